@@ -1,0 +1,14 @@
+add_library(handspan_drivers STATIC
+    file.cpp
+    image/bmp.cpp
+    image/image_file.cpp
+    image/jpeg.cpp
+    image/orientation.cpp
+    image/png.cpp
+    image/pnm.cpp
+    image/tiff.cpp
+)
+handspan_product(handspan_drivers)
+target_link_libraries(handspan_drivers
+    PUBLIC opencv Threads::Threads
+    PRIVATE PkgConfig::turbojpeg PNG::PNG TIFF::TIFF)

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <opencv2/core/mat.hpp>
+
+#include "drivers/file.h"
+
+namespace handspan::drivers {
+
+constexpr std::size_t max_image_megapixels = 110;
+constexpr std::size_t max_image_file_size = std::size_t{1} << 30;
+
+/// Reads a JPEG, PNG, TIFF, BMP or PNM file, known by its content, as upright 8-bit grey or BGR.
+/// Resolution tags are ignored: most are a program's default. Throws FileError.
+cv::Mat read_image(const std::filesystem::path& path);
+
+/// Whether the file starts like one of those formats.
+bool is_image_file(const std::filesystem::path& path);
+
+/// Takes 8-bit grey or BGR.
+void write_png(const std::filesystem::path& path, const cv::Mat& image);
+
+}  // namespace handspan::drivers

@@ -1,0 +1,122 @@
+#include <png.h>
+
+#include <algorithm>
+#include <bit>
+
+#include "drivers/image/decoders.h"
+#include "drivers/image/orientation.h"
+
+namespace handspan::drivers {
+namespace {
+
+class PngReader {
+public:
+    explicit PngReader(ByteSpan file)
+        : unread_(file),
+          png_(png_create_read_struct(PNG_LIBPNG_VER_STRING, this, on_error,
+                                      [](png_structp, png_const_charp) {})),
+          info_(png_create_info_struct(png_)) {
+        if (info_ == nullptr) {
+            throw std::bad_alloc();
+        }
+        png_set_read_fn(png_, this, on_read);
+        png_set_user_limits(png_, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
+    }
+    PngReader(const PngReader&) = delete;
+    PngReader& operator=(const PngReader&) = delete;
+    ~PngReader() { png_destroy_read_struct(&png_, &info_, nullptr); }
+
+    StoredImage read() {
+        guarded([&] { png_read_info(png_, info_); });
+        check_image_size(png_get_image_width(png_, info_), png_get_image_height(png_, info_));
+        guarded([&] { ask_for_plain_pixels(); });
+        cv::Mat pixels(static_cast<int>(png_get_image_height(png_, info_)),
+                       static_cast<int>(png_get_image_width(png_, info_)),
+                       CV_MAKETYPE(png_get_bit_depth(png_, info_) == 16 ? CV_16U : CV_8U,
+                                   png_get_channels(png_, info_)));
+        std::vector<png_bytep> rows(pixels.rows);
+        for (int y = 0; y < pixels.rows; ++y) {
+            rows[y] = pixels.ptr(y);
+        }
+        guarded([&] {
+            png_read_image(png_, rows.data());
+            png_read_end(png_, info_);
+        });
+        png_uint_32 exif_size = 0;
+        png_bytep exif = nullptr;
+        png_get_eXIf_1(png_, info_, &exif_size, &exif);
+        return {pixels, exif_orientation({exif, exif_size})};
+    }
+
+private:
+    void ask_for_plain_pixels() {
+        png_set_expand(png_);
+        png_set_bgr(png_);
+        if ((png_get_color_type(png_, info_) & PNG_COLOR_MASK_ALPHA) != 0 ||
+            png_get_valid(png_, info_, PNG_INFO_tRNS) != 0) {
+            png_set_gray_to_rgb(png_);
+        }
+        if constexpr (std::endian::native == std::endian::little) {
+            png_set_swap(png_);
+        }
+        png_set_interlace_handling(png_);
+        png_read_update_info(png_, info_);
+    }
+
+    /// libpng leaves by longjmp on an error, so `calls` may own nothing that needs destroying.
+    void guarded(auto calls) {
+        if (setjmp(png_jmpbuf(png_)) == 0) {
+            calls();
+        } else if (ran_out_) {
+            fail_cut_short("PNG");
+        } else {
+            fail_damaged("PNG", error_);
+        }
+    }
+
+    static void on_error(png_structp png, png_const_charp message) {
+        static_cast<PngReader*>(png_get_error_ptr(png))->error_ = message;
+        png_longjmp(png, 1);
+    }
+
+    static void on_read(png_structp png, png_bytep out, std::size_t size) {
+        auto& self = *static_cast<PngReader*>(png_get_io_ptr(png));
+        if (size > self.unread_.size()) {
+            self.ran_out_ = true;
+            png_error(png, "end of file");
+        }
+        std::ranges::copy(self.unread_.first(size), out);
+        self.unread_ = self.unread_.subspan(size);
+    }
+
+    ByteSpan unread_;
+    bool ran_out_ = false;
+    std::string error_;
+    png_structp png_;
+    png_infop info_;
+};
+
+}  // namespace
+
+StoredImage decode_png(ByteSpan file) {
+    return PngReader(file).read();
+}
+
+Bytes encode_png(const cv::Mat& image) {
+    png_image png{};
+    png.version = PNG_IMAGE_VERSION;
+    png.width = image.cols;
+    png.height = image.rows;
+    png.format = image.channels() == 1 ? PNG_FORMAT_GRAY : PNG_FORMAT_BGR;
+    png.flags = PNG_IMAGE_FLAG_FAST;
+    png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(png);
+    Bytes bytes(size);
+    if (png_image_write_to_memory(&png, bytes.data(), &size, 0, image.data, static_cast<int>(image.step),
+                                  nullptr) == 0) {
+        throw std::runtime_error(std::string("cannot encode a PNG: ") + png.message);
+    }
+    bytes.resize(size);
+    return bytes;
+}
+
+}  // namespace handspan::drivers

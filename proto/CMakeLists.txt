@@ -1,0 +1,20 @@
+add_library(handspan_proto STATIC
+    chain/bitmap.cpp
+    chain/chain_code.cpp
+    chain/encoder_scalar.cpp
+    chain/encoder_simd.cpp
+    chain/trace.cpp
+    record/ber.cpp
+    record/cbeff.cpp
+    record/hand_record_reader.cpp
+    record/hand_record_writer.cpp
+    record/header_fields.cpp
+    record/presentation.cpp
+    record/record_file.cpp
+    text.cpp
+)
+handspan_product(handspan_proto)
+target_link_libraries(handspan_proto PUBLIC Boost::json PRIVATE PkgConfig::highway)
+
+# Highway includes this file again for each instruction set.
+set_source_files_properties(chain/encoder_simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,0 +1,135 @@
+#include <algorithm>
+#include <cstring>
+
+#include "proto/chain/chain_code.h"
+#include "proto/chain/direction_table.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "proto/chain/encoder_simd.cpp"
+#include <hwy/foreach_target.h>
+// foreach_target.h must come first.
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace handspan::proto::HWY_NAMESPACE {
+
+#if HWY_TARGET != HWY_SCALAR
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr std::size_t max_block_steps = 64;
+using ByteTag = hn::CappedTag<std::uint8_t, max_block_steps>;
+constexpr ByteTag u8;
+constexpr hn::Repartition<std::int16_t, ByteTag> i16;
+constexpr hn::Repartition<std::uint16_t, ByteTag> u16;
+constexpr hn::Repartition<std::uint32_t, ByteTag> u32;
+constexpr hn::Repartition<std::uint64_t, ByteTag> u64;
+using ByteVector = hn::Vec<ByteTag>;
+using WordVector = hn::Vec<decltype(u16)>;
+
+/// dx + 1 and dy + 1 of a vector of steps: 0, 1 or 2 where the step reaches a neighbour.
+HWY_INLINE WordVector load_steps(const Point* points) {
+    const auto from = hn::LoadU(i16, &points[0].x);
+    const auto to = hn::LoadU(i16, &points[1].x);
+    return hn::BitCast(u16, hn::SaturatedSub(to, from)) + hn::Set(u16, 1);
+}
+
+/// Narrows two vectors of steps to a table index in the low byte of each 16-bit lane.
+HWY_INLINE ByteVector table_indices(WordVector first, WordVector second) {
+    const auto pairs = hn::BitCast(u16, hn::ConcatEven(u8, hn::BitCast(u8, second), hn::BitCast(u8, first)));
+    return hn::BitCast(u8, pairs | hn::ShiftRight<6>(pairs));
+}
+
+/// Joins the `bits` low bits of each half of a lane, with the earlier half on top.
+template <int bits, class Tag>
+HWY_INLINE ByteVector join_halves(Tag tag, ByteVector halves) {
+    using Lane = hn::TFromD<Tag>;
+    const auto lanes = hn::BitCast(tag, halves);
+    const auto joined = hn::ShiftLeft<bits>(lanes) | hn::ShiftRight<4 * sizeof(Lane)>(lanes);
+    return hn::BitCast(u8, joined & hn::Set(tag, (Lane{1} << (2 * bits)) - 1));
+}
+
+/// Writes one direction a byte as `width` bytes for every eight.
+template <int width>
+HWY_INLINE void store_packed(ByteVector directions, std::uint8_t* out) {
+    alignas(16) static constexpr auto big_endian_order = [] {
+        std::array<std::uint8_t, 16> order{};
+        for (int i = 0; i < 2 * width; ++i) {
+            order[i] = static_cast<std::uint8_t>(8 * (i / width) + width - 1 - i % width);
+        }
+        return order;
+    }();
+    const auto eights =
+        join_halves<4 * width>(u64, join_halves<2 * width>(u32, join_halves<width>(u16, directions)));
+    alignas(max_block_steps) std::array<std::uint8_t, max_block_steps> blocks;
+    hn::Store(hn::TableLookupBytes(eights, hn::LoadDup128(u8, big_endian_order.data())), u8, blocks.data());
+    for (std::size_t block = 0; block < hn::Lanes(u8) / 16; ++block) {
+        std::memcpy(out + block * 2 * width, &blocks[block * 16], std::size_t{2} * width);
+    }
+}
+
+template <ChainCode code>
+bool encode_blocks(std::span<const Point> points, std::span<std::uint8_t> packed) {
+    alignas(16) static constexpr auto table = direction_table(code);
+    constexpr int width = bits_per_step(code);
+    const std::size_t block_steps = hn::Lanes(u8);
+    if (points.size() <= block_steps) {
+        return encode_chain_scalar(points, code, packed);
+    }
+    // Eight steps fill whole bytes, so the last block may overlap the one before it.
+    const std::size_t whole_steps = (points.size() - 1) / 8 * 8;
+    const std::size_t quarter = block_steps / 4;
+    auto longest = hn::Zero(u16);
+    auto all_directions = hn::Zero(u8);
+    for (std::size_t next = 0; next < whole_steps; next += block_steps) {
+        const std::size_t first = std::min(next, whole_steps - block_steps);
+        const auto a = load_steps(&points[first]);
+        const auto b = load_steps(&points[first + quarter]);
+        const auto c = load_steps(&points[first + 2 * quarter]);
+        const auto d = load_steps(&points[first + 3 * quarter]);
+        // A bit above the lowest two marks a jump; the table refuses a 3.
+        longest = hn::Or3(longest, hn::Or3(a, b, c), d);
+        const auto indices = hn::ConcatEven(u8, table_indices(c, d), table_indices(a, b));
+        const auto directions =
+            hn::TableLookupBytes(hn::LoadDup128(u8, table.data()), indices & hn::Set(u8, 15));
+        all_directions = all_directions | directions;
+        store_packed<width>(directions, &packed[first / 8 * width]);
+    }
+    return hn::AllTrue(u16, hn::ShiftRight<2>(longest) == hn::Zero(u16)) &&
+           hn::AllFalse(u8, hn::TestBit(all_directions, hn::Set(u8, no_direction))) &&
+           encode_chain_scalar(points.subspan(whole_steps), code, packed.subspan(whole_steps / 8 * width));
+}
+#endif
+
+bool encode_on_target(std::span<const Point> points, ChainCode code, std::span<std::uint8_t> packed) {
+#if HWY_TARGET == HWY_SCALAR
+    return encode_chain_scalar(points, code, packed);
+#else
+    return code == ChainCode::eight_way ? encode_blocks<ChainCode::eight_way>(points, packed)
+                                        : encode_blocks<ChainCode::four_way>(points, packed);
+#endif
+}
+
+const char* target_name() {
+    return hwy::TargetName(HWY_TARGET);
+}
+
+}  // namespace handspan::proto::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace handspan::proto {
+
+HWY_EXPORT(encode_on_target);
+HWY_EXPORT(target_name);
+
+bool encode_chain(std::span<const Point> points, ChainCode code, std::span<std::uint8_t> packed) {
+    return packed.size() >= packed_size(points.size(), code) &&
+           HWY_DYNAMIC_DISPATCH(encode_on_target)(points, code, packed);
+}
+
+std::string simd_target() {
+    return HWY_DYNAMIC_DISPATCH(target_name)();
+}
+
+}  // namespace handspan::proto
+#endif

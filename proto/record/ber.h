@@ -1,0 +1,22 @@
+#pragma once
+
+#include <vector>
+
+#include "proto/bytes.h"
+#include "proto/record/violation.h"
+
+// BER tag-length-value elements, as far as CBEFF uses them.
+namespace handspan::proto {
+
+struct BerElement {
+    std::uint32_t tag = 0;
+    ByteSpan value;
+    std::size_t offset = 0;  ///< Of the value, in the file.
+};
+
+void append_ber(Bytes& out, std::uint32_t tag, ByteSpan value);
+
+/// The elements inside `parent`. One that overruns it is reported and cut to fit.
+std::vector<BerElement> ber_children(const BerElement& parent, Violations& violations);
+
+}  // namespace handspan::proto

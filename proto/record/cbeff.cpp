@@ -1,0 +1,245 @@
+#include "proto/record/cbeff.h"
+
+#include <algorithm>
+#include <array>
+#include <stdexcept>
+
+#include "proto/record/ber.h"
+#include "proto/text.h"
+
+namespace handspan::proto {
+namespace {
+
+namespace chrono = std::chrono;
+
+namespace tag {
+constexpr std::uint32_t group = 0x7F61;
+constexpr std::uint32_t count = 0x02;
+constexpr std::uint32_t block_template = 0x7F60;
+constexpr std::uint32_t header = 0xA1;
+constexpr std::uint32_t block = 0x5F2E;
+constexpr std::uint32_t constructed_block = 0x7F2E;
+constexpr std::uint32_t version = 0x80;
+constexpr std::uint32_t biometric_type = 0x81;
+constexpr std::uint32_t subtype = 0x82;
+constexpr std::uint32_t created = 0x83;
+constexpr std::uint32_t creator = 0x84;
+constexpr std::uint32_t validity = 0x85;
+constexpr std::uint32_t product = 0x86;
+constexpr std::uint32_t format_owner = 0x87;
+constexpr std::uint32_t format_type = 0x88;
+}  // namespace tag
+
+Bytes number_bytes(std::uint64_t value, int size) {
+    Bytes out;
+    append_big_endian(out, value, size);
+    return out;
+}
+
+void append_bcd(Bytes& out, std::initializer_list<std::int64_t> digit_pairs) {
+    for (const std::int64_t pair : digit_pairs) {
+        out.push_back(static_cast<std::uint8_t>(pair / 10 << 4 | pair % 10));
+    }
+}
+
+void append_date(Bytes& out, chrono::year_month_day date) {
+    const int year = static_cast<int>(date.year());
+    append_bcd(out, {year / 100, year % 100, static_cast<unsigned>(date.month()),
+                     static_cast<unsigned>(date.day())});
+}
+
+Bytes time_bytes(chrono::sys_seconds time) {
+    const auto day = chrono::floor<chrono::days>(time);
+    const chrono::hh_mm_ss clock(time - day);
+    Bytes out;
+    append_date(out, day);
+    append_bcd(out, {clock.hours().count(), clock.minutes().count(), clock.seconds().count()});
+    return out;
+}
+
+/// Reads YYYYMMDD, or YYYYMMDDhhmmss.
+std::optional<chrono::sys_seconds> read_time(ByteSpan bcd) {
+    std::array<int, 7> pairs{};
+    for (std::size_t i = 0; i < bcd.size(); ++i) {
+        if (bcd[i] >> 4 > 9 || (bcd[i] & 15) > 9) {
+            return std::nullopt;
+        }
+        pairs.at(i) = (bcd[i] >> 4) * 10 + (bcd[i] & 15);
+    }
+    const auto [century, year, month, day, hour, minute, second] = pairs;
+    const auto date = chrono::year(century * 100 + year) / month / day;
+    if (!date.ok() || hour > 23 || minute > 59 || second > 60) {
+        return std::nullopt;
+    }
+    return chrono::sys_days(date) + chrono::seconds(hour * 3600 + minute * 60 + second);
+}
+
+Bytes header_bytes(const CbeffHeader& header) {
+    Bytes out;
+    append_ber(out, tag::version, Bytes{1, 1});
+    if (const auto type = header.biometric_type) {
+        append_ber(out, tag::biometric_type, number_bytes(*type, *type > 0xFF ? 3 : 1));
+    }
+    if (header.subtype) {
+        append_ber(out, tag::subtype, Bytes{*header.subtype});
+    }
+    if (header.created) {
+        append_ber(out, tag::created, time_bytes(*header.created));
+    }
+    if (header.creator) {
+        append_ber(out, tag::creator, Bytes(header.creator->begin(), header.creator->end()));
+    }
+    if (header.validity) {
+        Bytes dates;
+        append_date(dates, header.validity->from);
+        append_date(dates, header.validity->until);
+        append_ber(out, tag::validity, dates);
+    }
+    if (const auto product = header.product) {
+        append_ber(out, tag::product, number_bytes(std::uint32_t{product->owner} << 16 | product->type, 4));
+    }
+    append_ber(out, tag::format_owner, number_bytes(header.format.owner, 2));
+    append_ber(out, tag::format_type, number_bytes(header.format.type, 2));
+    return out;
+}
+
+/// Returns whether the field is well formed. Fields that we do not know are skipped.
+bool read_field(const BerElement& field, CbeffHeader& header) {
+    const ByteSpan value = field.value;
+    const auto word = [&](std::size_t at) {
+        return static_cast<std::uint16_t>(big_endian(value.subspan(at, 2)));
+    };
+    switch (field.tag) {
+        case tag::version:
+            return value.size() == 2;
+        case tag::biometric_type:
+            header.biometric_type = static_cast<std::uint32_t>(big_endian(value));
+            return !value.empty() && value.size() <= 3;
+        case tag::subtype:
+            header.subtype = static_cast<std::uint8_t>(big_endian(value));
+            return value.size() == 1;
+        case tag::created:
+            header.created = value.size() == 7 ? read_time(value) : std::nullopt;
+            return header.created.has_value();
+        case tag::creator:
+            header.creator = std::string(value.begin(), value.end());
+            return valid_utf8(*header.creator) == *header.creator;
+        case tag::validity:
+            if (value.size() == 8) {
+                const auto from = read_time(value.first(4));
+                const auto until = read_time(value.last(4));
+                if (from && until) {
+                    header.validity = {chrono::floor<chrono::days>(*from),
+                                       chrono::floor<chrono::days>(*until)};
+                }
+            }
+            return header.validity.has_value();
+        case tag::product:
+            header.product = value.size() == 4 ? std::optional(RegistryId{word(0), word(2)}) : std::nullopt;
+            return header.product.has_value();
+        case tag::format_owner:
+            header.format.owner = static_cast<std::uint16_t>(big_endian(value));
+            return value.size() == 2;
+        case tag::format_type:
+            header.format.type = static_cast<std::uint16_t>(big_endian(value));
+            return value.size() == 2;
+        default:
+            return true;
+    }
+}
+
+const BerElement* find_tag(const std::vector<BerElement>& elements, std::uint32_t wanted) {
+    const auto found = std::ranges::find(elements, wanted, &BerElement::tag);
+    return found == elements.end() ? nullptr : &*found;
+}
+
+CbeffHeader read_header(const BerElement& element, Violations& violations) {
+    CbeffHeader header;
+    const auto fields = ber_children(element, violations);
+    for (const BerElement& field : fields) {
+        if (!read_field(field, header)) {
+            violations.push_back({"CBEFF", field.offset,
+                                  "header field " + to_hex(number_bytes(field.tag, 1)) + " is malformed"});
+        }
+    }
+    if (find_tag(fields, tag::format_owner) == nullptr || find_tag(fields, tag::format_type) == nullptr) {
+        violations.push_back(
+            {"CBEFF", element.offset, "the header lacks the format owner (87) or type (88)"});
+    }
+    return header;
+}
+
+void read_template(const BerElement& element, std::vector<CbeffBlock>& blocks, Violations& violations) {
+    const auto parts = ber_children(element, violations);
+    const BerElement* header = find_tag(parts, tag::header);
+    const BerElement* data = find_tag(parts, tag::block);
+    data = data != nullptr ? data : find_tag(parts, tag::constructed_block);
+    if (header == nullptr || data == nullptr) {
+        violations.push_back(
+            {"CBEFF", element.offset, "a template lacks its header (A1) or its block (5F2E)"});
+        return;
+    }
+    blocks.push_back(
+        {read_header(*header, violations), {data->value.begin(), data->value.end()}, data->offset});
+}
+
+}  // namespace
+
+bool is_cbeff_tlv(ByteSpan file) {
+    return file.size() >= 2 &&
+           (big_endian(file.first(2)) == tag::group || big_endian(file.first(2)) == tag::block_template);
+}
+
+Bytes write_cbeff_tlv(const std::vector<CbeffBlock>& blocks) {
+    if (blocks.empty() || blocks.size() > max_cbeff_blocks) {
+        throw std::invalid_argument("a CBEFF group holds 1 to 127 blocks");
+    }
+    Bytes group;
+    append_ber(group, tag::count, number_bytes(blocks.size(), 1));
+    for (const CbeffBlock& block : blocks) {
+        Bytes parts;
+        append_ber(parts, tag::header, header_bytes(block.header));
+        append_ber(parts, tag::block, block.data);
+        append_ber(group, tag::block_template, parts);
+    }
+    Bytes out;
+    append_ber(out, tag::group, group);
+    return out;
+}
+
+std::vector<CbeffBlock> read_cbeff_tlv(ByteSpan file, Violations& violations) {
+    std::vector<CbeffBlock> blocks;
+    Violations top_level;
+    const auto elements = ber_children({.value = file}, top_level);
+    const std::size_t end = elements.empty() ? file.size() : elements[0].offset + elements[0].value.size();
+    if (end < file.size()) {
+        violations.push_back({"CBEFF", end, std::to_string(file.size() - end) + " bytes follow the wrapper"});
+    } else {
+        violations.insert(violations.end(), top_level.begin(), top_level.end());
+    }
+    if (elements.empty()) {
+        return blocks;
+    }
+    const BerElement& outer = elements[0];
+    if (outer.tag == tag::block_template) {
+        read_template(outer, blocks, violations);
+        return blocks;
+    }
+    const auto members = ber_children(outer, violations);
+    std::size_t templates = 0;
+    for (const BerElement& member : members) {
+        if (member.tag == tag::block_template) {
+            read_template(member, blocks, violations);
+            ++templates;
+        }
+    }
+    const BerElement* count = find_tag(members, tag::count);
+    if (count == nullptr || big_endian(count->value) != templates || templates == 0) {
+        violations.push_back({"CBEFF", count != nullptr ? count->offset : outer.offset,
+                              "the group holds " + std::to_string(templates) +
+                                  " templates; it needs at least one, and a count (02) that agrees"});
+    }
+    return blocks;
+}
+
+}  // namespace handspan::proto

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+namespace handspan::proto {
+
+struct Violation {
+    std::string clause;  ///< Of ISO/IEC 19794-10, or "CBEFF" for the wrapper.
+    std::size_t offset;  ///< In bytes from the start of the file.
+    std::string message;
+};
+
+using Violations = std::vector<Violation>;
+
+}  // namespace handspan::proto

@@ -1,0 +1,24 @@
+find_package(GTest REQUIRED)
+find_package(benchmark REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+add_library(test_support STATIC support/scratch.cpp)
+target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR})
+target_compile_definitions(test_support PRIVATE HANDSPAN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+include(GoogleTest)
+
+# One test program for each folder, built from every *_test.cpp in it.
+function(handspan_tests folder)
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
+    add_executable(${folder}_tests ${sources})
+    target_link_libraries(${folder}_tests PRIVATE test_support GTest::gmock GTest::gtest_main ${ARGN})
+    # Test code is mostly macro expansions, which are slow to optimise and gain nothing by it.
+    target_compile_options(${folder}_tests PRIVATE -O0)
+    set_target_properties(${folder}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+    gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
+        PROPERTIES TIMEOUT 300)
+endfunction()
+
+handspan_tests(proto handspan_proto PkgConfig::highway rapidcheck)
+handspan_tests(drivers handspan_drivers)

@@ -1,0 +1,48 @@
+#include "tests/support/scratch.h"
+
+#include <sys/wait.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <sstream>
+
+namespace handspan::tests {
+
+Scratch::Scratch() {
+    // Not TMPDIR: a socket's path may have only 107 bytes.
+    std::string pattern = "/tmp/handspan-test-XXXXXX";
+    if (::mkdtemp(pattern.data()) == nullptr) {
+        throw std::runtime_error("cannot make a scratch folder");
+    }
+    path_ = pattern;
+}
+
+Scratch::~Scratch() {
+    std::error_code ignored;
+    std::filesystem::remove_all(path_, ignored);
+}
+
+std::string Scratch::write(const std::string& name, const std::string& content) const {
+    std::ofstream(path_ / name, std::ios::binary) << content;
+    return path_ / name;
+}
+
+std::string contents(const std::filesystem::path& path) {
+    std::ostringstream text;
+    text << std::ifstream(path, std::ios::binary).rdbuf();
+    return text.str();
+}
+
+CommandResult shell(const std::string& command) {
+    const Scratch scratch;
+    const int status =
+        std::system(("(" + command + ") >" + scratch / "out" + " 2>" + scratch / "err").c_str());
+    return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, contents(scratch / "out"),
+            contents(scratch / "err")};
+}
+
+std::filesystem::path shared(const std::string& relative) {
+    return std::filesystem::path(HANDSPAN_SOURCE_DIR).parent_path() / "shared" / relative;
+}
+
+}  // namespace handspan::tests

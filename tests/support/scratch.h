@@ -1,0 +1,40 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+namespace handspan::tests {
+
+/// A folder that is removed with everything in it.
+class Scratch {
+public:
+    Scratch();
+    Scratch(const Scratch&) = delete;
+    Scratch& operator=(const Scratch&) = delete;
+    ~Scratch();
+
+    std::string operator/(const std::string& name) const { return path_ / name; }
+    std::string write(const std::string& name, const std::string& content) const;  // NOLINT(*-nodiscard)
+
+private:
+    std::filesystem::path path_;
+};
+
+struct CommandResult {
+    int status = 0;
+    std::string out;
+    std::string err;
+};
+
+CommandResult shell(const std::string& command);
+std::string contents(const std::filesystem::path& path);
+
+/// A path in the folder of real data and independent tools beside the project, which may be absent.
+std::filesystem::path shared(const std::string& relative);
+
+}  // namespace handspan::tests
+
+#define SKIP_WITHOUT(path)                                   \
+    if (!std::filesystem::exists(path)) {                    \
+        GTEST_SKIP() << (path) << " is not on this machine"; \
+    }
