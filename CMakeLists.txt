@@ -10,6 +10,7 @@ include(cmake/dependencies.cmake)
 include(cmake/embed.cmake)
 
 add_subdirectory(proto)
+add_subdirectory(imaging)
 add_subdirectory(drivers)
 
 if(HANDSPAN_TESTS)

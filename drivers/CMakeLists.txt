@@ -7,6 +7,11 @@ add_library(handspan_drivers STATIC
     image/png.cpp
     image/pnm.cpp
     image/tiff.cpp
+    replay_camera.cpp
+    sim/drawn_hand.cpp
+    sim/simulated_camera.cpp
+    sim/simulated_reader.cpp
+    staged_camera.cpp
 )
 handspan_product(handspan_drivers)
 target_link_libraries(handspan_drivers

@@ -22,3 +22,7 @@ endfunction()
 
 handspan_tests(proto handspan_proto PkgConfig::highway rapidcheck)
 handspan_tests(drivers handspan_drivers)
+
+add_executable(benchmarks bench/benchmarks.cpp bench/plain_recipe.cpp)
+target_link_libraries(benchmarks PRIVATE handspan_imaging handspan_drivers benchmark::benchmark)
+set_target_properties(benchmarks PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})

@@ -116,8 +116,24 @@ void fail_damaged(std::string_view format, std::string_view detail) {
                       std::string(detail) + "). Save it again as a plain PNG or JPEG.");
 }
 
-bool is_image_file(const std::filesystem::path& path) {
-    return decoder_for(read_file_start(path, signature_size)) != nullptr;
+std::vector<std::filesystem::path> image_files_in(const std::filesystem::path& folder) {
+    std::error_code error;
+    std::vector<std::filesystem::path> files;
+    for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
+        std::error_code unknown;
+        if (!entry.path().filename().string().starts_with('.') && entry.is_regular_file(unknown) &&
+            decoder_for(read_file_start(entry, signature_size)) != nullptr) {
+            files.push_back(entry);
+        }
+    }
+    if (error) {
+        throw FileError(folder, "cannot list the folder: " + error.message() + ". Check its permissions.");
+    }
+    if (files.empty()) {
+        throw FileError(folder, "the folder holds no JPEG, PNG, TIFF, BMP or PNM image. Give one that does.");
+    }
+    std::ranges::sort(files);
+    return files;
 }
 
 cv::Mat read_image(const std::filesystem::path& path) {

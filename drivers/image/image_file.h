@@ -13,8 +13,9 @@ constexpr std::size_t max_image_file_size = std::size_t{1} << 30;
 /// Resolution tags are ignored: most are a program's default. Throws FileError.
 cv::Mat read_image(const std::filesystem::path& path);
 
-/// Whether the file starts like one of those formats.
-bool is_image_file(const std::filesystem::path& path);
+/// The files in a folder that start like one of those formats, in name order. Hidden ones are left out.
+/// Throws FileError if there are none.
+std::vector<std::filesystem::path> image_files_in(const std::filesystem::path& folder);
 
 /// Takes 8-bit grey or BGR.
 void write_png(const std::filesystem::path& path, const cv::Mat& image);

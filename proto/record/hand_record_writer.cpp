@@ -69,9 +69,8 @@ Bytes write_hand_record(const HandRecord& record) {
         append_view(views, view);
     }
     Bytes out;
-    out.reserve(general_header_size + views.size());
-    append(out, hand_format_identifier);
-    append(out, hand_format_version);
+    append_big_endian(out, big_endian(hand_format_identifier), 4);
+    append_big_endian(out, big_endian(hand_format_version), 4);
     append_big_endian(out, general_header_size + views.size(), 4);
     append_big_endian(out, record.views.size(), 1);
     append_big_endian(out, 0, 2);

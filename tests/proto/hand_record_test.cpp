@@ -173,7 +173,9 @@ TEST(Validator, FindsEveryCutAndAcceptsOnlyWhatItWouldWriteItself) {
         bytes[*rc::gen::resize(100, rc::gen::inRange<size_t>(0, bytes.size()))] = value;
         Violations violations;
         const HandRecord record = read_hand_record(bytes, violations);
-        RC_ASSERT(!violations.empty() || write_hand_record(record) == bytes);
+        if (violations.empty()) {
+            RC_ASSERT(write_hand_record(record) == bytes);
+        }
     });
 }
 

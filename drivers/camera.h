@@ -1,0 +1,68 @@
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstdint>
+#include <opencv2/core/mat.hpp>
+#include <stdexcept>
+#include <string>
+
+namespace handspan::drivers {
+
+enum class CameraState : std::uint8_t {
+    ready,
+    absent,
+    no_permission,
+    in_use,
+    no_format,
+    no_bandwidth,
+    failing
+};
+
+constexpr const char* name_of(CameraState state) {
+    return std::array{"ready", "absent", "no_permission", "in_use", "no_format", "no_bandwidth", "failing"}
+        .at(static_cast<std::size_t>(state));
+}
+
+/// The message gives the cause and the remedy.
+class CameraError : public std::runtime_error {
+public:
+    CameraError(CameraState state, const std::string& message) : std::runtime_error(message), state_(state) {}
+    [[nodiscard]] CameraState state() const { return state_; }
+
+private:
+    CameraState state_;
+};
+
+struct CameraStatus {
+    CameraState state = CameraState::ready;
+    std::string message;  ///< The cause and the remedy, unless it is ready.
+    std::string name;
+    std::string mode;  ///< Such as "YUYV 1280x960 at 30 fps".
+    std::uint64_t good_frames = 0;
+    std::uint64_t dropped_frames = 0;
+};
+
+/// What the person at the reader is asked for.
+enum class Prompt : std::uint8_t { nothing, hand };
+
+/// A source of frames. One thread prompts and takes frames; any may ask for the status.
+class Camera {
+public:
+    Camera() = default;
+    Camera(const Camera&) = delete;
+    Camera& operator=(const Camera&) = delete;
+    virtual ~Camera() = default;
+
+    /// Never waits for the device.
+    [[nodiscard]] virtual CameraStatus status() const = 0;
+
+    /// No frame from before a prompt is delivered after it. A staged camera acts on it as a person would.
+    virtual void prompt(Prompt prompt) = 0;
+
+    /// The newest frame, 8-bit grey or BGR and valid until the next call; empty if none came in time.
+    /// Throws CameraError.
+    virtual cv::Mat next_frame(std::chrono::milliseconds timeout) = 0;
+};
+
+}  // namespace handspan::drivers

@@ -1,0 +1,133 @@
+#include "drivers/sim/drawn_hand.h"
+
+#include <algorithm>
+#include <numbers>
+#include <random>
+
+namespace handspan::drivers {
+namespace {
+
+/// An average adult's finger. The length counts from the knuckle, which lies inside the palm.
+struct FingerModel {
+    cv::Point2f knuckle_mm;
+    float length_mm;
+    float width_mm;
+    float spread_degrees;
+};
+
+const std::array<FingerModel, 5> average_fingers = {{{{52, 46}, 62, 20.5F, 43},
+                                                     {{6, 22.5F}, 88, 18.2F, 12},
+                                                     {{2, 0}, 97, 18.2F, 0},
+                                                     {{6, -21}, 90, 17.2F, -11},
+                                                     {{16, -39.5F}, 71, 15.4F, -26}}};
+
+/// The standard's distributions differ between libraries, and a seed must be the same hand everywhere.
+class Dice {
+public:
+    Dice(std::uint32_t seed, std::uint32_t stream) : seeds_{seed, stream}, engine_(seeds_) {}
+    float within(float reach) { return reach * (static_cast<float>(engine_() >> 8) / (1 << 23) - 1); }
+
+private:
+    std::seed_seq seeds_;
+    std::mt19937 engine_;
+};
+
+cv::Point2f turned(cv::Point2f point, float degrees) {
+    const float angle = degrees * std::numbers::pi_v<float> / 180;
+    return {point.x * std::cos(angle) + point.y * std::sin(angle),
+            point.y * std::cos(angle) - point.x * std::sin(angle)};
+}
+
+/// The union of two shapes, with the corner between them filled by skin over about `reach`.
+float blend(float a, float b, float reach) {
+    const float overlap = std::max(reach - std::abs(a - b), 0.0F);
+    return std::min(a, b) - overlap * overlap / (4 * reach);
+}
+
+float bump(float offset, float reach) {
+    return std::max(0.0F, 1 - offset * offset / (reach * reach));
+}
+
+}  // namespace
+
+float Bone::share_along(cv::Point2f point) const {
+    return (point - from).dot(to - from) / (to - from).dot(to - from);
+}
+
+float Bone::distance(cv::Point2f point) const {
+    const float share = std::clamp(share_along(point), 0.0F, 1.0F);
+    const cv::Point2f offset = point - from - (to - from) * share;
+    return std::sqrt(offset.dot(offset)) - (from_radius + (to_radius - from_radius) * share);
+}
+
+DrawnHand::DrawnHand(std::uint32_t seed, std::uint32_t placement) {
+    Dice person(seed, 0);
+    Dice chance(seed, placement + 1);
+    const float size = 1 + person.within(0.08F);
+    const float breadth = size * (1 + person.within(0.06F));
+    const float tone = 0.5F + person.within(0.5F);
+    skin_ = cv::Vec3f(62, 84, 124) * (1 - tone) + cv::Vec3f(172, 196, 238) * tone;
+
+    const float turn = chance.within(5);
+    const cv::Point2f shift = {-8 + chance.within(5), -6 + chance.within(4)};
+    const auto place = [&](cv::Point2f point) {
+        return turned({point.x * size, point.y * breadth}, turn) + shift;
+    };
+    for (std::size_t i = 0; i < fingers_.size(); ++i) {
+        const FingerModel& model = average_fingers[i];
+        const float radius = model.width_mm / 2 * breadth * (1 + person.within(0.05F));
+        const float taper = 0.16F + person.within(0.05F);
+        const float length = model.length_mm * size * (1 + person.within(0.05F));
+        const cv::Point2f knuckle = place(model.knuckle_mm + cv::Point2f(person.within(2.5F), 0));
+        const float direction = turn + model.spread_degrees + chance.within(i == 0 ? 5.0F : 2.0F);
+        fingers_[i] = {knuckle, knuckle + turned({radius * (1 - taper) - length, 0}, direction),
+                       radius * (1 + taper), radius * (1 - taper)};
+        palm_[i] = {place({90, model.knuckle_mm.y * 0.3F - 3}), knuckle, 19 * breadth, radius * 1.2F};
+    }
+    arm_ = {place({108, -3}), place({330, -3}), 28 * breadth, 40 * breadth};
+}
+
+float DrawnHand::distance(cv::Point2f point) const {
+    float palm = arm_.distance(point);
+    for (std::size_t i = 1; i < palm_.size(); ++i) {
+        palm = blend(palm, palm_[i].distance(point), 6);
+    }
+    float hand = blend(palm, std::min(palm_[0].distance(point), fingers_[0].distance(point)), 20);
+    for (std::size_t i = 1; i < fingers_.size(); ++i) {
+        hand = blend(hand, fingers_[i].distance(point), 4);
+    }
+    return hand;
+}
+
+cv::Vec3f DrawnHand::colour(cv::Point2f point, float distance) const {
+    // The skin darkens as it curves away.
+    float light = 1 - 0.22F * std::exp(std::min(distance, 0.0F) / 4);
+    float nail = 0;
+    for (const Bone& finger : fingers_) {
+        const float depth = -finger.distance(point);
+        if (depth > 0) {
+            const float along = finger.share_along(point);
+            const float middle = std::min(depth / finger.to_radius, 1.0F);
+            for (const float crease : {0.47F, 0.51F, 0.55F, 0.77F, 0.80F}) {
+                light -= 0.16F * middle * bump(along - crease, 0.014F);
+            }
+            light += 0.07F * middle * bump(along, 0.12F);
+            const Bone plate = {finger.to + (finger.from - finger.to) * 0.04F, finger.to,
+                                finger.to_radius * 0.66F, finger.to_radius * 0.7F};
+            nail = std::max(nail, std::clamp(0.5F - plate.distance(point), 0.0F, 1.0F) * 0.4F);
+        }
+    }
+    return (skin_ * (1 - nail) + cv::Vec3f(205, 205, 240) * nail) * light;
+}
+
+cv::Point2f DrawnHand::tip(int finger) const {
+    const Bone& bone = fingers_.at(finger);
+    return bone.to + (bone.to - bone.from) * (bone.to_radius / cv::norm(bone.to - bone.from));
+}
+
+float DrawnHand::width(int finger) const {
+    const Bone& bone = fingers_.at(finger);
+    return 2 * std::lerp(bone.from_radius, bone.to_radius, 0.6F);
+}
+
+}  // namespace handspan::drivers

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <opencv2/core.hpp>
+
+namespace handspan::drivers {
+
+/// A round-ended bar whose radius changes evenly along it.
+struct Bone {
+    cv::Point2f from;
+    cv::Point2f to;
+    float from_radius = 0;
+    float to_radius = 0;
+
+    /// 0 at `from` and 1 at `to`, and beyond them past the ends.
+    [[nodiscard]] float share_along(cv::Point2f point) const;
+    /// Negative inside.
+    [[nodiscard]] float distance(cv::Point2f point) const;
+};
+
+/// The back of a right hand on a platen, in millimetres from the platen's centre: x runs right and y down.
+/// The fingers point roughly left.
+class DrawnHand {
+public:
+    /// A seed is one person. Each of their placements lies and spreads a little differently.
+    DrawnHand(std::uint32_t seed, std::uint32_t placement);
+
+    /// The true signed distance to the outline; negative inside.
+    [[nodiscard]] float distance(cv::Point2f point) const;
+    /// Blue, green and red, given the point's distance.
+    [[nodiscard]] cv::Vec3f colour(cv::Point2f point, float distance) const;
+
+    /// Fingers count from the thumb, 0, to the little finger, 4.
+    [[nodiscard]] cv::Point2f tip(int finger) const;
+    /// Half way up the finger's free part.
+    [[nodiscard]] float width(int finger) const;
+
+private:
+    std::array<Bone, 5> fingers_;
+    std::array<Bone, 5> palm_;  ///< From the wrist to each finger.
+    Bone arm_;
+    cv::Vec3f skin_;
+};
+
+}  // namespace handspan::drivers

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string_view>
+
+namespace handspan::imaging {
+
+/// What the person at the reader should do next. A hint is no error.
+enum class Hint : std::uint8_t {
+    place_hand,
+    spread_fingers,
+    out_of_frame,
+    hold_still,
+    lift_hand,
+    too_dark,
+    too_bright,
+};
+
+struct HintText {
+    std::string_view name;
+    std::string_view advice;
+};
+
+/// In the order of Hint.
+constexpr std::array<HintText, 7> hint_texts = {{
+    {"place_hand", "Place one hand flat on the reader."},
+    {"spread_fingers", "Spread your fingers and thumb apart."},
+    {"out_of_frame", "Move your hand so that every finger and the thumb are in view."},
+    {"hold_still", "Hold still."},
+    {"lift_hand", "Lift your hand."},
+    {"too_dark", "The picture is too dark. Place your hand, or check the light."},
+    {"too_bright", "The picture is too bright. Place your hand, or shade the reader."},
+}};
+
+constexpr HintText text_of(Hint hint) {
+    return hint_texts.at(static_cast<std::size_t>(hint));
+}
+
+}  // namespace handspan::imaging

@@ -1,0 +1,131 @@
+#include "imaging/normalise.h"
+
+#include <algorithm>
+#include <opencv2/imgproc.hpp>
+#include <optional>
+
+#include "imaging/tuning.h"
+#include "proto/chain/trace.h"
+
+namespace handspan::imaging {
+namespace {
+
+struct Crossing {
+    int last_before;
+    float y;
+};
+
+/// Where the outline first reaches `x`, walking from index `from` in steps of 1 or -1.
+std::optional<Crossing> first_crossing(const Outline& outline, int from, int step, float x) {
+    for (int i = from; std::abs(i + step - from) < count_of(outline); i += step) {
+        const Vec here = around(outline, i);
+        const Vec next = around(outline, i + step);
+        if (here.x < x && next.x >= x) {
+            return Crossing{i, here.y + (next.y - here.y) * (x - here.x) / (next.x - here.x)};
+        }
+    }
+    return std::nullopt;
+}
+
+struct Chord {
+    float x;
+    Crossing lower;
+    Crossing upper;
+};
+
+std::optional<Chord> chord_at(const Outline& outline, const Landmarks& marks, float x, float min_width) {
+    const auto lower = first_crossing(outline, marks.tips[thumb], -1, x);
+    const auto upper = first_crossing(outline, marks.tips[little_finger], 1, x);
+    if (!lower || !upper || upper->y - lower->y < min_width) {
+        return std::nullopt;
+    }
+    return Chord{x, *lower, *upper};
+}
+
+/// The chord nearest to `cut` that is still as wide as a wrist.
+Chord last_full_chord(const Outline& outline, const Landmarks& marks, float nearest, float cut,
+                      float min_width) {
+    if (const auto whole = chord_at(outline, marks, cut, min_width)) {
+        return *whole;
+    }
+    const auto end_at = [&](int index) { return Crossing{index, outline[index].y}; };
+    Chord best = chord_at(outline, marks, nearest, 0)
+                     .value_or(Chord{nearest, end_at(marks.tips[thumb]), end_at(count_of(outline) - 1)});
+    float too_far = cut;
+    for (int halving = 0; halving < 10; ++halving) {
+        const float x = (best.x + too_far) / 2;
+        if (const auto chord = chord_at(outline, marks, x, min_width)) {
+            best = *chord;
+        } else {
+            too_far = x;
+        }
+    }
+    return best;
+}
+
+/// Sets the pixels whose centres lie inside the polygon.
+void fill(proto::Bitmap& bitmap, const Outline& polygon) {
+    for (int i = 0; i < count_of(polygon); ++i) {
+        Vec left = polygon[i];
+        Vec right = around(polygon, i + 1);
+        if (left.x > right.x) {
+            std::swap(left, right);
+        }
+        for (int x = cvCeil(left.x); x < cvCeil(right.x); ++x) {
+            const float share = (static_cast<float>(x) - left.x) / (right.x - left.x);
+            bitmap.flip(x, cvCeil(left.y + (right.y - left.y) * share));
+        }
+    }
+    bitmap.fill_between_marks();
+}
+
+}  // namespace
+
+Pose::Pose(const HandShape& hand) {
+    const Finger& middle = hand.fingers[middle_finger];
+    origin_ = middle.tip - middle.axis * middle.length;
+    right_ = -middle.axis;
+    up_ = Vec(right_.y, -right_.x) * (hand.mirrored() ? -1 : 1);
+}
+
+NormalHand normalise(const HandShape& hand) {
+    const Pose pose(hand);
+    Outline turned(hand.outline.size());
+    std::ranges::transform(hand.outline, turned.begin(), pose);
+
+    // A thumb that is spread wide reaches back, and the cut must not go through it.
+    const float thumb_end = std::max(pose(hand.webs[0]).x, pose(hand.fingers[thumb].tip).x);
+    const float cut = std::max(tuning::cut_distance * hand.finger_length(), thumb_end + hand.finger_width());
+    const Chord chord = last_full_chord(turned, hand.landmarks, thumb_end + 1, cut,
+                                        tuning::min_wrist_width * hand.finger_width());
+
+    Outline outline = {{cut, chord.lower.y}, {chord.x, chord.lower.y}};
+    for (int i = chord.lower.last_before; i <= chord.upper.last_before; ++i) {
+        outline.push_back(around(turned, i));
+    }
+    outline.insert(outline.end(), {{chord.x, chord.upper.y}, {cut, chord.upper.y}});
+    return {pose, std::move(outline), chord.x / cut};
+}
+
+Silhouette trace(const NormalHand& hand, float scale, proto::ChainCode code) {
+    Outline polygon = hand.outline;
+    for (Vec& point : polygon) {
+        point *= scale;
+    }
+    // Whole pixels, so that the grid stays fixed to the hand and not to the frame.
+    const cv::Rect box = cv::boundingRect(polygon);
+    const Vec shift(static_cast<float>(2 - box.x), static_cast<float>(2 - box.y));
+    for (Vec& point : polygon) {
+        point += shift;
+    }
+    proto::Bitmap bitmap(box.width + 4, box.height + 4);
+    fill(bitmap, polygon);
+
+    Silhouette silhouette = {proto::trace_silhouette(bitmap, static_cast<int>(shift.y), code)};
+    if (!silhouette.points.empty()) {
+        silhouette.start = (Vec(silhouette.points[0].x, silhouette.points[0].y) - shift) / scale;
+    }
+    return silhouette;
+}
+
+}  // namespace handspan::imaging

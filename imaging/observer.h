@@ -1,0 +1,24 @@
+#pragma once
+
+#include <opencv2/core/mat.hpp>
+#include <string_view>
+
+#include "imaging/shape/hand.h"
+
+namespace handspan::imaging {
+
+/// Sees each stage's result. This one ignores them.
+class Observer {
+public:
+    Observer() = default;
+    Observer(const Observer&) = delete;
+    Observer& operator=(const Observer&) = delete;
+    virtual ~Observer() = default;
+
+    virtual void reduced(const cv::Mat& /*frame*/) {}
+    virtual void segmented(std::string_view /*cue*/, const cv::Mat1b& /*rise*/, const cv::Mat1b& /*mask*/,
+                           const std::vector<Outline>& /*regions*/) {}
+    virtual void measured(const cv::Mat& /*frame*/, const HandShape& /*hand*/) {}
+};
+
+}  // namespace handspan::imaging

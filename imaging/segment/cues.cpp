@@ -1,0 +1,139 @@
+#include "imaging/segment/cues.h"
+
+#include <algorithm>
+#include <array>
+#include <opencv2/imgproc.hpp>
+#include <span>
+
+#include "imaging/segment/ground.h"
+#include "imaging/tuning.h"
+
+namespace handspan::imaging {
+namespace {
+
+/// Of blue, green and red, for each plane.
+constexpr std::array<std::array<float, 3>, 3> colours_of_plane = {
+    {{0.114F, 0.587F, 0.299F}, {0, -1, 1}, {-1, 0.5F, 0.5F}}};
+
+constexpr std::array<Cue, 6> all_cues = {{{"lighter", 0, false},
+                                          {"darker", 0, true},
+                                          {"redder", 1, false},
+                                          {"greener", 1, true},
+                                          {"yellower", 2, false},
+                                          {"bluer", 2, true}}};
+
+/// Light multiplies, so in its logarithm a hand stands out as much in the shade as in the light.
+cv::Mat1b log_of(const cv::Mat1b& luma) {
+    static const cv::Mat1b table = [] {
+        cv::Mat1b levels(1, 256);
+        for (int i = 0; i < 256; ++i) {
+            levels(i) = cv::saturate_cast<std::uint8_t>(255 * std::log1p(i / tuning::log_luma_offset) /
+                                                        std::log1p(255 / tuning::log_luma_offset));
+        }
+        return levels;
+    }();
+    cv::Mat1b out;
+    cv::LUT(luma, table, out);
+    return out;
+}
+
+cv::Mat1b mixed(const cv::Mat& bgr, const std::array<float, 3>& weights, float offset) {
+    cv::Mat1b plane;
+    cv::transform(bgr, plane, cv::Matx14f(weights[0], weights[1], weights[2], offset));
+    return plane;
+}
+
+/// Otsu's method on every third cell. cv::threshold does not tell how well its threshold separates.
+void choose_threshold(Split& split) {
+    std::array<int, 256> histogram{};
+    for (int y = 1; y < split.rise.rows; y += 3) {
+        const std::uint8_t* row = split.rise[y];
+        for (int x = 1; x < split.rise.cols; x += 3) {
+            ++histogram[row[x]];
+        }
+    }
+    double count = 0;
+    double sum = 0;
+    double squares = 0;
+    for (int level = 0; level < 256; ++level) {
+        count += histogram[level];
+        sum += level * histogram[level];
+        squares += static_cast<double>(level * level) * histogram[level];
+    }
+    const double spread = squares - sum * sum / count;
+    double count_below = 0;
+    double sum_below = 0;
+    for (int level = 0; level < 255; ++level) {
+        count_below += histogram[level];
+        sum_below += level * histogram[level];
+        if (count_below == 0 || count_below == count) {
+            continue;
+        }
+        const double high = (sum - sum_below) / (count - count_below);
+        const double low = sum_below / count_below;
+        const double explained =
+            count_below * (count - count_below) / count * (high - low) * (high - low) / spread;
+        if (explained > split.separability && high - low >= tuning::min_cue_contrast) {
+            split.separability = explained;
+            split.low = low;
+            split.high = high;
+        }
+    }
+}
+
+double share_of_edge_above(const cv::Mat1b& rise, double level) {
+    int count = 0;
+    for (const cv::Mat1b& side :
+         {rise.row(0), rise.row(rise.rows - 1), rise.col(0), rise.col(rise.cols - 1)}) {
+        count +=
+            static_cast<int>(std::count_if(side.begin(), side.end(), [=](int cell) { return cell > level; }));
+    }
+    return count / (2.0 * (rise.rows + rise.cols));
+}
+
+}  // namespace
+
+std::vector<cv::Mat1b> planes_of(const cv::Mat& image) {
+    std::vector<cv::Mat1b> planes;
+    if (image.channels() == 1) {
+        planes = {log_of(image)};
+    } else {
+        planes = {log_of(mixed(image, colours_of_plane[0], 0)), mixed(image, colours_of_plane[1], 128),
+                  mixed(image, colours_of_plane[2], 128)};
+    }
+    for (cv::Mat1b& plane : planes) {
+        cv::GaussianBlur(plane, plane, {3, 3}, 0);
+    }
+    return planes;
+}
+
+cv::Mat1b above(const cv::Mat1b& plane, double level) {
+    cv::Mat1b mask;
+    cv::threshold(plane, mask, level, 255, cv::THRESH_BINARY);
+    return mask;
+}
+
+cv::Mat1b Cue::pick(const std::vector<cv::Mat1b>& planes) const {
+    if (!inverted) {
+        return planes.at(plane);
+    }
+    cv::Mat1b negative;
+    cv::bitwise_not(planes.at(plane), negative);
+    return negative;
+}
+
+std::vector<Split> ranked_splits(const std::vector<cv::Mat1b>& planes) {
+    std::vector<Split> splits;
+    for (const Cue& cue : std::span(all_cues).first(2 * planes.size())) {
+        Split split = {.cue = cue, .rise = above_ground(cue.pick(planes))};
+        choose_threshold(split);
+        if (split.separability >= tuning::min_separability &&
+            share_of_edge_above(split.rise, split.level(0.5)) < tuning::max_edge_share) {
+            splits.push_back(std::move(split));
+        }
+    }
+    std::ranges::sort(splits, std::greater(), &Split::separability);
+    return splits;
+}
+
+}  // namespace handspan::imaging

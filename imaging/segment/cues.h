@@ -1,0 +1,39 @@
+#pragma once
+
+#include <opencv2/core/mat.hpp>
+#include <string_view>
+#include <vector>
+
+namespace handspan::imaging {
+
+/// Log luma, and for a colour image also red minus green and yellow minus blue, lightly smoothed.
+std::vector<cv::Mat1b> planes_of(const cv::Mat& image);
+
+/// The mask of the cells above a level.
+cv::Mat1b above(const cv::Mat1b& plane, double level);
+
+/// One way in which a hand may differ from its ground.
+struct Cue {
+    std::string_view name;
+    std::size_t plane = 0;
+    bool inverted = false;
+
+    /// The plane, turned so that the hand is the higher.
+    [[nodiscard]] cv::Mat1b pick(const std::vector<cv::Mat1b>& planes) const;
+};
+
+struct Split {
+    Cue cue;
+    cv::Mat1b rise;           ///< How far each cell is above the ground around it.
+    double low = 0;           ///< The mean of `rise` below the threshold,
+    double high = 0;          ///< and above it.
+    double separability = 0;  ///< The share of the variance of `rise` that the threshold explains.
+
+    /// The level of `rise` that lies `share` of the way from `low` to `high`.
+    [[nodiscard]] double level(double share) const { return low + (high - low) * share; }
+};
+
+/// The ways to split the frame in two, by each plane and in each direction, the cleanest first.
+std::vector<Split> ranked_splits(const std::vector<cv::Mat1b>& planes);
+
+}  // namespace handspan::imaging

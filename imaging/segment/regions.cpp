@@ -1,0 +1,109 @@
+#include "imaging/segment/regions.h"
+
+#include <algorithm>
+#include <opencv2/imgproc.hpp>
+
+#include "imaging/shape/dents.h"
+#include "imaging/tuning.h"
+
+namespace handspan::imaging {
+namespace {
+
+constexpr std::size_t max_regions = 3;
+constexpr std::size_t max_parts = 12;
+
+struct Blob {
+    std::vector<cv::Point> border;
+    double area = 0;
+};
+
+/// Scanners and crops leave thin strips along a picture's edge, which would tie the fingertips together.
+void drop_edge_strips(cv::Mat1b& mask) {
+    const int depth = std::min({tuning::edge_strip_cells, mask.rows - 1, mask.cols - 1});
+    for (int i = 0; i < depth; ++i) {
+        for (int x = 0; x < mask.cols; ++x) {
+            mask(i, x) &= mask(depth, x);
+            mask(mask.rows - 1 - i, x) &= mask(mask.rows - 1 - depth, x);
+        }
+        for (int y = 0; y < mask.rows; ++y) {
+            mask(y, i) &= mask(y, depth);
+            mask(y, mask.cols - 1 - i) &= mask(y, mask.cols - 1 - depth);
+        }
+    }
+}
+
+std::vector<Blob> blobs_of(const cv::Mat1b& mask) {
+    std::vector<std::vector<cv::Point>> borders;
+    cv::findContours(mask, borders, cv::RETR_EXTERNAL, cv::CHAIN_APPROX_NONE);
+    std::vector<Blob> blobs;
+    for (auto& border : borders) {
+        const double area = cv::contourArea(border);
+        blobs.push_back({std::move(border), area});
+    }
+    std::ranges::sort(blobs, std::greater(), &Blob::area);
+    blobs.resize(std::min(blobs.size(), max_parts));
+    return blobs;
+}
+
+/// Fills the strip where the part comes closest to the whole. Returns whether they are near at all.
+bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
+    std::vector<std::pair<cv::Point, cv::Point>> pairs;
+    double closest = reach;
+    for (const cv::Point from : part.border) {
+        const cv::Point to =
+            std::ranges::min(whole.border, {}, [from](cv::Point p) { return (p - from).dot(p - from); });
+        closest = std::min(closest, cv::norm(to - from));
+        pairs.emplace_back(from, to);
+    }
+    // A neighbouring finger may be near too, so keep to the closest place.
+    const auto nearest =
+        std::ranges::min(pairs, {}, [](const auto& pair) { return cv::norm(pair.first - pair.second); });
+    std::vector<cv::Point> strip;
+    for (const auto& [from, to] : pairs) {
+        if (cv::norm(to - from) <= std::min(reach, closest + 2) &&
+            cv::norm(to - nearest.second) <= 3 * reach) {
+            strip.insert(strip.end(), {from, to});
+        }
+    }
+    if (strip.empty()) {
+        return false;
+    }
+    std::vector<cv::Point> hull;
+    cv::convexHull(strip, hull);
+    cv::fillConvexPoly(mask, hull, 255);
+    return true;
+}
+
+bool join_parts(cv::Mat1b& mask, const std::vector<Blob>& blobs) {
+    bool joined = false;
+    for (std::size_t i = 1; i < blobs.size(); ++i) {
+        const double share = blobs[i].area / blobs[0].area;
+        if (share > tuning::min_part_area_share && share < tuning::max_part_area_share) {
+            joined |= join(mask, blobs[i], blobs[0], std::sqrt(blobs[0].area) * tuning::max_parting_share);
+        }
+    }
+    return joined;
+}
+
+}  // namespace
+
+std::vector<Outline> regions_of(cv::Mat1b& mask) {
+    drop_edge_strips(mask);
+    std::vector<Blob> blobs = blobs_of(mask);
+    // A finger has three segments, and each may have come apart.
+    for (int round = 0; round < 3 && join_parts(mask, blobs); ++round) {
+        blobs = blobs_of(mask);
+    }
+    std::vector<Outline> regions;
+    for (const Blob& blob : blobs) {
+        if (regions.size() < max_regions &&
+            blob.area >= static_cast<double>(mask.total()) * tuning::min_hand_area_share) {
+            // OpenCV traces outer borders counterclockwise on the screen.
+            const Outline border(blob.border.rbegin(), blob.border.rend());
+            regions.push_back(without_dents(resampled(smoothed(border), tuning::outline_spacing)));
+        }
+    }
+    return regions;
+}
+
+}  // namespace handspan::imaging

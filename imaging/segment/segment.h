@@ -1,0 +1,24 @@
+#pragma once
+
+#include <optional>
+
+#include "imaging/observer.h"
+#include "imaging/segment/cues.h"
+#include "imaging/shape/hand.h"
+
+namespace handspan::imaging {
+
+/// What stands out in a frame, in its pixels but only as exact as a cell.
+struct Segmentation {
+    cv::Size frame_size;
+    cv::Mat overview;  ///< The whole frame, reduced.
+    float cell_size = 1;
+    Cue cue;
+    std::optional<HandShape> hand;
+    Outline limb;  ///< Without a hand: the region that is most like one, if any.
+};
+
+/// Thresholds the frame by each cue in turn until a region has the shape of a hand, then looks closer.
+Segmentation segment(const cv::Mat& frame, Observer& observer);
+
+}  // namespace handspan::imaging
