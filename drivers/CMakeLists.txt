@@ -1,4 +1,5 @@
 add_library(handspan_drivers STATIC
+    camera_spec.cpp
     file.cpp
     image/bmp.cpp
     image/image_file.cpp

@@ -4,6 +4,7 @@ add_library(handspan_imaging STATIC
     pipeline.cpp
     quality.cpp
     refusal.cpp
+    report.cpp
     segment/close_up.cpp
     segment/cues.cpp
     segment/edge.cpp

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 #include "imaging/segment/edge.h"
 
@@ -14,7 +15,7 @@ constexpr int probe_size = 21;
 constexpr float probe_step = 0.02F;
 
 struct EdgeMeasures {
-    float step = 0;   ///< In levels.
+    float step = 0;   ///< In levels, at the weakest tenth of the edge, where an outline would stray.
     float noise = 0;  ///< In levels.
     float blur = 0;   ///< The edge's width, in finger widths.
 };
@@ -25,6 +26,7 @@ EdgeMeasures measure_edge(const cv::Mat& frame, const HandShape& hand) {
     const float turn = std::copysign(1.0F, signed_area(hand.outline));
     const float step = hand.finger_width() * probe_step;
     std::array<float, probe_size> mean{};
+    std::array<float, probe_count> steps{};
     std::array<float, probe_count> roughness{};
     for (int probe = 0; probe < probe_count; ++probe) {
         const int at = first + (last - first) * probe / probe_count;
@@ -35,6 +37,8 @@ EdgeMeasures measure_edge(const cv::Mat& frame, const HandShape& hand) {
         for (int i = 0; i < probe_size; ++i) {
             mean[i] += profile[i] / probe_count;
         }
+        steps[probe] = std::accumulate(&profile[4], &profile[7], 0.0F) / 3 -
+                       std::accumulate(&profile[14], &profile[17], 0.0F) / 3;
         // Along the edge and just outside it, a clean picture hardly changes.
         std::array<float, 5> beside{};
         edge.sample_line(hand.outline[at] + outward * (6 * step), Vec(-outward.y, outward.x) * 2, beside);
@@ -47,8 +51,11 @@ EdgeMeasures measure_edge(const cv::Mat& frame, const HandShape& hand) {
         steepest = std::max(steepest, (mean[i - 2] - mean[i]) / 2);
     }
     std::ranges::nth_element(roughness, roughness.begin() + probe_count / 2);
+    std::ranges::nth_element(steps, steps.begin() + probe_count / 10);
     const float fall = std::max(mean.front() - mean.back(), steepest);
-    return {.step = fall, .noise = roughness[probe_count / 2], .blur = fall / steepest * probe_step};
+    return {.step = std::max(steps[probe_count / 10], 1.0F),
+            .noise = roughness[probe_count / 2],
+            .blur = fall / steepest * probe_step};
 }
 
 /// 0 at `useless`, 1 at `ideal`, and a straight line between.
@@ -73,8 +80,8 @@ float separation_of(const HandShape& hand) {
 Quality quality_of(const cv::Mat& frame, const HandShape& hand, float seen_share) {
     const EdgeMeasures edge = measure_edge(frame, hand);
     // One level stands for the noise that rounding and compression hide.
-    const float contrast = grade(std::log2(edge.step / (edge.noise + 1)), 0, 6);
-    const float sharpness = grade(edge.blur, 0.36F, 0.05F);
+    const float contrast = grade(std::log2(edge.step / (edge.noise + 1)), 0.5F, 5.5F);
+    const float sharpness = grade(edge.blur, 0.36F, 0.03F);
     const float separation = separation_of(hand);
     const float completeness = grade(seen_share, 0.3F, 1);
     const auto percent = [](float share) { return static_cast<int>(std::lround(100 * share)); };

@@ -88,6 +88,9 @@ constexpr float max_wrist_contact = 1.15F;
 constexpr double too_dark_luma = 12;
 constexpr double too_bright_luma = 251;
 
+/// In finger widths, about 1.5 mm. A hand whose fingertips stay within this is at rest.
+constexpr float max_resting_shift = 0.08F;
+
 // Normalisation
 
 /// The wrist is cut this many finger lengths past the middle finger's base: about 80 mm, as in B.3.5.

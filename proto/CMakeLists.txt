@@ -4,6 +4,7 @@ add_library(handspan_proto STATIC
     chain/encoder_scalar.cpp
     chain/encoder_simd.cpp
     chain/trace.cpp
+    json.cpp
     record/ber.cpp
     record/cbeff.cpp
     record/hand_record_reader.cpp
@@ -12,9 +13,14 @@ add_library(handspan_proto STATIC
     record/presentation.cpp
     record/record_file.cpp
     text.cpp
+    varlink/client.cpp
+    varlink/interface.cpp
+    varlink/message.cpp
+    varlink/socket_path.cpp
 )
 handspan_product(handspan_proto)
 target_link_libraries(handspan_proto PUBLIC Boost::json PRIVATE PkgConfig::highway)
+handspan_embed(handspan_proto ${CMAKE_CURRENT_SOURCE_DIR}/varlink/org.handspan.reader.varlink)
 
 # Highway includes this file again for each instruction set.
 set_source_files_properties(chain/encoder_simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,5 +1,9 @@
 #include "proto/text.h"
 
+#include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
+#include <boost/nowide/utf/convert.hpp>
+
 #include <boost/beast/core/detail/base64.hpp>
 
 #include <array>
@@ -43,6 +47,14 @@ bool is_control(char32_t code) {
     return code < 0x20 || (code >= 0x7F && code < 0xA0) || reorders_text;
 }
 
+std::string from_utf16(ByteSpan bytes, std::size_t high_byte) {
+    std::u16string units;
+    for (std::size_t i = 0; i + 1 < bytes.size(); i += 2) {
+        units += static_cast<char16_t>(bytes[i + high_byte] << 8 | bytes[i + 1 - high_byte]);
+    }
+    return boost::nowide::utf::convert_string<char>(units.data(), units.data() + units.size());
+}
+
 }  // namespace
 
 std::string valid_utf8(std::string_view text) {
@@ -53,6 +65,22 @@ std::string valid_utf8(std::string_view text) {
         text.remove_prefix(character ? character->size : 1);
     }
     return out;
+}
+
+std::string text_of_file(ByteSpan file) {
+    std::string text(file.begin(), file.end());
+    // Without a mark, UTF-16 shows by the zero in its first character.
+    if (text.starts_with("\xFF\xFE") || (text.size() > 1 && text[0] != 0 && text[1] == 0)) {
+        text = from_utf16(file, 1);
+    } else if (text.starts_with("\xFE\xFF") || (text.size() > 1 && text[0] == 0 && text[1] != 0)) {
+        text = from_utf16(file, 0);
+    }
+    if (text.starts_with("\xEF\xBB\xBF")) {
+        text.erase(0, 3);
+    }
+    boost::replace_all(text, "\r\n", "\n");
+    std::ranges::replace(text, '\r', '\n');
+    return valid_utf8(text);
 }
 
 std::string printable(std::string_view text) {

@@ -2,15 +2,18 @@ find_package(GTest REQUIRED)
 find_package(benchmark REQUIRED)
 find_package(rapidcheck REQUIRED)
 
-add_library(test_support STATIC support/scratch.cpp)
-target_include_directories(test_support PUBLIC ${PROJECT_SOURCE_DIR})
-target_compile_definitions(test_support PRIVATE HANDSPAN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+add_library(test_support STATIC support/process.cpp support/scratch.cpp)
+target_link_libraries(test_support PUBLIC handspan_proto GTest::gtest)
+target_compile_definitions(test_support PRIVATE
+    HANDSPAN_SOURCE_DIR="${PROJECT_SOURCE_DIR}" HANDSPAN_PROGRAM_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
+target_compile_options(test_support PRIVATE -O0)
+add_dependencies(test_support handspan handspand)
 
 include(GoogleTest)
 
-# One test program for each folder, built from every *_test.cpp in it.
+# One test program for each folder, built from every source in it.
 function(handspan_tests folder)
-    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
+    file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
     add_executable(${folder}_tests ${sources})
     target_link_libraries(${folder}_tests PRIVATE test_support GTest::gmock GTest::gtest_main ${ARGN})
     # Test code is mostly macro expansions, which are slow to optimise and gain nothing by it.
@@ -22,6 +25,10 @@ endfunction()
 
 handspan_tests(proto handspan_proto PkgConfig::highway rapidcheck)
 handspan_tests(drivers handspan_drivers)
+handspan_tests(imaging handspan_imaging handspan_drivers)
+handspan_tests(config handspan_config)
+handspan_tests(daemon handspan_daemon)
+handspan_tests(cli handspan_drivers)
 
 add_executable(benchmarks bench/benchmarks.cpp bench/plain_recipe.cpp)
 target_link_libraries(benchmarks PRIVATE handspan_imaging handspan_drivers benchmark::benchmark)

@@ -60,7 +60,7 @@ float Bone::distance(cv::Point2f point) const {
     return std::sqrt(offset.dot(offset)) - (from_radius + (to_radius - from_radius) * share);
 }
 
-DrawnHand::DrawnHand(std::uint32_t seed, std::uint32_t placement) {
+DrawnHand::DrawnHand(std::uint32_t seed, std::uint32_t placement, float spread) {
     Dice person(seed, 0);
     Dice chance(seed, placement + 1);
     const float size = 1 + person.within(0.08F);
@@ -79,7 +79,8 @@ DrawnHand::DrawnHand(std::uint32_t seed, std::uint32_t placement) {
         const float taper = 0.16F + person.within(0.05F);
         const float length = model.length_mm * size * (1 + person.within(0.05F));
         const cv::Point2f knuckle = place(model.knuckle_mm + cv::Point2f(person.within(2.5F), 0));
-        const float direction = turn + model.spread_degrees + chance.within(i == 0 ? 5.0F : 2.0F);
+        const float direction = turn + (i == 0 ? model.spread_degrees + chance.within(5)
+                                               : (model.spread_degrees + chance.within(2)) * spread);
         fingers_[i] = {knuckle, knuckle + turned({radius * (1 - taper) - length, 0}, direction),
                        radius * (1 + taper), radius * (1 - taper)};
         palm_[i] = {place({90, model.knuckle_mm.y * 0.3F - 3}), knuckle, 19 * breadth, radius * 1.2F};
@@ -125,9 +126,13 @@ cv::Point2f DrawnHand::tip(int finger) const {
     return bone.to + (bone.to - bone.from) * (bone.to_radius / cv::norm(bone.to - bone.from));
 }
 
-float DrawnHand::width(int finger) const {
+cv::Point2f DrawnHand::middle(int finger) const {
     const Bone& bone = fingers_.at(finger);
-    return 2 * std::lerp(bone.from_radius, bone.to_radius, 0.6F);
+    return bone.from + (bone.to - bone.from) * 0.7F;
+}
+
+float DrawnHand::width(int finger) const {
+    return -2 * distance(middle(finger));
 }
 
 }  // namespace handspan::drivers

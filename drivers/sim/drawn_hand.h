@@ -24,7 +24,8 @@ struct Bone {
 class DrawnHand {
 public:
     /// A seed is one person. Each of their placements lies and spreads a little differently.
-    DrawnHand(std::uint32_t seed, std::uint32_t placement);
+    /// With a `spread` of 0 the four fingers are parallel.
+    DrawnHand(std::uint32_t seed, std::uint32_t placement, float spread = 1);
 
     /// The true signed distance to the outline; negative inside.
     [[nodiscard]] float distance(cv::Point2f point) const;
@@ -33,7 +34,9 @@ public:
 
     /// Fingers count from the thumb, 0, to the little finger, 4.
     [[nodiscard]] cv::Point2f tip(int finger) const;
-    /// Half way up the finger's free part.
+    /// About half way up the finger's free part.
+    [[nodiscard]] cv::Point2f middle(int finger) const;
+    /// At the middle.
     [[nodiscard]] float width(int finger) const;
 
 private:

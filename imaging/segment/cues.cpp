@@ -43,15 +43,22 @@ cv::Mat1b mixed(const cv::Mat& bgr, const std::array<float, 3>& weights, float o
     return plane;
 }
 
-/// Otsu's method on every third cell. cv::threshold does not tell how well its threshold separates.
-void choose_threshold(Split& split) {
-    std::array<int, 256> histogram{};
-    for (int y = 1; y < split.rise.rows; y += 3) {
-        const std::uint8_t* row = split.rise[y];
-        for (int x = 1; x < split.rise.cols; x += 3) {
+using Histogram = std::array<int, 256>;
+
+/// Of every third cell.
+Histogram histogram_of(const cv::Mat1b& rise) {
+    Histogram histogram{};
+    for (int y = 1; y < rise.rows; y += 3) {
+        const std::uint8_t* row = rise[y];
+        for (int x = 1; x < rise.cols; x += 3) {
             ++histogram[row[x]];
         }
     }
+    return histogram;
+}
+
+/// Otsu's method. cv::threshold does not tell how well its threshold separates.
+Split thresholded(Split split, const Histogram& histogram) {
     double count = 0;
     double sum = 0;
     double squares = 0;
@@ -79,6 +86,7 @@ void choose_threshold(Split& split) {
             split.high = high;
         }
     }
+    return split;
 }
 
 double share_of_edge_above(const cv::Mat1b& rise, double level) {
@@ -125,14 +133,18 @@ cv::Mat1b Cue::pick(const std::vector<cv::Mat1b>& planes) const {
 std::vector<Split> ranked_splits(const std::vector<cv::Mat1b>& planes) {
     std::vector<Split> splits;
     for (const Cue& cue : std::span(all_cues).first(2 * planes.size())) {
-        Split split = {.cue = cue, .rise = above_ground(cue.pick(planes))};
-        choose_threshold(split);
-        if (split.separability >= tuning::min_separability &&
-            share_of_edge_above(split.rise, split.level(0.5)) < tuning::max_edge_share) {
-            splits.push_back(std::move(split));
-        }
+        const cv::Mat1b rise = above_ground(cue.pick(planes));
+        Histogram histogram = histogram_of(rise);
+        splits.push_back(thresholded({.cue = cue, .rise = rise}, histogram));
+        std::fill(histogram.begin() + cvCeil(splits.back().level(0.5)), histogram.end(), 0);
+        splits.push_back(thresholded({.cue = cue, .rise = rise, .faint = true}, histogram));
     }
-    std::ranges::sort(splits, std::greater(), &Split::separability);
+    std::erase_if(splits, [](const Split& split) {
+        return split.separability < tuning::min_separability ||
+               share_of_edge_above(split.rise, split.level(0.5)) >= tuning::max_edge_share;
+    });
+    std::ranges::sort(splits, {},
+                      [](const Split& split) { return std::pair(split.faint, -split.separability); });
     return splits;
 }
 

@@ -28,12 +28,15 @@ struct Split {
     double low = 0;           ///< The mean of `rise` below the threshold,
     double high = 0;          ///< and above it.
     double separability = 0;  ///< The share of the variance of `rise` that the threshold explains.
+    /// A black sleeve on white draws the threshold to itself, so what lies below it is split once more.
+    bool faint = false;
 
     /// The level of `rise` that lies `share` of the way from `low` to `high`.
     [[nodiscard]] double level(double share) const { return low + (high - low) * share; }
 };
 
-/// The ways to split the frame in two, by each plane and in each direction, the cleanest first.
+/// The ways to split the frame in two, by each plane and in each direction: the cleanest first, and
+/// the faint ones last.
 std::vector<Split> ranked_splits(const std::vector<cv::Mat1b>& planes);
 
 }  // namespace handspan::imaging

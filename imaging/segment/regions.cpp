@@ -47,11 +47,20 @@ std::vector<Blob> blobs_of(const cv::Mat1b& mask) {
 
 /// Fills the strip where the part comes closest to the whole. Returns whether they are near at all.
 bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
+    const int margin = cvCeil(reach);
+    const cv::Rect around_part =
+        cv::boundingRect(part.border) - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin);
+    std::vector<cv::Point> facing;
+    std::ranges::copy_if(whole.border, std::back_inserter(facing),
+                         [&](cv::Point point) { return around_part.contains(point); });
+    if (facing.empty()) {
+        return false;
+    }
     std::vector<std::pair<cv::Point, cv::Point>> pairs;
     double closest = reach;
     for (const cv::Point from : part.border) {
         const cv::Point to =
-            std::ranges::min(whole.border, {}, [from](cv::Point p) { return (p - from).dot(p - from); });
+            std::ranges::min(facing, {}, [from](cv::Point p) { return (p - from).dot(p - from); });
         closest = std::min(closest, cv::norm(to - from));
         pairs.emplace_back(from, to);
     }

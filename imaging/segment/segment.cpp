@@ -76,8 +76,8 @@ bool search_overview(const Reduced& overview, Segmentation& found, Observer& obs
     double least_separability = 0;
     float best_merit = -HUGE_VALF;
     for (const Split& split : ranked_splits(planes_of(overview.image()))) {
-        if (!found.hand && split.separability < least_separability) {
-            break;
+        if (split.faint ? found.hand.has_value() : !found.hand && split.separability < least_separability) {
+            continue;
         }
         for (const double share : tuning::threshold_shares) {
             auto candidate = search(overview, split.cue.name, split.rise,

@@ -40,12 +40,41 @@ int dent_end(const Outline& outline, int first) {
     return first;
 }
 
+/// A quick first test for every point at once, laid out so that the compiler can use vectors.
+std::vector<int> possible_dent_starts(const Outline& outline) {
+    const int count = count_of(outline);
+    const int max_way = static_cast<int>(static_cast<float>(count) * tuning::max_dent_way);
+    const float max_mouth = static_cast<float>(count) * tuning::max_dent_mouth * tuning::outline_spacing;
+    std::vector<float> x(count + max_way);
+    std::vector<float> y(count + max_way);
+    for (int i = 0; i < count + max_way; ++i) {
+        x[i] = around(outline, i).x;
+        y[i] = around(outline, i).y;
+    }
+    std::vector<int> possible(count);
+    for (int way = 3; way <= max_way; ++way) {
+        for (int i = 0; i < count; ++i) {
+            const Vec mouth(x[i + way] - x[i], y[i + way] - y[i]);
+            const float squared = mouth.dot(mouth);
+            const float depth = cross(mouth, {x[i + way / 2] - x[i], y[i + way / 2] - y[i]});
+            possible[i] |=
+                static_cast<int>(squared <= max_mouth * max_mouth) &
+                static_cast<int>(depth * std::abs(depth) >= min_dent_depth * min_dent_depth * squared);
+        }
+    }
+    return possible;
+}
+
 }  // namespace
 
 Outline without_dents(Outline outline) {
     const int count = count_of(outline);
+    const std::vector<int> possible = possible_dent_starts(outline);
     bool bridged = false;
     for (int first = 0; first < count; ++first) {
+        if (possible[first] == 0) {
+            continue;
+        }
         const int last = dent_end(outline, first);
         const Vec span = around(outline, last) - outline[first];
         for (int i = first + 1; i < last; ++i) {

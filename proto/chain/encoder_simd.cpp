@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <bit>
 #include <cstring>
 
 #include "proto/chain/chain_code.h"
@@ -33,22 +34,44 @@ HWY_INLINE WordVector load_steps(const Point* points) {
     return hn::BitCast(u16, hn::SaturatedSub(to, from)) + hn::Set(u16, 1);
 }
 
-/// Narrows two vectors of steps to a table index in the low byte of each 16-bit lane.
-HWY_INLINE ByteVector table_indices(WordVector first, WordVector second) {
-    const auto pairs = hn::BitCast(u16, hn::ConcatEven(u8, hn::BitCast(u8, second), hn::BitCast(u8, first)));
-    return hn::BitCast(u8, pairs | hn::ShiftRight<6>(pairs));
+/// Each block of 16 bytes holds four steps of each vector; this gathers the first vector's, then the next's.
+HWY_INLINE auto order_of_fours() {
+    const auto blocks = static_cast<std::uint32_t>(hn::Lanes(u32) / 4);
+    const auto lane = hn::Iota(u32, 0);
+    return hn::IndicesFromVec(u32, hn::ShiftLeft<2>(lane & hn::Set(u32, blocks - 1)) +
+                                       hn::ShiftRightSame(lane, std::countr_zero(blocks)));
+}
+
+/// The table indices of four vectors of steps, one a byte, in the steps' order. Shifts interleave the four
+/// and two shuffles sort them, which is cheaper than narrowing three times.
+HWY_INLINE ByteVector table_indices(WordVector a, WordVector b, WordVector c, WordVector d) {
+    const auto ab = hn::BitCast(u32, a | hn::ShiftLeft<8>(b));
+    const auto cd = hn::BitCast(u32, c | hn::ShiftLeft<8>(d));
+    const auto interleaved = hn::OddEven(hn::BitCast(u16, hn::ShiftLeft<16>(cd) | hn::ShiftLeft<2>(cd)),
+                                         hn::BitCast(u16, ab | hn::ShiftRight<14>(ab)));
+
+    alignas(16) static constexpr std::array<std::uint8_t, 16> transposed = {0, 4, 8,  12, 1, 5, 9,  13,
+                                                                            2, 6, 10, 14, 3, 7, 11, 15};
+    const auto fours =
+        hn::TableLookupBytes(hn::BitCast(u8, interleaved), hn::LoadDup128(u8, transposed.data()));
+    return hn::BitCast(u8, hn::TableLookupLanes(hn::BitCast(u32, fours), order_of_fours()));
 }
 
 /// Joins the `bits` low bits of each half of a lane, with the earlier half on top.
 template <int bits, class Tag>
 HWY_INLINE ByteVector join_halves(Tag tag, ByteVector halves) {
     using Lane = hn::TFromD<Tag>;
+    constexpr int half = 4 * sizeof(Lane);
     const auto lanes = hn::BitCast(tag, halves);
-    const auto joined = hn::ShiftLeft<bits>(lanes) | hn::ShiftRight<4 * sizeof(Lane)>(lanes);
-    return hn::BitCast(u8, joined & hn::Set(tag, (Lane{1} << (2 * bits)) - 1));
+    if constexpr (sizeof(Lane) < 8) {
+        return hn::BitCast(u8, hn::ShiftRight<half>(lanes * hn::Set(tag, (Lane{1} << (half + bits)) + 1)));
+    } else {
+        // The high half keeps rubbish, which is never stored.
+        return hn::BitCast(u8, hn::ShiftLeft<bits>(lanes) | hn::ShiftRight<half>(lanes));
+    }
 }
 
-/// Writes one direction a byte as `width` bytes for every eight.
+/// Writes one direction a byte as `width` bytes for every eight, and may spoil the next two bytes.
 template <int width>
 HWY_INLINE void store_packed(ByteVector directions, std::uint8_t* out) {
     alignas(16) static constexpr auto big_endian_order = [] {
@@ -63,7 +86,7 @@ HWY_INLINE void store_packed(ByteVector directions, std::uint8_t* out) {
     alignas(max_block_steps) std::array<std::uint8_t, max_block_steps> blocks;
     hn::Store(hn::TableLookupBytes(eights, hn::LoadDup128(u8, big_endian_order.data())), u8, blocks.data());
     for (std::size_t block = 0; block < hn::Lanes(u8) / 16; ++block) {
-        std::memcpy(out + block * 2 * width, &blocks[block * 16], std::size_t{2} * width);
+        std::memcpy(out + block * 2 * width, &blocks[block * 16], std::bit_ceil(2U * width));
     }
 }
 
@@ -72,11 +95,12 @@ bool encode_blocks(std::span<const Point> points, std::span<std::uint8_t> packed
     alignas(16) static constexpr auto table = direction_table(code);
     constexpr int width = bits_per_step(code);
     const std::size_t block_steps = hn::Lanes(u8);
-    if (points.size() <= block_steps) {
+    if (points.size() <= block_steps + 8) {
         return encode_chain_scalar(points, code, packed);
     }
-    // Eight steps fill whole bytes, so the last block may overlap the one before it.
-    const std::size_t whole_steps = (points.size() - 1) / 8 * 8;
+    // Eight steps fill whole bytes, so the last block may overlap the one before it. At least eight are
+    // left to the scalar code, which writes over what the last store has spoilt.
+    const std::size_t whole_steps = (points.size() - 9) / 8 * 8;
     const std::size_t quarter = block_steps / 4;
     auto longest = hn::Zero(u16);
     auto all_directions = hn::Zero(u8);
@@ -88,9 +112,8 @@ bool encode_blocks(std::span<const Point> points, std::span<std::uint8_t> packed
         const auto d = load_steps(&points[first + 3 * quarter]);
         // A bit above the lowest two marks a jump; the table refuses a 3.
         longest = hn::Or3(longest, hn::Or3(a, b, c), d);
-        const auto indices = hn::ConcatEven(u8, table_indices(c, d), table_indices(a, b));
-        const auto directions =
-            hn::TableLookupBytes(hn::LoadDup128(u8, table.data()), indices & hn::Set(u8, 15));
+        const auto indices = table_indices(a, b, c, d);
+        const auto directions = hn::TableLookupBytes(hn::LoadDup128(u8, table.data()), indices);
         all_directions = all_directions | directions;
         store_packed<width>(directions, &packed[first / 8 * width]);
     }

@@ -1,12 +1,10 @@
 // Run through scripts/bench, which turns these times into ratios.
 #include <benchmark/benchmark.h>
 
-#include <opencv2/imgproc.hpp>
-
-#include "drivers/sim/simulated_reader.h"
 #include "imaging/pipeline.h"
 #include "proto/record/record_file.h"
 #include "tests/bench/plain_recipe.h"
+#include "tests/support/pictures.h"
 
 namespace handspan::tests {
 namespace {
@@ -14,10 +12,7 @@ namespace {
 using proto::ChainCode;
 
 cv::Mat grey_frame() {
-    drivers::SimulatedReader reader;
-    cv::Mat grey;
-    cv::cvtColor(reader.with_noise(reader.picture({1, 1})), grey, cv::COLOR_BGR2GRAY);
-    return grey;
+    return in_grey(simulated_frame(1));
 }
 
 proto::View view_in(const cv::Mat& frame, ChainCode code) {

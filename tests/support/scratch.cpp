@@ -41,6 +41,10 @@ CommandResult shell(const std::string& command) {
             contents(scratch / "err")};
 }
 
+std::filesystem::path project(const std::string& relative) {
+    return std::filesystem::path(HANDSPAN_SOURCE_DIR) / relative;
+}
+
 std::filesystem::path shared(const std::string& relative) {
     return std::filesystem::path(HANDSPAN_SOURCE_DIR).parent_path() / "shared" / relative;
 }

@@ -29,6 +29,8 @@ struct CommandResult {
 CommandResult shell(const std::string& command);
 std::string contents(const std::filesystem::path& path);
 
+std::filesystem::path project(const std::string& relative);
+
 /// A path in the folder of real data and independent tools beside the project, which may be absent.
 std::filesystem::path shared(const std::string& relative);
 

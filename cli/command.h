@@ -1,0 +1,41 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <memory>
+
+#include "proto/json.h"
+
+namespace handspan::cli {
+
+/// The exit status.
+enum class Verdict : std::uint8_t { yes = 0, no = 1, bad_input = 2, unavailable = 3 };
+
+struct Outcome {
+    Verdict verdict = Verdict::yes;
+    json::object report;    ///< Printed with --json,
+    std::string text;       ///< and this without.
+    std::string complaint;  ///< For standard error, either way.
+};
+
+/// The outcome that stands for the exception being handled.
+Outcome outcome_of_exception();
+
+/// Declares its flags, and runs after they were parsed.
+class Command {
+public:
+    Command() = default;
+    Command(const Command&) = delete;
+    Command& operator=(const Command&) = delete;
+    virtual ~Command() = default;
+
+    virtual void declare(CLI::App& app) = 0;
+    /// `for_person` is false with --json, when nothing else may be written to standard output.
+    virtual Outcome run(bool for_person) = 0;
+};
+
+std::unique_ptr<Command> capture_command();
+std::unique_ptr<Command> encode_command();
+std::unique_ptr<Command> inspect_command();
+std::unique_ptr<Command> status_command();
+
+}  // namespace handspan::cli

@@ -1,0 +1,177 @@
+#include <iostream>
+#include <map>
+
+#include "cli/record_output.h"
+#include "cli/show/text.h"
+#include "config/flags.h"
+#include "drivers/image/image_file.h"
+#include "imaging/explain.h"
+#include "imaging/report.h"
+#include "proto/text.h"
+
+namespace handspan::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double cm_per_inch = 2.54;
+
+bool is_folder(const fs::path& path) {
+    std::error_code shows_later;
+    return fs::is_directory(path, shows_later);
+}
+
+std::vector<fs::path> images_among(const std::vector<std::string>& inputs) {
+    std::vector<fs::path> images;
+    for (const std::string& input : inputs) {
+        const auto found = is_folder(input) ? drivers::image_files_in(input) : std::vector<fs::path>{input};
+        images.insert(images.end(), found.begin(), found.end());
+    }
+    return images;
+}
+
+/// Each image's name without its extension. Later images of the same name get a number.
+std::vector<std::string> distinct_names(const std::vector<fs::path>& images) {
+    std::map<std::string, int> uses;
+    for (const fs::path& image : images) {
+        uses[image.stem()] = 0;
+    }
+    std::vector<std::string> names;
+    for (const fs::path& image : images) {
+        const std::string stem = image.stem();
+        std::string name = stem;
+        if (uses[stem]++ > 0) {
+            for (int number = uses[stem]; uses.contains(name); ++number) {
+                name = stem + "-" + std::to_string(number);
+            }
+            uses[name] = 1;
+        }
+        names.push_back(name);
+    }
+    return names;
+}
+
+class EncodeCommand : public Command {
+public:
+    void declare(CLI::App& app) override {
+        app.add_option("IMAGE", inputs_, "JPEG, PNG, TIFF, BMP or PNM files, or folders of them")
+            ->type_name("")
+            ->required();
+        app.add_option("-o,--output", output_,
+                       "The record: .bir (CBEFF) or .hnd (bare). For several images, a folder")
+            ->type_name("FILE")
+            ->required();
+        config::add_reader_flags(app, reader_);
+        app.add_option_function<double>(
+               "--dpi", [this](double dpi) { reader_.ppcm = dpi / cm_per_inch; },
+               "The same in dots per inch. An image's own tag is never trusted")
+            ->check(config::number_between(imaging::min_ppcm * cm_per_inch, imaging::max_ppcm * cm_per_inch))
+            ->excludes("--ppcm");
+        add_chain_code_flag(app, directions_);
+        app.add_option("--extension", extension_, "Of the records in an output folder (default: bir)")
+            ->check(CLI::IsMember({"bir", "hnd"}));
+        app.add_option("--explain", explain_, "Write each stage's picture to a folder")->type_name("DIR");
+        app.footer(
+            "Exits with 1 if an image shows no usable hand.\n\nExamples:\n"
+            "  handspan encode hand.jpg -o hand.bir\n  handspan encode scans/ -o records/ --side palm --dpi "
+            "60");
+    }
+
+    Outcome run(bool for_person) override {
+        const bool one_image = inputs_.size() == 1 && !is_folder(inputs_[0]);
+        if (one_image && !is_folder(output_) && !output_.ends_with('/')) {
+            return encode(inputs_[0], output_, explain_);
+        }
+        if (!is_folder(output_) && (extension_of(output_) == ".bir" || extension_of(output_) == ".hnd")) {
+            throw drivers::FileError(output_, "each image gets a record of its own. Give -o a folder.");
+        }
+        return encode_all(images_among(inputs_), for_person);
+    }
+
+private:
+    [[nodiscard]] Outcome encode(const fs::path& image, const fs::path& output,
+                                 const fs::path& explain) const {
+        const proto::Wrapper wrapper = prepare_record_output(output);
+        if (std::error_code absent; fs::equivalent(image, output, absent)) {
+            throw drivers::FileError(output, "the record would replace its own image. Give -o another name.");
+        }
+        const cv::Mat frame = drivers::read_image(image);
+        imaging::Explainer explainer;
+        const imaging::Analysis analysis =
+            explain.empty() ? imaging::analyse(frame) : analyse(frame, explainer);
+
+        Outcome outcome;
+        if (const auto* placement = std::get_if<imaging::Placement>(&analysis)) {
+            const auto code = directions_ == 8 ? proto::ChainCode::eight_way : proto::ChainCode::four_way;
+            const proto::View view = view_of(*placement, reader_, code);
+            drivers::write_file(output, write_record_file({{view}}, wrapper));
+            outcome.report = report_of(*placement, view.hand);
+            outcome.report["outline"] = imaging::report_of(placement->shape.outline);
+            outcome.report["output"] = output.string();
+            outcome.text = summary_of(outcome.report);
+            if (!explain.empty()) {
+                explainer.traced(view.silhouette);
+            }
+        } else {
+            const imaging::Hint hint = std::get<imaging::Refusal>(analysis).hint;
+            outcome = {.verdict = Verdict::no,
+                       .report = report_of(hint),
+                       .complaint = image.string() + ": no usable hand (" + std::string(text_of(hint).name) +
+                                    "). " + std::string(text_of(hint).advice)};
+        }
+        for (const auto& [name, picture] : explainer.pictures()) {
+            drivers::make_private_folder(explain);
+            drivers::write_png(explain / (name + ".png"), picture);
+        }
+        return outcome;
+    }
+
+    /// A bad image does not stop the others. The verdict is the worst of them.
+    [[nodiscard]] Outcome encode_all(const std::vector<fs::path>& images, bool for_person) const {
+        drivers::make_private_folder(output_);
+        const std::vector<std::string> names = distinct_names(images);
+        std::map<Verdict, std::size_t> tally;
+        Verdict worst = Verdict::yes;
+        json::array results;
+        for (std::size_t i = 0; i < images.size(); ++i) {
+            Outcome one;
+            try {
+                one = encode(images[i], fs::path(output_) / (names[i] + "." + extension_),
+                             explain_.empty() ? fs::path() : fs::path(explain_) / names[i]);
+            } catch (const std::exception&) {
+                one = outcome_of_exception();
+            }
+            if (for_person) {
+                std::cerr << '[' << i + 1 << '/' << images.size() << "] "
+                          << (one.text.empty() ? proto::printable(one.complaint) + "\n" : one.text);
+            }
+            ++tally[one.verdict];
+            worst = std::max(worst, one.verdict);
+            one.report["image"] = images[i].string();
+            results.push_back(std::move(one.report));
+        }
+        return {.verdict = worst,
+                .report = {{"encoded", tally[Verdict::yes]},
+                           {"refused", tally[Verdict::no]},
+                           {"failed", tally[Verdict::bad_input]},
+                           {"results", std::move(results)}},
+                .text = counted(tally[Verdict::yes], "record") + " written, " +
+                        counted(tally[Verdict::no], "image") + " without a usable hand, " +
+                        std::to_string(tally[Verdict::bad_input]) + " failed.\n"};
+    }
+
+    std::vector<std::string> inputs_;
+    std::string output_;
+    std::string explain_;
+    std::string extension_ = "bir";
+    imaging::ReaderOptions reader_;
+    int directions_ = 8;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> encode_command() {
+    return std::make_unique<EncodeCommand>();
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,45 @@
+#include "cli/service_call.h"
+#include "cli/show/text.h"
+
+namespace handspan::cli {
+namespace {
+
+class StatusCommand : public Command {
+public:
+    void declare(CLI::App& app) override {
+        service_.declare(app);
+        app.footer("Exits with 3 unless the camera is ready.\n\nExample:\n  handspan status --json");
+    }
+
+    Outcome run(bool /*for_person*/) override {
+        const json::object status = service_.ask("Status");
+        const json::object& camera = status.at("camera").as_object();
+        std::string text = "handspand " + plain(status.at("version")) +
+                           (status.at("busy") == true ? ", busy\n" : ", idle\n");
+        text += row("source", plain(status.at("source")));
+        text += row("camera", plain(camera.at("state")));
+        for (const char* key : {"name", "mode"}) {
+            text += camera.at(key).is_null() ? "" : row(key, plain(camera.at(key)));
+        }
+        text += row("frames", plain(camera.at("good_frames")) + " good, " +
+                                  plain(camera.at("dropped_frames")) + " dropped");
+        text += row("side", plain(status.at("side")));
+        text += row("pixels per cm", plain(status.at("ppcm")));
+        text += row("encoder", plain(status.at("simd")));
+        return {.verdict = camera.at("state") == "ready" ? Verdict::yes : Verdict::unavailable,
+                .report = status,
+                .text = text,
+                .complaint = proto::text_at(camera, "message")};
+    }
+
+private:
+    ServiceCall service_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> status_command() {
+    return std::make_unique<StatusCommand>();
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,80 @@
+#include <algorithm>
+#include <iostream>
+#include <opencv2/core/utility.hpp>
+
+#include "cli/command.h"
+#include "proto/text.h"
+
+namespace handspan::cli {
+namespace {
+
+struct Entry {
+    const char* name;
+    const char* summary;
+    std::unique_ptr<Command> (*make)();
+};
+
+constexpr auto entries = std::to_array<Entry>({
+    {"encode", "Turn images of hands into records, without the service", encode_command},
+    {"inspect", "Explain, validate and draw a record", inspect_command},
+    {"capture", "Capture a hand at the reader", capture_command},
+    {"status", "Show the state of the service and its camera", status_command},
+});
+
+Outcome run_command(std::span<char*> arguments, bool for_person) {
+    CLI::App app("The command line of Handspan, the open hand-geometry reader.", "handspan");
+    app.set_version_flag("--version", HANDSPAN_VERSION);
+    app.add_flag("--json")->group("");
+    app.require_subcommand(0, 1);
+    app.footer(
+        "Exit status: 0 yes, 1 a clean no, 2 bad usage or input, 3 service, reader or right missing.\n\n"
+        "Example:\n  handspan encode hand.jpg -o hand.bir");
+    std::vector<std::pair<CLI::App*, std::unique_ptr<Command>>> commands;
+    for (const Entry& entry : entries) {
+        const auto& [flags, command] =
+            commands.emplace_back(app.add_subcommand(entry.name, entry.summary), entry.make());
+        command->declare(*flags);
+        flags->add_flag("--json")->description("Print one JSON object");
+    }
+    try {
+        app.parse(static_cast<int>(arguments.size()), arguments.data());
+    } catch (const CLI::Success& help) {
+        app.exit(help);
+        std::exit(0);  // NOLINT(concurrency-mt-unsafe): there is one thread.
+    }
+    for (const auto& [flags, command] : commands) {
+        if (flags->parsed()) {
+            return command->run(for_person);
+        }
+    }
+    std::cerr << (for_person ? app.help() : "");
+    throw CLI::RequiredError("A command");
+}
+
+int run(std::span<char*> arguments) {
+    // Found by hand, so that a mistake in the other flags is also reported as JSON.
+    const bool as_json = std::ranges::count(arguments, std::string_view("--json")) > 0;
+    cv::setNumThreads(0);
+    Outcome outcome;
+    try {
+        outcome = run_command(arguments, !as_json);
+    } catch (const std::exception&) {
+        outcome = outcome_of_exception();
+    }
+    std::cout << (as_json ? proto::to_json_text(outcome.report) + "\n" : outcome.text) << std::flush;
+    if (!std::cout) {
+        outcome = {.verdict = Verdict::bad_input,
+                   .complaint = "Cannot write to standard output. Is the disk full?"};
+    }
+    if (!outcome.complaint.empty()) {
+        std::cerr << "handspan: " << proto::printable(outcome.complaint) << '\n';
+    }
+    return static_cast<int>(outcome.verdict);
+}
+
+}  // namespace
+}  // namespace handspan::cli
+
+int main(int argc, char** argv) {
+    return handspan::cli::run({argv, static_cast<std::size_t>(argc)});
+}

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "proto/json.h"
+#include "proto/record/record_file.h"
+
+namespace handspan::cli {
+
+/// Every field of a record file, and its violations.
+json::object report_of(const proto::RecordFile& file);
+
+/// That report for a person.
+std::string text_of_record(const json::object& report);
+
+}  // namespace handspan::cli

@@ -1,0 +1,132 @@
+#include "config/settings.h"
+
+#include <algorithm>
+#include <sstream>
+
+#include "config/value.h"
+#include "drivers/file.h"
+#include "proto/text.h"
+#include "proto/varlink/interface.h"
+
+namespace handspan::config {
+namespace {
+
+constexpr std::size_t max_settings_size = std::size_t{64} << 10;
+
+struct Key {
+    std::string_view section;
+    std::string_view name;
+    void (*read)(Settings&, const Value&);
+};
+
+constexpr auto keys = std::to_array<Key>({
+    {"service", "socket", [](Settings& s, const Value& v) { s.socket = v.path(); }},
+    {"service", "state", [](Settings& s, const Value& v) { s.state = v.path(); }},
+    {"service", "log_level",
+     [](Settings& s, const Value& v) {
+         s.log_level = static_cast<LogLevel>(v.choice({"debug", "info", "warning", "error"}));
+     }},
+    {"camera", "source",
+     [](Settings& s, const Value& v) {
+         s.camera = drivers::parse_camera_spec(v.text());
+         s.camera.replay_path = v.from_here(s.camera.replay_path);
+     }},
+    {"reader", "side",
+     [](Settings& s, const Value& v) {
+         s.reader.side = static_cast<proto::ViewSide>(v.choice({"palm", "back"}));
+     }},
+    {"reader", "ppcm",
+     [](Settings& s, const Value& v) { s.reader.ppcm = v.number(imaging::min_ppcm, imaging::max_ppcm); }},
+    {"capture", "timeout_ms",
+     [](Settings& s, const Value& v) {
+         s.timeout = std::chrono::milliseconds(v.integer(1, proto::varlink::max_timeout.count()));
+     }},
+    {"capture", "steady_frames", [](Settings& s, const Value& v) { s.steady_frames = v.integer(2, 20); }},
+});
+
+/// Where an unknown key belongs, or else what may stand in its place.
+std::string remedy_for(std::string_view section, std::string_view name) {
+    if (const auto* const elsewhere = std::ranges::find(keys, name, &Key::name); elsewhere != keys.end()) {
+        return "It belongs under [" + std::string(elsewhere->section) + "]";
+    }
+    std::string siblings;
+    std::string sections;
+    for (const Key& key : keys) {
+        if (key.section == section) {
+            siblings += (siblings.empty() ? "" : ", ") + std::string(key.name);
+        }
+        if (const std::string heading = " [" + std::string(key.section) + "]"; !sections.ends_with(heading)) {
+            sections += heading;
+        }
+    }
+    return siblings.empty() ? "The sections are" + sections : "The keys here are " + siblings;
+}
+
+class SettingsReader {
+public:
+    explicit SettingsReader(std::filesystem::path file) : file_(std::move(file)) {}
+
+    Settings read() {
+        for (const auto& [name, node] : parse()) {
+            const toml::table* section = node.as_table();
+            if (section == nullptr || (section->empty() && !is_section(name))) {
+                read_key("", name, node);
+                continue;
+            }
+            for (const auto& [key, value] : *section) {
+                read_key(name, key, value);
+            }
+        }
+        return settings_;
+    }
+
+private:
+    static bool is_section(std::string_view name) {
+        return std::ranges::count(keys, name, &Key::section) > 0;
+    }
+
+    [[nodiscard]] toml::table parse() const {
+        const std::string text = proto::text_of_file(drivers::read_file(file_, max_settings_size));
+        try {
+            return toml::parse(text);
+        } catch (const toml::parse_error& error) {
+            std::istringstream lines(text);
+            std::string line;
+            for (std::size_t i = 0; i < error.source().begin.line; ++i) {
+                std::getline(lines, line);
+            }
+            fail(error.source(), "cannot read `" + line.substr(0, 80) +
+                                     "`: " + std::string(error.description()) +
+                                     ". Write key = \"text\" or key = 1.5");
+        }
+    }
+
+    void read_key(std::string_view section, const toml::key& name, const toml::node& node) {
+        const std::string full_name = std::string(section) + (section.empty() ? "" : ".") + std::string(name);
+        const auto* const key = std::ranges::find_if(
+            keys, [&](const Key& known) { return known.section == section && known.name == name.str(); });
+        if (key == keys.end()) {
+            fail(name.source(), "unknown key " + full_name + ". " + remedy_for(section, name));
+        }
+        try {
+            key->read(settings_, Value(node, file_.parent_path()));
+        } catch (const std::invalid_argument& error) {
+            fail(name.source(), full_name + " " + error.what());
+        }
+    }
+
+    [[noreturn]] void fail(const toml::source_region& place, const std::string& problem) const {
+        throw drivers::FileError(file_, "line " + std::to_string(place.begin.line) + ": " + problem + ".");
+    }
+
+    std::filesystem::path file_;
+    Settings settings_;
+};
+
+}  // namespace
+
+Settings read_settings(const std::filesystem::path& file) {
+    return SettingsReader(file).read();
+}
+
+}  // namespace handspan::config

@@ -1,0 +1,50 @@
+#include "config/value.h"
+
+#include <algorithm>
+#include <sstream>
+
+namespace handspan::config {
+
+std::string Value::text() const {
+    const auto text = node_->value_exact<std::string>();
+    if (!text || text->empty() || text->find('\0') != std::string::npos) {
+        throw std::invalid_argument("must be text in double quotes, and not empty");
+    }
+    if (text->find("\uFFFD") != std::string::npos) {
+        throw std::invalid_argument("has a character in an unknown encoding. Save the file as UTF-8");
+    }
+    return *text;
+}
+
+int Value::integer(int least, int most) const {
+    const auto value = node_->is_number() ? node_->value<int>() : std::nullopt;
+    if (!value || *value < least || *value > most) {
+        throw std::invalid_argument("must be a whole number from " + std::to_string(least) + " to " +
+                                    std::to_string(most) + ", without quotes");
+    }
+    return *value;
+}
+
+double Value::number(double least, double most) const {
+    const auto value = node_->value<double>();
+    if (!value || std::isnan(*value) || *value < least || *value > most) {
+        std::ostringstream complaint;
+        complaint << "must be a number from " << least << " to " << most << ", without quotes";
+        throw std::invalid_argument(complaint.str());
+    }
+    return *value;
+}
+
+std::size_t Value::choice(std::initializer_list<std::string_view> names) const {
+    const auto* const found = std::ranges::find(names, node_->value_or(std::string_view()));
+    if (found == names.end()) {
+        std::string complaint = "must be one of";
+        for (const std::string_view& name : names) {
+            complaint += (&name == names.begin() ? " \"" : ", \"") + std::string(name) + '"';
+        }
+        throw std::invalid_argument(complaint);
+    }
+    return found - names.begin();
+}
+
+}  // namespace handspan::config

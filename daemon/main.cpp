@@ -1,0 +1,83 @@
+#include <iostream>
+
+#include "config/flags.h"
+#include "daemon/run.h"
+#include "proto/text.h"
+
+namespace {
+
+using namespace handspan;
+
+constexpr int bad_usage = 2;
+
+struct Flags {
+    std::optional<std::string> config;
+    std::optional<std::string> socket;
+    std::optional<std::string> state;
+    std::optional<std::string> camera;
+    imaging::ReaderOptions reader;
+};
+
+void declare(CLI::App& app, Flags& flags) {
+    app.set_version_flag("--version", HANDSPAN_VERSION);
+    app.footer("Example:\n  handspand --camera sim --socket /tmp/handspan.socket");
+    app.add_option("--config", flags.config,
+                   std::string("Settings file (default: ") + config::system_settings_file + ", if it exists)")
+        ->type_name("FILE");
+    app.add_option("--socket", flags.socket, "Where to listen (default: /run/handspan/socket)")
+        ->type_name("PATH");
+    app.add_option("--state", flags.state, "Where to keep what must outlast the service")->type_name("DIR");
+    app.add_option("--camera", flags.camera, "usb (default), usb:VID:PID[:SERIAL], replay:PATH or sim[:SEED]")
+        ->type_name("SPEC");
+    config::add_reader_flags(app, flags.reader);
+}
+
+config::Settings settings_of(const CLI::App& app, const Flags& flags) {
+    config::Settings settings;
+    if (flags.config || std::filesystem::exists(config::system_settings_file)) {
+        settings = config::read_settings(flags.config.value_or(config::system_settings_file));
+    }
+    if (flags.socket) {
+        settings.socket = *flags.socket;
+    }
+    if (flags.state) {
+        settings.state = *flags.state;
+    }
+    if (flags.camera) {
+        try {
+            settings.camera = drivers::parse_camera_spec(*flags.camera);
+        } catch (const std::invalid_argument& error) {
+            throw std::invalid_argument("--camera " + *flags.camera + ": " + error.what() + ".");
+        }
+    }
+    if (app.count("--side") > 0) {
+        settings.reader.side = flags.reader.side;
+    }
+    if (flags.reader.ppcm) {
+        settings.reader.ppcm = flags.reader.ppcm;
+    }
+    settings.reader.technology = settings.camera.source == drivers::Source::usb
+                                     ? proto::Technology::optical_camera
+                                     : proto::Technology::unspecified;
+    return settings;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) try {
+    CLI::App app("Serves ISO/IEC 19794-10 hand records over a Varlink socket.", "handspand");
+    Flags flags;
+    declare(app, flags);
+    try {
+        app.parse(argc, argv);
+    } catch (const CLI::Success& help) {
+        return app.exit(help);
+    } catch (const CLI::ParseError& error) {
+        throw std::invalid_argument(std::string(error.what()) + ". See handspand --help.");
+    }
+    handspan::daemon::run(settings_of(app, flags));
+    return 0;
+} catch (const std::exception& error) {
+    std::cerr << "handspand: " << proto::printable(error.what()) << '\n';
+    return bad_usage;
+}

@@ -1,0 +1,97 @@
+#include "daemon/reader.h"
+
+#include <boost/asio/post.hpp>
+
+#include "daemon/log.h"
+
+namespace handspan::daemon {
+namespace {
+
+varlink::Reply hung_up() {
+    return varlink::reader_error("Failed", "The client hung up.").reply();
+}
+
+}  // namespace
+
+Reader::Reader(boost::asio::io_context& io, std::unique_ptr<drivers::Camera> camera)
+    : deadline_(io), camera_(std::move(camera)) {}
+
+Reader::~Reader() {
+    loan_.request_stop();
+    imaging_thread_.join();
+}
+
+void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Work work) {
+    // A client that hangs up and calls again at once may be here before the news of its hang-up.
+    if (owner_ && owner_->client_is_gone()) {
+        take_back(hung_up());
+    }
+    if (owner_) {
+        throw varlink::reader_error("Busy", "Another call is using the reader. Try again when it has ended.");
+    }
+    if (call->client_is_gone()) {
+        call->answer(hung_up());
+        return;
+    }
+    owner_ = call;
+    loan_ = {};
+    obstacle_ = imaging::Hint::place_hand;
+    call->on_hang_up([this] { take_back(hung_up()); });
+    deadline_.expires_after(timeout);
+    deadline_.async_wait([this, timeout, loan = loan_.get_token()](boost::system::error_code) {
+        if (!loan.stop_requested()) {
+            time_out(timeout);
+        }
+    });
+    boost::asio::post(imaging_thread_,
+                      [this, loan = loan_.get_token(), work = std::move(work)] { work_for(loan, work); });
+}
+
+void Reader::take_back(const varlink::Reply& reply) {
+    if (const CallPointer call = std::exchange(owner_, nullptr)) {
+        loan_.request_stop();
+        deadline_.cancel();
+        call->answer(reply);
+        log(LogLevel::info, call->request().method + ": " +
+                                (reply.error.empty() ? "done" : proto::text_at(reply.parameters, "message")));
+    }
+}
+
+void Reader::work_for(const std::stop_token& loan, const Work& work) {
+    Turn turn(*camera_, loan, [&](imaging::Hint hint, json::object progress) {
+        while_lent(loan, [this, hint, progress = std::move(progress)] {
+            // A hand that was lifted again says more about a timeout than the empty platen does.
+            obstacle_ = hint == imaging::Hint::place_hand ? obstacle_ : hint;
+            owner_->progress(progress);
+        });
+    });
+    varlink::Reply reply;
+    try {
+        reply.parameters = work(turn);
+    } catch (const Abandoned&) {
+        reply = hung_up();
+    } catch (const std::exception&) {
+        reply = reply_for_exception();
+    }
+    camera_->prompt(drivers::Prompt::nothing);
+    while_lent(loan, [this, reply = std::move(reply)] { take_back(reply); });
+}
+
+void Reader::while_lent(const std::stop_token& loan, std::function<void()> action) {
+    boost::asio::post(deadline_.get_executor(), [loan, action = std::move(action)] {
+        if (!loan.stop_requested()) {
+            action();
+        }
+    });
+}
+
+void Reader::time_out(std::chrono::milliseconds timeout) {
+    const imaging::HintText hint = text_of(obstacle_);
+    take_back(varlink::reader_error("Timeout",
+                                    "No usable hand within " + std::to_string(timeout.count()) + " ms. " +
+                                        std::string(hint.advice),
+                                    {{"hint", hint.name}})
+                  .reply());
+}
+
+}  // namespace handspan::daemon

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/steady_timer.hpp>
+#include <boost/asio/thread_pool.hpp>
+
+#include "daemon/socket/call.h"
+#include "daemon/turn.h"
+
+namespace handspan::daemon {
+
+/// Lends the camera to one call at a time, and does that call's work on the imaging thread. Deadline and
+/// hang-up are handled on the socket thread, so they hold however long a frame takes.
+class Reader {
+public:
+    using Work = std::function<json::object(Turn&)>;
+
+    Reader(boost::asio::io_context& io, std::unique_ptr<drivers::Camera> camera);
+    Reader(const Reader&) = delete;
+    Reader& operator=(const Reader&) = delete;
+    ~Reader();
+
+    /// Answers the call with the work's result. Throws Busy.
+    void lend(const CallPointer& call, std::chrono::milliseconds timeout, Work work);
+    /// Ends the call that has the reader, if any.
+    void take_back(const varlink::Reply& reply);
+
+    [[nodiscard]] bool busy() const { return owner_ != nullptr; }
+    [[nodiscard]] drivers::CameraStatus camera_status() const { return camera_->status(); }
+
+private:
+    void work_for(const std::stop_token& loan, const Work& work);
+    /// Runs `action` on the socket thread, unless the loan has ended by then.
+    void while_lent(const std::stop_token& loan, std::function<void()> action);
+    void time_out(std::chrono::milliseconds timeout);
+
+    boost::asio::steady_timer deadline_;
+    std::unique_ptr<drivers::Camera> camera_;
+    CallPointer owner_;
+    std::stop_source loan_;
+    imaging::Hint obstacle_ = imaging::Hint::place_hand;
+    boost::asio::thread_pool imaging_thread_{1};
+};
+
+}  // namespace handspan::daemon

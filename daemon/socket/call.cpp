@@ -1,0 +1,24 @@
+#include "daemon/socket/call.h"
+
+#include "daemon/log.h"
+#include "drivers/camera.h"
+
+namespace handspan::daemon {
+
+varlink::Reply reply_for_exception() {
+    try {
+        throw;
+    } catch (const varlink::Error& error) {
+        return error.reply();
+    } catch (const drivers::CameraError& error) {
+        return varlink::reader_error("CameraUnavailable", error.what(), {{"state", name_of(error.state())}})
+            .reply();
+    } catch (const std::exception& error) {
+        log(LogLevel::error, error.what());
+        return varlink::reader_error("Failed", std::string("The service failed: ") + error.what() +
+                                                   ". Try again, and report it if it stays.")
+            .reply();
+    }
+}
+
+}  // namespace handspan::daemon

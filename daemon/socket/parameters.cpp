@@ -1,0 +1,55 @@
+#include "daemon/socket/parameters.h"
+
+#include <algorithm>
+
+namespace handspan::daemon {
+
+Parameters::Parameters(const Call& call, std::initializer_list<std::string_view> known)
+    : values_(&call.request().parameters) {
+    for (const auto& member : *values_) {
+        if (std::ranges::find(known, std::string_view(member.key())) == known.end()) {
+            refuse(member.key());
+        }
+    }
+}
+
+std::optional<bool> Parameters::flag(std::string_view name) const {
+    const json::value* value = find(name);
+    if (value != nullptr && !value->is_bool()) {
+        refuse(name);
+    }
+    return value != nullptr ? std::optional(value->get_bool()) : std::nullopt;
+}
+
+std::optional<std::int64_t> Parameters::integer(std::string_view name, std::int64_t least,
+                                                std::int64_t most) const {
+    const json::value* value = find(name);
+    if (value == nullptr) {
+        return std::nullopt;
+    }
+    boost::system::error_code error;
+    const auto number = value->to_number<std::int64_t>(error);
+    if (error || number < least || number > most) {
+        refuse(name);
+    }
+    return number;
+}
+
+std::string Parameters::required_text(std::string_view name) const {
+    const json::value* value = find(name);
+    if (value == nullptr || !value->is_string()) {
+        refuse(name);
+    }
+    return std::string(value->get_string());
+}
+
+void Parameters::refuse(std::string_view name) {
+    throw varlink::service_error("InvalidParameter", "parameter", name);
+}
+
+const json::value* Parameters::find(std::string_view name) const {
+    const json::value* value = values_->if_contains(name);
+    return value != nullptr && !value->is_null() ? value : nullptr;
+}
+
+}  // namespace handspan::daemon

@@ -1,0 +1,88 @@
+#include "daemon/socket/socket_file.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+
+#include <thread>
+
+#include "drivers/file.h"
+#include "proto/varlink/socket_path.h"
+
+namespace handspan::daemon {
+namespace {
+
+namespace fs = std::filesystem;
+using drivers::FileError;
+
+fs::path default_socket() {
+    fs::path system = proto::varlink::system_socket;
+    if (::access("/run", W_OK) == 0 || ::access(system.parent_path().c_str(), W_OK) == 0) {
+        return system;
+    }
+    fs::path own = proto::varlink::user_socket();
+    drivers::make_private_folder(own.parent_path());
+    if (!proto::varlink::is_private_folder(own.parent_path())) {
+        throw FileError(own.parent_path(), "others can use this folder. Remove it, or give --socket.");
+    }
+    return own;
+}
+
+/// Keeps two services that start together from both finding the socket stale. Anyone may hold a lock on a
+/// shared folder, so the wait is short and then given up.
+drivers::Descriptor lock_folder(const fs::path& folder) {
+    drivers::Descriptor lock(::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+    for (int tries = 0; lock && tries < 100 && ::flock(lock.get(), LOCK_EX | LOCK_NB) != 0; ++tries) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
+    return lock;
+}
+
+void remove_if_stale(const fs::path& path) {
+    struct stat status{};
+    if (::lstat(path.c_str(), &status) != 0) {
+        return;
+    }
+    if (!S_ISSOCK(status.st_mode)) {
+        throw FileError(path,
+                        "this exists and is not a socket. Move it, or choose another path with --socket.");
+    }
+    // A socket that we may not connect to could be live.
+    if (::access(path.c_str(), W_OK) != 0 || proto::varlink::is_listening(path)) {
+        throw FileError(path,
+                        "another service is already listening here. Stop it, or choose another --socket.");
+    }
+    ::unlink(path.c_str());
+}
+
+ino_t inode_of(const fs::path& path) {
+    struct stat status{};
+    return ::lstat(path.c_str(), &status) == 0 ? status.st_ino : 0;
+}
+
+}  // namespace
+
+SocketFile::SocketFile(const std::optional<fs::path>& path)
+    : path_(path ? *path : default_socket()), socket_(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
+    const sockaddr_un address = proto::varlink::address_of(path_);
+    const fs::path folder = fs::absolute(path_).parent_path();
+    std::error_code shows_in_bind;
+    fs::create_directories(folder, shows_in_bind);
+    const drivers::Descriptor lock = lock_folder(folder);
+    remove_if_stale(path_);
+    if (::bind(socket_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0 ||
+        ::chmod(path_.c_str(), 0660) != 0 || ::listen(socket_.get(), SOMAXCONN) != 0) {
+        throw FileError(path_, "cannot listen here: " + std::generic_category().message(errno) +
+                                   ". Choose a folder that you may write to with --socket.");
+    }
+    inode_ = inode_of(path_);
+}
+
+SocketFile::~SocketFile() {
+    if (inode_of(path_) == inode_) {
+        ::unlink(path_.c_str());
+    }
+}
+
+}  // namespace handspan::daemon

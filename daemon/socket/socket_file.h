@@ -1,0 +1,31 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <filesystem>
+#include <optional>
+
+#include "drivers/descriptor.h"
+
+namespace handspan::daemon {
+
+/// A listening socket, whose file is removed at the end. A stale file is replaced; a live one is not.
+class SocketFile {
+public:
+    /// Without a path: the system's socket if this user may make it, and otherwise the user's own.
+    /// Throws drivers::FileError.
+    explicit SocketFile(const std::optional<std::filesystem::path>& path);
+    SocketFile(const SocketFile&) = delete;
+    SocketFile& operator=(const SocketFile&) = delete;
+    ~SocketFile();
+
+    [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+    [[nodiscard]] int descriptor() const { return socket_.get(); }
+
+private:
+    std::filesystem::path path_;
+    drivers::Descriptor socket_;
+    ino_t inode_ = 0;
+};
+
+}  // namespace handspan::daemon

@@ -1,0 +1,49 @@
+#include "daemon/steady_hand.h"
+
+#include <algorithm>
+
+#include "imaging/tuning.h"
+
+namespace handspan::daemon {
+
+using imaging::Finger;
+using imaging::Hint;
+
+std::optional<imaging::Placement> SteadyHand::see(imaging::Analysis analysis) {
+    if (auto* refusal = std::get_if<imaging::Refusal>(&analysis)) {
+        see_refusal(std::move(*refusal));
+        return std::nullopt;
+    }
+    auto& placement = std::get<imaging::Placement>(analysis);
+    was_dark_ = false;
+    hint_ = Hint::hold_still;
+    outline_ = placement.shape.outline;
+
+    // Against the first frame of the rest and not the last, so that a slow drift counts too.
+    const float allowed = imaging::tuning::max_resting_shift * placement.shape.finger_width();
+    const auto stayed = [=](const Finger& a, const Finger& b) {
+        return imaging::length_of(a.tip - b.tip) < allowed;
+    };
+    if (!best_ || !std::ranges::equal(placement.shape.fingers, resting_fingers_, stayed)) {
+        resting_fingers_ = placement.shape.fingers;
+        best_.reset();
+        frames_ = 0;
+    }
+    if (!best_ || placement.quality.overall > best_->quality.overall) {
+        best_ = std::move(placement);
+    }
+    return ++frames_ < frames_needed_ ? std::nullopt : std::exchange(best_, std::nullopt);
+}
+
+void SteadyHand::see_refusal(imaging::Refusal refusal) {
+    // Infrared cameras light every other frame, so a single dark one says nothing.
+    const bool dark = refusal.hint == Hint::too_dark;
+    if (!std::exchange(was_dark_, dark) && dark) {
+        return;
+    }
+    best_.reset();
+    hint_ = refusal.hint;
+    outline_ = std::move(refusal.outline);
+}
+
+}  // namespace handspan::daemon

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "imaging/pipeline.h"
+
+namespace handspan::daemon {
+
+/// Watches frame after frame until a usable hand has rested, and keeps the best frame of the rest.
+class SteadyHand {
+public:
+    explicit SteadyHand(int frames_needed) : frames_needed_(frames_needed) {}
+
+    /// Returns the placement once it is steady.
+    std::optional<imaging::Placement> see(imaging::Analysis analysis);
+
+    [[nodiscard]] imaging::Hint hint() const { return hint_; }
+    /// Of what was last seen, usable or not.
+    [[nodiscard]] const imaging::Outline& outline() const { return outline_; }
+
+private:
+    void see_refusal(imaging::Refusal refusal);
+
+    int frames_needed_;
+    int frames_ = 0;
+    bool was_dark_ = false;
+    std::array<imaging::Finger, 5> resting_fingers_;
+    std::optional<imaging::Placement> best_;
+    imaging::Hint hint_ = imaging::Hint::place_hand;
+    imaging::Outline outline_;
+};
+
+}  // namespace handspan::daemon

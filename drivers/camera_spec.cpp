@@ -1,0 +1,63 @@
+#include "drivers/camera_spec.h"
+
+#include <charconv>
+
+#include "drivers/replay_camera.h"
+#include "drivers/sim/simulated_camera.h"
+
+namespace handspan::drivers {
+namespace {
+
+/// Removes and returns what comes before the first colon.
+std::string_view take_field(std::string_view& text) {
+    const std::string_view field = text.substr(0, text.find(':'));
+    text.remove_prefix(std::min(field.size() + 1, text.size()));
+    return field;
+}
+
+template <class Number>
+Number number_in(std::string_view text, int base, const char* complaint) {
+    Number number = 0;
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), number, base);
+    if (error != std::errc() || end != text.end()) {
+        throw std::invalid_argument(complaint);
+    }
+    return number;
+}
+
+}  // namespace
+
+CameraSpec parse_camera_spec(const std::string& text) {
+    std::string_view rest = text;
+    const std::string_view kind = take_field(rest);
+    if (text == "usb" || text == "sim") {
+        return {.source = text == "usb" ? Source::usb : Source::sim};
+    }
+    if (kind == "usb") {
+        const char* complaint = "needs hexadecimal ids as lsusb shows them, such as usb:046d:0825";
+        const UsbId id = {number_in<std::uint16_t>(take_field(rest), 16, complaint),
+                          number_in<std::uint16_t>(take_field(rest), 16, complaint)};
+        return {.usb_id = id, .serial = std::string(rest)};
+    }
+    if (kind == "sim") {
+        return {
+            .source = Source::sim,
+            .seed = number_in<std::uint32_t>(rest, 10, "needs a seed from 0 to 4294967295, such as sim:7")};
+    }
+    if (kind == "replay" && !rest.empty()) {
+        return {.source = Source::replay, .replay_path = rest};
+    }
+    throw std::invalid_argument("must be usb, usb:VID:PID, usb:VID:PID:SERIAL, replay:PATH, sim or sim:SEED");
+}
+
+std::unique_ptr<Camera> open_camera(const CameraSpec& spec) {
+    if (spec.source == Source::replay) {
+        return std::make_unique<ReplayCamera>(spec.replay_path);
+    }
+    if (spec.source == Source::sim) {
+        return std::make_unique<SimulatedCamera>(spec.seed);
+    }
+    throw CameraError(CameraState::absent, "This build has no USB driver. Use --camera sim or replay:PATH.");
+}
+
+}  // namespace handspan::drivers

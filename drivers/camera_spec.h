@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+
+#include "drivers/camera.h"
+
+namespace handspan::drivers {
+
+enum class Source : std::uint8_t { usb, replay, sim };
+
+constexpr const char* name_of(Source source) {
+    return std::array{"usb", "replay", "sim"}.at(static_cast<std::size_t>(source));
+}
+
+struct UsbId {
+    std::uint16_t vendor = 0;
+    std::uint16_t product = 0;
+    bool operator==(const UsbId&) const = default;
+};
+
+/// Which camera to use.
+struct CameraSpec {
+    Source source = Source::usb;
+    std::optional<UsbId> usb_id;
+    std::string serial;
+    std::filesystem::path replay_path;
+    std::uint32_t seed = 1;
+};
+
+/// Reads usb, usb:VID:PID, usb:VID:PID:SERIAL, replay:PATH, sim or sim:SEED. Throws std::invalid_argument.
+CameraSpec parse_camera_spec(const std::string& text);
+
+std::unique_ptr<Camera> open_camera(const CameraSpec& spec);
+
+}  // namespace handspan::drivers

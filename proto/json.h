@@ -1,0 +1,25 @@
+#pragma once
+
+#include <boost/json/value.hpp>
+#include <optional>
+#include <string>
+
+namespace handspan {
+namespace json = boost::json;
+}
+
+namespace handspan::proto {
+
+/// One line of JSON. Unlike Boost's own, it writes 601.1 and not 6.011E2, and never ill-formed UTF-8.
+std::string to_json_text(const json::value& value);
+
+/// Null for an empty value.
+template <class Value>
+json::value or_null(const std::optional<Value>& value) {
+    return value ? json::value(*value) : json::value();
+}
+
+/// The string under a key; empty if there is none.
+std::string text_at(const json::object& object, std::string_view key);
+
+}  // namespace handspan::proto

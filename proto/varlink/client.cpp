@@ -1,0 +1,106 @@
+#include "proto/varlink/client.h"
+
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <array>
+
+#include "proto/varlink/interface.h"
+#include "proto/varlink/socket_path.h"
+
+namespace handspan::proto::varlink {
+namespace {
+
+constexpr std::size_t max_reply_size = std::size_t{32} << 20;
+
+std::string explanation_of(int error) {
+    switch (error) {
+        case ENOENT:
+        case ECONNREFUSED:
+            return "no service is listening here. Start handspand, or name its socket with --socket.";
+        case EACCES:
+            return "you may not use this socket. Ask to be added to the group that owns it.";
+        case EAGAIN:
+            return "the service does not answer. Look at its log, and restart it.";
+        case EPIPE:
+        case ECONNRESET:
+            return "the service closed the connection. Look at its log, and try again.";
+        default:
+            return std::generic_category().message(error) + ". Check the path that --socket names.";
+    }
+}
+
+}  // namespace
+
+Client::Client(std::filesystem::path socket, std::chrono::milliseconds patience)
+    : path_(std::move(socket)), framer_(max_reply_size) {
+    const sockaddr_un address = address_of(path_);
+    const timeval limit = {.tv_sec = patience.count() / 1000, .tv_usec = patience.count() % 1000 * 1000};
+    socket_ = ::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (socket_ < 0 || ::setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit) != 0 ||
+        ::setsockopt(socket_, SOL_SOCKET, SO_SNDTIMEO, &limit, sizeof limit) != 0 ||
+        ::connect(socket_, reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
+        const int error = errno;
+        ::close(socket_);
+        fail(error);
+    }
+}
+
+Client::~Client() {
+    ::close(socket_);
+}
+
+json::object Client::call(std::string_view method, json::object parameters, const Progress& progress) {
+    send(serialise(Request{.method = std::string(reader_interface) + "." + std::string(method),
+                           .parameters = std::move(parameters),
+                           .more = static_cast<bool>(progress)}));
+    for (;;) {
+        Reply reply = receive();
+        if (!reply.error.empty()) {
+            throw Error(reply.error, std::move(reply.parameters));
+        }
+        if (!reply.continues || !progress) {
+            return std::move(reply.parameters);
+        }
+        progress(reply.parameters);
+    }
+}
+
+void Client::send(std::string_view bytes) {
+    while (!bytes.empty()) {
+        const ssize_t sent = ::send(socket_, bytes.data(), bytes.size(), MSG_NOSIGNAL);
+        if (sent >= 0) {
+            bytes.remove_prefix(sent);
+        } else if (errno == EPIPE || errno == ECONNRESET) {
+            // The service may have said why it closed, and receive() will find that.
+            return;
+        } else if (errno != EINTR) {
+            fail(errno);
+        }
+    }
+}
+
+Reply Client::receive() {
+    for (;;) {
+        if (const auto message = framer_.next()) {
+            return parse_reply(*message);
+        }
+        std::array<char, 16384> chunk{};
+        const ssize_t size = ::recv(socket_, chunk.data(), chunk.size(), 0);
+        if (size > 0) {
+            framer_.append({chunk.data(), static_cast<std::size_t>(size)});
+        } else if (size == 0 || errno != EINTR) {
+            fail(size == 0 ? EPIPE : errno);
+        }
+    }
+}
+
+void Client::finish_sending() const {
+    ::shutdown(socket_, SHUT_WR);
+}
+
+void Client::fail(int error) const {
+    throw Unreachable(path_.string() + ": " + explanation_of(error));
+}
+
+}  // namespace handspan::proto::varlink

@@ -1,0 +1,33 @@
+#include "proto/varlink/interface.h"
+
+namespace handspan::proto::varlink {
+namespace {
+
+constexpr std::string_view reader_description =
+#include "org.handspan.reader.varlink.inc"
+    ;
+
+constexpr std::string_view service_description = R"(# What every Varlink service offers.
+interface org.varlink.service
+
+method GetInfo() -> (vendor: string, product: string, version: string, url: string, interfaces: []string)
+method GetInterfaceDescription(interface: string) -> (description: string)
+
+error InterfaceNotFound (interface: string)
+error MethodNotFound (method: string)
+error MethodNotImplemented (method: string)
+error InvalidParameter (parameter: string)
+error PermissionDenied ()
+error ExpectedMore ()
+)";
+
+}  // namespace
+
+std::string_view description_of(std::string_view interface) {
+    if (interface == reader_interface) {
+        return reader_description;
+    }
+    return interface == service_interface ? service_description : "";
+}
+
+}  // namespace handspan::proto::varlink

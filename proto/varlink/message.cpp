@@ -1,0 +1,106 @@
+#include "proto/varlink/message.h"
+
+#include <boost/json/parse.hpp>
+
+#include "proto/varlink/interface.h"
+
+namespace handspan::proto::varlink {
+namespace {
+
+[[noreturn]] void refuse(const std::string& cause) {
+    throw reader_error("BadMessage", cause + ". Send one JSON object in UTF-8, then a zero byte.");
+}
+
+json::object parse_object(std::string_view message) {
+    boost::system::error_code error;
+    json::parse_options options;
+    options.max_depth = max_json_depth;
+    json::value value = json::parse(message, error, {}, options);
+    if (error) {
+        refuse("The message is not valid JSON: " + error.message());
+    }
+    if (!value.is_object()) {
+        refuse("The message is not an object");
+    }
+    return std::move(value.get_object());
+}
+
+/// Moves a member out. One that is absent or null is `fallback`, whose kind it must otherwise have.
+json::value take_member(json::object& object, std::string_view key, json::value fallback) {
+    json::value* member = object.if_contains(key);
+    if (member == nullptr || member->is_null()) {
+        return fallback;
+    }
+    if (member->kind() != fallback.kind()) {
+        refuse('"' + std::string(key) + "\" must be of type " + std::string(to_string(fallback.kind())));
+    }
+    return std::move(*member);
+}
+
+}  // namespace
+
+Error reader_error(std::string_view name, std::string_view message, json::object parameters) {
+    parameters["message"] = message;
+    return {std::string(reader_interface) + "." + std::string(name), std::move(parameters)};
+}
+
+Error service_error(std::string_view name, std::string_view key, std::string_view value) {
+    return {std::string(service_interface) + "." + std::string(name), {{key, value}}};
+}
+
+std::string serialise(const Request& request) {
+    json::object message = {{"method", request.method}, {"parameters", request.parameters}};
+    if (request.more) {
+        message["more"] = true;
+    }
+    if (request.oneway) {
+        message["oneway"] = true;
+    }
+    return to_json_text(std::move(message)) + '\0';
+}
+
+std::string serialise(const Reply& reply) {
+    json::object message;
+    if (!reply.error.empty()) {
+        message["error"] = reply.error;
+    }
+    message["parameters"] = reply.parameters;
+    if (reply.continues) {
+        message["continues"] = true;
+    }
+    return to_json_text(std::move(message)) + '\0';
+}
+
+Request parse_request(std::string_view message) {
+    json::object object = parse_object(message);
+    Request request = {.method = std::string(take_member(object, "method", "").get_string()),
+                       .parameters = take_member(object, "parameters", json::object()).get_object(),
+                       .more = take_member(object, "more", false).get_bool(),
+                       .oneway = take_member(object, "oneway", false).get_bool()};
+    if (request.method.empty()) {
+        refuse("The message has no \"method\"");
+    }
+    return request;
+}
+
+Reply parse_reply(std::string_view message) {
+    json::object object = parse_object(message);
+    return {.parameters = take_member(object, "parameters", json::object()).get_object(),
+            .continues = take_member(object, "continues", false).get_bool(),
+            .error = std::string(take_member(object, "error", "").get_string())};
+}
+
+std::optional<std::string> Framer::next() {
+    searched_ = std::min(buffer_.find('\0', searched_), buffer_.size());
+    if (searched_ > max_message_size_) {
+        refuse("The message is longer than " + std::to_string(max_message_size_) + " bytes");
+    }
+    if (searched_ == buffer_.size()) {
+        return std::nullopt;
+    }
+    std::string message = buffer_.substr(0, searched_);
+    buffer_.erase(0, std::exchange(searched_, 0) + 1);
+    return message;
+}
+
+}  // namespace handspan::proto::varlink

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <sys/un.h>
+
+#include <filesystem>
+
+namespace handspan::proto::varlink {
+
+constexpr const char* system_socket = "/run/handspan/socket";
+
+/// Where the service listens when this user, who may not write to /run, runs it by hand.
+std::filesystem::path user_socket();
+
+/// Whether the folder is this user's and closed to all others, so that nobody else can pose as the service.
+bool is_private_folder(const std::filesystem::path& folder);
+
+/// This user's own service if one is listening, and otherwise the system's.
+std::filesystem::path socket_to_call();
+
+bool is_listening(const std::filesystem::path& socket);
+
+/// Throws std::invalid_argument if the path does not fit.
+sockaddr_un address_of(const std::filesystem::path& socket);
+
+}  // namespace handspan::proto::varlink

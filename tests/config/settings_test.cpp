@@ -1,0 +1,79 @@
+#include "config/settings.h"
+
+#include <gmock/gmock.h>
+
+#include <regex>
+
+#include "drivers/file.h"
+#include "tests/support/scratch.h"
+
+namespace handspan::config {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+
+Settings settings_from(const std::string& text) {
+    const tests::Scratch folder;
+    return read_settings(folder.write("handspan.toml", text));
+}
+
+std::string mistake_in(const std::string& text) {
+    try {
+        settings_from(text);
+    } catch (const drivers::FileError& error) {
+        return error.what();
+    }
+    return "no mistake";
+}
+
+TEST(SettingsFile, TheShippedOneShowsTheRealDefaults) {
+    const std::string shipped = tests::contents(tests::project("config/handspan.toml"));
+    const Settings defaults = settings_from(shipped);
+    const Settings shown = settings_from(std::regex_replace(shipped, std::regex("\n#([a-z])"), "\n$1"));
+    EXPECT_EQ(shown.socket, "/run/handspan/socket");
+    EXPECT_EQ(shown.log_level, defaults.log_level);
+    EXPECT_EQ(shown.camera.source, defaults.camera.source);
+    EXPECT_EQ(shown.reader.side, defaults.reader.side);
+    EXPECT_EQ(shown.timeout, defaults.timeout);
+    EXPECT_EQ(shown.steady_frames, defaults.steady_frames);
+}
+
+TEST(SettingsFile, IsReadAsNotepadSavesIt) {
+    const Settings settings = settings_from(
+        "\xEF\xBB\xBF# caf\xE9\r\n[reader]\r\nside = 'palm'\r\nppcm = 24\r\n[capture]\r\ntimeout_ms = 900");
+    EXPECT_EQ(settings.reader.side, proto::ViewSide::palm);
+    EXPECT_EQ(settings.reader.ppcm, 24);
+    EXPECT_EQ(settings.timeout.count(), 900);
+}
+
+TEST(SettingsFile, RelativePathsStartAtIt) {
+    const tests::Scratch folder;
+    const Settings settings =
+        read_settings(folder.write("a.toml", "camera.source = 'replay:hands'\nservice.socket = '/run/x'"));
+    EXPECT_EQ(settings.camera.replay_path, folder / "hands");
+    EXPECT_EQ(settings.socket, "/run/x");
+}
+
+TEST(SettingsFile, AMistakeNamesItsLineAndKey) {
+    const std::vector<std::array<const char*, 3>> mistakes = {
+        {"[reader]\n\nsid = 'palm'", "line 3: unknown key reader.sid", "side, ppcm"},
+        {"ppcm = 3", "line 1: unknown key ppcm", "under [reader]"},
+        {"\n[raeder]", "line 2: unknown key raeder", "[reader]"},
+        {"[reader]\nside = 'top'", "line 2: reader.side", "\"back\""},
+        {"[reader]\nppcm = '24'", "line 2: reader.ppcm", "without quotes"},
+        {"[reader]\nppcm = nan", "line 2: reader.ppcm", "1 to 10000"},
+        {"[reader]\nppcm = 23,6", "line 2", "ppcm = 23,6"},
+        {"[reader]\nside = 'palm'\nside = 'back'", "line 3", "side"},
+        {"[capture]\ntimeout_ms = true", "line 2: capture.timeout_ms", "whole number"},
+        {"[capture]\nsteady_frames = 2.5", "line 2: capture.steady_frames", "2 to 20"},
+        {"[camera]\nsource = 'webcam'", "line 2: camera.source", "replay:PATH"},
+        {"[service]\nsocket = 'caf\xE9'", "line 2: service.socket", "UTF-8"},
+    };
+    for (const auto& [text, place, remedy] : mistakes) {
+        EXPECT_THAT(mistake_in(text), AllOf(HasSubstr(place), HasSubstr(remedy)));
+    }
+}
+
+}  // namespace
+}  // namespace handspan::config

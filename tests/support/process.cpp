@@ -1,0 +1,86 @@
+#include "tests/support/process.h"
+
+#include <gtest/gtest.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+
+#include <boost/json/parse.hpp>
+#include <csignal>
+#include <thread>
+
+#include "proto/varlink/socket_path.h"
+
+namespace handspan::tests {
+
+bool eventually(const std::function<bool()>& condition) {
+    const auto deadline = std::chrono::steady_clock::now() + patience;
+    while (!condition()) {
+        if (std::chrono::steady_clock::now() > deadline) {
+            return false;
+        }
+        std::this_thread::sleep_for(std::chrono::milliseconds(5));
+    }
+    return true;
+}
+
+std::string program(const std::string& name) {
+    return HANDSPAN_PROGRAM_DIR "/" + name;
+}
+
+CommandResult run_handspan(const std::string& arguments) {
+    return shell("'" + program("handspan") + "' " + arguments);
+}
+
+JsonResult handspan_json(const std::string& arguments) {
+    const CommandResult result = run_handspan(arguments + " --json");
+    return {result.status, json::parse(result.out).as_object()};
+}
+
+Daemon::Daemon(const std::string& arguments, const std::string& environment) {
+    // A settings file on this machine must not count.
+    const std::string config = arguments.find("--config") == std::string::npos
+                                   ? " --config " + scratch_.write("empty.toml", "")
+                                   : "";
+    const std::string state =
+        arguments.find("--state") == std::string::npos ? " --state " + scratch_ / "state" : "";
+    const std::string command = environment + " exec '" + program("handspand") + "' --socket " + socket() +
+                                config + state + " " + arguments + " 2>" + scratch_ / "log";
+    pid_ = ::fork();
+    if (pid_ == 0) {
+        ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+        ::execl("/bin/bash", "bash", "-c", command.c_str(), nullptr);
+        ::_exit(127);
+    }
+    bool ended = false;
+    eventually([&] {
+        ended = ::waitpid(pid_, nullptr, WNOHANG) != 0;
+        return ended || proto::varlink::is_listening(socket());
+    });
+    if (ended) {
+        throw std::runtime_error("handspand did not start: " + log());
+    }
+    std::ignore = status();
+}
+
+Daemon::~Daemon() {
+    if (pid_ != 0) {
+        EXPECT_EQ(stop(SIGTERM), 0) << log();
+    }
+}
+
+JsonResult Daemon::command(const std::string& arguments) const {
+    return handspan_json(arguments + " --socket " + socket());
+}
+
+int Daemon::stop(int signal) {
+    ::kill(pid_, signal);
+    int status = 0;
+    if (!eventually([&] { return ::waitpid(pid_, &status, WNOHANG) != 0; })) {
+        ::kill(pid_, SIGKILL);
+        ::waitpid(pid_, &status, 0);
+    }
+    pid_ = 0;
+    return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+}
+
+}  // namespace handspan::tests
