@@ -95,7 +95,9 @@ NormalHand normalise(const HandShape& hand) {
 
     // A thumb that is spread wide reaches back, and the cut must not go through it.
     const float thumb_end = std::max(pose(hand.webs[0]).x, pose(hand.fingers[thumb].tip).x);
-    const float cut = std::max(tuning::cut_distance * hand.finger_length(), thumb_end + hand.finger_width());
+    const float tip = pose(hand.fingers[middle_finger].tip).x;
+    const float webs = pose((hand.webs[1] + hand.webs[2] + hand.webs[3]) / 3).x;
+    const float cut = std::max(tip + tuning::cut_distance * (webs - tip), thumb_end + hand.finger_width());
     const Chord chord = last_full_chord(turned, hand.landmarks, thumb_end + 1, cut,
                                         tuning::min_wrist_width * hand.finger_width());
 

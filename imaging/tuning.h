@@ -47,6 +47,8 @@ constexpr float close_up_reach = 1.8F;
 /// As shares of the way from the ground's level to the hand's. Cells between the two are in doubt.
 constexpr double sure_ground_share = 0.2;
 constexpr double sure_hand_share = 0.7;
+/// The same for the hues, whichever cue found the hand.
+constexpr double ground_hue_share = 0.35;
 /// A sharp edge leaves one cell in doubt for each cell of its length. Up to this, no close-up is needed,
 constexpr double max_doubt_per_edge_cell = 1.5;
 /// as long as a finger is this many cells wide.
@@ -93,8 +95,9 @@ constexpr float max_resting_shift = 0.08F;
 
 // Normalisation
 
-/// The wrist is cut this many finger lengths past the middle finger's base: about 80 mm, as in B.3.5.
-constexpr float cut_distance = 1;
+/// The cut lies this many times as far from the middle fingertip as the fingers' three webs do on average.
+/// That is some 70 mm past the finger's base: behind the thumb, and short of most sleeves.
+constexpr float cut_distance = 1.8F;
 /// In finger widths. Wrists have 3 or more, so a narrower end is the picture's and not the hand's.
 constexpr float min_wrist_width = 2.4F;
 

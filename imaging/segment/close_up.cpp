@@ -1,6 +1,7 @@
 #include "imaging/segment/close_up.h"
 
 #include <opencv2/imgproc.hpp>
+#include <span>
 
 #include "imaging/tuning.h"
 
@@ -62,17 +63,31 @@ struct Seeds {
     double midway = 0;  ///< The level between the two.
 };
 
-Seeds seeds_of(const Reduced& reduced, const cv::Mat1b& plane, const HandShape& hand) {
+Seeds seeds_of(const Reduced& reduced, const std::vector<cv::Mat1b>& planes, const cv::Mat1b& plane,
+               const HandShape& hand) {
     cv::Mat1b inside(plane.size(), 0);
     paint(inside, reduced, hand.outline, 255);
     const cv::Mat1b core = grown(inside, -2);
     const cv::Mat1b near = grown(inside, 1);
     const double high = cv::mean(plane, core)[0];
-    const double low = cv::mean(plane, grown(inside, 8) - near)[0];
+    cv::Mat1b beside;
+    cv::subtract(grown(inside, 8), near, beside);
+    const double low = cv::mean(plane, beside)[0];
 
     Seeds seeds = {.midway = (low + high) / 2};
     cv::bitwise_and(core, above(plane, std::lerp(low, high, tuning::sure_hand_share)), seeds.hand);
     cv::bitwise_not(near | above(plane, std::lerp(low, high, tuning::sure_ground_share)), seeds.ground);
+    // Skin that the cue missed may show in the other hue. A shadow shows in neither.
+    for (const cv::Mat1b& hue : std::span(planes).subspan(1)) {
+        const double of_hand = cv::mean(hue, core)[0];
+        const double of_ground = cv::mean(hue, beside)[0];
+        if (std::abs(of_hand - of_ground) >= tuning::min_cue_contrast) {
+            cv::Mat1b unlike_hand;
+            cv::compare(hue, std::lerp(of_ground, of_hand, tuning::ground_hue_share), unlike_hand,
+                        of_hand > of_ground ? cv::CMP_LT : cv::CMP_GT);
+            seeds.ground &= unlike_hand;
+        }
+    }
     for (int web = 0; web < 4; ++web) {
         paint(seeds.hand, reduced, possible_gap(hand, web), 0);
     }
@@ -123,7 +138,7 @@ CloseUp look_closer(const cv::Mat& frame, const HandShape& rough, const Cue& cue
                           std::max(1.0F, rough.finger_width() / tuning::cells_per_finger));
     const std::vector<cv::Mat1b> planes = planes_of(reduced.image());
     const cv::Mat1b plane = cue.pick(planes);
-    return {reduced, plane, flood(relief_of(planes), plane, seeds_of(reduced, plane, rough))};
+    return {reduced, plane, flood(relief_of(planes), plane, seeds_of(reduced, planes, plane, rough))};
 }
 
 }  // namespace handspan::imaging
