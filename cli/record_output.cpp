@@ -31,7 +31,7 @@ std::string summary_of(const json::object& report) {
         measures += (measures.empty() ? "" : ", ") + plain(measure.key()) + " " + plain(measure.value());
     }
     return plain(report.at("output")) + ": " + plain(report.at("hand")) + " hand, quality " +
-           plain(report.at("quality")) + " (" + measures + ")\n";
+           plain(report.at("quality")) + "\n  " + measures + "\n";
 }
 
 }  // namespace handspan::cli

@@ -12,7 +12,7 @@ std::string plain(const json::value& value) {
 }
 
 std::string row(std::string_view label, std::string_view text) {
-    constexpr std::size_t column = 18;
+    constexpr std::size_t column = 22;
     std::string line = "  " + std::string(label);
     line.resize(std::max(line.size() + 1, column), ' ');
     return line + std::string(text) + "\n";
