@@ -31,7 +31,8 @@ void extract(const proto::RecordFile& file, const std::filesystem::path& folder)
         drivers::write_file(folder / ("block-" + std::to_string(++blocks) + (block.hand ? ".hnd" : ".bin")),
                             block.data);
     }
-    for (std::size_t number = 1; const proto::View* view = nth_view(file, number); ++number) {
+    for (std::size_t number = 1; nth_view(file, number) != nullptr; ++number) {
+        const proto::View* view = nth_view(file, number);
         if (!view->extended_data.empty()) {
             drivers::write_file(folder / ("view-" + std::to_string(number) + "-extended.bin"),
                                 view->extended_data);

@@ -15,6 +15,7 @@ constexpr int largest_png_side = 2000;
 /// At true size, if the view states its resolution.
 std::string svg_of(const proto::View& view) {
     std::vector<cv::Point> points;
+    points.reserve(view.silhouette.size());
     for (const proto::Point point : view.silhouette) {
         points.emplace_back(point.x, -point.y);
     }

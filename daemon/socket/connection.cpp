@@ -12,6 +12,7 @@ namespace handspan::daemon {
 
 using boost::system::error_code;
 
+// NOLINTBEGIN(misc-no-recursion): a completion handler runs from the event loop, not from its caller.
 class Connection::PendingCall : public Call {
 public:
     PendingCall(std::shared_ptr<Connection> connection, varlink::Request request)
@@ -129,7 +130,6 @@ void Connection::send(const varlink::Reply& reply) {
     }
 }
 
-// NOLINTBEGIN(misc-no-recursion): a completion handler runs from the event loop, not from its caller.
 void Connection::write() {
     sending_ = std::exchange(unsent_, {});
     expire_after(limits::transfer_time);

@@ -34,14 +34,12 @@ ByteSpan find_segment(ByteSpan jpeg, std::uint8_t marker, std::string_view name)
 
 cv::Mat cmyk_to_bgr(const cv::Mat& cmyk, bool stored_inverted) {
     cv::Mat bgr(cmyk.size(), CV_8UC3);
-    std::transform(cmyk.begin<cv::Vec4b>(), cmyk.end<cv::Vec4b>(), bgr.begin<cv::Vec3b>(),
-                   [=](cv::Vec4b inks) {
-                       const cv::Vec4b paper = stored_inverted ? inks : cv::Vec4b::all(255) - inks;
-                       const auto light = [&](int ink) {
-                           return static_cast<std::uint8_t>(paper[ink] * paper[3] / 255);
-                       };
-                       return cv::Vec3b(light(2), light(1), light(0));
-                   });
+    auto out = bgr.begin<cv::Vec3b>();
+    for (const cv::Vec4b& inks : cv::Mat4b(cmyk)) {
+        const cv::Vec4b paper = stored_inverted ? inks : cv::Vec4b::all(255) - inks;
+        const auto light = [&](int ink) { return static_cast<std::uint8_t>(paper[ink] * paper[3] / 255); };
+        *out++ = {light(2), light(1), light(0)};
+    }
     return bgr;
 }
 

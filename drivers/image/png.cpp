@@ -65,7 +65,7 @@ private:
 
     /// libpng leaves by longjmp on an error, so `calls` may own nothing that needs destroying.
     void guarded(auto calls) {
-        if (setjmp(png_jmpbuf(png_)) == 0) {
+        if (setjmp(png_jmpbuf(png_)) == 0) {  // NOLINT(cert-err52-cpp)
             calls();
         } else if (ran_out_) {
             fail_cut_short("PNG");

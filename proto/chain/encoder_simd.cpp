@@ -13,6 +13,7 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace handspan::proto::HWY_NAMESPACE {
+namespace {
 
 #if HWY_TARGET != HWY_SCALAR
 namespace hn = hwy::HWY_NAMESPACE;
@@ -112,7 +113,8 @@ bool encode_blocks(std::span<const Point> points, std::span<std::uint8_t> packed
         const auto d = load_steps(&points[first + 3 * quarter]);
         // A bit above the lowest two marks a jump; the table refuses a 3.
         longest = hn::Or3(longest, hn::Or3(a, b, c), d);
-        const auto indices = table_indices(a, b, c, d);
+        // A jump's index could lie past the table, which not every target forgives.
+        const auto indices = table_indices(a, b, c, d) & hn::Set(u8, 15);
         const auto directions = hn::TableLookupBytes(hn::LoadDup128(u8, table.data()), indices);
         all_directions = all_directions | directions;
         store_packed<width>(directions, &packed[first / 8 * width]);
@@ -136,6 +138,7 @@ const char* target_name() {
     return hwy::TargetName(HWY_TARGET);
 }
 
+}  // namespace
 }  // namespace handspan::proto::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

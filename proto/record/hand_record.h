@@ -73,6 +73,6 @@ struct HandRecord {
 Bytes write_hand_record(const HandRecord& record);
 
 /// Reads as much as can be read, and adds every violation. `base` is the block's offset in its file.
-HandRecord read_hand_record(ByteSpan block, Violations& violations, std::size_t base = 0);
+HandRecord read_hand_record(ByteSpan bytes, Violations& violations, std::size_t base = 0);
 
 }  // namespace handspan::proto

@@ -74,7 +74,7 @@ TEST(SimulatedHand, IsFoundOnEveryKindOfGround) {
 
 TEST(SimulatedHand, PaleSkinIsFoundBesideABlackSleeve) {
     cv::Mat frame = 255 - tests::in_grey(simulated_frame(0)) * 0.25;
-    frame(cv::Rect(1080, 250, 200, 400)) = 5;
+    cv::rectangle(frame, cv::Rect(1080, 250, 200, 400), 5, cv::FILLED);
     EXPECT_LT(error_mm(placement_in(frame), {0, 1}), 0.3);
 }
 

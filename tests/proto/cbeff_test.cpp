@@ -13,8 +13,13 @@ using testing::IsEmpty;
 
 constexpr auto noon = std::chrono::sys_days(2031y / 12 / 24) + 12h + 34min + 56s;
 
+RecordFile parsed(const Bytes& file) {
+    const std::optional<RecordFile> record = read_record_file(file);
+    return record ? *record : throw std::runtime_error("The file is not known as a record.");
+}
+
 Violations violations_in(const Bytes& file) {
-    return read_record_file(file).value().violations;
+    return parsed(file).violations;
 }
 
 TEST(Cbeff, LaysOutGroupCountHeaderAndBlock) {
@@ -61,7 +66,7 @@ TEST(Cbeff, AcceptsALoneTemplate) {
     Bytes file = write_record_file({{figure_1a()}}, Wrapper::tlv);
     file.erase(file.begin(), file.begin() + 6);
     EXPECT_THAT(violations_in(file), IsEmpty());
-    EXPECT_EQ(read_record_file(file).value().blocks.at(0).hand, HandRecord{{figure_1a()}});
+    EXPECT_EQ(parsed(file).blocks.at(0).hand, HandRecord{{figure_1a()}});
 }
 
 TEST(Cbeff, ViolationsInsideTheBlockHaveOffsetsInTheFile) {

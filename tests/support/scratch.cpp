@@ -35,8 +35,9 @@ std::string contents(const std::filesystem::path& path) {
 
 CommandResult shell(const std::string& command) {
     const Scratch scratch;
+    const std::string line = "(" + command + ") >" + scratch / "out" + " 2>" + scratch / "err";
     const int status =
-        std::system(("(" + command + ") >" + scratch / "out" + " 2>" + scratch / "err").c_str());
+        std::system(line.c_str());  // NOLINT(cert-env33-c,concurrency-mt-unsafe): a shell is meant.
     return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, contents(scratch / "out"),
             contents(scratch / "err")};
 }
