@@ -1,4 +1,5 @@
 add_executable(handspan
+    commands/cameras.cpp
     commands/capture.cpp
     commands/encode.cpp
     commands/inspect.cpp
@@ -7,6 +8,7 @@ add_executable(handspan
     main.cpp
     record_output.cpp
     service_call.cpp
+    show/camera_report.cpp
     show/live_view.cpp
     show/record_report.cpp
     show/silhouette_file.cpp

@@ -33,6 +33,7 @@ public:
     virtual Outcome run(bool for_person) = 0;
 };
 
+std::unique_ptr<Command> cameras_command();
 std::unique_ptr<Command> capture_command();
 std::unique_ptr<Command> encode_command();
 std::unique_ptr<Command> inspect_command();

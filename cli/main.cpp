@@ -19,6 +19,7 @@ constexpr auto entries = std::to_array<Entry>({
     {"inspect", "Explain, validate and draw a record", inspect_command},
     {"capture", "Capture a hand at the reader", capture_command},
     {"status", "Show the state of the service and its camera", status_command},
+    {"cameras", "List USB cameras and their modes", cameras_command},
 });
 
 Outcome run_command(std::span<char*> arguments, bool for_person) {

@@ -3,13 +3,15 @@
 #include <algorithm>
 #include <sstream>
 
-#include "config/value.h"
+#include "config/camera_values.h"
 #include "drivers/file.h"
 #include "proto/text.h"
 #include "proto/varlink/interface.h"
 
 namespace handspan::config {
 namespace {
+
+using drivers::usb::Control;
 
 constexpr std::size_t max_settings_size = std::size_t{64} << 10;
 
@@ -31,6 +33,20 @@ constexpr auto keys = std::to_array<Key>({
          s.camera = drivers::parse_camera_spec(v.text());
          s.camera.replay_path = v.from_here(s.camera.replay_path);
      }},
+    {"camera", "function", [](Settings& s, const Value& v) { s.usb.mode.function = v.integer(1, 255); }},
+    {"camera", "format", [](Settings& s, const Value& v) { s.usb.mode.format = format_in(v); }},
+    {"camera", "size", [](Settings& s, const Value& v) { s.usb.mode.size = size_in(v); }},
+    {"camera", "fps", [](Settings& s, const Value& v) { s.usb.mode.fps = v.number(0.1, 1000); }},
+    {"camera", "colour", [](Settings& s, const Value& v) { s.usb.colour = v.flag(); }},
+    {"camera", "exposure_us",
+     [](Settings& s, const Value& v) { s.usb.controls[Control::exposure] = control_in(v, 100, 1'000'000); }},
+    {"camera", "gain",
+     [](Settings& s, const Value& v) { s.usb.controls[Control::gain] = control_in(v, 0, 65535); }},
+    {"camera", "focus",
+     [](Settings& s, const Value& v) { s.usb.controls[Control::focus] = control_in(v, 0, 65535); }},
+    {"camera", "white_balance_k",
+     [](Settings& s, const Value& v) { s.usb.controls[Control::white_balance] = control_in(v, 0, 65535); }},
+    {"camera", "mains_hz", [](Settings& s, const Value& v) { s.usb.controls[Control::mains] = mains_in(v); }},
     {"reader", "side",
      [](Settings& s, const Value& v) {
          s.reader.side = static_cast<proto::ViewSide>(v.choice({"palm", "back"}));

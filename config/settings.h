@@ -18,6 +18,7 @@ struct Settings {
     std::optional<std::filesystem::path> state;
     LogLevel log_level = LogLevel::info;
     drivers::CameraSpec camera;
+    drivers::usb::Options usb;
     imaging::ReaderOptions reader;
     std::chrono::milliseconds timeout{15000};
     int steady_frames = 4;

@@ -25,6 +25,14 @@ int Value::integer(int least, int most) const {
     return *value;
 }
 
+bool Value::flag() const {
+    const auto value = node_->value_exact<bool>();
+    if (!value) {
+        throw std::invalid_argument("must be true or false, without quotes");
+    }
+    return *value;
+}
+
 double Value::number(double least, double most) const {
     const auto value = node_->value<double>();
     if (!value || std::isnan(*value) || *value < least || *value > most) {

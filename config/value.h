@@ -14,6 +14,8 @@ public:
 
     [[nodiscard]] std::string text() const;
     [[nodiscard]] int integer(int least, int most) const;
+    [[nodiscard]] bool flag() const;
+    [[nodiscard]] bool is(std::string_view word) const { return node_->value_or(std::string_view()) == word; }
     [[nodiscard]] double number(double least, double most) const;
     [[nodiscard]] std::filesystem::path path() const { return from_here(text()); }
     /// Relative paths start at the settings file.

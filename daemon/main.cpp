@@ -56,6 +56,7 @@ config::Settings settings_of(const CLI::App& app, const Flags& flags) {
     if (flags.reader.ppcm) {
         settings.reader.ppcm = flags.reader.ppcm;
     }
+    settings.usb.keep_size = settings.reader.ppcm.has_value();
     settings.reader.technology = settings.camera.source == drivers::Source::usb
                                      ? proto::Technology::optical_camera
                                      : proto::Technology::unspecified;

@@ -86,6 +86,10 @@ void Reader::while_lent(const std::stop_token& loan, std::function<void()> actio
 }
 
 void Reader::time_out(std::chrono::milliseconds timeout) {
+    if (const drivers::CameraStatus camera = camera_->status(); camera.state != drivers::CameraState::ready) {
+        take_back(reply_for(drivers::CameraError(camera.state, camera.message)));
+        return;
+    }
     const imaging::HintText hint = text_of(obstacle_);
     take_back(varlink::reader_error("Timeout",
                                     "No usable hand within " + std::to_string(timeout.count()) + " ms. " +

@@ -20,7 +20,9 @@ void run(const config::Settings& settings) {
     asio::signal_set signals(io, SIGTERM, SIGINT);
     // The socket comes first, so that a second service stops before it touches the camera.
     const SocketFile socket(settings.socket);
-    Service service = {settings, Reader(io, open_camera(settings.camera))};
+    const drivers::CameraLog camera_log = {std::bind_front(log, LogLevel::info),
+                                           std::bind_front(log, LogLevel::warning)};
+    Service service = {settings, Reader(io, open_camera(settings.camera, settings.usb, camera_log))};
     const Server server(io, socket.descriptor(), [&](const CallPointer& call) { dispatch(service, call); });
 
     signals.async_wait([&](boost::system::error_code, int) {

@@ -30,22 +30,30 @@ void get_interface_description(Service& /*service*/, const CallPointer& call) {
     call->answer({.parameters = {{"description", description}}});
 }
 
-json::value unless_empty(const std::string& text) {
-    return text.empty() ? json::value() : json::value(text);
+json::object camera_report(const drivers::CameraStatus& camera) {
+    using proto::or_null;
+    json::array controls;
+    for (const drivers::ControlStatus& control : camera.controls) {
+        controls.push_back({{"name", control.name},
+                            {"value", or_null(control.value)},
+                            {"min", or_null(control.min)},
+                            {"max", or_null(control.max)},
+                            {"automatic", control.automatic}});
+    }
+    return {{"state", name_of(camera.state)},
+            {"message", or_null(camera.message)},
+            {"name", or_null(camera.name)},
+            {"mode", or_null(camera.mode)},
+            {"good_frames", camera.good_frames},
+            {"dropped_frames", camera.dropped_frames},
+            {"controls", controls}};
 }
 
 void status(Service& service, const CallPointer& call) {
     const Parameters none(*call, {});
-    const drivers::CameraStatus camera = service.reader.camera_status();
     call->answer({{{"version", HANDSPAN_VERSION},
                    {"source", name_of(service.settings.camera.source)},
-                   {"camera",
-                    {{"state", name_of(camera.state)},
-                     {"message", unless_empty(camera.message)},
-                     {"name", unless_empty(camera.name)},
-                     {"mode", unless_empty(camera.mode)},
-                     {"good_frames", camera.good_frames},
-                     {"dropped_frames", camera.dropped_frames}}},
+                   {"camera", camera_report(service.reader.camera_status())},
                    {"busy", service.reader.busy()},
                    {"simd", proto::simd_target()},
                    {"side", name_of(service.settings.reader.side)},

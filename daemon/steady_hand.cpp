@@ -15,7 +15,7 @@ std::optional<imaging::Placement> SteadyHand::see(imaging::Analysis analysis) {
         return std::nullopt;
     }
     auto& placement = std::get<imaging::Placement>(analysis);
-    was_dark_ = false;
+    missed_hand_ = false;
     hint_ = Hint::hold_still;
     outline_ = placement.shape.outline;
 
@@ -36,9 +36,9 @@ std::optional<imaging::Placement> SteadyHand::see(imaging::Analysis analysis) {
 }
 
 void SteadyHand::see_refusal(imaging::Refusal refusal) {
-    // Infrared cameras light every other frame, so a single dark one says nothing.
-    const bool dark = refusal.hint == Hint::too_dark;
-    if (!std::exchange(was_dark_, dark) && dark) {
+    // Infrared cameras light every other frame, so a single one without a hand says nothing.
+    const bool missed = refusal.hint == Hint::too_dark || refusal.hint == Hint::place_hand;
+    if (!std::exchange(missed_hand_, missed) && missed) {
         return;
     }
     best_.reset();

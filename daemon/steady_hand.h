@@ -21,7 +21,7 @@ private:
 
     int frames_needed_;
     int frames_ = 0;
-    bool was_dark_ = false;
+    bool missed_hand_ = false;
     std::array<imaging::Finger, 5> resting_fingers_;
     std::optional<imaging::Placement> best_;
     imaging::Hint hint_ = imaging::Hint::place_hand;

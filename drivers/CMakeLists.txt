@@ -13,8 +13,25 @@ add_library(handspan_drivers STATIC
     sim/simulated_camera.cpp
     sim/simulated_reader.cpp
     staged_camera.cpp
+    usb/chooser.cpp
+    usb/controls.cpp
+    usb/device.cpp
+    usb/discovery.cpp
+    usb/exchange.cpp
+    usb/faults.cpp
+    usb/negotiation.cpp
+    usb/session.cpp
+    usb/stream.cpp
+    usb/supervisor.cpp
+    usb/usb_camera.cpp
+    usb/uvc/assembler.cpp
+    usb/uvc/descriptors.cpp
+    usb/uvc/frame_decoder.cpp
+    usb/uvc/modes.cpp
+    usb/uvc/pixel_format.cpp
+    usb/uvc/probe.cpp
 )
 handspan_product(handspan_drivers)
 target_link_libraries(handspan_drivers
     PUBLIC opencv Threads::Threads
-    PRIVATE PkgConfig::turbojpeg PNG::PNG TIFF::TIFF)
+    PRIVATE PkgConfig::libusb PkgConfig::turbojpeg PNG::PNG TIFF::TIFF)

@@ -3,7 +3,9 @@
 #include <array>
 #include <chrono>
 #include <cstdint>
+#include <functional>
 #include <opencv2/core/mat.hpp>
+#include <optional>
 #include <stdexcept>
 #include <string>
 
@@ -11,6 +13,7 @@ namespace handspan::drivers {
 
 enum class CameraState : std::uint8_t {
     ready,
+    starting,
     absent,
     no_permission,
     in_use,
@@ -20,7 +23,8 @@ enum class CameraState : std::uint8_t {
 };
 
 constexpr const char* name_of(CameraState state) {
-    return std::array{"ready", "absent", "no_permission", "in_use", "no_format", "no_bandwidth", "failing"}
+    return std::array{"ready",  "starting",  "absent",       "no_permission",
+                      "in_use", "no_format", "no_bandwidth", "failing"}
         .at(static_cast<std::size_t>(state));
 }
 
@@ -34,6 +38,14 @@ private:
     CameraState state_;
 };
 
+struct ControlStatus {
+    std::string name;  ///< As in the settings.
+    std::optional<int> value;
+    std::optional<int> min;
+    std::optional<int> max;
+    bool automatic = false;
+};
+
 struct CameraStatus {
     CameraState state = CameraState::ready;
     std::string message;  ///< The cause and the remedy, unless it is ready.
@@ -41,6 +53,13 @@ struct CameraStatus {
     std::string mode;  ///< Such as "YUYV 1280x960 at 30 fps".
     std::uint64_t good_frames = 0;
     std::uint64_t dropped_frames = 0;
+    std::vector<ControlStatus> controls;
+};
+
+/// Where a camera tells what happens to it. Called on any thread.
+struct CameraLog {
+    std::function<void(const std::string&)> info;
+    std::function<void(const std::string&)> warning;
 };
 
 /// What the person at the reader is asked for.

@@ -4,6 +4,7 @@
 
 #include "drivers/replay_camera.h"
 #include "drivers/sim/simulated_camera.h"
+#include "drivers/usb/usb_camera.h"
 
 namespace handspan::drivers {
 namespace {
@@ -50,14 +51,15 @@ CameraSpec parse_camera_spec(const std::string& text) {
     throw std::invalid_argument("must be usb, usb:VID:PID, usb:VID:PID:SERIAL, replay:PATH, sim or sim:SEED");
 }
 
-std::unique_ptr<Camera> open_camera(const CameraSpec& spec) {
+std::unique_ptr<Camera> open_camera(const CameraSpec& spec, const usb::Options& options,
+                                    const CameraLog& log) {
     if (spec.source == Source::replay) {
         return std::make_unique<ReplayCamera>(spec.replay_path);
     }
     if (spec.source == Source::sim) {
         return std::make_unique<SimulatedCamera>(spec.seed);
     }
-    throw CameraError(CameraState::absent, "This build has no USB driver. Use --camera sim or replay:PATH.");
+    return std::make_unique<usb::UsbCamera>(spec, options, log);
 }
 
 }  // namespace handspan::drivers

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "drivers/camera.h"
+#include "drivers/usb/options.h"
 
 namespace handspan::drivers {
 
@@ -13,12 +14,6 @@ enum class Source : std::uint8_t { usb, replay, sim };
 constexpr const char* name_of(Source source) {
     return std::array{"usb", "replay", "sim"}.at(static_cast<std::size_t>(source));
 }
-
-struct UsbId {
-    std::uint16_t vendor = 0;
-    std::uint16_t product = 0;
-    bool operator==(const UsbId&) const = default;
-};
 
 /// Which camera to use.
 struct CameraSpec {
@@ -32,6 +27,7 @@ struct CameraSpec {
 /// Reads usb, usb:VID:PID, usb:VID:PID:SERIAL, replay:PATH, sim or sim:SEED. Throws std::invalid_argument.
 CameraSpec parse_camera_spec(const std::string& text);
 
-std::unique_ptr<Camera> open_camera(const CameraSpec& spec);
+std::unique_ptr<Camera> open_camera(const CameraSpec& spec, const usb::Options& options,
+                                    const CameraLog& log);
 
 }  // namespace handspan::drivers

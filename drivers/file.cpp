@@ -80,7 +80,8 @@ Bytes read_file(const fs::path& path, std::size_t max_size) {
 }
 
 Bytes read_file_start(const fs::path& path, std::size_t size) {
-    return read_up_to(open_regular(path).first, size, path);
+    const auto [file, whole_size] = open_regular(path);
+    return read_up_to(file, std::min(size, whole_size), path);
 }
 
 void check_writable(const fs::path& path) {

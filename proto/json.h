@@ -19,6 +19,11 @@ json::value or_null(const std::optional<Value>& value) {
     return value ? json::value(*value) : json::value();
 }
 
+/// Null for empty text.
+inline json::value or_null(const std::string& text) {
+    return text.empty() ? json::value() : json::value(text);
+}
+
 /// The string under a key; empty if there is none.
 std::string text_at(const json::object& object, std::string_view key);
 

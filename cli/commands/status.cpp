@@ -4,6 +4,14 @@
 namespace handspan::cli {
 namespace {
 
+std::string control_text(const json::value& control) {
+    std::string text = plain(control.at("value")) + (control.at("automatic") == true ? ", automatic" : "");
+    if (!control.at("min").is_null()) {
+        text += " (" + plain(control.at("min")) + " to " + plain(control.at("max")) + ")";
+    }
+    return text;
+}
+
 class StatusCommand : public Command {
 public:
     void declare(CLI::App& app) override {
@@ -23,6 +31,9 @@ public:
         }
         text += row("frames", plain(camera.at("good_frames")) + " good, " +
                                   plain(camera.at("dropped_frames")) + " dropped");
+        for (const json::value& control : camera.at("controls").as_array()) {
+            text += row(plain(control.at("name")), control_text(control));
+        }
         text += row("side", plain(status.at("side")));
         text += row("pixels per cm", plain(status.at("ppcm")));
         text += row("encoder", plain(status.at("simd")));

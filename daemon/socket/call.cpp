@@ -1,9 +1,13 @@
 #include "daemon/socket/call.h"
 
 #include "daemon/log.h"
-#include "drivers/camera.h"
 
 namespace handspan::daemon {
+
+varlink::Reply reply_for(const drivers::CameraError& error) {
+    return varlink::reader_error("CameraUnavailable", error.what(), {{"state", name_of(error.state())}})
+        .reply();
+}
 
 varlink::Reply reply_for_exception() {
     try {
@@ -11,8 +15,7 @@ varlink::Reply reply_for_exception() {
     } catch (const varlink::Error& error) {
         return error.reply();
     } catch (const drivers::CameraError& error) {
-        return varlink::reader_error("CameraUnavailable", error.what(), {{"state", name_of(error.state())}})
-            .reply();
+        return reply_for(error);
     } catch (const std::exception& error) {
         log(LogLevel::error, error.what());
         return varlink::reader_error("Failed", std::string("The service failed: ") + error.what() +

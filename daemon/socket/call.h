@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 
+#include "drivers/camera.h"
 #include "proto/varlink/message.h"
 
 namespace handspan::daemon {
@@ -32,6 +33,8 @@ using CallPointer = std::shared_ptr<Call>;
 
 /// Answers the call now or later, or throws the varlink::Error to answer with.
 using CallHandler = std::function<void(const CallPointer&)>;
+
+varlink::Reply reply_for(const drivers::CameraError& error);
 
 /// The reply that stands for the exception being handled.
 varlink::Reply reply_for_exception();

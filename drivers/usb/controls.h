@@ -1,0 +1,45 @@
+#pragma once
+
+#include "drivers/usb/device.h"
+#include "drivers/usb/options.h"
+
+namespace handspan::drivers::usb {
+
+/// Exposure, gain, focus, white balance and mains frequency of an open camera. A control that is missing or
+/// does not answer is left out. Throws only when the camera has gone.
+class Controls {
+public:
+    struct Kind;
+
+    /// Applies the wishes. A lock that is taken becomes a fixed value in `wishes`, and so outlasts this
+    /// object.
+    Controls(const Device& device, ControlWishes& wishes, const CameraLog& log);
+
+    /// Holds the controls that are to be locked at their present values.
+    void lock();
+    /// Reads again what the camera changes by itself.
+    void refresh();
+    [[nodiscard]] std::vector<ControlStatus> status() const;
+
+private:
+    struct Present {
+        const Kind* kind;
+        ControlStatus status;
+        int step = 1;
+    };
+
+    void add(const Kind& kind);
+    void hold(Present& control, int value) const;
+    bool set_automatic(const Kind& kind, bool automatic) const;  // NOLINT(*-nodiscard)
+    [[nodiscard]] std::optional<int> read(const Kind& kind, Request request) const;
+    std::optional<int> exchange(const Kind& kind, std::uint8_t selector, std::size_t size,
+                                Request request,  // NOLINT(*-nodiscard)
+                                int value = 0) const;
+
+    const Device* device_;
+    ControlWishes* wishes_;
+    const CameraLog* log_;
+    std::vector<Present> present_;
+};
+
+}  // namespace handspan::drivers::usb

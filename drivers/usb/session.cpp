@@ -1,0 +1,87 @@
+#include "drivers/usb/session.h"
+
+#include <algorithm>
+
+#include "drivers/usb/negotiation.h"
+
+namespace handspan::drivers::usb {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr auto first_frame_time = 4s;
+constexpr auto stall_time = 1500ms;
+/// A slow mode, or a long exposure, is given this many frames' time instead.
+constexpr double stall_frames = 5;
+/// For automatic focus and exposure, before they are locked.
+constexpr auto settling_time = 2s;
+constexpr auto controls_refresh_time = 5s;
+/// How soon a stop is noticed.
+constexpr auto event_wait = 50ms;
+
+}  // namespace
+
+Session::Session(Device& device, std::vector<uvc::Mode>& modes, bool keep_size, Exchange& exchange,
+                 const CameraLog& log)
+    : device_(&device), exchange_(&exchange), log_(&log) {
+    stream_ = start_stream(device, modes, keep_size, std::bind_front(&Session::assembler_for, this), log);
+    mode_ = modes[0];
+    last_good_ = Clock::now();
+}
+
+uvc::Assembler Session::assembler_for(const uvc::Mode& mode) {
+    return {mode.layout, mode.size,
+            [this, mode](Bytes& frame) {
+                delivered_ = true;
+                dropped_since_good_ = false;
+                last_good_ = Clock::now();
+                exchange_->put(mode.layout, mode.size, frame);
+            },
+            [this] {
+                dropped_since_good_ = true;
+                exchange_->count_dropped();
+            }};
+}
+
+void Session::run(const std::stop_token& stop, ControlWishes& wishes, const std::function<void()>& on_sound) {
+    if (!serve_until(stop, [this] { return delivered_; })) {
+        return;
+    }
+    // Only now, because some cameras reset their controls when the stream starts.
+    Controls controls(*device_, wishes, *log_);
+    exchange_->report_controls(controls.status());
+    exchange_->report_ready(device_->camera().name(), text_of(mode_));
+    log_->info(device_->camera().name() + " streams " + text_of(mode_));
+    if (!serve_for(stop, settling_time)) {
+        return;
+    }
+    controls.lock();
+    exchange_->report_controls(controls.status());
+    while (serve_for(stop, controls_refresh_time)) {
+        on_sound();
+        controls.refresh();
+        exchange_->report_controls(controls.status());
+    }
+}
+
+bool Session::serve_until(const std::stop_token& stop, const std::function<bool()>& done) {
+    using Seconds = std::chrono::duration<double>;
+    const Seconds frames_time(std::min(stall_frames / mode_.fps(), 30.0));
+    while (!stop.stop_requested() && !done()) {
+        // Taken first, so that a thread that was held up sees the frames that came meanwhile.
+        const Clock::time_point now = Clock::now();
+        device_->loop().run_for(event_wait);
+        stream_->check();
+        if (now - last_good_ > std::max<Seconds>(delivered_ ? stall_time : first_frame_time, frames_time)) {
+            throw failing(device_->camera(),
+                          dropped_since_good_ ? "sends no whole frames" : "sends no frames");
+        }
+    }
+    return !stop.stop_requested();
+}
+
+bool Session::serve_for(const std::stop_token& stop, Clock::duration time) {
+    return serve_until(stop, [end = Clock::now() + time] { return Clock::now() >= end; });
+}
+
+}  // namespace handspan::drivers::usb

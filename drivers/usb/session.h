@@ -1,0 +1,38 @@
+#pragma once
+
+#include "drivers/usb/controls.h"
+#include "drivers/usb/exchange.h"
+#include "drivers/usb/stream.h"
+
+namespace handspan::drivers::usb {
+
+/// One run of the video stream, from the probe until it breaks. Throws CameraError.
+class Session {
+public:
+    /// `modes` is as for start_stream().
+    Session(Device& device, std::vector<uvc::Mode>& modes, bool keep_size, Exchange& exchange,
+            const CameraLog& log);
+
+    /// Serves frames until a stop is requested. Calls `on_sound` once the stream has proved itself.
+    void run(const std::stop_token& stop, ControlWishes& wishes, const std::function<void()>& on_sound);
+
+    /// Whether frames came, but none of them whole.
+    [[nodiscard]] bool only_damaged() const { return !delivered_ && dropped_since_good_; }
+
+private:
+    uvc::Assembler assembler_for(const uvc::Mode& mode);
+    /// False if a stop was requested first.
+    bool serve_until(const std::stop_token& stop, const std::function<bool()>& done);
+    bool serve_for(const std::stop_token& stop, Clock::duration time);
+
+    Device* device_;
+    Exchange* exchange_;
+    const CameraLog* log_;
+    bool delivered_ = false;
+    bool dropped_since_good_ = false;
+    Clock::time_point last_good_;
+    std::unique_ptr<Stream> stream_;
+    uvc::Mode mode_;
+};
+
+}  // namespace handspan::drivers::usb

@@ -1,0 +1,55 @@
+#include "drivers/usb/uvc/probe.h"
+
+#include "drivers/usb/uvc/fields.h"
+
+namespace handspan::drivers::uvc {
+namespace {
+
+constexpr std::size_t hint_at = 0;
+constexpr std::size_t format_at = 2;
+constexpr std::size_t frame_at = 3;
+constexpr std::size_t interval_at = 4;
+constexpr std::size_t payload_at = 22;
+constexpr std::uint32_t keep_interval = 1;
+
+void state_mode(Bytes& probe, const Mode& mode, Interval interval) {
+    set_field(probe, hint_at, 2, keep_interval);
+    set_field(probe, format_at, 1, mode.format_index);
+    set_field(probe, frame_at, 1, mode.frame_index);
+    set_field(probe, interval_at, 4, interval);
+}
+
+}  // namespace
+
+std::array<std::size_t, 3> probe_lengths(std::uint16_t version) {
+    if (version >= 0x0150) {
+        return {48, 34, 26};
+    }
+    if (version >= 0x0110) {
+        return {34, 26, 48};
+    }
+    return {26, 34, 48};
+}
+
+Bytes probe_for(const Mode& mode, std::size_t length) {
+    Bytes probe(length);
+    state_mode(probe, mode, mode.interval);
+    return probe;
+}
+
+std::optional<Agreement> agreement_in(Bytes answer, const Mode& mode) {
+    // Some capture devices put the format one byte early, in the reserved half of bmHint.
+    const bool format_agrees = field(answer, format_at) == 0 ||
+                               field(answer, format_at) == mode.format_index ||
+                               field(answer, hint_at + 1) == mode.format_index;
+    const bool frame_agrees = field(answer, frame_at) == 0 || field(answer, frame_at) == mode.frame_index;
+    if (!format_agrees || !frame_agrees) {
+        return std::nullopt;
+    }
+    const Interval offered = field(answer, interval_at, 4);
+    const Interval interval = offered != 0 ? offered : mode.interval;
+    state_mode(answer, mode, interval);
+    return Agreement{answer, interval, field(answer, payload_at, 4)};
+}
+
+}  // namespace handspan::drivers::uvc
