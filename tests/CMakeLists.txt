@@ -1,6 +1,7 @@
 find_package(GTest REQUIRED)
 find_package(benchmark REQUIRED)
 find_package(rapidcheck REQUIRED)
+pkg_check_modules(umockdev REQUIRED IMPORTED_TARGET umockdev-1.0)
 
 add_library(test_support STATIC support/process.cpp support/scratch.cpp)
 target_link_libraries(test_support PUBLIC handspan_proto GTest::gtest)
@@ -29,6 +30,7 @@ handspan_tests(imaging handspan_imaging handspan_drivers)
 handspan_tests(config handspan_config)
 handspan_tests(daemon handspan_daemon)
 handspan_tests(cli handspan_drivers)
+handspan_tests(usb handspan_drivers PkgConfig::umockdev PkgConfig::turbojpeg)
 
 add_executable(benchmarks bench/benchmarks.cpp bench/plain_recipe.cpp)
 target_link_libraries(benchmarks PRIVATE handspan_imaging handspan_drivers benchmark::benchmark)

@@ -34,6 +34,8 @@ TEST(SettingsFile, TheShippedOneShowsTheRealDefaults) {
     EXPECT_EQ(shown.socket, "/run/handspan/socket");
     EXPECT_EQ(shown.log_level, defaults.log_level);
     EXPECT_EQ(shown.camera.source, defaults.camera.source);
+    EXPECT_EQ(shown.usb.colour, defaults.usb.colour);
+    EXPECT_EQ(shown.usb.controls, defaults.usb.controls);
     EXPECT_EQ(shown.reader.side, defaults.reader.side);
     EXPECT_EQ(shown.timeout, defaults.timeout);
     EXPECT_EQ(shown.steady_frames, defaults.steady_frames);
@@ -68,6 +70,11 @@ TEST(SettingsFile, AMistakeNamesItsLineAndKey) {
         {"[capture]\ntimeout_ms = true", "line 2: capture.timeout_ms", "whole number"},
         {"[capture]\nsteady_frames = 2.5", "line 2: capture.steady_frames", "2 to 20"},
         {"[camera]\nsource = 'webcam'", "line 2: camera.source", "replay:PATH"},
+        {"[camera]\nformat = 'H264'", "line 2: camera.format", "or MJPG"},
+        {"[camera]\nsize = '640x480x3'", "line 2: camera.size", "1280x960"},
+        {"[camera]\nfocus = 'manual'", "line 2: camera.focus", "\"lock\""},
+        {"[camera]\nmains_hz = 55", "line 2: camera.mains_hz", "50, 60 or 0"},
+        {"[camera]\ncolour = 'no'", "line 2: camera.colour", "true or false"},
         {"[service]\nsocket = 'caf\xE9'", "line 2: service.socket", "UTF-8"},
     };
     for (const auto& [text, place, remedy] : mistakes) {

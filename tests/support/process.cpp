@@ -36,15 +36,16 @@ JsonResult handspan_json(const std::string& arguments) {
     return {result.status, json::parse(result.out).as_object()};
 }
 
-Daemon::Daemon(const std::string& arguments, const std::string& environment) {
+Daemon::Daemon(const std::string& arguments, const std::string& environment, const std::string& launcher) {
     // A settings file on this machine must not count.
     const std::string config = arguments.find("--config") == std::string::npos
                                    ? " --config " + scratch_.write("empty.toml", "")
                                    : "";
     const std::string state =
         arguments.find("--state") == std::string::npos ? " --state " + scratch_ / "state" : "";
-    const std::string command = environment + " exec '" + program("handspand") + "' --socket " + socket() +
-                                config + state + " " + arguments + " 2>" + scratch_ / "log";
+    const std::string command = environment + " exec " + launcher + " '" + program("handspand") +
+                                "' --socket " + socket() + config + state + " " + arguments + " 2>" +
+                                scratch_ / "log";
     pid_ = ::fork();
     if (pid_ == 0) {
         ::prctl(PR_SET_PDEATHSIG, SIGKILL);

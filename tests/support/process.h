@@ -30,8 +30,10 @@ JsonResult handspan_json(const std::string& arguments);
 /// A running handspand with a socket, a state folder and a log of its own. It must end cleanly.
 class Daemon {
 public:
-    /// Returns once it answers. `environment` is put before the command, as in a shell.
-    explicit Daemon(const std::string& arguments, const std::string& environment = "");
+    /// Returns once it answers. `environment` is put before the command, as in a shell, and
+    /// `launcher` is a command that executes it.
+    explicit Daemon(const std::string& arguments, const std::string& environment = "",
+                    const std::string& launcher = "");
     Daemon(const Daemon&) = delete;
     Daemon& operator=(const Daemon&) = delete;
     ~Daemon();

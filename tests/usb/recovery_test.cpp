@@ -1,0 +1,236 @@
+#include <csignal>
+#include <fstream>
+
+#include "tests/usb/rig/bus.h"
+
+namespace handspan::tests {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+TEST_F(OnUsb, TheServiceStartsWithoutACameraAndPicksOneUp) {
+    start();
+    EXPECT_EQ(said("state"), "absent");
+    EXPECT_TRUE(refuses("absent", "Plug it in"));
+    bus.plug();
+    EXPECT_TRUE(becomes("ready"));
+    EXPECT_TRUE(captures());
+}
+
+TEST_F(OnUsb, AnUnplugEndsTheCaptureAndTheNextCallFindsTheNewAddress) {
+    Usbfs& plugged = start_with({.scene = [](int) { return Scene::empty; }});
+    proto::varlink::Client client = daemon->connect();
+    try {
+        client.call("Capture", {{"timeout_ms", 600000}, {"outline", true}},
+                    [&](const json::object& progress) {
+                        if (progress.contains("frame")) {
+                            plugged.unplug();
+                        }
+                    });
+        FAIL();
+    } catch (const proto::varlink::Error& error) {
+        EXPECT_THAT(error.what(), HasSubstr("CameraUnavailable"));
+        EXPECT_EQ(error.parameters().at("state"), "absent");
+        EXPECT_THAT(proto::text_at(error.parameters(), "message"), HasSubstr("was unplugged"));
+    }
+    bus.plug();
+    EXPECT_TRUE(captures());
+}
+
+class UnpluggedAt : public OnUsb, public testing::WithParamInterface<std::string> {};
+
+TEST_P(UnpluggedAt, TheServiceComesBack) {
+    start();
+    // A camera that is silent at first is started, stopped and reset, so every event happens.
+    const Usbfs& plugged = bus.plug(
+        {.tamper = [](int frame, Payloads& payloads) { payloads.resize(frame < 3 ? payloads.size() : 0); },
+         .unplug_at = GetParam()});
+    ASSERT_TRUE(eventually([&] { return plugged.count(GetParam()) > 0; }));
+    EXPECT_TRUE(becomes("absent"));
+    bus.plug();
+    EXPECT_TRUE(captures());
+}
+
+INSTANTIATE_TEST_SUITE_P(Usb, UnpluggedAt,
+                         testing::Values("open", "claim 1", "probe 26", "commit", "setting 4", "submit",
+                                         "control", "cancel", "setting 0", "reset"),
+                         [](const auto& test) {
+                             return test.param.substr(0, test.param.find(' ')) + std::to_string(test.index);
+                         });
+
+TEST_F(OnUsb, TransfersThatNeverComeBackDoNotHoldUpTheEnd) {
+    start_with({.loses_cancelled_transfers = true});
+    EXPECT_EQ(daemon->stop(SIGTERM), 0) << daemon->log();
+}
+
+TEST_F(OnUsb, TheSameCameraIsOpenedAgainAndAgain) {
+    Usbfs& plugged = bus.plug({.held_by_program = true});
+    start();
+    for (int i = 0; i < 5; ++i) {
+        EXPECT_TRUE(refuses("in_use", "Stop that program"));
+    }
+    plugged.change([](Behaviour& now) { now.held_by_program = false; });
+    EXPECT_TRUE(captures());
+}
+
+TEST_F(OnUsb, ASecondServiceWaitsForTheFirstToEnd) {
+    start_with({});
+    const std::unique_ptr<Daemon> first = std::move(daemon);
+    start();
+    EXPECT_TRUE(refuses("in_use", "another program"));
+    EXPECT_EQ(first->stop(SIGTERM), 0);
+    EXPECT_TRUE(captures());
+}
+
+TEST_F(OnUsb, TheKernelsDriverIsDetachedAndGivenBack) {
+    const Usbfs& plugged = start_with({.held_by_kernel = true});
+    EXPECT_TRUE(captures());
+    EXPECT_EQ(plugged.count("detach"), 1);
+    EXPECT_EQ(plugged.count("attach"), 0);
+    EXPECT_EQ(daemon->stop(SIGTERM), 0);
+    EXPECT_EQ(plugged.events().back(), "attach");
+    EXPECT_EQ(plugged.count("setting 0"), 1);
+}
+
+TEST_F(OnUsb, AStalledStreamIsRestartedWithinTheCall) {
+    Usbfs& plugged = start_with(built_as({.packets = {}}));
+    plugged.change([](Behaviour& now) { now.silent_until = Cure::restart; });
+    EXPECT_TRUE(captures());
+    EXPECT_EQ(plugged.count("commit"), 2);
+    EXPECT_EQ(plugged.count("reset"), 0);
+}
+
+TEST_F(OnUsb, AWedgedCameraIsResetWithinTheCall) {
+    Usbfs& plugged = start_with({});
+    plugged.change([](Behaviour& now) {
+        now.silent_until = Cure::reset;
+        now.deaf = true;
+    });
+    EXPECT_TRUE(captures());
+    EXPECT_EQ(plugged.count("reset"), 1);
+    EXPECT_EQ(plugged.count("open"), 2);
+}
+
+TEST_F(OnUsb, ADeadCameraIsReportedAndTriedAgain) {
+    Usbfs& plugged = bus.plug({.silent_until = Cure::replug});
+    start();
+    const auto [status, report] = daemon->command("capture --timeout-ms 100 -o " + scratch / "hand.bir");
+    EXPECT_EQ(status, 3);
+    EXPECT_EQ(report.at("state"), "starting");
+    EXPECT_TRUE(refuses("failing", "sends no frames"));
+    plugged.change([](Behaviour& now) { now.silent_until = Cure::reset; });
+    EXPECT_TRUE(becomes("ready"));
+}
+
+TEST_F(OnUsb, CallsDoNotDefeatTheBackOffButAReplugDoes) {
+    Usbfs& plugged = bus.plug({.free_bandwidth = 100});
+    start();
+    ASSERT_TRUE(becomes("no_bandwidth"));
+    for (int i = 0; i < 200; ++i) {
+        EXPECT_THROW(daemon->connect().call("Capture"), proto::varlink::Error);
+    }
+    // Twelve tries take more than two minutes.
+    EXPECT_LT(plugged.count("open"), 12);
+    plugged.unplug();
+    bus.plug();
+    EXPECT_TRUE(captures());
+}
+
+TEST_F(OnUsb, NoPermissionIsToldApartAndMendsItself) {
+    bus.plug({.node_accessible = false});
+    start();
+    EXPECT_TRUE(refuses("no_permission", "udev rule"));
+    bus.open_nodes_to_all();
+    EXPECT_TRUE(captures());
+}
+
+TEST_F(OnUsb, NoUsableFormatIsToldApart) {
+    Usbfs& plugged = bus.plug(built_as({.formats = {"RGGB"}}));
+    start("size = '800x600'");
+    EXPECT_TRUE(refuses("no_format", "MJPG"));
+    plugged.unplug();
+    bus.plug();
+    EXPECT_TRUE(eventually([&] { return said("message").find("size 800x600") != std::string::npos; }));
+    EXPECT_TRUE(refuses("no_format", "handspan cameras"));
+}
+
+TEST_F(OnUsb, IdsAndSerialChooseTheCamera) {
+    bus.plug({.port = "1-1", .product = "First"});
+    start("source = 'usb:1209:0001:B2'");
+    EXPECT_TRUE(refuses("absent", "1209:0001 with serial number B2"));
+    bus.plug({.port = "1-3", .product = "Second", .serial = "B2"});
+    EXPECT_TRUE(captures());
+    EXPECT_THAT(said("name"), HasSubstr("Second"));
+}
+
+TEST_F(OnUsb, AnotherCameraDoesNotStandIn) {
+    const Usbfs& face_camera =
+        bus.plug({.descriptors = Blueprint{.product = 2}.descriptors(), .port = "1-9"});
+    start_with({}).unplug();
+    EXPECT_TRUE(eventually([&] { return said("message").find("usb:1209:0002") != std::string::npos; }));
+    EXPECT_THAT(face_camera.events(), testing::IsEmpty());
+}
+
+TEST_F(OnUsb, ACamerasNameStaysText) {
+    start_with({.product = "Evil\x1b[2J\xFF\nname"});
+    const std::string cameras = shell(bus.environment() + " " + program("handspan") + " cameras").out;
+    for (const std::string& text :
+         {cameras, run_handspan("status --socket " + daemon->socket()).out, daemon->log()}) {
+        EXPECT_THAT(text,
+                    testing::AllOf(HasSubstr("Evil"), Not(HasSubstr("\x1b")), Not(HasSubstr("\nname"))));
+    }
+}
+
+struct Footprint {
+    std::ptrdiff_t descriptors = 0;
+    std::ptrdiff_t threads = 0;
+    long resident_kb = 0;
+};
+
+Footprint footprint_of(pid_t pid) {
+    const std::filesystem::path process = "/proc/" + std::to_string(pid);
+    const auto entries = [&](const char* folder) {
+        return std::distance(std::filesystem::directory_iterator(process / folder), {});
+    };
+    const std::string status = contents(process / "status");
+    return {entries("fd"), entries("task"), std::stol(status.substr(status.find("RssAnon:") + 8))};
+}
+
+/// HANDSPAN_PLUG_CYCLES makes it a soak test, with figures.
+TEST_F(OnUsb, PlugCyclesLeakNothing) {
+    const char* wanted =
+        std::getenv("HANDSPAN_PLUG_CYCLES");  // NOLINT(concurrency-mt-unsafe): nothing sets it.
+    const int cycles = wanted != nullptr ? std::stoi(wanted) : 12;
+    const std::array<Blueprint, 4> cameras = {
+        {{}, {.formats = {"MJPG"}}, {.packets = {}}, {.formats = {"MJPG"}, .packets = {}}}};
+    std::chrono::duration<double> slowest{};
+    start();
+    const auto run = [&](int count) {
+        proto::varlink::Client client = daemon->connect();
+        for (int i = 0; i < count; ++i) {
+            Usbfs& plugged = bus.plug(built_as(cameras.at(i % cameras.size())));
+            const auto plugged_at = std::chrono::steady_clock::now();
+            EXPECT_EQ(client.call("Capture").at("hand"), "right");
+            slowest = std::max<std::chrono::duration<double>>(slowest,
+                                                              std::chrono::steady_clock::now() - plugged_at);
+            plugged.unplug();
+            EXPECT_TRUE(
+                eventually([&] { return client.call("Status").at("camera").at("state") == "absent"; }));
+        }
+    };
+    run(8);
+    const Footprint before = footprint_of(daemon->pid());
+    run(cycles);
+    EXPECT_TRUE(eventually([&] { return footprint_of(daemon->pid()).descriptors <= before.descriptors; }));
+    const Footprint after = footprint_of(daemon->pid());
+    EXPECT_EQ(after.threads, before.threads);
+    // Less than the transfers of eight cycles. The sanitized run finds smaller leaks when the service ends.
+    EXPECT_LT(after.resident_kb - before.resident_kb, 8000);
+    std::cout << "figure: " << cycles << " cycles; descriptors " << before.descriptors << " to "
+              << after.descriptors << "; resident kB " << before.resident_kb << " to " << after.resident_kb
+              << "; slowest plug to record " << slowest.count() << " s\n";
+}
+
+}  // namespace
+}  // namespace handspan::tests

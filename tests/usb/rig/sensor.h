@@ -1,0 +1,19 @@
+#pragma once
+
+#include <opencv2/core/mat.hpp>
+
+#include "tests/usb/rig/blueprint.h"
+
+namespace handspan::tests {
+
+enum class Scene : std::uint8_t { right_hand, left_hand, empty, dark, dim_and_empty };
+
+/// The simulated reader's picture, as BGR.
+cv::Mat picture_of(Scene scene, cv::Size size);
+
+/// The bytes that a camera sends for a picture. `format` is a V4L2 name.
+Bytes frame_of(const cv::Mat& picture, const std::string& format);
+
+Bytes without_huffman_tables(const Bytes& jpeg);
+
+}  // namespace handspan::tests

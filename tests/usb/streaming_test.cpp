@@ -1,0 +1,267 @@
+#include "tests/usb/rig/bus.h"
+
+namespace handspan::tests {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+using testing::Not;
+
+struct Variety {
+    const char* name;
+    Blueprint blueprint;
+    const char* format;
+    const char* settings = "";
+};
+
+class CameraVariety : public OnUsb, public testing::WithParamInterface<Variety> {};
+
+TEST_P(CameraVariety, GivesAConformingRecord) {
+    start_with(built_as(GetParam().blueprint), GetParam().settings);
+    EXPECT_TRUE(captures());
+    EXPECT_EQ(said("mode"), std::string(GetParam().format) + " 640x480 at 30 fps");
+    EXPECT_EQ(said("name"), "Model (1209:0001)");
+    EXPECT_GE(camera().at("good_frames").as_int64(), 4);
+    EXPECT_EQ(dropped(), 0);
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Usb, CameraVariety,
+    testing::Values(
+        Variety{"IsochronousRaw", {}, "YUYV"},
+        Variety{"IsochronousJpeg", {.formats = {"MJPG"}, .version = 0x0110}, "MJPG"},
+        Variety{"BulkRaw", {.formats = {"UYVY"}, .packets = {}, .version = 0x0150}, "UYVY"},
+        Variety{"BulkJpeg", {.formats = {"MJPG"}, .packets = {}}, "MJPG"},
+        Variety{"JpegLumaOnly", {.formats = {"MJPG"}}, "MJPG", "colour = false"},
+        Variety{"SuperSpeedIsochronous",
+                {.formats = {"NV12"}, .packets = {1024, 24576}, .super_speed = true},
+                "NV12"},
+        Variety{"SuperSpeedBulk", {.formats = {"Y16 "}, .packets = {}, .super_speed = true}, "Y16"},
+        Variety{"Infrared", {.formats = {std::string("\x32\0\0\0\x02", 5)}, .version = 0x0150}, "GREY"},
+        Variety{"ClassDescriptorsAfterTheEndpoint", {.packets = {}, .endpoint_first = true}, "YUYV"}),
+    [](const auto& test) { return test.param.name; });
+
+class RealDescriptors : public OnUsb, public testing::WithParamInterface<const char*> {};
+
+TEST_P(RealDescriptors, StreamAHand) {
+    const auto file = shared(std::string("data/usb/") + GetParam());
+    SKIP_WITHOUT(file);
+    start_with({.descriptors = drivers::read_file(file, 65536)});
+    EXPECT_TRUE(captures());
+}
+
+INSTANTIATE_TEST_SUITE_P(Usb, RealDescriptors,
+                         testing::Values("anker_powerconf_c200.bin", "apple_isight.rebuilt.bin",
+                                         "chicony_rgb_ir.rebuilt.bin", "creality_pika.rebuilt.bin",
+                                         "customer.bin", "elgato_camlink4k.rebuilt.bin", "elp_h265.bin",
+                                         "logitech_c270.bin", "logitech_c310.bin",
+                                         "realsense_f200.rebuilt.bin", "trust_webcam.bin"),
+                         [](const auto& test) {
+                             return std::filesystem::path(test.param).stem().stem().string();
+                         });
+
+TEST_F(OnUsb, SettingsFixTheMode) {
+    start_with(built_as({.formats = {"YUY2", "MJPG"}, .sizes = {{640, 480}, {480, 360}}, .rates = {30, 15}}),
+               "function = 1\nformat = 'mjpeg'\nsize = '480x360'\nfps = 15");
+    EXPECT_EQ(said("mode"), "MJPG 480x360 at 15 fps");
+    EXPECT_TRUE(captures());
+}
+
+TEST_F(OnUsb, AFormatThatTheCameraListsButRefusesIsPassedOver) {
+    Behaviour behaviour = built_as({.formats = {"YUY2", "MJPG"}});
+    behaviour.refused_format = 1;
+    start_with(behaviour);
+    EXPECT_THAT(said("mode"), HasSubstr("MJPG"));
+}
+
+TEST_F(OnUsb, JpegWithoutHuffmanTables) {
+    Behaviour behaviour = built_as({.formats = {"MJPG"}});
+    behaviour.huffman_tables = false;
+    start_with(behaviour);
+    EXPECT_TRUE(captures());
+}
+
+struct Habit {
+    const char* name;
+    std::function<void(Payloads&)> change;
+};
+
+const auto habit_name = [](const auto& test) { return test.param.name; };
+
+void clear_flag(Payloads& payloads, int flag) {
+    for (Payload& payload : payloads) {
+        payload.flags &= ~flag;
+    }
+}
+
+class FrameMarking : public OnUsb, public testing::WithParamInterface<Habit> {};
+
+TEST_P(FrameMarking, LosesNoFrame) {
+    start_with({.tamper = [](int, Payloads& payloads) { GetParam().change(payloads); }});
+    EXPECT_TRUE(captures());
+    EXPECT_EQ(dropped(), 0);
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Usb, FrameMarking,
+    testing::Values(Habit{"NeverEndOfFrame", [](Payloads& all) { clear_flag(all, Payload::end_of_frame); }},
+                    Habit{"NeverTogglesTheId", [](Payloads& all) { clear_flag(all, Payload::frame_id); }},
+                    Habit{"EndOfFrameOnlyInAnEmptyPayload",
+                          [](Payloads& all) {
+                              clear_flag(all, Payload::frame_id | Payload::end_of_frame);
+                              all.push_back({Payload::end_of_frame});
+                          }}),
+    habit_name);
+
+class DamagedFrames : public OnUsb, public testing::WithParamInterface<Habit> {
+protected:
+    /// Every other frame is damaged and shows the other hand. If those got through, no hand would ever rest.
+    void expect_dropped(const Blueprint& blueprint) {
+        Behaviour behaviour = built_as(blueprint);
+        behaviour.bulk_payload = 4096;
+        behaviour.scene = [](int frame) { return frame % 2 == 0 ? Scene::right_hand : Scene::left_hand; };
+        behaviour.tamper = [](int frame, Payloads& payloads) {
+            if (frame % 2 == 1) {
+                GetParam().change(payloads);
+            }
+        };
+        start_with(behaviour);
+        EXPECT_TRUE(captures());
+        const json::object status = camera();
+        EXPECT_NEAR(status.at("dropped_frames").to_number<int>(), status.at("good_frames").to_number<int>(),
+                    1);
+    }
+};
+
+TEST_P(DamagedFrames, AreDroppedAndCountedInIsochronousRaw) {
+    expect_dropped({});
+}
+
+TEST_P(DamagedFrames, AreDroppedAndCountedInBulkJpeg) {
+    expect_dropped({.formats = {"MJPG"}, .packets = {}});
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Usb, DamagedFrames,
+    testing::Values(Habit{"Short", [](Payloads& all) { all.back().data.resize(all.back().data.size() / 2); }},
+                    Habit{"Oversized",
+                          [](Payloads& all) { all.insert(all.begin() + 1, 250, Payload(all[1])); }},
+                    Habit{"LostPacket", [](Payloads& all) { all[2].lost = true; }},
+                    Habit{"ErrorBit", [](Payloads& all) { all[2].flags |= Payload::error; }}),
+    habit_name);
+
+TEST_F(OnUsb, TheProbeHasTheLengthOfTheCamerasVersion) {
+    start();
+    for (const auto& [version, probe] :
+         {std::pair(0x100, "probe 26"), {0x110, "probe 34"}, {0x150, "probe 48"}}) {
+        Usbfs& plugged = bus.plug(built_as({.version = version}));
+        EXPECT_TRUE(captures());
+        EXPECT_THAT(plugged.events(), Contains(testing::StartsWith("probe")).Times(1));
+        EXPECT_THAT(plugged.events(), Contains(probe));
+        plugged.unplug();
+        EXPECT_TRUE(becomes("absent"));
+    }
+}
+
+TEST_F(OnUsb, ACameraThatMisstatesItsVersionGetsTheOtherLengths) {
+    start_with({.probe_length = 34});
+    EXPECT_TRUE(captures());
+}
+
+TEST_F(OnUsb, SizesStatedAsZeroOrTwiceTheTruth) {
+    start();
+    for (const double factor : {0, 2}) {
+        for (const Blueprint& blueprint :
+             {Blueprint{}, Blueprint{.packets = {}}, Blueprint{.formats = {"MJPG"}}}) {
+            Behaviour behaviour = built_as(blueprint);
+            behaviour.bulk_payload = 30000;
+            behaviour.stated_payload = behaviour.stated_frame_size = factor;
+            Usbfs& plugged = bus.plug(behaviour);
+            EXPECT_TRUE(captures()) << factor;
+            plugged.unplug();
+            EXPECT_TRUE(becomes("absent"));
+        }
+    }
+    EXPECT_EQ(dropped(), 0);
+}
+
+TEST_F(OnUsb, ABulkPayloadLongerThanOneTransfer) {
+    Behaviour behaviour =
+        built_as({.sizes = {{1920, 1080}}, .rates = {10}, .packets = {}, .super_speed = true});
+    behaviour.bulk_payload = 1920 * 1080 * 2 + Payload::header_size;
+    start_with(behaviour);
+    EXPECT_TRUE(captures());
+    EXPECT_EQ(dropped(), 0);
+}
+
+TEST_F(OnUsb, TheSmallestSufficientSettingIsUsed) {
+    const Usbfs& plugged = start_with(built_as({.rates = {10}, .packets = {3072, 192, 1024, 2048}}));
+    EXPECT_THAT(plugged.events(), Contains(testing::StartsWith("setting")).Times(1));
+    EXPECT_THAT(plugged.events(), Contains("setting 3"));
+}
+
+TEST_F(OnUsb, ACameraThatAsksForTooMuchGetsWhatItNeeds) {
+    Behaviour behaviour = built_as({.rates = {10}});
+    behaviour.stated_payload = 3;
+    behaviour.free_bandwidth = 1024;
+    start_with(behaviour);
+    EXPECT_EQ(said("mode"), "YUYV 640x480 at 10 fps");
+    EXPECT_TRUE(captures());
+}
+
+TEST_F(OnUsb, OnAFullBusALighterModeIsUsedAndTheCauseLogged) {
+    start();
+    for (const bool at_submit : {false, true}) {
+        Behaviour behaviour = built_as({.formats = {"YUY2", "MJPG"}});
+        behaviour.free_bandwidth = 1024;
+        behaviour.refuses_at_submit = at_submit;
+        Usbfs& plugged = bus.plug(behaviour);
+        EXPECT_TRUE(captures());
+        EXPECT_EQ(said("mode"), "MJPG 640x480 at 30 fps");
+        plugged.unplug();
+        EXPECT_TRUE(becomes("absent"));
+    }
+    EXPECT_THAT(daemon->log(), HasSubstr("too little bandwidth for YUYV 640x480 at 30 fps"));
+}
+
+TEST_F(OnUsb, AKnownScaleKeepsTheSize) {
+    Behaviour behaviour = built_as({.sizes = {{640, 480}, {320, 240}}});
+    behaviour.free_bandwidth = 1024;
+    bus.plug(behaviour);
+    start("", "--ppcm 22.5");
+    EXPECT_TRUE(refuses("no_bandwidth", "port of its own"));
+}
+
+TEST_F(OnUsb, AModeThatNeverArrivesWholeGivesWayToALighterOne) {
+    Behaviour behaviour = built_as({.formats = {"YUY2", "MJPG"}});
+    behaviour.tamper = [](int, Payloads& payloads) { payloads[1].lost = payloads[0].data[0] != 0xFF; };
+    start_with(behaviour);
+    EXPECT_THAT(said("mode"), HasSubstr("MJPG"));
+}
+
+TEST_F(OnUsb, FirstFramesDark) {
+    bus.plug({.scene = [](int frame) { return frame < 25 ? Scene::dark : Scene::right_hand; }});
+    start();
+    EXPECT_TRUE(captures());
+}
+
+TEST_F(OnUsb, LightOnlyInAlternateFrames) {
+    Usbfs& plugged = start_with(built_as({.formats = {"Y800"}}));
+    for (const Scene unlit : {Scene::dark, Scene::dim_and_empty}) {
+        plugged.change([&](Behaviour& now) {
+            now.scene = [=](int frame) { return frame % 2 == 0 ? unlit : Scene::right_hand; };
+        });
+        EXPECT_TRUE(captures());
+    }
+}
+
+TEST_F(OnUsb, LastingDarknessEndsAtTheDeadline) {
+    start_with({.scene = [](int) { return Scene::dark; }});
+    const auto [status, report] = daemon->command("capture --timeout-ms 1200 -o " + scratch / "hand.bir");
+    EXPECT_EQ(status, 1);
+    EXPECT_EQ(report.at("hint"), "too_dark");
+    EXPECT_THAT(daemon->log(), Not(HasSubstr("restarting")));
+}
+
+}  // namespace
+}  // namespace handspan::tests

@@ -1,0 +1,242 @@
+#include <gmock/gmock.h>
+
+#include <opencv2/core.hpp>
+#include <random>
+
+#include "drivers/usb/uvc/assembler.h"
+#include "drivers/usb/uvc/fields.h"
+#include "drivers/usb/uvc/frame_decoder.h"
+#include "drivers/usb/uvc/probe.h"
+#include "tests/support/pictures.h"
+#include "tests/support/scratch.h"
+#include "tests/usb/rig/model.h"
+
+namespace handspan::tests {
+namespace {
+
+using namespace drivers::uvc;
+using testing::ElementsAre;
+using testing::Field;
+
+std::vector<Mode> modes_of(const Blueprint& blueprint, const ModeWish& wish = {}) {
+    return modes_for(describe(blueprint.descriptors()), wish);
+}
+
+TEST(Descriptors, IsochronousSizesCountTransactionsAndBursts) {
+    const auto settings = [](const Blueprint& camera) {
+        return describe(camera.descriptors()).functions.at(0).settings;
+    };
+    EXPECT_THAT(settings({.packets = {944, 1984, 3060}}),
+                ElementsAre(Field(&Setting::packet_bytes, 944), Field(&Setting::packet_bytes, 1984),
+                            Field(&Setting::packet_bytes, 3060)));
+    EXPECT_THAT(settings({.packets = {32768}, .super_speed = true}),
+                ElementsAre(Field(&Setting::packet_bytes, 32768)));
+}
+
+TEST(Descriptors, GreyIsKnownUnderAllItsGuids) {
+    for (const std::string& guid : {std::string("Y800"), std::string("Y8  "), std::string("GREY"),
+                                    std::string("\x32\0\0\0", 4), std::string("\x32\0\0\0\x02", 5)}) {
+        EXPECT_EQ(modes_of({.formats = {guid}}).at(0).format, "GREY");
+    }
+}
+
+TEST(Descriptors, TheDeviceDescriptorMayBeMissingAndVideoInALaterConfiguration) {
+    Bytes bytes = Blueprint().descriptors();
+    bytes[18 + 5] = 2;
+    bytes.erase(bytes.begin(), bytes.begin() + 18);
+    bytes.insert(bytes.begin(), {9, 2, 18, 0, 1, 1, 0, 0x80, 50, 9, 4, 0, 0, 0, 8, 6, 0x50, 0});
+    const Description description = describe(bytes);
+    EXPECT_EQ(description.configuration, 2);
+    EXPECT_EQ(description.functions.size(), 1);
+}
+
+void expect_sound(const Bytes& descriptors) {
+    const Description description = describe(descriptors);
+    const std::vector<Mode> modes = modes_for(description, {});
+    for (const Mode& mode : modes) {
+        ASSERT_TRUE(fits(mode.layout, mode.size) && mode.interval > 0);
+    }
+    if (!modes.empty()) {
+        ASSERT_LT(lighter_modes(modes, false).size(), modes.size());
+        const auto settings = settings_for(description.functions.at(modes[0].function), modes[0], 1000, 8000);
+        ASSERT_THAT(settings, testing::AllOf(testing::Not(testing::IsEmpty()),
+                                             testing::Each(Field(&Setting::packet_bytes, testing::Gt(0)))));
+    }
+}
+
+TEST(Descriptors, CutShortAndMutatedOnesGiveOnlySoundModes) {
+    std::vector<Bytes> dumps = {Blueprint{.formats = {"MJPG", "NV12"}}.descriptors(),
+                                Blueprint{.packets = {4096}, .super_speed = true}.descriptors()};
+    std::error_code absent;
+    for (const auto& entry : std::filesystem::directory_iterator(shared("data/usb"), absent)) {
+        dumps.push_back(drivers::read_file(entry.path(), 65536));
+    }
+    std::ranges::sort(dumps);
+    std::mt19937 random(3);
+    for (const Bytes& dump : dumps) {
+        for (auto end = dump.begin(); end != dump.end(); ++end) {
+            expect_sound({dump.begin(), end});
+        }
+        for (int round = 0; round < 500; ++round) {
+            Bytes mutant = dump;
+            for (int changes = 1 + round % 12; changes > 0; --changes) {
+                mutant[random() % mutant.size()] =
+                    std::array<std::uint8_t, 3>{0, 255, static_cast<std::uint8_t>(random())}.at(random() % 3);
+            }
+            expect_sound(mutant);
+        }
+    }
+}
+
+TEST(Modes, TheUnaidedChoiceHasDetailAndPace) {
+    EXPECT_EQ(text_of(modes_of({.formats = {"MJPG", "YUY2"},
+                                .sizes = {{320, 240}, {3840, 2160}, {1280, 960}, {1280, 720}},
+                                .rates = {60, 30, 5}})[0]),
+              "YUYV 1280x960 at 30 fps");
+}
+
+TEST(Modes, ARangeOfRatesOffersTheWishedOne) {
+    Description description = describe(Blueprint{.rates = {60, 5}}.descriptors());
+    description.functions[0].formats[0].sizes[0].step = 1;
+    EXPECT_EQ(rounded_fps(modes_for(description, {}).at(0).interval), 30);
+    EXPECT_EQ(rounded_fps(modes_for(description, {.fps = 12.5}).at(0).interval), 12.5);
+    EXPECT_TRUE(modes_for(description, {.fps = 90}).empty());
+}
+
+TEST(Modes, ALighterModeKeepsTheSizeWhileItCan) {
+    const std::vector<Mode> modes = modes_of({.sizes = {{1280, 960}, {960, 720}}, .rates = {30, 10}});
+    EXPECT_EQ(text_of(lighter_modes(modes, false).at(0)), "YUYV 1280x960 at 10 fps");
+    EXPECT_EQ(lighter_modes(modes, true).size(), 1);
+}
+
+TEST(Probe, TheCamerasRateIsTakenButNotAnotherSize) {
+    const Mode mode = modes_of({}).at(0);
+    Bytes answer = probe_for(mode, 26);
+    set_field(answer, 4, 4, 666666);
+    EXPECT_EQ(agreement_in(answer, mode).value_or(Agreement()).interval, 666666);
+    answer[3] = 2;
+    EXPECT_FALSE(agreement_in(answer, mode));
+}
+
+class Assembly {
+public:
+    Assembly(Layout layout, cv::Size size)
+        : assembler(layout, size, [this](Bytes& frame) { frames.push_back(frame); }, [this] { ++dropped; }) {}
+
+    void add(const Payloads& payloads) {
+        for (const Payload& payload : payloads) {
+            assembler.add_payload(payload.on_the_wire());
+        }
+    }
+
+    std::vector<Bytes> frames;
+    int dropped = 0;
+    Assembler assembler;
+};
+
+TEST(Assembler, BulkTransfersOfAnySizeGiveTheSameFrame) {
+    const Bytes frame = frame_of(picture_of(Scene::right_hand, {64, 48}), "GREY");
+    Bytes wire;
+    for (const Payload& payload : payloads_of(frame, 1024, 0)) {
+        std::ranges::copy(payload.on_the_wire(), std::back_inserter(wire));
+    }
+    for (const std::size_t transfer : {64, 512, 768, 1024, 4096}) {
+        Assembly assembly(Layout::grey, {64, 48});
+        for (std::size_t at = 0; at < wire.size(); at += transfer) {
+            const std::size_t size = std::min(transfer, wire.size() - at);
+            assembly.assembler.add_bulk(ByteSpan(wire).subspan(at, size), size < transfer, 1024);
+        }
+        EXPECT_THAT(assembly.frames, ElementsAre(frame)) << transfer;
+    }
+}
+
+TEST(Assembler, TroubleBetweenFramesCostsNoFrame) {
+    Assembly assembly(Layout::grey, {8, 8});
+    assembly.add(payloads_of(Bytes(64), 32, 0));
+    assembly.assembler.lose();
+    assembly.add({{Payload::error | Payload::end_of_frame}});
+    assembly.assembler.add_payload({});
+    assembly.add(payloads_of(Bytes(64), 32, 1));
+    EXPECT_EQ(assembly.frames.size(), 2);
+    EXPECT_EQ(assembly.dropped, 0);
+}
+
+TEST(Assembler, AJpegNeedsItsEndOnlyIfTheCameraSendsEnds) {
+    const Bytes jpeg = frame_of(picture_of(Scene::right_hand, {64, 48}), "MJPG");
+    const Bytes endless(jpeg.begin(), jpeg.end() - 2);
+    Assembly assembly(Layout::mjpeg, {64, 48});
+    for (const Bytes& frame : {endless, jpeg, endless}) {
+        assembly.add(payloads_of(frame, 512, 0));
+    }
+    EXPECT_THAT(assembly.frames, ElementsAre(jpeg, jpeg));
+    EXPECT_EQ(assembly.dropped, 1);
+}
+
+void add_mutated(Assembler& assembler, const Payloads& payloads, std::mt19937& random) {
+    for (const Payload& payload : payloads) {
+        Bytes bytes = payload.on_the_wire();
+        if (random() % 4 == 0) {
+            bytes[random() % (random() % 2 == 0 ? 2 : bytes.size())] = static_cast<std::uint8_t>(random());
+        }
+        bytes.resize(random() % 16 == 0 ? random() % 3000 : bytes.size());
+        if (random() % 2 == 0) {
+            assembler.add_payload(bytes);
+        } else {
+            assembler.add_bulk(bytes, random() % 16 != 0, 1024);
+        }
+    }
+}
+
+TEST(Assembler, MutatedPayloadsNeverOverrunAndTheNextFramesAreWhole) {
+    std::mt19937 random(5);
+    const cv::Size size(64, 48);
+    for (const auto& [layout, name] : {std::pair(Layout::nv12, "NV12"), {Layout::mjpeg, "MJPG"}}) {
+        const Bytes frame = frame_of(picture_of(Scene::right_hand, size), name);
+        Assembly assembly(layout, size);
+        FrameDecoder decoder(true);
+        for (int round = 0; round < 1500; ++round) {
+            add_mutated(assembly.assembler, payloads_of(frame, 1024, round), random);
+        }
+        assembly.add(payloads_of(frame, 1024, 0));
+        assembly.add(payloads_of(frame, 1024, 1));
+        EXPECT_EQ(assembly.frames.back(), frame);
+        EXPECT_GT(assembly.dropped, 10);
+        cv::Mat pixels;
+        for (const Bytes& bytes : assembly.frames) {
+            RawFrame raw = {layout, size, bytes};
+            pixels = decoder.decode(raw);
+            ASSERT_TRUE(pixels.size() == size || (pixels.empty() && layout == Layout::mjpeg));
+        }
+        EXPECT_FALSE(pixels.empty());
+    }
+}
+
+TEST(FrameDecoder, EachLayoutGivesThePictureInColourAndInGrey) {
+    const cv::Mat picture = picture_of(Scene::right_hand, {320, 240});
+    const std::vector<std::tuple<const char*, Layout, bool>> formats = {
+        {"GREY", Layout::grey, false}, {"Y16", Layout::grey16, false}, {"Y10", Layout::grey16, false},
+        {"YUYV", Layout::yuyv, true},  {"UYVY", Layout::uyvy, true},   {"NV12", Layout::nv12, true},
+        {"YU12", Layout::i420, true},  {"MJPG", Layout::mjpeg, true}};
+    for (const auto& [name, layout, has_colour] : formats) {
+        for (const bool colour : {true, false}) {
+            RawFrame raw = {layout, picture.size(), frame_of(picture, name)};
+            const cv::Mat expected = colour && has_colour ? picture : in_grey(picture);
+            const cv::Mat pixels = FrameDecoder(colour).decode(raw);
+            ASSERT_EQ(pixels.type(), expected.type()) << name;
+            EXPECT_GT(cv::PSNR(pixels, expected), 35) << name << colour;
+        }
+    }
+}
+
+TEST(FrameDecoder, AJpegOfAnotherSizeOrWithAHoleIsDamaged) {
+    RawFrame raw = {Layout::mjpeg, {320, 200}, frame_of(picture_of(Scene::right_hand, {320, 240}), "MJPG")};
+    FrameDecoder decoder(true);
+    EXPECT_TRUE(decoder.decode(raw).empty());
+    raw.size = {320, 240};
+    EXPECT_FALSE(decoder.decode(raw).empty());
+    raw.bytes.erase(raw.bytes.begin() + 2000, raw.bytes.begin() + 4000);
+    EXPECT_TRUE(decoder.decode(raw).empty());
+}
+
+}  // namespace
+}  // namespace handspan::tests
