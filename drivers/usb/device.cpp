@@ -96,7 +96,8 @@ void Device::check(int result, const std::string& action) const {
     if (result >= 0) {
         return;
     }
-    if (result == LIBUSB_ERROR_NO_DEVICE) {
+    const bool vague = result == LIBUSB_ERROR_OTHER || result == LIBUSB_ERROR_IO;
+    if (result == LIBUSB_ERROR_NO_DEVICE || (vague && detail == ENODEV)) {
         throw unplugged(camera_);
     }
     if (result == LIBUSB_ERROR_BUSY) {
@@ -104,7 +105,7 @@ void Device::check(int result, const std::string& action) const {
     }
     // libusb has no code for a full bus. xHCI says so when the setting is chosen, and EHCI at the first
     // transfer.
-    if ((result == LIBUSB_ERROR_OTHER || result == LIBUSB_ERROR_IO) && detail == ENOSPC) {
+    if (vague && detail == ENOSPC) {
         throw no_bandwidth(camera_);
     }
     throw failing(camera_, "did not " + action + " (" + libusb_strerror(result) + ")");

@@ -25,9 +25,10 @@ CameraError node_missing(const Attached& camera) {
 }
 
 CameraError no_permission(const Attached& camera) {
-    return {CameraState::no_permission,
-            "The service has no permission to open " + camera.name() + " at " + camera.node +
-                ". Give its user read and write access with a udev rule, and plug the camera in again."};
+    return {CameraState::no_permission, "The service has no permission to open " + camera.name() + " at " +
+                                            camera.node +
+                                            ". Install the udev rule 70-handspan.rules, put the service's "
+                                            "user in the group video, and plug the camera in again."};
 }
 
 CameraError in_use(const Attached& camera) {

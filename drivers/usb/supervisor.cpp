@@ -42,10 +42,9 @@ void Supervisor::run(const std::stop_token& stop) {
 }
 
 void Supervisor::look(const std::stop_token& stop) {
+    Plug last = std::exchange(plug_, {});
     const Attached camera = chooser_.choose(attached_cameras());
-    if (plug_.node != camera.node) {
-        plug_ = {camera.node};
-    }
+    plug_ = last.node == camera.node ? std::move(last) : Plug{camera.node};
     if (plug_.fault && Clock::now() < plug_.retry_at) {
         throw CameraError(*plug_.fault);
     }
