@@ -21,7 +21,6 @@ add_library(handspan_drivers STATIC
     usb/faults.cpp
     usb/negotiation.cpp
     usb/session.cpp
-    usb/stream.cpp
     usb/supervisor.cpp
     usb/usb_camera.cpp
     usb/uvc/assembler.cpp
@@ -30,6 +29,7 @@ add_library(handspan_drivers STATIC
     usb/uvc/modes.cpp
     usb/uvc/pixel_format.cpp
     usb/uvc/probe.cpp
+    usb/video_stream.cpp
 )
 handspan_product(handspan_drivers)
 target_link_libraries(handspan_drivers

@@ -30,11 +30,10 @@ private:
 
     void add(const Kind& kind);
     void hold(Present& control, int value) const;
-    bool set_automatic(const Kind& kind, bool automatic) const;  // NOLINT(*-nodiscard)
+    [[nodiscard]] bool set_automatic(const Kind& kind, bool automatic) const;
     [[nodiscard]] std::optional<int> read(const Kind& kind, Request request) const;
-    std::optional<int> exchange(const Kind& kind, std::uint8_t selector, std::size_t size,
-                                Request request,  // NOLINT(*-nodiscard)
-                                int value = 0) const;
+    [[nodiscard]] std::optional<int> exchange(const Kind& kind, std::uint8_t selector, std::size_t size,
+                                              Request request, int value = 0) const;
 
     const Device* device_;
     ControlWishes* wishes_;

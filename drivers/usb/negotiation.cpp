@@ -25,7 +25,7 @@ std::optional<uvc::Agreement> probe(const Device& device, const uvc::Mode& mode)
 }
 
 /// Null if the bus has no room. Throws no_format if the camera refuses.
-std::unique_ptr<Stream> try_mode(Device& device, uvc::Mode& mode, const MakeAssembler& make_assembler) {
+std::unique_ptr<VideoStream> try_mode(Device& device, uvc::Mode& mode, const MakeAssembler& make_assembler) {
     std::optional<uvc::Agreement> agreement = probe(device, mode);
     if (!agreement) {
         throw modes_refused(device.camera());
@@ -43,7 +43,7 @@ std::unique_ptr<Stream> try_mode(Device& device, uvc::Mode& mode, const MakeAsse
             throw modes_refused(device.camera());
         }
         try {
-            auto stream = std::make_unique<Stream>(device, setting, payload, make_assembler(mode));
+            auto stream = std::make_unique<VideoStream>(device, setting, payload, make_assembler(mode));
             mode = agreed;
             return stream;
         } catch (const CameraError& error) {
@@ -57,8 +57,8 @@ std::unique_ptr<Stream> try_mode(Device& device, uvc::Mode& mode, const MakeAsse
 
 }  // namespace
 
-std::unique_ptr<Stream> start_stream(Device& device, std::vector<uvc::Mode>& modes, bool keep_size,
-                                     const MakeAssembler& make_assembler, const CameraLog& log) {
+std::unique_ptr<VideoStream> start_stream(Device& device, std::vector<uvc::Mode>& modes, bool keep_size,
+                                          const MakeAssembler& make_assembler, const CameraLog& log) {
     for (int refusals = 0; !modes.empty();) {
         const uvc::Mode mode = modes[0];
         try {

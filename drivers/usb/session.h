@@ -2,7 +2,7 @@
 
 #include "drivers/usb/controls.h"
 #include "drivers/usb/exchange.h"
-#include "drivers/usb/stream.h"
+#include "drivers/usb/video_stream.h"
 
 namespace handspan::drivers::usb {
 
@@ -31,7 +31,7 @@ private:
     bool delivered_ = false;
     bool dropped_since_good_ = false;
     Clock::time_point last_good_;
-    std::unique_ptr<Stream> stream_;
+    std::unique_ptr<VideoStream> stream_;
     uvc::Mode mode_;
 };
 

@@ -60,7 +60,10 @@ INSTANTIATE_TEST_SUITE_P(Usb, UnpluggedAt,
                          });
 
 TEST_F(OnUsb, TransfersThatNeverComeBackDoNotHoldUpTheEnd) {
-    start_with({.loses_cancelled_transfers = true});
+    bus.plug({.loses_cancelled_transfers = true});
+    // libusb frees its own notes on a transfer only when the kernel returns it.
+    daemon = std::make_unique<Daemon>("", bus.environment() + " LSAN_OPTIONS=detect_leaks=0");
+    EXPECT_TRUE(becomes("ready"));
     EXPECT_EQ(daemon->stop(SIGTERM), 0) << daemon->log();
 }
 

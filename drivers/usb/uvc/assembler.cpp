@@ -85,9 +85,9 @@ bool Assembler::make_jpeg_whole() {
     if (frame_.size() < 4 || !std::ranges::equal(ByteSpan(frame_).first(2), start_of_image)) {
         return false;
     }
-    const auto end = std::search(frame_.rbegin(), frame_.rend(), end_of_image.rbegin(), end_of_image.rend());
-    if (end != frame_.rend()) {
-        ends_its_jpegs_ = ends_its_jpegs_ || std::all_of(frame_.rbegin(), end, std::logical_not());
+    const auto end = std::ranges::find_end(frame_, end_of_image);
+    if (!end.empty()) {
+        ends_its_jpegs_ = ends_its_jpegs_ || std::all_of(end.end(), frame_.end(), std::logical_not());
         return true;
     }
     frame_.insert(frame_.end(), end_of_image.begin(), end_of_image.end());

@@ -96,7 +96,8 @@ testing::AssertionResult OnUsb::captures() const {
 }
 
 testing::AssertionResult OnUsb::refuses(const std::string& state, const std::string& words) const {
-    if (testing::AssertionResult reached = becomes(state); !reached) {
+    testing::AssertionResult reached = becomes(state);
+    if (!reached) {
         return reached;
     }
     const auto [status, report] = daemon->command("capture -o " + scratch / "hand.bir");

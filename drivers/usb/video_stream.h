@@ -7,13 +7,14 @@ namespace handspan::drivers::usb {
 
 /// Keeps transfers queued on the video endpoint, and feeds what they bring to an assembler while the event
 /// loop runs. Throws CameraError.
-class Stream {
+class VideoStream {
 public:
     /// `payload_bytes` matters only for bulk.
-    Stream(Device& device, const uvc::Setting& setting, std::size_t payload_bytes, uvc::Assembler assembler);
-    Stream(const Stream&) = delete;
-    Stream& operator=(const Stream&) = delete;
-    ~Stream() { stop(); }
+    VideoStream(Device& device, const uvc::Setting& setting, std::size_t payload_bytes,
+                uvc::Assembler assembler);
+    VideoStream(const VideoStream&) = delete;
+    VideoStream& operator=(const VideoStream&) = delete;
+    ~VideoStream() { stop(); }
 
     /// Throws if the stream has broken.
     void check() const { device_->check(error_, "keep streaming"); }

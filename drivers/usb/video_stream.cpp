@@ -1,4 +1,4 @@
-#include "drivers/usb/stream.h"
+#include "drivers/usb/video_stream.h"
 
 #include <algorithm>
 
@@ -22,8 +22,8 @@ bool in_flight(const Transfer& transfer) {
 
 }  // namespace
 
-Stream::Stream(Device& device, const uvc::Setting& setting, std::size_t payload_bytes,
-               uvc::Assembler assembler)
+VideoStream::VideoStream(Device& device, const uvc::Setting& setting, std::size_t payload_bytes,
+                         uvc::Assembler assembler)
     : device_(&device),
       setting_(setting),
       payload_bytes_((payload_bytes + setting.packet_bytes - 1) / setting.packet_bytes *
@@ -47,7 +47,7 @@ Stream::Stream(Device& device, const uvc::Setting& setting, std::size_t payload_
     }
 }
 
-void Stream::submit_new(std::size_t size, int packets) {
+void VideoStream::submit_new(std::size_t size, int packets) {
     Transfer fresh = {.buffer = Bytes(size)};
     fresh.handle.reset(libusb_alloc_transfer(packets));
     if (!fresh.handle) {
@@ -66,8 +66,8 @@ void Stream::submit_new(std::size_t size, int packets) {
     transfer->user_data = this;
 }
 
-void Stream::on_complete(libusb_transfer* transfer) {
-    auto* const stream = static_cast<Stream*>(std::exchange(transfer->user_data, nullptr));
+void VideoStream::on_complete(libusb_transfer* transfer) {
+    auto* const stream = static_cast<VideoStream*>(std::exchange(transfer->user_data, nullptr));
     if (stream == nullptr || stream->stopping_ || stream->error_ != 0) {
         return;
     }
@@ -82,7 +82,7 @@ void Stream::on_complete(libusb_transfer* transfer) {
     }
 }
 
-void Stream::receive(const libusb_transfer& transfer) {
+void VideoStream::receive(const libusb_transfer& transfer) {
     const ByteSpan buffer(transfer.buffer, transfer.length);
     if (transfer.status == LIBUSB_TRANSFER_NO_DEVICE) {
         error_ = LIBUSB_ERROR_NO_DEVICE;
@@ -107,7 +107,7 @@ void Stream::receive(const libusb_transfer& transfer) {
     }
 }
 
-void Stream::stop() {
+void VideoStream::stop() {
     stopping_ = true;
     for (const Transfer& transfer : transfers_) {
         if (in_flight(transfer)) {
