@@ -1,5 +1,10 @@
 add_library(handspan_imaging STATIC
     explain.cpp
+    match/error_rates.cpp
+    match/gallery.cpp
+    match/hand_template.cpp
+    match/record_templates.cpp
+    match/score.cpp
     normalise.cpp
     pipeline.cpp
     quality.cpp

@@ -21,6 +21,7 @@ inline std::vector<std::vector<std::string>> csv_rows(const std::filesystem::pat
 
 struct RealHand {
     std::string file;
+    std::string subject;
     std::string hand;
     std::string side;
     std::optional<double> ppcm;
@@ -33,7 +34,7 @@ struct RealHand {
 inline std::vector<RealHand> real_hands() {
     std::vector<RealHand> hands;
     for (const auto& row : csv_rows(shared("data/hands/manifest.csv"))) {
-        hands.push_back({row[0], row[2], row[3],
+        hands.push_back({row[0], row[1], row[2], row[3],
                          row[4].empty() ? std::nullopt : std::optional(std::stod(row[4])), row[5]});
     }
     return hands;

@@ -1,0 +1,55 @@
+#include "imaging/match/gallery.h"
+
+namespace handspan::imaging {
+namespace {
+
+/// The nearest must be ten times less likely by chance than the next.
+constexpr double least_lead = 10;
+
+}  // namespace
+
+bool Gallery::Search::is_sure(double threshold) const {
+    const double needed = tightened(threshold, candidates);
+    return !subject.empty() && best.score >= needed && runner_up_score < needed &&
+           best.score - runner_up_score >= least_lead;
+}
+
+void Gallery::add(const std::string& subject, const Templates& hands) {
+    for (const HandTemplate& hand : hands) {
+        entries_.push_back({hand, subject});
+    }
+}
+
+void Gallery::remove(const std::string& subject) {
+    std::erase_if(entries_, [&](const Entry& entry) { return entry.subject == subject; });
+}
+
+Gallery::Search Gallery::search(const HandTemplate& probe, const std::string& except) const {
+    Search found;
+    // With a size and without, the distance beyond which a hand cannot be among the best two. Scores are
+    // dear.
+    std::array<float, 2> too_far = {HUGE_VALF, HUGE_VALF};
+    for (const Entry& entry : entries_) {
+        if (entry.hand.left != probe.left || entry.subject == except) {
+            continue;
+        }
+        ++found.candidates;
+        float& limit = too_far.at(entry.hand.has_size != 0 ? 1 : 0);
+        const float distance = fitted_model.distance(differences(probe, entry.hand));
+        if (distance >= limit) {
+            continue;
+        }
+        const Comparison comparison = compare(probe, entry.hand);
+        if (found.subject.empty() || comparison.score > found.best.score) {
+            found.runner_up_score = found.best.score;
+            found.best = comparison;
+            found.subject = entry.subject;
+        } else {
+            found.runner_up_score = std::max(found.runner_up_score, comparison.score);
+            limit = distance;
+        }
+    }
+    return found;
+}
+
+}  // namespace handspan::imaging

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <deque>
+#include <string>
+
+#include "imaging/match/score.h"
+
+namespace handspan::imaging {
+
+/// Everyone's templates, for a search.
+class Gallery {
+public:
+    struct Search {
+        std::string subject;  ///< The nearest; empty if there is nobody to compare with.
+        Comparison best;
+        double runner_up_score = 0;
+        std::size_t candidates = 0;
+
+        /// Whether the nearest is close enough for a search of this size, and nobody else is near.
+        [[nodiscard]] bool is_sure(double threshold) const;
+    };
+
+    /// The subject must not be there yet.
+    void add(const std::string& subject, const Templates& hands);
+    void remove(const std::string& subject);
+
+    [[nodiscard]] Search search(const HandTemplate& probe, const std::string& except = {}) const;
+
+private:
+    struct Entry {
+        HandTemplate hand;
+        std::string subject;
+    };
+
+    /// It grows without the moment at which a vector holds everything twice.
+    std::deque<Entry> entries_;
+};
+
+}  // namespace handspan::imaging
