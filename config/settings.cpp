@@ -28,6 +28,8 @@ constexpr auto keys = std::to_array<Key>({
      [](Settings& s, const Value& v) {
          s.log_level = static_cast<LogLevel>(v.choice({"debug", "info", "warning", "error"}));
      }},
+    {"service", "audit_entries",
+     [](Settings& s, const Value& v) { s.audit_entries = v.integer(100, 10'000'000); }},
     {"camera", "source",
      [](Settings& s, const Value& v) {
          s.camera = drivers::parse_camera_spec(v.text());
@@ -58,6 +60,21 @@ constexpr auto keys = std::to_array<Key>({
          s.timeout = std::chrono::milliseconds(v.integer(1, proto::varlink::max_timeout.count()));
      }},
     {"capture", "steady_frames", [](Settings& s, const Value& v) { s.steady_frames = v.integer(2, 20); }},
+    {"enroll", "placements", [](Settings& s, const Value& v) { s.placements = v.integer(1, 10); }},
+    {"enroll", "duplicates",
+     [](Settings& s, const Value& v) {
+         s.duplicates = static_cast<Duplicates>(v.choice({"refuse", "warn", "allow"}));
+     }},
+    {"match", "threshold",
+     [](Settings& s,
+        const Value& v) { s.matching.threshold = v.number(imaging::min_threshold, imaging::max_score); }},
+    {"match", "max_failures",
+     [](Settings& s, const Value& v) { s.matching.max_failures = v.integer(0, 1000); }},
+    {"match", "lockout_s",
+     [](Settings& s, const Value& v) { s.matching.lockout = std::chrono::seconds(v.integer(1, 604800)); }},
+    {"groups", "use", [](Settings& s, const Value& v) { s.groups.use = v.text(); }},
+    {"groups", "enroll", [](Settings& s, const Value& v) { s.groups.enroll = v.text(); }},
+    {"groups", "tech", [](Settings& s, const Value& v) { s.groups.tech = v.text(); }},
 });
 
 /// Where an unknown key belongs, or else what may stand in its place.

@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "drivers/camera_spec.h"
+#include "imaging/match/score.h"
 #include "imaging/pipeline.h"
 
 namespace handspan::config {
@@ -11,6 +12,20 @@ namespace handspan::config {
 constexpr const char* system_settings_file = "/etc/handspan/handspan.toml";
 
 enum class LogLevel : std::uint8_t { debug, info, warning, error };
+
+enum class Duplicates : std::uint8_t { refuse, warn, allow };
+
+struct Matching {
+    double threshold = imaging::default_threshold;
+    int max_failures = 5;
+    std::chrono::seconds lockout{300};
+};
+
+struct Groups {
+    std::string use = "handspan";
+    std::string enroll = "handspan-enroll";
+    std::string tech = "handspan-tech";
+};
 
 /// handspan.toml explains each.
 struct Settings {
@@ -22,6 +37,11 @@ struct Settings {
     imaging::ReaderOptions reader;
     std::chrono::milliseconds timeout{15000};
     int steady_frames = 4;
+    int placements = 3;
+    Duplicates duplicates = Duplicates::warn;
+    Matching matching;
+    Groups groups;
+    int audit_entries = 100000;
 };
 
 /// Throws drivers::FileError, with the line and the key of the first mistake.

@@ -1,19 +1,36 @@
 add_library(handspan_daemon STATIC
-    capture.cpp
+    audited_call.cpp
+    clerk.cpp
     log.cpp
+    methods/capture.cpp
+    methods/common.cpp
+    methods/enroll.cpp
+    methods/manage.cpp
+    methods/recognise.cpp
+    methods/status.cpp
+    placements.cpp
     reader.cpp
+    rights.cpp
     run.cpp
     service.cpp
     socket/call.cpp
     socket/connection.cpp
     socket/parameters.cpp
+    socket/peer.cpp
     socket/server.cpp
     socket/socket_file.cpp
     steady_hand.cpp
+    store/audit_trail.cpp
+    store/database.cpp
+    store/key.cpp
+    store/registry.cpp
+    store/shelf.cpp
+    store/store_file.cpp
+    store/subjects.cpp
     turn.cpp
 )
 handspan_product(handspan_daemon)
-target_link_libraries(handspan_daemon PUBLIC handspan_config PRIVATE Boost::log)
+target_link_libraries(handspan_daemon PUBLIC handspan_config PRIVATE Boost::log PkgConfig::sodium PkgConfig::sqlite)
 
 add_executable(handspand main.cpp)
 handspan_product(handspand)

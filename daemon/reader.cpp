@@ -7,8 +7,9 @@
 namespace handspan::daemon {
 namespace {
 
+/// Only the log and the audit trail see it.
 varlink::Reply hung_up() {
-    return varlink::reader_error("Failed", "The client hung up.").reply();
+    return varlink::reader_error("HungUp", "The client hung up.").reply();
 }
 
 }  // namespace
@@ -17,11 +18,12 @@ Reader::Reader(boost::asio::io_context& io, std::unique_ptr<drivers::Camera> cam
     : deadline_(io), camera_(std::move(camera)) {}
 
 Reader::~Reader() {
-    loan_.request_stop();
+    loan_->end();
     imaging_thread_.join();
 }
 
-void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Work work) {
+void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Turn::Options options,
+                  Work work) {
     // A client that hangs up and calls again at once may be here before the news of its hang-up.
     if (owner_ && owner_->client_is_gone()) {
         take_back(hung_up());
@@ -34,22 +36,23 @@ void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Wo
         return;
     }
     owner_ = call;
-    loan_ = {};
+    loan_ = std::make_shared<Loan>();
     obstacle_ = imaging::Hint::place_hand;
     call->on_hang_up([this] { take_back(hung_up()); });
     deadline_.expires_after(timeout);
-    deadline_.async_wait([this, timeout, loan = loan_.get_token()](boost::system::error_code) {
-        if (!loan.stop_requested()) {
+    deadline_.async_wait([this, timeout, loan = loan_](boost::system::error_code) {
+        if (loan->expire()) {
             time_out(timeout);
         }
     });
-    boost::asio::post(imaging_thread_,
-                      [this, loan = loan_.get_token(), work = std::move(work)] { work_for(loan, work); });
+    boost::asio::post(imaging_thread_, [this, loan = loan_, options, work = std::move(work)] {
+        work_for(loan, options, work);
+    });
 }
 
 void Reader::take_back(const varlink::Reply& reply) {
     if (const CallPointer call = std::exchange(owner_, nullptr)) {
-        loan_.request_stop();
+        loan_->end();
         deadline_.cancel();
         call->answer(reply);
         log(LogLevel::info, call->request().method + ": " +
@@ -57,11 +60,13 @@ void Reader::take_back(const varlink::Reply& reply) {
     }
 }
 
-void Reader::work_for(const std::stop_token& loan, const Work& work) {
-    Turn turn(*camera_, loan, [&](imaging::Hint hint, json::object progress) {
+void Reader::work_for(const std::shared_ptr<Loan>& loan, Turn::Options options, const Work& work) {
+    Turn turn(*camera_, *loan, options, [&](imaging::Hint hint, json::object progress) {
         while_lent(loan, [this, hint, progress = std::move(progress)] {
             // A hand that was lifted again says more about a timeout than the empty platen does.
-            obstacle_ = hint == imaging::Hint::place_hand ? obstacle_ : hint;
+            const bool was_lifted =
+                hint == imaging::Hint::place_hand && obstacle_ != imaging::Hint::lift_hand;
+            obstacle_ = was_lifted ? obstacle_ : hint;
             owner_->progress(progress);
         });
     });
@@ -77,9 +82,9 @@ void Reader::work_for(const std::stop_token& loan, const Work& work) {
     while_lent(loan, [this, reply = std::move(reply)] { take_back(reply); });
 }
 
-void Reader::while_lent(const std::stop_token& loan, std::function<void()> action) {
+void Reader::while_lent(const std::shared_ptr<Loan>& loan, std::function<void()> action) {
     boost::asio::post(deadline_.get_executor(), [loan, action = std::move(action)] {
-        if (!loan.stop_requested()) {
+        if (!loan->has_ended()) {
             action();
         }
     });

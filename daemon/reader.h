@@ -21,7 +21,7 @@ public:
     ~Reader();
 
     /// Answers the call with the work's result. Throws Busy.
-    void lend(const CallPointer& call, std::chrono::milliseconds timeout, Work work);
+    void lend(const CallPointer& call, std::chrono::milliseconds timeout, Turn::Options options, Work work);
     /// Ends the call that has the reader, if any.
     void take_back(const varlink::Reply& reply);
 
@@ -29,15 +29,15 @@ public:
     [[nodiscard]] drivers::CameraStatus camera_status() const { return camera_->status(); }
 
 private:
-    void work_for(const std::stop_token& loan, const Work& work);
+    void work_for(const std::shared_ptr<Loan>& loan, Turn::Options options, const Work& work);
     /// Runs `action` on the socket thread, unless the loan has ended by then.
-    void while_lent(const std::stop_token& loan, std::function<void()> action);
+    void while_lent(const std::shared_ptr<Loan>& loan, std::function<void()> action);
     void time_out(std::chrono::milliseconds timeout);
 
     boost::asio::steady_timer deadline_;
     std::unique_ptr<drivers::Camera> camera_;
     CallPointer owner_;
-    std::stop_source loan_;
+    std::shared_ptr<Loan> loan_ = std::make_shared<Loan>();
     imaging::Hint obstacle_ = imaging::Hint::place_hand;
     boost::asio::thread_pool imaging_thread_{1};
 };

@@ -15,6 +15,8 @@ void run(const config::Settings& settings) {
     // The pictures are small: a pool of threads would cost more than it saves.
     cv::setNumThreads(0);
     std::ignore = std::signal(SIGPIPE, SIG_IGN);
+    // A limit on file sizes is then an error like a full disk.
+    std::ignore = std::signal(SIGXFSZ, SIG_IGN);
 
     asio::io_context io;
     asio::signal_set signals(io, SIGTERM, SIGINT);
@@ -22,7 +24,8 @@ void run(const config::Settings& settings) {
     const SocketFile socket(settings.socket);
     const drivers::CameraLog camera_log = {std::bind_front(log, LogLevel::info),
                                            std::bind_front(log, LogLevel::warning)};
-    Service service = {settings, Reader(io, open_camera(settings.camera, settings.usb, camera_log))};
+    Service service = {settings, Rights(settings.groups), Clerk(io, settings),
+                       Reader(io, open_camera(settings.camera, settings.usb, camera_log))};
     const Server server(io, socket.descriptor(), [&](const CallPointer& call) { dispatch(service, call); });
 
     signals.async_wait([&](boost::system::error_code, int) {

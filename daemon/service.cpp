@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "daemon/capture.h"
-#include "daemon/socket/parameters.h"
+#include "daemon/audited_call.h"
+#include "daemon/methods/methods.h"
 #include "proto/varlink/interface.h"
 
 namespace handspan::daemon {
@@ -30,48 +30,42 @@ void get_interface_description(Service& /*service*/, const CallPointer& call) {
     call->answer({.parameters = {{"description", description}}});
 }
 
-json::object camera_report(const drivers::CameraStatus& camera) {
-    using proto::or_null;
-    json::array controls;
-    for (const drivers::ControlStatus& control : camera.controls) {
-        controls.push_back({{"name", control.name},
-                            {"value", or_null(control.value)},
-                            {"min", or_null(control.min)},
-                            {"max", or_null(control.max)},
-                            {"automatic", control.automatic}});
-    }
-    return {{"state", name_of(camera.state)},
-            {"message", or_null(camera.message)},
-            {"name", or_null(camera.name)},
-            {"mode", or_null(camera.mode)},
-            {"good_frames", camera.good_frames},
-            {"dropped_frames", camera.dropped_frames},
-            {"controls", controls}};
-}
-
-void status(Service& service, const CallPointer& call) {
-    const Parameters none(*call, {});
-    call->answer({{{"version", HANDSPAN_VERSION},
-                   {"source", name_of(service.settings.camera.source)},
-                   {"camera", camera_report(service.reader.camera_status())},
-                   {"busy", service.reader.busy()},
-                   {"simd", proto::simd_target()},
-                   {"side", name_of(service.settings.reader.side)},
-                   {"ppcm", proto::or_null(service.settings.reader.ppcm)}}});
-}
-
 struct Method {
     std::string_view interface;
     std::string_view name;
+    unsigned allowed;
     void (*run)(Service&, const CallPointer&);
+    bool is_audited = true;
 };
 
-constexpr auto methods = std::to_array<Method>({
-    {service_interface, "GetInfo", get_info},
-    {service_interface, "GetInterfaceDescription", get_interface_description},
-    {reader_interface, "Status", status},
-    {reader_interface, "Capture", capture},
+constexpr auto method_table = std::to_array<Method>({
+    {service_interface, "GetInfo", anyone, get_info, false},
+    {service_interface, "GetInterfaceDescription", anyone, get_interface_description, false},
+    {reader_interface, "Status", users | enrollers | technicians, methods::status, false},
+    {reader_interface, "Capture", users | enrollers, methods::capture},
+    {reader_interface, "Verify", users | enrollers, methods::verify},
+    {reader_interface, "Identify", users | enrollers, methods::identify},
+    {reader_interface, "Enroll", enrollers, methods::enroll},
+    {reader_interface, "List", enrollers, methods::list},
+    {reader_interface, "Adjust", enrollers, methods::adjust},
+    {reader_interface, "Delete", enrollers, methods::erase},
+    {reader_interface, "Export", enrollers, methods::export_record},
+    {reader_interface, "Import", enrollers, methods::import_record},
+    {reader_interface, "Audit", enrollers, methods::audit},
 });
+
+void run_method(const Method& method, Service& service, const CallPointer& plain_call) {
+    if (!service.rights.allows(plain_call->peer(), method.allowed)) {
+        audit_refusal(*plain_call, method.name, service.clerk);
+        throw service.rights.refusal(method.name, method.allowed);
+    }
+    const CallPointer call = method.is_audited ? audited(plain_call, method.name, service.clerk) : plain_call;
+    try {
+        method.run(service, call);
+    } catch (const std::exception&) {
+        call->answer(reply_for_exception());
+    }
+}
 
 }  // namespace
 
@@ -79,11 +73,11 @@ void dispatch(Service& service, const CallPointer& call) {
     const std::string_view qualified = call->request().method;
     const std::size_t dot = qualified.rfind('.');
     const std::string_view interface = qualified.substr(0, dot);
-    const auto* const method = std::ranges::find_if(methods, [&](const Method& known) {
+    const auto* const method = std::ranges::find_if(method_table, [&](const Method& known) {
         return known.interface == interface && known.name == qualified.substr(dot + 1);
     });
-    if (method != methods.end()) {
-        method->run(service, call);
+    if (method != method_table.end()) {
+        run_method(*method, service, call);
     } else if (varlink::description_of(interface).empty()) {
         throw varlink::service_error("InterfaceNotFound", "interface", interface);
     } else {

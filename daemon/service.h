@@ -1,17 +1,21 @@
 #pragma once
 
 #include "config/settings.h"
+#include "daemon/clerk.h"
 #include "daemon/reader.h"
+#include "daemon/rights.h"
 
 namespace handspan::daemon {
 
 /// What the methods work with.
 struct Service {
     config::Settings settings;
+    Rights rights;
+    Clerk clerk;
     Reader reader;
 };
 
-/// Finds the call's method and runs it.
+/// Finds the call's method and runs it if the client has the right.
 void dispatch(Service& service, const CallPointer& call);
 
 }  // namespace handspan::daemon

@@ -37,7 +37,7 @@ std::optional<imaging::Placement> SteadyHand::see(imaging::Analysis analysis) {
 
 void SteadyHand::see_refusal(imaging::Refusal refusal) {
     // Infrared cameras light every other frame, so a single one without a hand says nothing.
-    const bool missed = refusal.hint == Hint::too_dark || refusal.hint == Hint::place_hand;
+    const bool missed = shows_no_hand(refusal.hint);
     if (!std::exchange(missed_hand_, missed) && missed) {
         return;
     }

@@ -63,7 +63,7 @@ struct CameraLog {
 };
 
 /// What the person at the reader is asked for.
-enum class Prompt : std::uint8_t { nothing, hand };
+enum class Prompt : std::uint8_t { nothing, hand, lift };
 
 /// A source of frames. One thread prompts and takes frames; any may ask for the status.
 class Camera {

@@ -1,12 +1,13 @@
 #include "drivers/file.h"
 
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 
 #include <cerrno>
 #include <system_error>
 
-#include "drivers/descriptor.h"
+#include <thread>
 
 namespace handspan::drivers {
 namespace {
@@ -112,6 +113,19 @@ void write_file(const fs::path& path, ByteSpan bytes) {
 
 void write_file(const fs::path& path, std::string_view text) {
     write_file(path, Bytes(text.begin(), text.end()));
+}
+
+bool is_there(const fs::path& path) {
+    std::error_code unknown;
+    return fs::symlink_status(path, unknown).type() != fs::file_type::not_found;
+}
+
+Descriptor lock_folder(const fs::path& folder) {
+    Descriptor lock(::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+    for (int tries = 0; lock && tries < 100 && ::flock(lock.get(), LOCK_EX | LOCK_NB) != 0; ++tries) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
+    return lock;
 }
 
 void make_private_folder(const fs::path& path) {

@@ -7,6 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "drivers/descriptor.h"
+
 namespace handspan::drivers {
 
 using Bytes = std::vector<std::uint8_t>;
@@ -31,6 +33,13 @@ void write_file(const std::filesystem::path& path, std::string_view text);
 
 /// Throws what write_file() would, so that work is not done in vain.
 void check_writable(const std::filesystem::path& path);
+
+/// Also true for a broken link, and where it cannot be told.
+bool is_there(const std::filesystem::path& path);
+
+/// Held as long as the result lives. Anyone may hold a lock on a shared folder, so the wait is short and then
+/// given up.
+Descriptor lock_folder(const std::filesystem::path& folder);
 
 /// Creates a folder and its parents; the last one gets mode 0700.
 void make_private_folder(const std::filesystem::path& path);

@@ -15,6 +15,7 @@ enum class Hint : std::uint8_t {
     lift_hand,
     too_dark,
     too_bright,
+    other_hand,
 };
 
 struct HintText {
@@ -23,7 +24,7 @@ struct HintText {
 };
 
 /// In the order of Hint.
-constexpr std::array<HintText, 7> hint_texts = {{
+constexpr std::array<HintText, 8> hint_texts = {{
     {"place_hand", "Place one hand flat on the reader."},
     {"spread_fingers", "Spread your fingers and thumb apart."},
     {"out_of_frame", "Move your hand so that every finger and the thumb are in view."},
@@ -31,7 +32,12 @@ constexpr std::array<HintText, 7> hint_texts = {{
     {"lift_hand", "Lift your hand."},
     {"too_dark", "The picture is too dark. Place your hand, or check the light."},
     {"too_bright", "The picture is too bright. Place your hand, or shade the reader."},
+    {"other_hand", "Place your other hand."},
 }};
+
+constexpr bool shows_no_hand(Hint hint) {
+    return hint == Hint::place_hand || hint == Hint::too_dark || hint == Hint::too_bright;
+}
 
 constexpr HintText text_of(Hint hint) {
     return hint_texts.at(static_cast<std::size_t>(hint));

@@ -1,6 +1,8 @@
 #include "daemon/socket/call.h"
 
 #include "daemon/log.h"
+#include "daemon/store/database.h"
+#include "imaging/match/record_templates.h"
 
 namespace handspan::daemon {
 
@@ -16,6 +18,11 @@ varlink::Reply reply_for_exception() {
         return error.reply();
     } catch (const drivers::CameraError& error) {
         return reply_for(error);
+    } catch (const imaging::UnusableRecord& error) {
+        return varlink::reader_error("BadRecord", std::string("Nothing was saved: ") + error.what()).reply();
+    } catch (const StoreError& error) {
+        log(LogLevel::error, error.what());
+        return varlink::reader_error("StoreFailed", error.what()).reply();
     } catch (const std::exception& error) {
         log(LogLevel::error, error.what());
         return varlink::reader_error("Failed", std::string("The service failed: ") + error.what() +

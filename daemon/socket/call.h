@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 
+#include "daemon/socket/peer.h"
 #include "drivers/camera.h"
 #include "proto/varlink/message.h"
 
@@ -19,6 +20,7 @@ public:
     virtual ~Call() = default;
 
     [[nodiscard]] virtual const varlink::Request& request() const = 0;
+    [[nodiscard]] virtual const Peer& peer() const = 0;
 
     /// Sends a reply before the last one, if the client asked for more and keeps up.
     virtual void progress(json::object parameters) = 0;

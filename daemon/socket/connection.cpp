@@ -16,9 +16,10 @@ using boost::system::error_code;
 class Connection::PendingCall : public Call {
 public:
     PendingCall(std::shared_ptr<Connection> connection, varlink::Request request)
-        : connection_(std::move(connection)), request_(std::move(request)) {}
+        : connection_(std::move(connection)), request_(std::move(request)), peer_(connection_->peer_) {}
 
     [[nodiscard]] const varlink::Request& request() const override { return request_; }
+    [[nodiscard]] const Peer& peer() const override { return peer_; }
 
     void progress(json::object parameters) override {
         if (connection_ && request_.more && !request_.oneway &&
@@ -53,10 +54,12 @@ public:
 private:
     std::shared_ptr<Connection> connection_;  ///< Until the call ends.
     varlink::Request request_;
+    Peer peer_;
 };
 
 Connection::Connection(Socket socket, CallHandler handler)
     : socket_(std::move(socket)),
+      peer_(peer_of(socket_.native_handle())),
       deadline_(socket_.get_executor()),
       handler_(std::move(handler)),
       framer_(limits::request_size) {}

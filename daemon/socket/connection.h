@@ -34,6 +34,7 @@ private:
     void close();
 
     Socket socket_;
+    Peer peer_;
     asio::steady_timer deadline_;
     CallHandler handler_;
     varlink::Framer framer_;

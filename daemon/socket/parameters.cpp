@@ -3,6 +3,23 @@
 #include <algorithm>
 
 namespace handspan::daemon {
+namespace {
+
+template <class Number>
+std::optional<Number> number_between(const json::value* value, std::string_view name, Number least,
+                                     Number most) {
+    if (value == nullptr) {
+        return std::nullopt;
+    }
+    boost::system::error_code error;
+    const auto number = value->to_number<Number>(error);
+    if (error || number < least || number > most) {
+        Parameters::refuse(name);
+    }
+    return number;
+}
+
+}  // namespace
 
 Parameters::Parameters(const Call& call, std::initializer_list<std::string_view> known)
     : values_(&call.request().parameters) {
@@ -23,16 +40,15 @@ std::optional<bool> Parameters::flag(std::string_view name) const {
 
 std::optional<std::int64_t> Parameters::integer(std::string_view name, std::int64_t least,
                                                 std::int64_t most) const {
-    const json::value* value = find(name);
-    if (value == nullptr) {
-        return std::nullopt;
-    }
-    boost::system::error_code error;
-    const auto number = value->to_number<std::int64_t>(error);
-    if (error || number < least || number > most) {
-        refuse(name);
-    }
-    return number;
+    return number_between(find(name), name, least, most);
+}
+
+std::optional<double> Parameters::number(std::string_view name, double least, double most) const {
+    return number_between(find(name), name, least, most);
+}
+
+std::optional<std::string> Parameters::text(std::string_view name) const {
+    return find(name) != nullptr ? std::optional(required_text(name)) : std::nullopt;
 }
 
 std::string Parameters::required_text(std::string_view name) const {

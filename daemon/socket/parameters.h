@@ -15,6 +15,8 @@ public:
     [[nodiscard]] std::optional<bool> flag(std::string_view name) const;
     [[nodiscard]] std::optional<std::int64_t> integer(std::string_view name, std::int64_t least,
                                                       std::int64_t most) const;
+    [[nodiscard]] std::optional<double> number(std::string_view name, double least, double most) const;
+    [[nodiscard]] std::optional<std::string> text(std::string_view name) const;
     [[nodiscard]] std::string required_text(std::string_view name) const;
 
     /// The value that goes with the parameter's; the first if it is absent.

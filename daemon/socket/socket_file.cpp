@@ -1,11 +1,7 @@
 #include "daemon/socket/socket_file.h"
 
-#include <fcntl.h>
-#include <sys/file.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
-
-#include <thread>
 
 #include "drivers/file.h"
 #include "proto/varlink/socket_path.h"
@@ -27,16 +23,6 @@ fs::path default_socket() {
         throw FileError(own.parent_path(), "others can use this folder. Remove it, or give --socket.");
     }
     return own;
-}
-
-/// Keeps two services that start together from both finding the socket stale. Anyone may hold a lock on a
-/// shared folder, so the wait is short and then given up.
-drivers::Descriptor lock_folder(const fs::path& folder) {
-    drivers::Descriptor lock(::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
-    for (int tries = 0; lock && tries < 100 && ::flock(lock.get(), LOCK_EX | LOCK_NB) != 0; ++tries) {
-        std::this_thread::sleep_for(std::chrono::milliseconds(10));
-    }
-    return lock;
 }
 
 void remove_if_stale(const fs::path& path) {
@@ -69,10 +55,12 @@ SocketFile::SocketFile(const std::optional<fs::path>& path)
     const fs::path folder = fs::absolute(path_).parent_path();
     std::error_code shows_in_bind;
     fs::create_directories(folder, shows_in_bind);
-    const drivers::Descriptor lock = lock_folder(folder);
+    // Keeps two services that start together from both finding the socket stale.
+    const drivers::Descriptor lock = drivers::lock_folder(folder);
     remove_if_stale(path_);
+    // Anyone may connect, so that a refusal can name the missing group. Each call is checked.
     if (::bind(socket_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0 ||
-        ::chmod(path_.c_str(), 0660) != 0 || ::listen(socket_.get(), SOMAXCONN) != 0) {
+        ::chmod(path_.c_str(), 0666) != 0 || ::listen(socket_.get(), SOMAXCONN) != 0) {
         throw FileError(path_, "cannot listen here: " + std::generic_category().message(errno) +
                                    ". Choose a folder that you may write to with --socket.");
     }

@@ -14,10 +14,14 @@ void Exchange::await_first_look(std::chrono::milliseconds timeout) {
     changed_.wait_for(lock, timeout, [this] { return looked_; });
 }
 
-void Exchange::begin_use() {
+void Exchange::discard_frames() {
     const std::scoped_lock lock(mutex_);
     filled_ = false;
     next_is_stale_ = true;
+}
+
+void Exchange::begin_use() {
+    const std::scoped_lock lock(mutex_);
     fault_.reset();
     look_wanted_ = status_.state != CameraState::ready && status_.state != CameraState::starting;
     changed_.notify_all();

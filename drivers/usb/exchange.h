@@ -16,8 +16,10 @@ public:
 
     [[nodiscard]] CameraStatus status() const;
     void await_first_look(std::chrono::milliseconds timeout);
-    /// Empties the slot, forgets past faults, and has the USB thread look for a missing camera now.
+    /// Forgets past faults, and has the USB thread look for a missing camera now.
     void begin_use();
+    /// Both the one in the slot and the one that is arriving.
+    void discard_frames();
     /// Swaps the newest frame into `frame`. Throws CameraError for a fault since begin_use().
     bool take(uvc::RawFrame& frame, std::chrono::milliseconds timeout);
     void count_undecodable();

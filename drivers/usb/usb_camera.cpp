@@ -13,9 +13,11 @@ UsbCamera::UsbCamera(const CameraSpec& spec, const Options& options, const Camer
 }
 
 void UsbCamera::prompt(Prompt prompt) {
-    if (prompt != Prompt::nothing) {
+    // A fault between two prompts of one call still counts.
+    if (std::exchange(prompt_, prompt) == Prompt::nothing && prompt != Prompt::nothing) {
         exchange_.begin_use();
     }
+    exchange_.discard_frames();
 }
 
 cv::Mat UsbCamera::next_frame(std::chrono::milliseconds timeout) {

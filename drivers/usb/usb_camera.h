@@ -19,6 +19,7 @@ public:
 
 private:
     Exchange exchange_;
+    Prompt prompt_ = Prompt::nothing;
     uvc::RawFrame frame_;
     uvc::FrameDecoder decoder_;
     std::jthread thread_;

@@ -7,6 +7,7 @@ namespace handspan::imaging {
 /// A score is -10 log10 of the estimated false-match rate: 30 means that one other hand in 1,000 comes as
 /// close.
 constexpr double default_threshold = 30;
+constexpr double min_threshold = 1;
 constexpr double max_score = 200;
 
 /// The measures in which two hands differ. Size is first.
@@ -33,7 +34,8 @@ struct MatchModel {
     [[nodiscard]] double score(float distance, bool has_size) const;
 };
 
-constexpr MatchModel fitted_model = {{0.124F, 0.079F, 0.397F, 0.143F, 0.108F, 0.326F, 1.22F, 2.07F}, {3.53F, 0.259F}, {3.05F, 0.275F}};
+constexpr MatchModel fitted_model = {
+    {0.124F, 0.079F, 0.397F, 0.143F, 0.108F, 0.326F, 1.22F, 2.07F}, {3.53F, 0.259F}, {3.05F, 0.275F}};
 
 struct Comparison {
     double score = 0;  ///< To one decimal.

@@ -85,4 +85,18 @@ std::optional<RecordFile> read_record_file(ByteSpan file) {
     return result;
 }
 
+Bytes rewrapped(const Bytes& file, Wrapper wrapper) {
+    const RecordFile parsed = read_record_file(file).value_or(RecordFile());
+    if (parsed.wrapper == wrapper) {
+        return file;
+    }
+    HandRecord record;
+    for (const RecordFile::Block& block : parsed.blocks) {
+        if (block.hand) {
+            record.views.insert(record.views.end(), block.hand->views.begin(), block.hand->views.end());
+        }
+    }
+    return write_record_file(record, wrapper);
+}
+
 }  // namespace handspan::proto

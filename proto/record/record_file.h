@@ -37,4 +37,8 @@ struct RecordFile {
 /// Returns nothing if the bytes are no kind of record that we know.
 std::optional<RecordFile> read_record_file(ByteSpan file);
 
+/// A conforming file in another wrapper, or untouched if it has that one. Without a wrapper, it is the views
+/// of all hand blocks. Throws std::invalid_argument if the result would not conform.
+Bytes rewrapped(const Bytes& file, Wrapper wrapper);
+
 }  // namespace handspan::proto

@@ -1,5 +1,7 @@
 #include "proto/varlink/interface.h"
 
+#include "proto/text.h"
+
 namespace handspan::proto::varlink {
 namespace {
 
@@ -17,11 +19,16 @@ error InterfaceNotFound (interface: string)
 error MethodNotFound (method: string)
 error MethodNotImplemented (method: string)
 error InvalidParameter (parameter: string)
+# This service adds "group", the one that is missing, and "message".
 error PermissionDenied ()
 error ExpectedMore ()
 )";
 
 }  // namespace
+
+bool is_subject_id(std::string_view text) {
+    return !text.empty() && text.size() <= max_subject_id_size && valid_utf8(text) == text;
+}
 
 std::string_view description_of(std::string_view interface) {
     if (interface == reader_interface) {

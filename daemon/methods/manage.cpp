@@ -1,0 +1,116 @@
+#include "daemon/methods/methods.h"
+#include "proto/text.h"
+#include "proto/varlink/interface.h"
+
+namespace handspan::daemon::methods {
+namespace {
+
+Bytes record_as(const Bytes& record, proto::Wrapper wrapper) try {
+    return rewrapped(record, wrapper);
+} catch (const std::invalid_argument& error) {
+    throw varlink::reader_error("BadRecord", std::string("It cannot be wrapped this way: ") + error.what() +
+                                                 ". Export it in the other form.");
+}
+
+std::int64_t page_size_in(const Parameters& parameters) {
+    return parameters.integer("limit", 1, varlink::max_page_size).value_or(varlink::max_page_size);
+}
+
+}  // namespace
+
+void list(Service& service, const CallPointer& call) {
+    const Parameters parameters(*call, {"after", "limit", "deleted"});
+    service.clerk.answer(
+        call, [after = parameters.text("after").value_or(""), limit = page_size_in(parameters),
+               with_deleted = parameters.flag("deleted").value_or(false)](const Registry& registry) {
+            json::array ids;
+            json::array details;
+            json::value next;
+            const auto add = [&](const Subject& subject) {
+                if (std::ssize(ids) == limit) {
+                    next = ids.back();
+                } else {
+                    ids.emplace_back(subject.id);
+                    details.push_back(details_of(subject, registry));
+                }
+            };
+            registry.subjects().for_each(add, after, limit + 1, with_deleted);
+            return json::object{{"subjects", ids}, {"details", details}, {"next", next}};
+        });
+}
+
+void adjust(Service& service, const CallPointer& call) {
+    const Parameters parameters(*call, {"subject", "threshold", "default_threshold", "unlock"});
+    const std::optional<double> threshold = threshold_in(parameters);
+    const bool to_default = parameters.flag("default_threshold").value_or(false);
+    if (threshold && to_default) {
+        Parameters::refuse("default_threshold");
+    }
+    service.clerk.answer(call, [id = subject_in(parameters), threshold, to_default,
+                                unlock = parameters.flag("unlock").value_or(false)](Registry& registry) {
+        if (threshold || to_default) {
+            registry.set_threshold(id, threshold);
+        }
+        if (unlock) {
+            registry.unlock(id);
+        }
+        return json::object{{"details", details_of(registry.enrolled(id), registry)}};
+    });
+}
+
+void erase(Service& service, const CallPointer& call) {
+    service.clerk.answer(call, [id = subject_in(Parameters(*call, {"subject"}))](Registry& registry) {
+        return json::object{{"details", details_of(registry.erase(id), registry)}};
+    });
+}
+
+void export_record(Service& service, const CallPointer& call) {
+    const Parameters parameters(*call, {"subject", "wrap"});
+    service.clerk.answer(
+        call, [id = subject_in(parameters), wrapper = wrapper_in(parameters)](const Registry& registry) {
+            const Subject subject = registry.enrolled(id);
+            return json::object{
+                {"record", proto::to_base64(record_as(registry.subjects().record_of(subject), wrapper))},
+                {"details", details_of(subject, registry)}};
+        });
+}
+
+void import_record(Service& service, const CallPointer& call) {
+    const Parameters parameters(*call, {"subject", "record", "replace", "threshold"});
+    std::optional<Bytes> record = proto::from_base64(parameters.required_text("record"));
+    if (!record || record->size() > varlink::max_import_size) {
+        Parameters::refuse("record");
+    }
+    Registry::Enrolment enrolment = {subject_in(parameters), std::move(*record), threshold_in(parameters),
+                                     parameters.flag("replace").value_or(false)};
+    service.clerk.answer(call, [enrolment = std::move(enrolment)](Registry& registry) {
+        return reply_to_enrolment(registry.enroll(enrolment), registry);
+    });
+}
+
+void audit(Service& service, const CallPointer& call) {
+    const Parameters parameters(*call, {"before", "limit", "about"});
+    service.clerk.answer(call, [before = parameters.integer("before", 1, INT64_MAX).value_or(INT64_MAX),
+                                limit = page_size_in(parameters),
+                                about = parameters.text("about").value_or("")](Registry& registry) {
+        json::array entries;
+        json::value next;
+        for (const AuditEntry& entry : registry.audit().page(before, limit + 1, about)) {
+            if (std::ssize(entries) == limit) {
+                next = entries.back().at("number");
+                break;
+            }
+            entries.push_back({{"number", entry.number},
+                               {"time", entry.time.time_since_epoch().count()},
+                               {"uid", entry.uid},
+                               {"pid", entry.pid},
+                               {"method", entry.method},
+                               {"subject", proto::or_null(entry.subject)},
+                               {"outcome", entry.outcome},
+                               {"count", entry.count}});
+        }
+        return json::object{{"entries", entries}, {"next", next}};
+    });
+}
+
+}  // namespace handspan::daemon::methods

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "daemon/service.h"
+#include "daemon/socket/parameters.h"
+#include "proto/record/record_file.h"
+
+// The methods of org.handspan.reader. Each answers its call, now or later, or throws.
+namespace handspan::daemon::methods {
+
+void status(Service& service, const CallPointer& call);
+void capture(Service& service, const CallPointer& call);
+void enroll(Service& service, const CallPointer& call);
+void verify(Service& service, const CallPointer& call);
+void identify(Service& service, const CallPointer& call);
+void list(Service& service, const CallPointer& call);
+void adjust(Service& service, const CallPointer& call);
+void erase(Service& service, const CallPointer& call);
+void export_record(Service& service, const CallPointer& call);
+void import_record(Service& service, const CallPointer& call);
+void audit(Service& service, const CallPointer& call);
+
+// What several of them share.
+
+/// Reads `timeout_ms` and `outline`. The default timeout is the setting, for each placement.
+void lend_reader(Service& service, const CallPointer& call, const Parameters& parameters, int placements,
+                 Reader::Work work);
+
+proto::Wrapper wrapper_in(const Parameters& parameters);
+std::string subject_in(const Parameters& parameters);
+std::optional<double> threshold_in(const Parameters& parameters);
+
+/// The interface's type Subject.
+json::object details_of(const Subject& subject, const Registry& registry);
+json::object reply_to_enrolment(const Registry::Enrolled& enrolled, const Registry& registry);
+
+}  // namespace handspan::daemon::methods

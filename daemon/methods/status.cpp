@@ -1,0 +1,38 @@
+#include "daemon/methods/methods.h"
+
+namespace handspan::daemon::methods {
+namespace {
+
+json::object camera_report(const drivers::CameraStatus& camera) {
+    using proto::or_null;
+    json::array controls;
+    for (const drivers::ControlStatus& control : camera.controls) {
+        controls.push_back({{"name", control.name},
+                            {"value", or_null(control.value)},
+                            {"min", or_null(control.min)},
+                            {"max", or_null(control.max)},
+                            {"automatic", control.automatic}});
+    }
+    return {{"state", name_of(camera.state)},
+            {"message", or_null(camera.message)},
+            {"name", or_null(camera.name)},
+            {"mode", or_null(camera.mode)},
+            {"good_frames", camera.good_frames},
+            {"dropped_frames", camera.dropped_frames},
+            {"controls", controls}};
+}
+
+}  // namespace
+
+void status(Service& service, const CallPointer& call) {
+    const Parameters none(*call, {});
+    call->answer({{{"version", HANDSPAN_VERSION},
+                   {"source", name_of(service.settings.camera.source)},
+                   {"camera", camera_report(service.reader.camera_status())},
+                   {"busy", service.reader.busy()},
+                   {"simd", proto::simd_target()},
+                   {"side", name_of(service.settings.reader.side)},
+                   {"ppcm", proto::or_null(service.settings.reader.ppcm)}}});
+}
+
+}  // namespace handspan::daemon::methods

@@ -1,0 +1,60 @@
+#include "daemon/rights.h"
+
+#include <grp.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <bit>
+#include <charconv>
+
+namespace handspan::daemon {
+namespace {
+
+/// A group may be made or removed while the service runs.
+constexpr std::chrono::seconds group_id_life{1};
+constexpr std::size_t max_group_entry_size = std::size_t{4} << 20;
+
+std::optional<gid_t> id_of_group(const std::string& name) {
+    gid_t number = 0;
+    if (const auto [end, error] = std::from_chars(name.data(), name.data() + name.size(), number);
+        error == std::errc() && *end == '\0') {
+        return number;
+    }
+    group entry{};
+    group* found = nullptr;
+    std::vector<char> buffer(4096);
+    while (::getgrnam_r(name.c_str(), &entry, buffer.data(), buffer.size(), &found) == ERANGE &&
+           buffer.size() < max_group_entry_size) {
+        buffer.resize(buffer.size() * 4);
+    }
+    return found != nullptr ? std::optional(entry.gr_gid) : std::nullopt;
+}
+
+}  // namespace
+
+bool Rights::allows(const Peer& peer, unsigned allowed) {
+    if (allowed == anyone || peer.uid == 0 || peer.uid == ::geteuid()) {
+        return true;
+    }
+    if (const auto time = std::chrono::steady_clock::now(); time >= ids_expire_) {
+        std::ranges::transform(names_, ids_.begin(), id_of_group);
+        ids_expire_ = time + group_id_life;
+    }
+    for (std::size_t bit = 0; bit < ids_.size(); ++bit) {
+        if ((allowed >> bit & 1) != 0 &&
+            std::ranges::any_of(peer.groups, [&](gid_t group) { return group == ids_[bit]; })) {
+            return true;
+        }
+    }
+    return false;
+}
+
+varlink::Error Rights::refusal(std::string_view method, unsigned allowed) const {
+    const std::string& group = names_.at(std::countr_zero(allowed));
+    return {"org.varlink.service.PermissionDenied",
+            {{"group", group},
+             {"message", "Permission denied: " + std::string(method) + " needs the group " + group +
+                             ". Have the user added to it, and log in again."}}};
+}
+
+}  // namespace handspan::daemon

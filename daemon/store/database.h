@@ -1,0 +1,97 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "proto/bytes.h"
+
+struct sqlite3;
+struct sqlite3_stmt;
+
+namespace handspan::daemon {
+
+using proto::Bytes;
+using proto::ByteSpan;
+
+/// The message names the file, the cause and the remedy.
+class StoreError : public std::runtime_error {
+public:
+    StoreError(const std::filesystem::path& path, const std::string& problem)
+        : std::runtime_error(path.string() + ": " + problem) {}
+};
+
+class Database;
+
+class Statement {
+public:
+    Statement(const Database& database, std::string_view sql);
+
+    /// Moves to the next row, if there is one.
+    bool step();
+
+    [[nodiscard]] bool is_null(int column) const;
+    [[nodiscard]] std::int64_t integer(int column) const;
+    [[nodiscard]] std::optional<double> real(int column) const;
+    [[nodiscard]] std::string text(int column) const;
+    /// Valid until the next step.
+    [[nodiscard]] ByteSpan blob(int column) const;
+
+    // Each fills the next "?".
+    void bind(std::int64_t value);
+    void bind(std::string_view text);
+    void bind(ByteSpan bytes);
+    void bind(const std::optional<double>& value);
+
+private:
+    const Database* database_;
+    std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> handle_;
+    int bound_ = 0;
+};
+
+/// A SQLite file that must exist. Everything here throws StoreError.
+class Database {
+public:
+    /// Whether a commit waits for the disk. Both outlast a killed process.
+    enum class Durability : std::uint8_t { power_cut, crash };
+
+    explicit Database(std::filesystem::path path);
+
+    template <class... Values>
+    [[nodiscard]] Statement query(std::string_view sql, const Values&... values) const {
+        Statement statement(*this, sql);
+        (statement.bind(values), ...);
+        return statement;
+    }
+    /// Returns the first row's first column, or 0.
+    template <class... Values>
+    std::int64_t run(std::string_view sql, const Values&... values) {
+        Statement statement = query(sql, values...);
+        const bool has_row = statement.step();
+        const std::int64_t first = has_row ? statement.integer(0) : 0;
+        while (has_row && statement.step()) {
+        }
+        return first;
+    }
+    void script(const char* sql);
+
+    /// All or nothing. Inside another transaction, it is a part of that one.
+    void transact(Durability durability, const std::function<void()>& changes);
+    /// Writes over a blob of the same size, in the place where it lies in the file.
+    void overwrite(const std::string& table, const char* column, std::int64_t row, ByteSpan bytes);
+    /// Moves the write-ahead log into the file, and cuts it to nothing. False if that has to wait.
+    bool empty_log();
+
+    [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+    [[noreturn]] void fail_damaged(const std::string& detail) const;
+
+private:
+    friend class Statement;
+    void check(int result) const;
+
+    std::filesystem::path path_;
+    std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_;
+};
+
+}  // namespace handspan::daemon

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <array>
+
+#include "daemon/store/database.h"
+
+namespace handspan::daemon {
+
+/// The store's secret. It seals with XChaCha20-Poly1305, under a random nonce each time.
+class Key {
+public:
+    /// Reads the systemd credential or else the file in `state`. Makes that file only if `may_create`.
+    /// Throws StoreError.
+    Key(const std::filesystem::path& state, bool may_create);
+    Key(const Key&) = delete;
+    Key& operator=(const Key&) = delete;
+    ~Key();
+
+    /// The result opens only with the same `binding`, and is padded to a few sizes.
+    [[nodiscard]] Bytes seal(ByteSpan plain, std::string_view binding) const;
+    /// Empty for another key, another binding or changed bytes.
+    [[nodiscard]] std::optional<Bytes> open(ByteSpan sealed, std::string_view binding) const;
+
+    [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+private:
+    void read();
+
+    std::filesystem::path path_;
+    std::array<std::uint8_t, 32> secret_{};
+};
+
+}  // namespace handspan::daemon

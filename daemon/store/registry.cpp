@@ -1,0 +1,182 @@
+#include "daemon/store/registry.h"
+
+#include "daemon/log.h"
+#include "proto/varlink/message.h"
+
+namespace handspan::daemon {
+
+using proto::varlink::reader_error;
+
+Registry::Registry(const std::filesystem::path& state, const config::Settings& settings)
+    : matching_(settings.matching),
+      duplicates_(settings.duplicates),
+      file_(state),
+      subjects_(file_),
+      audit_(file_.database(), settings.audit_entries) {
+    gallery();
+}
+
+const imaging::Gallery& Registry::gallery() {
+    if (const std::int64_t version = file_.database().run("PRAGMA data_version");
+        version != gallery_version_) {
+        gallery_ = {};
+        std::size_t damaged = 0;
+        subjects_.for_each([&](const Subject& subject) {
+            gallery_.add(subject.id, subject.hands);
+            damaged += subject.hands.empty() ? 1 : 0;
+        });
+        gallery_version_ = version;
+        if (damaged > 0) {
+            log(LogLevel::error, "damaged enrolments in the store: " + std::to_string(damaged) +
+                                     ". `handspan list` shows them; enroll or import them again");
+        }
+    }
+    return gallery_;
+}
+
+void Registry::check_free(const std::string& id, bool replace) const {
+    if (!replace && !subjects_.find(id).deleted) {
+        throw reader_error("SubjectExists",
+                           "\"" + id + "\" is already enrolled. Ask to replace it, or choose another id.",
+                           {{"subject", id}});
+    }
+}
+
+Registry::Enrolled Registry::enroll(const Enrolment& enrolment) {
+    const std::string& id = enrolment.id;
+    const imaging::Templates hands = imaging::templates_in(enrolment.record);
+    if (Subject old = subjects_.find(id); !enrolment.replace && old.hands == hands &&
+                                          old.threshold == enrolment.threshold &&
+                                          subjects_.record_of(old) == enrolment.record) {
+        return {std::move(old)};
+    }
+    check_free(id, enrolment.replace);
+    const std::string duplicate = duplicates_ == config::Duplicates::allow ? "" : duplicate_of(hands, id);
+    if (!duplicate.empty() && duplicates_ == config::Duplicates::refuse) {
+        throw reader_error(
+            "DuplicateHand",
+            "This hand is already enrolled as \"" + duplicate + "\". Use that id, or delete it first.",
+            {{"subject", duplicate}});
+    }
+    Enrolled done = {subjects_.put(id, enrolment.record, hands, enrolment.threshold), duplicate};
+    if (done.subject.revision > 1) {
+        gallery_.remove(id);
+    }
+    gallery_.add(id, hands);
+    unsaved_failures_.erase(id);
+    subjects_.finish_erasing();
+    return done;
+}
+
+std::string Registry::duplicate_of(const imaging::Templates& hands, const std::string& id) {
+    for (const imaging::HandTemplate& hand : hands) {
+        const imaging::Gallery::Search found = gallery().search(hand, id);
+        if (!found.subject.empty() &&
+            found.best.score >= imaging::tightened(matching_.threshold, found.candidates)) {
+            return found.subject;
+        }
+    }
+    return {};
+}
+
+Subject Registry::enrolled(const std::string& id) const {
+    Subject subject = subjects_.find(id);
+    if (subject.deleted) {
+        throw reader_error("NoSuchSubject", "\"" + id + "\" is not enrolled. Check the id, or enroll it.",
+                           {{"subject", id}});
+    }
+    return subject;
+}
+
+Subject Registry::verifiable(const std::string& id) const {
+    Subject subject = enrolled(id);
+    if (subject.hands.empty()) {
+        subjects_.fail_damaged(subject);
+    }
+    if (const std::int64_t seconds = locked_for(subject).count(); seconds > 0) {
+        throw reader_error("Locked",
+                           "\"" + id + "\" is locked after too many failed verifications. Try again in " +
+                               std::to_string(seconds) + " s, or have it unlocked.",
+                           {{"retry_after_s", seconds}});
+    }
+    return subject;
+}
+
+void Registry::check_verifiable(const std::string& id) const {
+    std::ignore = verifiable(id);
+}
+
+Registry::Verdict Registry::verify(const std::string& id, const imaging::HandTemplate& probe) {
+    const Subject subject = verifiable(id);
+    Verdict verdict = {.comparison = compare(subject.hands, {probe}),
+                       .threshold = subject.threshold.value_or(matching_.threshold)};
+    verdict.match = verdict.comparison.score >= verdict.threshold;
+    const Failures before = failures_of(subject);
+    if (verdict.match) {
+        verdict.subject = id;
+    }
+    if (!verdict.match || before.count > 0) {
+        set_failures(id, verdict.match ? Failures() : Failures{before.count + 1, now()});
+    }
+    return verdict;
+}
+
+Registry::Verdict Registry::identify(const imaging::HandTemplate& probe) {
+    const imaging::Gallery::Search found = gallery().search(probe);
+    Verdict verdict = {.comparison = found.best,
+                       .threshold = imaging::tightened(matching_.threshold, found.candidates)};
+    if (found.is_sure(matching_.threshold)) {
+        // A subject's own threshold may make the search stricter, but not laxer.
+        const Subject subject = enrolled(found.subject);
+        verdict.threshold =
+            std::max(verdict.threshold, imaging::tightened(subject.threshold.value_or(0), found.candidates));
+        verdict.match = found.best.score >= verdict.threshold && locked_for(subject).count() == 0;
+        verdict.subject = verdict.match ? subject.id : "";
+    }
+    return verdict;
+}
+
+Subject Registry::erase(const std::string& id) {
+    Subject mark = subjects_.erase(enrolled(id).id);
+    gallery_.remove(id);
+    unsaved_failures_.erase(id);
+    subjects_.finish_erasing();
+    return mark;
+}
+
+Subject Registry::set_threshold(const std::string& id, std::optional<double> threshold) {
+    Subject subject = subjects_.set_threshold(enrolled(id).id, threshold);
+    subjects_.finish_erasing();
+    return subject;
+}
+
+void Registry::unlock(const std::string& id) {
+    subjects_.set_failures(enrolled(id).id, {});
+    unsaved_failures_.erase(id);
+}
+
+std::chrono::seconds Registry::locked_for(const Subject& subject) const {
+    const Failures failures = failures_of(subject);
+    const bool locked = matching_.max_failures > 0 && failures.count >= matching_.max_failures;
+    return locked ? matching_.lockout - std::chrono::abs(now() - failures.last) : std::chrono::seconds(0);
+}
+
+/// Failures are forgotten a lock's time after the last one. A clock that is set back does not lengthen that
+/// for good.
+Failures Registry::failures_of(const Subject& subject) const {
+    const auto unsaved = unsaved_failures_.find(subject.id);
+    const Failures failures = unsaved != unsaved_failures_.end() ? unsaved->second : subject.failures;
+    return std::chrono::abs(now() - failures.last) < matching_.lockout ? failures : Failures();
+}
+
+void Registry::set_failures(const std::string& id, Failures failures) {
+    try {
+        subjects_.set_failures(id, failures);
+        unsaved_failures_.erase(id);
+    } catch (const StoreError& error) {
+        unsaved_failures_[id] = failures;
+        log(LogLevel::error, error.what());
+    }
+}
+
+}  // namespace handspan::daemon

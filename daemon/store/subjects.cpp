@@ -1,0 +1,198 @@
+#include "daemon/store/subjects.h"
+
+#include <bit>
+
+#include "daemon/log.h"
+
+namespace handspan::daemon {
+namespace {
+
+using imaging::HandTemplate;
+using imaging::TemplateRow;
+using imaging::Templates;
+using Durability = Database::Durability;
+
+constexpr const char* subject_rows =
+    "SELECT id, revision, deleted, changed, threshold, failures, last_failure, record_slot, templates_slot, "
+    "sealed "
+    "FROM subjects LEFT JOIN templates ON slot = templates_slot ";
+
+/// The threshold is bound too, so that whoever can only write to the file cannot lower it.
+std::string binding_of(std::string_view part, const Subject& subject) {
+    const bool bound = subject.threshold && part == "templates";
+    return std::string(part) + '\n' + (bound ? std::to_string(std::llround(*subject.threshold * 1000)) : "") +
+           '\n' + subject.id;
+}
+
+Bytes packed(const Templates& hands) {
+    Bytes bytes;
+    for (const HandTemplate& hand : hands) {
+        for (const HandTemplate::Length length : std::bit_cast<TemplateRow>(hand)) {
+            proto::append_big_endian(bytes, static_cast<std::uint16_t>(length), sizeof length);
+        }
+    }
+    return bytes;
+}
+
+Templates unpacked(ByteSpan bytes) {
+    Templates hands;
+    while (bytes.size() >= sizeof(HandTemplate)) {
+        TemplateRow row{};
+        for (HandTemplate::Length& length : row) {
+            length = static_cast<HandTemplate::Length>(proto::big_endian(bytes.first(sizeof length)));
+            bytes = bytes.subspan(sizeof length);
+        }
+        hands.push_back(std::bit_cast<HandTemplate>(row));
+    }
+    return hands;
+}
+
+}  // namespace
+
+Subjects::Subjects(const StoreFile& file)
+    : database_(&file.database()),
+      key_(&file.key()),
+      records_(*database_, "records"),
+      templates_(*database_, "templates") {
+    if (database_->run("SELECT template_version FROM store") != imaging::template_version) {
+        remake_templates();
+    }
+    finish_erasing();
+}
+
+Subject Subjects::subject_in(const Statement& row) const {
+    Subject subject = {row.text(0),         row.integer(1),
+                       row.integer(2) != 0, Time(std::chrono::seconds(row.integer(3))),
+                       row.real(4),         {row.integer(5), Time(std::chrono::seconds(row.integer(6)))},
+                       row.integer(7),      row.integer(8)};
+    subject.hands = unpacked(key_->open(row.blob(9), binding_of("templates", subject)).value_or(Bytes()));
+    return subject;
+}
+
+Subject Subjects::find(const std::string& id) const {
+    Statement row = database_->query(subject_rows + std::string("WHERE id = ?"), id);
+    return row.step() ? subject_in(row) : Subject{.id = id, .deleted = true};
+}
+
+void Subjects::for_each(const std::function<void(Subject)>& visit, const std::string& after,
+                        std::int64_t limit, bool with_deleted) const {
+    Statement row =
+        database_->query(subject_rows + std::string("WHERE id > ? AND deleted <= ? ORDER BY id LIMIT ?"),
+                         after, std::int64_t{with_deleted ? 1 : 0}, limit);
+    while (row.step()) {
+        visit(subject_in(row));
+    }
+}
+
+Bytes Subjects::record_of(const Subject& subject) const {
+    std::optional<Bytes> record =
+        key_->open(records_.get(subject.record_slot), binding_of("record", subject));
+    if (!record) {
+        fail_damaged(subject);
+    }
+    return std::move(*record);
+}
+
+void Subjects::fail_damaged(const Subject& subject) const {
+    throw StoreError(database_->path(),
+                     "the enrolment of \"" + subject.id +
+                         "\" is damaged or was tampered with. Enroll or import it again, as a replacement.");
+}
+
+Subject Subjects::put(const std::string& id, ByteSpan record, const Templates& hands,
+                      std::optional<double> threshold) {
+    return change(id, [&](Subject& subject) {
+        records_.erase(subject.record_slot);
+        subject.record_slot = records_.put(key_->seal(record, binding_of("record", subject)));
+        subject.deleted = false;
+        subject.threshold = threshold;
+        subject.failures = {};
+        subject.hands = hands;
+    });
+}
+
+Subject Subjects::set_threshold(const std::string& id, std::optional<double> threshold) {
+    return change(id, [&](Subject& subject) { subject.threshold = threshold; });
+}
+
+Subject Subjects::erase(const std::string& id) {
+    return change(id, [&](Subject& subject) {
+        records_.erase(subject.record_slot);
+        subject = {.id = id,
+                   .revision = subject.revision,
+                   .deleted = true,
+                   .templates_slot = subject.templates_slot};
+    });
+}
+
+void Subjects::set_failures(const std::string& id, Failures failures) {
+    database_->transact(Durability::power_cut, [&] {
+        database_->run("UPDATE subjects SET failures = ?, last_failure = ? WHERE id = ?", failures.count,
+                       failures.last.time_since_epoch().count(), id);
+    });
+}
+
+void Subjects::finish_erasing() {
+    if (log_holds_erased_ && database_->empty_log()) {
+        log_holds_erased_ = false;
+    } else if (log_holds_erased_) {
+        log(LogLevel::warning,
+            "erased data stays, encrypted, in the store's files until the next change or start: "
+            "the disk is full, or another program reads the store");
+    }
+}
+
+Subject Subjects::change(const std::string& id, const std::function<void(Subject&)>& edit) {
+    Subject subject;
+    database_->transact(Durability::power_cut, [&] {
+        subject = find(id);
+        edit(subject);
+        ++subject.revision;
+        subject.changed = now();
+        write(subject);
+    });
+    return subject;
+}
+
+void Subjects::write(Subject& subject) {
+    log_holds_erased_ = log_holds_erased_ || subject.templates_slot != Shelf::none;
+    templates_.erase(subject.templates_slot);
+    subject.templates_slot =
+        subject.deleted ? Shelf::none
+                        : templates_.put(key_->seal(packed(subject.hands), binding_of("templates", subject)));
+    database_->run("INSERT OR REPLACE INTO subjects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", subject.id,
+                   subject.revision, std::int64_t{subject.deleted ? 1 : 0},
+                   subject.changed.time_since_epoch().count(), subject.threshold, subject.record_slot,
+                   subject.templates_slot, subject.failures.count,
+                   subject.failures.last.time_since_epoch().count());
+}
+
+void Subjects::remake_templates() {
+    std::vector<std::string> ids;
+    for_each([&](Subject subject) {
+        // Sealing it anew would vouch for a threshold that may have been tampered with.
+        if (key_->open(templates_.get(subject.templates_slot), binding_of("templates", subject))) {
+            ids.push_back(std::move(subject.id));
+        }
+    });
+    if (!ids.empty()) {
+        log(LogLevel::info,
+            "the matcher has changed; measuring " + std::to_string(ids.size()) + " records anew");
+    }
+    database_->transact(Durability::power_cut, [&] {
+        for (const std::string& id : ids) {
+            Subject subject = find(id);
+            const std::optional<Bytes> record =
+                key_->open(records_.get(subject.record_slot), binding_of("record", subject));
+            try {
+                subject.hands = imaging::templates_in(record.value_or(Bytes()));
+            } catch (const imaging::UnusableRecord&) {
+                subject.hands.clear();
+            }
+            write(subject);
+        }
+        database_->run("UPDATE store SET template_version = ?", std::int64_t{imaging::template_version});
+    });
+}
+
+}  // namespace handspan::daemon
