@@ -1,10 +1,28 @@
 add_executable(handspan
+    batch.cpp
+    command.cpp
+    commands/adjust.cpp
+    commands/audit.cpp
     commands/cameras.cpp
     commands/capture.cpp
+    commands/compare.cpp
+    commands/delete.cpp
     commands/encode.cpp
+    commands/enroll.cpp
+    commands/evaluate.cpp
+    commands/export.cpp
+    commands/identify.cpp
+    commands/import.cpp
     commands/inspect.cpp
+    commands/list.cpp
     commands/status.cpp
-    command.cpp
+    commands/verify.cpp
+    evaluation/charts.cpp
+    evaluation/csv.cpp
+    evaluation/evaluation.cpp
+    evaluation/manifest.cpp
+    evaluation/page.cpp
+    export_folder.cpp
     main.cpp
     record_output.cpp
     service_call.cpp
@@ -14,6 +32,7 @@ add_executable(handspan
     show/silhouette_file.cpp
     show/terminal.cpp
     show/text.cpp
+    subject_flags.cpp
 )
 handspan_product(handspan)
 target_link_libraries(handspan PRIVATE handspan_config CLI11::CLI11)

@@ -33,10 +33,21 @@ public:
     virtual Outcome run(bool for_person) = 0;
 };
 
+std::unique_ptr<Command> adjust_command();
+std::unique_ptr<Command> audit_command();
 std::unique_ptr<Command> cameras_command();
 std::unique_ptr<Command> capture_command();
+std::unique_ptr<Command> compare_command();
+std::unique_ptr<Command> delete_command();
 std::unique_ptr<Command> encode_command();
+std::unique_ptr<Command> enroll_command();
+std::unique_ptr<Command> evaluate_command();
+std::unique_ptr<Command> export_command();
+std::unique_ptr<Command> identify_command();
+std::unique_ptr<Command> import_command();
 std::unique_ptr<Command> inspect_command();
+std::unique_ptr<Command> list_command();
 std::unique_ptr<Command> status_command();
+std::unique_ptr<Command> verify_command();
 
 }  // namespace handspan::cli

@@ -17,7 +17,18 @@ struct Entry {
 constexpr auto entries = std::to_array<Entry>({
     {"encode", "Turn images of hands into records, without the service", encode_command},
     {"inspect", "Explain, validate and draw a record", inspect_command},
+    {"compare", "Score two records against each other", compare_command},
+    {"evaluate", "Measure error rates on labelled samples", evaluate_command},
     {"capture", "Capture a hand at the reader", capture_command},
+    {"enroll", "Enroll a subject from several placements", enroll_command},
+    {"verify", "Check a hand against a subject", verify_command},
+    {"identify", "Search all subjects for a hand", identify_command},
+    {"list", "List the subjects", list_command},
+    {"adjust", "Set a subject's threshold, or unlock it", adjust_command},
+    {"delete", "Erase a subject", delete_command},
+    {"export", "Write subjects as standard records", export_command},
+    {"import", "Enroll subjects from standard records", import_command},
+    {"audit", "Show who asked for what, and how it ended", audit_command},
     {"status", "Show the state of the service and its camera", status_command},
     {"cameras", "List USB cameras and their modes", cameras_command},
 });

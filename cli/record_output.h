@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "cli/command.h"
+#include "imaging/match/record_templates.h"
 #include "proto/record/record_file.h"
 
 namespace handspan::cli {
@@ -10,10 +11,22 @@ namespace handspan::cli {
 /// With its dot, in lower case.
 std::string extension_of(const std::filesystem::path& path);
 
+bool has_record_extension(const std::filesystem::path& path);
+
 /// The wrapper that a file's extension chooses. Throws if it chooses none or the file cannot be written.
 proto::Wrapper prepare_record_output(const std::filesystem::path& path);
 
 void add_chain_code_flag(CLI::App& app, int& directions);
+
+/// Moves the record out of a reply. Throws if there is none.
+proto::Bytes take_record(json::object& reply);
+
+/// Throws drivers::FileError, naming the file that the bytes are from.
+imaging::Templates templates_in_file(proto::ByteSpan bytes, const std::filesystem::path& file);
+
+constexpr const char* shape_only_note = "A resolution is unknown, so only shapes were compared.\n";
+/// A line that warns unless the reply is from a live capture.
+std::string source_note(const json::object& reply);
 
 /// One line about the hand in a report that `encode` or `capture` made.
 std::string summary_of(const json::object& report);

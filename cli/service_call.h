@@ -1,6 +1,7 @@
 #pragma once
 
 #include "cli/command.h"
+#include "cli/show/live_view.h"
 #include "proto/varlink/client.h"
 
 namespace handspan::cli {
@@ -12,10 +13,12 @@ public:
 
     /// For a call that is answered at once.
     [[nodiscard]] json::object ask(std::string_view method, json::object parameters = {}) const;
+    /// The list under `key` from page after page, up to `most` items. A reply's `next` goes into `cursor`.
+    [[nodiscard]] json::array all_pages(std::string_view method, json::object parameters, const char* key,
+                                        const char* cursor, std::size_t most = SIZE_MAX) const;
     /// For a call that waits for a hand. Without a timeout, the service's setting holds.
     [[nodiscard]] json::object wait_for(std::string_view method, json::object parameters,
-                                        std::optional<int> timeout_ms,
-                                        const proto::varlink::Client::Progress& progress) const;
+                                        std::optional<int> timeout_ms, LiveView& view) const;
 
 private:
     [[nodiscard]] std::filesystem::path socket() const;

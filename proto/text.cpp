@@ -67,7 +67,7 @@ std::string valid_utf8(std::string_view text) {
     return out;
 }
 
-std::string text_of_file(ByteSpan file) {
+std::string text_of_file(ByteSpan file, OtherEncoding other) {
     std::string text(file.begin(), file.end());
     // Without a mark, UTF-16 shows by the zero in its first character.
     if (text.starts_with("\xFF\xFE") || (text.size() > 1 && text[0] != 0 && text[1] == 0)) {
@@ -80,7 +80,13 @@ std::string text_of_file(ByteSpan file) {
     }
     boost::replace_all(text, "\r\n", "\n");
     std::ranges::replace(text, '\r', '\n');
-    return valid_utf8(text);
+    std::string valid = valid_utf8(text);
+    if (other == OtherEncoding::as_latin_1 && valid != text) {
+        std::u32string codes(text.size(), 0);
+        std::ranges::transform(text, codes.begin(), [](unsigned char byte) { return byte; });
+        return boost::nowide::utf::convert_string<char>(codes.data(), codes.data() + codes.size());
+    }
+    return valid;
 }
 
 std::string printable(std::string_view text) {

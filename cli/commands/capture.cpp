@@ -1,9 +1,6 @@
 #include "cli/record_output.h"
 #include "cli/service_call.h"
-#include "cli/show/live_view.h"
-#include "cli/show/text.h"
 #include "drivers/file.h"
-#include "proto/text.h"
 
 namespace handspan::cli {
 namespace {
@@ -25,21 +22,11 @@ public:
         LiveView view(for_person);
         json::object report = service_.wait_for(
             "Capture", {{"wrap", bare ? "none" : "tlv"}, {"fcc", directions_}, {"outline", true}},
-            timeout_ms_, [&](const json::object& progress) { view.show(progress); });
-        const auto record = proto::from_base64(proto::text_at(report, "record"));
-        if (!record || record->empty()) {
-            throw proto::varlink::Unreachable(
-                "The reply holds no record. Check that --socket names handspand's.");
-        }
-        drivers::write_file(output_, *record);
+            timeout_ms_, view);
+        drivers::write_file(output_, take_record(report));
         view.show(report);
-
-        report.erase("record");
         report["output"] = output_;
-        const json::value& source = report.at("source");
-        const std::string note =
-            source == "usb" ? "" : "Not a live capture: the source is " + plain(source) + ".\n";
-        return {.report = report, .text = summary_of(report) + note};
+        return {.report = report, .text = summary_of(report) + source_note(report)};
     }
 
 private:

@@ -1,13 +1,12 @@
-#include <iostream>
 #include <map>
 
+#include "cli/batch.h"
 #include "cli/record_output.h"
 #include "cli/show/text.h"
 #include "config/flags.h"
 #include "drivers/image/image_file.h"
 #include "imaging/explain.h"
 #include "imaging/report.h"
-#include "proto/text.h"
 
 namespace handspan::cli {
 namespace {
@@ -82,7 +81,7 @@ public:
         if (one_image && !is_folder(output_) && !output_.ends_with('/')) {
             return encode(inputs_[0], output_, explain_);
         }
-        if (!is_folder(output_) && (extension_of(output_) == ".bir" || extension_of(output_) == ".hnd")) {
+        if (!is_folder(output_) && has_record_extension(output_)) {
             throw drivers::FileError(output_, "each image gets a record of its own. Give -o a folder.");
         }
         return encode_all(images_among(inputs_), for_person);
@@ -126,38 +125,22 @@ private:
         return outcome;
     }
 
-    /// A bad image does not stop the others. The verdict is the worst of them.
     [[nodiscard]] Outcome encode_all(const std::vector<fs::path>& images, bool for_person) const {
         drivers::make_private_folder(output_);
         const std::vector<std::string> names = distinct_names(images);
-        std::map<Verdict, std::size_t> tally;
-        Verdict worst = Verdict::yes;
-        json::array results;
+        Batch batch(images.size(), for_person);
         for (std::size_t i = 0; i < images.size(); ++i) {
-            Outcome one;
-            try {
-                one = encode(images[i], fs::path(output_) / (names[i] + "." + extension_),
-                             explain_.empty() ? fs::path() : fs::path(explain_) / names[i]);
-            } catch (const std::exception&) {
-                one = outcome_of_exception();
-            }
-            if (for_person) {
-                std::cerr << '[' << i + 1 << '/' << images.size() << "] "
-                          << (one.text.empty() ? proto::printable(one.complaint) + "\n" : one.text);
-            }
-            ++tally[one.verdict];
-            worst = std::max(worst, one.verdict);
-            one.report["image"] = images[i].string();
-            results.push_back(std::move(one.report));
+            batch.run("image", images[i], [&] {
+                return encode(images[i], fs::path(output_) / (names[i] + "." + extension_),
+                              explain_.empty() ? fs::path() : fs::path(explain_) / names[i]);
+            });
         }
-        return {.verdict = worst,
-                .report = {{"encoded", tally[Verdict::yes]},
-                           {"refused", tally[Verdict::no]},
-                           {"failed", tally[Verdict::bad_input]},
-                           {"results", std::move(results)}},
-                .text = counted(tally[Verdict::yes], "record") + " written, " +
-                        counted(tally[Verdict::no], "image") + " without a usable hand, " +
-                        std::to_string(tally[Verdict::bad_input]) + " failed.\n"};
+        const std::size_t encoded = batch.count(Verdict::yes);
+        const std::size_t refused = batch.count(Verdict::no);
+        const std::size_t failed = batch.count(Verdict::bad_input);
+        return batch.outcome({{"encoded", encoded}, {"refused", refused}, {"failed", failed}},
+                             counted(encoded, "record") + " written, " + counted(refused, "image") +
+                                 " without a usable hand, " + std::to_string(failed) + " failed.\n");
     }
 
     std::vector<std::string> inputs_;

@@ -7,10 +7,23 @@
 #include <iostream>
 
 #include "cli/show/terminal.h"
+#include "cli/show/text.h"
 #include "proto/text.h"
 
 namespace handspan::cli {
 namespace {
+
+std::string advice_in(const json::object& reply) {
+    std::string advice;
+    if (reply.contains("placements_done")) {
+        advice += '[';
+        advice += plain(reply.at("placements_done")) + " of " + plain(reply.at("placements_needed"));
+        advice += reply.at("placements_odd") == 0
+                      ? "] "
+                      : ", and " + plain(reply.at("placements_odd")) + " that did not agree] ";
+    }
+    return advice + proto::printable(proto::text_at(reply, "advice"));
+}
 
 std::string picture_of(const json::object& reply, cv::Size space) {
     if (!reply.contains("outline")) {
@@ -31,7 +44,7 @@ LiveView::LiveView(bool for_person)
     : for_person_(for_person), space_(for_person ? terminal_size(STDOUT_FILENO) : std::nullopt) {}
 
 void LiveView::show(const json::object& reply) {
-    const std::string advice = proto::printable(proto::text_at(reply, "advice"));
+    const std::string advice = advice_in(reply);
     if (space_) {
         // The cursor cannot go back above the screen, nor count a line that wrapped.
         std::string text = picture_of(reply, {space_->width, std::min(space_->height - 4, 28)});

@@ -13,6 +13,7 @@ public:
     explicit LiveView(bool for_person);
 
     void show(const json::object& reply);
+    [[nodiscard]] bool draws() const { return space_.has_value(); }
 
 private:
     bool for_person_;

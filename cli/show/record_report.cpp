@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ctime>
 
 #include "cli/show/text.h"
 #include "proto/text.h"
@@ -56,13 +55,6 @@ json::object view_report(const proto::View& view) {
         {"fcc", direction_count(view.chain_code)},
         {"steps", std::max<std::size_t>(view.silhouette.size(), 1) - 1},
         {"extended_bytes", view.extended_data.size()}};
-}
-
-std::string in_utc(std::chrono::sys_seconds time) {
-    const std::time_t seconds = time.time_since_epoch().count();
-    std::tm fields{};
-    std::array<char, 32> text{};
-    return {text.data(), std::strftime(text.data(), text.size(), "%FT%TZ", ::gmtime_r(&seconds, &fields))};
 }
 
 json::object header_report(const proto::CbeffHeader& header) {

@@ -45,11 +45,6 @@ void Registry::check_free(const std::string& id, bool replace) const {
 Registry::Enrolled Registry::enroll(const Enrolment& enrolment) {
     const std::string& id = enrolment.id;
     const imaging::Templates hands = imaging::templates_in(enrolment.record);
-    if (Subject old = subjects_.find(id); !enrolment.replace && old.hands == hands &&
-                                          old.threshold == enrolment.threshold &&
-                                          subjects_.record_of(old) == enrolment.record) {
-        return {std::move(old)};
-    }
     check_free(id, enrolment.replace);
     const std::string duplicate = duplicates_ == config::Duplicates::allow ? "" : duplicate_of(hands, id);
     if (!duplicate.empty() && duplicates_ == config::Duplicates::refuse) {

@@ -26,7 +26,6 @@ public:
     };
     /// Throws what enroll() would for the id, before anyone places a hand in vain.
     void check_free(const std::string& id, bool replace) const;
-    /// Doing the same again changes nothing, so an import that was cut off can be repeated.
     Enrolled enroll(const Enrolment& enrolment);
 
     struct Verdict {

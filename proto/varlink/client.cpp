@@ -19,7 +19,7 @@ std::string explanation_of(int error) {
         case ECONNREFUSED:
             return "no service is listening here. Start handspand, or name its socket with --socket.";
         case EACCES:
-            return "you may not use this socket. Ask to be added to the group that owns it.";
+            return "you may not use this socket. Check its permissions and those of its folder.";
         case EAGAIN:
             return "the service does not answer. Look at its log, and restart it.";
         case EPIPE:
@@ -64,6 +64,15 @@ json::object Client::call(std::string_view method, json::object parameters, cons
         }
         progress(reply.parameters);
     }
+}
+
+json::object Client::info() {
+    send(serialise(Request{.method = std::string(service_interface) + ".GetInfo"}));
+    Reply reply = receive();
+    if (!reply.error.empty()) {
+        throw Error(reply.error, std::move(reply.parameters));
+    }
+    return std::move(reply.parameters);
 }
 
 void Client::send(std::string_view bytes) {

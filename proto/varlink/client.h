@@ -28,6 +28,9 @@ public:
     /// Throws the Error that the service answers.
     json::object call(std::string_view method, json::object parameters = {}, const Progress& progress = {});
 
+    /// GetInfo, which needs no right.
+    json::object info();
+
     void send(std::string_view bytes);
     Reply receive();
     /// Tells the service that no more calls come. Replies still do.

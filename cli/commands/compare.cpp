@@ -1,0 +1,59 @@
+#include "cli/record_output.h"
+#include "cli/show/text.h"
+#include "cli/subject_flags.h"
+#include "drivers/file.h"
+#include "imaging/match/score.h"
+
+namespace handspan::cli {
+namespace {
+
+imaging::Templates hands_in(const std::filesystem::path& file) {
+    return templates_in_file(drivers::read_file(file, proto::max_record_file_size), file);
+}
+
+class CompareCommand : public Command {
+public:
+    void declare(CLI::App& app) override {
+        app.add_option("A", first_, "A record")->type_name("")->required();
+        app.add_option("B", second_, "Another")->type_name("")->required();
+        add_threshold_flag(app, threshold_, "The least score that matches (default: 30)");
+        app.footer(
+            "Ten more points are ten times fewer false matches. Exits with 1 if they do not match.\n\n"
+            "Example:\n  handspan compare enrolled.bir hand.bir");
+    }
+
+    Outcome run(bool /*for_person*/) override {
+        const imaging::Templates first = hands_in(first_);
+        const imaging::Comparison comparison = compare(first, hands_in(second_));
+        const double threshold = threshold_.value_or(imaging::default_threshold);
+        const bool match = comparison.score >= threshold;
+        std::string text = std::string(match ? "Match" : "No match") + ": score " + plain(comparison.score) +
+                           ", threshold " + plain(threshold) + ".\n";
+        if (!comparison.same_side) {
+            text +=
+                "One is a left hand and the other a right hand. If not, check the --side that they were made "
+                "with.\n";
+        } else if (comparison.shape_only) {
+            text += shape_only_note;
+        }
+        return {.verdict = match ? Verdict::yes : Verdict::no,
+                .report = {{"match", match},
+                           {"score", comparison.score},
+                           {"threshold", threshold},
+                           {"shape_only", comparison.shape_only}},
+                .text = text};
+    }
+
+private:
+    std::string first_;
+    std::string second_;
+    std::optional<double> threshold_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> compare_command() {
+    return std::make_unique<CompareCommand>();
+}
+
+}  // namespace handspan::cli
