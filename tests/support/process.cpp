@@ -23,6 +23,11 @@ bool eventually(const std::function<bool()>& condition) {
     return true;
 }
 
+int soak_length(const char* variable, int short_run) {
+    const char* wanted = ::secure_getenv(variable);
+    return wanted != nullptr ? std::stoi(wanted) : short_run;
+}
+
 std::string program(const std::string& name) {
     return HANDSPAN_PROGRAM_DIR "/" + name;
 }

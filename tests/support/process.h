@@ -15,6 +15,9 @@ constexpr std::chrono::seconds patience{60};
 /// Whether the condition came true within our patience.
 bool eventually(const std::function<bool()>& condition);
 
+/// How many rounds a soak test runs: the variable's value, or else the short run.
+int soak_length(const char* variable, int short_run);
+
 /// The path of one of our programs.
 std::string program(const std::string& name);
 

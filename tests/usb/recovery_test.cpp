@@ -202,9 +202,7 @@ Footprint footprint_of(pid_t pid) {
 
 /// HANDSPAN_PLUG_CYCLES makes it a soak test, with figures.
 TEST_F(OnUsb, PlugCyclesLeakNothing) {
-    const char* wanted =
-        std::getenv("HANDSPAN_PLUG_CYCLES");  // NOLINT(concurrency-mt-unsafe): nothing sets it.
-    const int cycles = wanted != nullptr ? std::stoi(wanted) : 12;
+    const int cycles = soak_length("HANDSPAN_PLUG_CYCLES", 12);
     const std::array<Blueprint, 4> cameras = {
         {{}, {.formats = {"MJPG"}}, {.packets = {}}, {.formats = {"MJPG"}, .packets = {}}}};
     std::chrono::duration<double> slowest{};

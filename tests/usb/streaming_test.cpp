@@ -255,6 +255,18 @@ TEST_F(OnUsb, LightOnlyInAlternateFrames) {
     }
 }
 
+TEST_F(OnUsb, AnEnrolmentWaitsForEachLift) {
+    Usbfs& plugged = start_with({.scene = [](int frame) { return frame % 2 == 0 ? Scene::dark : Scene::right_hand; }});
+    const auto [status, report] = daemon->command("enroll alice --timeout-ms 2500");
+    EXPECT_EQ(status, 1);
+    EXPECT_EQ(report.at("hint"), "lift_hand");
+    const json::object reply = daemon->connect().call("Enroll", {{"subject", "alice"}}, [&](const json::object& progress) {
+        const Scene scene = progress.at("hint") == "lift_hand" ? Scene::empty : Scene::right_hand;
+        plugged.change([&](Behaviour& now) { now.scene = [scene](int) { return scene; }; });
+    });
+    EXPECT_EQ(reply.at("source"), "usb");
+}
+
 TEST_F(OnUsb, LastingDarknessEndsAtTheDeadline) {
     start_with({.scene = [](int) { return Scene::dark; }});
     const auto [status, report] = daemon->command("capture --timeout-ms 1200 -o " + scratch / "hand.bir");

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "proto/text.h"
+#include "tests/support/process.h"
+#include "tests/support/records.h"
+
+namespace handspan::tests {
+
+/// The reply's parameters, with `error` if it is one.
+inline json::object answer_to(const Daemon& daemon, std::string_view method, json::object parameters = {},
+                              const proto::varlink::Client::Progress& progress = {}) try {
+    return daemon.connect().call(method, std::move(parameters), progress);
+} catch (const proto::varlink::Error& error) {
+    json::object reply = error.parameters();
+    reply["error"] = std::filesystem::path(error.what()).extension().string().substr(1);
+    return reply;
+}
+
+inline std::string error_of(const Daemon& daemon, std::string_view method, json::object parameters = {}) {
+    return proto::text_at(answer_to(daemon, method, std::move(parameters)), "error");
+}
+
+inline json::object import_of(const std::string& id, std::uint32_t seed) {
+    return {{"subject", id}, {"record", proto::to_base64(simulated_record(seed))}};
+}
+
+inline proto::Bytes record_bytes(const json::object& reply) {
+    return proto::from_base64(proto::text_at(reply, "record")).value_or(proto::Bytes());
+}
+
+inline std::vector<proto::View> views_in(const json::object& reply) {
+    const proto::RecordFile file = proto::read_record_file(record_bytes(reply)).value_or(proto::RecordFile());
+    return file.blocks.at(0).hand.value_or(proto::HandRecord()).views;
+}
+
+}  // namespace handspan::tests

@@ -1,0 +1,125 @@
+#include <gmock/gmock.h>
+
+#include <csignal>
+#include <random>
+#include <thread>
+
+#include "daemon/store/subjects.h"
+#include "drivers/image/image_file.h"
+#include "tests/daemon/calls.h"
+#include "tests/support/pictures.h"
+
+namespace handspan::tests {
+namespace {
+
+struct Change {
+    std::string method;
+    std::string id;
+    proto::Bytes record;  ///< Empty for a deletion, and for an enrolment that was not answered.
+};
+
+/// What the acknowledged changes add up to.
+class Ledger {
+public:
+    /// Makes changes until the service dies. Each `worker` has ids of its own.
+    void work(const Daemon& daemon, int worker, std::uint32_t seed) try {
+        std::mt19937 random(seed);
+        proto::varlink::Client client = daemon.connect();
+        for (;;) {
+            const std::string id = std::to_string(worker) + "-" + std::to_string(random() % 8);
+            json::object parameters = {{"subject", id}, {"replace", true}};
+            pending_ = {"Enroll", id};
+            if (worker > 0 && !subjects_[id].record.empty() && random() % 2 == 0) {
+                pending_->method = "Delete";
+                parameters.erase("replace");
+            } else if (worker > 0) {
+                pending_ = {"Import", id, records_.at(random() % records_.size())};
+                parameters["record"] = proto::to_base64(pending_->record);
+            }
+            const json::object reply = client.call(pending_->method, parameters);
+            subjects_[id] = {subjects_[id].revision + 1, worker == 0 ? record_bytes(reply) : pending_->record};
+            ++acknowledged[pending_->method];
+            pending_.reset();
+        }
+    } catch (const proto::varlink::Unreachable&) {
+        ++interrupted[pending_ ? pending_->method : "none"];
+    }
+
+    /// The change that was cut off may be there or not, but not in part.
+    void check(const daemon::Subjects& store) {
+        if (pending_) {
+            const daemon::Subject subject = store.find(pending_->id);
+            if (Expected& expected = subjects_[subject.id]; subject.revision == expected.revision + 1) {
+                expected = {subject.revision, pending_->method == "Enroll" ? store.record_of(subject) : pending_->record};
+                ++landed_unanswered;
+            }
+            pending_.reset();
+        }
+        for (const auto& [id, expected] : subjects_) {
+            const daemon::Subject subject = store.find(id);
+            ASSERT_EQ(subject.revision, expected.revision) << id;
+            ASSERT_EQ(subject.deleted, expected.record.empty()) << id;
+            ASSERT_TRUE(subject.deleted || (store.record_of(subject) == expected.record &&
+                                            subject.hands == imaging::templates_in(expected.record))) << id;
+        }
+    }
+
+    std::map<std::string, int> acknowledged;
+    std::map<std::string, int> interrupted;
+    int landed_unanswered = 0;
+
+private:
+    struct Expected {
+        std::int64_t revision = 0;
+        proto::Bytes record;
+    };
+
+    std::vector<proto::Bytes> records_ = {simulated_record(1), simulated_record(2), simulated_record(3),
+                                          write_record_file({std::vector(9, simulated_view(4))}, proto::Wrapper::tlv)};
+    std::map<std::string, Expected> subjects_;
+    std::optional<Change> pending_;
+};
+
+/// From a copy, so that the next service is the one that meets the unfinished log.
+void check_copy(const std::string& state, std::span<Ledger> ledgers) {
+    const Scratch copy;
+    std::filesystem::copy(state, copy / "state");
+    const daemon::StoreFile file(copy / "state");
+    const daemon::Subjects store(file);
+    for (Ledger& ledger : ledgers) {
+        ledger.check(store);
+    }
+    for (const std::string shelf : {"records", "templates"}) {
+        ASSERT_EQ(file.database().run("SELECT count(*) FROM " + shelf + " WHERE sealed != zeroblob(length(sealed))"),
+                  file.database().run("SELECT count(*) FROM subjects WHERE NOT deleted"));
+    }
+}
+
+/// HANDSPAN_KILLS makes it a soak test.
+TEST(Kills, LoseNoAcknowledgedChangeAndLeaveNoneHalfDone) {
+    const Scratch scratch;
+    drivers::write_png(scratch / "hand.png", drivers::SimulatedReader({.frame = {480, 360}, .ppcm = 17}).picture({1, 1}));
+    const std::string arguments = "--camera replay:" + scratch / "hand.png" + " --state " + scratch / "state" + " --config " +
+                                  scratch.write("a.toml", "enroll.placements = 1\ncapture.steady_frames = 2");
+    std::mt19937 random(1);
+    std::array<Ledger, 2> ledgers;
+    const int kills = soak_length("HANDSPAN_KILLS", 20);
+    for (int kill = 0; kill < kills && !HasFailure(); ++kill) {
+        Daemon daemon(arguments);
+        {
+            const std::jthread enroller(&Ledger::work, ledgers.data(), std::cref(daemon), 0, random());
+            const std::jthread importer(&Ledger::work, &ledgers[1], std::cref(daemon), 1, random());
+            std::this_thread::sleep_for(std::chrono::microseconds(random() % 250'000));
+            EXPECT_EQ(daemon.stop(SIGKILL), -1) << daemon.log();
+        }
+        check_copy(scratch / "state", ledgers);
+    }
+    EXPECT_GT(ledgers[1].acknowledged["Delete"], 0);
+    for (const Ledger& ledger : ledgers) {
+        std::cout << "figure: " << kills << " kills; acknowledged " << testing::PrintToString(ledger.acknowledged) << "; cut off "
+                  << testing::PrintToString(ledger.interrupted) << ", of which whole " << ledger.landed_unanswered << '\n';
+    }
+}
+
+}  // namespace
+}  // namespace handspan::tests

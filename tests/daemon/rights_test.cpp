@@ -1,0 +1,83 @@
+#include <gmock/gmock.h>
+
+#include <boost/json/parse.hpp>
+
+#include "tests/daemon/calls.h"
+
+namespace handspan::tests {
+namespace {
+
+using testing::HasSubstr;
+
+/// Real other users. The groups are ones that every Debian has, and one that is only a number.
+class OtherUsers : public testing::Test {
+protected:
+    void SetUp() override {
+        if (::geteuid() != 0) {
+            GTEST_SKIP() << "only root can act as other users";
+        }
+        namespace fs = std::filesystem;
+        // The build folder may be closed to them.
+        fs::permissions(scratch / "", fs::perms::all);
+        fs::copy(program("handspan"), scratch / "handspan");
+        daemon = std::make_unique<Daemon>("--camera sim --config " + scratch.write("a.toml", "[groups]\nuse = 'games'\nenroll = 'mail'\ntech = '64123'"));
+        fs::permissions(fs::path(daemon->socket()).parent_path(), fs::perms::all);
+    }
+
+    [[nodiscard]] CommandResult run_as(const std::string& groups, const std::string& arguments) const {
+        return shell("cd " + scratch / "" + " && setpriv --reuid=64100 " + groups + " ./handspan " + arguments + " --socket " + daemon->socket());
+    }
+
+    /// The commands that are not refused.
+    [[nodiscard]] std::string allowed_to(const std::string& groups) const {
+        std::string allowed;
+        for (const std::string command : {"status", "capture --timeout-ms 1 -o a.bir", "verify a", "identify --timeout-ms 1", "enroll a --timeout-ms 1",
+                                          "list", "adjust a", "delete a", "export a -o a.bir", "import b b.bir", "audit"}) {
+            const CommandResult result = run_as(groups, command + " --json");
+            const bool refused = proto::text_at(json::parse(result.out).as_object(), "error") == "PermissionDenied";
+            EXPECT_EQ(result.status == 3, refused) << result.err;
+            allowed += refused ? "" : command.substr(0, command.find(' ')) + " ";
+        }
+        return allowed;
+    }
+
+    Scratch scratch;
+    std::unique_ptr<Daemon> daemon;
+};
+
+TEST_F(OtherUsers, MayDoWhatTheirGroupsAllow) {
+    const proto::Bytes record = simulated_record(1);
+    std::filesystem::permissions(scratch.write("b.bir", {record.begin(), record.end()}), std::filesystem::perms::all);
+    EXPECT_EQ(allowed_to("--regid=64100 --clear-groups"), "");
+    EXPECT_EQ(allowed_to("--regid=64100 --groups=64123"), "status ");
+    EXPECT_EQ(allowed_to("--regid=games --clear-groups"), "status capture verify identify ");
+    EXPECT_EQ(allowed_to("--regid=64100 --groups=5,mail"), "status capture verify identify enroll list adjust delete export import audit ");
+}
+
+TEST_F(OtherUsers, AreToldTheMissingGroupAndShowInTheAuditTrail) {
+    EXPECT_THAT(run_as("--regid=64100 --clear-groups", "verify a").err, HasSubstr("needs the group games"));
+    EXPECT_THAT(run_as("--regid=64100 --clear-groups", "enroll a").err, HasSubstr("needs the group mail"));
+    const json::value entry = answer_to(*daemon, "Audit", {{"about", "a"}}).at("entries").at(0);
+    EXPECT_EQ(entry.at("uid"), 64100);
+    EXPECT_EQ(entry.at("outcome"), "PermissionDenied");
+}
+
+TEST_F(OtherUsers, MayDoEverythingWithAServiceOfTheirOwnEvenWithoutAHome) {
+    std::filesystem::copy(program("handspand"), scratch / "handspand");
+    const auto run_own = [&](const std::string& home) {
+        return shell("cd " + scratch / "" + " && env -u XDG_STATE_HOME HOME=" + home +
+                     " setpriv --reuid=64100 --regid=64100 --clear-groups sh -c '"
+                     "touch own.toml;"
+                     "./handspand --camera sim --socket s --config own.toml & "
+                     "for i in $(seq 600); do ./handspan status --socket s >/dev/null 2>&1 && break; sleep 0.1; done;"
+                     "./handspan capture -o a.bir --socket s; ./handspan import a a.bir --socket s; kill $!; wait'");
+    };
+    EXPECT_THAT(run_own(scratch / "").out, HasSubstr("Imported \"a\""));
+    EXPECT_TRUE(std::filesystem::exists(scratch / ".local/state/handspan/handspan.db"));
+    const CommandResult homeless = run_own("/nonexistent");
+    EXPECT_THAT(homeless.out, HasSubstr("right hand"));
+    EXPECT_THAT(homeless.err, HasSubstr("has no store"));
+}
+
+}  // namespace
+}  // namespace handspan::tests

@@ -1,0 +1,234 @@
+#include <gmock/gmock.h>
+
+#include <random>
+
+#include "daemon/store/registry.h"
+#include "drivers/file.h"
+#include "proto/varlink/message.h"
+#include "tests/support/records.h"
+#include "tests/support/scratch.h"
+
+namespace handspan::daemon {
+namespace {
+
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+using tests::simulated_record;
+
+imaging::HandTemplate probe(std::uint32_t seed) {
+    return imaging::templates_in(simulated_record(seed, 2)).at(0);
+}
+
+class Store : public testing::Test {
+protected:
+    Store() {
+        Registry registry = open();
+        registry.enroll({"alice", simulated_record(1)});
+        registry.enroll({"bob", simulated_record(2), 50});
+    }
+
+    [[nodiscard]] Registry open() const { return {scratch / "state", settings}; }
+    void edit(const char* sql) const { Database(file).script(sql); }
+
+    /// It fails twice alike, and leaves the file as it was.
+    void expect_refusal(const char* words) const {
+        const std::string before = tests::contents(file);
+        for (int i = 0; i < 2; ++i) {
+            EXPECT_THAT([this] { std::ignore = open(); }, ThrowsMessage<StoreError>(HasSubstr(words)));
+        }
+        EXPECT_TRUE(tests::contents(file) == before);
+    }
+
+    tests::Scratch scratch;
+    config::Settings settings;
+    std::string file = scratch / "state/handspan.db";
+    std::string key = scratch / "state/handspan.key";
+};
+
+TEST_F(Store, KeepsEnrolmentsInPrivateFiles) {
+    namespace fs = std::filesystem;
+    Registry registry = open();
+    EXPECT_EQ(registry.subjects().record_of(registry.enrolled("alice")), simulated_record(1));
+    EXPECT_EQ(registry.identify(probe(2)).subject, "bob");
+    for (const fs::path& path : fs::directory_iterator(scratch / "state")) {
+        EXPECT_EQ(fs::status(path).permissions(), fs::perms::owner_read | fs::perms::owner_write) << path;
+    }
+}
+
+TEST_F(Store, AMissingOrWrongKeyIsRefused) {
+    std::filesystem::remove(key);
+    expect_refusal("key is missing");
+    EXPECT_FALSE(std::filesystem::exists(key));
+    drivers::write_file(key, std::string(64, 'a'));
+    expect_refusal("wrong key");
+    drivers::write_file(key, "");
+    expect_refusal("not a key");
+}
+
+TEST_F(Store, AKeyThatWentThroughAnEditorWorks) {
+    const std::string text = tests::contents(key);
+    drivers::write_file(key, "\xEF\xBB\xBF" + text.substr(0, text.size() - 1) + " \r\n\r\n");
+    EXPECT_EQ(open().enrolled("alice").revision, 1);
+}
+
+TEST_F(Store, ANewerSchemaIsRefused) {
+    edit("PRAGMA user_version = 2");
+    expect_refusal("newer");
+}
+
+TEST_F(Store, ADamagedFileIsRefused) {
+    const std::string whole = tests::contents(file);
+    std::string overwritten = whole;
+    overwritten.replace(8192, 4096, 4096, 'x');
+    for (const std::string& damaged : {std::string(), std::string("S"), whole.substr(0, 100), whole.substr(0, whole.size() / 2),
+                                       std::string(whole.size(), 'x'), overwritten}) {
+        drivers::write_file(file, damaged);
+        expect_refusal("damaged");
+    }
+}
+
+TEST_F(Store, SealedDataIsBoundToItsSubjectAndThreshold) {
+    edit("UPDATE subjects SET threshold = 1 WHERE id = 'bob';"
+         "INSERT INTO subjects SELECT 'eve', 1, 0, 0, NULL, record_slot, templates_slot, 0, 0 FROM subjects WHERE id = 'alice'");
+    Registry registry = open();
+    EXPECT_THAT([&] { registry.verify("eve", probe(1)); }, ThrowsMessage<StoreError>(HasSubstr("tampered")));
+    EXPECT_THROW(std::ignore = registry.subjects().record_of(registry.enrolled("eve")), StoreError);
+    EXPECT_THROW(registry.verify("bob", probe(2)), StoreError);
+    EXPECT_EQ(registry.identify(probe(1)).subject, "alice");
+    registry.enroll({.id = "bob", .record = simulated_record(2), .replace = true});
+    EXPECT_TRUE(registry.verify("bob", probe(2)).match);
+}
+
+TEST_F(Store, AnotherMatchersTemplatesAreMadeAnew) {
+    {
+        const StoreFile store(scratch / "state");
+        Subjects(store).put("alice", simulated_record(1), {probe(9)}, {});
+    }
+    EXPECT_FALSE(open().verify("alice", probe(1)).match);
+    edit("UPDATE store SET template_version = 0");
+    EXPECT_TRUE(open().verify("alice", probe(1)).match);
+    EXPECT_EQ(open().enrolled("alice").revision, 2);
+}
+
+TEST_F(Store, RevisionsRiseThroughDeletion) {
+    Registry registry = open();
+    EXPECT_EQ(registry.set_threshold("alice", 40).revision, 2);
+    EXPECT_EQ(registry.erase("alice").revision, 3);
+    EXPECT_TRUE(open().subjects().find("alice").deleted);
+    EXPECT_FALSE(registry.identify(probe(1)).match);
+    const Subject again = registry.enroll({"alice", simulated_record(3)}).subject;
+    EXPECT_EQ(again.revision, 4);
+    EXPECT_FALSE(again.threshold);
+}
+
+TEST_F(Store, ASubjectsOwnThresholdHoldsButDoesNotEaseASearch) {
+    Registry registry = open();
+    registry.set_threshold("alice", 200);
+    EXPECT_FALSE(registry.verify("alice", probe(1)).match);
+    EXPECT_FALSE(registry.identify(probe(1)).match);
+    registry.set_threshold("alice", 1);
+    EXPECT_EQ(registry.verify("alice", probe(1)).threshold, 1);
+    EXPECT_EQ(registry.identify(probe(1)).threshold, 33);
+}
+
+TEST_F(Store, DuplicatesAreRefusedWarnedOfOrAllowed) {
+    settings.duplicates = config::Duplicates::refuse;
+    EXPECT_THAT([this] { open().enroll({"carol", simulated_record(1, 2)}); }, ThrowsMessage<std::runtime_error>(HasSubstr("DuplicateHand")));
+    EXPECT_TRUE(open().subjects().find("carol").deleted);
+    EXPECT_EQ(open().enroll({.id = "alice", .record = simulated_record(1, 2), .replace = true}).subject.revision, 2);
+    settings.duplicates = config::Duplicates::warn;
+    EXPECT_EQ(open().enroll({"carol", simulated_record(1, 3)}).duplicate_of, "alice");
+    settings.duplicates = config::Duplicates::allow;
+    EXPECT_EQ(open().enroll({"dave", simulated_record(1, 4)}).duplicate_of, "");
+}
+
+TEST_F(Store, FailuresInARowLockForAWhileAcrossRestarts) {
+    settings.matching.max_failures = 2;
+    for (const std::uint32_t seed : {3, 1, 3, 1, 3, 3}) {
+        EXPECT_EQ(open().verify("alice", probe(seed)).match, seed == 1);
+    }
+    EXPECT_THAT([this] { open().verify("alice", probe(1)); }, ThrowsMessage<std::runtime_error>(HasSubstr("Locked")));
+    EXPECT_FALSE(open().identify(probe(1)).match);
+    EXPECT_TRUE(open().verify("bob", probe(2)).match);
+    edit("UPDATE subjects SET last_failure = last_failure - 300");
+    EXPECT_TRUE(open().verify("alice", probe(1)).match);
+}
+
+TEST_F(Store, AnotherProgramsChangesAreSeen) {
+    Registry first = open();
+    open().enroll({"carol", simulated_record(3)});
+    EXPECT_EQ(first.identify(probe(3)).subject, "carol");
+}
+
+TEST_F(Store, TheAuditTrailIsBoundedAndRefusalsShareEntries) {
+    settings.audit_entries = 100;
+    Registry registry = open();
+    for (int i = 0; i < 250; ++i) {
+        registry.audit().add({.time = now(), .pid = i, .method = "List", .outcome = "done"});
+        registry.audit().add_refusal({.time = now(), .uid = 7, .method = "List", .outcome = "PermissionDenied"});
+    }
+    const std::vector<AuditEntry> entries = registry.audit().page(INT64_MAX, 1000, "");
+    EXPECT_EQ(entries.size(), 100);
+    EXPECT_EQ(entries[0].pid, 249);
+    EXPECT_EQ(std::ranges::count(entries, 7, &AuditEntry::uid), 1);
+}
+
+TEST_F(Store, DeletingLeavesNoSealedByteInTheFileOrItsLog) {
+    Registry registry = open();
+    const auto stored = [this] { return tests::contents(file) + tests::contents(file + "-wal"); };
+    registry.enroll({"carol", simulated_record(3)});
+    std::vector<std::string> sealed;
+    {
+        const Database database(file);
+        for (Statement row = database.query("SELECT sealed FROM records WHERE slot = 3 UNION SELECT sealed FROM templates WHERE slot = 3"); row.step();) {
+            sealed.push_back(row.text(0).substr(100, 32));
+        }
+    }
+    ASSERT_EQ(sealed.size(), 2);
+    ASSERT_NE(stored().find(sealed[0]), std::string::npos);
+    registry.erase("carol");
+    EXPECT_EQ(stored().find(sealed[0]), std::string::npos);
+    EXPECT_EQ(stored().find(sealed[1]), std::string::npos);
+}
+
+/// With rows that are deleted in the plain way, this finds a few.
+TEST_F(Store, AShelfLeavesNoCopiesHoweverItChurns) {
+    std::mt19937 random(1);
+    std::map<std::uint32_t, Shelf::Slot> kept;
+    {
+        Database database(file);
+        Shelf shelf(database, "templates");
+        database.transact(Database::Durability::crash, [&] {
+            for (int i = 0; i < 20000; ++i) {
+                const auto [entry, is_new] = kept.try_emplace(random() % 3000);
+                if (is_new) {
+                    entry->second = shelf.put(Bytes(400 + random() % 8 * 50, 'Q'));
+                } else {
+                    shelf.erase(entry->second);
+                    kept.erase(entry);
+                }
+            }
+            for (const auto& [number, slot] : kept) {
+                shelf.erase(slot);
+            }
+        });
+    }
+    EXPECT_EQ(tests::contents(file).find("QQQQQQQQ"), std::string::npos);
+    EXPECT_LT(std::filesystem::file_size(file), 2'000'000);
+}
+
+/// The folder is never made anew: it stands for what users have.
+TEST(StoreVersion1, OpensWhole) {
+    const tests::Scratch scratch;
+    std::filesystem::copy(tests::project("tests/daemon/store-version-1"), scratch / "state");
+    Registry registry(scratch / "state", {});
+    EXPECT_TRUE(registry.verify("simulated-1", probe(1)).match);
+    EXPECT_EQ(registry.identify(probe(2)).subject, "simulated-2 é");
+    EXPECT_EQ(registry.enrolled("simulated-2 é").threshold, 42.5);
+    EXPECT_EQ(imaging::templates_in(registry.subjects().record_of(registry.enrolled("simulated-1"))).size(), 1);
+    EXPECT_EQ(registry.subjects().find("gone").revision, 2);
+    EXPECT_EQ(registry.audit().page(INT64_MAX, 1, "").at(0).method, "Delete");
+}
+
+}  // namespace
+}  // namespace handspan::daemon
