@@ -14,6 +14,7 @@ constexpr const char* page_start = R"(<!DOCTYPE html>
 body { font: 16px/1.5 sans-serif; max-width: 44em; margin: 2em auto; padding: 0 1em; color: #222; background: #fff }
 table { border-collapse: collapse; width: 100% }
 td { padding: .25em 1em .25em 0; border-bottom: 1px solid #ddd; overflow-wrap: anywhere }
+td:nth-child(3) { white-space: nowrap }
 svg { width: 100%; font-size: 14px } polyline { fill: none; stroke-width: 2 }
 .grid { stroke: #e4e4e4; stroke-width: 1 } .guide { stroke: #777; stroke-width: 1; stroke-dasharray: 5 4 }
 .curve { stroke: #0b62a4 } text.genuine { fill: #0b62a4 } text.impostor { fill: #b8500a }

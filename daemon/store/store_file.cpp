@@ -78,8 +78,9 @@ void StoreFile::create(const std::filesystem::path& file) const {
 void StoreFile::check_format() const {
     const std::filesystem::path& file = database_->path();
     if (database_->run("PRAGMA application_id") != application_id) {
-        throw StoreError(
-            file, "this is not a Handspan store. Move it away, or choose another folder with --state.");
+        throw StoreError(file,
+                         "this is a damaged store, or another program's file. Restore it from a backup, or "
+                         "choose another folder with --state.");
     }
     if (const std::int64_t version = database_->run("PRAGMA user_version"); version > schema_version) {
         throw StoreError(file, "the store has schema version " + std::to_string(version) +

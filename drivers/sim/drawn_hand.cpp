@@ -21,6 +21,11 @@ const std::array<FingerModel, 5> average_fingers = {{{{52, 46}, 62, 20.5F, 43},
                                                      {{6, -21}, 90, 17.2F, -11},
                                                      {{16, -39.5F}, 71, 15.4F, -26}}};
 
+/// As a share of the bone. No swelling reaches the tip.
+constexpr float swelling_reach = 0.16F;
+const std::array<Swelling, 4> average_swellings = {
+    {{0.36F, -0.2F}, {0.52F, 0.35F}, {0.67F, -0.1F}, {0.81F, 0.2F}}};
+
 /// The standard's distributions differ between libraries, and a seed must be the same hand everywhere.
 class Dice {
 public:
@@ -57,11 +62,17 @@ float Bone::share_along(cv::Point2f point) const {
 float Bone::distance(cv::Point2f point) const {
     const float share = std::clamp(share_along(point), 0.0F, 1.0F);
     const cv::Point2f offset = point - from - (to - from) * share;
-    return std::sqrt(offset.dot(offset)) - (from_radius + (to_radius - from_radius) * share);
+    float radius = from_radius + (to_radius - from_radius) * share;
+    for (const Swelling& swelling : swellings) {
+        const float height = bump(share - swelling.share, swelling_reach);
+        radius += swelling.radius * height * height;
+    }
+    return std::sqrt(offset.dot(offset)) - radius;
 }
 
 DrawnHand::DrawnHand(std::uint32_t seed, std::uint32_t placement, float spread) {
     Dice person(seed, 0);
+    Dice joints(~seed, 0);
     Dice chance(seed, placement + 1);
     const float size = 1 + person.within(0.08F);
     const float breadth = size * (1 + person.within(0.06F));
@@ -83,6 +94,9 @@ DrawnHand::DrawnHand(std::uint32_t seed, std::uint32_t placement, float spread) 
                                                : (model.spread_degrees + chance.within(2)) * spread);
         fingers_[i] = {knuckle, knuckle + turned({radius * (1 - taper) - length, 0}, direction),
                        radius * (1 + taper), radius * (1 - taper)};
+        std::ranges::transform(average_swellings, fingers_[i].swellings.begin(), [&](Swelling usual) {
+            return Swelling{usual.share + joints.within(0.03F), usual.radius + joints.within(0.75F)};
+        });
         palm_[i] = {place({90, model.knuckle_mm.y * 0.3F - 3}), knuckle, 19 * breadth, radius * 1.2F};
     }
     arm_ = {place({108, -3}), place({330, -3}), 28 * breadth, 40 * breadth};

@@ -6,12 +6,19 @@
 
 namespace handspan::drivers {
 
-/// A round-ended bar whose radius changes evenly along it.
+/// A joint, a pad or a waist between them.
+struct Swelling {
+    float share = 0;  ///< Of the way along its bone.
+    float radius = 0;
+};
+
+/// A round-ended bar whose radius changes evenly along it, but for its swellings.
 struct Bone {
     cv::Point2f from;
     cv::Point2f to;
     float from_radius = 0;
     float to_radius = 0;
+    std::array<Swelling, 4> swellings{};
 
     /// 0 at `from` and 1 at `to`, and beyond them past the ends.
     [[nodiscard]] float share_along(cv::Point2f point) const;

@@ -80,16 +80,19 @@ TEST_F(Store, ADamagedFileIsRefused) {
     const std::string whole = tests::contents(file);
     std::string overwritten = whole;
     overwritten.replace(8192, 4096, 4096, 'x');
-    for (const std::string& damaged : {std::string(), std::string("S"), whole.substr(0, 100), whole.substr(0, whole.size() / 2),
-                                       std::string(whole.size(), 'x'), overwritten}) {
+    for (const std::string& damaged :
+         {std::string(), std::string("S"), whole.substr(0, 100), whole.substr(0, whole.size() / 2),
+          std::string(whole.size(), 'x'), overwritten}) {
         drivers::write_file(file, damaged);
         expect_refusal("damaged");
     }
 }
 
 TEST_F(Store, SealedDataIsBoundToItsSubjectAndThreshold) {
-    edit("UPDATE subjects SET threshold = 1 WHERE id = 'bob';"
-         "INSERT INTO subjects SELECT 'eve', 1, 0, 0, NULL, record_slot, templates_slot, 0, 0 FROM subjects WHERE id = 'alice'");
+    edit(
+        "UPDATE subjects SET threshold = 1 WHERE id = 'bob';"
+        "INSERT INTO subjects SELECT 'eve', 1, 0, 0, NULL, record_slot, templates_slot, 0, 0 FROM subjects "
+        "WHERE id = 'alice'");
     Registry registry = open();
     EXPECT_THAT([&] { registry.verify("eve", probe(1)); }, ThrowsMessage<StoreError>(HasSubstr("tampered")));
     EXPECT_THROW(std::ignore = registry.subjects().record_of(registry.enrolled("eve")), StoreError);
@@ -133,9 +136,12 @@ TEST_F(Store, ASubjectsOwnThresholdHoldsButDoesNotEaseASearch) {
 
 TEST_F(Store, DuplicatesAreRefusedWarnedOfOrAllowed) {
     settings.duplicates = config::Duplicates::refuse;
-    EXPECT_THAT([this] { open().enroll({"carol", simulated_record(1, 2)}); }, ThrowsMessage<std::runtime_error>(HasSubstr("DuplicateHand")));
+    EXPECT_THAT([this] { open().enroll({"carol", simulated_record(1, 2)}); },
+                ThrowsMessage<std::runtime_error>(HasSubstr("DuplicateHand")));
     EXPECT_TRUE(open().subjects().find("carol").deleted);
-    EXPECT_EQ(open().enroll({.id = "alice", .record = simulated_record(1, 2), .replace = true}).subject.revision, 2);
+    EXPECT_EQ(
+        open().enroll({.id = "alice", .record = simulated_record(1, 2), .replace = true}).subject.revision,
+        2);
     settings.duplicates = config::Duplicates::warn;
     EXPECT_EQ(open().enroll({"carol", simulated_record(1, 3)}).duplicate_of, "alice");
     settings.duplicates = config::Duplicates::allow;
@@ -147,7 +153,8 @@ TEST_F(Store, FailuresInARowLockForAWhileAcrossRestarts) {
     for (const std::uint32_t seed : {3, 1, 3, 1, 3, 3}) {
         EXPECT_EQ(open().verify("alice", probe(seed)).match, seed == 1);
     }
-    EXPECT_THAT([this] { open().verify("alice", probe(1)); }, ThrowsMessage<std::runtime_error>(HasSubstr("Locked")));
+    EXPECT_THAT([this] { open().verify("alice", probe(1)); },
+                ThrowsMessage<std::runtime_error>(HasSubstr("Locked")));
     EXPECT_FALSE(open().identify(probe(1)).match);
     EXPECT_TRUE(open().verify("bob", probe(2)).match);
     edit("UPDATE subjects SET last_failure = last_failure - 300");
@@ -165,7 +172,8 @@ TEST_F(Store, TheAuditTrailIsBoundedAndRefusalsShareEntries) {
     Registry registry = open();
     for (int i = 0; i < 250; ++i) {
         registry.audit().add({.time = now(), .pid = i, .method = "List", .outcome = "done"});
-        registry.audit().add_refusal({.time = now(), .uid = 7, .method = "List", .outcome = "PermissionDenied"});
+        registry.audit().add_refusal(
+            {.time = now(), .uid = 7, .method = "List", .outcome = "PermissionDenied"});
     }
     const std::vector<AuditEntry> entries = registry.audit().page(INT64_MAX, 1000, "");
     EXPECT_EQ(entries.size(), 100);
@@ -180,7 +188,9 @@ TEST_F(Store, DeletingLeavesNoSealedByteInTheFileOrItsLog) {
     std::vector<std::string> sealed;
     {
         const Database database(file);
-        for (Statement row = database.query("SELECT sealed FROM records WHERE slot = 3 UNION SELECT sealed FROM templates WHERE slot = 3"); row.step();) {
+        for (Statement row = database.query("SELECT sealed FROM records WHERE slot = 3 UNION SELECT sealed "
+                                            "FROM templates WHERE slot = 3");
+             row.step();) {
             sealed.push_back(row.text(0).substr(100, 32));
         }
     }
@@ -222,10 +232,14 @@ TEST(StoreVersion1, OpensWhole) {
     const tests::Scratch scratch;
     std::filesystem::copy(tests::project("tests/daemon/store-version-1"), scratch / "state");
     Registry registry(scratch / "state", {});
-    EXPECT_TRUE(registry.verify("simulated-1", probe(1)).match);
-    EXPECT_EQ(registry.identify(probe(2)).subject, "simulated-2 é");
+    for (const char* id : {"simulated-1", "simulated-2 é"}) {
+        const imaging::Templates hands =
+            imaging::templates_in(registry.subjects().record_of(registry.enrolled(id)));
+        EXPECT_EQ(compare(registry.enrolled(id).hands, hands).score, imaging::max_score)
+            << "raise template_version if the matcher has changed";
+        EXPECT_EQ(registry.identify(hands.at(0)).subject, id);
+    }
     EXPECT_EQ(registry.enrolled("simulated-2 é").threshold, 42.5);
-    EXPECT_EQ(imaging::templates_in(registry.subjects().record_of(registry.enrolled("simulated-1"))).size(), 1);
     EXPECT_EQ(registry.subjects().find("gone").revision, 2);
     EXPECT_EQ(registry.audit().page(INT64_MAX, 1, "").at(0).method, "Delete");
 }
