@@ -81,7 +81,10 @@ std::string text_of_file(ByteSpan file, OtherEncoding other) {
     boost::replace_all(text, "\r\n", "\n");
     std::ranges::replace(text, '\r', '\n');
     std::string valid = valid_utf8(text);
-    if (other == OtherEncoding::as_latin_1 && valid != text) {
+    // Only if no other character is UTF-8: a mixed file is damaged, not old.
+    const auto is_ascii = [](unsigned char byte) { return byte < 0x80; };
+    if (other == OtherEncoding::as_latin_1 &&
+        std::ranges::all_of(boost::replace_all_copy(valid, "\uFFFD", ""), is_ascii) && valid != text) {
         std::u32string codes(text.size(), 0);
         std::ranges::transform(text, codes.begin(), [](unsigned char byte) { return byte; });
         return boost::nowide::utf::convert_string<char>(codes.data(), codes.data() + codes.size());

@@ -8,8 +8,9 @@ namespace {
 
 /// Text that was pasted into a spreadsheet brings no-break, wide and zero-width spaces.
 std::string trimmed(std::string_view cell) {
-    constexpr auto blanks = std::to_array<std::string_view>(
-        {" ", "\t", "\n", "\x1A", "\u00A0", "\u200B", "\u202F", "\u3000", "\uFEFF"});
+    constexpr auto blanks =
+        std::to_array<std::string_view>({std::string_view("\0", 1), " ", "\t", "\n", "\x1A", "\u00A0",
+                                         "\u200B", "\u202F", "\u3000", "\uFEFF"});
     for (std::size_t before = 0; before != cell.size();) {
         before = cell.size();
         for (const std::string_view blank : blanks) {

@@ -81,6 +81,9 @@ private:
                                 std::not_fn(&std::string::empty))) {
             fail("it has more cells than the header. Put quotes around a cell that holds the delimiter");
         }
+        if (cell("subject").find("\uFFFD") != std::string::npos) {
+            fail("the subject has a damaged character. Type it again, and save the manifest as UTF-8");
+        }
         const std::optional<std::filesystem::path> path = path_of(cell("file"));
         if (!path) {
             fail("there is no file \"" + cell("file") +

@@ -36,7 +36,8 @@ TEST(SubjectCommands, EnrollVerifyIdentifyAndDelete) {
     EXPECT_EQ(daemon.command("enroll alice -o " + scratch / "alice.hnd").status, 0);
     EXPECT_EQ(run_handspan("inspect " + scratch / "alice.hnd").status, 0);
     EXPECT_EQ(daemon.command("enroll alice").status, 2);
-    EXPECT_THAT(run_handspan("verify alice --socket " + daemon.socket()).out, AllOf(HasSubstr("Match"), HasSubstr("only shapes")));
+    EXPECT_THAT(run_handspan("verify alice --socket " + daemon.socket()).out,
+                AllOf(HasSubstr("Match"), HasSubstr("only shapes")));
     EXPECT_EQ(daemon.command("identify").report.at("subject"), "alice");
     EXPECT_EQ(daemon.command("adjust alice --threshold 200").status, 0);
     EXPECT_EQ(daemon.command("verify alice").status, 1);
@@ -53,7 +54,8 @@ TEST(SubjectCommands, EveryoneMovesToAnotherKioskUnderAnyId) {
     const Daemon from("--camera sim");
     const Daemon to("--camera sim:2");
     std::uint32_t seed = 0;
-    for (const std::string id : {"'../../up'", "'a/b'", "'a_b' --threshold 41.5", "\"$(printf 'x\\033[2J\\ny')\""}) {
+    for (const std::string id :
+         {"'../../up'", "'a/b'", "'a_b' --threshold 41.5", "\"$(printf 'x\\033[2J\\ny')\""}) {
         ASSERT_EQ(from.command("import " + id + " " + record_file(scratch / "a.bir", ++seed)).status, 0);
     }
     EXPECT_EQ(from.command("export -o " + scratch / "out").report.at("exported"), 4);
@@ -66,7 +68,8 @@ TEST(SubjectCommands, EveryoneMovesToAnotherKioskUnderAnyId) {
     EXPECT_EQ(to.command("adjust a_b").report.at("details").at("threshold"), 41.5);
     EXPECT_EQ(to.command("identify").report.at("subject"), "a/b");
     for (const std::string command : {"list", "audit"}) {
-        EXPECT_THAT(run_handspan(command + " --socket " + to.socket()).out, AllOf(HasSubstr("x\\x1B"), Not(HasSubstr("\x1b"))));
+        EXPECT_THAT(run_handspan(command + " --socket " + to.socket()).out,
+                    AllOf(HasSubstr("x\\x1B"), Not(HasSubstr("\x1b"))));
     }
 }
 
@@ -82,13 +85,15 @@ TEST(SubjectCommands, AFolderWithoutAnIndexGoesByFileNamesAndABadFileStopsNoOthe
     record_file(folder / "zoë.bir", 2);
     EXPECT_EQ(daemon.command("import " + folder / "").report.at("failed"), 2);
     folder.write("subjects.json", R"({"version": 1, "subjects": null})");
-    EXPECT_THAT(proto::text_at(daemon.command("import " + folder / "").report, "message"), HasSubstr("cut off"));
+    EXPECT_THAT(proto::text_at(daemon.command("import " + folder / "").report, "message"),
+                HasSubstr("cut off"));
 }
 
 TEST(ExampleClient, EnrolsAndVerifies) {
     const Daemon daemon("--camera sim");
     const auto client = [&](const std::string& arguments) {
-        return shell("python3 -I " + project("examples/kiosk.py").string() + " --socket " + daemon.socket() + " " + arguments);
+        return shell("python3 -I " + project("examples/kiosk.py").string() + " --socket " + daemon.socket() +
+                     " " + arguments);
     };
     EXPECT_THAT(client("enroll alice").out, AllOf(HasSubstr("Lift your hand."), HasSubstr("Enrolled")));
     EXPECT_EQ(client("verify alice").status, 0);
@@ -102,7 +107,8 @@ protected:
     Evaluate() {
         for (const std::uint32_t seed : {1, 2}) {
             for (const std::uint32_t placement : {1, 2}) {
-                record_file(scratch / ("<" + std::to_string(10 * seed + placement) + ">.bir"), seed, placement);
+                record_file(scratch / ("<" + std::to_string(10 * seed + placement) + ">.bir"), seed,
+                            placement);
             }
         }
         scratch.write("blank.pgm", "P5 100 100 255 " + std::string(10000, 'x'));
@@ -113,7 +119,9 @@ protected:
     }
 
     Scratch scratch;
-    std::string plain = "file,subject,ppcm\n<11>.bir,José,23.6\n<12>.bir,José,\n<21>.bir,Josè,\n<22>.bir,Josè,\nblank.pgm,,\n";
+    std::string plain =
+        "file,subject,ppcm\n<11>.bir,José,23.6\n<12>.bir,José,\n<21>.bir,Josè,\n<22>.bir,Josè,\nblank.pgm,,"
+        "\n";
 };
 
 TEST_F(Evaluate, CountsPairsAndWritesAPageThatStandsAlone) {
@@ -124,19 +132,23 @@ TEST_F(Evaluate, CountsPairsAndWritesAPageThatStandsAlone) {
     EXPECT_EQ(report.at("impostor_pairs"), 4);
     EXPECT_EQ(report.at("eer"), 0);
     EXPECT_GT(report.at("eer_interval").at(1).to_number<double>(), 0.5);
-    EXPECT_THAT(contents(scratch / "page.html"),
-                AllOf(HasSubstr("DET curve"), HasSubstr("&#60;11&#62;"), Not(HasSubstr("<11>")), Not(HasSubstr("http"))));
+    EXPECT_THAT(contents(scratch / "page.html"), AllOf(HasSubstr("DET curve"), HasSubstr("&#60;11&#62;"),
+                                                       Not(HasSubstr("<11>")), Not(HasSubstr("http"))));
 }
 
 TEST_F(Evaluate, WrongLabelsShowAsErrors) {
-    EXPECT_GE(run("file,subject\n<11>.bir,a\n<12>.bir,b\n<21>.bir,a\n<22>.bir,b").report.at("eer").to_number<double>(), 0.5);
+    EXPECT_GE(run("file,subject\n<11>.bir,a\n<12>.bir,b\n<21>.bir,a\n<22>.bir,b")
+                  .report.at("eer")
+                  .to_number<double>(),
+              0.5);
     EXPECT_EQ(run("file,subject\n<11>.bir,a\n<12>.bir,a").status, 1);
 }
 
 TEST_F(Evaluate, ReadsWhatSpreadsheetsSave) {
     const json::object expected = run(plain).report;
     const std::string windows =
-        "Hands, kiosk 4;;\r\n;;\r\nFile; SUBJECT ;Ppcm\r\n\"<11>.bir\";Jos\xE9;23,6\r\n.\\<12>.bir;\"jos\xE9\"\r\n;;\r\n"
+        "Hands, kiosk 4;;\r\n;;\r\nFile; SUBJECT "
+        ";Ppcm\r\n\"<11>.bir\";Jos\xE9;23,6\r\n.\\<12>.bir;\"jos\xE9\"\r\n;;\r\n"
         "<21>.bir;Jos\xE8;\r\n<22>.bir;Jos\xE8;\r\nblank.pgm;;\r\n";
     std::string utf16 = "\xFF\xFE";
     for (const char letter : windows) {
@@ -153,6 +165,7 @@ TEST_F(Evaluate, AMistakeNamesItsLine) {
         {"file,subject\n\nnone.png,a", "line 3: there is no file"},
         {"file,subject,ppcm\n<11>.bir,a,23,6", "line 2: it has more cells"},
         {"file,subject,ppcm\n<11>.bir,a,nan", "line 2: ppcm"},
+        {"file,subject\n<11>.bir,é\n<12>.bir,\xE9", "line 3: the subject has a damaged"},
         {"file,subject,side\n<11>.bir,a,top", "line 2: side"},
         {"file,subject\n<11>.bir,\"a\n<12>.bir,a", "line 2: a quote"},
         {"file,subject\n<11>.bir,a\n./<11>.bir,a", "line 3: it lists the same file as line 2"}};
