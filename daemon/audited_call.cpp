@@ -5,14 +5,14 @@
 namespace handspan::daemon {
 namespace {
 
-AuditEntry entry_for(const Call& call, std::string_view method, std::string outcome) {
+AuditEntry entry_for(const Call& call, std::string_view method) {
     const std::string subject = proto::text_at(call.request().parameters, "subject");
     return {.time = now(),
             .uid = call.peer().uid,
             .pid = call.peer().pid,
             .method = std::string(method),
             .subject = varlink::is_subject_id(subject) ? subject : "",
-            .outcome = std::move(outcome)};
+            .outcome = "unfinished"};
 }
 
 /// Never a score: that is derived from a hand.
@@ -31,7 +31,7 @@ public:
     AuditedCall(CallPointer call, std::string_view method, Clerk& clerk)
         : call_(std::move(call)),
           clerk_(&clerk),
-          entry_(std::make_shared<AuditEntry>(entry_for(*call_, method, "unfinished"))) {
+          entry_(std::make_shared<AuditEntry>(entry_for(*call_, method))) {
         clerk.note([entry = entry_](AuditTrail& trail) { entry->number = trail.add(*entry); });
     }
 
@@ -42,13 +42,14 @@ public:
     void on_hang_up(std::function<void()> handler) override { call_->on_hang_up(std::move(handler)); }
 
     void answer(const varlink::Reply& reply) override {
-        clerk_->note([entry = entry_, outcome = outcome_in(reply),
+        clerk_->note([entry = entry_, is_error = !reply.error.empty(), outcome = outcome_in(reply),
                       identified = proto::text_at(reply.parameters, "subject")](AuditTrail& trail) {
             entry->outcome = outcome;
             entry->subject = entry->subject.empty() ? identified : entry->subject;
-            trail.complete(*entry);
+            trail.complete(*entry, is_error);
         });
-        call_->answer(reply);
+        // Under a flood the reply waits its turn, so that clients cannot outrun the trail.
+        clerk_->when_caught_up([call = call_, reply] { call->answer(reply); });
     }
 
 private:
@@ -61,12 +62,6 @@ private:
 
 CallPointer audited(const CallPointer& call, std::string_view method, Clerk& clerk) {
     return std::make_shared<AuditedCall>(call, method, clerk);
-}
-
-void audit_refusal(const Call& call, std::string_view method, Clerk& clerk) {
-    clerk.note([entry = entry_for(call, method, "PermissionDenied")](AuditTrail& trail) {
-        trail.add_refusal(entry);
-    });
 }
 
 }  // namespace handspan::daemon

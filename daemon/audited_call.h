@@ -8,6 +8,4 @@ namespace handspan::daemon {
 /// that a crash cuts off shows too.
 CallPointer audited(const CallPointer& call, std::string_view method, Clerk& clerk);
 
-void audit_refusal(const Call& call, std::string_view method, Clerk& clerk);
-
 }  // namespace handspan::daemon

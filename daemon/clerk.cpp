@@ -9,8 +9,7 @@
 namespace handspan::daemon {
 namespace {
 
-/// Refusals come faster than a slow disk takes them.
-constexpr int max_waiting_notes = 4096;
+constexpr int max_waiting_notes = 64;
 
 std::filesystem::path default_state() {
     std::filesystem::path system = "/var/lib/handspan";
@@ -64,13 +63,21 @@ void Clerk::answer(const CallPointer& call, std::function<json::object(Registry&
     });
 }
 
-void Clerk::note(std::function<void(AuditTrail&)> write) {
-    if (!registry_ || waiting_notes_ >= max_waiting_notes) {
+void Clerk::when_caught_up(std::function<void()> action) {
+    if (waiting_notes_ <= max_waiting_notes) {
+        action();
         return;
     }
-    if (++waiting_notes_ == max_waiting_notes) {
-        log(LogLevel::warning, "calls come faster than the audit trail can take them, so some are left out");
+    boost::asio::post(thread_, [this, carried = std::move(action)]() mutable {
+        boost::asio::post(*io_, std::move(carried));
+    });
+}
+
+void Clerk::note(std::function<void(AuditTrail&)> write) {
+    if (!registry_) {
+        return;
     }
+    ++waiting_notes_;
     boost::asio::post(thread_, [this, write = std::move(write)] {
         try {
             with_registry([&](Registry& registry) { write(registry.audit()); });

@@ -32,6 +32,8 @@ public:
     void answer(const CallPointer& call, std::function<json::object(Registry&)> work);
     /// Writes to the audit trail later. A failure is logged, and fails no call.
     void note(std::function<void(AuditTrail&)> write);
+    /// Runs `action` on the socket thread: at once, unless many notes are waiting.
+    void when_caught_up(std::function<void()> action);
 
 private:
     static constexpr const char* no_place =

@@ -26,7 +26,7 @@ void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Tu
                   Work work) {
     // A client that hangs up and calls again at once may be here before the news of its hang-up.
     if (owner_ && owner_->client_is_gone()) {
-        take_back(hung_up());
+        abandon(hung_up());
     }
     if (owner_) {
         throw varlink::reader_error("Busy", "Another call is using the reader. Try again when it has ended.");
@@ -38,7 +38,7 @@ void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Tu
     owner_ = call;
     loan_ = std::make_shared<Loan>();
     obstacle_ = imaging::Hint::place_hand;
-    call->on_hang_up([this] { take_back(hung_up()); });
+    call->on_hang_up([this] { abandon(hung_up()); });
     deadline_.expires_after(timeout);
     deadline_.async_wait([this, timeout, loan = loan_](boost::system::error_code) {
         if (loan->expire()) {
@@ -48,6 +48,12 @@ void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Tu
     boost::asio::post(imaging_thread_, [this, loan = loan_, options, work = std::move(work)] {
         work_for(loan, options, work);
     });
+}
+
+void Reader::abandon(const varlink::Reply& reply) {
+    if (loan_->expire()) {
+        take_back(reply);
+    }
 }
 
 void Reader::take_back(const varlink::Reply& reply) {

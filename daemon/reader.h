@@ -22,13 +22,14 @@ public:
 
     /// Answers the call with the work's result. Throws Busy.
     void lend(const CallPointer& call, std::chrono::milliseconds timeout, Turn::Options options, Work work);
-    /// Ends the call that has the reader, if any.
-    void take_back(const varlink::Reply& reply);
+    /// Ends the call that has the reader, unless it is already saving: then its own result will.
+    void abandon(const varlink::Reply& reply);
 
     [[nodiscard]] bool busy() const { return owner_ != nullptr; }
     [[nodiscard]] drivers::CameraStatus camera_status() const { return camera_->status(); }
 
 private:
+    void take_back(const varlink::Reply& reply);
     void work_for(const std::shared_ptr<Loan>& loan, Turn::Options options, const Work& work);
     /// Runs `action` on the socket thread, unless the loan has ended by then.
     void while_lent(const std::shared_ptr<Loan>& loan, std::function<void()> action);

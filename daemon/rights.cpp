@@ -6,12 +6,14 @@
 #include <algorithm>
 #include <bit>
 #include <charconv>
+#include <thread>
 
 namespace handspan::daemon {
 namespace {
 
 /// A group may be made or removed while the service runs.
 constexpr std::chrono::seconds group_id_life{1};
+constexpr std::chrono::milliseconds lookup_wait{500};
 constexpr std::size_t max_group_entry_size = std::size_t{4} << 20;
 
 std::optional<gid_t> id_of_group(const std::string& name) {
@@ -32,14 +34,31 @@ std::optional<gid_t> id_of_group(const std::string& name) {
 
 }  // namespace
 
+/// A directory service may hang, so the lookup has a thread of its own, and the old ids hold until it ends.
+void Rights::refresh_ids() {
+    const auto time = std::chrono::steady_clock::now();
+    const bool due = time >= ids_expire_ && !lookup_.valid();
+    if (due) {
+        ids_expire_ = time + group_id_life;
+        std::packaged_task<Ids()> task([names = names_] {
+            Ids ids;
+            std::ranges::transform(names, ids.begin(), id_of_group);
+            return ids;
+        });
+        lookup_ = task.get_future();
+        std::thread(std::move(task)).detach();
+    }
+    if (lookup_.valid() &&
+        lookup_.wait_for(due ? lookup_wait : std::chrono::milliseconds(0)) == std::future_status::ready) {
+        ids_ = lookup_.get();
+    }
+}
+
 bool Rights::allows(const Peer& peer, unsigned allowed) {
     if (allowed == anyone || peer.uid == 0 || peer.uid == ::geteuid()) {
         return true;
     }
-    if (const auto time = std::chrono::steady_clock::now(); time >= ids_expire_) {
-        std::ranges::transform(names_, ids_.begin(), id_of_group);
-        ids_expire_ = time + group_id_life;
-    }
+    refresh_ids();
     for (std::size_t bit = 0; bit < ids_.size(); ++bit) {
         if ((allowed >> bit & 1) != 0 &&
             std::ranges::any_of(peer.groups, [&](gid_t group) { return group == ids_[bit]; })) {

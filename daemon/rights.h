@@ -1,5 +1,7 @@
 #pragma once
 
+#include <future>
+
 #include "config/settings.h"
 #include "daemon/socket/call.h"
 
@@ -17,8 +19,13 @@ public:
     [[nodiscard]] varlink::Error refusal(std::string_view method, unsigned allowed) const;
 
 private:
+    using Ids = std::array<std::optional<gid_t>, 3>;
+
+    void refresh_ids();
+
     std::array<std::string, 3> names_;
-    std::array<std::optional<gid_t>, 3> ids_;
+    Ids ids_;
+    std::future<Ids> lookup_;
     std::chrono::steady_clock::time_point ids_expire_;
 };
 

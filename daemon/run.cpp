@@ -29,7 +29,7 @@ void run(const config::Settings& settings) {
     const Server server(io, socket.descriptor(), [&](const CallPointer& call) { dispatch(service, call); });
 
     signals.async_wait([&](boost::system::error_code, int) {
-        service.reader.take_back(
+        service.reader.abandon(
             varlink::reader_error("Stopping", "The service is stopping. Call again when it is back.")
                 .reply());
         io.stop();

@@ -55,12 +55,13 @@ constexpr auto method_table = std::to_array<Method>({
 });
 
 void run_method(const Method& method, Service& service, const CallPointer& plain_call) {
-    if (!service.rights.allows(plain_call->peer(), method.allowed)) {
-        audit_refusal(*plain_call, method.name, service.clerk);
-        throw service.rights.refusal(method.name, method.allowed);
-    }
-    const CallPointer call = method.is_audited ? audited(plain_call, method.name, service.clerk) : plain_call;
+    const bool allowed = service.rights.allows(plain_call->peer(), method.allowed);
+    const CallPointer call =
+        method.is_audited || !allowed ? audited(plain_call, method.name, service.clerk) : plain_call;
     try {
+        if (!allowed) {
+            throw service.rights.refusal(method.name, method.allowed);
+        }
         method.run(service, call);
     } catch (const std::exception&) {
         call->answer(reply_for_exception());

@@ -22,6 +22,7 @@ public:
     struct Options {
         int steady_frames = 2;
         bool with_outline = false;
+        bool lift_first = false;
     };
 
     struct Sample {
@@ -30,7 +31,11 @@ public:
     };
 
     Turn(drivers::Camera& camera, Loan& loan, Options options, Report report)
-        : camera_(&camera), loan_(&loan), options_(options), report_(std::move(report)) {}
+        : camera_(&camera),
+          loan_(&loan),
+          options_(options),
+          report_(std::move(report)),
+          hand_is_down_(options.lift_first) {}
 
     /// Waits for a usable hand at rest. A second placement needs a lift first. `invitation` stands in for
     /// place_hand.
@@ -56,7 +61,7 @@ private:
     Report report_;
     json::object fields_;
     std::optional<imaging::Hint> told_;
-    bool hand_is_down_ = false;
+    bool hand_is_down_;
 };
 
 }  // namespace handspan::daemon

@@ -59,8 +59,11 @@ private:
                        {"record", proto::to_base64(record)},
                        {"replace", replace_},
                        {"threshold", proto::or_null(threshold_ ? threshold_ : subject.threshold)}});
+        const bool revived = !replace_ && reply.at("details").at("revision") != 1;
         return {.report = reply,
-                .text = "Imported " + details_text(reply.at("details")) + duplicate_warning(reply)};
+                .text = "Imported " + details_text(reply.at("details")) +
+                        (revived ? "Warning: this id had been deleted here.\n" : "") +
+                        duplicate_warning(reply)};
     }
 
     Outcome import_unless_there(const ExportedSubject& subject) try {
@@ -71,11 +74,16 @@ private:
         }
         json::object stored = service_.ask("Export", {{"subject", subject.id}, {"wrap", "none"}});
         const drivers::Bytes record = drivers::read_file(subject.file, proto::varlink::max_import_size);
-        if (take_record(stored) != rewrapped(record, proto::Wrapper::none)) {
+        const json::value details = stored.at("details");
+        const std::optional<double> threshold = threshold_ ? threshold_ : subject.threshold;
+        if (take_record(stored) != rewrapped(record, proto::Wrapper::none) ||
+            details.at("hands").as_array().empty() ||
+            (threshold && (details.at("threshold").is_null() ||
+                           details.at("threshold").to_number<double>() != threshold))) {
             throw;
         }
         ++unchanged_;
-        return {.report = stored, .text = "Already there: " + details_text(stored.at("details"))};
+        return {.report = stored, .text = "Already there: " + details_text(details)};
     }
 
     ServiceCall service_;

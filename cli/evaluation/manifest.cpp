@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <boost/algorithm/string/case_conv.hpp>
+#include <boost/nowide/utf/convert.hpp>
 #include <charconv>
 #include <map>
 #include <span>
@@ -18,7 +19,11 @@ constexpr std::size_t max_manifest_size = std::size_t{4} << 20;
 constexpr std::size_t max_manifest_rows = 4000;
 
 std::string lowered(const std::string& text) {
-    return boost::to_lower_copy(text, std::locale::classic());
+    using boost::nowide::utf::convert_string;
+    static const std::locale unicode("C.UTF-8");
+    const std::wstring lower =
+        boost::to_lower_copy(convert_string<wchar_t>(text.data(), text.data() + text.size()), unicode);
+    return convert_string<char>(lower.data(), lower.data() + lower.size());
 }
 
 class ManifestReader {

@@ -10,7 +10,8 @@ void lend_reader(Service& service, const CallPointer& call, const Parameters& pa
     const std::chrono::milliseconds timeout(
         parameters.integer("timeout_ms", 1, varlink::max_timeout.count()).value_or(usual.count()));
     service.reader.lend(call, timeout,
-                        {service.settings.steady_frames, parameters.flag("outline").value_or(false)},
+                        {service.settings.steady_frames, parameters.flag("outline").value_or(false),
+                         parameters.flag("lift_first").value_or(false)},
                         std::move(work));
 }
 

@@ -65,12 +65,13 @@ private:
 }  // namespace
 
 void enroll(Service& service, const CallPointer& call) {
-    const config::Settings& settings = service.settings;
+    config::Settings settings = service.settings;
     const Parameters parameters(*call,
                                 {"subject", "hand", "replace", "threshold", "timeout_ms", "wrap", "outline"});
     const Registry::Enrolment request = {.id = subject_in(parameters),
                                          .threshold = threshold_in(parameters),
                                          .replace = parameters.flag("replace").value_or(false)};
+    settings.matching.threshold = request.threshold.value_or(settings.matching.threshold);
     const auto wanted = parameters.choice<Wanted>(
         "hand", {{"any", {}}, {"left", {Hand::left}}, {"right", {Hand::right}}, {"both", {.hands = 2}}});
     const proto::Wrapper wrapper = wrapper_in(parameters);

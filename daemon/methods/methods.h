@@ -21,7 +21,7 @@ void audit(Service& service, const CallPointer& call);
 
 // What several of them share.
 
-/// Reads `timeout_ms` and `outline`. The default timeout is the setting, for each placement.
+/// Reads `timeout_ms`, `outline` and `lift_first`. The default timeout is the setting, for each placement.
 void lend_reader(Service& service, const CallPointer& call, const Parameters& parameters, int placements,
                  Reader::Work work);
 

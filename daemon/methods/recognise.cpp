@@ -23,7 +23,7 @@ json::object judge_placement(Turn& turn, Clerk& clerk, const config::Settings& s
 }  // namespace
 
 void verify(Service& service, const CallPointer& call) {
-    const Parameters parameters(*call, {"subject", "timeout_ms", "outline"});
+    const Parameters parameters(*call, {"subject", "timeout_ms", "outline", "lift_first"});
     lend_reader(
         service, call, parameters, 1,
         [&clerk = service.clerk, settings = service.settings, id = subject_in(parameters)](Turn& turn) {
@@ -36,7 +36,7 @@ void verify(Service& service, const CallPointer& call) {
 }
 
 void identify(Service& service, const CallPointer& call) {
-    lend_reader(service, call, Parameters(*call, {"timeout_ms", "outline"}), 1,
+    lend_reader(service, call, Parameters(*call, {"timeout_ms", "outline", "lift_first"}), 1,
                 [&clerk = service.clerk, settings = service.settings](Turn& turn) {
                     return judge_placement(turn, clerk, settings, &Registry::identify);
                 });

@@ -15,25 +15,27 @@ std::int64_t AuditTrail::add(const AuditEntry& entry) {
     return number;
 }
 
-void AuditTrail::complete(const AuditEntry& entry) {
+void AuditTrail::complete(const AuditEntry& entry, bool is_error) {
     database_->transact(Database::Durability::crash, [&] {
-        database_->run("UPDATE audit SET subject = ?, outcome = ? WHERE number = ?", entry.subject,
-                       entry.outcome, entry.number);
+        const std::int64_t like = is_error ? entry_to_share(entry) : 0;
+        if (like == 0) {
+            database_->run("UPDATE audit SET subject = ?, outcome = ? WHERE number = ?", entry.subject,
+                           entry.outcome, entry.number);
+        } else {
+            database_->run("DELETE FROM audit WHERE number = ?", entry.number);
+            database_->run(
+                "UPDATE audit SET count = count + 1, subject = iif(subject = ?, subject, '') WHERE number = "
+                "?",
+                entry.subject, like);
+        }
     });
 }
 
-void AuditTrail::add_refusal(const AuditEntry& entry) {
-    database_->transact(Database::Durability::crash, [&] {
-        const std::int64_t like = database_->run(
-            "SELECT number FROM (SELECT * FROM audit ORDER BY number DESC LIMIT 100) "
-            "WHERE uid = ? AND method = ? AND outcome = ? AND abs(time - ?) < 60 LIMIT 1",
-            entry.uid, entry.method, entry.outcome, entry.time.time_since_epoch().count());
-        if (like == 0) {
-            add(entry);
-        } else {
-            database_->run("UPDATE audit SET count = count + 1 WHERE number = ?", like);
-        }
-    });
+std::int64_t AuditTrail::entry_to_share(const AuditEntry& entry) {
+    return database_->run(
+        "SELECT iif(count(*) > 5, max(number), 0) FROM audit WHERE number > ? - 500 AND uid = ? AND method = "
+        "? AND outcome = ? AND abs(time - ?) < 60",
+        entry.number, entry.uid, entry.method, entry.outcome, entry.time.time_since_epoch().count());
 }
 
 std::vector<AuditEntry> AuditTrail::page(std::int64_t before, std::int64_t limit,

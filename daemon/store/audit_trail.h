@@ -22,17 +22,17 @@ public:
 
     /// Returns the entry's number.
     std::int64_t add(const AuditEntry& entry);
-    /// Sets the outcome and the subject of the entry with this number.
-    void complete(const AuditEntry& entry);
-    /// Counts it into a like entry of the last minute, so that a flood of refusals does not push out the
-    /// rest.
-    void add_refusal(const AuditEntry& entry);
+    /// Sets the outcome and the subject of the entry with this number. An error that one user repeats many
+    /// times a minute is counted into an earlier entry instead, so that a flood does not push out the rest.
+    void complete(const AuditEntry& entry, bool is_error);
 
     /// Newest first. An empty `subject` is any.
     [[nodiscard]] std::vector<AuditEntry> page(std::int64_t before, std::int64_t limit,
                                                const std::string& subject) const;
 
 private:
+    std::int64_t entry_to_share(const AuditEntry& entry);
+
     Database* database_;
     std::int64_t capacity_;
 };

@@ -73,6 +73,7 @@ Database::Database(std::filesystem::path path) : path_(std::move(path)), handle_
     handle_.reset(handle);
     check(result);
     sqlite3_busy_timeout(handle, lock_wait_ms);
+    sqlite3_db_config(handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
     script("PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY; PRAGMA trusted_schema = OFF");
 }
 
@@ -108,9 +109,12 @@ bool Database::empty_log() {
            SQLITE_OK;
 }
 
+void Database::empty_log_on_close() {
+    sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, nullptr);
+}
+
 void Database::fail_damaged(const std::string& detail) const {
-    throw StoreError(path_, "the store is damaged (" + detail +
-                                "). Restore it from a backup. To start empty instead, move it away.");
+    throw StoreError(path_, "the store is damaged (" + detail + "). " + restore_advice);
 }
 
 void Database::check(int result) const {

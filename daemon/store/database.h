@@ -22,6 +22,10 @@ public:
         : std::runtime_error(path.string() + ": " + problem) {}
 };
 
+constexpr const char* restore_advice =
+    "Move it and its -wal and -shm files away, and put a backup in its place. To start empty instead, move "
+    "the whole folder away.";
+
 class Database;
 
 class Statement {
@@ -82,6 +86,9 @@ public:
     void overwrite(const std::string& table, const char* column, std::int64_t row, ByteSpan bytes);
     /// Moves the write-ahead log into the file, and cuts it to nothing. False if that has to wait.
     bool empty_log();
+
+    /// Unless told to, closing leaves the log alone: it may belong to a file that a backup has replaced.
+    void empty_log_on_close();
 
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
     [[noreturn]] void fail_damaged(const std::string& detail) const;

@@ -10,7 +10,6 @@
 namespace handspan::daemon {
 namespace {
 
-constexpr const char* key_name = "handspan.key";
 constexpr std::string_view key_prefix = "handspan-key-1:";
 constexpr std::size_t max_key_file_size = 1024;
 constexpr std::size_t nonce_size = crypto_aead_xchacha20poly1305_ietf_NPUBBYTES;
@@ -23,15 +22,15 @@ const std::uint8_t* bytes_of(std::string_view text) {
 
 }  // namespace
 
-Key::Key(const std::filesystem::path& state, bool may_create) : path_(state / key_name) {
+Key::Key(const std::filesystem::path& state, bool may_create) : path_(state / file_name) {
     namespace fs = std::filesystem;
     if (sodium_init() < 0) {
         throw StoreError(path_,
                          "libsodium cannot start. Check that the system has a source of random numbers.");
     }
     if (const char* credentials = ::secure_getenv("CREDENTIALS_DIRECTORY");
-        credentials != nullptr && drivers::is_there(fs::path(credentials) / key_name)) {
-        path_ = fs::path(credentials) / key_name;
+        credentials != nullptr && drivers::is_there(fs::path(credentials) / file_name)) {
+        path_ = fs::path(credentials) / file_name;
     } else if (drivers::is_there(path_)) {
         // A copy from a backup may have come back readable.
         std::error_code not_ours;

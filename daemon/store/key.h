@@ -9,6 +9,8 @@ namespace handspan::daemon {
 /// The store's secret. It seals with XChaCha20-Poly1305, under a random nonce each time.
 class Key {
 public:
+    static constexpr const char* file_name = "handspan.key";
+
     /// Reads the systemd credential or else the file in `state`. Makes that file only if `may_create`.
     /// Throws StoreError.
     Key(const std::filesystem::path& state, bool may_create);

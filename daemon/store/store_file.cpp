@@ -31,36 +31,39 @@ constexpr const char* schema = R"(
 StoreFile::StoreFile(const std::filesystem::path& state) {
     namespace fs = std::filesystem;
     const fs::path file = state / "handspan.db";
-    const fs::path wal = state / "handspan.db-wal";
+    const fs::path draft = state / "handspan.db.new";
     drivers::make_private_folder(state);
     const drivers::Descriptor lock = drivers::lock_folder(state);
     const bool is_new = !drivers::is_there(file);
-    if (is_new && drivers::is_there(wal)) {
+    // A draft is made before the key, so it marks a first start that was cut off.
+    if (is_new && !drivers::is_there(draft) &&
+        (drivers::is_there(state / Key::file_name) || drivers::is_there(state / "handspan.db-wal"))) {
         throw StoreError(
             file,
-            "the store is missing, but its -wal file is there. Restore the store from a backup. To "
-            "start empty instead, move the -wal file away.");
+            "the store is missing, though its key or its log is there. Put a backup in its place, without an "
+            "old -wal file. To start empty instead, move the whole folder away.");
+    }
+    if (is_new) {
+        drivers::write_file(draft, "");
     }
     key_ = std::make_unique<Key>(state, is_new);
     if (is_new) {
-        create(file);
+        create(draft, file);
         log(LogLevel::info,
             "made an empty store in " + state.string() + "; back up its key " + key_->path().string());
     } else if (drivers::read_file_start(file, 1).empty()) {
         // SQLite would take it for a new one, and throw its log away.
-        throw StoreError(file,
-                         "the store is damaged (the file is empty). Restore it from a backup. To start empty "
-                         "instead, move it away.");
+        throw StoreError(file, std::string("the store is damaged (the file is empty). ") + restore_advice);
     }
+    fs::remove(draft);
     database_ = std::make_unique<Database>(file);
     check_format();
+    database_->empty_log_on_close();
     database_->script("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 4194304");
 }
 
 /// Under another name until it is whole, so that a crash leaves no file that looks damaged.
-void StoreFile::create(const std::filesystem::path& file) const {
-    const std::filesystem::path draft = file.string() + ".new";
-    drivers::write_file(draft, "");
+void StoreFile::create(const std::filesystem::path& draft, const std::filesystem::path& file) const {
     {
         Database database(draft);
         database.script("PRAGMA journal_mode = MEMORY");
@@ -72,7 +75,6 @@ void StoreFile::create(const std::filesystem::path& file) const {
         });
     }
     drivers::write_file(file, drivers::read_file(draft, largest_checked_whole));
-    std::filesystem::remove(draft);
 }
 
 void StoreFile::check_format() const {

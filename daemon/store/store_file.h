@@ -14,7 +14,7 @@ public:
     [[nodiscard]] const Key& key() const { return *key_; }
 
 private:
-    void create(const std::filesystem::path& file) const;
+    void create(const std::filesystem::path& draft, const std::filesystem::path& file) const;
     void check_format() const;
 
     std::unique_ptr<Key> key_;

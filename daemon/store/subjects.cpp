@@ -102,10 +102,12 @@ void Subjects::fail_damaged(const Subject& subject) const {
 Subject Subjects::put(const std::string& id, ByteSpan record, const Templates& hands,
                       std::optional<double> threshold) {
     return change(id, [&](Subject& subject) {
+        // A threshold that no longer opens its templates may have been tampered with.
+        subject.threshold = subject.hands.empty() ? std::nullopt : subject.threshold;
         records_.erase(subject.record_slot);
         subject.record_slot = records_.put(key_->seal(record, binding_of("record", subject)));
         subject.deleted = false;
-        subject.threshold = threshold;
+        subject.threshold = threshold ? threshold : subject.threshold;
         subject.failures = {};
         subject.hands = hands;
     });

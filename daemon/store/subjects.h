@@ -48,6 +48,7 @@ public:
     [[nodiscard]] Bytes record_of(const Subject& subject) const;
     [[noreturn]] void fail_damaged(const Subject& subject) const;
 
+    /// Without a threshold, a subject that is replaced keeps its own.
     Subject put(const std::string& id, ByteSpan record, const imaging::Templates& hands,
                 std::optional<double> threshold);
     Subject set_threshold(const std::string& id, std::optional<double> threshold);

@@ -39,6 +39,8 @@ Device::Device(EventLoop& loop, Attached camera, std::size_t function_index)
     libusb_set_auto_detach_kernel_driver(handle(), 1);
     control_claim_ = claim(function().control_interface);
     streaming_claim_ = claim(function().streaming_interface);
+    // A service that was killed never told the camera to stop. One that has no other setting may refuse.
+    libusb_set_interface_alt_setting(handle(), function().streaming_interface, 0);
 }
 
 /// With a handle that it opened itself, libusb 1.0.26 can abort in libusb_close after an unplug (its bug

@@ -33,12 +33,12 @@ uvc::Assembler Session::assembler_for(const uvc::Mode& mode) {
     return {mode.layout, mode.size,
             [this, mode](Bytes& frame) {
                 delivered_ = true;
-                dropped_since_good_ = false;
+                dropped_since_good_ = 0;
                 last_good_ = Clock::now();
                 exchange_->put(mode.layout, mode.size, frame);
             },
             [this] {
-                dropped_since_good_ = true;
+                ++dropped_since_good_;
                 exchange_->count_dropped();
             }};
 }
@@ -74,7 +74,7 @@ bool Session::serve_until(const std::stop_token& stop, const std::function<bool(
         stream_->check();
         if (now - last_good_ > std::max<Seconds>(delivered_ ? stall_time : first_frame_time, frames_time)) {
             throw failing(device_->camera(),
-                          dropped_since_good_ ? "sends no whole frames" : "sends no frames");
+                          dropped_since_good_ > 0 ? "sends no whole frames" : "sends no frames");
         }
     }
     return !stop.stop_requested();

@@ -16,8 +16,8 @@ public:
     /// Serves frames until a stop is requested. Calls `on_sound` once the stream has proved itself.
     void run(const std::stop_token& stop, ControlWishes& wishes, const std::function<void()>& on_sound);
 
-    /// Whether frames came, but none of them whole.
-    [[nodiscard]] bool only_damaged() const { return !delivered_ && dropped_since_good_; }
+    /// Whether frame after frame came, but none of them whole.
+    [[nodiscard]] bool only_damaged() const { return !delivered_ && dropped_since_good_ > 2; }
 
 private:
     uvc::Assembler assembler_for(const uvc::Mode& mode);
@@ -29,7 +29,7 @@ private:
     Exchange* exchange_;
     const CameraLog* log_;
     bool delivered_ = false;
-    bool dropped_since_good_ = false;
+    int dropped_since_good_ = 0;
     Clock::time_point last_good_;
     std::unique_ptr<VideoStream> stream_;
     uvc::Mode mode_;

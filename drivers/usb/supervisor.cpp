@@ -13,6 +13,11 @@ constexpr int quiet_failures = 2;
 constexpr std::chrono::milliseconds first_back_off{500};
 constexpr std::chrono::milliseconds longest_back_off{30000};
 
+/// Stalling every probe is a common way to wedge.
+bool may_be_wedged(const CameraError& error) {
+    return error.state() == CameraState::failing || error.state() == CameraState::no_format;
+}
+
 std::chrono::milliseconds back_off_after(int failures) {
     return std::min(first_back_off * (1 << std::clamp(failures - quiet_failures - 1, 0, 8)),
                     longest_back_off);
@@ -64,7 +69,7 @@ void Supervisor::look(const std::stop_token& stop) {
         if (std::ranges::count(cameras, camera.node, &Attached::node) == 0) {
             throw unplugged(camera);
         }
-        if (++plug_.failures <= quiet_failures && state == CameraState::failing) {
+        if (++plug_.failures <= quiet_failures && may_be_wedged(error)) {
             return;
         }
         plug_.fault = error;
@@ -74,7 +79,7 @@ void Supervisor::look(const std::stop_token& stop) {
 }
 
 void Supervisor::use(const Attached& camera, const std::stop_token& stop) {
-    if (plug_.modes.empty() || plug_.fault) {
+    if (plug_.modes.empty()) {
         plug_.modes = modes_for(camera.description, options_.mode);
         const std::size_t function = plug_.modes.at(0).function;
         std::erase_if(plug_.modes, [&](const uvc::Mode& mode) { return mode.function != function; });
@@ -88,7 +93,7 @@ void Supervisor::use(const Attached& camera, const std::stop_token& stop) {
             stream(device, stop);
             return;
         } catch (const CameraError& error) {
-            if (error.state() != CameraState::failing) {
+            if (!may_be_wedged(error)) {
                 throw;
             }
             const bool first = plug_.failures == 0;
@@ -112,6 +117,7 @@ void Supervisor::stream(Device& device, const std::stop_token& stop) {
         // A bus that grants a mode may still lose a part of every frame.
         if (auto lighter = lighter_modes(modes, options_.keep_size);
             session.only_damaged() && !lighter.empty()) {
+            log_.warning("no frame of " + text_of(modes[0]) + " arrives whole, so a lighter mode is tried");
             plug_.modes = std::move(lighter);
         }
         throw;

@@ -4,6 +4,8 @@
 
 namespace handspan::drivers::usb {
 
+constexpr int max_undecodable_in_a_row = 30;
+
 UsbCamera::UsbCamera(const CameraSpec& spec, const Options& options, const CameraLog& log)
     : decoder_(options.colour), thread_([this, spec, options, log](const std::stop_token& stop) {
           Supervisor(spec, options, exchange_, log).run(stop);
@@ -27,6 +29,13 @@ cv::Mat UsbCamera::next_frame(std::chrono::milliseconds timeout) {
     cv::Mat pixels = decoder_.decode(frame_);
     if (pixels.empty()) {
         exchange_.count_undecodable();
+    }
+    undecodable_in_a_row_ = pixels.empty() ? undecodable_in_a_row_ + 1 : 0;
+    if (undecodable_in_a_row_ >= max_undecodable_in_a_row) {
+        undecodable_in_a_row_ = 0;
+        throw CameraError(CameraState::failing, status().name +
+                                                    " sends MJPEG frames that cannot be decoded. Set another "
+                                                    "format or size under [camera], or check the cable.");
     }
     return pixels;
 }

@@ -20,6 +20,7 @@ public:
 private:
     Exchange exchange_;
     Prompt prompt_ = Prompt::nothing;
+    int undecodable_in_a_row_ = 0;
     uvc::RawFrame frame_;
     uvc::FrameDecoder decoder_;
     std::jthread thread_;

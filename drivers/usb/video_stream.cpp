@@ -9,9 +9,10 @@ namespace {
 constexpr std::size_t bytes_in_flight = std::size_t{12} << 20;
 constexpr std::size_t max_bulk_transfer = std::size_t{3} << 20;
 constexpr std::size_t max_bulk_transfers = 32;
-/// On a high-speed bus these hold 64 ms, which is how long the thread may be kept waiting.
-constexpr std::size_t max_isochronous_transfers = 16;
-constexpr int packets_per_transfer = 32;
+/// On a high-speed bus this is 64 ms, which is how long the thread may be kept waiting.
+constexpr std::size_t packets_in_flight = 512;
+/// The kernel needs each isochronous buffer in one piece, and large pieces get scarce.
+constexpr std::size_t usual_isochronous_transfer = std::size_t{128} << 10;
 /// Failed transfers come back at once, so trying for ever would take a whole core.
 constexpr int max_failures_in_a_row = 100;
 constexpr std::chrono::milliseconds cancel_time{1000};
@@ -30,16 +31,17 @@ VideoStream::VideoStream(Device& device, const uvc::Setting& setting, std::size_
                      setting.packet_bytes),
       assembler_(std::move(assembler)) {
     const std::size_t packet = setting.packet_bytes;
-    const std::size_t size = setting.bulk ? std::min(payload_bytes_, max_bulk_transfer / packet * packet)
-                                          : packet * packets_per_transfer;
+    const std::size_t packets = std::clamp<std::size_t>(usual_isochronous_transfer / packet, 4, 32);
+    const std::size_t size =
+        setting.bulk ? std::min(payload_bytes_, max_bulk_transfer / packet * packet) : packet * packets;
     const std::size_t count =
-        std::min(bytes_in_flight / size, setting.bulk ? max_bulk_transfers : max_isochronous_transfers);
+        std::min(bytes_in_flight / size, setting.bulk ? max_bulk_transfers : packets_in_flight / packets);
     if (setting.number != 0) {
         device.select(setting.number);
     }
     try {
         while (transfers_.size() < count) {
-            submit_new(size, setting.bulk ? 0 : packets_per_transfer);
+            submit_new(size, setting.bulk ? 0 : static_cast<int>(packets));
         }
     } catch (const std::exception&) {
         stop();

@@ -35,7 +35,7 @@ struct MatchModel {
 };
 
 constexpr MatchModel fitted_model = {
-    {0.124F, 0.079F, 0.397F, 0.143F, 0.108F, 0.326F, 1.22F, 2.07F}, {3.53F, 0.259F}, {3.05F, 0.275F}};
+    {0.117F, 0.084F, 0.407F, 0.142F, 0.111F, 0.329F, 1.41F, 2.13F}, {3.62F, 0.254F}, {3.14F, 0.265F}};
 
 struct Comparison {
     double score = 0;  ///< To one decimal.

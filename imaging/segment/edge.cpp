@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 #include "imaging/tuning.h"
 
@@ -10,6 +11,11 @@ namespace {
 
 constexpr int profile_reach = 6;
 constexpr float brightness_discount = 0.75F;
+
+const std::uint8_t* pixel_at(const cv::Mat& frame, Vec at) {
+    return frame.ptr(std::clamp(cvRound(at.y), 0, frame.rows - 1),
+                     std::clamp(cvRound(at.x), 0, frame.cols - 1));
+}
 
 template <int channels>
 void sample_bilinear(const cv::Mat& frame, cv::Vec3f weights, Vec from, Vec step, std::span<float> values) {
@@ -37,16 +43,34 @@ void sample_bilinear(const cv::Mat& frame, cv::Vec3f weights, Vec from, Vec step
 }
 
 /// Where a profile falls, in steps from its middle. A centre of mass does not jump as a maximum would.
-float centre_of_fall(std::span<const float> profile) {
+///
+/// Skin dims as it curves away from the light, so on a dark ground the steepest fall lies inside the hand, by
+/// more on the shaded side. Taking each fall as a share of the light there finds where the skin ends.
+float centre_of_fall(std::span<const float> profile, float light_gain) {
+    const auto [lowest, highest] = std::ranges::minmax(profile);
+    const float gain_per_level = light_gain / (highest - lowest + 1);
     float total = 0;
     float moment = 0;
     for (int i = 1; i < 2 * profile_reach; ++i) {
-        const float fall = std::max(profile[i - 1] - profile[i + 1], 0.0F);
+        // The light is read on the inner side, so that a sharp edge stays where it is.
+        const float light = 1 + (profile[i - 1] - lowest) * gain_per_level;
+        const float fall = std::max(profile[i - 1] - profile[i + 1], 0.0F) / light;
         const float weight = fall * fall * fall;
         total += weight;
         moment += weight * static_cast<float>(i - profile_reach);
     }
     return total > 0 ? moment / total : 0;
+}
+
+/// How much brighter than the ground the hand is here, in multiples of the ground; 0 if it is not.
+float light_gain(const cv::Mat& frame, Vec centre, Vec outward) {
+    const auto light_at = [&](Vec at) {
+        const std::uint8_t* pixel = pixel_at(frame, at);
+        return static_cast<float>(std::accumulate(pixel, pixel + frame.channels(), 0)) /
+                   static_cast<float>(frame.channels()) +
+               static_cast<float>(tuning::log_luma_offset);
+    };
+    return std::max(light_at(centre - outward) / light_at(centre + outward) - 1, 0.0F);
 }
 
 /// A five-point parabola fit: unlike an average, it does not pull tips and webs in.
@@ -64,13 +88,9 @@ Outline fitted(const Outline& outline) {
 
 cv::Vec3f colour_step(const cv::Mat& frame, Vec centre, Vec outward) {
     cv::Vec3f step;
-    const auto pixel_at = [&](Vec at) {
-        return frame.ptr(std::clamp(cvRound(at.y), 0, frame.rows - 1),
-                         std::clamp(cvRound(at.x), 0, frame.cols - 1));
-    };
     for (const float share : {0.6F, 1.0F}) {
-        const std::uint8_t* inside = pixel_at(centre - outward * share);
-        const std::uint8_t* outside = pixel_at(centre + outward * share);
+        const std::uint8_t* inside = pixel_at(frame, centre - outward * share);
+        const std::uint8_t* outside = pixel_at(frame, centre + outward * share);
         for (int channel = 0; channel < frame.channels(); ++channel) {
             step[channel] += static_cast<float>(inside[channel] - outside[channel]) / 2;
         }
@@ -104,7 +124,7 @@ Outline refine_edge(const cv::Mat& frame, const Outline& rough, float cell_size)
             const Vec outward = normal_at(guide, i, turn) * step;
             std::array<float, 2 * profile_reach + 1> profile{};
             EdgeProbe(frame, edge[i], outward * (profile_reach - 1)).sample_line(edge[i], outward, profile);
-            edge[i] += outward * centre_of_fall(profile);
+            edge[i] += outward * centre_of_fall(profile, light_gain(frame, edge[i], outward * profile_reach));
         }
     }
     return fitted(edge);

@@ -27,7 +27,8 @@ std::vector<Enrolled> enrolments(std::uint32_t first, std::uint32_t end) {
     std::vector<Enrolled> batch;
     for (std::uint32_t seed = first; seed < end; ++seed) {
         const proto::View view = simulated_view(seed);
-        batch.push_back({"subject-" + std::to_string(seed), write_record_file({{view, view, view}}, proto::Wrapper::tlv),
+        batch.push_back({"subject-" + std::to_string(seed),
+                         write_record_file({{view, view, view}}, proto::Wrapper::tlv),
                          imaging::templates_in(write_record_file({{view}}, proto::Wrapper::none))});
     }
     return batch;
@@ -39,7 +40,8 @@ void fill(const std::string& state, std::uint32_t count) {
     daemon::Subjects subjects(file);
     for (std::uint32_t first = 0; first < count; first += batch_size) {
         const std::uint32_t end = std::min(first + batch_size, count);
-        std::array halves = {std::async(enrolments, first, (first + end) / 2), std::async(enrolments, (first + end) / 2, end)};
+        std::array halves = {std::async(enrolments, first, (first + end) / 2),
+                             std::async(enrolments, (first + end) / 2, end)};
         file.database().transact(daemon::Database::Durability::crash, [&] {
             for (auto& half : halves) {
                 for (const Enrolled& one : half.get()) {
@@ -55,7 +57,8 @@ void measure_searches(const std::string& state, std::uint32_t count, json::objec
     constexpr std::uint32_t probes = 200;
     daemon::Registry registry(state, {});
     std::vector<double> times;
-    std::map<std::string, int> outcomes = {{"found", 0}, {"missed", 0}, {"mistaken", 0}, {"strangers_accepted", 0}};
+    std::map<std::string, int> outcomes = {
+        {"found", 0}, {"missed", 0}, {"mistaken", 0}, {"strangers_accepted", 0}};
     for (std::uint32_t i = 0; i < probes; ++i) {
         const std::uint32_t seed = count / probes * i;
         const imaging::HandTemplate probe = imaging::templates_in(simulated_record(seed, 2)).at(0);
@@ -64,10 +67,13 @@ void measure_searches(const std::string& state, std::uint32_t count, json::objec
         times.push_back(milliseconds_since(start));
         const char* failure = found.empty() ? "missed" : "mistaken";
         ++outcomes[found == "subject-" + std::to_string(seed) ? "found" : failure];
-        outcomes["strangers_accepted"] += registry.identify(imaging::templates_in(simulated_record(count + i)).at(0)).match ? 1 : 0;
+        outcomes["strangers_accepted"] +=
+            registry.identify(imaging::templates_in(simulated_record(count + i)).at(0)).match ? 1 : 0;
     }
     std::ranges::sort(times);
-    report.insert({{"probes", probes}, {"identify_median_ms", times[probes / 2]}, {"identify_slowest_ms", times.back()}});
+    report.insert({{"probes", probes},
+                   {"identify_median_ms", times[probes / 2]},
+                   {"identify_slowest_ms", times.back()}});
     report.insert(outcomes.begin(), outcomes.end());
 }
 
@@ -88,7 +94,8 @@ int main(int argc, char** argv) try {
     const auto count = static_cast<std::uint32_t>(std::stoul(argc > 1 ? argv[1] : "100000"));
     const tests::Scratch scratch;
     tests::fill(scratch / "state", count);
-    json::object report = {{"subjects", count}, {"store_mib", std::filesystem::file_size(scratch / "state/handspan.db") >> 20}};
+    json::object report = {{"subjects", count},
+                           {"store_mib", std::filesystem::file_size(scratch / "state/handspan.db") >> 20}};
     tests::measure_service(scratch / "state", report);
     tests::measure_searches(scratch / "state", count, report);
     std::cout << proto::to_json_text(report) << '\n';

@@ -148,7 +148,7 @@ TEST_F(Evaluate, ReadsWhatSpreadsheetsSave) {
     const json::object expected = run(plain).report;
     const std::string windows =
         "Hands, kiosk 4;;\r\n;;\r\nFile; SUBJECT "
-        ";Ppcm\r\n\"<11>.bir\";Jos\xE9;23,6\r\n.\\<12>.bir;\"jos\xE9\"\r\n;;\r\n"
+        ";Ppcm\r\n\"<11>.bir\";Jos\xE9;23,6\r\n.\\<12>.bir;\"JOS\xC9\"\r\n;;\r\n"
         "<21>.bir;Jos\xE8;\r\n<22>.bir;Jos\xE8;\r\nblank.pgm;;\r\n";
     std::string utf16 = "\xFF\xFE";
     for (const char letter : windows) {

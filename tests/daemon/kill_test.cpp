@@ -37,7 +37,8 @@ public:
                 parameters["record"] = proto::to_base64(pending_->record);
             }
             const json::object reply = client.call(pending_->method, parameters);
-            subjects_[id] = {subjects_[id].revision + 1, worker == 0 ? record_bytes(reply) : pending_->record};
+            subjects_[id] = {subjects_[id].revision + 1,
+                             worker == 0 ? record_bytes(reply) : pending_->record};
             ++acknowledged[pending_->method];
             pending_.reset();
         }
@@ -50,7 +51,8 @@ public:
         if (pending_) {
             const daemon::Subject subject = store.find(pending_->id);
             if (Expected& expected = subjects_[subject.id]; subject.revision == expected.revision + 1) {
-                expected = {subject.revision, pending_->method == "Enroll" ? store.record_of(subject) : pending_->record};
+                expected = {subject.revision,
+                            pending_->method == "Enroll" ? store.record_of(subject) : pending_->record};
                 ++landed_unanswered;
             }
             pending_.reset();
@@ -60,7 +62,8 @@ public:
             ASSERT_EQ(subject.revision, expected.revision) << id;
             ASSERT_EQ(subject.deleted, expected.record.empty()) << id;
             ASSERT_TRUE(subject.deleted || (store.record_of(subject) == expected.record &&
-                                            subject.hands == imaging::templates_in(expected.record))) << id;
+                                            subject.hands == imaging::templates_in(expected.record)))
+                << id;
         }
     }
 
@@ -74,8 +77,9 @@ private:
         proto::Bytes record;
     };
 
-    std::vector<proto::Bytes> records_ = {simulated_record(1), simulated_record(2), simulated_record(3),
-                                          write_record_file({std::vector(9, simulated_view(4))}, proto::Wrapper::tlv)};
+    std::vector<proto::Bytes> records_ = {
+        simulated_record(1), simulated_record(2), simulated_record(3),
+        write_record_file({std::vector(9, simulated_view(4))}, proto::Wrapper::tlv)};
     std::map<std::string, Expected> subjects_;
     std::optional<Change> pending_;
 };
@@ -90,7 +94,8 @@ void check_copy(const std::string& state, std::span<Ledger> ledgers) {
         ledger.check(store);
     }
     for (const std::string shelf : {"records", "templates"}) {
-        ASSERT_EQ(file.database().run("SELECT count(*) FROM " + shelf + " WHERE sealed != zeroblob(length(sealed))"),
+        ASSERT_EQ(file.database().run("SELECT count(*) FROM " + shelf +
+                                      " WHERE sealed != zeroblob(length(sealed))"),
                   file.database().run("SELECT count(*) FROM subjects WHERE NOT deleted"));
     }
 }
@@ -98,8 +103,10 @@ void check_copy(const std::string& state, std::span<Ledger> ledgers) {
 /// HANDSPAN_KILLS makes it a soak test.
 TEST(Kills, LoseNoAcknowledgedChangeAndLeaveNoneHalfDone) {
     const Scratch scratch;
-    drivers::write_png(scratch / "hand.png", drivers::SimulatedReader({.frame = {480, 360}, .ppcm = 17}).picture({1, 1}));
-    const std::string arguments = "--camera replay:" + scratch / "hand.png" + " --state " + scratch / "state" + " --config " +
+    drivers::write_png(scratch / "hand.png",
+                       drivers::SimulatedReader({.frame = {480, 360}, .ppcm = 17}).picture({1, 1}));
+    const std::string arguments = "--camera replay:" + scratch / "hand.png" + " --state " +
+                                  scratch / "state" + " --config " +
                                   scratch.write("a.toml", "enroll.placements = 1\ncapture.steady_frames = 2");
     std::mt19937 random(1);
     std::array<Ledger, 2> ledgers;
@@ -116,8 +123,10 @@ TEST(Kills, LoseNoAcknowledgedChangeAndLeaveNoneHalfDone) {
     }
     EXPECT_GT(ledgers[1].acknowledged["Delete"], 0);
     for (const Ledger& ledger : ledgers) {
-        std::cout << "figure: " << kills << " kills; acknowledged " << testing::PrintToString(ledger.acknowledged) << "; cut off "
-                  << testing::PrintToString(ledger.interrupted) << ", of which whole " << ledger.landed_unanswered << '\n';
+        std::cout << "figure: " << kills << " kills; acknowledged "
+                  << testing::PrintToString(ledger.acknowledged) << "; cut off "
+                  << testing::PrintToString(ledger.interrupted) << ", of which whole "
+                  << ledger.landed_unanswered << '\n';
     }
 }
 

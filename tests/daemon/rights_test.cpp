@@ -20,21 +20,27 @@ protected:
         // The build folder may be closed to them.
         fs::permissions(scratch / "", fs::perms::all);
         fs::copy(program("handspan"), scratch / "handspan");
-        daemon = std::make_unique<Daemon>("--camera sim --config " + scratch.write("a.toml", "[groups]\nuse = 'games'\nenroll = 'mail'\ntech = '64123'"));
+        daemon = std::make_unique<Daemon>(
+            "--camera sim --config " +
+            scratch.write("a.toml", "[groups]\nuse = 'games'\nenroll = 'mail'\ntech = '64123'"));
         fs::permissions(fs::path(daemon->socket()).parent_path(), fs::perms::all);
     }
 
     [[nodiscard]] CommandResult run_as(const std::string& groups, const std::string& arguments) const {
-        return shell("cd " + scratch / "" + " && setpriv --reuid=64100 " + groups + " ./handspan " + arguments + " --socket " + daemon->socket());
+        return shell("cd " + scratch / "" + " && setpriv --reuid=64100 " + groups + " ./handspan " +
+                     arguments + " --socket " + daemon->socket());
     }
 
     /// The commands that are not refused.
     [[nodiscard]] std::string allowed_to(const std::string& groups) const {
         std::string allowed;
-        for (const std::string command : {"status", "capture --timeout-ms 1 -o a.bir", "verify a", "identify --timeout-ms 1", "enroll a --timeout-ms 1",
-                                          "list", "adjust a", "delete a", "export a -o a.bir", "import b b.bir", "audit"}) {
+        for (const std::string command :
+             {"status", "capture --timeout-ms 1 -o a.bir", "verify a", "identify --timeout-ms 1",
+              "enroll a --timeout-ms 1", "list", "adjust a", "delete a", "export a -o a.bir",
+              "import b b.bir", "audit"}) {
             const CommandResult result = run_as(groups, command + " --json");
-            const bool refused = proto::text_at(json::parse(result.out).as_object(), "error") == "PermissionDenied";
+            const bool refused =
+                proto::text_at(json::parse(result.out).as_object(), "error") == "PermissionDenied";
             EXPECT_EQ(result.status == 3, refused) << result.err;
             allowed += refused ? "" : command.substr(0, command.find(' ')) + " ";
         }
@@ -47,11 +53,13 @@ protected:
 
 TEST_F(OtherUsers, MayDoWhatTheirGroupsAllow) {
     const proto::Bytes record = simulated_record(1);
-    std::filesystem::permissions(scratch.write("b.bir", {record.begin(), record.end()}), std::filesystem::perms::all);
+    std::filesystem::permissions(scratch.write("b.bir", {record.begin(), record.end()}),
+                                 std::filesystem::perms::all);
     EXPECT_EQ(allowed_to("--regid=64100 --clear-groups"), "");
     EXPECT_EQ(allowed_to("--regid=64100 --groups=64123"), "status ");
     EXPECT_EQ(allowed_to("--regid=games --clear-groups"), "status capture verify identify ");
-    EXPECT_EQ(allowed_to("--regid=64100 --groups=5,mail"), "status capture verify identify enroll list adjust delete export import audit ");
+    EXPECT_EQ(allowed_to("--regid=64100 --groups=5,mail"),
+              "status capture verify identify enroll list adjust delete export import audit ");
 }
 
 TEST_F(OtherUsers, AreToldTheMissingGroupAndShowInTheAuditTrail) {
@@ -65,12 +73,13 @@ TEST_F(OtherUsers, AreToldTheMissingGroupAndShowInTheAuditTrail) {
 TEST_F(OtherUsers, MayDoEverythingWithAServiceOfTheirOwnEvenWithoutAHome) {
     std::filesystem::copy(program("handspand"), scratch / "handspand");
     const auto run_own = [&](const std::string& home) {
-        return shell("cd " + scratch / "" + " && env -u XDG_STATE_HOME HOME=" + home +
-                     " setpriv --reuid=64100 --regid=64100 --clear-groups sh -c '"
-                     "touch own.toml;"
-                     "./handspand --camera sim --socket s --config own.toml & "
-                     "for i in $(seq 600); do ./handspan status --socket s >/dev/null 2>&1 && break; sleep 0.1; done;"
-                     "./handspan capture -o a.bir --socket s; ./handspan import a a.bir --socket s; kill $!; wait'");
+        return shell(
+            "cd " + scratch / "" + " && env -u XDG_STATE_HOME HOME=" + home +
+            " setpriv --reuid=64100 --regid=64100 --clear-groups sh -c '"
+            "touch own.toml;"
+            "./handspand --camera sim --socket s --config own.toml & "
+            "for i in $(seq 600); do ./handspan status --socket s >/dev/null 2>&1 && break; sleep 0.1; done;"
+            "./handspan capture -o a.bir --socket s; ./handspan import a a.bir --socket s; kill $!; wait'");
     };
     EXPECT_THAT(run_own(scratch / "").out, HasSubstr("Imported \"a\""));
     EXPECT_TRUE(std::filesystem::exists(scratch / ".local/state/handspan/handspan.db"));

@@ -65,6 +65,28 @@ TEST_F(Store, AMissingOrWrongKeyIsRefused) {
     expect_refusal("not a key");
 }
 
+TEST_F(Store, AMissingFileIsNotReplacedByAnEmptyOne) {
+    std::filesystem::remove(file);
+    expect_refusal("store is missing");
+}
+
+TEST_F(Store, ABackupIsNotSpoiledByTheLogOfTheFileItReplaced) {
+    const std::string backup = tests::contents(file);
+    std::string log;
+    {
+        Registry registry = open();
+        for (int i = 0; i < 30; ++i) {
+            registry.enroll({std::to_string(i), simulated_record(3)});
+        }
+        registry.erase("alice");
+        registry.enroll({"fay", simulated_record(4)});
+        log = tests::contents(file + "-wal");
+    }
+    drivers::write_file(file, backup);
+    drivers::write_file(file + "-wal", log);
+    expect_refusal("-wal");
+}
+
 TEST_F(Store, AKeyThatWentThroughAnEditorWorks) {
     const std::string text = tests::contents(key);
     drivers::write_file(key, "\xEF\xBB\xBF" + text.substr(0, text.size() - 1) + " \r\n\r\n");
@@ -116,6 +138,8 @@ TEST_F(Store, AnotherMatchersTemplatesAreMadeAnew) {
 TEST_F(Store, RevisionsRiseThroughDeletion) {
     Registry registry = open();
     EXPECT_EQ(registry.set_threshold("alice", 40).revision, 2);
+    EXPECT_EQ(
+        registry.enroll({.id = "bob", .record = simulated_record(2), .replace = true}).subject.threshold, 50);
     EXPECT_EQ(registry.erase("alice").revision, 3);
     EXPECT_TRUE(open().subjects().find("alice").deleted);
     EXPECT_FALSE(registry.identify(probe(1)).match);
@@ -167,18 +191,27 @@ TEST_F(Store, AnotherProgramsChangesAreSeen) {
     EXPECT_EQ(first.identify(probe(3)).subject, "carol");
 }
 
-TEST_F(Store, TheAuditTrailIsBoundedAndRefusalsShareEntries) {
+TEST_F(Store, TheAuditTrailIsBoundedAndAFloodOfErrorsPushesNothingOut) {
     settings.audit_entries = 100;
     Registry registry = open();
     for (int i = 0; i < 250; ++i) {
         registry.audit().add({.time = now(), .pid = i, .method = "List", .outcome = "done"});
-        registry.audit().add_refusal(
-            {.time = now(), .uid = 7, .method = "List", .outcome = "PermissionDenied"});
+    }
+    EXPECT_EQ(registry.audit().page(INT64_MAX, 1000, "").size(), 100);
+    for (int i = 0; i < 250; ++i) {
+        AuditEntry entry = {.time = now(),
+                            .uid = 7,
+                            .method = "Verify",
+                            .subject = std::to_string(i),
+                            .outcome = "unfinished"};
+        entry.number = registry.audit().add(entry);
+        entry.outcome = "NoSuchSubject";
+        registry.audit().complete(entry, true);
     }
     const std::vector<AuditEntry> entries = registry.audit().page(INT64_MAX, 1000, "");
-    EXPECT_EQ(entries.size(), 100);
-    EXPECT_EQ(entries[0].pid, 249);
-    EXPECT_EQ(std::ranges::count(entries, 7, &AuditEntry::uid), 1);
+    EXPECT_EQ(entries.at(0).count, 245);
+    EXPECT_EQ(entries.at(0).subject, "");
+    EXPECT_EQ(entries.at(6).pid, 249);
 }
 
 TEST_F(Store, DeletingLeavesNoSealedByteInTheFileOrItsLog) {

@@ -156,14 +156,15 @@ TEST(RealHandsMatch, WithTheirOwnHandLeftOutOfTheFit) {
         a.measures.has_size = 0;
         shapes.push_back(held_out.score(a, b));
     });
-    EXPECT_LE(shown("one against one", pairs).eer.value, 0.035);
+    EXPECT_LE(shown("one against one", pairs).eer.value, 0.02);
     EXPECT_LE(shown("shape only", shapes).eer.value, 0.05);
     EXPECT_LE(shown("one against three", against_enrolments(samples, held_out)).false_rejects.value, 0.1);
 
     for (const double threshold : {10, 20}) {
         const double seen = error_rates(pairs, threshold).value_or(ErrorRates()).false_matches.value;
         std::cout << "figure: false matches at " << threshold << ": " << seen << '\n';
-        EXPECT_NEAR(-10 * std::log10(seen), threshold, 4);
+        // The promise may be cautious, but not much too bold.
+        EXPECT_THAT(-10 * std::log10(seen) - threshold, testing::AllOf(testing::Gt(-2), testing::Lt(7)));
     }
 }
 

@@ -13,11 +13,13 @@ inline imaging::Outline outline_of(const drivers::DrawnHand& hand) {
     using imaging::Vec;
     const auto distance = [&](Vec at) { return std::max(hand.distance(at), at.x - 135); };
     imaging::Outline outline = {hand.tip(2)};
-    while (outline.size() < 50 || (imaging::length_of(outline.back() - outline[0]) > 1.2F && outline.size() < 3000)) {
+    while (outline.size() < 50 ||
+           (imaging::length_of(outline.back() - outline[0]) > 1.2F && outline.size() < 3000)) {
         Vec at = outline.back();
         for (int round = 0; round < 3; ++round) {
             const float here = distance(at);
-            const Vec out = imaging::unit({distance(at + Vec(0.05F, 0)) - here, distance(at + Vec(0, 0.05F)) - here});
+            const Vec out =
+                imaging::unit({distance(at + Vec(0.05F, 0)) - here, distance(at + Vec(0, 0.05F)) - here});
             at += round == 0 ? Vec(-out.y, out.x) : -out * here;
         }
         outline.push_back(at);
@@ -25,7 +27,8 @@ inline imaging::Outline outline_of(const drivers::DrawnHand& hand) {
     return outline;
 }
 
-inline proto::View view_of(imaging::Outline outline_mm, double ppcm = 45, proto::ChainCode code = proto::ChainCode::eight_way) {
+inline proto::View view_of(imaging::Outline outline_mm, double ppcm = 45,
+                           proto::ChainCode code = proto::ChainCode::eight_way) {
     for (imaging::Vec& point : outline_mm) {
         point *= ppcm / 10;
     }

@@ -54,7 +54,7 @@ TEST_P(UnpluggedAt, TheServiceComesBack) {
 
 INSTANTIATE_TEST_SUITE_P(Usb, UnpluggedAt,
                          testing::Values("open", "claim 1", "probe 26", "commit", "setting 4", "submit",
-                                         "control", "cancel", "setting 0", "reset"),
+                                         "control", "cancel", "stop", "reset"),
                          [](const auto& test) {
                              return test.param.substr(0, test.param.find(' ')) + std::to_string(test.index);
                          });
@@ -93,7 +93,7 @@ TEST_F(OnUsb, TheKernelsDriverIsDetachedAndGivenBack) {
     EXPECT_EQ(plugged.count("attach"), 0);
     EXPECT_EQ(daemon->stop(SIGTERM), 0);
     EXPECT_EQ(plugged.events().back(), "attach");
-    EXPECT_EQ(plugged.count("setting 0"), 1);
+    EXPECT_EQ(plugged.count("setting 0"), 2);
 }
 
 TEST_F(OnUsb, AStalledStreamIsRestartedWithinTheCall) {
@@ -113,6 +113,23 @@ TEST_F(OnUsb, AWedgedCameraIsResetWithinTheCall) {
     EXPECT_TRUE(captures());
     EXPECT_EQ(plugged.count("reset"), 1);
     EXPECT_EQ(plugged.count("open"), 2);
+}
+
+TEST_F(OnUsb, ACameraThatStallsEveryProbeIsReset) {
+    const Usbfs& plugged = start_with({.silent_until = Cure::reset, .stalls = true});
+    EXPECT_TRUE(captures());
+    EXPECT_EQ(plugged.count("reset"), 1);
+}
+
+TEST_F(OnUsb, FramesThatNeverDecodeAreAFaultAndNoHint) {
+    Behaviour behaviour = built_as({.formats = {"MJPG"}});
+    behaviour.tamper = [](int, Payloads& payloads) {
+        payloads.erase(payloads.begin() + 1, payloads.end() - 1);
+    };
+    start_with(behaviour);
+    const auto [status, report] = daemon->command("capture --timeout-ms 40000 -o " + scratch / "hand.bir");
+    EXPECT_EQ(status, 3);
+    EXPECT_THAT(proto::text_at(report, "message"), HasSubstr("cannot be decoded"));
 }
 
 TEST_F(OnUsb, ADeadCameraIsReportedAndTriedAgain) {

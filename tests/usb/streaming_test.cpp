@@ -196,7 +196,7 @@ TEST_F(OnUsb, ABulkPayloadLongerThanOneTransfer) {
 
 TEST_F(OnUsb, TheSmallestSufficientSettingIsUsed) {
     const Usbfs& plugged = start_with(built_as({.rates = {10}, .packets = {3072, 192, 1024, 2048}}));
-    EXPECT_THAT(plugged.events(), Contains(testing::StartsWith("setting")).Times(1));
+    EXPECT_THAT(plugged.events(), Contains(testing::MatchesRegex("setting [1-9]")).Times(1));
     EXPECT_THAT(plugged.events(), Contains("setting 3"));
 }
 
@@ -256,15 +256,21 @@ TEST_F(OnUsb, LightOnlyInAlternateFrames) {
 }
 
 TEST_F(OnUsb, AnEnrolmentWaitsForEachLift) {
-    Usbfs& plugged = start_with({.scene = [](int frame) { return frame % 2 == 0 ? Scene::dark : Scene::right_hand; }});
+    Usbfs& plugged =
+        start_with({.scene = [](int frame) { return frame % 2 == 0 ? Scene::dark : Scene::right_hand; }});
     const auto [status, report] = daemon->command("enroll alice --timeout-ms 2500");
     EXPECT_EQ(status, 1);
     EXPECT_EQ(report.at("hint"), "lift_hand");
-    const json::object reply = daemon->connect().call("Enroll", {{"subject", "alice"}}, [&](const json::object& progress) {
-        const Scene scene = progress.at("hint") == "lift_hand" ? Scene::empty : Scene::right_hand;
-        plugged.change([&](Behaviour& now) { now.scene = [scene](int) { return scene; }; });
-    });
+    const json::object reply =
+        daemon->connect().call("Enroll", {{"subject", "alice"}}, [&](const json::object& progress) {
+            const Scene scene = progress.at("hint") == "lift_hand" ? Scene::empty : Scene::right_hand;
+            plugged.change([&](Behaviour& now) { now.scene = [scene](int) { return scene; }; });
+        });
     EXPECT_EQ(reply.at("source"), "usb");
+    EXPECT_THROW(
+        daemon->connect().call("Verify", {{"subject", "alice"}, {"lift_first", true}, {"timeout_ms", 1000}}),
+        proto::varlink::Error);
+    EXPECT_EQ(daemon->connect().call("Verify", {{"subject", "alice"}}).at("match"), true);
 }
 
 TEST_F(OnUsb, LastingDarknessEndsAtTheDeadline) {

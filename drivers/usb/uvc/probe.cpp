@@ -21,14 +21,14 @@ void state_mode(Bytes& probe, const Mode& mode, Interval interval) {
 
 }  // namespace
 
-std::array<std::size_t, 3> probe_lengths(std::uint16_t version) {
+std::array<std::size_t, 4> probe_lengths(std::uint16_t version) {
     if (version >= 0x0150) {
-        return {48, 34, 26};
+        return {48, 48, 34, 26};
     }
     if (version >= 0x0110) {
-        return {34, 26, 48};
+        return {34, 34, 26, 48};
     }
-    return {26, 34, 48};
+    return {26, 26, 34, 48};
 }
 
 Bytes probe_for(const Mode& mode, std::size_t length) {

@@ -7,8 +7,9 @@
 // The block of bytes in which host and camera agree on a mode.
 namespace handspan::drivers::uvc {
 
-/// The length for a bcdUVC, then the others, for a camera that misstates its version.
-std::array<std::size_t, 3> probe_lengths(std::uint16_t version);
+/// The length for a bcdUVC, twice because a camera may stall once; then the others, for one that misstates
+/// its version.
+std::array<std::size_t, 4> probe_lengths(std::uint16_t version);
 
 Bytes probe_for(const Mode& mode, std::size_t length);
 

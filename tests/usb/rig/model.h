@@ -53,8 +53,9 @@ struct Behaviour {
     int automatic_focus = 70;
 
     Cure silent_until = Cure::none_needed;
-    /// While silent, it answers no request either.
+    /// While silent, it answers no request either, or stalls each.
     bool deaf = false;
+    bool stalls = false;
     /// The most that the bus can reserve for each interval.
     std::size_t free_bandwidth = SIZE_MAX;
     /// As EHCI does. xHCI refuses the alternate setting.

@@ -170,6 +170,9 @@ int Usbfs::select(const usbdevfs_setinterface& wanted) {
     const drivers::uvc::Setting* setting = model_.setting(interface, number);
     note("setting " + std::to_string(number));
     if (setting == nullptr) {
+        if (std::exchange(reserved_, 0) > 0) {
+            note("stop");
+        }
         cure(Cure::restart);
         return number == 0 ? 0 : EINVAL;
     }
@@ -266,7 +269,8 @@ bool Usbfs::complete_control(const Urb& urb) {
     }
     if (gone_) {
         urb.fields().status = -EPROTO;
-    } else if (setup[0] == ((setup[1] & 0x80) | 0x21) && claims_.contains(setup[4]) &&
+    } else if ((!behaviour_.stalls || behaviour_.silent_until == Cure::none_needed) &&
+               setup[0] == ((setup[1] & 0x80) | 0x21) && claims_.contains(setup[4]) &&
                model_.request(setup[1], setup[3], setup[5], setup[4], data)) {
         urb.fields().actual_length = static_cast<int>(data.size());
     } else {
