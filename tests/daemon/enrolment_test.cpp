@@ -189,7 +189,8 @@ TEST(StateFolder, HoldsNoByteOfARecordOrATemplateAndNeitherDoesTheLog) {
     }
     ASSERT_THAT(stored, HasSubstr("alice"));
     std::string measures;
-    for (const int length : imaging::templates_in(record).at(0).width_profiles[0]) {
+    const imaging::Templates hands = imaging::templates_in(record);
+    for (const int length : hands.at(0).width_profiles[0]) {
         measures += {static_cast<char>(length >> 8), static_cast<char>(length)};
     }
     for (const std::string& secret : {std::string(record.begin(), record.end()), proto::to_base64(record),

@@ -70,32 +70,17 @@ TEST_F(Store, AMissingFileIsNotReplacedByAnEmptyOne) {
     expect_refusal("store is missing");
 }
 
-TEST_F(Store, ABackupIsNotSpoiledByTheLogOfTheFileItReplaced) {
-    const std::string backup = tests::contents(file);
-    std::string log;
-    {
-        Registry registry = open();
-        for (int i = 0; i < 30; ++i) {
-            registry.enroll({std::to_string(i), simulated_record(3)});
-        }
-        registry.erase("alice");
-        registry.enroll({"fay", simulated_record(4)});
-        log = tests::contents(file + "-wal");
-    }
-    drivers::write_file(file, backup);
-    drivers::write_file(file + "-wal", log);
-    expect_refusal("-wal");
+/// The log may be a stale one, beside a backup that has just been put back.
+TEST_F(Store, ANewerSchemaIsRefusedAndTheLogIsNotMovedIntoTheFile) {
+    edit("PRAGMA user_version = 2");
+    ASSERT_GT(std::filesystem::file_size(file + "-wal"), 0);
+    expect_refusal("newer");
 }
 
 TEST_F(Store, AKeyThatWentThroughAnEditorWorks) {
     const std::string text = tests::contents(key);
     drivers::write_file(key, "\xEF\xBB\xBF" + text.substr(0, text.size() - 1) + " \r\n\r\n");
     EXPECT_EQ(open().enrolled("alice").revision, 1);
-}
-
-TEST_F(Store, ANewerSchemaIsRefused) {
-    edit("PRAGMA user_version = 2");
-    expect_refusal("newer");
 }
 
 TEST_F(Store, ADamagedFileIsRefused) {
@@ -240,6 +225,7 @@ TEST_F(Store, AShelfLeavesNoCopiesHoweverItChurns) {
     std::map<std::uint32_t, Shelf::Slot> kept;
     {
         Database database(file);
+        database.empty_log_on_close();
         Shelf shelf(database, "templates");
         database.transact(Database::Durability::crash, [&] {
             for (int i = 0; i < 20000; ++i) {

@@ -62,10 +62,15 @@ Daemon::Daemon(const std::string& arguments, const std::string& environment, con
         ended = ::waitpid(pid_, nullptr, WNOHANG) != 0;
         return ended || proto::varlink::is_listening(socket());
     });
-    if (ended) {
+    try {
+        std::ignore = status();
+    } catch (const proto::varlink::Unreachable&) {
+        // It listens before it opens the store, so it may still be on its way out.
+        if (!ended) {
+            stop(SIGTERM);
+        }
         throw std::runtime_error("handspand did not start: " + log());
     }
-    std::ignore = status();
 }
 
 Daemon::~Daemon() {
