@@ -110,6 +110,7 @@ std::string det_chart(const imaging::ErrorRates& rates) {
     }
     chart.line({{0, 0}, {1, 1}}, "guide");
     std::vector<cv::Point2d> curve;
+    curve.reserve(rates.curve.size());
     for (const imaging::OperatingPoint& point : rates.curve) {
         curve.emplace_back(on_det_scale(point.false_matches), on_det_scale(point.false_rejects));
     }
