@@ -1,6 +1,7 @@
 #include "tests/usb/rig/model.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "drivers/usb/uvc/fields.h"
 
@@ -135,8 +136,13 @@ void Model::stop() {
 
 Payloads& Model::payloads() {
     const auto now = std::chrono::steady_clock::now();
+    if (payloads_.empty() && std::exchange(sending_, false)) {
+        // A sensor rests between frames. Without that, a slow machine would do nothing but copy them.
+        due_ = std::max(due_, now + std::chrono::milliseconds(15));
+    }
     if (committed_ && payloads_.empty() && now >= due_) {
         due_ = now + interval_;
+        sending_ = true;
         payloads_ = payloads_of(frame(behaviour_->scene(frame_number_)), payload_size_, frame_number_);
         behaviour_->tamper(frame_number_++, payloads_);
     }

@@ -108,6 +108,7 @@ private:
     bool committed_ = false;
     int frame_number_ = 0;
     std::chrono::steady_clock::time_point due_;
+    bool sending_ = false;
     Payloads payloads_;
 };
 
