@@ -68,7 +68,7 @@ std::optional<ErrorRates> error_rates(std::vector<ScoredPair> pairs, double thre
     std::ranges::sort(pairs, {}, &ScoredPair::score);
     std::size_t hands = 0;
     for (const ScoredPair& pair : pairs) {
-        hands = std::max<std::size_t>({hands, pair.first + 1U, pair.second + 1U});
+        hands = std::max({hands, std::size_t{pair.first} + 1, std::size_t{pair.second} + 1});
     }
     std::vector<int> copies(hands, 1);
     ErrorRates rates = {.curve = curve_of(pairs, copies)};
