@@ -65,9 +65,10 @@ Daemon::Daemon(const std::string& arguments, const std::string& environment, con
     try {
         std::ignore = status();
     } catch (const proto::varlink::Unreachable&) {
-        // It listens before it opens the store, so it may still be on its way out.
+        // It listens before it opens the store, so it may still be on its way out. A signal could end it
+        // before it has logged why.
         if (!ended) {
-            stop(SIGTERM);
+            stop(0);
         }
         throw std::runtime_error("handspand did not start: " + log());
     }
