@@ -3,6 +3,7 @@
 #include <future>
 #include <iostream>
 
+#include "daemon/log.h"
 #include "daemon/store/registry.h"
 #include "tests/support/process.h"
 #include "tests/support/records.h"
@@ -92,6 +93,8 @@ void measure_service(const std::string& state, json::object& report) {
 int main(int argc, char** argv) try {
     using namespace handspan;
     const auto count = static_cast<std::uint32_t>(std::stoul(argc > 1 ? argv[1] : "100000"));
+    // The default sink is standard output, which carries the report.
+    daemon::start_logging(daemon::LogLevel::warning);
     const tests::Scratch scratch;
     tests::fill(scratch / "state", count);
     json::object report = {{"subjects", count},
