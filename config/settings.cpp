@@ -40,6 +40,10 @@ constexpr auto keys = std::to_array<Key>({
     {"camera", "size", [](Settings& s, const Value& v) { s.usb.mode.size = size_in(v); }},
     {"camera", "fps", [](Settings& s, const Value& v) { s.usb.mode.fps = v.number(0.1, 1000); }},
     {"camera", "colour", [](Settings& s, const Value& v) { s.usb.colour = v.flag(); }},
+    {"camera", "stall_ms",
+     [](Settings& s, const Value& v) {
+         s.usb.stall_time = std::chrono::milliseconds(v.integer(500, 60000));
+     }},
     {"camera", "exposure_us",
      [](Settings& s, const Value& v) { s.usb.controls[Control::exposure] = control_in(v, 100, 1'000'000); }},
     {"camera", "gain",

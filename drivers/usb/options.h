@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <chrono>
 
 #include "drivers/usb/uvc/modes.h"
 
@@ -34,6 +35,8 @@ struct Options {
     bool colour = true;
     /// Set where a scale is known, which holds for one size only.
     bool keep_size = false;
+    /// Without a whole frame for this long, the stream is restarted.
+    std::chrono::milliseconds stall_time{1500};
     ControlWishes controls;
 };
 

@@ -10,7 +10,6 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr auto first_frame_time = 4s;
-constexpr auto stall_time = 1500ms;
 /// A slow mode, or a long exposure, is given this many frames' time instead.
 constexpr double stall_frames = 5;
 /// For automatic focus and exposure, before they are locked.
@@ -21,10 +20,11 @@ constexpr auto event_wait = 50ms;
 
 }  // namespace
 
-Session::Session(Device& device, std::vector<uvc::Mode>& modes, bool keep_size, Exchange& exchange,
+Session::Session(Device& device, std::vector<uvc::Mode>& modes, const Options& options, Exchange& exchange,
                  const CameraLog& log)
-    : device_(&device), exchange_(&exchange), log_(&log) {
-    stream_ = start_stream(device, modes, keep_size, std::bind_front(&Session::assembler_for, this), log);
+    : device_(&device), exchange_(&exchange), log_(&log), stall_time_(options.stall_time) {
+    stream_ =
+        start_stream(device, modes, options.keep_size, std::bind_front(&Session::assembler_for, this), log);
     mode_ = modes[0];
     last_good_ = Clock::now();
 }
@@ -66,13 +66,14 @@ void Session::run(const std::stop_token& stop, ControlWishes& wishes, const std:
 
 bool Session::serve_until(const std::stop_token& stop, const std::function<bool()>& done) {
     using Seconds = std::chrono::duration<double>;
-    const Seconds frames_time(std::min(stall_frames / mode_.fps(), 30.0));
+    const Seconds allowed =
+        std::max<Seconds>(stall_time_, Seconds(std::min(stall_frames / mode_.fps(), 30.0)));
     while (!stop.stop_requested() && !done()) {
         // Taken first, so that a thread that was held up sees the frames that came meanwhile.
         const Clock::time_point now = Clock::now();
         device_->loop().run_for(event_wait);
         stream_->check();
-        if (now - last_good_ > std::max<Seconds>(delivered_ ? stall_time : first_frame_time, frames_time)) {
+        if (now - last_good_ > (delivered_ ? allowed : std::max<Seconds>(allowed, first_frame_time))) {
             throw failing(device_->camera(),
                           dropped_since_good_ > 0 ? "sends no whole frames" : "sends no frames");
         }

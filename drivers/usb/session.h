@@ -10,7 +10,7 @@ namespace handspan::drivers::usb {
 class Session {
 public:
     /// `modes` is as for start_stream().
-    Session(Device& device, std::vector<uvc::Mode>& modes, bool keep_size, Exchange& exchange,
+    Session(Device& device, std::vector<uvc::Mode>& modes, const Options& options, Exchange& exchange,
             const CameraLog& log);
 
     /// Serves frames until a stop is requested. Calls `on_sound` once the stream has proved itself.
@@ -28,6 +28,7 @@ private:
     Device* device_;
     Exchange* exchange_;
     const CameraLog* log_;
+    Clock::duration stall_time_;
     bool delivered_ = false;
     int dropped_since_good_ = 0;
     Clock::time_point last_good_;

@@ -110,7 +110,7 @@ void Supervisor::use(const Attached& camera, const std::stop_token& stop) {
 
 void Supervisor::stream(Device& device, const std::stop_token& stop) {
     std::vector<uvc::Mode> modes = plug_.modes;
-    Session session(device, modes, options_.keep_size, *exchange_, log_);
+    Session session(device, modes, options_, *exchange_, log_);
     try {
         session.run(stop, wishes_, [this] { plug_ = {plug_.node, plug_.modes}; });
     } catch (const CameraError&) {

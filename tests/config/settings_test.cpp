@@ -35,6 +35,7 @@ TEST(SettingsFile, TheShippedOneShowsTheRealDefaults) {
     EXPECT_EQ(shown.log_level, defaults.log_level);
     EXPECT_EQ(shown.camera.source, defaults.camera.source);
     EXPECT_EQ(shown.usb.colour, defaults.usb.colour);
+    EXPECT_EQ(shown.usb.stall_time, defaults.usb.stall_time);
     EXPECT_EQ(shown.usb.controls, defaults.usb.controls);
     EXPECT_EQ(shown.reader.side, defaults.reader.side);
     EXPECT_EQ(shown.audit_entries, defaults.audit_entries);

@@ -41,6 +41,7 @@ TEST_F(OnUsb, AnUnplugEndsTheCaptureAndTheNextCallFindsTheNewAddress) {
 class UnpluggedAt : public OnUsb, public testing::WithParamInterface<std::string> {};
 
 TEST_P(UnpluggedAt, TheServiceComesBack) {
+    stall_ms = 1500;
     start();
     // A camera that is silent at first is started, stopped and reset, so every event happens.
     const Usbfs& plugged = bus.plug(
@@ -97,6 +98,7 @@ TEST_F(OnUsb, TheKernelsDriverIsDetachedAndGivenBack) {
 }
 
 TEST_F(OnUsb, AStalledStreamIsRestartedWithinTheCall) {
+    stall_ms = 1500;
     Usbfs& plugged = start_with(built_as({.packets = {}}));
     plugged.change([](Behaviour& now) { now.silent_until = Cure::restart; });
     EXPECT_TRUE(captures());
@@ -105,6 +107,7 @@ TEST_F(OnUsb, AStalledStreamIsRestartedWithinTheCall) {
 }
 
 TEST_F(OnUsb, AWedgedCameraIsResetWithinTheCall) {
+    stall_ms = 1500;
     Usbfs& plugged = start_with({});
     plugged.change([](Behaviour& now) {
         now.silent_until = Cure::reset;
@@ -133,6 +136,7 @@ TEST_F(OnUsb, FramesThatNeverDecodeAreAFaultAndNoHint) {
 }
 
 TEST_F(OnUsb, ADeadCameraIsReportedAndTriedAgain) {
+    stall_ms = 1500;
     Usbfs& plugged = bus.plug({.silent_until = Cure::replug});
     start();
     const auto [status, report] = daemon->command("capture --timeout-ms 100 -o " + scratch / "hand.bir");
@@ -144,6 +148,7 @@ TEST_F(OnUsb, ADeadCameraIsReportedAndTriedAgain) {
 }
 
 TEST_F(OnUsb, CallsDoNotDefeatTheBackOffButAReplugDoes) {
+    stall_ms = 1500;
     Usbfs& plugged = bus.plug({.free_bandwidth = 100});
     start();
     ASSERT_TRUE(becomes("no_bandwidth"));

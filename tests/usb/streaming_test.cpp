@@ -233,6 +233,7 @@ TEST_F(OnUsb, AKnownScaleKeepsTheSize) {
 }
 
 TEST_F(OnUsb, AModeThatNeverArrivesWholeGivesWayToALighterOne) {
+    stall_ms = 1500;
     Behaviour behaviour = built_as({.formats = {"YUY2", "MJPG"}});
     behaviour.tamper = [](int, Payloads& payloads) { payloads[1].lost = payloads[0].data[0] != 0xFF; };
     start_with(behaviour);
@@ -274,6 +275,7 @@ TEST_F(OnUsb, AnEnrolmentWaitsForEachLift) {
 }
 
 TEST_F(OnUsb, LastingDarknessEndsAtTheDeadline) {
+    stall_ms = 1500;
     start_with({.scene = [](int) { return Scene::dark; }});
     const auto [status, report] = daemon->command("capture --timeout-ms 1200 -o " + scratch / "hand.bir");
     EXPECT_EQ(status, 1);

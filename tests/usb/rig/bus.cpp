@@ -65,8 +65,10 @@ void OnUsb::start(const std::string& settings, const std::string& flags) {
     // Root would open a node whatever its mode.
     const char* launcher = ::geteuid() == 0 ? "setpriv --bounding-set=-dac_override,-dac_read_search" : "";
     daemon = std::make_unique<Daemon>(
-        "--config " + scratch.write("usb.toml", "[camera]\n" + settings) + " " + flags, bus.environment(),
-        launcher);
+        "--config " +
+            scratch.write("usb.toml", "[camera]\nstall_ms = " + std::to_string(stall_ms) + "\n" + settings) +
+            " " + flags,
+        bus.environment(), launcher);
 }
 
 Usbfs& OnUsb::start_with(const Behaviour& behaviour, const std::string& settings) {

@@ -44,6 +44,8 @@ protected:
 
     Scratch scratch;
     Bus bus;
+    /// On a loaded machine the model itself may need seconds for a large frame. A test of stalls lowers it.
+    int stall_ms = 40000;
     std::unique_ptr<Daemon> daemon;
 };
 
