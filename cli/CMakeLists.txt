@@ -3,10 +3,14 @@ add_executable(handspan
     command.cpp
     commands/adjust.cpp
     commands/audit.cpp
+    commands/calibrate.cpp
+    commands/calibrate_lens.cpp
+    commands/calibrate_target.cpp
     commands/cameras.cpp
     commands/capture.cpp
     commands/compare.cpp
     commands/delete.cpp
+    commands/doctor.cpp
     commands/encode.cpp
     commands/enroll.cpp
     commands/evaluate.cpp
@@ -15,6 +19,7 @@ add_executable(handspan
     commands/import.cpp
     commands/inspect.cpp
     commands/list.cpp
+    commands/preview.cpp
     commands/status.cpp
     commands/verify.cpp
     evaluation/charts.cpp
@@ -27,12 +32,17 @@ add_executable(handspan
     record_output.cpp
     service_call.cpp
     show/camera_report.cpp
+    show/html.cpp
     show/live_view.cpp
     show/record_report.cpp
     show/silhouette_file.cpp
     show/terminal.cpp
+    show/terminal_picture.cpp
     show/text.cpp
     subject_flags.cpp
+    technician/board_flags.cpp
+    technician/calibration_report.cpp
+    technician/drawing.cpp
 )
 handspan_product(handspan)
 target_link_libraries(handspan PRIVATE handspan_config CLI11::CLI11)

@@ -1,6 +1,7 @@
 #include "cli/command.h"
 
 #include "cli/service_call.h"
+#include "imaging/calibration/board.h"
 
 namespace handspan::cli {
 namespace {
@@ -18,6 +19,8 @@ Outcome outcome_of_exception() {
         return outcome_of(error);
     } catch (const proto::varlink::Unreachable& error) {
         return failure(Verdict::unavailable, "ServiceUnavailable", error.what());
+    } catch (const imaging::CalibrationError& error) {
+        return failure(Verdict::no, "CalibrationFailed", error.what());
     } catch (const CLI::ParseError& error) {
         return failure(Verdict::bad_input, "BadUsage", std::string(error.what()) + ". See --help.");
     } catch (const std::bad_alloc&) {

@@ -35,10 +35,14 @@ public:
 
 std::unique_ptr<Command> adjust_command();
 std::unique_ptr<Command> audit_command();
+std::unique_ptr<Command> calibrate_command();
+std::unique_ptr<Command> calibrate_lens_command();
+std::unique_ptr<Command> calibrate_target_command();
 std::unique_ptr<Command> cameras_command();
 std::unique_ptr<Command> capture_command();
 std::unique_ptr<Command> compare_command();
 std::unique_ptr<Command> delete_command();
+std::unique_ptr<Command> doctor_command();
 std::unique_ptr<Command> encode_command();
 std::unique_ptr<Command> enroll_command();
 std::unique_ptr<Command> evaluate_command();
@@ -47,6 +51,7 @@ std::unique_ptr<Command> identify_command();
 std::unique_ptr<Command> import_command();
 std::unique_ptr<Command> inspect_command();
 std::unique_ptr<Command> list_command();
+std::unique_ptr<Command> preview_command();
 std::unique_ptr<Command> status_command();
 std::unique_ptr<Command> verify_command();
 

@@ -12,6 +12,7 @@ struct Entry {
     const char* name;
     const char* summary;
     std::unique_ptr<Command> (*make)();
+    const char* parent = nullptr;
 };
 
 constexpr auto entries = std::to_array<Entry>({
@@ -31,6 +32,11 @@ constexpr auto entries = std::to_array<Entry>({
     {"audit", "Show who asked for what, and how it ended", audit_command},
     {"status", "Show the state of the service and its camera", status_command},
     {"cameras", "List USB cameras and their modes", cameras_command},
+    {"calibrate", "Make the reader true to the millimetre", calibrate_command},
+    {"target", "Write a chessboard to print", calibrate_target_command, "calibrate"},
+    {"lens", "Measure a lens from photographs, without the service", calibrate_lens_command, "calibrate"},
+    {"preview", "Show the live picture, with outline and hints", preview_command},
+    {"doctor", "Check the service and the reader, and say what to mend", doctor_command},
 });
 
 Outcome run_command(std::span<char*> arguments, bool for_person) {
@@ -43,8 +49,9 @@ Outcome run_command(std::span<char*> arguments, bool for_person) {
         "Example:\n  handspan encode hand.jpg -o hand.bir");
     std::vector<std::pair<CLI::App*, std::unique_ptr<Command>>> commands;
     for (const Entry& entry : entries) {
+        CLI::App* parent = entry.parent != nullptr ? app.get_subcommand(entry.parent) : &app;
         const auto& [flags, command] =
-            commands.emplace_back(app.add_subcommand(entry.name, entry.summary), entry.make());
+            commands.emplace_back(parent->add_subcommand(entry.name, entry.summary), entry.make());
         command->declare(*flags);
         flags->add_flag("--json")->description("Print one JSON object");
     }
@@ -55,7 +62,7 @@ Outcome run_command(std::span<char*> arguments, bool for_person) {
         std::exit(0);  // NOLINT(concurrency-mt-unsafe): there is one thread.
     }
     for (const auto& [flags, command] : commands) {
-        if (flags->parsed()) {
+        if (flags->parsed() && flags->get_subcommands().empty()) {
             return command->run(for_person);
         }
     }

@@ -40,8 +40,9 @@ proto::Bytes take_record(json::object& reply) {
     return std::move(*record);
 }
 
-imaging::Templates templates_in_file(proto::ByteSpan bytes, const std::filesystem::path& file) try {
-    return imaging::templates_in(bytes);
+imaging::Templates templates_in_file(proto::ByteSpan bytes, const std::filesystem::path& file,
+                                     imaging::Fingers left_out) try {
+    return imaging::templates_in(bytes, left_out);
 } catch (const imaging::UnusableRecord& error) {
     throw drivers::FileError(file, error.what());
 }

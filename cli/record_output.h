@@ -22,7 +22,8 @@ void add_chain_code_flag(CLI::App& app, int& directions);
 proto::Bytes take_record(json::object& reply);
 
 /// Throws drivers::FileError, naming the file that the bytes are from.
-imaging::Templates templates_in_file(proto::ByteSpan bytes, const std::filesystem::path& file);
+imaging::Templates templates_in_file(proto::ByteSpan bytes, const std::filesystem::path& file,
+                                     imaging::Fingers left_out = {});
 
 constexpr const char* shape_only_note = "A resolution is unknown, so only shapes were compared.\n";
 /// A line that warns unless the reply is from a live capture.

@@ -13,10 +13,12 @@ constexpr std::chrono::seconds answer_time{5};
 constexpr std::chrono::seconds store_time{30};
 
 Verdict verdict_for(const std::string& error) {
-    if (error == "Timeout" || error == "Locked" || error == "PlacementsDiffer" || error == "DuplicateHand") {
+    if (error == "Timeout" || error == "Locked" || error == "PlacementsDiffer" || error == "DuplicateHand" ||
+        error == "CalibrationFailed") {
         return Verdict::no;
     }
-    const bool bad_input = error == "NoSuchSubject" || error == "SubjectExists" || error == "BadRecord";
+    const bool bad_input = error == "NoSuchSubject" || error == "SubjectExists" || error == "BadRecord" ||
+                           error == "TooFewFingers";
     return bad_input ? Verdict::bad_input : Verdict::unavailable;
 }
 
@@ -46,21 +48,32 @@ json::array ServiceCall::all_pages(std::string_view method, json::object paramet
 
 json::object ServiceCall::wait_for(std::string_view method, json::object parameters,
                                    std::optional<int> timeout_ms, LiveView& view) const {
-    // A frozen service shows here in seconds, and not only when the hand's time is up.
-    std::ignore = varlink::Client(socket(), answer_time).info();
     parameters["timeout_ms"] = proto::or_null(timeout_ms);
     parameters.emplace("outline", view.draws());
-    const auto timeout = timeout_ms ? std::chrono::milliseconds(*timeout_ms) : varlink::max_timeout;
-    return varlink::Client(socket(), timeout + answer_time)
+    return follow(method, std::move(parameters),
+                  timeout_ms ? std::chrono::milliseconds(*timeout_ms) : varlink::max_timeout, view);
+}
+
+json::object ServiceCall::follow(std::string_view method, json::object parameters,
+                                 std::chrono::milliseconds silence, LiveView& view) const {
+    // A frozen service shows here in seconds, and not only when the hand's time is up.
+    std::ignore = info();
+    return varlink::Client(socket(), silence + answer_time)
         .call(method, std::move(parameters), [&](const json::object& progress) { view.show(progress); });
+}
+
+json::object ServiceCall::info() const {
+    return varlink::Client(socket(), answer_time).info();
 }
 
 std::filesystem::path ServiceCall::socket() const {
     return socket_ ? std::filesystem::path(*socket_) : varlink::socket_to_call();
 }
 
-void add_timeout_flag(CLI::App& app, std::optional<int>& timeout_ms) {
-    app.add_option("--timeout-ms", timeout_ms, "How long to wait for a hand (default: the service's setting)")
+CLI::Option* add_timeout_flag(CLI::App& app, std::optional<int>& timeout_ms) {
+    return app
+        .add_option("--timeout-ms", timeout_ms,
+                    "How long to wait for a hand (default: the service's setting)")
         ->check(CLI::Range(1, static_cast<int>(varlink::max_timeout.count())));
 }
 

@@ -19,6 +19,11 @@ public:
     /// For a call that waits for a hand. Without a timeout, the service's setting holds.
     [[nodiscard]] json::object wait_for(std::string_view method, json::object parameters,
                                         std::optional<int> timeout_ms, LiveView& view) const;
+    /// For any call that streams, and may be silent for up to `silence`.
+    [[nodiscard]] json::object follow(std::string_view method, json::object parameters,
+                                      std::chrono::milliseconds silence, LiveView& view) const;
+    /// GetInfo, which needs no right.
+    [[nodiscard]] json::object info() const;
 
 private:
     [[nodiscard]] std::filesystem::path socket() const;
@@ -26,7 +31,7 @@ private:
     std::optional<std::string> socket_;
 };
 
-void add_timeout_flag(CLI::App& app, std::optional<int>& timeout_ms);
+CLI::Option* add_timeout_flag(CLI::App& app, std::optional<int>& timeout_ms);
 
 Outcome outcome_of(const proto::varlink::Error& error);
 

@@ -26,6 +26,25 @@ CLI::Option* add_threshold_flag(CLI::App& app, std::optional<double>& threshold,
         ->check(config::number_between(imaging::min_threshold, imaging::max_score));
 }
 
+CLI::Option* add_fingers_flag(CLI::App& app, const std::string& name, imaging::Fingers& fingers,
+                              const std::string& help) {
+    const auto take = [&](const std::vector<std::string>& names) {
+        fingers.reset();
+        for (const std::string& one : names) {
+            fingers.set(imaging::finger_named(one).value_or(0));
+        }
+    };
+    return app.add_option_function<std::vector<std::string>>(name, take, help)
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->check(CLI::IsMember(
+            std::vector<std::string>(imaging::finger_names.begin(), imaging::finger_names.end())));
+}
+
+CLI::Option* add_impaired_flag(CLI::App& app, imaging::Fingers& fingers) {
+    return add_fingers_flag(app, "--impaired", fingers, "Missing or injured fingers, with commas between");
+}
+
 std::string in_quotes(const json::value& id) {
     return '"' + plain(id) + '"';
 }
@@ -37,6 +56,9 @@ std::string details_text(const json::value& details) {
         text += details.at("deleted") == true ? "deleted" : "damaged";
     } else {
         text += hands.size() == 1 ? plain(hands[0]) + " hand" : "both hands";
+    }
+    for (const json::value& finger : details.at("unmeasured_fingers").as_array()) {
+        text += ", no " + plain(finger);
     }
     text += ", revision " + plain(details.at("revision"));
     text += details.at("threshold").is_null() ? "" : ", threshold " + plain(details.at("threshold"));

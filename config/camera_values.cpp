@@ -25,6 +25,21 @@ cv::Size size_in(const Value& value) {
     return size;
 }
 
+cv::Size simulated_size_in(const Value& value) {
+    const cv::Size size = size_in(value);
+    if (size.width < 480 || size.height < 360 || std::max(size.width, size.height) > 4096) {
+        throw std::invalid_argument(R"(must be from "480x360" to "4096x4096")");
+    }
+    return size;
+}
+
+imaging::Fingers imaged_fingers_in(const Value& value) {
+    if (!imaging::are_enough(value.fingers())) {
+        throw std::invalid_argument(std::string("names too few: ") + imaging::too_few_fingers);
+    }
+    return value.fingers();
+}
+
 ControlWish control_in(const Value& value, int least, int most) {
     if (value.is("auto") || value.is("lock")) {
         return {value.is("auto") ? ControlWish::Kind::automatic : ControlWish::Kind::lock};

@@ -2,7 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "imaging/pipeline.h"
+#include "imaging/views.h"
 
 // Flags that both programs take.
 namespace handspan::config {

@@ -59,16 +59,24 @@ constexpr auto keys = std::to_array<Key>({
      }},
     {"reader", "ppcm",
      [](Settings& s, const Value& v) { s.reader.ppcm = v.number(imaging::min_ppcm, imaging::max_ppcm); }},
-    {"capture", "timeout_ms",
+    {"reader", "fingers", [](Settings& s, const Value& v) { s.reader.imaged = imaged_fingers_in(v); }},
+    {"reader", "edge_height_mm",
+     [](Settings& s, const Value& v) { s.fittings.edge_height_mm = v.number(0, 30); }},
+    {"reader", "pegs", [](Settings& s, const Value& v) { s.fittings.pegs = v.flag(); }},
+    {"reader", "mirror",
      [](Settings& s, const Value& v) {
-         s.timeout = std::chrono::milliseconds(v.integer(1, proto::varlink::max_timeout.count()));
+         s.fittings.mirror =
+             static_cast<imaging::FrameEdge>(v.choice({"none", "top", "bottom", "left", "right"}));
      }},
+    {"capture", "timeout_ms",
+     [](Settings& s,
+        const Value&
+            v) { s.timeout = std::chrono::milliseconds(v.integer(1, proto::varlink::max_timeout.count())); }},
     {"capture", "steady_frames", [](Settings& s, const Value& v) { s.steady_frames = v.integer(2, 20); }},
     {"enroll", "placements", [](Settings& s, const Value& v) { s.placements = v.integer(1, 10); }},
     {"enroll", "duplicates",
-     [](Settings& s, const Value& v) {
-         s.duplicates = static_cast<Duplicates>(v.choice({"refuse", "warn", "allow"}));
-     }},
+     [](Settings& s,
+        const Value& v) { s.duplicates = static_cast<Duplicates>(v.choice({"refuse", "warn", "allow"})); }},
     {"match", "threshold",
      [](Settings& s,
         const Value& v) { s.matching.threshold = v.number(imaging::min_threshold, imaging::max_score); }},
@@ -79,6 +87,30 @@ constexpr auto keys = std::to_array<Key>({
     {"groups", "use", [](Settings& s, const Value& v) { s.groups.use = v.text(); }},
     {"groups", "enroll", [](Settings& s, const Value& v) { s.groups.enroll = v.text(); }},
     {"groups", "tech", [](Settings& s, const Value& v) { s.groups.tech = v.text(); }},
+    {"simulator", "serial", [](Settings& s, const Value& v) { s.simulation.serial = v.text(); }},
+    {"simulator", "size",
+     [](Settings& s, const Value& v) { s.simulation.optics.frame = simulated_size_in(v); }},
+    {"simulator", "height_mm",
+     [](Settings& s,
+        const Value& v) { s.simulation.optics.height_mm = static_cast<float>(v.number(150, 500)); }},
+    {"simulator", "tilt_degrees",
+     [](Settings& s,
+        const Value& v) { s.simulation.optics.tilt_degrees = static_cast<float>(v.number(0, 6)); }},
+    {"simulator", "distortion_percent",
+     [](Settings& s,
+        const Value& v) { s.simulation.optics.distortion_percent = static_cast<float>(v.number(-5, 5)); }},
+    {"simulator", "aspect_percent",
+     [](Settings& s,
+        const Value& v) { s.simulation.optics.aspect_percent = static_cast<float>(v.number(-10, 10)); }},
+    {"simulator", "uneven_light_percent",
+     [](Settings& s,
+        const Value& v) { s.simulation.platen.uneven_light_percent = static_cast<float>(v.number(0, 80)); }},
+    {"simulator", "dirt_specks",
+     [](Settings& s, const Value& v) { s.simulation.platen.dirt_specks = v.integer(0, 50); }},
+    {"simulator", "pegged", [](Settings& s, const Value& v) { s.simulation.platen.pegs = v.flag(); }},
+    {"simulator", "mirrored", [](Settings& s, const Value& v) { s.simulation.platen.mirror = v.flag(); }},
+    {"simulator", "missing_fingers",
+     [](Settings& s, const Value& v) { s.simulation.missing_fingers = v.fingers(); }},
 });
 
 /// Where an unknown key belongs, or else what may stand in its place.

@@ -5,7 +5,7 @@
 
 #include "drivers/camera_spec.h"
 #include "imaging/match/score.h"
-#include "imaging/pipeline.h"
+#include "imaging/views.h"
 
 namespace handspan::config {
 
@@ -34,7 +34,9 @@ struct Settings {
     LogLevel log_level = LogLevel::info;
     drivers::CameraSpec camera;
     drivers::usb::Options usb;
+    drivers::Simulation simulation;
     imaging::ReaderOptions reader;
+    imaging::Fittings fittings;
     std::chrono::milliseconds timeout{15000};
     int steady_frames = 4;
     int placements = 3;

@@ -43,6 +43,23 @@ double Value::number(double least, double most) const {
     return *value;
 }
 
+imaging::Fingers Value::fingers() const {
+    const char* complaint =
+        R"(must be a list such as ["index", "middle"], of thumb, index, middle, ring and little)";
+    if (!node_->is_array()) {
+        throw std::invalid_argument(complaint);
+    }
+    imaging::Fingers fingers;
+    for (const toml::node& item : *node_->as_array()) {
+        const std::optional<int> finger = imaging::finger_named(item.value_or(std::string_view()));
+        if (!finger) {
+            throw std::invalid_argument(complaint);
+        }
+        fingers.set(*finger);
+    }
+    return fingers;
+}
+
 std::size_t Value::choice(std::initializer_list<std::string_view> names) const {
     const auto* const found = std::ranges::find(names, node_->value_or(std::string_view()));
     if (found == names.end()) {

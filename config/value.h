@@ -5,6 +5,8 @@
 #include <filesystem>
 #include <initializer_list>
 
+#include "imaging/shape/fingers.h"
+
 namespace handspan::config {
 
 /// One key's value. A reading that does not fit throws std::invalid_argument, saying what would.
@@ -22,6 +24,7 @@ public:
     [[nodiscard]] std::filesystem::path from_here(const std::filesystem::path& path) const {
         return folder_ / path;
     }
+    [[nodiscard]] imaging::Fingers fingers() const;
     /// The position of the value among `names`.
     [[nodiscard]] std::size_t choice(std::initializer_list<std::string_view> names) const;
 

@@ -1,11 +1,20 @@
 add_library(handspan_daemon STATIC
     audited_call.cpp
+    calibration/calibration_format.cpp
+    calibration/calibrations.cpp
+    calibration/guided_run.cpp
+    calibration/health.cpp
+    calibration/steps.cpp
+    calibration/watch.cpp
     clerk.cpp
     log.cpp
+    methods/calibrate.cpp
     methods/capture.cpp
+    methods/check.cpp
     methods/common.cpp
     methods/enroll.cpp
     methods/manage.cpp
+    methods/preview.cpp
     methods/recognise.cpp
     methods/status.cpp
     placements.cpp

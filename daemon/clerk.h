@@ -18,6 +18,8 @@ public:
     Clerk& operator=(const Clerk&) = delete;
     ~Clerk() { thread_.join(); }
 
+    [[nodiscard]] const std::filesystem::path& state() const { return state_; }
+
     /// Runs `work` now. Not for the socket thread.
     template <class Work>
     auto with_registry(const Work& work) {

@@ -13,12 +13,12 @@ public:
 
     Placements(std::size_t needed, double least_score) : needed_(needed), least_score_(least_score) {}
 
-    void add(proto::View view, const imaging::HandTemplate& measures);
+    void add(imaging::Sample sample);
 
     /// The most that agree.
-    [[nodiscard]] std::vector<proto::View> views() const;
+    [[nodiscard]] std::vector<imaging::Sample> samples() const;
     [[nodiscard]] std::size_t agreeing() const { return best_.size(); }
-    [[nodiscard]] std::size_t odd() const { return views_.size() - best_.size(); }
+    [[nodiscard]] std::size_t odd() const { return samples_.size() - best_.size(); }
     [[nodiscard]] bool complete() const { return best_.size() >= needed_; }
     [[nodiscard]] bool hopeless() const { return odd() > spare_tries; }
 
@@ -27,8 +27,7 @@ private:
 
     std::size_t needed_;
     double least_score_;
-    std::vector<proto::View> views_;
-    imaging::Templates measures_;
+    std::vector<imaging::Sample> samples_;
     /// Every set whose members all agree. A dozen placements keep it small.
     std::vector<Choice> choices_ = std::vector<Choice>(1);
     Choice best_;

@@ -3,6 +3,7 @@
 #include <boost/asio/post.hpp>
 
 #include "daemon/log.h"
+#include "imaging/report.h"
 
 namespace handspan::daemon {
 namespace {
@@ -14,8 +15,11 @@ varlink::Reply hung_up() {
 
 }  // namespace
 
-Reader::Reader(boost::asio::io_context& io, std::unique_ptr<drivers::Camera> camera)
-    : deadline_(io), camera_(std::move(camera)) {}
+Reader::Reader(boost::asio::io_context& io, std::unique_ptr<drivers::Camera> camera,
+               const Calibrations& calibrations)
+    : deadline_(io), camera_(std::move(camera)), calibrations_(&calibrations) {
+    camera_->hold(calibrations.held_controls());
+}
 
 Reader::~Reader() {
     loan_->end();
@@ -29,7 +33,11 @@ void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Tu
         abandon(hung_up());
     }
     if (owner_) {
-        throw varlink::reader_error("Busy", "Another call is using the reader. Try again when it has ended.");
+        throw varlink::reader_error("Busy",
+                                    calibrating_
+                                        ? "The reader is being calibrated. Try again in a few minutes."
+                                        : "Another call is using the reader. Try again when it has ended.",
+                                    {{"calibrating", calibrating_}});
     }
     if (call->client_is_gone()) {
         call->answer(hung_up());
@@ -37,7 +45,8 @@ void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Tu
     }
     owner_ = call;
     loan_ = std::make_shared<Loan>();
-    obstacle_ = imaging::Hint::place_hand;
+    calibrating_ = options.calibrates;
+    obstacle_ = options.calibrates ? json::object() : imaging::report_of(imaging::Hint::place_hand);
     call->on_hang_up([this] { abandon(hung_up()); });
     deadline_.expires_after(timeout);
     deadline_.async_wait([this, timeout, loan = loan_](boost::system::error_code) {
@@ -67,12 +76,9 @@ void Reader::take_back(const varlink::Reply& reply) {
 }
 
 void Reader::work_for(const std::shared_ptr<Loan>& loan, Turn::Options options, const Work& work) {
-    Turn turn(*camera_, *loan, options, [&](imaging::Hint hint, json::object progress) {
-        while_lent(loan, [this, hint, progress = std::move(progress)] {
-            // A hand that was lifted again says more about a timeout than the empty platen does.
-            const bool was_lifted =
-                hint == imaging::Hint::place_hand && obstacle_ != imaging::Hint::lift_hand;
-            obstacle_ = was_lifted ? obstacle_ : hint;
+    Turn turn(*camera_, *calibrations_, *loan, options, [&](json::object progress) {
+        while_lent(loan, [this, progress = std::move(progress)] {
+            note_obstacle(progress);
             owner_->progress(progress);
         });
     });
@@ -85,6 +91,9 @@ void Reader::work_for(const std::shared_ptr<Loan>& loan, Turn::Options options, 
         reply = reply_for_exception();
     }
     camera_->prompt(drivers::Prompt::nothing);
+    if (options.calibrates) {
+        camera_->hold(calibrations_->held_controls());
+    }
     while_lent(loan, [this, reply = std::move(reply)] { take_back(reply); });
 }
 
@@ -101,12 +110,24 @@ void Reader::time_out(std::chrono::milliseconds timeout) {
         take_back(reply_for(drivers::CameraError(camera.state, camera.message)));
         return;
     }
-    const imaging::HintText hint = text_of(obstacle_);
-    take_back(varlink::reader_error("Timeout",
-                                    "No usable hand within " + std::to_string(timeout.count()) + " ms. " +
-                                        std::string(hint.advice),
-                                    {{"hint", hint.name}})
-                  .reply());
+    const std::string within = " within " + std::to_string(timeout.count()) + " ms. ";
+    const std::string advice = proto::text_at(obstacle_, "advice");
+    const varlink::Error error =
+        calibrating_ ? varlink::reader_error(
+                           "CalibrationFailed",
+                           "Nothing was saved, because the calibration did not end" + within + advice)
+                     : varlink::reader_error("Timeout", "No usable hand" + within + advice,
+                                             {{"hint", proto::text_at(obstacle_, "hint")}});
+    take_back(error.reply());
+}
+
+void Reader::note_obstacle(const json::object& progress) {
+    // A hand that was lifted again says more about a timeout than the empty platen does.
+    if (proto::text_at(progress, "hint") != "place_hand" ||
+        proto::text_at(obstacle_, "hint") == "lift_hand") {
+        obstacle_ = {{"hint", proto::text_at(progress, "hint")},
+                     {"advice", proto::text_at(progress, "advice")}};
+    }
 }
 
 }  // namespace handspan::daemon

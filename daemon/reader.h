@@ -15,7 +15,8 @@ class Reader {
 public:
     using Work = std::function<json::object(Turn&)>;
 
-    Reader(boost::asio::io_context& io, std::unique_ptr<drivers::Camera> camera);
+    Reader(boost::asio::io_context& io, std::unique_ptr<drivers::Camera> camera,
+           const Calibrations& calibrations);
     Reader(const Reader&) = delete;
     Reader& operator=(const Reader&) = delete;
     ~Reader();
@@ -26,6 +27,7 @@ public:
     void abandon(const varlink::Reply& reply);
 
     [[nodiscard]] bool busy() const { return owner_ != nullptr; }
+    [[nodiscard]] bool calibrating() const { return busy() && calibrating_; }
     [[nodiscard]] drivers::CameraStatus camera_status() const { return camera_->status(); }
 
 private:
@@ -33,13 +35,17 @@ private:
     void work_for(const std::shared_ptr<Loan>& loan, Turn::Options options, const Work& work);
     /// Runs `action` on the socket thread, unless the loan has ended by then.
     void while_lent(const std::shared_ptr<Loan>& loan, std::function<void()> action);
+    void note_obstacle(const json::object& progress);
     void time_out(std::chrono::milliseconds timeout);
 
     boost::asio::steady_timer deadline_;
     std::unique_ptr<drivers::Camera> camera_;
+    const Calibrations* calibrations_;
     CallPointer owner_;
+    bool calibrating_ = false;
     std::shared_ptr<Loan> loan_ = std::make_shared<Loan>();
-    imaging::Hint obstacle_ = imaging::Hint::place_hand;
+    /// The `hint` and `advice` that a timeout is blamed on.
+    json::object obstacle_;
     boost::asio::thread_pool imaging_thread_{1};
 };
 

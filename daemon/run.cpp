@@ -25,7 +25,9 @@ void run(const config::Settings& settings) {
     const drivers::CameraLog camera_log = {std::bind_front(log, LogLevel::info),
                                            std::bind_front(log, LogLevel::warning)};
     Service service = {settings, Rights(settings.groups), Clerk(io, settings),
-                       Reader(io, open_camera(settings.camera, settings.usb, camera_log))};
+                       Calibrations(service.clerk.state(), settings.fittings),
+                       Reader(io, open_camera(settings.camera, settings.usb, settings.simulation, camera_log),
+                              service.calibrations)};
     const Server server(io, socket.descriptor(), [&](const CallPointer& call) { dispatch(service, call); });
 
     signals.async_wait([&](boost::system::error_code, int) {

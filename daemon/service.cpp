@@ -52,6 +52,10 @@ constexpr auto method_table = std::to_array<Method>({
     {reader_interface, "Export", enrollers, methods::export_record},
     {reader_interface, "Import", enrollers, methods::import_record},
     {reader_interface, "Audit", enrollers, methods::audit},
+    {reader_interface, "Calibrate", technicians, methods::calibrate},
+    {reader_interface, "Preview", technicians, methods::preview},
+    {reader_interface, "CheckPlaten", technicians, methods::check_platen},
+    {reader_interface, "CheckStore", technicians, methods::check_store},
 });
 
 void run_method(const Method& method, Service& service, const CallPointer& plain_call) {

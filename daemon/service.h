@@ -12,6 +12,7 @@ struct Service {
     config::Settings settings;
     Rights rights;
     Clerk clerk;
+    Calibrations calibrations;
     Reader reader;
 };
 

@@ -17,6 +17,7 @@ std::optional<imaging::Placement> SteadyHand::see(imaging::Analysis analysis) {
     auto& placement = std::get<imaging::Placement>(analysis);
     missed_hand_ = false;
     hint_ = Hint::hold_still;
+    off_pegs_.reset();
     outline_ = placement.shape.outline;
 
     // Against the first frame of the rest and not the last, so that a slow drift counts too.
@@ -24,8 +25,8 @@ std::optional<imaging::Placement> SteadyHand::see(imaging::Analysis analysis) {
     const auto stayed = [=](const Finger& a, const Finger& b) {
         return imaging::length_of(a.tip - b.tip) < allowed;
     };
-    if (!best_ || !std::ranges::equal(placement.shape.fingers, resting_fingers_, stayed)) {
-        resting_fingers_ = placement.shape.fingers;
+    if (!best_ || !std::ranges::equal(placement.shape.sound_fingers(), resting_fingers_, stayed)) {
+        resting_fingers_ = placement.shape.sound_fingers();
         best_.reset();
         frames_ = 0;
     }
@@ -43,6 +44,7 @@ void SteadyHand::see_refusal(imaging::Refusal refusal) {
     }
     best_.reset();
     hint_ = refusal.hint;
+    off_pegs_ = refusal.off_pegs;
     outline_ = std::move(refusal.outline);
 }
 

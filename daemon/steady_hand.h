@@ -13,6 +13,7 @@ public:
     std::optional<imaging::Placement> see(imaging::Analysis analysis);
 
     [[nodiscard]] imaging::Hint hint() const { return hint_; }
+    [[nodiscard]] imaging::Fingers off_pegs() const { return off_pegs_; }
     /// Of what was last seen, usable or not.
     [[nodiscard]] const imaging::Outline& outline() const { return outline_; }
 
@@ -22,9 +23,10 @@ private:
     int frames_needed_;
     int frames_ = 0;
     bool missed_hand_ = false;
-    std::array<imaging::Finger, 5> resting_fingers_;
+    std::vector<imaging::Finger> resting_fingers_;
     std::optional<imaging::Placement> best_;
     imaging::Hint hint_ = imaging::Hint::place_hand;
+    imaging::Fingers off_pegs_;
     imaging::Outline outline_;
 };
 

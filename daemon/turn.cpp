@@ -1,7 +1,6 @@
 #include "daemon/turn.h"
 
 #include "daemon/steady_hand.h"
-#include "imaging/match/record_templates.h"
 #include "imaging/report.h"
 
 namespace handspan::daemon {
@@ -15,6 +14,19 @@ constexpr int frames_of_a_lift = 3;
 constexpr std::chrono::milliseconds frame_wait{20};
 /// Enough for a smooth drawing, in about 4 kB.
 constexpr float live_outline_points = 256;
+/// Enough for a terminal, and little enough for a slow SSH line.
+constexpr int live_picture_side = 160;
+constexpr std::chrono::milliseconds picture_period{125};
+
+json::object live_picture(const cv::Mat& frame) {
+    const cv::Size size = frame.size() * live_picture_side / std::max(frame.cols, frame.rows);
+    cv::Mat small;
+    cv::resize(imaging::luma_of(frame), small, {std::max(size.width, 1), std::max(size.height, 1)}, 0, 0,
+               cv::INTER_AREA);
+    return {{"width", small.cols},
+            {"height", small.rows},
+            {"grey", proto::to_base64({small.data, small.total()})}};
+}
 
 json::array live_outline(const imaging::Outline& outline) {
     return imaging::report_of(
@@ -32,18 +44,20 @@ imaging::Placement Turn::steady_hand(Hint invitation) {
     invite(drivers::Prompt::hand, invitation);
     for (;;) {
         const cv::Mat frame = next_frame();
-        if (auto placement = hand.see(imaging::analyse(frame))) {
+        if (auto placement = hand.see(analyse(frame))) {
             return std::move(*placement);
         }
-        tell(hand.hint() == Hint::place_hand ? invitation : hand.hint(), hand.outline(), frame.size());
+        show(imaging::report_of(hand.hint() == Hint::place_hand ? invitation : hand.hint(), hand.off_pegs()),
+             frame, hand.outline());
     }
 }
 
-Turn::Sample Turn::sample(const imaging::ReaderOptions& reader, Hint invitation) {
+imaging::Sample Turn::sample(Hint invitation) {
     for (;;) {
-        proto::View view = view_of(steady_hand(invitation), reader, proto::ChainCode::eight_way);
-        if (const std::optional<imaging::HandTemplate> measures = imaging::template_of(view)) {
-            return {std::move(view), *measures};
+        std::vector<proto::View> views =
+            views_of(steady_hand(invitation), reader(), proto::ChainCode::eight_way);
+        if (const std::optional<imaging::HandTemplate> measures = imaging::template_of(views[0], views)) {
+            return {*measures, std::move(views)};
         }
         invitation = Hint::spread_fingers;
     }
@@ -59,33 +73,45 @@ void Turn::await_lift() {
     invite(drivers::Prompt::lift, Hint::lift_hand);
     for (int empty_frames = 0; empty_frames < frames_of_a_lift;) {
         const cv::Mat frame = next_frame();
-        const imaging::Analysis analysis = imaging::analyse(frame);
+        const imaging::Analysis analysis = analyse(frame);
         const auto* refusal = std::get_if<imaging::Refusal>(&analysis);
         empty_frames = refusal != nullptr && shows_no_hand(refusal->hint) ? empty_frames + 1 : 0;
-        tell(Hint::lift_hand,
-             refusal != nullptr ? refusal->outline : std::get<imaging::Placement>(analysis).shape.outline,
-             frame.size());
+        show(imaging::report_of(Hint::lift_hand), frame, outline_in(analysis));
     }
 }
 
 void Turn::invite(drivers::Prompt prompt, Hint hint) {
     camera_->prompt(prompt);
-    told_.reset();
-    tell(hint, {}, {});
+    told_.clear();
+    show(imaging::report_of(hint));
 }
 
-void Turn::tell(Hint hint, const imaging::Outline& outline, cv::Size frame) {
-    const bool with_outline = options_.with_outline && !frame.empty();
-    if (std::exchange(told_, hint) == hint && !with_outline) {
-        return;
-    }
-    json::object progress = imaging::report_of(hint);
+void Turn::show(json::object progress, const cv::Mat& frame, const imaging::Outline& outline) {
     progress.insert(fields_.begin(), fields_.end());
-    if (with_outline) {
-        progress["outline"] = live_outline(outline);
-        progress["frame"] = imaging::report_of(frame);
+    const auto now = std::chrono::steady_clock::now();
+    const bool is_due =
+        !frame.empty() && (options_.with_picture ? now >= next_picture_ : options_.with_outline);
+    if (std::exchange(told_, progress) != progress || is_due) {
+        next_picture_ = now + picture_period;
+        report_(illustrated(std::move(progress), frame, outline));
     }
-    report_(hint, std::move(progress));
+}
+
+json::object Turn::illustrated(json::object progress, const cv::Mat& frame,
+                               const imaging::Outline& outline) const {
+    if (options_.with_outline && !frame.empty()) {
+        progress["outline"] = live_outline(outline);
+        progress["frame"] = imaging::report_of(frame.size());
+    }
+    if (options_.with_picture && !frame.empty()) {
+        progress["picture"] = live_picture(frame);
+    }
+    return progress;
+}
+
+imaging::Analysis Turn::analyse(const cv::Mat& frame) const {
+    const Calibrations::Standing standing = calibrations_->standing(camera_->status());
+    return imaging::analyse(frame, {options_.reader.sound(), standing.reader});
 }
 
 cv::Mat Turn::next_frame() {

@@ -2,36 +2,35 @@
 
 #include <functional>
 
+#include "daemon/calibration/calibrations.h"
 #include "daemon/loan.h"
-#include "drivers/camera.h"
-#include "imaging/match/hand_template.h"
-#include "imaging/pipeline.h"
-#include "proto/json.h"
+#include "imaging/match/record_templates.h"
+#include "imaging/views.h"
 
 namespace handspan::daemon {
 
 /// Unwinds the work of a call that has already ended.
 class Abandoned : public std::exception {};
 
-/// One call's use of the camera, on the imaging thread. It reports each new hint and, if asked, each frame's
-/// outline.
+/// One call's use of the camera, on the imaging thread. It reports each change of advice and, if asked, each
+/// frame's outline or a small picture.
 class Turn {
 public:
-    using Report = std::function<void(imaging::Hint, json::object progress)>;
+    using Report = std::function<void(json::object progress)>;
 
     struct Options {
+        imaging::ReaderOptions reader;
         int steady_frames = 2;
         bool with_outline = false;
+        bool with_picture = false;
         bool lift_first = false;
+        bool calibrates = false;
     };
 
-    struct Sample {
-        proto::View view;
-        imaging::HandTemplate measures;
-    };
-
-    Turn(drivers::Camera& camera, Loan& loan, Options options, Report report)
+    Turn(drivers::Camera& camera, const Calibrations& calibrations, Loan& loan, Options options,
+         Report report)
         : camera_(&camera),
+          calibrations_(&calibrations),
           loan_(&loan),
           options_(options),
           report_(std::move(report)),
@@ -40,11 +39,25 @@ public:
     /// Waits for a usable hand at rest. A second placement needs a lift first. `invitation` stands in for
     /// place_hand.
     imaging::Placement steady_hand(imaging::Hint invitation = imaging::Hint::place_hand);
-    /// The same, as the matcher sees it: from its view in a record.
-    Sample sample(const imaging::ReaderOptions& reader, imaging::Hint invitation = imaging::Hint::place_hand);
+    /// The same, as the matcher sees it: from its views in a record.
+    imaging::Sample sample(imaging::Hint invitation = imaging::Hint::place_hand);
+
+    [[nodiscard]] const imaging::ReaderOptions& reader() const { return options_.reader; }
+    /// From now on, the hand need not show these.
+    void excuse(imaging::Fingers fingers) { options_.reader.impaired |= fingers; }
+
+    [[nodiscard]] drivers::Camera& camera() const { return *camera_; }
+    cv::Mat next_frame();
+    /// With the calibration, if one is in force.
+    [[nodiscard]] imaging::Analysis analyse(const cv::Mat& frame) const;
 
     /// These go with every report from now on.
     void add_to_progress(json::object fields) { fields_ = std::move(fields); }
+    /// Reports `progress`, unless the client has seen the like.
+    void show(json::object progress, const cv::Mat& frame = {}, const imaging::Outline& outline = {});
+    /// `progress` with the outline and the picture that the client asked for.
+    [[nodiscard]] json::object illustrated(json::object progress, const cv::Mat& frame,
+                                           const imaging::Outline& outline) const;
     /// Call it before changing the store. The deadline no longer holds, so a client is not told of a timeout
     /// for something that was saved.
     void commit();
@@ -52,15 +65,15 @@ public:
 private:
     void await_lift();
     void invite(drivers::Prompt prompt, imaging::Hint hint);
-    void tell(imaging::Hint hint, const imaging::Outline& outline, cv::Size frame);
-    cv::Mat next_frame();
 
     drivers::Camera* camera_;
+    const Calibrations* calibrations_;
     Loan* loan_;
     Options options_;
     Report report_;
     json::object fields_;
-    std::optional<imaging::Hint> told_;
+    json::object told_;
+    std::chrono::steady_clock::time_point next_picture_;
     bool hand_is_down_;
 };
 

@@ -9,7 +9,9 @@ add_library(handspan_drivers STATIC
     image/pnm.cpp
     image/tiff.cpp
     replay_camera.cpp
+    sim/drawn_board.cpp
     sim/drawn_hand.cpp
+    sim/optics.cpp
     sim/simulated_camera.cpp
     sim/simulated_reader.cpp
     staged_camera.cpp

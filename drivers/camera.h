@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <opencv2/core/mat.hpp>
 #include <optional>
 #include <stdexcept>
@@ -46,14 +47,24 @@ struct ControlStatus {
     bool automatic = false;
 };
 
+/// Values for one camera's controls, by their names. A number in the settings goes before them.
+struct HeldControls {
+    std::string camera_id;
+    std::map<std::string, int> values;
+    /// The other controls settle once more, and are then held too.
+    bool lock_others = false;
+};
+
 struct CameraStatus {
     CameraState state = CameraState::ready;
     std::string message;  ///< The cause and the remedy, unless it is ready.
     std::string name;
+    std::string id;    ///< Tells this camera from others, in whatever port.
     std::string mode;  ///< Such as "YUYV 1280x960 at 30 fps".
     std::uint64_t good_frames = 0;
     std::uint64_t dropped_frames = 0;
     std::vector<ControlStatus> controls;
+    bool controls_settled = true;
 };
 
 /// Where a camera tells what happens to it. Called on any thread.
@@ -63,7 +74,7 @@ struct CameraLog {
 };
 
 /// What the person at the reader is asked for.
-enum class Prompt : std::uint8_t { nothing, hand, lift };
+enum class Prompt : std::uint8_t { nothing, hand, lift, board, flat_board, empty_platen };
 
 /// A source of frames. One thread prompts and takes frames; any may ask for the status.
 class Camera {
@@ -82,6 +93,12 @@ public:
     /// The newest frame, 8-bit grey or BGR and valid until the next call; empty if none came in time.
     /// Throws CameraError.
     virtual cv::Mat next_frame(std::chrono::milliseconds timeout) = 0;
+
+    /// Whether a staged camera has nothing new to show for a prompt of calibration.
+    [[nodiscard]] virtual bool has_shown_all() const { return false; }
+
+    /// Replaces what was held before. It has taken effect once the status says `controls_settled`.
+    virtual void hold(const HeldControls& /*controls*/) {}
 };
 
 }  // namespace handspan::drivers

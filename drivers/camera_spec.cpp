@@ -3,7 +3,6 @@
 #include <charconv>
 
 #include "drivers/replay_camera.h"
-#include "drivers/sim/simulated_camera.h"
 #include "drivers/usb/usb_camera.h"
 
 namespace handspan::drivers {
@@ -52,12 +51,12 @@ CameraSpec parse_camera_spec(const std::string& text) {
 }
 
 std::unique_ptr<Camera> open_camera(const CameraSpec& spec, const usb::Options& options,
-                                    const CameraLog& log) {
+                                    const Simulation& simulation, const CameraLog& log) {
     if (spec.source == Source::replay) {
         return std::make_unique<ReplayCamera>(spec.replay_path);
     }
     if (spec.source == Source::sim) {
-        return std::make_unique<SimulatedCamera>(spec.seed);
+        return std::make_unique<SimulatedCamera>(spec.seed, simulation);
     }
     return std::make_unique<usb::UsbCamera>(spec, options, log);
 }

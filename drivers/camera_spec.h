@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "drivers/camera.h"
+#include "drivers/sim/simulated_camera.h"
 #include "drivers/usb/options.h"
 
 namespace handspan::drivers {
@@ -28,6 +29,6 @@ struct CameraSpec {
 CameraSpec parse_camera_spec(const std::string& text);
 
 std::unique_ptr<Camera> open_camera(const CameraSpec& spec, const usb::Options& options,
-                                    const CameraLog& log);
+                                    const Simulation& simulation, const CameraLog& log);
 
 }  // namespace handspan::drivers

@@ -1,33 +1,87 @@
 #include "drivers/replay_camera.h"
 
+#include <algorithm>
+
 #include "drivers/image/image_file.h"
 
 namespace handspan::drivers {
 
-ReplayCamera::ReplayCamera(const std::filesystem::path& path) : StagedCamera(path.string()) {
+ReplayCamera::ReplayCamera(const std::filesystem::path& path) : StagedCamera(path.string(), "replay") {
     std::error_code unknown;
     if (std::filesystem::is_directory(path, unknown)) {
-        files_ = image_files_in(path);
+        list(path);
+        try {
+            load(files_[0]);
+        } catch (const CameraError&) {
+            // The call that meets it is told.
+            image_.release();
+        }
     } else {
-        image_ = read_image(path);
+        report_size(read_image(path).size());
         files_ = {path};
     }
 }
 
+void ReplayCamera::list(const std::filesystem::path& folder) {
+    const std::map<Prompt, std::string> names = {
+        {Prompt::board, "lens"}, {Prompt::flat_board, "platen"}, {Prompt::empty_platen, "empty"}};
+    for (const auto& [prompt, name] : names) {
+        if (std::error_code unknown; std::filesystem::is_directory(folder / name, unknown) &&
+                                     !std::filesystem::is_empty(folder / name, unknown)) {
+            scenes_[prompt] = image_files_in(folder / name);
+        }
+    }
+    try {
+        files_ = image_files_in(folder);
+    } catch (const FileError&) {
+        if (scenes_.empty()) {
+            throw;
+        }
+        files_ = scenes_.rbegin()->second;
+    }
+    for (const auto& [prompt, name] : names) {
+        Files named = files_;
+        std::erase_if(named, [start = name](const std::filesystem::path& file) {
+            return !file.filename().string().starts_with(start);
+        });
+        scenes_.try_emplace(prompt, named);
+    }
+}
+
+const ReplayCamera::Files& ReplayCamera::files_for(Prompt prompt) const {
+    const auto own = scenes_.find(prompt);
+    return own == scenes_.end() || own->second.empty() ? files_ : own->second;
+}
+
+void ReplayCamera::load(const std::filesystem::path& file) try {
+    image_ = read_image(file);
+    report_size(image_.size());
+} catch (const FileError& error) {
+    throw CameraError(CameraState::failing, error.what());
+}
+
 cv::Mat ReplayCamera::placed(int frame) {
     if (frame == 0) {
-        try {
-            image_ = read_image(files_[std::exchange(next_, (next_ + 1) % files_.size())]);
-        } catch (const FileError& error) {
-            throw CameraError(CameraState::failing, error.what());
-        }
+        load(files_[std::exchange(next_, (next_ + 1) % files_.size())]);
     }
     return image_;
 }
 
 cv::Mat ReplayCamera::lifted() {
-    // An image does not show its empty platen. Mid grey is blamed on no light.
-    return {cv::Size(640, 480), CV_8U, cv::Scalar(128)};
+    // An image does not show its empty platen. Mid grey is blamed on no light, and no calibration has this
+    // size.
+    return {cv::Size(640, 481), CV_8U, cv::Scalar(128)};
+}
+
+int ReplayCamera::scene_count(Prompt prompt) const {
+    return static_cast<int>(files_for(prompt).size());
+}
+
+cv::Mat ReplayCamera::scene(Prompt prompt, int number, bool is_new) {
+    if (is_new) {
+        load(files_for(prompt).at(number));
+    }
+    return image_;
 }
 
 }  // namespace handspan::drivers

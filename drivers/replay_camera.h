@@ -7,17 +7,27 @@
 
 namespace handspan::drivers {
 
-/// Shows an image, or a folder's images in name order, round and round.
+/// Shows an image, or a folder's images in name order, round and round. Calibration gets the subfolder lens,
+/// platen or empty, or else the images whose names start so, or else all.
 class ReplayCamera : public StagedCamera {
 public:
     /// Throws FileError if there is nothing to show.
     explicit ReplayCamera(const std::filesystem::path& path);
 
 private:
+    using Files = std::vector<std::filesystem::path>;
+
     cv::Mat placed(int frame) override;
     cv::Mat lifted() override;
+    [[nodiscard]] int scene_count(Prompt prompt) const override;
+    cv::Mat scene(Prompt prompt, int number, bool is_new) override;
 
-    std::vector<std::filesystem::path> files_;
+    void list(const std::filesystem::path& folder);
+    [[nodiscard]] const Files& files_for(Prompt prompt) const;
+    void load(const std::filesystem::path& file);
+
+    Files files_;
+    std::map<Prompt, Files> scenes_;
     std::size_t next_ = 0;
     cv::Mat image_;
 };

@@ -3,9 +3,28 @@
 #include <thread>
 
 namespace handspan::drivers {
+namespace {
+
+/// A board that is held is taken after a moment, and what lies on the platen is watched for longer.
+int frames_of_a_scene(Prompt prompt) {
+    return prompt == Prompt::board ? 5 : StagedCamera::placed_frames;
+}
+
+}  // namespace
 
 CameraStatus StagedCamera::status() const {
-    return {.name = name_, .good_frames = good_frames_};
+    const std::scoped_lock lock(mutex_);
+    return status_;
+}
+
+void StagedCamera::report_size(cv::Size size) {
+    const std::scoped_lock lock(mutex_);
+    status_.mode = std::to_string(size.width) + "x" + std::to_string(size.height);
+}
+
+void StagedCamera::report_controls(std::vector<ControlStatus> controls) {
+    const std::scoped_lock lock(mutex_);
+    status_.controls = std::move(controls);
 }
 
 void StagedCamera::prompt(Prompt prompt) {
@@ -21,11 +40,23 @@ cv::Mat StagedCamera::next_frame(std::chrono::milliseconds timeout) {
     }
     due_ = std::max(due_, now) + std::chrono::microseconds(1'000'000 / frames_per_second);
 
-    const int frame = frame_;
-    frame_ = (frame_ + 1) % (placed_frames + lifted_frames);
-    cv::Mat image = prompt_ == Prompt::hand && frame < placed_frames ? placed(frame) : lifted();
-    ++good_frames_;
+    cv::Mat image = picture_for(frame_++);
+    const std::scoped_lock lock(mutex_);
+    ++status_.good_frames;
     return image;
+}
+
+bool StagedCamera::has_shown_all() const {
+    return prompt_ >= Prompt::board && frame_ >= scene_count(prompt_) * frames_of_a_scene(prompt_);
+}
+
+cv::Mat StagedCamera::picture_for(int frame) {
+    if (prompt_ >= Prompt::board) {
+        const int frames = frames_of_a_scene(prompt_);
+        return scene(prompt_, frame / frames % scene_count(prompt_), frame % frames == 0);
+    }
+    frame %= placed_frames + lifted_frames;
+    return prompt_ == Prompt::hand && frame < placed_frames ? placed(frame) : lifted();
 }
 
 }  // namespace handspan::drivers

@@ -1,4 +1,15 @@
 add_library(handspan_imaging STATIC
+    calibration/backdrop.cpp
+    calibration/board.cpp
+    calibration/calibrated_reader.cpp
+    calibration/checks.cpp
+    calibration/empty_platen.cpp
+    calibration/lens.cpp
+    calibration/lens_views.cpp
+    calibration/mirror.cpp
+    calibration/pegs.cpp
+    calibration/pictures.cpp
+    calibration/platen.cpp
     explain.cpp
     match/error_rates.cpp
     match/gallery.cpp
@@ -21,6 +32,9 @@ add_library(handspan_imaging STATIC
     shape/hand.cpp
     shape/landmarks.cpp
     shape/outline.cpp
+    shape/proportions.cpp
+    shape/stand_ins.cpp
+    views.cpp
 )
 handspan_product(handspan_imaging)
 target_link_libraries(handspan_imaging PUBLIC handspan_proto opencv)

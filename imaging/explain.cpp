@@ -1,7 +1,8 @@
 #include "imaging/explain.h"
 
 #include <algorithm>
-#include <opencv2/imgproc.hpp>
+
+#include "imaging/channels.h"
 
 namespace handspan::imaging {
 namespace {
@@ -20,17 +21,8 @@ std::vector<cv::Point> fixed_points(const Outline& outline) {
     return points;
 }
 
-cv::Mat in_colour(const cv::Mat& image) {
-    if (image.channels() == 3) {
-        return image.clone();
-    }
-    cv::Mat colour;
-    cv::cvtColor(image, colour, cv::COLOR_GRAY2BGR);
-    return colour;
-}
-
 void draw_outline(cv::Mat& picture, const Outline& outline, int thickness) {
-    cv::polylines(picture, fixed_points(outline), true, {0, 200, 0}, thickness, cv::LINE_AA, fraction_bits);
+    draw_line(picture, outline, true, {0, 200, 0}, thickness);
 }
 
 void draw_dot(cv::Mat& picture, Vec centre, int radius, const cv::Scalar& colour) {
@@ -39,6 +31,11 @@ void draw_dot(cv::Mat& picture, Vec centre, int radius, const cv::Scalar& colour
 }
 
 }  // namespace
+
+void draw_line(cv::Mat& picture, const Outline& points, bool closed, const cv::Scalar& colour,
+               int thickness) {
+    cv::polylines(picture, fixed_points(points), closed, colour, thickness, cv::LINE_AA, fraction_bits);
+}
 
 void Explainer::add(const std::string& stage, const cv::Mat& image) {
     const std::string number = std::to_string(pictures_.size() + 1);
@@ -65,13 +62,15 @@ void Explainer::measured(const cv::Mat& frame, const HandShape& hand) {
     cv::Mat picture = in_colour(frame);
     const int pen = 1 + std::max(frame.rows, frame.cols) / 1400;
     draw_outline(picture, hand.outline, pen);
-    for (const Finger& finger : hand.fingers) {
+    for (const Finger& finger : hand.sound_fingers()) {
         cv::line(picture, fixed_point(finger.tip), fixed_point(finger.tip - finger.axis * finger.length),
                  {0, 200, 255}, pen, cv::LINE_AA, fraction_bits);
         draw_dot(picture, finger.tip, 3 * pen, {0, 0, 255});
     }
-    for (const Vec web : hand.webs) {
-        draw_dot(picture, web, 3 * pen, {255, 128, 0});
+    for (int web = 0; web < 4; ++web) {
+        if (hand.landmarks.is_sound_web(web)) {
+            draw_dot(picture, hand.webs[web], 3 * pen, {255, 128, 0});
+        }
     }
     add("outline", picture);
 }

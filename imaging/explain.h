@@ -31,6 +31,9 @@ private:
     std::vector<Picture> pictures_;
 };
 
+/// Between the pixels.
+void draw_line(cv::Mat& picture, const Outline& points, bool closed, const cv::Scalar& colour, int thickness);
+
 /// A silhouette in image coordinates, scaled by at most `max_scale` to fit in `box` with its corner at 0, 0.
 Outline fit_into(std::span<const proto::Point> silhouette, cv::Size box, float max_scale);
 

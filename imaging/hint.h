@@ -16,6 +16,8 @@ enum class Hint : std::uint8_t {
     too_dark,
     too_bright,
     other_hand,
+    slide_forward,
+    touch_pegs,
 };
 
 struct HintText {
@@ -24,7 +26,7 @@ struct HintText {
 };
 
 /// In the order of Hint.
-constexpr std::array<HintText, 8> hint_texts = {{
+constexpr std::array<HintText, 10> hint_texts = {{
     {"place_hand", "Place one hand flat on the reader."},
     {"spread_fingers", "Spread your fingers and thumb apart."},
     {"out_of_frame", "Move your hand so that every finger and the thumb are in view."},
@@ -33,6 +35,8 @@ constexpr std::array<HintText, 8> hint_texts = {{
     {"too_dark", "The picture is too dark. Place your hand, or check the light."},
     {"too_bright", "The picture is too bright. Place your hand, or shade the reader."},
     {"other_hand", "Place your other hand."},
+    {"slide_forward", "Slide your hand forward until it stops at the large peg."},
+    {"touch_pegs", "Close your fingers against the pegs."},
 }};
 
 constexpr bool shows_no_hand(Hint hint) {

@@ -34,8 +34,8 @@ struct Chord {
 };
 
 std::optional<Chord> chord_at(const Outline& outline, const Landmarks& marks, float x, float min_width) {
-    const auto lower = first_crossing(outline, marks.tips[thumb], -1, x);
-    const auto upper = first_crossing(outline, marks.tips[little_finger], 1, x);
+    const auto lower = first_crossing(outline, marks.first_tip(), -1, x);
+    const auto upper = first_crossing(outline, marks.last_tip(), 1, x);
     if (!lower || !upper || upper->y - lower->y < min_width) {
         return std::nullopt;
     }
@@ -50,7 +50,7 @@ Chord last_full_chord(const Outline& outline, const Landmarks& marks, float near
     }
     const auto end_at = [&](int index) { return Crossing{index, outline[index].y}; };
     Chord best = chord_at(outline, marks, nearest, 0)
-                     .value_or(Chord{nearest, end_at(marks.tips[thumb]), end_at(count_of(outline) - 1)});
+                     .value_or(Chord{nearest, end_at(marks.first_tip()), end_at(count_of(outline) - 1)});
     float too_far = cut;
     for (int halving = 0; halving < 10; ++halving) {
         const float x = (best.x + too_far) / 2;
@@ -81,22 +81,24 @@ void fill(proto::Bitmap& bitmap, const Outline& polygon) {
 
 }  // namespace
 
-Pose::Pose(const HandShape& hand) {
+Pose::Pose(const HandShape& hand, std::optional<Vec> axis) {
     const Finger& middle = hand.fingers[middle_finger];
     origin_ = middle.tip - middle.axis * middle.length;
-    right_ = -middle.axis;
-    up_ = Vec(right_.y, -right_.x) * (hand.mirrored() ? -1 : 1);
+    right_ = -axis.value_or(middle.axis);
+    up_ = Vec(right_.y, -right_.x) * (hand.mirrored ? -1 : 1);
 }
 
-NormalHand normalise(const HandShape& hand) {
-    const Pose pose(hand);
+NormalHand normalise(const HandShape& hand, std::optional<Vec> axis) {
+    const Pose pose(hand, axis);
     Outline turned(hand.outline.size());
     std::ranges::transform(hand.outline, turned.begin(), pose);
 
-    // A thumb that is spread wide reaches back, and the cut must not go through it.
-    const float thumb_end = std::max(pose(hand.webs[0]).x, pose(hand.fingers[thumb].tip).x);
     const float tip = pose(hand.fingers[middle_finger].tip).x;
     const float webs = pose((hand.webs[1] + hand.webs[2] + hand.webs[3]) / 3).x;
+    // A thumb that is spread wide reaches back, and the cut must not go through it.
+    const float thumb_end = hand.landmarks.shown[thumb]
+                                ? std::max(pose(hand.webs[0]).x, pose(hand.fingers[thumb].tip).x)
+                                : webs + hand.finger_width() / 2;
     const float cut = std::max(tip + tuning::cut_distance * (webs - tip), thumb_end + hand.finger_width());
     const Chord chord = last_full_chord(turned, hand.landmarks, thumb_end + 1, cut,
                                         tuning::min_wrist_width * hand.finger_width());
@@ -109,8 +111,7 @@ NormalHand normalise(const HandShape& hand) {
     return {pose, std::move(outline), chord.x / cut};
 }
 
-Silhouette trace(const NormalHand& hand, float scale, proto::ChainCode code) {
-    Outline polygon = hand.outline;
+Silhouette trace(Outline polygon, float scale, proto::ChainCode code) {
     for (Vec& point : polygon) {
         point *= scale;
     }

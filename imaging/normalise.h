@@ -9,7 +9,9 @@ namespace handspan::imaging {
 /// the middle finger's base. Lengths stay in image pixels.
 class Pose {
 public:
-    explicit Pose(const HandShape& hand);
+    /// Without an `axis`, the middle finger's is taken.
+    explicit Pose(const HandShape& hand, std::optional<Vec> axis = std::nullopt);
+    [[nodiscard]] Vec undone(Vec point) const { return origin_ + right_ * point.x + up_ * point.y; }
     [[nodiscard]] Vec operator()(Vec pixel) const {
         return {(pixel - origin_).dot(right_), (pixel - origin_).dot(up_)};
     }
@@ -27,14 +29,22 @@ struct NormalHand {
     float seen_share = 1;  ///< Of the palm up to the cut. The rest is a straight continuation.
 };
 
-NormalHand normalise(const HandShape& hand);
+NormalHand normalise(const HandShape& hand, std::optional<Vec> axis = std::nullopt);
+
+/// The same hand from the side: x as in its pose, and y up from the platen.
+struct SideView {
+    Outline outline;
+    // Before the pose is applied.
+    Vec camera;
+    Vec target;
+};
 
 struct Silhouette {
     std::vector<proto::Point> points;
     Vec start;  ///< In the pose's coordinates.
 };
 
-/// Traces the pixels that the hand covers at `scale` times the image's resolution.
-Silhouette trace(const NormalHand& hand, float scale, proto::ChainCode code);
+/// Traces the pixels that an outline in the pose covers at `scale` times the image's resolution.
+Silhouette trace(Outline polygon, float scale, proto::ChainCode code);
 
 }  // namespace handspan::imaging

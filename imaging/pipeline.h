@@ -3,43 +3,51 @@
 #include <optional>
 #include <variant>
 
+#include "imaging/calibration/calibrated_reader.h"
 #include "imaging/hint.h"
-#include "imaging/normalise.h"
 #include "imaging/observer.h"
 #include "imaging/quality.h"
-#include "proto/record/hand_record.h"
 
 namespace handspan::imaging {
+
+/// What a calibration knows of the way in which a hand was seen.
+struct Optics {
+    float ppcm = 0;
+    double distortion_percent = 0;  ///< What is left.
+    Vec below_camera;               ///< In the units of the hand, before its pose.
+    double camera_height_mm = 0;
+};
 
 /// A usable hand in a frame.
 struct Placement {
     cv::Size frame_size;
-    HandShape shape;
+    HandShape shape;  ///< In the frame's pixels.
     NormalHand normal;
     Quality quality;
+    std::optional<Optics> optics;
+    std::optional<SideView> side;
 };
 
 struct Refusal {
     Hint hint;
     Outline outline;  ///< Of what was seen, if anything.
+    Fingers off_pegs;
 };
 
 using Analysis = std::variant<Placement, Refusal>;
 
-/// Takes an 8-bit grey or BGR frame.
-Analysis analyse(const cv::Mat& frame);
-Analysis analyse(const cv::Mat& frame, Observer& observer);
+inline const Outline& outline_in(const Analysis& analysis) {
+    const auto* refusal = std::get_if<Refusal>(&analysis);
+    return refusal != nullptr ? refusal->outline : std::get<Placement>(analysis).shape.outline;
+}
 
-constexpr double min_ppcm = 1;
-constexpr double max_ppcm = 10000;
-
-/// What the pixels cannot tell about a reader.
-struct ReaderOptions {
-    proto::ViewSide side = proto::ViewSide::back;
-    std::optional<double> ppcm;
-    proto::Technology technology = proto::Technology::unspecified;
+struct Conditions {
+    Fingers sound = five_fingers;              ///< Those that the hand must show.
+    const CalibratedReader* reader = nullptr;  ///< It does not count for a frame of another size.
 };
 
-proto::View view_of(const Placement& placement, const ReaderOptions& reader, proto::ChainCode code);
+/// Takes an 8-bit grey or BGR frame.
+Analysis analyse(const cv::Mat& frame, const Conditions& conditions = {});
+Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& observer);
 
 }  // namespace handspan::imaging

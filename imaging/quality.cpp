@@ -65,14 +65,19 @@ float grade(float value, float useless, float ideal) {
 
 float separation_of(const HandShape& hand) {
     float sum = 0;
+    float count = 0;
     float worst = 1;
     for (int web = 0; web < 4; ++web) {
+        if (!hand.landmarks.is_sound_web(web)) {
+            continue;
+        }
+        ++count;
         const float gap =
             grade(gap_at(hand, web), 0, 0.8F) * grade(depth_at(hand, web), 0, web == 0 ? 2.5F : 3.0F);
         sum += gap;
         worst = std::min(worst, gap);
     }
-    return (sum / 4 + worst) / 2;
+    return count > 0 ? (sum / count + worst) / 2 : 1;
 }
 
 }  // namespace

@@ -52,8 +52,9 @@ bool finger_touches_frame(const HandShape& hand, const Segmentation& found) {
 
 bool fingers_touch(const HandShape& hand) {
     for (int web = 0; web < 4; ++web) {
-        if (depth_at(hand, web) < (web == 0 ? tuning::min_thumb_gap_depth : tuning::min_gap_depth) ||
-            gap_at(hand, web) < tuning::min_gap_width) {
+        const float min_depth = web == 0 ? tuning::min_thumb_gap_depth : tuning::min_gap_depth;
+        if (hand.landmarks.is_sound_web(web) &&
+            (depth_at(hand, web) < min_depth || gap_at(hand, web) < tuning::min_gap_width)) {
             return true;
         }
     }

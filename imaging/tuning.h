@@ -28,6 +28,8 @@ constexpr double max_separability_loss = 0.06;
 constexpr std::array<double, 3> threshold_shares = {0.5, 0.7, 0.3};
 /// Ground surrounds a hand: its arm takes up less than this share of the frame's edge.
 constexpr double max_edge_share = 0.4;
+/// A reader of two or four fingers may see little else.
+constexpr double max_crowded_edge_share = 0.7;
 constexpr int edge_strip_cells = 4;
 constexpr double min_hand_area_share = 0.004;
 /// A ring or a crease parts a finger by up to 6 mm: this share of the root of the hand's area.
@@ -68,6 +70,8 @@ constexpr float max_dent_way = 1.0F / 22;
 
 /// A tip shows between points this share of the perimeter to each side, about 30 mm.
 constexpr float tip_reach_share = 1.0F / 44;
+/// Fewer fingers make a shorter perimeter, of which a tip is a larger share.
+constexpr std::array<float, 3> tip_reach_stretches = {1, 1.4F, 2.2F};
 /// The cosine of the widest angle that is still a tip: 80 degrees.
 constexpr float min_tip_cosine = 0.17F;
 

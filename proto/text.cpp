@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/nowide/utf/convert.hpp>
+#include <cmath>
+#include <iomanip>
+#include <sstream>
 
 #include <boost/beast/core/detail/base64.hpp>
 
@@ -107,6 +110,13 @@ std::string printable(std::string_view text) {
         text.remove_prefix(bytes.size());
     }
     return out;
+}
+
+std::string rounded_text(double number, int decimals) {
+    std::ostringstream text;
+    text << std::fixed << std::setprecision(decimals)
+         << (std::abs(number) * std::pow(10, decimals) <= 0.5 ? 0 : number);
+    return text.str();
 }
 
 std::string to_hex(ByteSpan bytes) {

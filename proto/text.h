@@ -21,6 +21,9 @@ std::string text_of_file(ByteSpan file, OtherEncoding other = OtherEncoding::rep
 /// Makes outside text safe for one line of a terminal or a log: control characters become \xNN.
 std::string printable(std::string_view text);
 
+/// With this many decimals, and never as "-0".
+std::string rounded_text(double number, int decimals);
+
 std::string to_hex(ByteSpan bytes);
 std::string to_base64(ByteSpan bytes);
 std::optional<Bytes> from_base64(std::string_view text);

@@ -1,6 +1,8 @@
 #include "cli/record_output.h"
 #include "cli/service_call.h"
+#include "cli/subject_flags.h"
 #include "drivers/file.h"
+#include "imaging/report.h"
 
 namespace handspan::cli {
 namespace {
@@ -12,6 +14,7 @@ public:
             ->type_name("FILE")
             ->required();
         add_chain_code_flag(app, directions_);
+        add_impaired_flag(app, impaired_);
         add_timeout_flag(app, timeout_ms_);
         service_.declare(app);
         app.footer("Example:\n  handspan capture -o hand.bir");
@@ -20,9 +23,12 @@ public:
     Outcome run(bool for_person) override {
         const bool bare = prepare_record_output(output_) == proto::Wrapper::none;
         LiveView view(for_person);
-        json::object report = service_.wait_for(
-            "Capture", {{"wrap", bare ? "none" : "tlv"}, {"fcc", directions_}, {"outline", true}},
-            timeout_ms_, view);
+        json::object report = service_.wait_for("Capture",
+                                                {{"wrap", bare ? "none" : "tlv"},
+                                                 {"fcc", directions_},
+                                                 {"outline", true},
+                                                 {"impaired_fingers", imaging::names_of(impaired_)}},
+                                                timeout_ms_, view);
         drivers::write_file(output_, take_record(report));
         view.show(report);
         report["output"] = output_;
@@ -33,6 +39,7 @@ private:
     ServiceCall service_;
     std::string output_;
     int directions_ = 8;
+    imaging::Fingers impaired_;
     std::optional<int> timeout_ms_;
 };
 

@@ -7,8 +7,8 @@
 namespace handspan::cli {
 namespace {
 
-imaging::Templates hands_in(const std::filesystem::path& file) {
-    return templates_in_file(drivers::read_file(file, proto::max_record_file_size), file);
+imaging::Templates hands_in(const std::filesystem::path& file, imaging::Fingers left_out = {}) {
+    return templates_in_file(drivers::read_file(file, proto::max_record_file_size), file, left_out);
 }
 
 class CompareCommand : public Command {
@@ -23,8 +23,15 @@ public:
     }
 
     Outcome run(bool /*for_person*/) override {
-        const imaging::Templates first = hands_in(first_);
-        const imaging::Comparison comparison = compare(first, hands_in(second_));
+        // Both leave out the fingers that either does.
+        imaging::Fingers left_out = unmeasured_in(hands_in(first_));
+        left_out |= unmeasured_in(hands_in(second_));
+        if (!imaging::are_enough(~left_out)) {
+            throw std::invalid_argument(
+                "The records have fewer than two sound fingers in common. Compare others.");
+        }
+        const imaging::Comparison comparison =
+            compare(hands_in(first_, left_out), hands_in(second_, left_out));
         const double threshold = threshold_.value_or(imaging::default_threshold);
         const bool match = comparison.score >= threshold;
         std::string text = std::string(match ? "Match" : "No match") + ": score " + plain(comparison.score) +

@@ -3,6 +3,7 @@
 #include "cli/batch.h"
 #include "cli/record_output.h"
 #include "cli/show/text.h"
+#include "cli/subject_flags.h"
 #include "config/flags.h"
 #include "drivers/image/image_file.h"
 #include "imaging/explain.h"
@@ -66,6 +67,8 @@ public:
                "The same in dots per inch. An image's own tag is never trusted")
             ->check(config::number_between(imaging::min_ppcm * cm_per_inch, imaging::max_ppcm * cm_per_inch))
             ->excludes("--ppcm");
+        add_fingers_flag(app, "--fingers", reader_.imaged, "Those that the reader images (default: all)");
+        add_impaired_flag(app, reader_.impaired);
         add_chain_code_flag(app, directions_);
         app.add_option("--extension", extension_, "Of the records in an output folder (default: bir)")
             ->check(CLI::IsMember({"bir", "hnd"}));
@@ -77,6 +80,9 @@ public:
     }
 
     Outcome run(bool for_person) override {
+        if (!imaging::are_enough(reader_.sound())) {
+            throw CLI::ValidationError("--fingers and --impaired", imaging::too_few_fingers);
+        }
         const bool one_image = inputs_.size() == 1 && !is_folder(inputs_[0]);
         if (one_image && !is_folder(output_) && !output_.ends_with('/')) {
             return encode(inputs_[0], output_, explain_);
@@ -96,8 +102,8 @@ private:
         }
         const cv::Mat frame = drivers::read_image(image);
         imaging::Explainer explainer;
-        const imaging::Analysis analysis =
-            explain.empty() ? imaging::analyse(frame) : analyse(frame, explainer);
+        const imaging::Analysis analysis = explain.empty() ? imaging::analyse(frame, {reader_.sound()})
+                                                           : analyse(frame, {reader_.sound()}, explainer);
 
         Outcome outcome;
         if (const auto* placement = std::get_if<imaging::Placement>(&analysis)) {

@@ -2,6 +2,7 @@
 #include "cli/service_call.h"
 #include "cli/subject_flags.h"
 #include "drivers/file.h"
+#include "imaging/report.h"
 
 namespace handspan::cli {
 namespace {
@@ -16,12 +17,16 @@ public:
         add_threshold_flag(app, threshold_, "A threshold of the subject's own");
         app.add_option("-o,--output", output_, "Also write the record: .bir (CBEFF) or .hnd (bare)")
             ->type_name("FILE");
+        add_impaired_flag(app, impaired_);
         add_timeout_flag(app, timeout_ms_);
         service_.declare(app);
         app.footer("Example:\n  handspan enroll alice --hand both");
     }
 
     Outcome run(bool for_person) override {
+        if (hand_ == "both" && impaired_.any()) {
+            throw CLI::ValidationError("--impaired", "it cannot say whose fingers they are. Enroll one hand");
+        }
         const bool bare = !output_.empty() && prepare_record_output(output_) == proto::Wrapper::none;
         LiveView view(for_person);
         json::object report = service_.wait_for("Enroll",
@@ -29,7 +34,8 @@ public:
                                                  {"hand", hand_},
                                                  {"replace", replace_},
                                                  {"threshold", proto::or_null(threshold_)},
-                                                 {"wrap", bare ? "none" : "tlv"}},
+                                                 {"wrap", bare ? "none" : "tlv"},
+                                                 {"impaired_fingers", imaging::names_of(impaired_)}},
                                                 timeout_ms_, view);
         view.show({});
         const proto::Bytes record = take_record(report);
@@ -55,6 +61,7 @@ private:
     std::string output_;
     bool replace_ = false;
     std::optional<double> threshold_;
+    imaging::Fingers impaired_;
     std::optional<int> timeout_ms_;
 };
 

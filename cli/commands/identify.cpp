@@ -1,5 +1,6 @@
 #include "cli/service_call.h"
 #include "cli/subject_flags.h"
+#include "imaging/report.h"
 
 namespace handspan::cli {
 namespace {
@@ -7,6 +8,7 @@ namespace {
 class IdentifyCommand : public Command {
 public:
     void declare(CLI::App& app) override {
+        add_impaired_flag(app, impaired_);
         add_timeout_flag(app, timeout_ms_);
         service_.declare(app);
         app.footer(
@@ -15,13 +17,15 @@ public:
 
     Outcome run(bool for_person) override {
         LiveView view(for_person);
-        const json::object reply = service_.wait_for("Identify", {}, timeout_ms_, view);
+        const json::object reply = service_.wait_for(
+            "Identify", {{"impaired_fingers", imaging::names_of(impaired_)}}, timeout_ms_, view);
         view.show({});
         return outcome_of_verdict(reply);
     }
 
 private:
     ServiceCall service_;
+    imaging::Fingers impaired_;
     std::optional<int> timeout_ms_;
 };
 

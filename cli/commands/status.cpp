@@ -23,7 +23,8 @@ public:
         const json::object status = service_.ask("Status");
         const json::object& camera = status.at("camera").as_object();
         std::string text = "handspand " + plain(status.at("version")) +
-                           (status.at("busy") == true ? ", busy\n" : ", idle\n");
+                           (status.at("busy") == true ? ", busy" : ", idle") +
+                           (status.at("calibrating") == true ? ": being calibrated\n" : "\n");
         text += row("source", plain(status.at("source")));
         text += row("camera", plain(camera.at("state")));
         for (const char* key : {"name", "mode"}) {
@@ -34,6 +35,12 @@ public:
         for (const json::value& control : camera.at("controls").as_array()) {
             text += row(plain(control.at("name")), control_text(control));
         }
+        const json::value& calibration = status.at("calibration");
+        text += wrapped(
+            row("calibration", calibration.at("message").is_null() ? "made " + in_utc(calibration.at("made"))
+                                                                   : plain(calibration.at("message"))),
+            22);
+        text.pop_back();
         text += row("side", plain(status.at("side")));
         text += row("pixels per cm", plain(status.at("ppcm")));
         text += row("encoder", plain(status.at("simd")));

@@ -1,5 +1,6 @@
 #include "cli/service_call.h"
 #include "cli/subject_flags.h"
+#include "imaging/report.h"
 
 namespace handspan::cli {
 namespace {
@@ -8,6 +9,7 @@ class VerifyCommand : public Command {
 public:
     void declare(CLI::App& app) override {
         add_id_argument(app, id_)->required();
+        add_impaired_flag(app, impaired_);
         add_timeout_flag(app, timeout_ms_);
         service_.declare(app);
         app.footer(
@@ -17,7 +19,9 @@ public:
 
     Outcome run(bool for_person) override {
         LiveView view(for_person);
-        const json::object reply = service_.wait_for("Verify", {{"subject", id_}}, timeout_ms_, view);
+        const json::object reply = service_.wait_for(
+            "Verify", {{"subject", id_}, {"impaired_fingers", imaging::names_of(impaired_)}}, timeout_ms_,
+            view);
         view.show({});
         return outcome_of_verdict(reply);
     }
@@ -25,6 +29,7 @@ public:
 private:
     ServiceCall service_;
     std::string id_;
+    imaging::Fingers impaired_;
     std::optional<int> timeout_ms_;
 };
 

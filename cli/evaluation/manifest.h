@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "imaging/pipeline.h"
+#include "imaging/views.h"
 
 namespace handspan::cli {
 

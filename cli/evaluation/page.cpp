@@ -1,44 +1,19 @@
 #include "cli/evaluation/page.h"
 
 #include "cli/evaluation/charts.h"
+#include "cli/show/html.h"
 #include "cli/show/text.h"
-#include "proto/text.h"
 
 namespace handspan::cli {
 namespace {
 
-constexpr const char* page_start = R"(<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Handspan evaluation</title>
-<style>
-body { font: 16px/1.5 sans-serif; max-width: 44em; margin: 2em auto; padding: 0 1em; color: #222; background: #fff }
-table { border-collapse: collapse; width: 100% }
-td { padding: .25em 1em .25em 0; border-bottom: 1px solid #ddd; overflow-wrap: anywhere }
+constexpr const char* chart_style = R"(
 td:nth-child(3) { white-space: nowrap }
 svg { width: 100%; font-size: 14px } polyline { fill: none; stroke-width: 2 }
 .grid { stroke: #e4e4e4; stroke-width: 1 } .guide { stroke: #777; stroke-width: 1; stroke-dasharray: 5 4 }
 .curve { stroke: #0b62a4 } text.genuine { fill: #0b62a4 } text.impostor { fill: #b8500a }
 polyline.genuine { stroke: #0b62a4; fill: #0b62a440 } polyline.impostor { stroke: #b8500a; fill: #b8500a40 }
-</style></head><body>
-<h1>Handspan evaluation</h1>
 )";
-
-std::string as_html(std::string_view text) {
-    std::string html;
-    for (const char letter : proto::printable(text)) {
-        const bool special = std::string_view("&<>\"'").find(letter) != std::string_view::npos;
-        html += special ? "&#" + std::to_string(letter) + ";" : std::string(1, letter);
-    }
-    return html;
-}
-
-std::string table_row(std::initializer_list<std::string> cells) {
-    std::string html = "<tr>";
-    for (const std::string& cell : cells) {
-        html += "<td>" + as_html(cell) + "</td>";
-    }
-    return html + "</tr>\n";
-}
 
 std::string pair_table(const std::vector<Evaluation::NamedPair>& pairs) {
     std::string html = "<table>\n";
@@ -51,7 +26,7 @@ std::string pair_table(const std::vector<Evaluation::NamedPair>& pairs) {
 }  // namespace
 
 std::string evaluation_page(const Evaluation& evaluation, const std::string& manifest_name) {
-    std::string html = page_start;
+    std::string html = page_start("Handspan evaluation", chart_style);
     html += "<p>The samples in " + as_html(manifest_name) +
             ", one against one, with Handspan " HANDSPAN_VERSION ".</p>\n<table>\n";
     for (const auto& [label, text] : evaluation.summary()) {

@@ -6,8 +6,8 @@
 
 namespace handspan::cli {
 
-/// Shows a call's progress. A terminal gets the outline and the advice, drawn over and over in one place;
-/// otherwise each new advice is a line on standard error.
+/// Shows a call's progress. A terminal gets the outline or picture and the advice, drawn over and over in one
+/// place; otherwise each new advice is a line on standard error.
 class LiveView {
 public:
     explicit LiveView(bool for_person);
@@ -20,6 +20,7 @@ private:
     std::optional<cv::Size> space_;
     std::size_t lines_drawn_ = 0;
     std::string advice_;
+    std::string step_;
 };
 
 }  // namespace handspan::cli

@@ -19,16 +19,6 @@ std::string_view environment(const char* name) {
     return value == nullptr ? "" : value;
 }
 
-bool speaks_utf8() {
-    for (const char* name : {"LC_ALL", "LC_CTYPE", "LANG"}) {
-        if (const std::string_view locale = environment(name); !locale.empty()) {
-            return locale.find("UTF") != std::string_view::npos ||
-                   locale.find("utf") != std::string_view::npos;
-        }
-    }
-    return false;
-}
-
 std::string character_for(const cv::Mat1b& dots, bool utf8) {
     constexpr std::array<std::array<int, dots_across>, dots_down> bit_of = {{{0, 3}, {1, 4}, {2, 5}, {6, 7}}};
     int bits = 0;
@@ -76,6 +66,21 @@ cv::Size dots_in(cv::Size space) {
 }
 
 }  // namespace
+
+bool speaks_utf8() {
+    for (const char* name : {"LC_ALL", "LC_CTYPE", "LANG"}) {
+        if (const std::string_view locale = environment(name); !locale.empty()) {
+            return locale.find("UTF") != std::string_view::npos ||
+                   locale.find("utf") != std::string_view::npos;
+        }
+    }
+    return false;
+}
+
+bool takes_colour() {
+    return environment("NO_COLOR").empty() && !environment("TERM").starts_with("vt") &&
+           environment("TERM") != "linux";
+}
 
 std::optional<cv::Size> terminal_size(int descriptor) {
     winsize size{};

@@ -9,6 +9,10 @@
 
 namespace handspan::cli {
 
+bool speaks_utf8();
+/// The palette of 256.
+bool takes_colour();
+
 /// Columns and rows, if the descriptor is a terminal that can move its cursor.
 std::optional<cv::Size> terminal_size(int descriptor);
 

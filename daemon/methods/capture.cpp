@@ -6,7 +6,7 @@ namespace handspan::daemon::methods {
 
 void capture(Service& service, const CallPointer& call) {
     using proto::ChainCode;
-    const Parameters parameters(*call, {"timeout_ms", "wrap", "fcc", "outline"});
+    const Parameters parameters(*call, {"timeout_ms", "wrap", "fcc", "outline", "impaired_fingers"});
     const proto::Wrapper wrapper = wrapper_in(parameters);
     const auto code =
         parameters.choice<ChainCode>("fcc", {{8, ChainCode::eight_way}, {4, ChainCode::four_way}});
@@ -15,10 +15,11 @@ void capture(Service& service, const CallPointer& call) {
     lend_reader(
         service, call, parameters, 1, [settings = service.settings, wrapper, code, with_outline](Turn& turn) {
             const imaging::Placement placement = turn.steady_hand();
-            const proto::View view = view_of(placement, settings.reader, code);
+            const proto::HandRecord record = {views_of(placement, turn.reader(), code)};
 
-            json::object reply = report_of(placement, view.hand);
-            reply["record"] = proto::to_base64(write_record_file({{view}}, wrapper, {.created = now()}));
+            json::object reply = imaging::report_of(placement, record.views[0].hand);
+            reply["calibrated"] = placement.optics.has_value();
+            reply["record"] = proto::to_base64(write_record_file(record, wrapper, {.created = now()}));
             reply["source"] = name_of(settings.camera.source);
             if (with_outline) {
                 reply["outline"] = imaging::report_of(placement.shape.outline);

@@ -1,18 +1,44 @@
 #include "daemon/methods/methods.h"
+#include "imaging/report.h"
 #include "proto/varlink/interface.h"
 
 namespace handspan::daemon::methods {
 
+Turn::Options turn_options(const config::Settings& settings, const Parameters& parameters) {
+    Turn::Options options = {.reader = settings.reader,
+                             .steady_frames = settings.steady_frames,
+                             .with_outline = parameters.flag("outline").value_or(false),
+                             .with_picture = parameters.flag("picture").value_or(false),
+                             .lift_first = parameters.flag("lift_first").value_or(false)};
+    options.reader.impaired = parameters.subset("impaired_fingers", imaging::finger_names).value_or(0);
+    check_enough_fingers(options.reader);
+    return options;
+}
+
+std::chrono::milliseconds timeout_in(const Parameters& parameters, std::chrono::milliseconds usual) {
+    return std::chrono::milliseconds(parameters.integer("timeout_ms", 1, varlink::max_timeout.count())
+                                         .value_or(std::min(usual, varlink::max_timeout).count()));
+}
+
+void check_enough_fingers(const imaging::ReaderOptions& reader) {
+    if (!imaging::are_enough(reader.sound())) {
+        throw varlink::reader_error("TooFewFingers",
+                                    std::string("This reader cannot tell the hand from others: ") +
+                                        imaging::too_few_fingers + ". Use the other hand.");
+    }
+}
+
 void lend_reader(Service& service, const CallPointer& call, const Parameters& parameters, int placements,
                  Reader::Work work) {
-    const std::chrono::milliseconds usual =
-        std::min(service.settings.timeout * placements, varlink::max_timeout);
-    const std::chrono::milliseconds timeout(
-        parameters.integer("timeout_ms", 1, varlink::max_timeout.count()).value_or(usual.count()));
-    service.reader.lend(call, timeout,
-                        {service.settings.steady_frames, parameters.flag("outline").value_or(false),
-                         parameters.flag("lift_first").value_or(false)},
-                        std::move(work));
+    service.reader.lend(call, timeout_in(parameters, service.settings.timeout * placements),
+                        turn_options(service.settings, parameters), std::move(work));
+}
+
+json::object report_of(const Calibrations::Standing& standing) {
+    return {{"state", standing.state},
+            {"message", proto::or_null(standing.message)},
+            {"made",
+             standing.kept ? json::value(standing.kept->stored.made.time_since_epoch().count()) : nullptr}};
 }
 
 proto::Wrapper wrapper_in(const Parameters& parameters) {
@@ -42,6 +68,7 @@ json::object details_of(const Subject& subject, const Registry& registry) {
             {"changed", subject.changed.time_since_epoch().count()},
             {"deleted", subject.deleted},
             {"hands", hands},
+            {"unmeasured_fingers", imaging::names_of(unmeasured_in(subject.hands))},
             {"threshold", proto::or_null(subject.threshold)},
             {"locked_s", registry.locked_for(subject).count()}};
 }

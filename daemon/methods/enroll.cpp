@@ -27,15 +27,15 @@ public:
         Placements placements(settings_->placements, settings_->matching.threshold - placement_leeway);
         Hint invitation = record_.views.empty() ? Hint::place_hand : Hint::other_hand;
         while (!placements.complete()) {
-            turn_->add_to_progress({{"placements_done", record_.views.size() + placements.agreeing()},
+            turn_->add_to_progress({{"placements_done", done_ + placements.agreeing()},
                                     {"placements_needed", needed_},
                                     {"placements_odd", odd_ + placements.odd()}});
-            Turn::Sample sample = turn_->sample(settings_->reader, invitation);
-            if (wanted.value_or(sample.view.hand) != sample.view.hand) {
+            imaging::Sample sample = turn_->sample(invitation);
+            if (wanted && *wanted != sample.measures.hand()) {
                 invitation = Hint::other_hand;
                 continue;
             }
-            placements.add(std::move(sample.view), sample.measures);
+            placements.add(std::move(sample));
             invitation = Hint::place_hand;
             if (placements.hopeless()) {
                 throw varlink::reader_error(
@@ -45,9 +45,12 @@ public:
             }
         }
         odd_ += placements.odd();
-        for (proto::View& view : placements.views()) {
-            view.index = static_cast<std::uint8_t>(record_.views.size());
-            record_.views.push_back(std::move(view));
+        for (imaging::Sample& sample : placements.samples()) {
+            for (proto::View& view : sample.views) {
+                view.index = done_;
+                record_.views.push_back(std::move(view));
+            }
+            ++done_;
         }
         return record_.views.back().hand;
     }
@@ -58,6 +61,7 @@ private:
     Turn* turn_;
     const config::Settings* settings_;
     int needed_;
+    std::uint8_t done_ = 0;
     std::size_t odd_ = 0;
     proto::HandRecord record_;
 };
@@ -66,14 +70,18 @@ private:
 
 void enroll(Service& service, const CallPointer& call) {
     config::Settings settings = service.settings;
-    const Parameters parameters(*call,
-                                {"subject", "hand", "replace", "threshold", "timeout_ms", "wrap", "outline"});
+    const Parameters parameters(*call, {"subject", "hand", "replace", "threshold", "timeout_ms", "wrap",
+                                        "outline", "impaired_fingers"});
     const Registry::Enrolment request = {.id = subject_in(parameters),
                                          .threshold = threshold_in(parameters),
                                          .replace = parameters.flag("replace").value_or(false)};
     settings.matching.threshold = request.threshold.value_or(settings.matching.threshold);
     const auto wanted = parameters.choice<Wanted>(
         "hand", {{"any", {}}, {"left", {Hand::left}}, {"right", {Hand::right}}, {"both", {.hands = 2}}});
+    if (wanted.hands == 2 && turn_options(settings, parameters).reader.impaired.any()) {
+        // It would not say whose fingers they are.
+        Parameters::refuse("impaired_fingers");
+    }
     const proto::Wrapper wrapper = wrapper_in(parameters);
 
     lend_reader(

@@ -1,4 +1,5 @@
 #include "daemon/methods/methods.h"
+#include "imaging/report.h"
 
 namespace handspan::daemon::methods {
 namespace {
@@ -26,13 +27,20 @@ json::object camera_report(const drivers::CameraStatus& camera) {
 
 void status(Service& service, const CallPointer& call) {
     const Parameters none(*call, {});
+    const drivers::CameraStatus camera = service.reader.camera_status();
+    const Calibrations::Standing calibration = service.calibrations.standing(camera);
+    const std::optional<double> ppcm =
+        calibration.reader != nullptr ? calibration.reader->ppcm() : service.settings.reader.ppcm;
     call->answer({{{"version", HANDSPAN_VERSION},
                    {"source", name_of(service.settings.camera.source)},
-                   {"camera", camera_report(service.reader.camera_status())},
+                   {"camera", camera_report(camera)},
                    {"busy", service.reader.busy()},
+                   {"calibrating", service.reader.calibrating()},
+                   {"calibration", report_of(calibration)},
                    {"simd", proto::simd_target()},
                    {"side", name_of(service.settings.reader.side)},
-                   {"ppcm", proto::or_null(service.settings.reader.ppcm)}}});
+                   {"ppcm", proto::or_null(ppcm)},
+                   {"fingers", imaging::names_of(service.settings.reader.imaged)}}});
 }
 
 }  // namespace handspan::daemon::methods

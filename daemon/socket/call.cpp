@@ -2,6 +2,8 @@
 
 #include "daemon/log.h"
 #include "daemon/store/database.h"
+#include "drivers/file.h"
+#include "imaging/calibration/board.h"
 #include "imaging/match/record_templates.h"
 
 namespace handspan::daemon {
@@ -20,6 +22,10 @@ varlink::Reply reply_for_exception() {
         return reply_for(error);
     } catch (const imaging::UnusableRecord& error) {
         return varlink::reader_error("BadRecord", std::string("Nothing was saved: ") + error.what()).reply();
+    } catch (const imaging::CalibrationError& error) {
+        return varlink::reader_error("CalibrationFailed", error.what()).reply();
+    } catch (const drivers::FileError& error) {
+        return varlink::reader_error("StoreFailed", error.what()).reply();
     } catch (const StoreError& error) {
         log(LogLevel::error, error.what());
         return varlink::reader_error("StoreFailed", error.what()).reply();

@@ -59,6 +59,27 @@ std::string Parameters::required_text(std::string_view name) const {
     return std::string(value->get_string());
 }
 
+std::optional<unsigned> Parameters::subset(std::string_view name,
+                                           std::span<const std::string_view> names) const {
+    const json::value* list = find(name);
+    if (list == nullptr) {
+        return std::nullopt;
+    }
+    if (!list->is_array()) {
+        refuse(name);
+    }
+    unsigned bits = 0;
+    for (const json::value& item : list->get_array()) {
+        const auto known = std::ranges::find_if(
+            names, [&](std::string_view one) { return item.is_string() && item.get_string() == one; });
+        if (known == names.end()) {
+            refuse(name);
+        }
+        bits |= 1U << (known - names.begin());
+    }
+    return bits;
+}
+
 void Parameters::refuse(std::string_view name) {
     throw varlink::service_error("InvalidParameter", "parameter", name);
 }

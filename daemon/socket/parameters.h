@@ -1,6 +1,7 @@
 #pragma once
 
 #include <initializer_list>
+#include <span>
 
 #include "daemon/socket/call.h"
 
@@ -18,6 +19,10 @@ public:
     [[nodiscard]] std::optional<double> number(std::string_view name, double least, double most) const;
     [[nodiscard]] std::optional<std::string> text(std::string_view name) const;
     [[nodiscard]] std::string required_text(std::string_view name) const;
+
+    /// Which of `names` a list holds, as bits.
+    [[nodiscard]] std::optional<unsigned> subset(std::string_view name,
+                                                 std::span<const std::string_view> names) const;
 
     /// The value that goes with the parameter's; the first if it is absent.
     template <class Value>

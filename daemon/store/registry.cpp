@@ -65,7 +65,7 @@ Registry::Enrolled Registry::enroll(const Enrolment& enrolment) {
 
 std::string Registry::duplicate_of(const imaging::Templates& hands, const std::string& id) {
     for (const imaging::HandTemplate& hand : hands) {
-        const imaging::Gallery::Search found = gallery().search(hand, id);
+        const imaging::Gallery::Search found = gallery().search({hand}, id);
         if (!found.subject.empty() &&
             found.best.score >= imaging::tightened(matching_.threshold, found.candidates)) {
             return found.subject;
@@ -97,13 +97,36 @@ Subject Registry::verifiable(const std::string& id) const {
     return subject;
 }
 
-void Registry::check_verifiable(const std::string& id) const {
-    std::ignore = verifiable(id);
+/// Both leave out the fingers that either does.
+imaging::Comparison Registry::compare_with(const Subject& subject, const imaging::Sample& probe) const {
+    const std::optional<imaging::HandTemplate> hand = probe.without(unmeasured_in(subject.hands));
+    if (!hand) {
+        return {};
+    }
+    if (std::ranges::all_of(subject.hands,
+                            [&](const imaging::HandTemplate& one) { return one.kind() == hand->kind(); })) {
+        return compare(subject.hands, {*hand});
+    }
+    try {
+        return compare(imaging::templates_in(subjects_.record_of(subject), hand->unmeasured()), {*hand});
+    } catch (const imaging::UnusableRecord&) {
+        return {};
+    }
 }
 
-Registry::Verdict Registry::verify(const std::string& id, const imaging::HandTemplate& probe) {
+std::size_t Registry::check() {
+    if (Statement result = file_.database().query("PRAGMA quick_check(1)");
+        result.step() && result.text(0) != "ok") {
+        file_.database().fail_damaged(result.text(0));
+    }
+    std::size_t damaged = 0;
+    subjects_.for_each([&](const Subject& subject) { damaged += subject.hands.empty() ? 1 : 0; });
+    return damaged;
+}
+
+Registry::Verdict Registry::verify(const std::string& id, const imaging::Sample& probe) {
     const Subject subject = verifiable(id);
-    Verdict verdict = {.comparison = compare(subject.hands, {probe}),
+    Verdict verdict = {.comparison = compare_with(subject, probe),
                        .threshold = subject.threshold.value_or(matching_.threshold)};
     verdict.match = verdict.comparison.score >= verdict.threshold;
     const Failures before = failures_of(subject);
@@ -116,7 +139,7 @@ Registry::Verdict Registry::verify(const std::string& id, const imaging::HandTem
     return verdict;
 }
 
-Registry::Verdict Registry::identify(const imaging::HandTemplate& probe) {
+Registry::Verdict Registry::identify(const imaging::Sample& probe) {
     const imaging::Gallery::Search found = gallery().search(probe);
     Verdict verdict = {.comparison = found.best,
                        .threshold = imaging::tightened(matching_.threshold, found.candidates)};

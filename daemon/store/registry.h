@@ -35,9 +35,9 @@ public:
         std::string subject;  ///< Only on a match.
     };
     /// Throws what verify() would for the id.
-    void check_verifiable(const std::string& id) const;
-    Verdict verify(const std::string& id, const imaging::HandTemplate& probe);
-    Verdict identify(const imaging::HandTemplate& probe);
+    [[nodiscard]] Subject verifiable(const std::string& id) const;
+    Verdict verify(const std::string& id, const imaging::Sample& probe);
+    Verdict identify(const imaging::Sample& probe);
 
     [[nodiscard]] Subject enrolled(const std::string& id) const;
     Subject erase(const std::string& id);
@@ -46,11 +46,15 @@ public:
     /// Zero unless the subject is locked.
     [[nodiscard]] std::chrono::seconds locked_for(const Subject& subject) const;
 
+    /// Reads the whole store, and returns how many enrolments are damaged.
+    std::size_t check();
+
     [[nodiscard]] const Subjects& subjects() const { return subjects_; }
     [[nodiscard]] AuditTrail& audit() { return audit_; }
 
 private:
-    [[nodiscard]] Subject verifiable(const std::string& id) const;
+    [[nodiscard]] imaging::Comparison compare_with(const Subject& subject,
+                                                   const imaging::Sample& probe) const;
     [[nodiscard]] std::string duplicate_of(const imaging::Templates& hands, const std::string& id);
     [[nodiscard]] Failures failures_of(const Subject& subject) const;
     void set_failures(const std::string& id, Failures failures);

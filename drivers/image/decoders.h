@@ -24,8 +24,6 @@ StoredImage decode_png(ByteSpan file);
 StoredImage decode_pnm(ByteSpan file);
 StoredImage decode_tiff(ByteSpan file);
 
-Bytes encode_png(const cv::Mat& image);
-
 /// Call before allocating: a header may claim any size.
 void check_image_size(std::int64_t width, std::int64_t height);
 

@@ -138,15 +138,21 @@ std::vector<std::filesystem::path> image_files_in(const std::filesystem::path& f
 
 cv::Mat read_image(const std::filesystem::path& path) {
     const Bytes start = read_file_start(path, signature_size);
+    // A large file of another kind is refused without reading it all.
+    return decode_image(decoder_for(start) == nullptr ? start : read_file(path, max_image_file_size), path);
+}
+
+cv::Mat decode_image(ByteSpan bytes, const std::filesystem::path& source) {
+    const ByteSpan start = bytes.first(std::min<std::size_t>(bytes.size(), signature_size));
     const Decoder decode = decoder_for(start);
     if (decode == nullptr) {
-        throw FileError(path, describe_foreign(start));
+        throw FileError(source, describe_foreign(start));
     }
     try {
-        const StoredImage stored = decode(read_file(path, max_image_file_size));
+        const StoredImage stored = decode(bytes);
         return turn_upright(without_alpha(to_eight_bits(stored.pixels)), stored.orientation);
     } catch (const DecodeError& error) {
-        throw FileError(path, error.what());
+        throw FileError(source, error.what());
     }
 }
 

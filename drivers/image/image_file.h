@@ -13,11 +13,15 @@ constexpr std::size_t max_image_file_size = std::size_t{1} << 30;
 /// Resolution tags are ignored: most are a program's default. Throws FileError.
 cv::Mat read_image(const std::filesystem::path& path);
 
+/// The same for bytes that `source` holds among others.
+cv::Mat decode_image(ByteSpan bytes, const std::filesystem::path& source);
+
 /// The files in a folder that start like one of those formats, in name order. Hidden ones are left out.
 /// Throws FileError if there are none.
 std::vector<std::filesystem::path> image_files_in(const std::filesystem::path& folder);
 
 /// Takes 8-bit grey or BGR.
+Bytes encode_png(const cv::Mat& image);
 void write_png(const std::filesystem::path& path, const cv::Mat& image);
 
 }  // namespace handspan::drivers

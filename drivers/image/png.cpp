@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "drivers/image/decoders.h"
+#include "drivers/image/image_file.h"
 #include "drivers/image/orientation.h"
 
 namespace handspan::drivers {

@@ -100,6 +100,69 @@ DrawnHand::DrawnHand(std::uint32_t seed, std::uint32_t placement, float spread) 
         palm_[i] = {place({90, model.knuckle_mm.y * 0.3F - 3}), knuckle, 19 * breadth, radius * 1.2F};
     }
     arm_ = {place({108, -3}), place({330, -3}), 28 * breadth, 40 * breadth};
+
+    Dice build(seed + 1, ~0U);
+    const float thickness = size * (1 + build.within(0.15F)) + chance.within(0.01F);
+    const auto resting = [=](float from, float from_radius, float to, float to_radius) {
+        return Bone{{from, from_radius * thickness},
+                    {to, to_radius * thickness},
+                    from_radius * thickness,
+                    to_radius * thickness};
+    };
+    side_ = {resting(6 * thickness, 6, 97 * size, 12), resting(97 * size, 12, 160 * size, 17),
+             resting(160 * size, 17, 400, 20)};
+}
+
+std::span<const Disc> simulated_pegs() {
+    static const std::array<Disc, 6> pegs = {{{{-2, 54}, 2.5F},
+                                              {{-58, 17}, 2.5F},
+                                              {{-68, 6}, 2.5F},
+                                              {{-62, -22}, 2.5F},
+                                              {{-46, -47}, 2.5F},
+                                              {{-40, 9}, 3.5F}}};
+    return pegs;
+}
+
+void DrawnHand::rest_against_pegs() {
+    const auto gap = [&](int finger, int peg) {
+        return fingers_.at(finger).distance(simulated_pegs()[peg].centre) - simulated_pegs()[peg].radius;
+    };
+    for (int round = 0; round < 200; ++round) {
+        for (int finger = 0; finger < 5; ++finger) {
+            const Bone& bone = fingers_.at(finger);
+            const cv::Point2f to_peg = simulated_pegs()[finger].centre - bone.from;
+            // Thumb and index finger lie on the thumb's side of their pegs, and the others on the far side.
+            const float side = finger < 2 ? -1 : 1;
+            const bool is_past = side * static_cast<float>(to_peg.cross(bone.to - bone.from)) < 0;
+            turn_finger(finger, side * (is_past ? -3 : gap(finger, finger) / 3));
+        }
+        move({-(gap(1, 5) + gap(2, 5)) / 2, (gap(2, 5) - gap(1, 5)) / 4});
+    }
+}
+
+void DrawnHand::move(cv::Point2f by) {
+    for (const std::span<Bone> bones :
+         {std::span<Bone>(fingers_), std::span<Bone>(palm_), std::span(&arm_, 1)}) {
+        for (Bone& bone : bones) {
+            bone.from += by;
+            bone.to += by;
+        }
+    }
+}
+
+void DrawnHand::turn_finger(int finger, float degrees) {
+    Bone& bone = fingers_.at(finger);
+    bone.to = bone.from + turned(bone.to - bone.from, degrees);
+}
+
+void DrawnHand::shorten(int finger, float share) {
+    Bone& bone = fingers_.at(finger);
+    bone = {bone.from, bone.from + (bone.to - bone.from) * share, bone.from_radius,
+            std::lerp(bone.from_radius, bone.to_radius, share)};
+}
+
+float DrawnHand::side_distance(cv::Point2f point) const {
+    return std::min({side_[0].distance(point), side_[1].distance(point), side_[2].distance(point)});
 }
 
 float DrawnHand::distance(cv::Point2f point) const {

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <opencv2/core.hpp>
+#include <span>
 
 namespace handspan::drivers {
 
@@ -26,6 +27,14 @@ struct Bone {
     [[nodiscard]] float distance(cv::Point2f point) const;
 };
 
+struct Disc {
+    cv::Point2f centre;
+    float radius = 0;
+};
+
+/// One for each finger from the thumb on, and then the large one between index and middle finger.
+std::span<const Disc> simulated_pegs();
+
 /// The back of a right hand on a platen, in millimetres from the platen's centre: x runs right and y down.
 /// The fingers point roughly left.
 class DrawnHand {
@@ -34,8 +43,18 @@ public:
     /// With a `spread` of 0 the four fingers are parallel.
     DrawnHand(std::uint32_t seed, std::uint32_t placement, float spread = 1);
 
+    void move(cv::Point2f by);
+    /// Slides the hand up to the large peg, and turns each finger to its own.
+    void rest_against_pegs();
+    /// Positive is towards the thumb.
+    void turn_finger(int finger, float degrees);
+    /// Leaves this share of its bone. The web is at about a fifth.
+    void shorten(int finger, float share);
+
     /// The true signed distance to the outline; negative inside.
     [[nodiscard]] float distance(cv::Point2f point) const;
+    /// The same from the side: x runs back from the middle fingertip, and y up from the platen.
+    [[nodiscard]] float side_distance(cv::Point2f point) const;
     /// Blue, green and red, given the point's distance.
     [[nodiscard]] cv::Vec3f colour(cv::Point2f point, float distance) const;
 
@@ -50,6 +69,7 @@ private:
     std::array<Bone, 5> fingers_;
     std::array<Bone, 5> palm_;  ///< From the wrist to each finger.
     Bone arm_;
+    std::array<Bone, 3> side_;
     cv::Vec3f skin_;
 };
 

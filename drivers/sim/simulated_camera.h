@@ -1,23 +1,44 @@
 #pragma once
 
+#include <bitset>
+
 #include "drivers/sim/simulated_reader.h"
 #include "drivers/staged_camera.h"
 
 namespace handspan::drivers {
 
-/// One simulated person, who slides their hand in and lets it rest.
+struct Simulation {
+    SimulatedOptics optics;  ///< Its scale is chosen so that a hand and the mirror are in view.
+    SimulatedPlaten platen;
+    std::string serial = "1";
+    std::bitset<5> missing_fingers;
+};
+
+/// One simulated person, who slides their hand in and lets it rest, and who shows a board when asked.
 class SimulatedCamera : public StagedCamera {
 public:
-    explicit SimulatedCamera(std::uint32_t seed);
+    explicit SimulatedCamera(std::uint32_t seed, const Simulation& simulation = {});
+
+    void hold(const HeldControls& controls) override;
 
 private:
     cv::Mat placed(int frame) override;
     cv::Mat lifted() override;
+    [[nodiscard]] int scene_count(Prompt prompt) const override;
+    cv::Mat scene(Prompt prompt, int number, bool is_new) override;
+
+    [[nodiscard]] DrawnHand hand() const;
+    cv::Mat exposed(const cv::Mat& picture, double gain = 1);
 
     std::uint32_t seed_;
+    Simulation simulation_;
     std::uint32_t placements_ = 0;
     SimulatedReader reader_;
     cv::Mat picture_;
+    int exposure_us_ = 0;
 };
+
+/// With the scale that `Simulation` promises.
+SimulatedOptics optics_of(const Simulation& simulation);
 
 }  // namespace handspan::drivers

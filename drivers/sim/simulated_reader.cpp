@@ -1,73 +1,136 @@
 #include "drivers/sim/simulated_reader.h"
 
 #include <algorithm>
-#include <opencv2/imgproc.hpp>
+
+#include "drivers/sim/canvas.h"
 
 namespace handspan::drivers {
 namespace {
 
-/// Distance and colour change slowly, so they are worked out on a grid this coarse and interpolated.
-constexpr int grid_pixels = 4;
-constexpr float edge_blur_pixels = 2;
 /// The noise is drawn once, this much larger than a frame, and each frame takes another part of it.
 constexpr int noise_slack = 32;
 
-/// Calls `value` with the pixel at the centre of each grid cell, and interpolates the results.
-template <class Cell, class Function>
-cv::Mat_<Cell> sampled(cv::Size frame, Function value) {
-    cv::Mat_<Cell> grid(frame / grid_pixels);
-    const cv::Size2f cell(static_cast<float>(frame.width) / static_cast<float>(grid.cols),
-                          static_cast<float>(frame.height) / static_cast<float>(grid.rows));
-    for (int y = 0; y < grid.rows; ++y) {
-        for (int x = 0; x < grid.cols; ++x) {
-            grid(y, x) = value(cv::Point2f((static_cast<float>(x) + 0.5F) * cell.width - 0.5F,
-                                           (static_cast<float>(y) + 0.5F) * cell.height - 0.5F));
-        }
+std::vector<Disc> specks(int count) {
+    cv::RNG random(1);
+    std::vector<Disc> discs(count);
+    for (Disc& speck : discs) {
+        speck = {{random.uniform(-85.0F, 40.0F), random.uniform(-60.0F, 60.0F)}, random.uniform(1.0F, 1.6F)};
     }
-    cv::Mat_<Cell> full;
-    cv::resize(grid, full, frame, 0, 0, cv::INTER_LINEAR);
-    return full;
+    return discs;
 }
 
-float light_at(cv::Point2f mm) {
-    return 1 - mm.dot(mm) / (350 * 350) + mm.y / 1500;
+cv::Mat1f distances_to(const DrawnHand& hand, cv::Point2f shift, const SimulatedOptics& optics) {
+    const auto distance_at = [&](cv::Point2f pixel) {
+        return hand.distance(optics.on_platen(pixel) - shift);
+    };
+    cv::Mat1f distance = sampled<float>(optics.frame, distance_at);
+    // Interpolation would fill the bottom of the narrow gaps between the fingers.
+    std::vector<cv::Point> near_edge;
+    cv::findNonZero(cv::abs(distance) < 15 / optics.ppcm, near_edge);
+    for (const cv::Point pixel : near_edge) {
+        distance(pixel) = distance_at(pixel);
+    }
+    // In a web the drawn distance grows slowly, but a lens blurs no more there than elsewhere.
+    const cv::Mat1f drawn = distance.clone();
+    for (const cv::Point pixel : near_edge) {
+        if (cv::Rect(1, 1, drawn.cols - 2, drawn.rows - 2).contains(pixel)) {
+            const float rise = std::hypot(drawn(pixel.y, pixel.x + 1) - drawn(pixel.y, pixel.x - 1),
+                                          drawn(pixel.y + 1, pixel.x) - drawn(pixel.y - 1, pixel.x));
+            distance(pixel) /= std::clamp(rise * optics.ppcm / 20, 0.1F, 1.0F);
+        }
+    }
+    return distance;
+}
+
+Sight in_mirror(const Sight& sight) {
+    const cv::Point3f foot(0, SimulatedPlaten::mirror_y_mm, 0);
+    const cv::Point3f to_foot(0, foot.y - sight.from.y, -sight.from.z);
+    const cv::Point3f normal = cv::Point3f(0, 1, 0) - to_foot / cv::norm(to_foot);
+    return {sight.meets(foot, normal),
+            sight.along - normal * (2 * sight.along.dot(normal) / normal.dot(normal))};
 }
 
 }  // namespace
 
-cv::Point2f SimulatedOptics::on_platen(cv::Point2f pixel) const {
-    const cv::Point2f seen = (pixel - cv::Point2f(frame - cv::Size(1, 1)) / 2) * (10 / ppcm);
-    return seen * (1 - distortion_percent / 100 * seen.dot(seen) / (76.2F * 76.2F));
+SimulatedReader::SimulatedReader(const SimulatedOptics& optics, const SimulatedPlaten& platen)
+    : optics_(optics), platen_(platen) {}
+
+float SimulatedReader::light_at(cv::Point2f mm) const {
+    return std::max(0.1F, (1 - mm.dot(mm) / (350 * 350) + mm.y / 1500) *
+                              (1 + platen_.uneven_light_percent / 100 * (mm.x - 100) / 200));
 }
 
-SimulatedReader::SimulatedReader(const SimulatedOptics& optics) : optics_(optics) {}
-
 cv::Mat SimulatedReader::empty_picture() const {
-    return sampled<cv::Vec3b>(optics_.frame, [&](cv::Point2f pixel) {
-        return cv::Vec3b(cv::Vec3f(40, 35, 32) * light_at(optics_.on_platen(pixel)));
-    });
+    if (empty_.empty()) {
+        cv::Mat3b picture = sampled<cv::Vec3b>(optics_.frame, [&](cv::Point2f pixel) {
+            return cv::Vec3b(cv::Vec3f(40, 35, 32) * light_at(optics_.on_platen(pixel)));
+        });
+        add_discs(picture, specks(platen_.dirt_specks), 0, {120, 140, 150});
+        if (platen_.pegs) {
+            add_discs(picture, simulated_pegs(), SimulatedOptics::edge_height_mm, {175, 170, 165});
+        }
+        if (platen_.mirror) {
+            const auto from_foot = [&](cv::Point2f pixel) {
+                return optics_.on_platen(pixel, 0).y - SimulatedPlaten::mirror_y_mm;
+            };
+            overlay(picture, sampled<float>(optics_.frame, from_foot), cv::Mat3b(optics_.frame, {12, 10, 10}),
+                    optics_.ppcm);
+        }
+        empty_ = picture;
+    }
+    return empty_.clone();
+}
+
+void SimulatedReader::add_discs(cv::Mat3b& picture, std::span<const Disc> discs, float above_mm,
+                                const cv::Vec3b& colour) const {
+    const auto nearest = [&](cv::Point2f pixel) {
+        const cv::Point2f mm = optics_.on_platen(pixel, above_mm);
+        float distance = 1000;
+        for (const Disc& disc : discs) {
+            distance = std::min(distance, static_cast<float>(cv::norm(mm - disc.centre)) - disc.radius);
+        }
+        return distance;
+    };
+    if (!discs.empty()) {
+        overlay(picture, sampled<float>(optics_.frame, nearest), cv::Mat3b(optics_.frame, colour),
+                optics_.ppcm);
+    }
 }
 
 cv::Mat SimulatedReader::picture(const DrawnHand& hand, float withdrawn_mm) const {
     const cv::Point2f shift(withdrawn_mm, 0);
-    const cv::Mat1f distance = sampled<float>(
-        optics_.frame, [&](cv::Point2f pixel) { return hand.distance(optics_.on_platen(pixel) - shift); });
+    const cv::Mat1f distance = distances_to(hand, shift, optics_);
     const cv::Mat3b skin = sampled<cv::Vec3b>(optics_.frame, [&](cv::Point2f pixel) {
         const cv::Point2f mm = optics_.on_platen(pixel);
         return cv::Vec3b(hand.colour(mm - shift, distance(cv::Point(pixel))) * light_at(mm));
     });
     cv::Mat3b picture = empty_picture();
-    const float cover_per_mm = optics_.ppcm / 10 / edge_blur_pixels;
-    for (int y = 0; y < picture.rows; ++y) {
-        for (int x = 0; x < picture.cols; ++x) {
-            const float cover = 0.5F - distance(y, x) * cover_per_mm;
-            if (cover >= 1) {
-                picture(y, x) = skin(y, x);
-            } else if (cover > 0) {
-                picture(y, x) = cv::Vec3f(picture(y, x)) * (1 - cover) + cv::Vec3f(skin(y, x)) * cover;
-            }
-        }
+    overlay(picture, distance, skin, optics_.ppcm);
+    if (platen_.mirror) {
+        add_side_view(picture, hand, withdrawn_mm);
     }
+    return picture;
+}
+
+void SimulatedReader::add_side_view(cv::Mat3b& picture, const DrawnHand& hand, float withdrawn_mm) const {
+    const cv::Point2f tip = hand.tip(2) + cv::Point2f(withdrawn_mm, 0);
+    const cv::Point2f back = (hand.middle(2) - hand.tip(2)) / cv::norm(hand.middle(2) - hand.tip(2));
+    const cv::Mat1f distance = sampled<float>(optics_.frame, [&](cv::Point2f pixel) {
+        const Sight sight = optics_.sight_of(pixel);
+        const float short_of_mirror = sight.meets({}, {0, 0, 1}).y - SimulatedPlaten::mirror_y_mm;
+        if (short_of_mirror > 10) {
+            return short_of_mirror;
+        }
+        const cv::Point3f place = in_mirror(sight).meets({tip.x, tip.y, 0}, {back.y, -back.x, 0});
+        return hand.side_distance({(cv::Point2f(place.x, place.y) - tip).dot(back), -place.z});
+    });
+    overlay(picture, distance, cv::Mat3b(optics_.frame, cv::Vec3b(hand.colour({1000, 0}, -2))),
+            optics_.ppcm * 0.7F);
+}
+
+cv::Mat SimulatedReader::board_picture(const DrawnBoard& board, float white) const {
+    cv::Mat3b picture = empty_picture();
+    board.draw(picture, optics_, white);
     return picture;
 }
 

@@ -1,36 +1,44 @@
 #pragma once
 
+#include "drivers/sim/drawn_board.h"
 #include "drivers/sim/drawn_hand.h"
 
 namespace handspan::drivers {
 
-struct SimulatedOptics {
-    cv::Size frame = {1280, 960};
-    float ppcm = 45;  ///< At the frame's centre.
-    /// How much nearer to the centre the lens puts a point 76.2 mm out (7.2.6); negative is barrel.
-    float distortion_percent = -0.6F;
-    float noise_levels = 2;
+struct SimulatedPlaten {
+    /// Where the mirror stands. It is tilted so that it shows the platen edge on.
+    static constexpr float mirror_y_mm = -112;
 
-    /// The place on the platen, in millimetres, that a pixel shows.
-    [[nodiscard]] cv::Point2f on_platen(cv::Point2f pixel) const;
+    float uneven_light_percent = 0;  ///< How much more the light falls over 200 mm.
+    int dirt_specks = 0;
+    bool pegs = false;
+    bool mirror = false;
 };
 
-/// Photographs drawn hands on a dark, unevenly lit platen.
+/// Photographs drawn hands and boards on a dark, unevenly lit platen. Pictures are BGR, without noise.
 class SimulatedReader {
 public:
-    explicit SimulatedReader(const SimulatedOptics& optics = {});
+    explicit SimulatedReader(const SimulatedOptics& optics = {}, const SimulatedPlaten& platen = {});
 
-    /// A BGR picture without noise. `withdrawn_mm` moves the hand back towards its arm.
+    /// `withdrawn_mm` moves the hand back towards its arm.
     [[nodiscard]] cv::Mat picture(const DrawnHand& hand, float withdrawn_mm = 0) const;
+    [[nodiscard]] cv::Mat board_picture(const DrawnBoard& board, float white = 215) const;
     [[nodiscard]] cv::Mat empty_picture() const;
 
     /// Other noise at each call.
     cv::Mat with_noise(const cv::Mat& picture);
 
 private:
+    [[nodiscard]] float light_at(cv::Point2f mm) const;
+    void add_discs(cv::Mat3b& picture, std::span<const Disc> discs, float above_mm,
+                   const cv::Vec3b& colour) const;
+    void add_side_view(cv::Mat3b& picture, const DrawnHand& hand, float withdrawn_mm) const;
+
     SimulatedOptics optics_;
+    SimulatedPlaten platen_;
     cv::RNG random_;
     cv::Mat noise_;
+    mutable cv::Mat empty_;
 };
 
 }  // namespace handspan::drivers

@@ -51,6 +51,21 @@ int camera_value(const Controls::Kind& kind, int value) {
 
 }  // namespace
 
+ControlWishes overlaid(ControlWishes wishes, const HeldControls& held) {
+    for (const Controls::Kind& kind : control_kinds) {
+        ControlWish& wish = wishes[kind.control];
+        if (wish.kind == ControlWish::Kind::fixed || kind.control == Control::mains) {
+            continue;
+        }
+        if (const auto value = held.values.find(kind.name); value != held.values.end()) {
+            wish = {ControlWish::Kind::fixed, value->second};
+        } else if (held.lock_others) {
+            wish.kind = ControlWish::Kind::lock;
+        }
+    }
+    return wishes;
+}
+
 Controls::Controls(const Device& device, ControlWishes& wishes, const CameraLog& log)
     : device_(&device), wishes_(&wishes), log_(&log) {
     for (const Kind& kind : control_kinds) {
@@ -75,6 +90,12 @@ void Controls::add(const Kind& kind) {
     if (control.status.value || automatic) {
         present_.push_back(control);
     }
+}
+
+bool Controls::any_to_lock() const {
+    return std::ranges::any_of(present_, [this](const Present& control) {
+        return (*wishes_)[control.kind->control].kind == ControlWish::Kind::lock;
+    });
 }
 
 void Controls::lock() {

@@ -5,6 +5,9 @@
 
 namespace handspan::drivers::usb {
 
+/// The settings' wishes, with `held` in place of those that are not numbers.
+ControlWishes overlaid(ControlWishes wishes, const HeldControls& held);
+
 /// Exposure, gain, focus, white balance and mains frequency of an open camera. A control that is missing or
 /// does not answer is left out. Throws only when the camera has gone.
 class Controls {
@@ -15,6 +18,7 @@ public:
     /// object.
     Controls(const Device& device, ControlWishes& wishes, const CameraLog& log);
 
+    [[nodiscard]] bool any_to_lock() const;
     /// Holds the controls that are to be locked at their present values.
     void lock();
     /// Reads again what the camera changes by itself.

@@ -20,6 +20,10 @@ struct Attached {
 
     /// Such as "C270 HD WEBCAM (046d:0825)".
     [[nodiscard]] std::string name() const;
+    /// The same in any port.
+    [[nodiscard]] std::string unit_id() const {
+        return "usb:" + text_of(id) + (serial.empty() ? "" : ":") + serial;
+    }
     /// The same for a camera that is plugged into the same port again.
     [[nodiscard]] std::string identity() const;
     [[nodiscard]] int bus_frames_per_second() const { return megabits_per_second == 12 ? 1000 : 8000; }

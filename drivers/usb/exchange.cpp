@@ -45,6 +45,22 @@ void Exchange::count_undecodable() {
     ++status_.dropped_frames;
 }
 
+void Exchange::hold(const HeldControls& controls) {
+    const std::scoped_lock lock(mutex_);
+    new_hold_ = controls;
+    status_.controls_settled = false;
+}
+
+bool Exchange::has_new_hold() const {
+    const std::scoped_lock lock(mutex_);
+    return new_hold_.has_value();
+}
+
+std::optional<HeldControls> Exchange::take_new_hold() {
+    const std::scoped_lock lock(mutex_);
+    return std::exchange(new_hold_, std::nullopt);
+}
+
 void Exchange::begin_look() {
     const std::scoped_lock lock(mutex_);
     look_wanted_ = false;
@@ -62,17 +78,19 @@ void Exchange::report_starting(const std::string& name) {
     look_wanted_ = false;
 }
 
-void Exchange::report_ready(const std::string& name, const std::string& mode) {
+void Exchange::report_ready(const std::string& name, const std::string& id, const std::string& mode) {
     const std::scoped_lock lock(mutex_);
     end_look(CameraState::ready, "");
     status_.name = name;
+    status_.id = id;
     status_.mode = mode;
     look_wanted_ = false;
 }
 
-void Exchange::report_controls(std::vector<ControlStatus> controls) {
+void Exchange::report_controls(std::vector<ControlStatus> controls, bool settled) {
     const std::scoped_lock lock(mutex_);
     status_.controls = std::move(controls);
+    status_.controls_settled = settled && !new_hold_;
 }
 
 bool Exchange::report_fault(const CameraError& error) {
@@ -110,6 +128,7 @@ void Exchange::count_dropped() {
 void Exchange::end_look(CameraState state, std::string message) {
     status_.state = state;
     status_.message = std::move(message);
+    status_.id.clear();
     status_.mode.clear();
     filled_ = false;
     looked_ = true;

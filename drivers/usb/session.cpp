@@ -43,24 +43,25 @@ uvc::Assembler Session::assembler_for(const uvc::Mode& mode) {
             }};
 }
 
-void Session::run(const std::stop_token& stop, ControlWishes& wishes, const std::function<void()>& on_sound) {
-    if (!serve_until(stop, [this] { return delivered_; })) {
-        return;
-    }
-    // Only now, because some cameras reset their controls when the stream starts.
-    Controls controls(*device_, wishes, *log_);
-    exchange_->report_controls(controls.status());
-    exchange_->report_ready(device_->camera().name(), text_of(mode_));
-    log_->info(device_->camera().name() + " streams " + text_of(mode_));
-    if (!serve_for(stop, settling_time)) {
-        return;
-    }
-    controls.lock();
-    exchange_->report_controls(controls.status());
-    while (serve_for(stop, controls_refresh_time)) {
-        on_sound();
-        controls.refresh();
-        exchange_->report_controls(controls.status());
+void Session::run(const std::stop_token& stop, const std::function<ControlWishes&()>& wishes,
+                  const std::function<void()>& on_sound) {
+    // Only after a frame, because some cameras reset their controls when the stream starts.
+    for (bool first = true; serve_until(stop, [this] { return delivered_; }); first = false) {
+        Controls controls(*device_, wishes(), *log_);
+        exchange_->report_controls(controls.status(), !controls.any_to_lock());
+        if (first) {
+            exchange_->report_ready(device_->camera().name(), device_->camera().unit_id(), text_of(mode_));
+            log_->info(device_->camera().name() + " streams " + text_of(mode_));
+        }
+        if (serve_for(stop, settling_time)) {
+            controls.lock();
+            exchange_->report_controls(controls.status(), true);
+        }
+        while (serve_for(stop, controls_refresh_time)) {
+            on_sound();
+            controls.refresh();
+            exchange_->report_controls(controls.status(), true);
+        }
     }
 }
 
@@ -82,7 +83,11 @@ bool Session::serve_until(const std::stop_token& stop, const std::function<bool(
 }
 
 bool Session::serve_for(const std::stop_token& stop, Clock::duration time) {
-    return serve_until(stop, [end = Clock::now() + time] { return Clock::now() >= end; });
+    return serve_until(stop,
+                       [this, end = Clock::now() + time] {
+                           return Clock::now() >= end || exchange_->has_new_hold();
+                       }) &&
+           !exchange_->has_new_hold();
 }
 
 }  // namespace handspan::drivers::usb

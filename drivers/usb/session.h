@@ -14,7 +14,9 @@ public:
             const CameraLog& log);
 
     /// Serves frames until a stop is requested. Calls `on_sound` once the stream has proved itself.
-    void run(const std::stop_token& stop, ControlWishes& wishes, const std::function<void()>& on_sound);
+    /// `wishes` is asked again after each new hold.
+    void run(const std::stop_token& stop, const std::function<ControlWishes&()>& wishes,
+             const std::function<void()>& on_sound);
 
     /// Whether frame after frame came, but none of them whole.
     [[nodiscard]] bool only_damaged() const { return !delivered_ && dropped_since_good_ > 2; }
@@ -23,6 +25,7 @@ private:
     uvc::Assembler assembler_for(const uvc::Mode& mode);
     /// False if a stop was requested first.
     bool serve_until(const std::stop_token& stop, const std::function<bool()>& done);
+    /// False too for a new hold.
     bool serve_for(const std::stop_token& stop, Clock::duration time);
 
     Device* device_;

@@ -53,10 +53,6 @@ void Supervisor::look(const std::stop_token& stop) {
     if (plug_.fault && Clock::now() < plug_.retry_at) {
         throw CameraError(*plug_.fault);
     }
-    if (const std::string owner = text_of(camera.id) + camera.serial; owner != wishes_owner_) {
-        wishes_owner_ = owner;
-        wishes_ = options_.controls;
-    }
     try {
         use(camera, stop);
     } catch (const CameraError& error) {
@@ -108,11 +104,22 @@ void Supervisor::use(const Attached& camera, const std::stop_token& stop) {
     }
 }
 
+ControlWishes& Supervisor::wishes_for(const Attached& camera) {
+    const std::optional<HeldControls> new_hold = exchange_->take_new_hold();
+    held_ = new_hold.value_or(held_);
+    if (std::exchange(wishes_owner_, camera.unit_id()) != camera.unit_id() || new_hold) {
+        wishes_ = held_.camera_id == wishes_owner_ ? overlaid(options_.controls, held_) : options_.controls;
+    }
+    return wishes_;
+}
+
 void Supervisor::stream(Device& device, const std::stop_token& stop) {
     std::vector<uvc::Mode> modes = plug_.modes;
     Session session(device, modes, options_, *exchange_, log_);
     try {
-        session.run(stop, wishes_, [this] { plug_ = {plug_.node, plug_.modes}; });
+        session.run(
+            stop, [&]() -> ControlWishes& { return wishes_for(device.camera()); },
+            [this] { plug_ = {plug_.node, plug_.modes}; });
     } catch (const CameraError&) {
         // A bus that grants a mode may still lose a part of every frame.
         if (auto lighter = lighter_modes(modes, options_.keep_size);

@@ -30,6 +30,7 @@ private:
 
     void look(const std::stop_token& stop);
     void use(const Attached& camera, const std::stop_token& stop);
+    ControlWishes& wishes_for(const Attached& camera);
     void stream(Device& device, const std::stop_token& stop);
 
     Options options_;
@@ -38,6 +39,7 @@ private:
     CameraLog log_;
     EventLoop loop_;
     Plug plug_;
+    HeldControls held_;
     /// With the locks taken so far, which hold for one camera.
     ControlWishes wishes_;
     std::string wishes_owner_;

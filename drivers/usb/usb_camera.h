@@ -16,6 +16,7 @@ public:
     [[nodiscard]] CameraStatus status() const override { return exchange_.status(); }
     void prompt(Prompt prompt) override;
     cv::Mat next_frame(std::chrono::milliseconds timeout) override;
+    void hold(const HeldControls& controls) override { exchange_.hold(controls); }
 
 private:
     Exchange exchange_;

@@ -17,6 +17,7 @@ bool Gallery::Search::is_sure(double threshold) const {
 void Gallery::add(const std::string& subject, const Templates& hands) {
     for (const HandTemplate& hand : hands) {
         entries_.push_back({hand, subject});
+        kinds_.set(hand.kind());
     }
 }
 
@@ -24,29 +25,41 @@ void Gallery::remove(const std::string& subject) {
     std::erase_if(entries_, [&](const Entry& entry) { return entry.subject == subject; });
 }
 
-Gallery::Search Gallery::search(const HandTemplate& probe, const std::string& except) const {
+Gallery::Search Gallery::search(const Sample& sample, const std::string& except) const {
+    struct Probe {
+        std::optional<HandTemplate> hand;
+        /// With a size and without, the distance beyond which a hand cannot be among the best two. Scores are
+        /// dear.
+        std::array<float, 2> too_far = {HUGE_VALF, HUGE_VALF};
+    };
+    std::array<Probe, HandTemplate::kinds> probes;
+    for (std::size_t kind = 0; kind < probes.size(); ++kind) {
+        probes[kind].hand = kinds_[kind] ? sample.without(kind << 1) : std::nullopt;
+    }
+    const double most_from_thickness = thickness_points(sample.measures, sample.measures);
     Search found;
-    // With a size and without, the distance beyond which a hand cannot be among the best two. Scores are
-    // dear.
-    std::array<float, 2> too_far = {HUGE_VALF, HUGE_VALF};
     for (const Entry& entry : entries_) {
-        if (entry.hand.left != probe.left || entry.subject == except) {
+        auto& [probe, too_far] = probes.at(entry.hand.kind());
+        if (!probe || entry.hand.left != probe->left || entry.hand.kind() != probe->kind() ||
+            entry.subject == except) {
             continue;
         }
         ++found.candidates;
         float& limit = too_far.at(entry.hand.has_size != 0 ? 1 : 0);
-        const float distance = fitted_model.distance(differences(probe, entry.hand));
+        const float distance = fitted_model.distance(differences(*probe, entry.hand));
         if (distance >= limit) {
             continue;
         }
-        const Comparison comparison = compare(probe, entry.hand);
+        const Comparison comparison = compare(*probe, entry.hand);
         if (found.subject.empty() || comparison.score > found.best.score) {
             found.runner_up_score = found.best.score;
             found.best = comparison;
             found.subject = entry.subject;
         } else {
             found.runner_up_score = std::max(found.runner_up_score, comparison.score);
-            limit = distance;
+            const double at_best =
+                comparison.score - thickness_points(*probe, entry.hand) + most_from_thickness;
+            limit = at_best <= found.runner_up_score ? distance : limit;
         }
     }
     return found;

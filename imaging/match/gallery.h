@@ -24,7 +24,8 @@ public:
     void add(const std::string& subject, const Templates& hands);
     void remove(const std::string& subject);
 
-    [[nodiscard]] Search search(const HandTemplate& probe, const std::string& except = {}) const;
+    /// Hands that were enrolled with a finger that the probe leaves out are no candidates.
+    [[nodiscard]] Search search(const Sample& sample, const std::string& except = {}) const;
 
 private:
     struct Entry {
@@ -34,6 +35,8 @@ private:
 
     /// It grows without the moment at which a vector holds everything twice.
     std::deque<Entry> entries_;
+    /// Each kind of template that was ever added.
+    std::bitset<HandTemplate::kinds> kinds_;
 };
 
 }  // namespace handspan::imaging

@@ -13,6 +13,10 @@ using Samples = std::array<float, station_count>;
 // A hand's size is the length that its middle finger would have with typical proportions.
 constexpr float standard_size_mm = 80;
 constexpr std::array<float, 4> typical_lengths = {0.91F, 1, 0.94F, 0.74F};
+/// In finger widths. It gives the size where no two sound fingers share a web.
+constexpr float typical_slenderness = 4.4F;
+/// In hand sizes from the fingertips: from the middle joints to the back of the hand.
+constexpr std::pair<float, float> thickness_span = {0.5F, 1.5F};
 
 // As shares of a finger's typical length, from its tip.
 constexpr std::pair<float, float> profile_span = {0.04F, 0.78F};
@@ -79,9 +83,8 @@ float slope_of(const Samples& values) {
 
 /// Lays the axis through the middle of the shaft.
 Ray ray_of(const HandShape& shape, int finger, float length) {
-    const auto side_for = [&](Vec axis) { return Vec(axis.y, -axis.x) * (shape.mirrored() ? -1 : 1); };
     const Finger& rough = shape.fingers[finger];
-    Ray ray = {shape.landmarks.tips[finger], rough.tip, rough.axis, side_for(rough.axis)};
+    Ray ray = {shape.landmarks.tips[finger], rough.tip, rough.axis, shape.thumbward(rough.axis)};
     for (int round = 0; round < 2; ++round) {
         Samples middle = side_of(shape.outline, ray, -1, shaft_span, length);
         std::ranges::transform(middle, side_of(shape.outline, ray, 1, shaft_span, length), middle.begin(),
@@ -90,7 +93,7 @@ Ray ray_of(const HandShape& shape, int finger, float length) {
             slope_of(middle) * station_count / (length * (shaft_span.second - shaft_span.first));
         ray.tip += ray.side * (mean_of(middle) - drift * length * (shaft_span.first + shaft_span.second) / 2);
         ray.axis = unit(ray.axis - ray.side * drift);
-        ray.side = side_for(ray.axis);
+        ray.side = shape.thumbward(ray.axis);
     }
     return ray;
 }
@@ -110,46 +113,83 @@ HandTemplate::Profile profile_of(const Samples& values, float slope, float scale
     return profile;
 }
 
-float size_from(const std::array<float, 4>& lengths) {
-    return std::accumulate(lengths.begin(), lengths.end(), 0.0F) /
-           std::accumulate(typical_lengths.begin(), typical_lengths.end(), 0.0F);
+/// Where each finger rises from; empty for one without a web that it shares with a sound finger.
+using Bases = std::array<std::optional<Vec>, HandTemplate::fingers>;
+
+Bases bases_of(const HandShape& shape, float rough_size) {
+    const auto& webs = shape.webs;
+    const bool whole = (shape.landmarks.sound & long_fingers) == long_fingers;
+    const auto beside = [&](int web, std::pair<float, float> offset) {
+        const Vec across = whole
+                               ? unit(webs[1] - webs[3])
+                               : shape.thumbward(unit(shape.fingers[web].axis + shape.fingers[web + 1].axis));
+        return webs[web] + (across * offset.first - shape.thumbward(across) * offset.second) * rough_size;
+    };
+    Bases bases;
+    for (int finger = index_finger; finger <= little_finger; ++finger) {
+        const bool before = finger > index_finger && shape.landmarks.is_sound_web(finger - 1);
+        const bool after = finger < little_finger && shape.landmarks.is_sound_web(finger);
+        if (before && after) {
+            bases[finger - 1] = (webs[finger - 1] + webs[finger]) / 2;
+        } else if (before || after) {
+            bases[finger - 1] = before ? beside(finger - 1, little_base) : beside(finger, index_base);
+        }
+    }
+    return bases;
+}
+
+struct Skeleton {
+    std::array<Ray, HandTemplate::fingers> rays{};
+    std::array<float, HandTemplate::fingers> lengths{};  ///< 0 for a finger without a base.
+    float size = 0;
+};
+
+Skeleton skeleton_of(const HandShape& shape) {
+    const float rough_size = (shape.fingers[middle_finger].length + shape.fingers[ring_finger].length) /
+                             (typical_lengths[1] + typical_lengths[2]);
+    const Bases bases = bases_of(shape, rough_size);
+    Skeleton skeleton;
+    float typical = 0;
+    for (int i = 0; i < 4; ++i) {
+        if (shape.landmarks.sound[index_finger + i]) {
+            skeleton.rays[i] = ray_of(shape, index_finger + i, rough_size * typical_lengths[i]);
+        }
+        if (const std::optional<Vec>& base = bases[i]) {
+            skeleton.lengths[i] = (skeleton.rays[i].tip - *base).dot(skeleton.rays[i].axis);
+            skeleton.size += skeleton.lengths[i];
+            typical += typical_lengths[i];
+        }
+    }
+    skeleton.size = typical > 0 ? skeleton.size / typical : shape.finger_width() * typical_slenderness;
+    return skeleton;
 }
 
 }  // namespace
 
 HandTemplate template_of(const HandShape& shape, proto::Hand hand, std::optional<double> mm_per_unit) {
-    const auto& webs = shape.webs;
-    const Vec across = unit(webs[1] - webs[3]);
-    const Vec up = Vec(across.y, -across.x) * (cross(shape.fingers[middle_finger].axis, across) > 0 ? 1 : -1);
-    const float rough_size = (shape.fingers[middle_finger].length + shape.fingers[ring_finger].length) /
-                             (typical_lengths[1] + typical_lengths[2]);
-    const auto beside = [&](Vec web, std::pair<float, float> offset) {
-        return web + (across * offset.first + up * offset.second) * rough_size;
-    };
-    const std::array bases = {beside(webs[1], index_base), (webs[1] + webs[2]) / 2, (webs[2] + webs[3]) / 2,
-                              beside(webs[3], little_base)};
-
-    std::array<Ray, 4> rays{};
-    std::array<float, 4> lengths{};
-    for (int i = 0; i < 4; ++i) {
-        rays[i] = ray_of(shape, index_finger + i, rough_size * typical_lengths[i]);
-        lengths[i] = (rays[i].tip - bases[i]).dot(rays[i].axis);
-    }
-    const float size = size_from(lengths);
+    const Skeleton skeleton = skeleton_of(shape);
+    const auto& [rays, lengths, size] = skeleton;
     const float scale = standard_size_mm / size;
-
     HandTemplate result = {.left = static_cast<Length>(hand == proto::Hand::left ? 1 : 0),
-                           .web_depth = in_steps((webs[2] - webs[1]).dot(up) * scale),
+                           .left_out = static_cast<Length>((~shape.landmarks.sound).to_ulong()),
                            .inner_lengths = {in_steps(lengths[1] * scale), in_steps(lengths[2] * scale)},
                            .outer_lengths = {in_steps(lengths[0] * scale), in_steps(lengths[3] * scale)}};
+    if (const auto& webs = shape.webs; result.kind() == 0) {
+        result.web_depth =
+            in_steps((webs[1] - webs[2]).dot(shape.thumbward(unit(webs[1] - webs[3]))) * scale);
+    }
     if (mm_per_unit) {
         result.has_size = 1;
         result.size = in_steps(standard_size_mm * std::log(static_cast<float>(*mm_per_unit) / scale));
     }
     const auto knuckle = [&](std::size_t i) {
-        return rays[i].tip - rays[i].axis * (lengths[i] + knuckle_depth * size);
+        return skeleton.rays[i].tip -
+               skeleton.rays[i].axis * (skeleton.lengths[i] + knuckle_depth * skeleton.size);
     };
-    for (std::size_t i = 0; i < 4; ++i) {
+    for (int i = 0; i < 4; ++i) {
+        if (!shape.landmarks.sound[index_finger + i]) {
+            continue;
+        }
         const Samples near = side_of(shape.outline, rays[i], -1, profile_span, size * typical_lengths[i]);
         const Samples far = side_of(shape.outline, rays[i], 1, profile_span, size * typical_lengths[i]);
         Samples widths{};
@@ -158,11 +198,32 @@ HandTemplate template_of(const HandShape& shape, proto::Hand hand, std::optional
         result.width_profiles[i] = profile_of(widths, 0, scale);
         result.contours[2 * i] = profile_of(near, slope_of(near), scale);
         result.contours[2 * i + 1] = profile_of(far, slope_of(far), scale);
-        if (i > 0) {
+        if (i > 0 && shape.landmarks.is_sound_web(i)) {
             result.knuckle_gaps[i - 1] = in_steps(length_of(knuckle(i) - knuckle(i - 1)) * scale);
         }
     }
     return result;
+}
+
+void add_thickness(HandTemplate& hand, const Outline& side) {
+    if (hand.has_size == 0 || hand.kind() != 0 || side.empty()) {
+        return;
+    }
+    const float size_mm = standard_size_mm * std::exp(static_cast<float>(hand.size) / 100 / standard_size_mm);
+    const float tip = std::ranges::min(side, {}, &Vec::x).x;
+    const float platen = std::ranges::max(side, {}, &Vec::y).y;
+    Samples heights{};
+    for (std::size_t station = 0; station < station_count; ++station) {
+        const float x = tip + size_mm * std::lerp(thickness_span.first, thickness_span.second,
+                                                  static_cast<float>(station) / (station_count - 1));
+        for (int i = 0; i < count_of(side); ++i) {
+            if ((side[i].x < x) != (around(side, i + 1).x < x)) {
+                heights[station] = std::max(heights[station], platen - side[i].y);
+            }
+        }
+    }
+    hand.thickness =
+        std::ranges::min(heights) > 0 ? in_steps(mean_of(heights) * standard_size_mm / size_mm) : Length{0};
 }
 
 HandTemplate combined(std::span<const HandTemplate> placements) {
@@ -182,6 +243,9 @@ HandTemplate combined(std::span<const HandTemplate> placements) {
     }
     auto hand = std::bit_cast<HandTemplate>(result);
     hand.has_size = std::ranges::min(placements, {}, &HandTemplate::has_size).has_size;
+    if (std::ranges::count(placements, 0, &HandTemplate::thickness) > 0) {
+        hand.thickness = 0;
+    }
     return hand;
 }
 

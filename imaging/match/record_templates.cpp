@@ -11,7 +11,48 @@ namespace {
 constexpr float template_outline_points = 1200;
 constexpr std::size_t min_silhouette_points = 100;
 
-/// The edge that the silhouette's pixels were taken from: clockwise, with y down.
+bool is_top_view(const proto::View& view) {
+    return view.side == proto::ViewSide::palm || view.side == proto::ViewSide::back;
+}
+
+/// A record that would leave too few is given the benefit of the doubt, and must then show them all.
+Fingers left_out_by(const proto::View& view) {
+    const Fingers sound = fingers_in_field(view.imaged_fingers) & ~fingers_in_field(view.impaired_fingers);
+    return are_enough(sound) ? ~sound : Fingers();
+}
+
+Outline side_edge_mm(const proto::View& top, std::span<const proto::View> views) {
+    const auto side = std::ranges::find_if(views, [&](const proto::View& view) {
+        return !is_top_view(view) && view.index == top.index && view.hand == top.hand &&
+               view.resolution_ppcm != 0 && view.silhouette.size() >= min_silhouette_points;
+    });
+    Outline edge = side != views.end() ? edge_of(*side) : Outline();
+    for (Vec& point : edge) {
+        point *= 10.0 / side->resolution_ppcm;
+    }
+    return edge;
+}
+
+std::optional<HandTemplate> template_of_hand(proto::Hand hand, const std::vector<proto::View>& views,
+                                             Fingers left_out) {
+    std::vector<const proto::View*> tops;
+    for (const proto::View& view : views) {
+        if (view.hand == hand && is_top_view(view)) {
+            tops.push_back(&view);
+            left_out |= left_out_by(view);
+        }
+    }
+    Templates placements;
+    for (const proto::View* top : tops) {
+        if (const std::optional<HandTemplate> placement = template_of(*top, views, left_out)) {
+            placements.push_back(*placement);
+        }
+    }
+    return placements.empty() ? std::nullopt : std::optional(combined(placements));
+}
+
+}  // namespace
+
 Outline edge_of(const proto::View& view) {
     Outline pixels;
     pixels.reserve(view.silhouette.size());
@@ -35,23 +76,39 @@ Outline edge_of(const proto::View& view) {
     return edge;
 }
 
-}  // namespace
-
-std::optional<HandTemplate> template_of(const proto::View& view) {
-    const bool from_above = view.side == proto::ViewSide::palm || view.side == proto::ViewSide::back;
-    if (!from_above || view.silhouette.size() < min_silhouette_points) {
+std::optional<HandTemplate> template_of(const proto::View& view, std::span<const proto::View> others,
+                                        Fingers left_out) {
+    const Fingers sound = ~(left_out | left_out_by(view));
+    if (!is_top_view(view) || view.silhouette.size() < min_silhouette_points || !are_enough(sound)) {
         return std::nullopt;
     }
-    const Outline edge = edge_of(view);
-    const std::optional<Candidate> found = find_hand_shape(edge, find_tips(edge));
+    const std::optional<Candidate> found = find_hand_shape(edge_of(view), sound);
     if (!found) {
         return std::nullopt;
     }
-    return template_of(found->hand, view.hand,
-                       view.resolution_ppcm != 0 ? std::optional(10.0 / view.resolution_ppcm) : std::nullopt);
+    HandTemplate hand =
+        template_of(found->hand, view.hand,
+                    view.resolution_ppcm != 0 ? std::optional(10.0 / view.resolution_ppcm) : std::nullopt);
+    add_thickness(hand, side_edge_mm(view, others));
+    return hand;
 }
 
-Templates templates_in(proto::ByteSpan record_file) {
+std::optional<HandTemplate> Sample::without(Fingers left_out) const {
+    if ((left_out & long_fingers & ~measures.unmeasured()).none()) {
+        return measures;
+    }
+    return views.empty() ? std::nullopt : template_of(views[0], views, left_out);
+}
+
+Fingers unmeasured_in(const Templates& hands) {
+    Fingers unmeasured;
+    for (const HandTemplate& hand : hands) {
+        unmeasured |= hand.unmeasured();
+    }
+    return unmeasured;
+}
+
+Templates templates_in(proto::ByteSpan record_file, Fingers left_out) {
     const std::optional<proto::RecordFile> file = proto::read_record_file(record_file);
     if (!file) {
         throw UnusableRecord("this is not a record. Give an ISO/IEC 19794-10 record, bare or in CBEFF TLV.");
@@ -62,23 +119,21 @@ Templates templates_in(proto::ByteSpan record_file) {
                              std::string(first.clause) +
                              "). `handspan inspect` lists all that its maker must mend.");
     }
-    std::array<Templates, 2> placements;
+    std::vector<proto::View> views;
     for (const proto::RecordFile::Block& block : file->blocks) {
-        for (const proto::View& view : block.hand.value_or(proto::HandRecord()).views) {
-            if (const std::optional<HandTemplate> placement = template_of(view)) {
-                placements.at(placement->left).push_back(*placement);
-            }
+        if (block.hand) {
+            views.insert(views.end(), block.hand->views.begin(), block.hand->views.end());
         }
     }
     Templates hands;
-    for (const Templates& of_one_hand : placements) {
-        if (!of_one_hand.empty()) {
-            hands.push_back(combined(of_one_hand));
+    for (const proto::Hand side : {proto::Hand::right, proto::Hand::left}) {
+        if (const std::optional<HandTemplate> hand = template_of_hand(side, views, left_out)) {
+            hands.push_back(*hand);
         }
     }
     if (hands.empty()) {
         throw UnusableRecord(
-            "no view of the record shows a hand with five spread fingers. Capture the hand again.");
+            "no view of the record shows a hand with its sound fingers spread. Capture the hand again.");
     }
     return hands;
 }

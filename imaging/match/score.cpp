@@ -11,6 +11,12 @@ constexpr float mm_per_step = 0.01F;
 /// slower than a log-normal tail.
 constexpr double last_seen_deviations = 3;
 
+// Of the difference in thickness. These are assumed, because we have no real side views to fit them to.
+constexpr double own_thickness_deviation_mm = 1;
+constexpr double other_thickness_deviation_mm = 2.5;
+/// Of placements, in which the hand is arched or a sleeve shows.
+constexpr double odd_thickness_share = 0.05;
+
 template <std::size_t count>
 float mean_difference(const std::array<HandTemplate::Length, count>& a,
                       const std::array<HandTemplate::Length, count>& b) {
@@ -22,10 +28,10 @@ float mean_difference(const std::array<HandTemplate::Length, count>& a,
 }
 
 /// Leaves out one finger's worth of the profiles, the worst: a ring, a plaster or a shadow spoils one at a
-/// time.
+/// time. A hand with fingers left out has none to spare.
 template <std::size_t count>
 float profile_difference(const std::array<HandTemplate::Profile, count>& a,
-                         const std::array<HandTemplate::Profile, count>& b) {
+                         const std::array<HandTemplate::Profile, count>& b, bool spare_one) {
     constexpr std::size_t left_out = count / HandTemplate::fingers;
     float sum = 0;
     std::array<float, left_out> worst{};
@@ -36,7 +42,7 @@ float profile_difference(const std::array<HandTemplate::Profile, count>& a,
         }
         sum += kept;
     }
-    return sum / (count - left_out);
+    return std::accumulate(worst.begin(), spare_one ? worst.begin() : worst.end(), sum) / (count - left_out);
 }
 
 double share_beyond(double deviations) {
@@ -46,22 +52,23 @@ double share_beyond(double deviations) {
 }  // namespace
 
 Measures differences(const HandTemplate& a, const HandTemplate& b) {
+    const bool spare_one = a.kind() == 0;
     return {a.has_size != 0 && b.has_size != 0 ? mean_difference<1>({a.size}, {b.size}) : 0,
             mean_difference<1>({a.web_depth}, {b.web_depth}),
             mean_difference(a.inner_lengths, b.inner_lengths),
             mean_difference(a.outer_lengths, b.outer_lengths),
             mean_difference(a.knuckle_gaps, b.knuckle_gaps),
             mean_difference(a.widths, b.widths),
-            profile_difference(a.width_profiles, b.width_profiles),
-            profile_difference(a.contours, b.contours)};
+            profile_difference(a.width_profiles, b.width_profiles, spare_one),
+            profile_difference(a.contours, b.contours, spare_one)};
 }
 
 float MatchModel::distance(const Measures& differences) const {
     return std::inner_product(weights.begin(), weights.end(), differences.begin(), 0.0F);
 }
 
-double MatchModel::score(float distance, bool has_size) const {
-    const Strangers& strangers = has_size ? with_size : shape_only;
+double MatchModel::score(float distance, bool has_size, std::size_t kind) const {
+    const Strangers& strangers = has_size ? populations.at(kind).with_size : populations.at(kind).shape_only;
     const double deviations =
         std::log(strangers.median / std::max(distance, 1e-6F)) / strangers.log_deviation;
     const double seen = std::min(deviations, last_seen_deviations);
@@ -70,11 +77,28 @@ double MatchModel::score(float distance, bool has_size) const {
     return std::min(std::abs(10 * log_rate / std::numbers::ln10), max_score);
 }
 
+/// A likelihood ratio averages 1 over other hands, so adding its logarithm keeps the meaning of a score.
+double thickness_points(const HandTemplate& a, const HandTemplate& b) {
+    if (a.thickness == 0 || b.thickness == 0) {
+        return 0;
+    }
+    const double difference = mean_difference<1>({a.thickness}, {b.thickness});
+    const auto density = [=](double deviation) {
+        return std::exp(-std::pow(difference / deviation, 2) / 2) / deviation;
+    };
+    const double ratio =
+        density(own_thickness_deviation_mm) / std::max(density(other_thickness_deviation_mm), 1e-300);
+    return 10 * std::log10(std::lerp(ratio, 1.0, odd_thickness_share));
+}
+
 Comparison compare(const HandTemplate& a, const HandTemplate& b, const MatchModel& model) {
     const bool has_size = a.has_size != 0 && b.has_size != 0;
     const bool same_side = a.left == b.left;
-    const double score = same_side ? model.score(model.distance(differences(a, b)), has_size) : 0;
-    return {std::round(score * 10) / 10, !has_size, same_side};
+    const double score =
+        same_side && a.kind() == b.kind()
+            ? model.score(model.distance(differences(a, b)), has_size, a.kind()) + thickness_points(a, b)
+            : 0;
+    return {std::round(std::clamp(score, 0.0, max_score) * 10) / 10, !has_size, same_side};
 }
 
 Comparison compare(const Templates& a, const Templates& b) {

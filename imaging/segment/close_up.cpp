@@ -89,11 +89,13 @@ Seeds seeds_of(const Reduced& reduced, const std::vector<cv::Mat1b>& planes, con
         }
     }
     for (int web = 0; web < 4; ++web) {
-        paint(seeds.hand, reduced, possible_gap(hand, web), 0);
+        if (hand.landmarks.is_sound_web(web)) {
+            paint(seeds.hand, reduced, possible_gap(hand, web), 0);
+        }
     }
     // A painted nail is no ground, and a finger's axis is hand under any ring or shadow.
     const float width = hand.finger_width();
-    for (const Finger& finger : hand.fingers) {
+    for (const Finger& finger : hand.sound_fingers()) {
         paint(seeds.ground, reduced, bar_on(finger, -width / 2, width / 2, width), 0);
         paint(seeds.hand, reduced, bar_on(finger, width * 0.15F, finger.length, width * 0.3F), 255);
     }

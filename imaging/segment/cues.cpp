@@ -130,19 +130,27 @@ cv::Mat1b Cue::pick(const std::vector<cv::Mat1b>& planes) const {
     return negative;
 }
 
-std::vector<Split> ranked_splits(const std::vector<cv::Mat1b>& planes) {
+std::vector<Split> ranked_splits(const std::vector<cv::Mat1b>& planes, bool crowded) {
     std::vector<Split> splits;
+    const auto add = [&](Split split, double max_edge_share) {
+        if (split.separability >= tuning::min_separability &&
+            share_of_edge_above(split.rise, split.level(0.5)) < max_edge_share) {
+            splits.push_back(std::move(split));
+        }
+    };
     for (const Cue& cue : std::span(all_cues).first(2 * planes.size())) {
-        const cv::Mat1b rise = above_ground(cue.pick(planes));
+        const cv::Mat1b plane = cue.pick(planes);
+        const cv::Mat1b rise = above_ground(plane);
         Histogram histogram = histogram_of(rise);
-        splits.push_back(thresholded({.cue = cue, .rise = rise}, histogram));
-        std::fill(histogram.begin() + cvCeil(splits.back().level(0.5)), histogram.end(), 0);
-        splits.push_back(thresholded({.cue = cue, .rise = rise, .faint = true}, histogram));
+        const Split plain = thresholded({.cue = cue, .rise = rise}, histogram);
+        add(plain, tuning::max_edge_share);
+        std::fill(histogram.begin() + cvCeil(plain.level(0.5)), histogram.end(), 0);
+        add(thresholded({.cue = cue, .rise = rise, .faint = true}, histogram), tuning::max_edge_share);
+        if (crowded) {
+            add(thresholded({.cue = cue, .rise = plane}, histogram_of(plane)),
+                tuning::max_crowded_edge_share);
+        }
     }
-    std::erase_if(splits, [](const Split& split) {
-        return split.separability < tuning::min_separability ||
-               share_of_edge_above(split.rise, split.level(0.5)) >= tuning::max_edge_share;
-    });
     std::ranges::sort(splits, {},
                       [](const Split& split) { return std::pair(split.faint, -split.separability); });
     return splits;

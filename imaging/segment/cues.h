@@ -36,7 +36,8 @@ struct Split {
 };
 
 /// The ways to split the frame in two, by each plane and in each direction: the cleanest first, and
-/// the faint ones last.
-std::vector<Split> ranked_splits(const std::vector<cv::Mat1b>& planes);
+/// the faint ones last. In a `crowded` frame, a part of a hand may leave too little ground to estimate, so
+/// the light is taken to be even.
+std::vector<Split> ranked_splits(const std::vector<cv::Mat1b>& planes, bool crowded);
 
 }  // namespace handspan::imaging

@@ -73,6 +73,13 @@ float light_gain(const cv::Mat& frame, Vec centre, Vec outward) {
     return std::max(light_at(centre - outward) / light_at(centre + outward) - 1, 0.0F);
 }
 
+Vec onto_edge(const cv::Mat& frame, Vec point, Vec normal, float cell_size) {
+    const Vec outward = normal * std::max(cell_size / 4, 0.75F);
+    std::array<float, 2 * profile_reach + 1> profile{};
+    EdgeProbe(frame, point, outward * (profile_reach - 1)).sample_line(point, outward, profile);
+    return point + outward * centre_of_fall(profile, light_gain(frame, point, outward * profile_reach));
+}
+
 /// A five-point parabola fit: unlike an average, it does not pull tips and webs in.
 Outline fitted(const Outline& outline) {
     Outline out(outline.size());
@@ -115,19 +122,33 @@ void EdgeProbe::sample_line(Vec centre, Vec step, std::span<float> values) const
 }
 
 Outline refine_edge(const cv::Mat& frame, const Outline& rough, float cell_size) {
-    const float step = std::max(cell_size / 4, 0.75F);
     const float turn = std::copysign(1.0F, signed_area(rough));
     const Outline guide = smoothed(rough);
     Outline edge = rough;
     for (int i = 0; i < count_of(edge); ++i) {
         if (!near_edge(edge[i], frame.size(), cell_size)) {
-            const Vec outward = normal_at(guide, i, turn) * step;
-            std::array<float, 2 * profile_reach + 1> profile{};
-            EdgeProbe(frame, edge[i], outward * (profile_reach - 1)).sample_line(edge[i], outward, profile);
-            edge[i] += outward * centre_of_fall(profile, light_gain(frame, edge[i], outward * profile_reach));
+            edge[i] = onto_edge(frame, edge[i], normal_at(guide, i, turn), cell_size);
         }
     }
     return fitted(edge);
+}
+
+void deepen_webs(const cv::Mat& frame, HandShape& hand, float cell_size) {
+    for (int web = index_finger; web < 4; ++web) {
+        if (hand.landmarks.is_sound_web(web)) {
+            const Vec up = unit(hand.fingers[web].axis + hand.fingers[web + 1].axis);
+            hand.webs[web] = onto_edge(frame, hand.webs[web], up, cell_size);
+            const int bottom = hand.landmarks.webs[web];
+            hand.outline[bottom] = hand.webs[web];
+            const float turn = hand.mirrored ? -1 : 1;
+            for (const int step : {-1, 1}) {
+                Vec& beside = hand.outline[wrap(bottom + step, count_of(hand.outline))];
+                const Vec along = unit(beside - hand.webs[web]) * step;
+                beside = onto_edge(frame, (beside + hand.webs[web]) / 2, Vec(along.y, -along.x) * turn,
+                                   cell_size / 2);
+            }
+        }
+    }
 }
 
 }  // namespace handspan::imaging

@@ -3,7 +3,7 @@
 #include <opencv2/core/mat.hpp>
 #include <span>
 
-#include "imaging/shape/outline.h"
+#include "imaging/shape/hand.h"
 
 namespace handspan::imaging {
 
@@ -32,5 +32,9 @@ inline Vec normal_at(const Outline& outline, int index, float turn) {
 
 /// Moves each point of a rough outline along its normal onto the edge, to a fraction of a pixel.
 Outline refine_edge(const cv::Mat& frame, const Outline& rough, float cell_size);
+
+/// A web is narrower than the spacing of the outline's points, which cuts its bottom off. This moves three
+/// points there.
+void deepen_webs(const cv::Mat& frame, HandShape& hand, float cell_size);
 
 }  // namespace handspan::imaging

@@ -13,12 +13,13 @@ struct Segmentation {
     cv::Size frame_size;
     cv::Mat overview;  ///< The whole frame, reduced.
     float cell_size = 1;
+    Fingers sound = five_fingers;  ///< Those that a hand must show.
     Cue cue;
     std::optional<HandShape> hand;
     Outline limb;  ///< Without a hand: the region that is most like one, if any.
 };
 
 /// Thresholds the frame by each cue in turn until a region has the shape of a hand, then looks closer.
-Segmentation segment(const cv::Mat& frame, Observer& observer);
+Segmentation segment(const cv::Mat& frame, Fingers sound, Observer& observer);
 
 }  // namespace handspan::imaging

@@ -1,6 +1,9 @@
 #include "imaging/shape/hand.h"
 
 #include <algorithm>
+#include <bit>
+
+#include "imaging/shape/stand_ins.h"
 
 namespace handspan::imaging {
 namespace {
@@ -54,44 +57,81 @@ Finger fit_shaft(const Outline& outline, int tip, int side_count) {
     return {.axis = axis, .width = std::abs(cross(axis, across)) / static_cast<float>(last - first + 1)};
 }
 
-/// Points from a tip to the nearer of its webs.
-int side_count_of(const Landmarks& marks, int finger) {
-    const int tip = marks.tips[finger];
-    const int before = finger > thumb ? tip - marks.webs[finger - 1] : INT_MAX;
-    const int after = finger < little_finger ? marks.webs[finger] - tip : INT_MAX;
-    return std::min(before, after);
-}
-
-/// The webs that a finger rises from. The thumb's lies far below the index finger, so it does not count.
-Vec base_of(const HandShape& hand, int finger) {
-    const int before = finger == thumb ? 0 : std::max(finger - 1, 1);
-    return (hand.webs[before] + hand.webs[std::min(finger, 3)]) / 2;
+void measure_finger(HandShape& hand, int number) {
+    int& tip = hand.landmarks.tips[number];
+    const int side_count = hand.landmarks.side_count(number);
+    const Finger rough = fit_shaft(hand.outline, tip, side_count);
+    tip = furthest(hand.outline, std::max(tip - side_count / 3, 0),
+                   std::min(tip + side_count / 3, count_of(hand.outline) - 1), rough.axis);
+    Finger& finger = hand.fingers[number];
+    finger = fit_shaft(hand.outline, tip, side_count);
+    finger.tip = centre_of_cap(hand.outline, tip, finger.axis, finger.width / 6);
 }
 
 }  // namespace
 
+std::optional<int> Landmarks::neighbour(int finger, int step) const {
+    for (finger += step; finger >= thumb && finger <= little_finger; finger += step) {
+        if (shown[finger]) {
+            return finger;
+        }
+    }
+    return std::nullopt;
+}
+
+int Landmarks::side_count(int finger) const {
+    return std::min(neighbour(finger, -1) ? tips[finger] - webs[finger - 1] : INT_MAX,
+                    neighbour(finger, 1) ? webs[finger] - tips[finger] : INT_MAX);
+}
+
+std::pair<int, int> HandShape::finger_span() const {
+    const auto bits = static_cast<unsigned>(landmarks.sound.to_ulong());
+    const int first = std::countr_zero(bits);
+    const int last = static_cast<int>(std::bit_width(bits)) - 1;
+    return {std::max(landmarks.tips[first] - landmarks.side_count(first) * 2 / 3, 0),
+            std::min(landmarks.tips[last] + landmarks.side_count(last), count_of(outline) - 1)};
+}
+
+std::vector<Finger> HandShape::sound_fingers() const {
+    std::vector<Finger> sound;
+    for (int i = thumb; i <= little_finger; ++i) {
+        if (landmarks.sound[i]) {
+            sound.push_back(fingers[i]);
+        }
+    }
+    return sound;
+}
+
+Vec HandShape::base_of(int finger) const {
+    // The thumb's web lies far below the index finger, so it does not count.
+    const int before = finger == thumb ? 0 : std::max(finger - 1, 1);
+    return (webs[before] + webs[std::min(finger, 3)]) / 2;
+}
+
 HandShape measure_hand(Outline outline, Landmarks landmarks) {
     HandShape hand = {.outline = std::move(outline), .landmarks = landmarks};
+    hand.mirrored = signed_area(hand.outline) < 0;
     Landmarks& marks = hand.landmarks;
     for (int i = 0; i < 5; ++i) {
-        const int side_count = side_count_of(marks, i);
-        const Finger rough = fit_shaft(hand.outline, marks.tips[i], side_count);
-        marks.tips[i] =
-            furthest(hand.outline, std::max(marks.tips[i] - side_count / 3, 0),
-                     std::min(marks.tips[i] + side_count / 3, count_of(hand.outline) - 1), rough.axis);
-        Finger& finger = hand.fingers[i];
-        finger = fit_shaft(hand.outline, marks.tips[i], side_count);
-        finger.tip = centre_of_cap(hand.outline, marks.tips[i], finger.axis, finger.width / 6);
+        if (marks.shown[i]) {
+            measure_finger(hand, i);
+        }
     }
+    stand_in_shafts(hand);
     for (int i = 0; i < 4; ++i) {
-        const Vec inward = -unit(hand.fingers[i].axis + hand.fingers[i + 1].axis);
-        marks.webs[i] = furthest(hand.outline, marks.tips[i], marks.tips[i + 1], inward);
-        hand.webs[i] = centre_of_cap(hand.outline, marks.webs[i], inward, hand.finger_width() / 10);
+        hand.webs[i] = hand.outline[marks.webs[i]];
+        if (marks.shown[i] && marks.shown[i + 1]) {
+            const Vec inward = -unit(hand.fingers[i].axis + hand.fingers[i + 1].axis);
+            marks.webs[i] = furthest(hand.outline, marks.tips[i], marks.tips[i + 1], inward);
+            hand.webs[i] = centre_of_cap(hand.outline, marks.webs[i], inward, hand.finger_width() / 10);
+        }
     }
+    stand_in_webs(hand);
     for (int i = 0; i < 5; ++i) {
         Finger& finger = hand.fingers[i];
-        finger.length = (finger.tip - base_of(hand, i)).dot(finger.axis);
+        finger.length = (finger.tip - hand.base_of(i)).dot(finger.axis);
     }
+    stand_in_tips(hand);
     return hand;
 }
 

@@ -3,20 +3,26 @@
 #include <algorithm>
 #include <array>
 
+#include "imaging/shape/fingers.h"
 #include "imaging/shape/outline.h"
 
 namespace handspan::imaging {
 
-constexpr int thumb = 0;
-constexpr int index_finger = 1;
-constexpr int middle_finger = 2;
-constexpr int ring_finger = 3;
-constexpr int little_finger = 4;
-
-/// Indices into an outline. Web i lies between fingers i and i + 1.
+/// Indices into an outline. Web i lies between fingers i and i + 1. Where a finger does not show, the webs on
+/// both sides of it are the feet of its neighbours.
 struct Landmarks {
     std::array<int, 5> tips{};
     std::array<int, 4> webs{};
+    Fingers shown = five_fingers;  ///< Those that have a tip.
+    Fingers sound = five_fingers;  ///< Those of them that count: imaged, and not declared impaired.
+
+    /// The nearest finger that shows, in steps of 1 or -1.
+    [[nodiscard]] std::optional<int> neighbour(int finger, int step) const;
+    [[nodiscard]] int first_tip() const { return tips.at(neighbour(thumb - 1, 1).value_or(thumb)); }
+    [[nodiscard]] int last_tip() const { return tips.at(neighbour(little_finger + 1, -1).value_or(thumb)); }
+    [[nodiscard]] bool is_sound_web(int web) const { return sound[web] && sound[web + 1]; }
+    /// Points from a tip to the nearer of its webs.
+    [[nodiscard]] int side_count(int finger) const;
 };
 
 struct Finger {
@@ -27,11 +33,13 @@ struct Finger {
 };
 
 /// An outline that runs from the wrist over the thumb to the little finger, so its landmarks ascend.
+/// Typical fingers and webs stand in for those that cannot be measured.
 struct HandShape {
     Outline outline;
     Landmarks landmarks;
     std::array<Finger, 5> fingers;
     std::array<Vec, 4> webs;
+    bool mirrored = false;  ///< Whether it must be mirrored to look like the back of a right hand.
 
     /// The mean length of the three long fingers: the yardstick that needs no known scale.
     [[nodiscard]] float finger_length() const {
@@ -41,14 +49,13 @@ struct HandShape {
     [[nodiscard]] float finger_width() const {
         return (fingers[index_finger].width + fingers[middle_finger].width + fingers[ring_finger].width) / 3;
     }
-    /// The first and last index of the fingers, from the thumb's outer side to the little finger's.
-    [[nodiscard]] std::pair<int, int> finger_span() const {
-        const auto& [tips, web_marks] = landmarks;
-        return {std::max(tips[thumb] - (web_marks[0] - tips[thumb]) * 2 / 3, 0),
-                std::min(2 * tips[little_finger] - web_marks[3], count_of(outline) - 1)};
-    }
-    /// Whether it must be mirrored to look like the back of a right hand.
-    [[nodiscard]] bool mirrored() const { return cross(fingers[middle_finger].axis, webs[0] - webs[3]) > 0; }
+    /// The first and last index of the sound fingers, from one's outer side to the other's.
+    [[nodiscard]] std::pair<int, int> finger_span() const;
+    [[nodiscard]] std::vector<Finger> sound_fingers() const;
+    /// At right angles to `axis`, on the thumb's side.
+    [[nodiscard]] Vec thumbward(Vec axis) const { return Vec(axis.y, -axis.x) * (mirrored ? -1 : 1); }
+    /// The middle of the webs that a finger rises from.
+    [[nodiscard]] Vec base_of(int finger) const;
 };
 
 /// Measures the fingers at the landmarks, and moves each landmark to its finger's true extreme.

@@ -6,15 +6,16 @@
 
 namespace handspan::imaging {
 
-/// The sharp convex turns of a clockwise, evenly spaced outline.
-std::vector<int> find_tips(const Outline& outline);
+/// The sharp convex turns of a clockwise, evenly spaced outline. `stretch` admits blunter ones.
+std::vector<int> find_tips(const Outline& outline, float stretch = 1);
 
 struct Candidate {
     HandShape hand;
-    float strangeness = 0;  ///< 0 for a typical hand's proportions, and 1 if all were at their limits.
+    float strangeness = 0;
 };
 
-/// The five neighbouring tips that are most like a hand, if any have a hand's proportions.
-std::optional<Candidate> find_hand_shape(const Outline& outline, const std::vector<int>& tips);
+/// The neighbouring tips that are most like a hand, if any have a hand's proportions. Fingers that are not
+/// `sound` may have any shape, or be missing.
+std::optional<Candidate> find_hand_shape(const Outline& outline, Fingers sound = five_fingers);
 
 }  // namespace handspan::imaging

@@ -64,12 +64,12 @@ void measure_searches(const std::string& state, std::uint32_t count, json::objec
         const std::uint32_t seed = count / probes * i;
         const imaging::HandTemplate probe = imaging::templates_in(simulated_record(seed, 2)).at(0);
         const Clock::time_point start = Clock::now();
-        const std::string found = registry.identify(probe).subject;
+        const std::string found = registry.identify({probe}).subject;
         times.push_back(milliseconds_since(start));
         const char* failure = found.empty() ? "missed" : "mistaken";
         ++outcomes[found == "subject-" + std::to_string(seed) ? "found" : failure];
         outcomes["strangers_accepted"] +=
-            registry.identify(imaging::templates_in(simulated_record(count + i)).at(0)).match ? 1 : 0;
+            registry.identify({imaging::templates_in(simulated_record(count + i)).at(0)}).match ? 1 : 0;
     }
     std::ranges::sort(times);
     report.insert({{"probes", probes},

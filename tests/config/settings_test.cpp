@@ -38,6 +38,11 @@ TEST(SettingsFile, TheShippedOneShowsTheRealDefaults) {
     EXPECT_EQ(shown.usb.stall_time, defaults.usb.stall_time);
     EXPECT_EQ(shown.usb.controls, defaults.usb.controls);
     EXPECT_EQ(shown.reader.side, defaults.reader.side);
+    EXPECT_EQ(shown.reader.imaged, defaults.reader.imaged);
+    EXPECT_EQ(shown.fittings.edge_height_mm, defaults.fittings.edge_height_mm);
+    EXPECT_EQ(shown.fittings.pegs, defaults.fittings.pegs);
+    EXPECT_EQ(shown.fittings.mirror, defaults.fittings.mirror);
+    EXPECT_EQ(shown.simulation.optics.on_platen({}), defaults.simulation.optics.on_platen({}));
     EXPECT_EQ(shown.audit_entries, defaults.audit_entries);
     EXPECT_EQ(shown.placements, defaults.placements);
     EXPECT_EQ(shown.duplicates, defaults.duplicates);
@@ -76,6 +81,8 @@ TEST(SettingsFile, AMistakeNamesItsLineAndKey) {
         {"[reader]\nppcm = nan", "line 2: reader.ppcm", "1 to 10000"},
         {"[reader]\nppcm = 23,6", "line 2", "ppcm = 23,6"},
         {"[reader]\nside = 'palm'\nside = 'back'", "line 3", "side"},
+        {"[reader]\nfingers = ['thumb', 'ring']", "line 2: reader.fingers", "at least two"},
+        {"[reader]\nfingers = ['index', 'pinky']", "line 2: reader.fingers", "ring and little"},
         {"[capture]\ntimeout_ms = true", "line 2: capture.timeout_ms", "whole number"},
         {"[capture]\nsteady_frames = 2.5", "line 2: capture.steady_frames", "2 to 20"},
         {"[camera]\nsource = 'webcam'", "line 2: camera.source", "replay:PATH"},

@@ -37,7 +37,7 @@ protected:
         for (const std::string command :
              {"status", "capture --timeout-ms 1 -o a.bir", "verify a", "identify --timeout-ms 1",
               "enroll a --timeout-ms 1", "list", "adjust a", "delete a", "export a -o a.bir",
-              "import b b.bir", "audit"}) {
+              "import b b.bir", "audit", "calibrate --show", "preview --seconds 0"}) {
             const CommandResult result = run_as(groups, command + " --json");
             const bool refused =
                 proto::text_at(json::parse(result.out).as_object(), "error") == "PermissionDenied";
@@ -56,7 +56,7 @@ TEST_F(OtherUsers, MayDoWhatTheirGroupsAllow) {
     std::filesystem::permissions(scratch.write("b.bir", {record.begin(), record.end()}),
                                  std::filesystem::perms::all);
     EXPECT_EQ(allowed_to("--regid=64100 --clear-groups"), "");
-    EXPECT_EQ(allowed_to("--regid=64100 --groups=64123"), "status ");
+    EXPECT_EQ(allowed_to("--regid=64100 --groups=64123"), "status calibrate preview ");
     EXPECT_EQ(allowed_to("--regid=games --clear-groups"), "status capture verify identify ");
     EXPECT_EQ(allowed_to("--regid=64100 --groups=5,mail"),
               "status capture verify identify enroll list adjust delete export import audit ");
@@ -65,6 +65,8 @@ TEST_F(OtherUsers, MayDoWhatTheirGroupsAllow) {
 TEST_F(OtherUsers, AreToldTheMissingGroupAndShowInTheAuditTrail) {
     EXPECT_THAT(run_as("--regid=64100 --clear-groups", "verify a").err, HasSubstr("needs the group games"));
     EXPECT_THAT(run_as("--regid=64100 --clear-groups", "enroll a").err, HasSubstr("needs the group mail"));
+    EXPECT_THAT(run_as("--regid=games --clear-groups", "doctor").out,
+                testing::AllOf(HasSubstr("FAILED  rights"), HasSubstr("64123")));
     const json::value entry = answer_to(*daemon, "Audit", {{"about", "a"}}).at("entries").at(0);
     EXPECT_EQ(entry.at("uid"), 64100);
     EXPECT_EQ(entry.at("outcome"), "PermissionDenied");

@@ -15,8 +15,8 @@ using testing::HasSubstr;
 using testing::ThrowsMessage;
 using tests::simulated_record;
 
-imaging::HandTemplate probe(std::uint32_t seed) {
-    return imaging::templates_in(simulated_record(seed, 2)).at(0);
+imaging::Sample probe(std::uint32_t seed) {
+    return {imaging::templates_in(simulated_record(seed, 2)).at(0)};
 }
 
 class Store : public testing::Test {
@@ -112,7 +112,7 @@ TEST_F(Store, SealedDataIsBoundToItsSubjectAndThreshold) {
 TEST_F(Store, AnotherMatchersTemplatesAreMadeAnew) {
     {
         const StoreFile store(scratch / "state");
-        Subjects(store).put("alice", simulated_record(1), {probe(9)}, {});
+        Subjects(store).put("alice", simulated_record(1), {probe(9).measures}, {});
     }
     EXPECT_FALSE(open().verify("alice", probe(1)).match);
     edit("UPDATE store SET template_version = 0");
@@ -256,7 +256,7 @@ TEST(StoreVersion1, OpensWhole) {
             imaging::templates_in(registry.subjects().record_of(registry.enrolled(id)));
         EXPECT_EQ(compare(registry.enrolled(id).hands, hands).score, imaging::max_score)
             << "raise template_version if the matcher has changed";
-        EXPECT_EQ(registry.identify(hands.at(0)).subject, id);
+        EXPECT_EQ(registry.identify({hands.at(0)}).subject, id);
     }
     EXPECT_EQ(registry.enrolled("simulated-2 é").threshold, 42.5);
     EXPECT_EQ(registry.subjects().find("gone").revision, 2);

@@ -113,25 +113,27 @@ TEST(Matcher, RecordsWithoutAHandAreRefused) {
 TEST(Gallery, FindsTheBestTwoAsComparingEachWould) {
     Gallery gallery;
     std::vector<double> scores;
-    const HandTemplate probe = simulated(17, 2);
+    HandTemplate probe = simulated(17, 2);
+    probe.thickness = 2500;
     for (std::uint32_t seed = 1; seed <= 40; ++seed) {
         HandTemplate hand = simulated(seed);
         hand.has_size = static_cast<HandTemplate::Length>(seed % 2);
+        hand.thickness = static_cast<HandTemplate::Length>(seed % 3 * 1250);
         gallery.add(std::to_string(seed), {hand});
         scores.push_back(compare(probe, hand).score);
     }
     std::ranges::sort(scores, std::greater());
-    const Gallery::Search found = gallery.search(probe);
+    const Gallery::Search found = gallery.search({probe});
     EXPECT_EQ(found.subject, "17");
     EXPECT_EQ(found.best.score, scores[0]);
     EXPECT_EQ(found.runner_up_score, scores[1]);
     EXPECT_TRUE(found.is_sure(default_threshold));
 
     gallery.add("twin", {simulated(17, 3)});
-    EXPECT_FALSE(gallery.search(probe).is_sure(default_threshold));
+    EXPECT_FALSE(gallery.search({probe}).is_sure(default_threshold));
     gallery.remove("twin");
     gallery.remove("17");
-    EXPECT_FALSE(gallery.search(probe).is_sure(default_threshold));
+    EXPECT_FALSE(gallery.search({probe}).is_sure(default_threshold));
 }
 
 TEST(Gallery, MoreSubjectsNeedAHigherScore) {

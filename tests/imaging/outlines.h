@@ -2,7 +2,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "imaging/pipeline.h"
+#include "imaging/views.h"
 
 namespace handspan::imaging {
 

@@ -6,7 +6,7 @@
 #include "drivers/image/image_file.h"
 #include "imaging/match/error_rates.h"
 #include "imaging/match/score.h"
-#include "imaging/pipeline.h"
+#include "imaging/report.h"
 #include "tests/support/real_hands.h"
 
 namespace handspan::imaging {
@@ -16,6 +16,8 @@ struct Sample {
     std::string file;
     std::uint16_t hand;
     HandTemplate measures;
+    tests::RealHand row;
+    proto::View view;
 };
 
 using Samples = std::vector<Sample>;
@@ -29,7 +31,7 @@ Samples labelled_scans() {
             const proto::View view =
                 view_of(placement, {proto::ViewSide::palm, row.ppcm}, proto::ChainCode::eight_way);
             samples.push_back({row.file, hands.try_emplace(row.subject, hands.size()).first->second,
-                               template_of(view).value_or(HandTemplate())});
+                               template_of(view).value_or(HandTemplate()), row, view});
         }
     }
     return samples;
@@ -61,6 +63,12 @@ Strangers strangers_among(const std::vector<Measures>& pairs, const MatchModel& 
     return {median, std::sqrt(squares / static_cast<float>(distances.size()))};
 }
 
+Population population_of(std::vector<Measures> pairs, const MatchModel& model) {
+    const Strangers with_size = strangers_among(pairs, model);
+    std::ranges::for_each(pairs, [](Measures& pair) { pair[0] = 0; });
+    return {with_size, strangers_among(pairs, model)};
+}
+
 /// The weights are those of a likelihood ratio between two Laplace distributions.
 MatchModel fit(const Samples& samples) {
     // About how many independent numbers each measure holds.
@@ -77,9 +85,7 @@ MatchModel fit(const Samples& samples) {
     }
     const float usual = mean_over(same, [&](const Measures& pair) { return model.distance(pair); });
     std::ranges::for_each(model.weights, [=](float& weight) { weight /= usual; });
-    model.with_size = strangers_among(other, model);
-    std::ranges::for_each(other, [](Measures& pair) { pair[0] = 0; });
-    model.shape_only = strangers_among(other, model);
+    model.populations[0] = population_of(other, model);
     return model;
 }
 
@@ -132,15 +138,18 @@ std::vector<ScoredPair> against_enrolments(const Samples& samples, HeldOut& held
     return pairs;
 }
 
-void expect_shipped(const MatchModel& model) {
-    std::cout << "fit: " << testing::PrintToString(model.weights) << ", {" << model.with_size.median << ", "
-              << model.with_size.log_deviation << "}, {" << model.shape_only.median << ", "
-              << model.shape_only.log_deviation << "}\n";
+void expect_shipped(const MatchModel& model, std::size_t kind = 0) {
+    const auto& [with_size, shape_only] = model.populations.at(kind);
+    std::cout << std::setprecision(3) << "fit: " << testing::PrintToString(model.weights) << ", kind " << kind
+              << ": {{" << with_size.median << "F, " << with_size.log_deviation << "F}, {"
+              << shape_only.median << "F, " << shape_only.log_deviation << "F}}\n";
     for (std::size_t i = 0; i < model.weights.size(); ++i) {
         EXPECT_NEAR(fitted_model.weights[i] / model.weights[i], 1, 0.15) << measure_names.at(i);
     }
-    EXPECT_NEAR(fitted_model.score(1.7F, true), model.score(1.7F, true), 3);
-    EXPECT_NEAR(fitted_model.score(1.5F, false), model.score(1.5F, false), 3);
+    EXPECT_NEAR(fitted_model.score(with_size.median / 2, true, kind),
+                model.score(with_size.median / 2, true, kind), 3);
+    EXPECT_NEAR(fitted_model.score(shape_only.median / 2, false, kind),
+                model.score(shape_only.median / 2, false, kind), 3);
 }
 
 TEST(RealHandsMatch, WithTheirOwnHandLeftOutOfTheFit) {
@@ -165,6 +174,78 @@ TEST(RealHandsMatch, WithTheirOwnHandLeftOutOfTheFit) {
         std::cout << "figure: false matches at " << threshold << ": " << seen << '\n';
         // The promise may be cautious, but not much too bold.
         EXPECT_THAT(-10 * std::log10(seen) - threshold, testing::AllOf(testing::Gt(-2), testing::Lt(7)));
+    }
+}
+
+Samples without(Samples samples, Fingers left_out) {
+    for (Sample& sample : samples) {
+        sample.measures = template_of(sample.view, {}, left_out).value_or(HandTemplate());
+        EXPECT_EQ(sample.measures.unmeasured(), left_out) << sample.file;
+    }
+    return samples;
+}
+
+TEST(RealHandsMatch, WithFingersLeftOut) {
+    SKIP_WITHOUT(tests::shared("data/hands/manifest.csv"));
+    const Samples whole = labelled_scans();
+    MatchModel model = fitted_model;
+    for (std::size_t kind = 1; kind < HandTemplate::kinds; ++kind) {
+        if (!are_enough(~Fingers(kind << 1))) {
+            continue;
+        }
+        std::vector<Measures> strangers;
+        std::vector<ScoredPair> pairs;
+        for_each_pair(without(whole, kind << 1), [&](const Sample& a, const Sample& b) {
+            pairs.push_back({static_cast<float>(compare(a.measures, b.measures).score), a.hand, b.hand});
+            if (a.hand != b.hand) {
+                strangers.push_back(differences(a.measures, b.measures));
+            }
+        });
+        model.populations.at(kind) = population_of(strangers, model);
+        expect_shipped(model, kind);
+        EXPECT_LE(
+            shown(("without " + proto::to_json_text(names_of(kind << 1))).c_str(), pairs).false_matches.value,
+            0.01);
+    }
+}
+
+/// The scan with a finger painted out down to a short stump.
+std::optional<HandTemplate> amputated(const tests::RealHand& row, int number) {
+    cv::Mat scan = drivers::read_image(row.path());
+    const HandShape hand = std::get<Placement>(analyse(scan)).shape;
+    const auto reach = hand.landmarks.side_count(number) * 9 / 10;
+    const auto tip = hand.outline.begin() + hand.landmarks.tips.at(number);
+    const std::vector<cv::Point> finger(tip - reach, tip + reach);
+    cv::fillPoly(scan, std::vector(1, finger), cv::Scalar::all(8));
+    cv::polylines(scan, finger, false, cv::Scalar::all(8), 5);
+    const ReaderOptions reader = {.side = proto::ViewSide::palm, .ppcm = row.ppcm, .impaired = 1U << number};
+    const Analysis analysis = analyse(scan, {reader.sound()});
+    const auto* placement = std::get_if<Placement>(&analysis);
+    return placement != nullptr ? template_of(view_of(*placement, reader, proto::ChainCode::eight_way))
+                                : std::nullopt;
+}
+
+TEST(RealHandsMatch, AfterLosingAFinger) {
+    SKIP_WITHOUT(tests::shared("data/hands/manifest.csv"));
+    const Samples whole = labelled_scans();
+    for (int finger = thumb; finger <= little_finger; ++finger) {
+        const Samples enrolled = without(whole, 1U << finger);
+        std::vector<ScoredPair> pairs;
+        std::size_t acquired = 0;
+        for (const Sample& sample : whole) {
+            const std::optional<HandTemplate> probe = amputated(sample.row, finger);
+            acquired += probe && probe->left == sample.measures.left ? 1 : 0;
+            for (const Sample& other : enrolled) {
+                if (probe && other.file != sample.file) {
+                    pairs.push_back(
+                        {static_cast<float>(compare(*probe, other.measures).score), sample.hand, other.hand});
+                }
+            }
+        }
+        const std::string name =
+            std::string(finger_names.at(finger)) + " painted out, " + std::to_string(acquired) + " acquired";
+        EXPECT_LE(shown(name.c_str(), pairs).eer.value, 0.08);
+        EXPECT_GE(acquired, whole.size() - 2);
     }
 }
 

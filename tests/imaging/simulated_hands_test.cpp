@@ -123,24 +123,15 @@ TEST(Normalisation, ResamplesToTheResolutionThatTheRecordStates) {
     for (const auto& [ppcm, stated] : {std::pair{10.4, 10}, {23.6, 24}, {510.0, 255}}) {
         const proto::View view = view_of(placement, {.ppcm = ppcm}, ChainCode::four_way);
         EXPECT_EQ(view.resolution_ppcm, stated);
+        EXPECT_EQ(view.start_x_mm, std::nullopt);
         EXPECT_NEAR(length_of_view(view), length_of_view(unknown) * stated / ppcm, 1.5);
     }
-}
-
-TEST(Normalisation, TheStartPositionFollowsTheHand) {
-    const auto start_x = [](float withdrawn_mm) {
-        const Placement placement = placement_in(simulated_frame(5, 1, withdrawn_mm));
-        return view_of(placement, {.ppcm = 45}, ChainCode::eight_way).start_x_mm.value_or(NAN);
-    };
-    // The wrist is on the right, and +x is left.
-    EXPECT_LT(start_x(0), -40);
-    EXPECT_NEAR(start_x(12) - start_x(0), -12, 1);
 }
 
 TEST(Quality, FallsWithBlur) {
     const cv::Mat frame = simulated_frame(1);
     Quality before = placement_in(frame).quality;
-    for (const double sigma : {2, 4, 7}) {
+    for (const double sigma : {2.5, 4.5, 7.0}) {
         cv::Mat blurred;
         cv::GaussianBlur(frame, blurred, {}, sigma);
         const Quality now = placement_in(blurred).quality;

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "drivers/sim/drawn_hand.h"
-#include "imaging/pipeline.h"
 #include "imaging/shape/landmarks.h"
+#include "imaging/views.h"
 #include "proto/record/record_file.h"
 
 // Records of simulated hands, straight from their geometry: many times quicker than through a picture.
@@ -18,9 +18,11 @@ inline imaging::Outline outline_of(const drivers::DrawnHand& hand) {
         Vec at = outline.back();
         for (int round = 0; round < 3; ++round) {
             const float here = distance(at);
-            const Vec out =
-                imaging::unit({distance(at + Vec(0.05F, 0)) - here, distance(at + Vec(0, 0.05F)) - here});
-            at += round == 0 ? Vec(-out.y, out.x) : -out * here;
+            // In a web the distance grows more slowly than by one for each millimetre.
+            const Vec slope =
+                Vec(distance(at + Vec(0.02F, 0)) - here, distance(at + Vec(0, 0.02F)) - here) * 50;
+            const Vec out = imaging::unit(slope);
+            at += round == 0 ? Vec(-out.y, out.x) : -out * here / std::max(imaging::length_of(slope), 0.2F);
         }
         outline.push_back(at);
     }
@@ -32,7 +34,7 @@ inline proto::View view_of(imaging::Outline outline_mm, double ppcm = 45,
     for (imaging::Vec& point : outline_mm) {
         point *= ppcm / 10;
     }
-    const auto found = imaging::find_hand_shape(outline_mm, imaging::find_tips(outline_mm));
+    const auto found = imaging::find_hand_shape(outline_mm);
     if (!found) {
         throw std::runtime_error("The outline is no hand.");
     }

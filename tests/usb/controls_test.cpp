@@ -43,6 +43,29 @@ TEST_F(OnUsb, ControlsAreSetAndSetAgainAfterAReplug) {
     }
 }
 
+TEST_F(OnUsb, CalibrationSetsTheControlsAndHoldsThemForItsCameraAlone) {
+    const auto board = [](int frame) { return frame % 2 == 0 ? Scene::dim_board : Scene::dark; };
+    const std::string state = "--state " + scratch / "state";
+    Usbfs& first = bus.plug({.scene = board, .automatic_focus = 70});
+    start("gain = 10", state);
+    const json::object expected = {
+        {"exposure_us", 33000}, {"focus", 70}, {"gain", 10}, {"white_balance_k", 4000}};
+    EXPECT_EQ(daemon->command("calibrate --steps exposure").report.at("controls"), expected);
+    daemon.reset();
+    first.unplug();
+
+    Usbfs& again = bus.plug({.port = "1-3", .automatic_focus = 95});
+    start("", state);
+    EXPECT_TRUE(eventually(
+        [&] { return again.control(terminal, 0x04) == 330 && again.control(terminal, 0x06) == 70; }));
+    again.unplug();
+    EXPECT_TRUE(becomes("absent"));
+    bus.plug({.serial = "B2"});
+    EXPECT_TRUE(becomes("ready"));
+    EXPECT_EQ(control_named(camera(), "exposure_us").at("automatic"), true);
+    EXPECT_EQ(daemon->status().at("calibration").at("state"), "other_camera");
+}
+
 TEST_F(OnUsb, FocusIsLockedUnaskedAndKeptAcrossAReplug) {
     Usbfs& first = start_with({.automatic_focus = 70}, "white_balance_k = 'lock'");
     EXPECT_TRUE(eventually([&] { return control_named(camera(), "focus").at("automatic") == false; }));

@@ -34,6 +34,9 @@ cv::Mat picture_of(Scene scene, cv::Size size) {
     const float scale =
         std::min(static_cast<float>(size.width) / 1280, static_cast<float>(size.height) / 960);
     drivers::SimulatedReader reader({.frame = size, .ppcm = 45 * scale});
+    if (scene == Scene::dim_board) {
+        return reader.with_noise(reader.board_picture({}, 150));
+    }
     const bool has_hand = scene == Scene::right_hand || scene == Scene::left_hand;
     const cv::Mat picture = reader.with_noise(has_hand ? reader.picture({1, 1}) : reader.empty_picture());
     if (scene == Scene::dark || scene == Scene::dim_and_empty) {

@@ -6,7 +6,7 @@
 
 namespace handspan::tests {
 
-enum class Scene : std::uint8_t { right_hand, left_hand, empty, dark, dim_and_empty };
+enum class Scene : std::uint8_t { right_hand, left_hand, empty, dark, dim_and_empty, dim_board };
 
 /// The simulated reader's picture, as BGR.
 cv::Mat picture_of(Scene scene, cv::Size size);

@@ -1,0 +1,142 @@
+#include "daemon/calibration/calibrations.h"
+
+#include <boost/json/parse.hpp>
+
+#include "daemon/log.h"
+#include "drivers/file.h"
+
+namespace handspan::daemon {
+namespace {
+
+constexpr int calibration_version = 1;
+constexpr const char* calibration_format = "handspan-calibration";
+/// Two backgrounds of the largest frame.
+constexpr std::size_t max_calibration_size = std::size_t{256} << 20;
+
+}  // namespace
+
+Calibrations::Calibrations(const std::filesystem::path& state, const imaging::Fittings& fittings)
+    : file_(state / "calibration.json"), fittings_(fittings) {
+    try {
+        if (const std::optional<json::object> content = read()) {
+            kept_ = worked_out(content->at("current"));
+        }
+    } catch (const std::exception& error) {
+        damage_ = error.what();
+        log(LogLevel::error, damage_);
+    }
+}
+
+std::optional<json::object> Calibrations::read() const {
+    if (std::error_code hidden; !std::filesystem::exists(file_, hidden)) {
+        return std::nullopt;
+    }
+    boost::system::error_code error;
+    json::value content =
+        json::parse(proto::text_of_file(drivers::read_file(file_, max_calibration_size)), error);
+    json::object* object = content.if_object();
+    if (object == nullptr || proto::text_at(*object, "format") != calibration_format) {
+        throw drivers::FileError(
+            file_,
+            "this is damaged, or no calibration. Restore it from a backup, or run `handspan calibrate`.");
+    }
+    if ((*object)["version"] != calibration_version) {
+        throw drivers::FileError(
+            file_, "a newer version of Handspan wrote this. Install that one, or run `handspan calibrate`.");
+    }
+    object->emplace("current", nullptr);
+    object->emplace("previous", nullptr);
+    return std::move(*object);
+}
+
+std::shared_ptr<const Calibrations::Kept> Calibrations::worked_out(const json::value& stored) const try {
+    auto kept = std::make_shared<Kept>(Kept{calibration_from(stored)});
+    if (const auto& [lens, flat, background] = kept->stored.seen; lens && flat) {
+        kept->reader.emplace(lens->lens, *flat, background, fittings_);
+    }
+    return kept;
+} catch (const imaging::CalibrationError&) {
+    throw;
+} catch (const std::exception&) {
+    throw drivers::FileError(
+        file_, "a calibration in it is damaged. Run `handspan calibrate`, or try its --rollback.");
+}
+
+std::shared_ptr<const Calibrations::Kept> Calibrations::current() const {
+    const std::scoped_lock lock(mutex_);
+    return kept_;
+}
+
+drivers::HeldControls Calibrations::held_controls() const {
+    const auto kept = current();
+    return kept ? kept->stored.held : drivers::HeldControls();
+}
+
+Calibrations::Standing Calibrations::standing(const drivers::CameraStatus& camera) const {
+    const std::scoped_lock lock(mutex_);
+    if (!kept_) {
+        return damage_.empty() ? Standing{"none", "The reader is not calibrated. Run `handspan calibrate`."}
+                               : Standing{"damaged", damage_};
+    }
+    if (camera.id.empty()) {
+        return {"no_camera", "The calibration applies once its camera streams.", kept_};
+    }
+    if (const Calibration& stored = kept_->stored; !kept_->belongs_to(camera)) {
+        return {"other_camera",
+                "The reader is not calibrated: the calibration is for " + stored.held.camera_id + " in " +
+                    stored.mode + ", and this is " + camera.id + " in " + camera.mode +
+                    ". Go back to that, or run `handspan calibrate`.",
+                kept_};
+    }
+    if (const auto& reader = kept_->reader) {
+        return {"calibrated", "", kept_, &*reader};
+    }
+    return {"incomplete",
+            "The reader is not calibrated: it takes the steps lens and platen. Run `handspan calibrate`.",
+            kept_};
+}
+
+void Calibrations::check_writable() const {
+    drivers::check_writable(file_);
+}
+
+void Calibrations::save(const Calibration& calibration) {
+    json::value previous;
+    try {
+        previous = read().value_or(json::object())["current"];
+    } catch (const drivers::FileError&) {
+        // It may be a newer version's, which someone will want back.
+        const std::string aside =
+            file_.string() + ".unread-" + std::to_string(calibration.made.time_since_epoch().count());
+        std::error_code error;
+        std::filesystem::create_hard_link(file_, aside, error);
+        if (error && !drivers::is_there(aside)) {
+            throw drivers::FileError(
+                file_, "it can be neither read nor set aside. Move it away, and calibrate again.");
+        }
+        log(LogLevel::warning, "kept the unreadable calibration as " + aside);
+    }
+    replace(to_json(calibration), previous);
+}
+
+void Calibrations::roll_back() {
+    json::object content = read().value_or(json::object());
+    if (content["previous"].is_null()) {
+        throw imaging::CalibrationError(
+            "There is no earlier calibration to go back to. Run `handspan calibrate`.");
+    }
+    replace(content.at("previous"), content.at("current"));
+}
+
+void Calibrations::replace(const json::value& current, const json::value& previous) {
+    std::shared_ptr<const Kept> kept = worked_out(current);
+    drivers::write_file(file_, proto::to_json_text({{"format", calibration_format},
+                                                    {"version", calibration_version},
+                                                    {"current", current},
+                                                    {"previous", previous}}) +
+                                   "\n");
+    const std::scoped_lock lock(mutex_);
+    kept_ = std::move(kept);
+}
+
+}  // namespace handspan::daemon

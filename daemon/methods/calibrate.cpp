@@ -1,0 +1,98 @@
+#include "daemon/calibration/guided_run.h"
+#include "daemon/methods/methods.h"
+#include "drivers/image/image_file.h"
+#include "imaging/calibration/pictures.h"
+#include "imaging/report.h"
+#include "proto/varlink/interface.h"
+
+namespace handspan::daemon::methods {
+namespace {
+
+using imaging::Board;
+
+Plan plan_in(const Parameters& parameters, bool rollback) {
+    Plan plan;
+    const unsigned steps = parameters.subset("steps", step_names).value_or(rollback ? 0 : ~0U);
+    for (unsigned step = 0; step < step_names.size(); ++step) {
+        if ((steps >> step & 1) != 0) {
+            plan.steps.insert(static_cast<Step>(step));
+        }
+    }
+    if (rollback && steps != 0) {
+        Parameters::refuse("steps");
+    }
+    Board& board = plan.flat.board;
+    const auto corners =
+        imaging::corners_named(parameters.text("board").value_or(imaging::text_of(board.corners)));
+    if (!corners) {
+        Parameters::refuse("board");
+    }
+    board.corners = *corners;
+    board.square_mm =
+        parameters.number("square_mm", Board::min_square_mm, Board::max_square_mm).value_or(board.square_mm);
+    board.square_mm *= parameters.number("ruler_mm", imaging::ruler_mm / 2, imaging::ruler_mm * 2)
+                           .value_or(imaging::ruler_mm) /
+                       imaging::ruler_mm;
+    plan.flat.height_mm =
+        parameters.number("board_height_mm", 0, imaging::FlatBoard::max_height_mm).value_or(0);
+    return plan;
+}
+
+json::object findings_of(const Calibrations::Kept& kept, bool with_pictures) {
+    const Calibration& stored = kept.stored;
+    json::object reply = {{"camera", stored.camera_name},
+                          {"mode", stored.mode},
+                          {"controls", json::object(stored.held.values.begin(), stored.held.values.end())}};
+    json::array checks;
+    json::object pictures;
+    const auto add_picture = [&](const char* name, const cv::Mat& picture) {
+        pictures[name] = proto::to_base64(drivers::encode_png(picture));
+    };
+    if (const auto& fit = stored.seen.lens) {
+        reply["lens"] = imaging::report_of(*fit);
+        add_picture("coverage", coverage_picture(*fit));
+        if (const auto& reader = kept.reader) {
+            for (const imaging::Check& check : checks_of(*fit, *reader)) {
+                checks.push_back(imaging::report_of(check));
+            }
+            add_picture("grid", grid_picture(reader->platen()));
+            if (const auto& empty = reader->empty()) {
+                reply["pegs"] = empty->pegs.size();
+                reply["side_view"] = reader->mirror().has_value();
+                add_picture("platen", platen_picture(*reader));
+            }
+        }
+    }
+    reply["checks"] = checks;
+    reply["report_pictures"] = with_pictures ? json::value(pictures) : nullptr;
+    return reply;
+}
+
+}  // namespace
+
+void calibrate(Service& service, const CallPointer& call) {
+    const Parameters parameters(*call, {"steps", "board", "square_mm", "ruler_mm", "board_height_mm",
+                                        "rollback", "timeout_ms", "outline", "picture", "report_pictures"});
+    const bool rollback = parameters.flag("rollback").value_or(false);
+    const Plan plan = plan_in(parameters, rollback);
+    Turn::Options options = turn_options(service.settings, parameters);
+    options.calibrates = rollback || !plan.steps.empty();
+    service.reader.lend(call, timeout_in(parameters, varlink::max_timeout), options,
+                        [&calibrations = service.calibrations, plan, rollback,
+                         with_pictures = parameters.flag("report_pictures").value_or(false)](Turn& turn) {
+                            if (rollback) {
+                                turn.commit();
+                                calibrations.roll_back();
+                            } else if (!plan.steps.empty()) {
+                                run_steps(turn, calibrations, plan);
+                            }
+                            const Calibrations::Standing standing =
+                                calibrations.standing(turn.camera().status());
+                            json::object reply = standing.kept ? findings_of(*standing.kept, with_pictures)
+                                                               : json::object{{"checks", json::array()}};
+                            reply["calibration"] = report_of(standing);
+                            return reply;
+                        });
+}
+
+}  // namespace handspan::daemon::methods

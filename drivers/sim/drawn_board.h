@@ -1,0 +1,25 @@
+#pragma once
+
+#include "drivers/sim/optics.h"
+
+namespace handspan::drivers {
+
+/// A chessboard on white paper, somewhere between the camera and the platen.
+struct DrawnBoard {
+    static constexpr int held_count = 16;
+
+    cv::Point3f centre;
+    float turn_degrees = 4;
+    cv::Point2f lean_direction = {1, 0};
+    float lean_degrees = 0;
+    cv::Size corners = {9, 6};
+    float square_mm = 12;
+
+    /// One of the ways in which a technician holds it, to cover the frame.
+    static DrawnBoard held(const SimulatedOptics& optics, int number);
+
+    /// `white` is the paper's level, which may be more than a pixel holds.
+    void draw(cv::Mat3b& picture, const SimulatedOptics& optics, float white) const;
+};
+
+}  // namespace handspan::drivers

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "imaging/calibration/empty_platen.h"
+
+namespace handspan::imaging {
+
+/// Takes what is always there out of a frame: pegs, dirt, scratches, the housing and the mirror.
+class Backdrop {
+public:
+    Backdrop() = default;
+    Backdrop(const cv::Mat& background, const EmptyPlaten& found);
+
+    /// A mark is only painted over where it still shows, because a hand may lie on it.
+    [[nodiscard]] cv::Mat cleared(const cv::Mat& frame) const;
+
+private:
+    /// Blue, green, red and luma.
+    using Colour = cv::Vec4b;
+
+    struct Spot {
+        cv::Point at;
+        Colour marked;
+        Colour clean;
+        bool never_hand = false;
+    };
+
+    std::vector<Spot> spots_;
+};
+
+}  // namespace handspan::imaging

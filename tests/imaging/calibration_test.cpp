@@ -1,0 +1,260 @@
+#include <gmock/gmock.h>
+
+#include "imaging/calibration/checks.h"
+#include "imaging/match/score.h"
+#include "tests/imaging/calibrated.h"
+#include "tests/imaging/outlines.h"
+#include "tests/support/pictures.h"
+#include "tests/support/process.h"
+#include "tests/support/records.h"
+
+namespace handspan::imaging {
+namespace {
+
+using drivers::DrawnHand;
+using drivers::Simulation;
+using tests::Calibrated;
+
+const cv::Size small_frame = {640, 480};
+
+Check check_named(const Calibrated& calibrated, const std::string& name) {
+    const std::vector<Check> checks = checks_of(calibrated.fit, calibrated.reader);
+    return checks.at(std::ranges::find(checks, name, &Check::name) - checks.begin());
+}
+
+/// Across the finger at a depth below its tip. The mean over 8 mm evens out the steps of a record's pixels.
+float width_at(const HandShape& hand, int number, float depth_mm, float mm_per_unit) {
+    const Finger& finger = hand.fingers.at(number);
+    const auto depth_of = [&](int i) {
+        return (finger.tip - around(hand.outline, i)).dot(finger.axis) * mm_per_unit;
+    };
+    float sum = 0;
+    for (const int step : {-1, 1}) {
+        int i = hand.landmarks.tips.at(number);
+        for (int mm = -4; mm < 4; ++mm) {
+            const float depth = depth_mm + static_cast<float>(mm);
+            while (depth_of(i + step) < depth) {
+                i += step;
+            }
+            const Vec from = around(hand.outline, i);
+            const Vec at = from + (around(hand.outline, i + step) - from) *
+                                      ((depth - depth_of(i)) / (depth_of(i + step) - depth_of(i)));
+            sum += std::abs(cross(finger.axis, at - finger.tip));
+        }
+    }
+    return sum / 8 * mm_per_unit;
+}
+
+struct Slips {
+    float width_mm = 0;
+    float length_mm = 0;
+    int placements = 0;
+
+    /// The record's silhouette and the drawn hand's true outline are measured alike.
+    void add(const proto::View& view, const DrawnHand& hand) {
+        const HandShape truth = find_hand_shape(tests::outline_of(hand)).value_or(Candidate()).hand;
+        const HandShape seen = find_hand_shape(edge_of(view)).value_or(Candidate()).hand;
+        const float mm = 10.0F / static_cast<float>(view.resolution_ppcm);
+        for (int i = thumb; i <= little_finger; ++i) {
+            for (const float depth_mm : {15.0F, 25.0F, 35.0F}) {
+                width_mm = std::max(
+                    width_mm, std::abs(width_at(seen, i, depth_mm, mm) - width_at(truth, i, depth_mm, 1)));
+            }
+            length_mm = std::max(length_mm, std::abs(seen.fingers[i].length * mm - truth.fingers[i].length));
+        }
+        ++placements;
+    }
+};
+
+/// The first eight are the corners of the range.
+Simulation faulty_reader(int number) {
+    cv::RNG random(number + 1);
+    const auto within = [&](int bit, float least, float most) {
+        if (number >= 8) {
+            return random.uniform(least, most);
+        }
+        return (number * 7 >> bit & 1) == 0 ? most : least;
+    };
+    Simulation simulation;
+    simulation.optics.distortion_percent = within(0, -5, 5);
+    simulation.optics.aspect_percent = within(1, -8, 8);
+    simulation.optics.tilt_degrees = number == 1 ? 3 : within(2, 0, 3);
+    simulation.optics.height_mm = random.uniform(210.0F, 280.0F);
+    simulation.optics.axis_shift.x = random.uniform(-15.0F, 15.0F);
+    simulation.optics.axis_shift.y = random.uniform(-15.0F, 15.0F);
+    return simulation;
+}
+
+TEST(CalibratedReaders, ReportTheirFaultsAndMeasureTrueAnywhereOnThePlaten) {
+    const int readers = tests::soak_length("HANDSPAN_READERS", 2);
+    std::map<std::string, double> worst;
+    Slips slips;
+    for (int number = 0; number < readers; ++number) {
+        Calibrated calibrated(faulty_reader(number));
+        const drivers::SimulatedOptics& optics = calibrated.optics;
+        for (const auto& [name, truth] : {std::pair("distortion", optics.distortion_percent),
+                                          {"tilt", optics.tilt_degrees},
+                                          {"aspect", optics.aspect_percent},
+                                          {"height", optics.height_mm}}) {
+            worst[name] = std::max(worst[name], std::abs(check_named(calibrated, name).raw - truth));
+        }
+        for (int place = 0; place < (readers > 2 ? 25 : 13); place += readers > 2 ? 1 : 2) {
+            DrawnHand hand(place, number);
+            hand.move(cv::Point((place % 5 - 2) * 15, (place / 5 - 2) * 9));
+            const Analysis analysis = calibrated.see(hand);
+            if (verdict_of(analysis) != "out_of_frame") {
+                slips.add(Calibrated::views_in(analysis).at(0), hand);
+            }
+        }
+    }
+    std::cout << "figure: " << readers << " readers, " << slips.placements << " placements; worst "
+              << testing::PrintToString(worst) << ", width " << slips.width_mm << " mm, length "
+              << slips.length_mm << " mm\n";
+    EXPECT_LT(worst["distortion"], 0.5);
+    EXPECT_LT(worst["tilt"], 0.3);
+    EXPECT_LT(worst["aspect"], 0.8);
+    EXPECT_LT(worst["height"], 2);
+    EXPECT_GE(slips.placements, 3 * readers);
+    EXPECT_LT(slips.width_mm, 0.2);
+    EXPECT_LT(slips.length_mm, 0.5);
+}
+
+TEST(CalibratedReaders, StateWhereCameraAndStartAre) {
+    Calibrated calibrated({{.frame = small_frame, .distortion_percent = -4, .tilt_degrees = 3}});
+    DrawnHand hand(5, 1);
+    const proto::View view = Calibrated::views_in(calibrated.see(hand)).at(0);
+    EXPECT_EQ(view.resolution_ppcm, 45);
+    EXPECT_NEAR(view.distortion_percent.value_or(NAN), 0, 0.3);
+    // The camera leans in from the top left, 13 mm off, and +x is left.
+    EXPECT_NEAR(view.camera.x_mm.value_or(NAN), 10.3, 3);
+    EXPECT_NEAR(view.camera.y_mm.value_or(NAN), 7.7, 3);
+    EXPECT_EQ(view.camera.z_mm, 244);
+    EXPECT_EQ(view.target, (proto::Position{0, 0, 0}));
+    EXPECT_LT(view.start_x_mm.value_or(NAN), -40);
+    hand.move({12, 0});
+    EXPECT_NEAR(Calibrated::views_in(calibrated.see(hand)).at(0).start_x_mm.value_or(NAN),
+                view.start_x_mm.value_or(NAN) - 12, 0.1);
+
+    const Check tilt = check_named(calibrated, "tilt");
+    EXPECT_FALSE(tilt.passes);
+    EXPECT_THAT(tilt.advice, testing::HasSubstr("top left"));
+    EXPECT_TRUE(check_named(calibrated, "distortion").passes);
+    EXPECT_FALSE(check_named(calibrated, "distortion").raw_passes);
+
+    const cv::Mat other_size = tests::simulated_frame(5);
+    EXPECT_EQ(Calibrated::views_in(analyse(other_size, {.reader = &calibrated.reader})).at(0).resolution_ppcm,
+              0);
+}
+
+TEST(CalibratedReaders, AllowForTheEdgesHeightAndTheBoards) {
+    drivers::SimulatedReader camera({.frame = small_frame, .ppcm = 22.5});
+    const Calibrated calibrated({{.frame = small_frame}});
+    const Corners raised =
+        find_board(camera.board_picture({.centre = {0, 0, -15}}), {9, 6}).value_or(Corners());
+    const Platen platen(calibrated.fit.lens, {{}, 15, raised});
+    EXPECT_NEAR(platen.camera_height_mm(), 245, 0.5);
+    for (const float height_mm : {0.0F, 8.0F, 20.0F}) {
+        EXPECT_LT(length_of(platen.place_of({100, 120}, height_mm) -
+                            calibrated.optics.on_platen({100, 120}, height_mm)),
+                  0.3);
+    }
+}
+
+TEST(EmptyPlatens, ShowDirtAndUnevenLightAndBothAreTakenOut) {
+    Calibrated dirty({{.frame = small_frame}, {.uneven_light_percent = 55, .dirt_specks = 6}});
+    EXPECT_EQ(check_named(dirty, "dirt").raw, 6);
+    EXPECT_FALSE(check_named(dirty, "light").passes);
+    const cv::Mat cleared = dirty.reader.cleared(dirty.camera.with_noise(dirty.camera.empty_picture()));
+    EXPECT_THAT(survey(cleared, &dirty.reader.platen(), {}, {}).dirt, testing::IsEmpty());
+    Slips slips;
+    slips.add(Calibrated::views_in(dirty.see({2, 1})).at(0), {2, 1});
+    EXPECT_LT(slips.width_mm, 0.25);
+}
+
+DrawnHand against_pegs(std::uint32_t seed, std::uint32_t placement = 1) {
+    DrawnHand hand(seed, placement);
+    hand.rest_against_pegs();
+    return hand;
+}
+
+TEST(PeggedPlatens, PegsLeaveTheOutlineAndFixItsDirection) {
+    Calibrated pegged({.platen = {.pegs = true}});
+    const std::vector<Peg> pegs = pegged.reader.empty().value_or(EmptyPlaten()).pegs;
+    ASSERT_EQ(pegs.size(), 6);
+    EXPECT_TRUE(pegs[0].stops_web);
+    EXPECT_EQ(check_named(pegged, "dirt").raw, 0);
+    std::vector<Vec> directions;
+    for (std::uint32_t seed = 1; seed <= 4; ++seed) {
+        const DrawnHand hand = against_pegs(seed);
+        for (const cv::Mat& frame :
+             {pegged.camera.picture(hand), tests::in_grey(pegged.camera.picture(hand))}) {
+            const Placement placement = std::get<Placement>(analyse(frame, {.reader = &pegged.reader}));
+            for (const Vec pixel : placement.shape.outline) {
+                const Vec place = pegged.optics.on_platen(pixel);
+                // The drawn distance is not true inside a web.
+                EXPECT_TRUE(place.x > 20 || hand.distance(place) < 0.7)
+                    << seed << place << hand.distance(place);
+            }
+            directions.push_back(placement.normal.pose.undone({1, 0}) - placement.normal.pose.undone({}));
+            EXPECT_LT(length_of(directions.back() - directions[0]), 1e-3);
+        }
+    }
+}
+
+TEST(PeggedPlatens, AHintNamesTheFingerThatIsNotAtItsPeg) {
+    Calibrated pegged({{.frame = small_frame}, {.pegs = true}});
+    for (const auto& [finger, degrees] :
+         {std::pair(thumb, 9.0F), {index_finger, 5}, {ring_finger, -5}, {little_finger, -6}}) {
+        DrawnHand hand = against_pegs(2);
+        hand.turn_finger(finger, degrees);
+        const Refusal refusal = std::get<Refusal>(pegged.see(hand));
+        EXPECT_EQ(refusal.off_pegs, Fingers(1U << finger));
+        hand.shorten(finger, 0.1F);
+        EXPECT_EQ(verdict_of(pegged.see(hand, ~Fingers(1U << finger))), "record") << finger;
+    }
+    DrawnHand withdrawn = against_pegs(2);
+    withdrawn.move({22, 0});
+    EXPECT_EQ(verdict_of(pegged.see(withdrawn)), "slide_forward");
+}
+
+TEST(SideViews, HaveTheTrueHeightAndJoinTheMatch) {
+    Calibrated first({{.distortion_percent = -3, .tilt_degrees = 2}, {.mirror = true}},
+                     {.mirror = FrameEdge::top});
+    const DrawnHand hand(3, 1);
+    const std::vector<proto::View> views = Calibrated::views_in(first.see(hand));
+    ASSERT_EQ(views.size(), 2);
+    EXPECT_EQ(views[1].side, proto::ViewSide::little_finger);
+    EXPECT_EQ(views[1].index, views[0].index);
+    const Outline edge = edge_of(views[1]);
+    const Vec corner(std::ranges::min(edge, {}, &Vec::x).x, std::ranges::max(edge, {}, &Vec::y).y);
+    int checked = 0;
+    for (const Vec point : edge) {
+        const Vec mm = Vec(point.x - corner.x, corner.y - point.y) * 10 / views[1].resolution_ppcm;
+        if (mm.x > 15 && mm.x < 130 && mm.y > 5) {
+            EXPECT_NEAR(hand.side_distance(mm), 0, 0.6) << mm;
+            ++checked;
+        }
+    }
+    EXPECT_GT(checked, 100);
+
+    Calibrated second({{.frame = small_frame, .height_mm = 270}, {.mirror = true}},
+                      {.mirror = FrameEdge::top});
+    const HandTemplate enrolled = first.measures(hand);
+    HandTemplate probe = second.measures({3, 2});
+    EXPECT_NEAR(probe.thickness, enrolled.thickness, 80);
+    const double with_both = compare(enrolled, probe).score;
+    probe.thickness = 0;
+    const double with_one = compare(enrolled, probe).score;
+    probe.thickness = static_cast<HandTemplate::Length>(enrolled.thickness + 500);
+    EXPECT_GT(with_both, with_one + 2);
+    EXPECT_LT(compare(enrolled, probe).score, with_one - 10);
+}
+
+TEST(SideViews, AMirrorThatIsNotThereFailsItsLine) {
+    Calibrated plain({{.frame = small_frame}}, {.mirror = FrameEdge::top});
+    EXPECT_FALSE(check_named(plain, "mirror").passes);
+    EXPECT_EQ(Calibrated::views_in(plain.see({1, 1})).size(), 1);
+}
+
+}  // namespace
+}  // namespace handspan::imaging
