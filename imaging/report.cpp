@@ -64,19 +64,16 @@ json::object report_of(const Placement& placement, proto::Hand hand) {
 
 json::object report_of(const LensFit& fit) {
     const Lens& lens = fit.lens;
-    return {{"focal_px", to_decimals((lens.focal_px().x + lens.focal_px().y) / 2, 2)},
-            {"aspect_percent", to_decimals(lens.aspect_percent(), 2)},
-            {"centre", pair_of(lens.centre())},
-            {"k1", to_decimals(lens.coefficients()[0], 5)},
-            {"k2", to_decimals(lens.coefficients()[1], 5)},
-            {"p1", to_decimals(lens.coefficients()[2], 5)},
-            {"p2", to_decimals(lens.coefficients()[3], 5)},
-            {"k3", to_decimals(lens.coefficients()[4], 5)},
-            {"k4", to_decimals(lens.coefficients()[5], 5)},
-            {"rms_px", to_decimals(fit.rms_px, 3)},
-            {"views", fit.views.size()},
-            {"coverage_percent", to_decimals(100 * coverage_of(fit), 0)},
-            {"frame", report_of(lens.frame())}};
+    return {
+        {"focal_px", to_decimals((lens.focal_px().x + lens.focal_px().y) / 2, 2)},
+        {"aspect_percent", to_decimals(lens.aspect_percent(), 2)},
+        {"centre", pair_of(lens.centre())},
+        {"k1", to_decimals(lens.coefficients()[0] - lens.coefficients()[5], 5)},
+        {"coefficients", json::array(std::begin(lens.coefficients().val), std::end(lens.coefficients().val))},
+        {"rms_px", to_decimals(fit.rms_px, 3)},
+        {"views", fit.views.size()},
+        {"coverage_percent", to_decimals(100 * coverage_of(fit), 0)},
+        {"frame", report_of(lens.frame())}};
 }
 
 json::object report_of(const Check& check) {

@@ -48,7 +48,8 @@ std::string draw_picture(const cv::Mat1b& picture, imaging::Outline outline, cv:
     cv::resize(picture, pixels, size, 0, 0, cv::INTER_AREA);
     double brightest = 0;
     cv::minMaxLoc(pixels, nullptr, &brightest);
-    pixels *= 250 / std::max(brightest, 125.0);
+    // Black is lifted, so that the frame's edge shows on a black terminal.
+    pixels.convertTo(pixels, CV_8U, 220 / std::max(brightest, 110.0), 30);
     for (imaging::Vec& point : outline) {
         point = imaging::Vec(point.x * static_cast<float>(size.width) / static_cast<float>(picture.cols),
                              point.y * static_cast<float>(size.height) / static_cast<float>(picture.rows)) -

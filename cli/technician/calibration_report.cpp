@@ -54,8 +54,8 @@ std::string verdict_of(const json::object& reply) {
     if (const json::value& message = reply.at("calibration").at("message"); !message.is_null()) {
         return plain(message);
     }
-    std::string text = passes_all(reply) ? "The calibration is in force, and every line passes."
-                                         : "The calibration is in force, but not every line passes.";
+    const std::string text = passes_all(reply) ? "The calibration is in force, and passes."
+                                               : "The calibration is in force, with a FAIL.";
     if (!reply.contains("pegs")) {
         return text + " The step \"empty\" has not been run.";
     }

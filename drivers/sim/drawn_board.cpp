@@ -53,14 +53,14 @@ DrawnBoard DrawnBoard::held(const SimulatedOptics& optics, int number) {
     constexpr std::array<std::pair<float, float>, 8> round = {
         {{-1, -1}, {0, -1}, {1, -1}, {1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}}};
     const auto [right, down] = round.at(number % round.size());
-    // First round the frame's edge, and then once more with a steeper tilt.
+    // First round the frame's edge, and then in the middle and round once more, with a steeper tilt.
     const bool steep = number >= held_count / 2;
     const float direction = std::atan2(down, right) + (steep ? 2.0F : 0.0F);
     DrawnBoard board = {.turn_degrees = static_cast<float>(number % 3 - 1) * (steep ? 15.0F : 3.0F),
                         .lean_direction = {std::cos(direction), std::sin(direction)},
                         .lean_degrees = steep ? 27.0F : 12.0F};
     const cv::Size2f frame = optics.frame;
-    for (int percent = 35; percent >= 0; --percent) {
+    for (int percent = number == held_count / 2 ? 0 : 35; percent >= 0; --percent) {
         const float reach = static_cast<float>(percent) / 100;
         const Sight sight =
             optics.sight_of({frame.width * (0.5F + right * reach), frame.height * (0.5F + down * reach)});

@@ -36,12 +36,12 @@ void add_platen_checks(std::vector<Check>& checks, const CalibratedReader& reade
                             "The darkest part of the platen has too little light. Aim or diffuse the lamps, "
                             "and keep daylight out."));
     checks.push_back(judged({"dirt", "dirt", "specks", "none", "", static_cast<double>(empty.dirt.size())}, 0,
-                            0, "Wipe the platen and the camera's window, and repeat the step \"empty\"."));
+                            0, "Wipe the platen and the camera's window, and repeat the step 'empty'."));
     if (reader.fittings().mirror != FrameEdge::none) {
         checks.push_back(judged({"mirror", "mirror", "found", "1", "B.3.6", reader.mirror() ? 1.0 : 0.0}, 1,
                                 1,
                                 "No mirror shows at the edge that the settings name. Check the setting, and "
-                                "repeat the step \"empty\"."));
+                                "repeat the step 'empty'."));
     }
 }
 
@@ -53,7 +53,7 @@ std::vector<Check> checks_of(const LensFit& fit, const CalibratedReader& reader)
     const auto unless_corrected = [](double residual, double limit, const std::string& advice) {
         return std::abs(residual) <= limit
                    ? "Records are corrected. " + advice
-                   : "It could not be corrected. Repeat the steps \"lens\" and \"platen\" with a flat board.";
+                   : "It could not be corrected. Repeat the steps 'lens' and 'platen' with a flat board.";
     };
     const double height = platen.camera_height_mm();
     std::vector<Check> checks = {
@@ -68,7 +68,7 @@ std::vector<Check> checks_of(const LensFit& fit, const CalibratedReader& reader)
                unless_corrected(left.distortion_percent, 1, "A less wide lens would need less correction.")),
         judged({"tilt", "tilt", "degrees", "under 0.5", "B.3.3", platen.tilt_degrees()}, 0, 0.5,
                "Aim the camera further towards the " + side_towards(platen.below_camera()) +
-                   " of the picture, and repeat the steps \"platen\" and \"empty\"."),
+                   " of the picture, and repeat the steps 'platen' and 'empty'."),
         judged({"height", "camera height", "mm", "210 to 280", "B.3.2", height}, 210, 280,
                std::string(height < 210 ? "Raise" : "Lower") + " the camera by about " +
                    std::to_string(std::lround(std::abs(height - 245))) +
@@ -77,10 +77,9 @@ std::vector<Check> checks_of(const LensFit& fit, const CalibratedReader& reader)
                HUGE_VAL, "Set a larger size under [camera], or use a narrower lens, and calibrate again."),
         judged({"coverage", "lens coverage", "%", "60 or more", "", 100 * coverage_of(fit)},
                min_coverage_percent, 100,
-               "Repeat the step \"lens\", and take the board nearer to the picture's edges."),
-        judged(
-            {"fit", "board error", "mm", "under 0.15", "", left.rms_mm}, 0, max_board_error_mm,
-            "Smooth the board down, and repeat the step \"platen\". If that does not help, repeat \"lens\"."),
+               "Repeat the step 'lens', and take the board nearer to the picture's edges."),
+        judged({"fit", "board error", "mm", "under 0.15", "", left.rms_mm}, 0, max_board_error_mm,
+               "Smooth the board down, and repeat the step 'platen'. If that does not help, repeat 'lens'."),
     };
     // Rectifying cannot undo the parallax on a hand's rounded edges, so the raw tilt decides.
     checks[2].corrected = left.tilt_degrees;

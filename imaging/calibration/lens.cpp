@@ -135,7 +135,7 @@ LensFit fit_lens(std::vector<Corners> views, cv::Size corners, cv::Size frame) {
         found = solve_from_scratch(views, corners, frame);
     }
     if (!cv::Rect2d({}, frame).contains({found.matrix(0, 2), found.matrix(1, 2)}) ||
-        !(found.matrix(0, 0) > 0 && found.matrix(1, 1) > 0)) {
+        std::min(found.matrix(0, 0), found.matrix(1, 1)) <= 1) {
         fail_too_alike();
     }
     if (Solution wide = solve(views, corners, frame, found.matrix, wide_lens_model);
@@ -148,8 +148,9 @@ LensFit fit_lens(std::vector<Corners> views, cv::Size corners, cv::Size frame) {
             "keep zoom and focus fixed.");
     }
     const cv::Point2d focal(found.matrix(0, 0), found.matrix(1, 1));
-    if (!(tilt_spread(found.turns) > min_tilt_spread &&
-          found.deviations(0) < max_focal_uncertainty * focal.x)) {
+    const bool is_determined =
+        tilt_spread(found.turns) > min_tilt_spread && found.deviations(0) < max_focal_uncertainty * focal.x;
+    if (!is_determined) {
         fail_too_alike();
     }
     Lens::Coefficients coefficients;

@@ -42,7 +42,8 @@ Platen::Platen(const Lens& lens, const FlatBoard& flat) : lens_(lens) {
     cv::Rodrigues(turn, rotation);
     const cv::Vec3d down = rotation * cv::Vec3d(0, 0, std::copysign(1, rotation(2, 2)));
     const double height = down.dot(shift) + flat.height_mm;
-    if (!(height > 2 * flat.height_mm && height < 1e5 && down[2] > 0.1)) {
+    const bool is_possible = height > 2 * flat.height_mm && height < 1e5 && down[2] > 0.1;
+    if (!is_possible) {
         throw CalibrationError(
             "The board's place makes no sense. Check its size and height, and repeat the lens step.");
     }

@@ -139,10 +139,9 @@ std::optional<Candidate> find_hand_shape(const Outline& outline, Fingers sound) 
         try_as(outline, find_tips(outline), {}, best);
         return best;
     }
-    std::vector<std::vector<int>> tip_sets;
-    for (const float stretch : tuning::tip_reach_stretches) {
-        tip_sets.push_back(find_tips(outline, stretch));
-    }
+    std::array<std::vector<int>, tuning::tip_reach_stretches.size()> tip_sets;
+    std::ranges::transform(tuning::tip_reach_stretches, tip_sets.begin(),
+                           [&](float stretch) { return find_tips(outline, stretch); });
     for (unsigned bits = 0; bits <= five_fingers.to_ulong(); ++bits) {
         for (const std::vector<int>& tips : tip_sets) {
             if ((Fingers(bits) & sound) == sound) {
