@@ -23,7 +23,10 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions) {
 Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& observer) {
     const CalibratedReader* reader = conditions.reader;
     const bool calibrated = reader != nullptr && reader->platen().lens().frame() == frame.size();
-    const cv::Mat scene = calibrated ? reader->cleared(frame) : frame;
+    if (calibrated && reader->backdrop().shows_only_itself(frame)) {
+        return Refusal{Hint::place_hand};
+    }
+    const cv::Mat scene = calibrated ? reader->backdrop().cleared(frame) : frame;
 
     const Segmentation found = segment(scene, conditions.sound, observer);
     Outline rough = found.hand ? found.hand->outline : found.limb;

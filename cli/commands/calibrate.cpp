@@ -11,9 +11,11 @@ namespace {
 class CalibrateCommand : public Command {
 public:
     void declare(CLI::App& app) override {
-        app.add_option("--steps,--step", steps_, "Repeat only these, with commas between")
+        app.add_option("--steps,--step", steps_,
+                       "Repeat only these, with commas between, on the same board as last time")
             ->delimiter(',')
             ->check(CLI::IsMember({"exposure", "lens", "platen", "empty"}));
+        flags_ = &app;
         add_board_flags(app, board_);
         app.add_option("--ruler-mm", ruler_mm_, "What the target's 200 mm ruler measures")
             ->check(config::number_between(imaging::ruler_mm / 2, imaging::ruler_mm * 2));
@@ -47,10 +49,10 @@ public:
             "Calibrate",
             {{"steps",
               runs_steps && steps_.empty() ? json::value() : json::array(steps_.begin(), steps_.end())},
-             {"board", imaging::text_of(board_.corners)},
-             {"square_mm", board_.square_mm},
-             {"ruler_mm", ruler_mm_},
-             {"board_height_mm", board_height_mm_},
+             {"board", if_given("--board", imaging::text_of(board_.corners).c_str())},
+             {"square_mm", if_given("--square-mm", board_.square_mm)},
+             {"ruler_mm", proto::or_null(ruler_mm_)},
+             {"board_height_mm", proto::or_null(board_height_mm_)},
              {"rollback", rollback_},
              {"picture", view.draws()},
              {"report_pictures", with_page}},
@@ -60,6 +62,10 @@ public:
         Outcome outcome = {
             .verdict = passes_all(reply) && (in_force || runs_steps) ? Verdict::yes : Verdict::no,
             .text = calibration_text(reply)};
+        if (in_force && repeats("lens") && !repeats("platen")) {
+            outcome.text +=
+                "Height and tilt are from the earlier run. If the camera moved, repeat 'platen'.\n";
+        }
         if (with_page && reply.contains("lens")) {
             write_page(reply, outcome);
         }
@@ -69,6 +75,11 @@ public:
     }
 
 private:
+    [[nodiscard]] json::value if_given(const char* flag, const json::value& value) const {
+        return flags_->count(flag) > 0 ? value : nullptr;
+    }
+    [[nodiscard]] bool repeats(const char* step) const { return std::ranges::count(steps_, step) > 0; }
+
     void write_page(const json::object& reply, Outcome& outcome) const try {
         std::string time = in_utc(reply.at("calibration").at("made"));
         std::erase(time, ':');
@@ -82,11 +93,12 @@ private:
                             " `handspan calibrate --show --report FILE` writes the report elsewhere.";
     }
 
+    const CLI::App* flags_ = nullptr;
     ServiceCall service_;
     std::vector<std::string> steps_;
     imaging::Board board_;
-    double ruler_mm_ = imaging::ruler_mm;
-    double board_height_mm_ = 0;
+    std::optional<double> ruler_mm_;
+    std::optional<double> board_height_mm_;
     bool show_ = false;
     bool rollback_ = false;
     std::string report_;

@@ -63,6 +63,12 @@ std::string verdict_of(const json::object& reply) {
            ". Side view: " + (reply.at("side_view") == true ? "yes." : "no.");
 }
 
+std::string board_text(const json::object& reply) {
+    return plain(reply.at("board")) + " corners, squares of " +
+           proto::rounded_text(reply.at("square_mm").to_number<double>(), 2) + " mm, " +
+           plain(reply.at("board_height_mm")) + " mm above the platen";
+}
+
 std::string checks_as_html(const json::array& checks) {
     std::string html =
         "<table>\n<tr><th>check</th><th>raw</th><th>corrected</th><th>limit</th><th>result</th></tr>\n";
@@ -106,6 +112,7 @@ std::string calibration_text(const json::object& reply) {
                       ? ""
                       : wrapped("- " + plain(check.at("title")) + ": " + plain(check.at("advice")), 2);
     }
+    text += reply.contains("board") ? "Board: " + board_text(reply) + ".\n" : "";
     return text + advice + wrapped(verdict_of(reply));
 }
 
@@ -119,6 +126,7 @@ std::string calibration_page(const json::object& reply) {
     for (const auto& control : reply.at("controls").as_object()) {
         html += table_row({control.key(), "held at " + plain(control.value())});
     }
+    html += reply.contains("board") ? table_row({"board", board_text(reply)}) : "";
     const json::value& lens = reply.at("lens");
     html += table_row({"lens", "focal length " + plain(lens.at("focal_px")) + " px, k1 " +
                                    plain(lens.at("k1")) + ", from " + plain(lens.at("views")) +

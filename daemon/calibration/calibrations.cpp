@@ -101,22 +101,30 @@ void Calibrations::check_writable() const {
 }
 
 void Calibrations::save(const Calibration& calibration) {
-    json::value previous;
-    try {
-        previous = read().value_or(json::object())["current"];
-    } catch (const drivers::FileError&) {
-        // It may be a newer version's, which someone will want back.
-        const std::string aside =
-            file_.string() + ".unread-" + std::to_string(calibration.made.time_since_epoch().count());
-        std::error_code error;
-        std::filesystem::create_hard_link(file_, aside, error);
-        if (error && !drivers::is_there(aside)) {
-            throw drivers::FileError(
-                file_, "it can be neither read nor set aside. Move it away, and calibrate again.");
-        }
-        log(LogLevel::warning, "kept the unreadable calibration as " + aside);
+    const auto kept = current();
+    if (!kept && drivers::is_there(file_)) {
+        set_aside(calibration.made);
     }
-    replace(to_json(calibration), previous);
+    json::object content;
+    try {
+        content = read().value_or(content);
+    } catch (const drivers::FileError&) {
+        content.clear();
+    }
+    // One that is damaged or incomplete is nothing to go back to.
+    replace(to_json(calibration), content[kept && kept->reader ? "current" : "previous"]);
+}
+
+/// It may be a newer version's, which someone will want back.
+void Calibrations::set_aside(std::chrono::sys_seconds time) const {
+    const std::string aside = file_.string() + ".unread-" + std::to_string(time.time_since_epoch().count());
+    std::error_code error;
+    std::filesystem::create_hard_link(file_, aside, error);
+    if (error && !drivers::is_there(aside)) {
+        throw drivers::FileError(file_,
+                                 "it can be neither read nor set aside. Move it away, and calibrate again.");
+    }
+    log(LogLevel::warning, "kept the unreadable calibration as " + aside);
 }
 
 void Calibrations::roll_back() {

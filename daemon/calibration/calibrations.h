@@ -47,6 +47,7 @@ private:
     /// Nothing if there is no file.
     [[nodiscard]] std::optional<json::object> read() const;
     [[nodiscard]] std::shared_ptr<const Kept> worked_out(const json::value& stored) const;
+    void set_aside(std::chrono::sys_seconds time) const;
     void replace(const json::value& current, const json::value& previous);
 
     std::filesystem::path file_;

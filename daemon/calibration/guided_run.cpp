@@ -17,22 +17,29 @@ const Value& needed(const std::optional<Value>& value, const std::string& step) 
     return *value;
 }
 
+imaging::FlatBoard board_for(const Plan& plan, const std::optional<imaging::FlatBoard>& last) {
+    const imaging::FlatBoard usual =
+        last && plan.steps.size() < step_names.size() ? *last : imaging::FlatBoard();
+    return {plan.board.value_or(usual.board), plan.board_height_mm.value_or(usual.height_mm)};
+}
+
 void run_step(Step step, Turn& turn, const Plan& plan, const imaging::Fittings& fittings, Calibration& made) {
     auto& [lens, flat, background] = made.seen;
+    const imaging::FlatBoard wanted = board_for(plan, flat);
     switch (step) {
         case Step::exposure: {
             // Another focus would be another lens.
             std::map<std::string, int> kept =
                 lens && !plan.steps.contains(Step::lens) ? made.held.values : std::map<std::string, int>();
             std::erase_if(kept, [](const auto& control) { return control.first != "focus"; });
-            set_exposure(turn, plan.flat.board.corners, kept);
+            set_exposure(turn, wanted.board.corners, kept);
             break;
         }
         case Step::lens:
-            lens = measure_lens(turn, plan.flat.board.corners);
+            lens = measure_lens(turn, wanted.board.corners);
             break;
         case Step::platen:
-            flat = see_flat_board(turn, needed(lens, "lens").lens, plan.flat);
+            flat = see_flat_board(turn, needed(lens, "lens").lens, wanted);
             break;
         case Step::empty: {
             const imaging::Lens& known = needed(lens, "lens").lens;
@@ -54,6 +61,11 @@ void run_steps(Turn& turn, Calibrations& calibrations, const Plan& plan) {
     const auto kept = calibrations.current();
     Calibration made =
         kept && kept->belongs_to(camera) ? kept->stored : Calibration{camera.name, camera.mode};
+    if (made.seen.flat && plan.steps.contains(Step::exposure) && plan.steps.contains(Step::lens) &&
+        !plan.steps.contains(Step::platen)) {
+        throw CalibrationError(
+            "These steps would focus anew, which changes the scale. Add the step 'platen'.");
+    }
     int number = 0;
     for (const Step step : plan.steps) {
         const std::string_view name = step_names.at(static_cast<std::size_t>(step));

@@ -12,7 +12,9 @@ constexpr std::array<std::string_view, 4> step_names = {"exposure", "lens", "pla
 
 struct Plan {
     std::set<Step> steps;
-    imaging::FlatBoard flat;  ///< Without its corners.
+    // Empty is the default, or what it was last time if only some steps are repeated.
+    std::optional<imaging::Board> board;
+    std::optional<double> board_height_mm;
 };
 
 /// Runs the steps in order, on top of what is kept for this camera, and saves all or nothing.

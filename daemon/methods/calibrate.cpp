@@ -21,20 +21,19 @@ Plan plan_in(const Parameters& parameters, bool rollback) {
     if (rollback && steps != 0) {
         Parameters::refuse("steps");
     }
-    Board& board = plan.flat.board;
-    const auto corners =
-        imaging::corners_named(parameters.text("board").value_or(imaging::text_of(board.corners)));
-    if (!corners) {
-        Parameters::refuse("board");
+    const auto text = parameters.text("board");
+    const auto square_mm = parameters.number("square_mm", Board::min_square_mm, Board::max_square_mm);
+    const auto ruler_mm = parameters.number("ruler_mm", imaging::ruler_mm / 2, imaging::ruler_mm * 2);
+    if (text || square_mm || ruler_mm) {
+        const Board usual;
+        const auto corners = text ? imaging::corners_named(*text) : usual.corners;
+        if (!corners) {
+            Parameters::refuse("board");
+        }
+        plan.board = {*corners, square_mm.value_or(usual.square_mm) * ruler_mm.value_or(imaging::ruler_mm) /
+                                    imaging::ruler_mm};
     }
-    board.corners = *corners;
-    board.square_mm =
-        parameters.number("square_mm", Board::min_square_mm, Board::max_square_mm).value_or(board.square_mm);
-    board.square_mm *= parameters.number("ruler_mm", imaging::ruler_mm / 2, imaging::ruler_mm * 2)
-                           .value_or(imaging::ruler_mm) /
-                       imaging::ruler_mm;
-    plan.flat.height_mm =
-        parameters.number("board_height_mm", 0, imaging::FlatBoard::max_height_mm).value_or(0);
+    plan.board_height_mm = parameters.number("board_height_mm", 0, imaging::FlatBoard::max_height_mm);
     return plan;
 }
 
@@ -43,6 +42,11 @@ json::object findings_of(const Calibrations::Kept& kept, bool with_pictures) {
     json::object reply = {{"camera", stored.camera_name},
                           {"mode", stored.mode},
                           {"controls", json::object(stored.held.values.begin(), stored.held.values.end())}};
+    if (const auto& flat = stored.seen.flat) {
+        reply["board"] = imaging::text_of(flat->board.corners);
+        reply["square_mm"] = flat->board.square_mm;
+        reply["board_height_mm"] = flat->height_mm;
+    }
     json::array checks;
     json::object pictures;
     const auto add_picture = [&](const char* name, const cv::Mat& picture) {

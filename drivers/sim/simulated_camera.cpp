@@ -18,6 +18,8 @@ SimulatedOptics optics_of(const Simulation& simulation) {
     const float stretch = (1 + std::max(optics.aspect_percent, 0.0F) / 100) *
                           (1 + std::max(optics.distortion_percent, 0.0F) / 35);
     optics.ppcm *= pixels / stretch * (simulation.platen.mirror ? 0.72F : 1);
+    // Pegs push a long hand towards the frame's edge.
+    optics.ppcm *= simulation.platen.pegs && !simulation.platen.mirror ? 0.92F : 1;
     return optics;
 }
 

@@ -2,9 +2,25 @@
 
 #include <opencv2/imgproc.hpp>
 
-namespace handspan::imaging {
+#include "imaging/tuning.h"
 
-Backdrop::Backdrop(const cv::Mat& background, const EmptyPlaten& found) {
+namespace handspan::imaging {
+namespace {
+
+/// A fingertip covers more of the frame than this.
+constexpr double max_changed_share = 0.002;
+constexpr double max_light_factor = 1.6;
+
+cv::Mat glance_at(const cv::Mat& picture) {
+    cv::Mat small;
+    cv::resize(picture, small, {160, 120}, 0, 0, cv::INTER_LINEAR);
+    cv::blur(small, small, {3, 3});
+    return small;
+}
+
+}  // namespace
+
+Backdrop::Backdrop(const cv::Mat& background, const EmptyPlaten& found) : glance_(glance_at(background)) {
     cv::Mat1b spots;
     cv::dilate(found.marks, spots, cv::Mat1b::ones(3, 3));
     std::vector<cv::Point> places;
@@ -23,6 +39,19 @@ Backdrop::Backdrop(const cv::Mat& background, const EmptyPlaten& found) {
     for (const cv::Point at : places) {
         spots_.push_back({at, marked(at), clean(at), never_hand(at) != 0});
     }
+}
+
+bool Backdrop::shows_only_itself(const cv::Mat& frame) const {
+    if (glance_.empty()) {
+        return false;
+    }
+    const cv::Mat now = glance_at(frame);
+    const cv::Mat then = now.channels() == 1 ? cv::Mat(luma_of(glance_)) : cv::Mat(in_colour(glance_));
+    const double light = (cv::mean(now.reshape(1))[0] + 1) / (cv::mean(then.reshape(1))[0] + 1);
+    cv::Mat change;
+    cv::absdiff(now.reshape(1), then.reshape(1) * light, change);
+    const double changed = cv::mean(change > then.reshape(1) / 16 + tuning::min_cue_contrast)[0] / 255;
+    return std::abs(std::log(light)) < std::log(max_light_factor) && changed < max_changed_share;
 }
 
 cv::Mat Backdrop::cleared(const cv::Mat& frame) const {

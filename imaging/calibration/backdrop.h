@@ -12,6 +12,8 @@ public:
 
     /// A mark is only painted over where it still shows, because a hand may lie on it.
     [[nodiscard]] cv::Mat cleared(const cv::Mat& frame) const;
+    /// Whether the frame is the background, in somewhat more or less light.
+    [[nodiscard]] bool shows_only_itself(const cv::Mat& frame) const;
 
 private:
     /// Blue, green, red and luma.
@@ -25,6 +27,7 @@ private:
     };
 
     std::vector<Spot> spots_;
+    cv::Mat glance_;
 };
 
 }  // namespace handspan::imaging

@@ -35,7 +35,7 @@ public:
     /// The whole number that records state.
     [[nodiscard]] float ppcm() const;
 
-    [[nodiscard]] cv::Mat cleared(const cv::Mat& frame) const { return backdrop_.cleared(frame); }
+    [[nodiscard]] const Backdrop& backdrop() const { return backdrop_; }
     [[nodiscard]] TrueHand rectified(const HandShape& seen) const;
     /// Nothing without a mirror, or if it does not show the whole hand from the side.
     [[nodiscard]] std::optional<SideView> side_view(const cv::Mat& frame, const NormalHand& top) const;

@@ -59,13 +59,10 @@ std::vector<Check> checks_of(const LensFit& fit, const CalibratedReader& reader)
     std::vector<Check> checks = {
         judged({"aspect", "pixel aspect", "%", "within 2", "6.3", fit.lens.aspect_percent(), false,
                 left.aspect_percent},
-               -2, 2,
-               unless_corrected(left.aspect_percent, 2,
-                                "A camera mode with square pixels would need no correction.")),
+               -2, 2, unless_corrected(left.aspect_percent, 2, "Prefer a mode with square pixels.")),
         judged({"distortion", "distortion", "%", "within 1", "B.3.1", platen.distortion_percent(), false,
                 left.distortion_percent},
-               -1, 1,
-               unless_corrected(left.distortion_percent, 1, "A less wide lens would need less correction.")),
+               -1, 1, unless_corrected(left.distortion_percent, 1, "Prefer a less wide lens.")),
         judged({"tilt", "tilt", "degrees", "under 0.5", "B.3.3", platen.tilt_degrees()}, 0, 0.5,
                "Aim the camera further towards the " + side_towards(platen.below_camera()) +
                    " of the picture, and repeat the steps 'platen' and 'empty'."),

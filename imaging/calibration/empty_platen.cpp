@@ -12,6 +12,7 @@ constexpr float hand_radius_mm = 100;
 /// A mark differs from its ground by this many levels, and by this share.
 constexpr double min_mark_levels = 8;
 constexpr double min_mark_share = 0.22;
+constexpr double max_bend_share = 0.1;
 constexpr float min_speck_mm = 1.2F;
 constexpr float min_peg_mm = 3.8F;
 constexpr float max_peg_mm = 16;
@@ -67,6 +68,30 @@ cv::Mat3b ground_of(const cv::Mat3b& cells, const cv::Mat1b& middle, const cv::M
         ground = smoothed_over(cells, on_platen & ~differing(cells, ground, min_mark_share * 0.7));
     }
     return ground;
+}
+
+/// The nearest cubic surface. Light follows one, but a hand does not, however soft its edge is.
+cv::Mat3b gentle_fit(const cv::Mat3b& cells, const cv::Mat1b& middle) {
+    using Terms = cv::Vec<double, 10>;
+    std::vector<cv::Point> places;
+    cv::findNonZero(middle, places);
+    const auto terms_at = [&](cv::Point at) {
+        const auto [x, y] = cv::Point2d(at - cv::Point(cells.size() / 2)) / survey_cells;
+        return Terms(1, x, y, x * x, x * y, y * y, x * x * x, x * x * y, x * y * y, y * y * y);
+    };
+    cv::Matx<double, 10, 10> products;
+    cv::Matx<double, 10, 3> moments;
+    for (const cv::Point at : places) {
+        const Terms terms = terms_at(at);
+        products += terms * terms.t();
+        moments += terms * cv::Vec3d(cells(at)).t();
+    }
+    const cv::Matx<double, 3, 10> surface = products.solve(moments, cv::DECOMP_SVD).t();
+    cv::Mat3b fit = cells.clone();
+    for (const cv::Point at : places) {
+        fit(at) = surface * terms_at(at);
+    }
+    return fit;
 }
 
 void sort_marks(EmptyPlaten& found, const Locate& locate, const Fittings& fittings) {
@@ -152,7 +177,11 @@ EmptyPlaten survey(const cv::Mat& picture, const Platen* platen, const std::opti
     found.level = cv::mean(luma_of(ground), middle)[0];
     // On black, a few levels are noise and no unevenness.
     found.evenness_percent = 100 * (darkest + min_mark_levels / 2) / (brightest + min_mark_levels / 2);
-    found.is_covered = cv::mean(differing(cells, ground, min_mark_share), middle)[0] / 255 > max_marked_share;
+    found.is_covered = cv::mean(differing(cells, ground, min_mark_share) |
+                                    differing(cells, gentle_fit(cells, middle), max_bend_share),
+                                middle)[0] /
+                           255 >
+                       max_marked_share;
     return found;
 }
 

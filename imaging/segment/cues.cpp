@@ -147,7 +147,7 @@ std::vector<Split> ranked_splits(const std::vector<cv::Mat1b>& planes, bool crow
         std::fill(histogram.begin() + cvCeil(plain.level(0.5)), histogram.end(), 0);
         add(thresholded({.cue = cue, .rise = rise, .faint = true}, histogram), tuning::max_edge_share);
         if (crowded) {
-            add(thresholded({.cue = cue, .rise = plane}, histogram_of(plane)),
+            add(thresholded({.cue = cue, .rise = plane, .levelled = false}, histogram_of(plane)),
                 tuning::max_crowded_edge_share);
         }
     }

@@ -30,6 +30,7 @@ struct Split {
     double separability = 0;  ///< The share of the variance of `rise` that the threshold explains.
     /// A black sleeve on white draws the threshold to itself, so what lies below it is split once more.
     bool faint = false;
+    bool levelled = true;  ///< If not, `rise` is the plane itself.
 
     /// The level of `rise` that lies `share` of the way from `low` to `high`.
     [[nodiscard]] double level(double share) const { return low + (high - low) * share; }

@@ -27,18 +27,18 @@ bool is_limb(const Outline& region, std::size_t tip_count, cv::Size frame) {
            perimeter * perimeter < 110 * area;
 }
 
-/// Looks for a hand in `mask`, which was made from `map`. Notes in `found` the first other limb that it
+/// Looks for a hand in `mask`, which was made from `map`. Notes in `limb` the first other limb that it
 /// meets.
 std::optional<Candidate> search(const Reduced& reduced, std::string_view name, const cv::Mat1b& map,
-                                cv::Mat1b mask, Segmentation& found, Observer& observer) {
+                                cv::Mat1b mask, Fingers sound, Outline& limb, Observer& observer) {
     const std::vector<Outline> regions = regions_of(mask);
     observer.segmented(name, map, mask, regions);
     for (const Outline& region : regions) {
-        if (auto hand = find_hand_shape(reduced.in_pixels(region), found.sound)) {
+        if (auto hand = find_hand_shape(reduced.in_pixels(region), sound)) {
             return hand;
         }
-        if (found.limb.empty() && is_limb(region, find_tips(region).size(), mask.size())) {
-            found.limb = reduced.in_pixels(region);
+        if (limb.empty() && is_limb(region, find_tips(region).size(), mask.size())) {
+            limb = reduced.in_pixels(region);
         }
     }
     return std::nullopt;
@@ -75,13 +75,16 @@ bool is_clear_cut(const Split& split, const HandShape& hand, float cell_size) {
 bool search_overview(const Reduced& overview, Segmentation& found, Observer& observer) {
     double least_separability = 0;
     float best_merit = -HUGE_VALF;
+    // On an empty platen that is not levelled, the bright middle would pass for a limb.
+    Outline patch_of_light;
     for (const Split& split : ranked_splits(planes_of(overview.image()), !found.sound.all())) {
         if (split.faint ? found.hand.has_value() : !found.hand && split.separability < least_separability) {
             continue;
         }
         for (const double share : tuning::threshold_shares) {
-            auto candidate = search(overview, split.cue.name, split.rise,
-                                    above(split.rise, split.level(share)), found, observer);
+            auto candidate =
+                search(overview, split.cue.name, split.rise, above(split.rise, split.level(share)),
+                       found.sound, split.levelled ? found.limb : patch_of_light, observer);
             if (!candidate) {
                 continue;
             }
@@ -119,7 +122,8 @@ std::optional<HandShape> settle(const cv::Mat& frame, HandShape hand, Segmentati
     bool moved = true;
     for (int look = 0; moved && look < tuning::max_close_ups; ++look) {
         const CloseUp close_up = look_closer(frame, hand, found.cue);
-        auto closer = search(close_up.reduced, "close-up", close_up.plane, close_up.mask, found, observer);
+        auto closer = search(close_up.reduced, "close-up", close_up.plane, close_up.mask, found.sound,
+                             found.limb, observer);
         if (!closer) {
             return look == 0 ? std::nullopt : std::optional(hand);
         }

@@ -130,6 +130,28 @@ TEST_F(Calibrating, AStepAloneTheRulerAndRollback) {
     EXPECT_NEAR(raw(call("Calibrate", {{"rollback", true}}), "height"), 245, 1);
     EXPECT_EQ(captured().camera.z_mm, 244);
     EXPECT_EQ(raw(call("Calibrate", {{"rollback", true}}), "height"), raw(scaled, "height"));
+    EXPECT_NEAR(raw(daemon->command("calibrate --steps platen").report, "height"), raw(scaled, "height"),
+                0.3);
+    EXPECT_THAT(text_at(call("Calibrate", {{"steps", {"exposure", "lens"}}}), "message"),
+                HasSubstr("Add the step"));
+}
+
+TEST_F(Calibrating, RunsThatAreIncompleteDoNotPushOutTheLastGoodOne) {
+    restore();
+    start("serial = '2'");
+    for (int run = 0; run < 2; ++run) {
+        EXPECT_EQ(call("Calibrate", {{"steps", json::array({"exposure"})}}).at("calibration").at("state"),
+                  "incomplete");
+    }
+    daemon.reset();
+    std::string damaged = contents(file);
+    scratch.write("state/calibration.json",
+                  damaged.replace(damaged.find("\"lens\":null"), 11, "\"lens\":true"));
+    start();
+    EXPECT_EQ(call("Calibrate", {{"steps", json::array({"exposure"})}}).at("calibration").at("state"),
+              "incomplete");
+    EXPECT_EQ(shell("ls " + file + ".unread-*").status, 0);
+    EXPECT_EQ(call("Calibrate", {{"rollback", true}}).at("calibration").at("state"), "calibrated");
 }
 
 TEST_F(Calibrating, AHangUpATimeoutOrAFailureLeavesTheOldOneInForce) {
@@ -255,6 +277,7 @@ TEST_F(Calibrating, DeclaredFingersAreRememberedOrGivenWithTheCall) {
     EXPECT_EQ(daemon->command("verify injured --timeout-ms 60000").report.at("match"), false);
     start("[reader]\nfingers = ['index', 'middle']");
     EXPECT_EQ(captured().imaged_fingers, 0x0C);
+    EXPECT_EQ(daemon->command("enroll two --timeout-ms 60000").status, 0);
     EXPECT_EQ(daemon->command("verify whole --timeout-ms 60000").status, 0);
 }
 

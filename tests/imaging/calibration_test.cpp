@@ -1,11 +1,13 @@
 #include <gmock/gmock.h>
 
+#include "drivers/image/image_file.h"
 #include "imaging/calibration/checks.h"
 #include "imaging/match/score.h"
 #include "tests/imaging/calibrated.h"
 #include "tests/imaging/outlines.h"
 #include "tests/support/pictures.h"
 #include "tests/support/process.h"
+#include "tests/support/real_hands.h"
 #include "tests/support/records.h"
 
 namespace handspan::imaging {
@@ -164,11 +166,36 @@ TEST(EmptyPlatens, ShowDirtAndUnevenLightAndBothAreTakenOut) {
     Calibrated dirty({{.frame = small_frame}, {.uneven_light_percent = 55, .dirt_specks = 6}});
     EXPECT_EQ(check_named(dirty, "dirt").raw, 6);
     EXPECT_FALSE(check_named(dirty, "light").passes);
-    const cv::Mat cleared = dirty.reader.cleared(dirty.camera.with_noise(dirty.camera.empty_picture()));
+    const cv::Mat cleared =
+        dirty.reader.backdrop().cleared(dirty.camera.with_noise(dirty.camera.empty_picture()));
     EXPECT_THAT(survey(cleared, &dirty.reader.platen(), {}, {}).dirt, testing::IsEmpty());
     Slips slips;
     slips.add(Calibrated::views_in(dirty.see({2, 1})).at(0), {2, 1});
     EXPECT_LT(slips.width_mm, 0.25);
+}
+
+TEST(EmptyPlatens, AreNoLimbHoweverTheyAreLit) {
+    Calibrated odd({{.frame = small_frame, .distortion_percent = -5, .tilt_degrees = 3},
+                    {.uneven_light_percent = 40, .dirt_specks = 10, .pegs = true, .mirror = true}});
+    drivers::SimulatedReader plain;
+    for (const Fingers sound : {five_fingers, long_fingers, Fingers(0b00110)}) {
+        for (const double light : {0.8, 1.3}) {
+            EXPECT_EQ(verdict_of(analyse(odd.camera.with_noise(odd.camera.empty_picture() * light),
+                                         {sound, &odd.reader})),
+                      "place_hand");
+        }
+        EXPECT_EQ(verdict_of(analyse(plain.with_noise(plain.empty_picture()), {sound})), "place_hand");
+    }
+    EXPECT_EQ(verdict_of(analyse(odd.camera.empty_picture() / 20, {.reader = &odd.reader})), "too_dark");
+}
+
+TEST(RealHandsOnThePlaten, AreNeverTakenForItsBackground) {
+    SKIP_WITHOUT(tests::shared("data/hands/manifest.csv"));
+    for (const tests::RealHand& row : tests::real_hands()) {
+        cv::Mat picture = drivers::read_image(row.path());
+        cv::resize(picture, picture, picture.size() * 480 / picture.cols, 0, 0, cv::INTER_AREA);
+        EXPECT_TRUE(row.expect == "place_hand" || survey(picture, nullptr, {}, {}).is_covered) << row.file;
+    }
 }
 
 DrawnHand against_pegs(std::uint32_t seed, std::uint32_t placement = 1) {
