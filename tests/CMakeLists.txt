@@ -21,7 +21,7 @@ function(handspan_tests folder)
     target_compile_options(${folder}_tests PRIVATE -O0)
     set_target_properties(${folder}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
     gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
-        PROPERTIES TIMEOUT 300)
+        PROPERTIES TIMEOUT 600)
 endfunction()
 
 handspan_tests(proto handspan_proto PkgConfig::highway rapidcheck)

@@ -29,9 +29,11 @@ void Watch::tell(const std::string& advice, double progress, const imaging::Outl
 }
 
 std::optional<imaging::Corners> Watch::find_board(cv::Size corners) {
-    constexpr int misses_for_a_closer_look = 5;
+    // The closer look takes many frames' time.
+    constexpr int first_closer_look = 4;
+    constexpr int closer_look_period = 25;
     std::optional<imaging::Corners> found = imaging::find_board(frame_, corners);
-    if (!found && ++misses_ % misses_for_a_closer_look == 0) {
+    if (!found && ++misses_ % closer_look_period == first_closer_look) {
         saw_hand_ = std::holds_alternative<imaging::Placement>(imaging::analyse(frame_));
         if (const auto other = imaging::any_board_in(frame_)) {
             ++other_boards_[imaging::text_of(*other)];

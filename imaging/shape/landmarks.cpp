@@ -139,9 +139,14 @@ std::optional<Candidate> find_hand_shape(const Outline& outline, Fingers sound) 
         try_as(outline, find_tips(outline), {}, best);
         return best;
     }
-    std::array<std::vector<int>, tuning::tip_reach_stretches.size()> tip_sets;
-    std::ranges::transform(tuning::tip_reach_stretches, tip_sets.begin(),
-                           [&](float stretch) { return find_tips(outline, stretch); });
+    std::vector<std::vector<int>> tip_sets;
+    for (const float stretch : tuning::tip_reach_stretches) {
+        std::vector<int> tips = find_tips(outline, stretch);
+        // As many tips are nearly always the same ones.
+        if (tip_sets.empty() || tips.size() != tip_sets.back().size()) {
+            tip_sets.push_back(std::move(tips));
+        }
+    }
     for (unsigned bits = 0; bits <= five_fingers.to_ulong(); ++bits) {
         for (const std::vector<int>& tips : tip_sets) {
             if ((Fingers(bits) & sound) == sound) {

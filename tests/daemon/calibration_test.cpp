@@ -34,7 +34,8 @@ protected:
     }
 
     [[nodiscard]] json::object call(const char* method, json::object parameters = {}) const {
-        return answer_to(*daemon, method, std::move(parameters));
+        // Progress keeps a long call on a slow machine from passing for a frozen one.
+        return answer_to(*daemon, method, std::move(parameters), [](const json::object&) {});
     }
     [[nodiscard]] json::object calibration() const { return daemon->status().at("calibration").as_object(); }
     [[nodiscard]] proto::View captured() const {
@@ -176,8 +177,10 @@ TEST_F(Calibrating, AHangUpATimeoutOrAFailureLeavesTheOldOneInForce) {
     }
     EXPECT_THAT(text_at(call("Calibrate", {{"timeout_ms", 400}}), "message"), HasSubstr("Nothing was saved"));
     expect_the_old_one();
-    EXPECT_THAT(text_at(call("Calibrate", {{"board", "7x5"}, {"steps", json::array({"lens"})}}), "message"),
-                HasSubstr("has 9x6 inner corners, not 7x5"));
+    EXPECT_THAT(
+        text_at(call("Calibrate", {{"board", "7x5"}, {"steps", json::array({"lens"})}, {"picture", true}}),
+                "message"),
+        HasSubstr("has 9x6 inner corners, not 7x5"));
     expect_the_old_one();
 }
 
