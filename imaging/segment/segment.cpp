@@ -71,6 +71,10 @@ bool is_clear_cut(const Split& split, const HandShape& hand, float cell_size) {
            tuning::max_doubt_per_edge_cell * perimeter_of(hand.outline) / cell_size;
 }
 
+bool is_worth_a_try(const Split& split, const Segmentation& found, double least_separability) {
+    return split.faint ? !found.hand : found.hand || split.separability >= least_separability;
+}
+
 /// Returns whether the result is beyond doubt.
 bool search_overview(const Reduced& overview, Segmentation& found, Observer& observer) {
     double least_separability = 0;
@@ -78,13 +82,13 @@ bool search_overview(const Reduced& overview, Segmentation& found, Observer& obs
     // On an empty platen that is not levelled, the bright middle would pass for a limb.
     Outline patch_of_light;
     for (const Split& split : ranked_splits(planes_of(overview.image()), !found.sound.all())) {
-        if (split.faint ? found.hand.has_value() : !found.hand && split.separability < least_separability) {
+        if (!is_worth_a_try(split, found, least_separability)) {
             continue;
         }
+        Outline& limb = split.levelled ? found.limb : patch_of_light;
         for (const double share : tuning::threshold_shares) {
-            auto candidate =
-                search(overview, split.cue.name, split.rise, above(split.rise, split.level(share)),
-                       found.sound, split.levelled ? found.limb : patch_of_light, observer);
+            auto candidate = search(overview, split.cue.name, split.rise,
+                                    above(split.rise, split.level(share)), found.sound, limb, observer);
             if (!candidate) {
                 continue;
             }
