@@ -165,14 +165,13 @@ TEST_F(Calibrating, AHangUpATimeoutOrAFailureLeavesTheOldOneInForce) {
         EXPECT_EQ(daemon->status().at("camera").at("controls").at(0).at("value"), 7500);
         EXPECT_TRUE(contents(file) == before);
     };
-    for (const char* step : {"exposure", "platen"}) {
+    for (const char* step : {"exposure", "lens"}) {
         const auto hang_up = [&](const json::object& progress) {
             if (progress.at("step") == step && progress.at("progress") != 0) {
                 throw std::range_error("gone");
             }
         };
-        EXPECT_THROW(daemon->connect().call("Calibrate", {{"steps", {step, "empty"}}}, hang_up),
-                     std::range_error);
+        EXPECT_THROW(daemon->connect().call("Calibrate", {}, hang_up), std::range_error);
         expect_the_old_one();
     }
     EXPECT_THAT(text_at(call("Calibrate", {{"timeout_ms", 400}}), "message"), HasSubstr("Nothing was saved"));
