@@ -15,6 +15,7 @@ add_subdirectory(drivers)
 add_subdirectory(config)
 add_subdirectory(daemon)
 add_subdirectory(cli)
+include(cmake/install.cmake)
 
 if(HANDSPAN_TESTS)
     enable_testing()

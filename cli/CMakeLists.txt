@@ -46,4 +46,3 @@ add_executable(handspan
 )
 handspan_product(handspan)
 target_link_libraries(handspan PRIVATE handspan_config CLI11::CLI11)
-install(TARGETS handspan)

@@ -78,8 +78,7 @@ CLI::Option* add_timeout_flag(CLI::App& app, std::optional<int>& timeout_ms) {
 }
 
 Outcome outcome_of(const varlink::Error& error) {
-    const std::string qualified = error.what();
-    const std::string name = qualified.substr(qualified.rfind('.') + 1);
+    const std::string name = varlink::short_name(error.what());
     Outcome outcome = {.verdict = verdict_for(name),
                        .report = error.parameters(),
                        .complaint = proto::text_at(error.parameters(), "message")};

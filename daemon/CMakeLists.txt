@@ -19,6 +19,7 @@ add_library(handspan_daemon STATIC
     methods/status.cpp
     placements.cpp
     reader.cpp
+    reloader.cpp
     rights.cpp
     run.cpp
     service.cpp
@@ -26,6 +27,7 @@ add_library(handspan_daemon STATIC
     socket/connection.cpp
     socket/parameters.cpp
     socket/peer.cpp
+    socket/seats.cpp
     socket/server.cpp
     socket/socket_file.cpp
     steady_hand.cpp
@@ -36,12 +38,15 @@ add_library(handspan_daemon STATIC
     store/shelf.cpp
     store/store_file.cpp
     store/subjects.cpp
+    system/manager.cpp
+    system/watch_keeper.cpp
     turn.cpp
+    worker.cpp
 )
 handspan_product(handspan_daemon)
-target_link_libraries(handspan_daemon PUBLIC handspan_config PRIVATE Boost::log PkgConfig::sodium PkgConfig::sqlite)
+target_link_libraries(handspan_daemon
+    PUBLIC handspan_config PRIVATE Boost::log PkgConfig::sodium PkgConfig::sqlite PkgConfig::systemd)
 
 add_executable(handspand main.cpp)
 handspan_product(handspand)
 target_link_libraries(handspand PRIVATE handspan_daemon CLI11::CLI11)
-install(TARGETS handspand)

@@ -18,7 +18,7 @@ AuditEntry entry_for(const Call& call, std::string_view method) {
 /// Never a score: that is derived from a hand.
 std::string outcome_in(const varlink::Reply& reply) {
     if (!reply.error.empty()) {
-        return reply.error.substr(reply.error.rfind('.') + 1);
+        return varlink::short_name(reply.error);
     }
     if (const json::value* match = reply.parameters.if_contains("match")) {
         return *match == true ? "match" : "no_match";

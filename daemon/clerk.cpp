@@ -5,6 +5,7 @@
 #include <boost/asio/post.hpp>
 
 #include "daemon/log.h"
+#include "daemon/socket/limits.h"
 
 namespace handspan::daemon {
 namespace {
@@ -49,17 +50,32 @@ Clerk::Clerk(boost::asio::io_context& io, const config::Settings& settings)
     }
 }
 
+void Clerk::reconfigure(const config::Settings& settings) {
+    if (registry_) {
+        worker_.post(
+            [this, settings] { with_registry([&](Registry& registry) { registry.configure(settings); }); });
+    }
+}
+
 void Clerk::answer(const CallPointer& call, std::function<json::object(Registry&)> work) {
+    if (waiting_calls_ >= limits::queued_calls) {
+        throw varlink::reader_error("Busy",
+                                    std::to_string(limits::queued_calls) +
+                                        " calls are waiting for the store. Try again when they have ended.");
+    }
+    ++waiting_calls_;
     // The call is only carried here, and moved back, because only the socket thread may touch it.
-    boost::asio::post(thread_, [this, carried = call, work = std::move(work)]() mutable {
+    worker_.post([this, carried = call, work = std::move(work)]() mutable {
         varlink::Reply reply;
         try {
             reply.parameters = with_registry(work);
         } catch (const std::exception&) {
             reply = reply_for_exception();
         }
-        boost::asio::post(*io_,
-                          [back = std::move(carried), reply = std::move(reply)] { back->answer(reply); });
+        boost::asio::post(*io_, [this, back = std::move(carried), reply = std::move(reply)] {
+            --waiting_calls_;
+            back->answer(reply);
+        });
     });
 }
 
@@ -68,9 +84,8 @@ void Clerk::when_caught_up(std::function<void()> action) {
         action();
         return;
     }
-    boost::asio::post(thread_, [this, carried = std::move(action)]() mutable {
-        boost::asio::post(*io_, std::move(carried));
-    });
+    worker_.post(
+        [this, carried = std::move(action)]() mutable { boost::asio::post(*io_, std::move(carried)); });
 }
 
 void Clerk::note(std::function<void(AuditTrail&)> write) {
@@ -78,7 +93,7 @@ void Clerk::note(std::function<void(AuditTrail&)> write) {
         return;
     }
     ++waiting_notes_;
-    boost::asio::post(thread_, [this, write = std::move(write)] {
+    worker_.post([this, write = std::move(write)] {
         try {
             with_registry([&](Registry& registry) { write(registry.audit()); });
             notes_fail_ = false;

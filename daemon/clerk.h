@@ -1,11 +1,11 @@
 #pragma once
 
 #include <boost/asio/io_context.hpp>
-#include <boost/asio/thread_pool.hpp>
 #include <mutex>
 
 #include "daemon/socket/call.h"
 #include "daemon/store/registry.h"
+#include "daemon/worker.h"
 
 namespace handspan::daemon {
 
@@ -14,23 +14,22 @@ class Clerk {
 public:
     /// Throws if the store cannot be opened. But a user who has no place for one can still capture.
     Clerk(boost::asio::io_context& io, const config::Settings& settings);
-    Clerk(const Clerk&) = delete;
-    Clerk& operator=(const Clerk&) = delete;
-    ~Clerk() { thread_.join(); }
 
     [[nodiscard]] const std::filesystem::path& state() const { return state_; }
+    [[nodiscard]] Worker& worker() { return worker_; }
+    void reconfigure(const config::Settings& settings);
 
     /// Runs `work` now. Not for the socket thread.
     template <class Work>
     auto with_registry(const Work& work) {
-        const std::scoped_lock lock(mutex_);
+        const std::unique_lock lock = Worker::wait_for(mutex_);
         if (!registry_) {
             throw StoreError(state_, no_place);
         }
         return work(*registry_);
     }
 
-    /// Answers the call with the work's result.
+    /// Answers the call with the work's result. Throws Busy.
     void answer(const CallPointer& call, std::function<json::object(Registry&)> work);
     /// Writes to the audit trail later. A failure is logged, and fails no call.
     void note(std::function<void(AuditTrail&)> write);
@@ -46,8 +45,9 @@ private:
     std::mutex mutex_;
     std::unique_ptr<Registry> registry_;
     std::atomic<int> waiting_notes_ = 0;
+    int waiting_calls_ = 0;
     bool notes_fail_ = false;
-    boost::asio::thread_pool thread_{1};
+    Worker worker_{"store"};
 };
 
 }  // namespace handspan::daemon

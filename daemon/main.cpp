@@ -2,7 +2,6 @@
 
 #include "config/flags.h"
 #include "daemon/run.h"
-#include "proto/text.h"
 
 namespace {
 
@@ -16,6 +15,7 @@ struct Flags {
     std::optional<std::string> state;
     std::optional<std::string> camera;
     imaging::ReaderOptions reader;
+    bool check = false;
 };
 
 void declare(CLI::App& app, Flags& flags) {
@@ -30,6 +30,8 @@ void declare(CLI::App& app, Flags& flags) {
     app.add_option("--camera", flags.camera, "usb (default), usb:VID:PID[:SERIAL], replay:PATH or sim[:SEED]")
         ->type_name("SPEC");
     config::add_reader_flags(app, flags.reader);
+    app.add_flag("--check", flags.check,
+                 "Only check the settings: exit status 0 if they are sound, and else 2");
 }
 
 config::Settings settings_of(const CLI::App& app, const Flags& flags) {
@@ -76,9 +78,15 @@ int main(int argc, char** argv) try {
     } catch (const CLI::ParseError& error) {
         throw std::invalid_argument(std::string(error.what()) + ". See handspand --help.");
     }
-    handspan::daemon::run(settings_of(app, flags));
+    const auto source = [&] { return settings_of(app, flags); };
+    if (flags.check) {
+        handspan::daemon::check(source);
+        std::cout << "The settings are sound.\n";
+    } else {
+        handspan::daemon::run(source);
+    }
     return 0;
 } catch (const std::exception& error) {
-    std::cerr << "handspand: " << proto::printable(error.what()) << '\n';
+    handspan::daemon::report_failure(error.what());
     return bad_usage;
 }

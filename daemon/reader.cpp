@@ -13,17 +13,25 @@ varlink::Reply hung_up() {
     return varlink::reader_error("HungUp", "The client hung up.").reply();
 }
 
+/// Names no subject, and does not say whether a hand matched: that is for the audit trail.
+void log_end(const Call& call, const varlink::Reply& reply) {
+    const std::string& method = call.request().method;
+    LogFields fields = fields_of(call.peer());
+    fields.push_back("HANDSPAN_METHOD=" + varlink::short_name(method));
+    fields.push_back("HANDSPAN_OUTCOME=" + (reply.error.empty() ? "done" : varlink::short_name(reply.error)));
+    log(LogLevel::info,
+        method + ": " + (reply.error.empty() ? "done" : proto::text_at(reply.parameters, "message")), fields);
+}
+
 }  // namespace
 
-Reader::Reader(boost::asio::io_context& io, std::unique_ptr<drivers::Camera> camera,
-               const Calibrations& calibrations)
+Reader::Reader(boost::asio::io_context& io, CameraPointer camera, const Calibrations& calibrations)
     : deadline_(io), camera_(std::move(camera)), calibrations_(&calibrations) {
     camera_->hold(calibrations.held_controls());
 }
 
 Reader::~Reader() {
     loan_->end();
-    imaging_thread_.join();
 }
 
 void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Turn::Options options,
@@ -54,9 +62,7 @@ void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Tu
             time_out(timeout);
         }
     });
-    boost::asio::post(imaging_thread_, [this, loan = loan_, options, work = std::move(work)] {
-        work_for(loan, options, work);
-    });
+    worker_.post([this, loan = loan_, options, work = std::move(work)] { work_for(loan, options, work); });
 }
 
 void Reader::abandon(const varlink::Reply& reply) {
@@ -65,13 +71,39 @@ void Reader::abandon(const varlink::Reply& reply) {
     }
 }
 
+void Reader::replace_camera(std::function<CameraPointer()> open) {
+    worker_.post([this, open = std::move(open)] {
+        exchange_camera(nullptr).reset();
+        const CameraPointer camera = open();
+        camera->hold(calibrations_->held_controls());
+        exchange_camera(camera);
+    });
+}
+
+Reader::CameraPointer Reader::exchange_camera(CameraPointer camera) {
+    const std::scoped_lock lock(camera_mutex_);
+    return std::exchange(camera_, std::move(camera));
+}
+
+drivers::CameraStatus Reader::camera_status() const {
+    const std::scoped_lock lock(camera_mutex_);
+    return camera_ ? camera_->status()
+                   : drivers::CameraStatus{
+                         drivers::CameraState::starting,
+                         "The camera is starting with new settings. Try again in a few seconds."};
+}
+
+std::optional<std::uint64_t> Reader::camera_pulse() const {
+    const std::scoped_lock lock(camera_mutex_);
+    return camera_ ? camera_->pulse() : std::nullopt;
+}
+
 void Reader::take_back(const varlink::Reply& reply) {
     if (const CallPointer call = std::exchange(owner_, nullptr)) {
         loan_->end();
         deadline_.cancel();
         call->answer(reply);
-        log(LogLevel::info, call->request().method + ": " +
-                                (reply.error.empty() ? "done" : proto::text_at(reply.parameters, "message")));
+        log_end(*call, reply);
     }
 }
 
@@ -106,7 +138,7 @@ void Reader::while_lent(const std::shared_ptr<Loan>& loan, std::function<void()>
 }
 
 void Reader::time_out(std::chrono::milliseconds timeout) {
-    if (const drivers::CameraStatus camera = camera_->status(); camera.state != drivers::CameraState::ready) {
+    if (const drivers::CameraStatus camera = camera_status(); camera.state != drivers::CameraState::ready) {
         take_back(reply_for(drivers::CameraError(camera.state, camera.message)));
         return;
     }

@@ -2,10 +2,10 @@
 
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/steady_timer.hpp>
-#include <boost/asio/thread_pool.hpp>
 
 #include "daemon/socket/call.h"
 #include "daemon/turn.h"
+#include "daemon/worker.h"
 
 namespace handspan::daemon {
 
@@ -14,9 +14,9 @@ namespace handspan::daemon {
 class Reader {
 public:
     using Work = std::function<json::object(Turn&)>;
+    using CameraPointer = std::shared_ptr<drivers::Camera>;
 
-    Reader(boost::asio::io_context& io, std::unique_ptr<drivers::Camera> camera,
-           const Calibrations& calibrations);
+    Reader(boost::asio::io_context& io, CameraPointer camera, const Calibrations& calibrations);
     Reader(const Reader&) = delete;
     Reader& operator=(const Reader&) = delete;
     ~Reader();
@@ -25,12 +25,18 @@ public:
     void lend(const CallPointer& call, std::chrono::milliseconds timeout, Turn::Options options, Work work);
     /// Ends the call that has the reader, unless it is already saving: then its own result will.
     void abandon(const varlink::Reply& reply);
+    /// After the call that has the reader, and before any later one. The old camera is closed first, since it
+    /// may be the same device. `open` must not throw.
+    void replace_camera(std::function<CameraPointer()> open);
 
     [[nodiscard]] bool busy() const { return owner_ != nullptr; }
     [[nodiscard]] bool calibrating() const { return busy() && calibrating_; }
-    [[nodiscard]] drivers::CameraStatus camera_status() const { return camera_->status(); }
+    [[nodiscard]] drivers::CameraStatus camera_status() const;
+    [[nodiscard]] std::optional<std::uint64_t> camera_pulse() const;
+    [[nodiscard]] Worker& worker() { return worker_; }
 
 private:
+    CameraPointer exchange_camera(CameraPointer camera);
     void take_back(const varlink::Reply& reply);
     void work_for(const std::shared_ptr<Loan>& loan, Turn::Options options, const Work& work);
     /// Runs `action` on the socket thread, unless the loan has ended by then.
@@ -39,14 +45,16 @@ private:
     void time_out(std::chrono::milliseconds timeout);
 
     boost::asio::steady_timer deadline_;
-    std::unique_ptr<drivers::Camera> camera_;
+    /// Only the imaging thread changes the camera, so only that and other threads' use need the lock.
+    mutable std::mutex camera_mutex_;
+    CameraPointer camera_;
     const Calibrations* calibrations_;
     CallPointer owner_;
     bool calibrating_ = false;
     std::shared_ptr<Loan> loan_ = std::make_shared<Loan>();
     /// The `hint` and `advice` that a timeout is blamed on.
     json::object obstacle_;
-    boost::asio::thread_pool imaging_thread_{1};
+    Worker worker_{"imaging"};
 };
 
 }  // namespace handspan::daemon

@@ -13,7 +13,9 @@ namespace {
 
 /// A group may be made or removed while the service runs.
 constexpr std::chrono::seconds group_id_life{1};
-constexpr std::chrono::milliseconds lookup_wait{500};
+/// Every client waits with it. Only at first are there no ids to go on with.
+constexpr std::chrono::milliseconds first_lookup_wait{500};
+constexpr std::chrono::milliseconds lookup_wait{4};
 constexpr std::size_t max_group_entry_size = std::size_t{4} << 20;
 
 std::optional<gid_t> id_of_group(const std::string& name) {
@@ -37,8 +39,9 @@ std::optional<gid_t> id_of_group(const std::string& name) {
 /// A directory service may hang, so the lookup has a thread of its own, and the old ids hold until it ends.
 void Rights::refresh_ids() {
     const auto time = std::chrono::steady_clock::now();
-    const bool due = time >= ids_expire_ && !lookup_.valid();
-    if (due) {
+    std::chrono::milliseconds wait{0};
+    if (time >= ids_expire_ && !lookup_.valid()) {
+        wait = ids_expire_ == decltype(time)() ? first_lookup_wait : lookup_wait;
         ids_expire_ = time + group_id_life;
         std::packaged_task<Ids()> task([names = names_] {
             Ids ids;
@@ -48,8 +51,7 @@ void Rights::refresh_ids() {
         lookup_ = task.get_future();
         std::thread(std::move(task)).detach();
     }
-    if (lookup_.valid() &&
-        lookup_.wait_for(due ? lookup_wait : std::chrono::milliseconds(0)) == std::future_status::ready) {
+    if (lookup_.valid() && lookup_.wait_for(wait) == std::future_status::ready) {
         ids_ = lookup_.get();
     }
 }

@@ -16,6 +16,7 @@ public:
 
     /// Root and the service's own user may do all.
     bool allows(const Peer& peer, unsigned allowed);
+    bool is_stranger(const Peer& peer) { return !allows(peer, users | enrollers | technicians); }
     [[nodiscard]] varlink::Error refusal(std::string_view method, unsigned allowed) const;
 
 private:

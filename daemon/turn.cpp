@@ -1,6 +1,7 @@
 #include "daemon/turn.h"
 
 #include "daemon/steady_hand.h"
+#include "daemon/worker.h"
 #include "imaging/report.h"
 
 namespace handspan::daemon {
@@ -116,6 +117,7 @@ imaging::Analysis Turn::analyse(const cv::Mat& frame) const {
 
 cv::Mat Turn::next_frame() {
     while (!loan_->has_ended()) {
+        Worker::beat();
         if (cv::Mat frame = camera_->next_frame(frame_wait); !frame.empty()) {
             return frame;
         }

@@ -99,6 +99,9 @@ public:
 
     /// Replaces what was held before. It has taken effect once the status says `controls_settled`.
     virtual void hold(const HeldControls& /*controls*/) {}
+
+    /// A count that rises for as long as the camera's own thread makes progress; empty if it has none.
+    [[nodiscard]] virtual std::optional<std::uint64_t> pulse() const { return std::nullopt; }
 };
 
 }  // namespace handspan::drivers

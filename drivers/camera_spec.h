@@ -23,6 +23,7 @@ struct CameraSpec {
     std::string serial;
     std::filesystem::path replay_path;
     std::uint32_t seed = 1;
+    bool operator==(const CameraSpec&) const = default;
 };
 
 /// Reads usb, usb:VID:PID, usb:VID:PID:SERIAL, replay:PATH, sim or sim:SEED. Throws std::invalid_argument.

@@ -16,15 +16,25 @@ constexpr std::size_t max_calibration_size = std::size_t{256} << 20;
 }  // namespace
 
 Calibrations::Calibrations(const std::filesystem::path& state, const imaging::Fittings& fittings)
-    : file_(state / "calibration.json"), fittings_(fittings) {
+    : file_(state / "calibration.json") {
+    load(fittings);
+}
+
+void Calibrations::load(const imaging::Fittings& fittings) {
+    fittings_ = fittings;
+    std::shared_ptr<const Kept> kept;
+    std::string damage;
     try {
         if (const std::optional<json::object> content = read()) {
-            kept_ = worked_out(content->at("current"));
+            kept = worked_out(content->at("current"));
         }
     } catch (const std::exception& error) {
-        damage_ = error.what();
-        log(LogLevel::error, damage_);
+        damage = error.what();
+        log(LogLevel::error, damage);
     }
+    const std::scoped_lock lock(mutex_);
+    kept_ = std::move(kept);
+    damage_ = std::move(damage);
 }
 
 std::optional<json::object> Calibrations::read() const {

@@ -28,8 +28,10 @@ public:
         const imaging::CalibratedReader* reader = nullptr;  ///< In `kept`, if it is in force.
     };
 
-    /// A file that cannot be read is logged, and leaves the reader uncalibrated.
     Calibrations(const std::filesystem::path& state, const imaging::Fittings& fittings);
+
+    /// A file that cannot be read is logged, and leaves the reader uncalibrated.
+    void load(const imaging::Fittings& fittings);
 
     [[nodiscard]] Standing standing(const drivers::CameraStatus& camera) const;
     /// Null if there is none.

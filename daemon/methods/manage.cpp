@@ -77,14 +77,14 @@ void export_record(Service& service, const CallPointer& call) {
 
 void import_record(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"subject", "record", "replace", "threshold"});
-    std::optional<Bytes> record = proto::from_base64(parameters.required_text("record"));
-    if (!record || record->size() > varlink::max_import_size) {
-        Parameters::refuse("record");
-    }
-    Registry::Enrolment enrolment = {subject_in(parameters), std::move(*record), threshold_in(parameters),
-                                     parameters.flag("replace").value_or(false)};
-    service.clerk.answer(call, [enrolment = std::move(enrolment)](Registry& registry) {
-        return reply_to_enrolment(registry.enroll(enrolment), registry);
+    service.clerk.answer(call, [text = parameters.required_text("record"), id = subject_in(parameters),
+                                threshold = threshold_in(parameters),
+                                replace = parameters.flag("replace").value_or(false)](Registry& registry) {
+        std::optional<Bytes> record = proto::from_base64(text);
+        if (!record || record->size() > varlink::max_import_size) {
+            Parameters::refuse("record");
+        }
+        return reply_to_enrolment(registry.enroll({id, std::move(*record), threshold, replace}), registry);
     });
 }
 

@@ -4,6 +4,7 @@
 
 #include <boost/asio/post.hpp>
 #include <boost/asio/write.hpp>
+#include <future>
 
 #include "daemon/log.h"
 #include "daemon/socket/limits.h"
@@ -24,22 +25,15 @@ public:
     void progress(json::object parameters) override {
         if (connection_ && request_.more && !request_.oneway &&
             connection_->unsent_.size() < limits::unsent_size) {
-            connection_->send({.parameters = std::move(parameters), .continues = true});
+            connection_->send(
+                serialise(varlink::Reply{.parameters = std::move(parameters), .continues = true}));
         }
     }
 
     void answer(const varlink::Reply& reply) override {
-        const std::shared_ptr<Connection> connection = std::exchange(connection_, nullptr);
-        if (!connection) {
-            return;
-        }
-        log(LogLevel::debug, request_.method + ": " + (reply.error.empty() ? "done" : reply.error));
-        connection->in_call_ = false;
-        connection->on_hang_up_ = nullptr;
-        if (request_.oneway) {
-            asio::post(connection->socket_.get_executor(), [connection] { connection->advance(); });
-        } else {
-            connection->send(reply);
+        if (const std::shared_ptr<Connection> connection = std::exchange(connection_, nullptr)) {
+            log(LogLevel::debug, request_.method + ": " + (reply.error.empty() ? "done" : reply.error));
+            connection->end_call(reply, request_.oneway);
         }
     }
 
@@ -57,14 +51,15 @@ private:
     Peer peer_;
 };
 
-Connection::Connection(Socket socket, CallHandler handler)
+Connection::Connection(Socket socket, Shared& shared)
     : socket_(std::move(socket)),
       peer_(peer_of(socket_.native_handle())),
       deadline_(socket_.get_executor()),
-      handler_(std::move(handler)),
+      shared_(&shared),
       framer_(limits::request_size) {}
 
-void Connection::serve() {
+void Connection::serve(std::unique_ptr<Seats::Seat> seat) {
+    seat_ = std::move(seat);
     // The end of input is no hang-up: a client that has only stopped sending still gets its replies.
     socket_.async_wait(Socket::wait_error, [self = shared_from_this()](error_code) { self->hang_up(); });
     advance();
@@ -72,7 +67,7 @@ void Connection::serve() {
 
 void Connection::refuse(const varlink::Error& error) {
     closing_ = true;
-    send(error.reply());
+    send(serialise(error.reply()));
 }
 
 void Connection::advance() {
@@ -84,8 +79,11 @@ void Connection::advance() {
         return;
     }
     try {
-        if (const auto message = framer_.next()) {
-            dispatch(varlink::parse_request(*message));
+        if (!seat_->hold(framer_.size())) {
+            throw Seats::no_room();
+        }
+        if (auto message = framer_.next()) {
+            accept(std::move(*message));
         } else {
             read();
         }
@@ -94,72 +92,136 @@ void Connection::advance() {
     }
 }
 
+void Connection::advance_in_turn() {
+    shared_->backlog.add([self = shared_from_this()] { self->advance(); });
+}
+
 void Connection::read() {
     // A message's time runs from its first byte, however it trickles in.
     if (!in_message_) {
         in_message_ = !framer_.empty();
         expire_after(in_message_ ? limits::transfer_time : limits::idle_time);
     }
-    socket_.async_read_some(asio::buffer(chunk_),
-                            [self = shared_from_this()](error_code error, std::size_t size) {
-                                self->framer_.append({self->chunk_.data(), size});
-                                if (error == asio::error::eof && !self->framer_.empty()) {
-                                    self->refuse(varlink::reader_error(
-                                        "BadMessage", "The message has no end. Send a zero byte after it."));
-                                } else if (error) {
-                                    self->close();
-                                } else {
-                                    self->advance();
-                                }
-                            });
+    socket_.async_read_some(
+        asio::buffer(chunk_),
+        [self = shared_from_this()](error_code error, std::size_t size) { self->on_read(error, size); });
 }
 
-void Connection::dispatch(varlink::Request request) {
-    deadline_.cancel();
+void Connection::on_read(error_code error, std::size_t size) {
+    framer_.append({chunk_.data(), size});
+    if (closing_) {
+        return;
+    }
+    if (error == asio::error::eof && !framer_.empty()) {
+        refuse(varlink::reader_error("BadMessage", "The message has no end. Send a zero byte after it."));
+    } else if (error) {
+        close();
+    } else if (size == chunk_.size()) {
+        advance_in_turn();
+    } else {
+        advance();
+    }
+}
+
+void Connection::accept(std::string message) {
+    deadline_.expires_at(asio::steady_timer::time_point::max());
     in_message_ = false;
     in_call_ = true;
-    const auto call = std::make_shared<PendingCall>(shared_from_this(), std::move(request));
+    if (message.size() <= limits::small_message_size) {
+        dispatch([&] { return varlink::parse_request(message); });
+        return;
+    }
+    const auto parsing = std::make_shared<std::packaged_task<varlink::Request()>>(
+        [text = std::move(message)] { return varlink::parse_request(text); });
+    // The connection is only carried there, and moved back, because only the socket thread may touch it.
+    shared_->parser.post(
+        [carried = shared_from_this(), parsing, executor = socket_.get_executor()]() mutable {
+            (*parsing)();
+            asio::post(executor, [self = std::move(carried), parsed = std::move(parsing)] {
+                self->dispatch([&] { return parsed->get_future().get(); });
+            });
+        });
+}
+
+void Connection::dispatch(const std::function<varlink::Request()>& parse) {
+    std::shared_ptr<PendingCall> call;
     try {
-        handler_(call);
+        call = std::make_shared<PendingCall>(shared_from_this(), parse());
+    } catch (const varlink::Error& error) {
+        in_call_ = false;
+        refuse(error);
+        return;
+    }
+    try {
+        shared_->handler(call);
     } catch (const std::exception&) {
         call->answer(reply_for_exception());
     }
 }
 
-void Connection::send(const varlink::Reply& reply) {
-    unsent_ += serialise(reply);
+void Connection::end_call(const varlink::Reply& reply, bool oneway) {
+    in_call_ = false;
+    on_hang_up_ = nullptr;
+    if (oneway) {
+        advance_in_turn();
+        return;
+    }
+    const std::string message = serialise(reply);
+    send(seat_->hold(message.size()) ? message : serialise(Seats::no_room().reply()));
+}
+
+void Connection::send(const std::string& message) {
+    unsent_ += message;
     if (sending_.empty()) {
         write();
     }
 }
 
 void Connection::write() {
-    sending_ = std::exchange(unsent_, {});
+    sending_.swap(unsent_);
     expire_after(limits::transfer_time);
     asio::async_write(socket_, asio::buffer(sending_),
                       [self = shared_from_this()](error_code error, std::size_t) {
-                          self->deadline_.cancel();
-                          self->sending_.clear();
+                          self->deadline_.expires_at(asio::steady_timer::time_point::max());
+                          std::string().swap(self->sending_);
                           if (error) {
                               self->close();
                           } else if (!self->unsent_.empty()) {
                               self->write();
-                          } else {
+                          } else if (self->in_call_ || self->closing_ || self->framer_.empty()) {
                               self->advance();
+                          } else {
+                              self->advance_in_turn();
                           }
                       });
 }
-// NOLINTEND(misc-no-recursion)
 
 void Connection::expire_after(std::chrono::seconds time) {
     deadline_.expires_after(time);
     deadline_.async_wait([self = shared_from_this()](error_code cancelled) {
-        if (!cancelled) {
-            log(LogLevel::debug, "closed a connection that was silent or did not read");
-            self->close();
+        // A handler that was already due cannot be cancelled.
+        if (!cancelled && self->deadline_.expiry() <= asio::steady_timer::clock_type::now()) {
+            self->expire();
         }
     });
 }
+
+void Connection::expire() {
+    using std::to_string;
+    log(LogLevel::debug, "closing a connection that was silent or did not read");
+    if (!sending_.empty()) {
+        close();
+    } else if (in_message_) {
+        refuse(varlink::reader_error("BadMessage", "The message took more than " +
+                                                       to_string(limits::transfer_time.count()) +
+                                                       " s. Send it at once, with a zero byte after it."));
+    } else {
+        refuse(varlink::reader_error(
+            "BadMessage",
+            "No call came for " + to_string(limits::idle_time.count()) + " minutes. Connect again."));
+    }
+}
+// NOLINTEND(misc-no-recursion)
 
 bool Connection::is_gone() {
     pollfd state = {.fd = socket_.native_handle()};

@@ -3,7 +3,10 @@
 #include <boost/asio/local/stream_protocol.hpp>
 #include <boost/asio/steady_timer.hpp>
 
+#include "daemon/socket/backlog.h"
 #include "daemon/socket/call.h"
+#include "daemon/socket/seats.h"
+#include "daemon/worker.h"
 
 namespace handspan::daemon {
 
@@ -14,9 +17,18 @@ using Socket = asio::local::stream_protocol::socket;
 /// so what a client sends ahead waits in the kernel.
 class Connection : public std::enable_shared_from_this<Connection> {
 public:
-    Connection(Socket socket, CallHandler handler);
+    /// What all connections use.
+    struct Shared {
+        CallHandler handler;
+        Backlog backlog;
+        Worker parser{"parser"};
+    };
 
-    void serve();
+    Connection(Socket socket, Shared& shared);
+
+    [[nodiscard]] const Peer& peer() const { return peer_; }
+
+    void serve(std::unique_ptr<Seats::Seat> seat);
     /// Sends the error and closes.
     void refuse(const varlink::Error& error);
 
@@ -24,11 +36,16 @@ private:
     class PendingCall;
 
     void advance();
+    void advance_in_turn();
     void read();
-    void dispatch(varlink::Request request);
-    void send(const varlink::Reply& reply);
+    void on_read(boost::system::error_code error, std::size_t size);
+    void accept(std::string message);
+    void dispatch(const std::function<varlink::Request()>& parse);
+    void end_call(const varlink::Reply& reply, bool oneway);
+    void send(const std::string& message);
     void write();
     void expire_after(std::chrono::seconds time);
+    void expire();
     [[nodiscard]] bool is_gone();
     void hang_up();
     void close();
@@ -36,7 +53,8 @@ private:
     Socket socket_;
     Peer peer_;
     asio::steady_timer deadline_;
-    CallHandler handler_;
+    Shared* shared_;
+    std::unique_ptr<Seats::Seat> seat_;
     varlink::Framer framer_;
     std::array<char, 4096> chunk_{};
     std::string unsent_;

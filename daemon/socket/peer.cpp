@@ -21,4 +21,9 @@ Peer peer_of(int socket) {
     return {credentials.uid, credentials.pid, groups};
 }
 
+std::vector<std::string> fields_of(const Peer& peer) {
+    return {"HANDSPAN_CLIENT_UID=" + std::to_string(peer.uid),
+            "HANDSPAN_CLIENT_PID=" + std::to_string(peer.pid)};
+}
+
 }  // namespace handspan::daemon

@@ -2,6 +2,7 @@
 
 #include <sys/types.h>
 
+#include <string>
 #include <vector>
 
 namespace handspan::daemon {
@@ -14,5 +15,8 @@ struct Peer {
 };
 
 Peer peer_of(int socket);
+
+/// For a journal entry about the client.
+std::vector<std::string> fields_of(const Peer& peer);
 
 }  // namespace handspan::daemon

@@ -9,7 +9,11 @@ namespace handspan::daemon {
 /// Accepts clients on a listening socket, which stays the caller's.
 class Server {
 public:
-    Server(asio::io_context& io, int listening_socket, CallHandler handler);
+    using IsStranger = std::function<bool(const Peer&)>;
+
+    Server(asio::io_context& io, int listening_socket, CallHandler handler, IsStranger is_stranger);
+
+    [[nodiscard]] Worker& parser() { return shared_.parser; }
 
 private:
     void accept();
@@ -17,8 +21,9 @@ private:
 
     asio::local::stream_protocol::acceptor acceptor_;
     asio::steady_timer pause_;
-    CallHandler handler_;
-    std::vector<std::weak_ptr<Connection>> connections_;
+    IsStranger is_stranger_;
+    std::shared_ptr<Seats> seats_;
+    Connection::Shared shared_;
 };
 
 }  // namespace handspan::daemon

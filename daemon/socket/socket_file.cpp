@@ -3,6 +3,8 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 
+#include "daemon/log.h"
+#include "daemon/system/manager.h"
 #include "drivers/file.h"
 #include "proto/varlink/socket_path.h"
 
@@ -42,6 +44,13 @@ void remove_if_stale(const fs::path& path) {
     ::unlink(path.c_str());
 }
 
+fs::path path_of_socket(int socket) {
+    sockaddr_un address{};
+    socklen_t size = sizeof address - 1;
+    ::getsockname(socket, reinterpret_cast<sockaddr*>(&address), &size);
+    return static_cast<const char*>(address.sun_path);
+}
+
 ino_t inode_of(const fs::path& path) {
     struct stat status{};
     return ::lstat(path.c_str(), &status) == 0 ? status.st_ino : 0;
@@ -49,8 +58,21 @@ ino_t inode_of(const fs::path& path) {
 
 }  // namespace
 
-SocketFile::SocketFile(const std::optional<fs::path>& path)
-    : path_(path ? *path : default_socket()), socket_(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
+SocketFile::SocketFile(const std::optional<fs::path>& path) : socket_(manager::take_socket()) {
+    if (!socket_) {
+        path_ = path ? *path : default_socket();
+        listen();
+        return;
+    }
+    path_ = path_of_socket(socket_.get());
+    if (path && *path != path_) {
+        log(LogLevel::warning, "the socket unit listens on " + path_.string() + ", so " + path->string() +
+                                   " is not used. Move it with `systemctl edit handspan.socket`.");
+    }
+}
+
+void SocketFile::listen() {
+    socket_ = drivers::Descriptor(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
     const sockaddr_un address = proto::varlink::address_of(path_);
     const fs::path folder = fs::absolute(path_).parent_path();
     std::error_code shows_in_bind;

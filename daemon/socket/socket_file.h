@@ -9,7 +9,8 @@
 
 namespace handspan::daemon {
 
-/// A listening socket, whose file is removed at the end. A stale file is replaced; a live one is not.
+/// A listening socket: the service manager's, or else one whose file is removed at the end. A stale file is
+/// replaced; a live one is not.
 class SocketFile {
 public:
     /// Without a path: the system's socket if this user may make it, and otherwise the user's own.
@@ -23,9 +24,11 @@ public:
     [[nodiscard]] int descriptor() const { return socket_.get(); }
 
 private:
+    void listen();
+
     std::filesystem::path path_;
     drivers::Descriptor socket_;
-    ino_t inode_ = 0;
+    std::optional<ino_t> inode_;
 };
 
 }  // namespace handspan::daemon

@@ -2,11 +2,20 @@
 
 #include <sqlite3.h>
 
+#include "daemon/worker.h"
+
 namespace handspan::daemon {
 namespace {
 
 /// For another program that has the file locked, such as a backup.
 constexpr int lock_wait_ms = 2000;
+constexpr int steps_per_beat = 1000;
+
+/// Reading or checking a large store may take longer than the watchdog waits.
+int beat_for_sqlite(void* /*unused*/) {
+    Worker::beat();
+    return 0;
+}
 
 }  // namespace
 
@@ -73,6 +82,7 @@ Database::Database(std::filesystem::path path) : path_(std::move(path)), handle_
     handle_.reset(handle);
     check(result);
     sqlite3_busy_timeout(handle, lock_wait_ms);
+    sqlite3_progress_handler(handle, steps_per_beat, beat_for_sqlite, nullptr);
     sqlite3_db_config(handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
     script("PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY; PRAGMA trusted_schema = OFF");
 }

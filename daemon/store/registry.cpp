@@ -16,6 +16,12 @@ Registry::Registry(const std::filesystem::path& state, const config::Settings& s
     gallery();
 }
 
+void Registry::configure(const config::Settings& settings) {
+    matching_ = settings.matching;
+    duplicates_ = settings.duplicates;
+    audit_ = AuditTrail(file_.database(), settings.audit_entries);
+}
+
 const imaging::Gallery& Registry::gallery() {
     if (const std::int64_t version = file_.database().run("PRAGMA data_version");
         version != gallery_version_) {

@@ -14,6 +14,8 @@ class Registry {
 public:
     Registry(const std::filesystem::path& state, const config::Settings& settings);
 
+    void configure(const config::Settings& settings);
+
     struct Enrolment {
         std::string id;
         Bytes record;

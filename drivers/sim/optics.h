@@ -31,6 +31,7 @@ struct SimulatedOptics {
     float aspect_percent = 0;  ///< How much denser the rows are than the columns.
     cv::Point2f axis_shift;    ///< In pixels, from the frame's centre.
 
+    bool operator==(const SimulatedOptics&) const = default;
     [[nodiscard]] float focal_px() const { return ppcm / 10 * (height_mm - edge_height_mm); }
     [[nodiscard]] Sight sight_of(cv::Point2f pixel) const;
     /// The place that a pixel shows, at a height above the platen.

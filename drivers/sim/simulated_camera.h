@@ -12,6 +12,7 @@ struct Simulation {
     SimulatedPlaten platen;
     std::string serial = "1";
     std::bitset<5> missing_fingers;
+    bool operator==(const Simulation&) const = default;
 };
 
 /// One simulated person, who slides their hand in and lets it rest, and who shows a board when asked.

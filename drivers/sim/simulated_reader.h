@@ -13,6 +13,7 @@ struct SimulatedPlaten {
     int dirt_specks = 0;
     bool pegs = false;
     bool mirror = false;
+    bool operator==(const SimulatedPlaten&) const = default;
 };
 
 /// Photographs drawn hands and boards on a dark, unevenly lit platen. Pictures are BGR, without noise.

@@ -27,6 +27,7 @@ libusb_context* EventLoop::context(const Attached& camera) {
 void EventLoop::run_for(std::chrono::milliseconds at_most) {
     timeval time = {at_most.count() / 1000, at_most.count() % 1000 * 1000};
     libusb_handle_events_timeout_completed(context_.get(), &time, nullptr);
+    beat();
 }
 
 Device::Device(EventLoop& loop, Attached camera, std::size_t function_index)
@@ -77,6 +78,7 @@ std::optional<std::size_t> Device::request(Request request, Target target,
                                 static_cast<std::uint16_t>(target.unit << 8 | target.interface), data.data(),
                                 static_cast<std::uint16_t>(data.size()),
                                 target.unit == 0 ? streaming_request_ms : control_request_ms);
+    loop_->beat();
     if (result == LIBUSB_ERROR_PIPE || result == LIBUSB_ERROR_OVERFLOW) {
         return std::nullopt;
     }

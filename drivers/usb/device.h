@@ -2,6 +2,7 @@
 
 #include <libusb.h>
 
+#include <atomic>
 #include <memory>
 
 #include "drivers/descriptor.h"
@@ -14,11 +15,16 @@ using Clock = std::chrono::steady_clock;
 /// libusb's event loop. One serves every opening of a camera.
 class EventLoop {
 public:
+    explicit EventLoop(std::atomic<std::uint64_t>& pulse) : pulse_(&pulse) {}
+
     /// Started on first use: libusb refuses to start on a machine that has never had a USB device.
     libusb_context* context(const Attached& camera);
     void run_for(std::chrono::milliseconds at_most);
+    /// Shows that the thread has come back from a wait.
+    void beat() { ++*pulse_; }
 
 private:
+    std::atomic<std::uint64_t>* pulse_;
     std::unique_ptr<libusb_context, void (*)(libusb_context*)> context_{nullptr, libusb_exit};
 };
 

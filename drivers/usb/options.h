@@ -38,6 +38,7 @@ struct Options {
     /// Without a whole frame for this long, the stream is restarted.
     std::chrono::milliseconds stall_time{1500};
     ControlWishes controls;
+    bool operator==(const Options&) const = default;
 };
 
 }  // namespace handspan::drivers::usb

@@ -28,6 +28,7 @@ std::chrono::milliseconds back_off_after(int failures) {
 void Supervisor::run(const std::stop_token& stop) {
     while (!stop.stop_requested()) {
         std::optional<CameraError> fault;
+        loop_.beat();
         exchange_->begin_look();
         try {
             look(stop);

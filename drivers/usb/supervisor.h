@@ -10,11 +10,13 @@ namespace handspan::drivers::usb {
 /// The work of the USB thread: finds the camera, keeps it streaming, and gets it back after any fault.
 class Supervisor {
 public:
-    Supervisor(const CameraSpec& spec, Options options, Exchange& exchange, CameraLog log)
+    Supervisor(const CameraSpec& spec, Options options, Exchange& exchange, CameraLog log,
+               std::atomic<std::uint64_t>& pulse)
         : options_(std::move(options)),
           chooser_(spec, options_.mode),
           exchange_(&exchange),
-          log_(std::move(log)) {}
+          log_(std::move(log)),
+          loop_(pulse) {}
 
     void run(const std::stop_token& stop);
 

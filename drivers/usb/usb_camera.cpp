@@ -8,7 +8,7 @@ constexpr int max_undecodable_in_a_row = 30;
 
 UsbCamera::UsbCamera(const CameraSpec& spec, const Options& options, const CameraLog& log)
     : decoder_(options.colour), thread_([this, spec, options, log](const std::stop_token& stop) {
-          Supervisor(spec, options, exchange_, log).run(stop);
+          Supervisor(spec, options, exchange_, log, pulse_).run(stop);
       }) {
     // So that the first Status already tells whether there is a camera.
     exchange_.await_first_look(std::chrono::seconds(1));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <thread>
 
 #include "drivers/camera_spec.h"
@@ -17,9 +18,11 @@ public:
     void prompt(Prompt prompt) override;
     cv::Mat next_frame(std::chrono::milliseconds timeout) override;
     void hold(const HeldControls& controls) override { exchange_.hold(controls); }
+    [[nodiscard]] std::optional<std::uint64_t> pulse() const override { return pulse_.load(); }
 
 private:
     Exchange exchange_;
+    std::atomic<std::uint64_t> pulse_ = 0;
     Prompt prompt_ = Prompt::nothing;
     int undecodable_in_a_row_ = 0;
     uvc::RawFrame frame_;

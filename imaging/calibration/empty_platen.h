@@ -27,6 +27,7 @@ struct Fittings {
     double edge_height_mm = 8;  ///< Of a finger's widest part, which makes its outline.
     FrameEdge mirror = FrameEdge::none;
     bool pegs = true;  ///< Whether to look for them.
+    bool operator==(const Fittings&) const = default;
 };
 
 /// `picture` should be a mean of several frames. Without a platen, the frame is taken to be as wide as a

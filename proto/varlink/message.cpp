@@ -1,11 +1,14 @@
 #include "proto/varlink/message.h"
 
+#include <algorithm>
 #include <boost/json/parse.hpp>
 
 #include "proto/varlink/interface.h"
 
 namespace handspan::proto::varlink {
 namespace {
+
+constexpr std::size_t max_echo_size = 1024;
 
 [[noreturn]] void refuse(const std::string& cause) {
     throw reader_error("BadMessage", cause + ". Send one JSON object in UTF-8, then a zero byte.");
@@ -45,7 +48,12 @@ Error reader_error(std::string_view name, std::string_view message, json::object
 }
 
 Error service_error(std::string_view name, std::string_view key, std::string_view value) {
-    return {std::string(service_interface) + "." + std::string(name), {{key, value}}};
+    return {std::string(service_interface) + "." + std::string(name),
+            {{key, value.substr(0, max_echo_size)}}};
+}
+
+std::string short_name(std::string_view qualified) {
+    return std::string(qualified.substr(qualified.rfind('.') + 1));
 }
 
 std::string serialise(const Request& request) {
@@ -72,6 +80,9 @@ std::string serialise(const Reply& reply) {
 }
 
 Request parse_request(std::string_view message) {
+    if (std::ranges::count(message, ',') > max_request_commas) {
+        refuse("The message has more than " + std::to_string(max_request_commas) + " commas");
+    }
     json::object object = parse_object(message);
     Request request = {.method = std::string(take_member(object, "method", "").get_string()),
                        .parameters = take_member(object, "parameters", json::object()).get_object(),
@@ -98,8 +109,9 @@ std::optional<std::string> Framer::next() {
     if (searched_ == buffer_.size()) {
         return std::nullopt;
     }
-    std::string message = buffer_.substr(0, searched_);
-    buffer_.erase(0, std::exchange(searched_, 0) + 1);
+    // The message takes the buffer's memory with it.
+    std::string message = std::exchange(buffer_, buffer_.substr(searched_ + 1));
+    message.resize(std::exchange(searched_, 0));
     return message;
 }
 

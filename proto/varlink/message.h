@@ -10,6 +10,8 @@
 namespace handspan::proto::varlink {
 
 constexpr std::size_t max_json_depth = 16;
+/// Bounds a request's values, each of which costs far more memory and time than its text.
+constexpr std::ptrdiff_t max_request_commas = 4096;
 
 struct Request {
     std::string method;
@@ -42,6 +44,9 @@ Error reader_error(std::string_view name, std::string_view message, json::object
 /// An error of org.varlink.service, each of which names one thing.
 Error service_error(std::string_view name, std::string_view key, std::string_view value);
 
+/// A method's or an error's name without its interface.
+std::string short_name(std::string_view qualified);
+
 std::string serialise(const Request& request);
 std::string serialise(const Reply& reply);
 
@@ -56,6 +61,7 @@ public:
 
     void append(std::string_view bytes) { buffer_ += bytes; }
     [[nodiscard]] bool empty() const { return buffer_.empty(); }
+    [[nodiscard]] std::size_t size() const { return buffer_.size(); }
 
     /// The next whole message, without its zero. Throws BadMessage as soon as one is too long.
     std::optional<std::string> next();

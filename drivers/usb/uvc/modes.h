@@ -10,6 +10,7 @@ struct ModeWish {
     std::string format;
     std::optional<cv::Size> size;
     std::optional<double> fps;
+    bool operator==(const ModeWish&) const = default;
 };
 
 struct Mode {

@@ -1,0 +1,95 @@
+#include "daemon/reloader.h"
+
+#include <boost/asio/post.hpp>
+
+#include "daemon/log.h"
+#include "daemon/system/manager.h"
+
+namespace handspan::daemon {
+namespace {
+
+bool have_same_camera(const config::Settings& a, const config::Settings& b) {
+    return a.camera == b.camera &&
+           (a.camera.source == drivers::Source::usb ? a.usb == b.usb : a.simulation == b.simulation);
+}
+
+}  // namespace
+
+Reader::CameraPointer camera_for(const config::Settings& settings) {
+    return open_camera(settings.camera, settings.usb, settings.simulation,
+                       {[](const std::string& message) { log(LogLevel::info, message); },
+                        [](const std::string& message) { log(LogLevel::warning, message); }});
+}
+
+Reloader::Reloader(boost::asio::io_context& io, Service& service, SettingsSource source)
+    : signals_(io, SIGHUP), service_(&service), source_(std::move(source)) {
+    await_signal();
+}
+
+/// A reload may be on its way.
+Reloader::~Reloader() {
+    std::promise<void> caught_up;
+    service_->clerk.worker().post([&] { caught_up.set_value(); });
+    caught_up.get_future().wait();
+}
+
+// NOLINTBEGIN(misc-no-recursion): each step runs from an event loop, not from its caller.
+void Reloader::await_signal() {
+    signals_.async_wait([this](boost::system::error_code cancelled, int) {
+        if (!cancelled) {
+            manager::notify("RELOADING=1");
+            service_->clerk.worker().post([this, old = service_->settings] { prepare(old); });
+        }
+    });
+}
+
+void Reloader::prepare(const config::Settings& old) {
+    try {
+        config::Settings settings = source_();
+        // A USB camera never fails to open, and must wait until the old one is closed.
+        const bool opens_now =
+            settings.camera.source != drivers::Source::usb && !have_same_camera(old, settings);
+        boost::asio::post(signals_.get_executor(),
+                          [this, settings, camera = opens_now ? camera_for(settings) : nullptr] {
+                              apply(settings, camera);
+                              finish("");
+                          });
+    } catch (const std::exception& error) {
+        boost::asio::post(signals_.get_executor(), [this, why = std::string(error.what())] { finish(why); });
+    }
+}
+
+void Reloader::finish(std::string failure) {
+    failure_ = std::move(failure);
+    if (failure_.empty()) {
+        log(LogLevel::info, "reloaded the settings");
+    } else {
+        log(LogLevel::error, "kept the old settings: " + failure_);
+    }
+    manager::notify("READY=1");
+    await_signal();
+}
+// NOLINTEND(misc-no-recursion)
+
+void Reloader::apply(config::Settings settings, const Reader::CameraPointer& staged_camera) {
+    const config::Settings& old = service_->settings;
+    set_log_level(settings.log_level);
+    if (settings.socket != old.socket || settings.state != old.state) {
+        log(LogLevel::warning, "a new socket or state folder takes a restart of the service");
+        settings.socket = old.socket;
+        settings.state = old.state;
+    }
+    service_->rights = Rights(settings.groups);
+    service_->clerk.reconfigure(settings);
+    if (settings.fittings != old.fittings) {
+        service_->reader.worker().post([&calibrations = service_->calibrations,
+                                        fittings = settings.fittings] { calibrations.load(fittings); });
+    }
+    if (!have_same_camera(old, settings)) {
+        service_->reader.replace_camera(
+            [settings, staged_camera] { return staged_camera ? staged_camera : camera_for(settings); });
+    }
+    service_->settings = std::move(settings);
+}
+
+}  // namespace handspan::daemon

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <chrono>
+#include <utility>
+
+namespace handspan::daemon {
+
+/// Lets a burst of messages through in each period, and counts the rest.
+class LogRation {
+public:
+    using Clock = std::chrono::steady_clock;
+    static constexpr std::chrono::seconds period{10};
+
+    explicit LogRation(int burst) : burst_(burst) {}
+
+    bool admits(Clock::time_point now) {
+        if (now >= period_end_) {
+            period_end_ = now + period;
+            admitted_ = 0;
+        }
+        const bool fits = admitted_ < burst_;
+        ++(fits ? admitted_ : dropped_);
+        return fits;
+    }
+
+    /// Since the last time that it was asked.
+    std::int64_t take_dropped() { return std::exchange(dropped_, 0); }
+
+private:
+    std::int64_t burst_;
+    std::int64_t admitted_ = 0;
+    std::int64_t dropped_ = 0;
+    Clock::time_point period_end_;
+};
+
+}  // namespace handspan::daemon
