@@ -37,3 +37,5 @@ target_link_libraries(benchmarks PRIVATE handspan_imaging handspan_drivers bench
 add_executable(population bench/population.cpp)
 target_link_libraries(population PRIVATE handspan_daemon test_support)
 set_target_properties(benchmarks population PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+add_subdirectory(fuzz)

@@ -1,0 +1,130 @@
+// An input is a format, colour or not, and a bulk payload's size; then transfers, each after its length.
+#include <array>
+
+#include "drivers/usb/uvc/assembler.h"
+#include "drivers/usb/uvc/frame_decoder.h"
+#include "tests/fuzz/target.h"
+#include "tests/usb/rig/sensor.h"
+
+namespace handspan::fuzz {
+namespace {
+
+using drivers::uvc::Layout;
+
+const cv::Size streamed_size(16, 12);
+constexpr std::uint8_t lost_transfer = 255;
+constexpr std::size_t seed_payload_size = 128;
+
+struct StreamFormat {
+    const char* name;
+    Layout layout;
+};
+
+constexpr auto stream_formats = std::to_array<StreamFormat>({{"GREY", Layout::grey},
+                                                             {"Y16", Layout::grey16},
+                                                             {"YUYV", Layout::yuyv},
+                                                             {"UYVY", Layout::uyvy},
+                                                             {"NV12", Layout::nv12},
+                                                             {"YU12", Layout::i420},
+                                                             {"MJPG", Layout::mjpeg}});
+
+Bytes sound_frame(const StreamFormat& format) {
+    return tests::frame_of(cv::Mat3b(streamed_size, {40, 120, 200}), format.name);
+}
+
+std::vector<Bytes> payloads_of(ByteSpan frame, int frame_id) {
+    std::vector<Bytes> payloads;
+    while (!frame.empty()) {
+        const ByteSpan data = frame.first(std::min(frame.size(), seed_payload_size - 2));
+        frame = frame.subspan(data.size());
+        payloads.push_back({2, static_cast<std::uint8_t>(0x80 | (frame.empty() ? 2 : 0) | frame_id)});
+        proto::append(payloads.back(), data);
+    }
+    return payloads;
+}
+
+/// With `bulk_payload_size` 0, each transfer is an isochronous packet. A sound camera takes over at the end.
+std::vector<Bytes> assembled(ByteSpan transfers, Layout layout, std::size_t bulk_payload_size,
+                             const Bytes& sound) {
+    std::vector<Bytes> frames;
+    drivers::uvc::Assembler assembler(
+        layout, streamed_size, [&](Bytes& frame) { frames.push_back(std::exchange(frame, {})); }, [] {});
+    while (!transfers.empty()) {
+        const std::size_t length = take_byte(transfers);
+        const ByteSpan transfer =
+            transfers.first(length == lost_transfer ? 0 : std::min(length, transfers.size()));
+        transfers = transfers.subspan(transfer.size());
+        if (length == lost_transfer) {
+            assembler.lose();
+        } else if (bulk_payload_size == 0) {
+            assembler.add_payload(transfer);
+        } else {
+            constexpr std::size_t packet_size = 8;
+            assembler.add_bulk(transfer, transfer.empty() || transfer.size() % packet_size != 0,
+                               bulk_payload_size);
+        }
+    }
+    for (const int frame_id : {0, 1}) {
+        for (const Bytes& payload : payloads_of(sound, frame_id)) {
+            assembler.add_payload(payload);
+        }
+    }
+    return frames;
+}
+
+void check_payloads(ByteSpan input) {
+    const StreamFormat& format = stream_formats.at(take_byte(input) % stream_formats.size());
+    const bool colour = take_byte(input) % 2 == 1;
+    const std::size_t bulk_payload_size = take_byte(input);
+    const Bytes sound = sound_frame(format);
+    const std::vector<Bytes> frames = assembled(input, format.layout, bulk_payload_size, sound);
+    require(!frames.empty() && frames.back() == sound, "a stream recovers within one frame");
+
+    drivers::uvc::FrameDecoder decoder(colour);
+    for (const Bytes& bytes : frames) {
+        drivers::uvc::RawFrame frame = {format.layout, streamed_size, bytes};
+        const cv::Mat pixels = decoder.decode(frame);
+        if (pixels.empty()) {
+            require(format.layout == Layout::mjpeg && bytes != sound,
+                    "a whole frame decodes, after any other");
+        } else {
+            require(pixels.size() == streamed_size &&
+                        (pixels.type() == CV_8UC1 || (colour && pixels.type() == CV_8UC3)),
+                    "a frame has the mode's size, in 8-bit grey or BGR");
+        }
+    }
+}
+
+Bytes stream_seed(std::uint8_t format, std::uint8_t bulk_payload_size, const Bytes& frame) {
+    Bytes seed = {format, static_cast<std::uint8_t>(bulk_payload_size == 0 ? 1 : 0), bulk_payload_size};
+    for (const int frame_id : {1, 0}) {
+        for (const Bytes& payload : payloads_of(frame, frame_id)) {
+            seed.push_back(static_cast<std::uint8_t>(payload.size()));
+            proto::append(seed, payload);
+        }
+    }
+    return seed;
+}
+
+std::vector<Bytes> payloads_seeds() {
+    std::vector<Bytes> seeds;
+    std::uint8_t number = 0;
+    for (const StreamFormat& format : stream_formats) {
+        const Bytes frame = sound_frame(format);
+        seeds.push_back(stream_seed(number, 0, frame));
+        seeds.push_back(stream_seed(number, seed_payload_size, frame));
+        if (format.layout == Layout::mjpeg) {
+            seeds.push_back(stream_seed(number, 0, tests::without_huffman_tables(frame)));
+        }
+        ++number;
+    }
+    return seeds;
+}
+
+}  // namespace
+
+Target payloads_target() {
+    return {check_payloads, payloads_seeds};
+}
+
+}  // namespace handspan::fuzz
