@@ -20,6 +20,16 @@ auto* find_by(const Range& range, Key key, Member member) {
     return found == range.end() ? nullptr : &*found;
 }
 
+/// uvcvideo starts by proposing this back.
+Bytes default_probe(const uvc::Function& function, std::size_t length) {
+    const uvc::Format& format = function.formats.at(0);
+    Bytes probe(length);
+    probe[2] = format.index;
+    probe[3] = format.sizes.at(0).index;
+    uvc::set_field(probe, 4, 4, format.sizes[0].intervals[0]);
+    return probe;
+}
+
 }  // namespace
 
 Bytes Payload::on_the_wire() const {
@@ -65,13 +75,14 @@ bool Model::negotiate(int code, int selector, int interface, std::span<std::uint
         data.size() != behaviour_->probe_length.value_or(lengths.at(function->version))) {
         return false;
     }
-    if (code == get_current) {
-        std::ranges::copy(probe_, data.begin());
+    // The least, the most and the default are the current one too. uvcvideo asks for them all.
+    if (code != set_current) {
+        std::ranges::copy(probe_.empty() ? default_probe(*function, data.size()) : probe_, data.begin());
         return true;
     }
     const auto* format = find_by(function->formats, data[2], &uvc::Format::index);
     const auto* size = format == nullptr ? nullptr : find_by(format->sizes, data[3], &uvc::FrameSize::index);
-    if (code != set_current || size == nullptr || data[2] == behaviour_->refused_format) {
+    if (size == nullptr || data[2] == behaviour_->refused_format) {
         return false;
     }
     stop();
@@ -97,7 +108,9 @@ bool Model::adjust(int code, int selector, int unit, std::span<std::uint8_t> dat
     }
     Control& adjusted = found->second;
     if (code != set_current) {
-        const std::array answers = {adjusted.value, adjusted.min, adjusted.max, 1};
+        // From GET_CUR on: the value, least, most, step, length, abilities (get and set) and default.
+        const std::array answers = {
+            adjusted.value, adjusted.min, adjusted.max, 1, static_cast<int>(data.size()), 3, adjusted.value};
         Bytes answer(data.size());
         uvc::set_field(answer, 0, answer.size(), answers.at(code - get_current));
         std::ranges::copy(answer, data.begin());
