@@ -31,6 +31,7 @@ handspan_tests(config handspan_config)
 handspan_tests(daemon handspan_daemon)
 handspan_tests(cli handspan_imaging handspan_drivers)
 handspan_tests(usb handspan_drivers PkgConfig::umockdev PkgConfig::turbojpeg)
+add_subdirectory(system)
 
 add_executable(benchmarks bench/benchmarks.cpp bench/plain_recipe.cpp)
 target_link_libraries(benchmarks PRIVATE handspan_imaging handspan_drivers benchmark::benchmark)

@@ -1,0 +1,63 @@
+// The camera model for a QEMU guest.
+//
+//   usbredir_camera SOCKET   serves on that inherited descriptor until its standard input ends. There,
+//                            r, l and e put the right hand, the left hand or nothing on the platen
+//   usbredir_camera --frame  prints the frame that it sends for the right hand
+
+#include <poll.h>
+#include <unistd.h>
+
+#include <iostream>
+
+#include "tests/system/redirection.h"
+
+namespace handspan::tests {
+namespace {
+
+/// Few frames, because an emulated processor has to look at them.
+const Blueprint slow_camera = {.formats = {"YUY2"}, .sizes = {{640, 480}}, .rates = {4}, .packets = {}};
+/// How soon a frame that is due gets sent.
+constexpr int tick_ms = 10;
+
+void print_frame() {
+    const Bytes frame = frame_of(picture_of(Scene::right_hand, slow_camera.sizes[0]), "YUYV");
+    std::cout << std::string(frame.begin(), frame.end());
+}
+
+void serve_guest(int socket) {
+    const std::map<char, Scene> scenes = {
+        {'r', Scene::right_hand}, {'l', Scene::left_hand}, {'e', Scene::empty}};
+    Scene scene = Scene::empty;
+    const Behaviour behaviour = {.descriptors = slow_camera.descriptors(),
+                                 .scene = [&](int) { return scene; }};
+    Redirection redirection(socket, behaviour);
+    while (redirection.serve()) {
+        std::array<pollfd, 2> sources = {{{STDIN_FILENO, POLLIN, 0}, {socket, POLLIN, 0}}};
+        ::poll(sources.data(), sources.size(), tick_ms);
+        if (sources[0].revents != 0) {
+            char letter = 0;
+            if (::read(STDIN_FILENO, &letter, 1) != 1) {
+                return;
+            }
+            scene = scenes.at(letter);
+        }
+    }
+}
+
+}  // namespace
+}  // namespace handspan::tests
+
+int main(int count, char** arguments) try {
+    if (count != 2) {
+        throw std::invalid_argument("give a socket's descriptor, or --frame");
+    }
+    if (const std::string argument = arguments[1]; argument == "--frame") {
+        handspan::tests::print_frame();
+    } else {
+        handspan::tests::serve_guest(std::stoi(argument));
+    }
+    return 0;
+} catch (const std::exception& error) {
+    std::cerr << "usbredir_camera: " << error.what() << '\n';
+    return 2;
+}
