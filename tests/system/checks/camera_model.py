@@ -1,0 +1,25 @@
+"""The kernel's own driver as the judge of the camera model."""
+
+import hashlib
+
+from camera import Scene
+from expectations import PATIENCE_S, eventually, expect_equal
+from kiosk import Kiosk
+
+
+def expect_uvcvideo_streams(kiosk: Kiosk) -> None:
+    count = 5
+    kiosk.camera.show(Scene.RIGHT_HAND)
+    eventually(lambda: kiosk.guest.run("test -c /dev/video0"))
+    expect_equal("the camera's driver", kiosk.camera_driver(), "uvcvideo")
+    video = kiosk.guest.run(
+        f"timeout {PATIENCE_S} v4l2-ctl --stream-mmap --stream-count {count} --stream-to - | sha256sum")
+    sent = kiosk.camera.frame_of_right_hand() * count
+    expect_equal("the video's digest", video.split()[0], hashlib.sha256(sent).hexdigest())
+
+
+def model_is_true(kiosk: Kiosk) -> None:
+    """uvcvideo streams the model's frames byte for byte, and has no complaint"""
+    expect_uvcvideo_streams(kiosk)
+    warnings = kiosk.guest.run("dmesg --level err,warn").splitlines()
+    expect_equal("the kernel's complaint", [line for line in warnings if "uvc" in line.lower()], [])

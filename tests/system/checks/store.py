@@ -1,0 +1,45 @@
+"""Enrolments come back from a backup, and after a power cut."""
+
+from camera import Scene
+from expectations import expect_equal
+from kiosk import CLERK, Kiosk
+
+STATE = "/var/lib/handspan"
+# With the socket, or a client's call would start the service in the middle of the work.
+STOP = "systemctl stop handspan.socket handspan.service"
+START = "systemctl start handspan.socket handspan.service"
+
+
+def lose_alice(kiosk: Kiosk) -> None:
+    kiosk.ask("delete alice", CLERK)
+    expect_equal("the list", kiosk.ask("list", CLERK)["subjects"], [])
+
+
+def live_backup(kiosk: Kiosk) -> None:
+    """sqlite3's backup of the running store restores a deleted subject"""
+    kiosk.guest.run(f"cd {STATE}; sqlite3 handspan.db '.backup /tmp/backup.db'", "_handspan")
+    lose_alice(kiosk)
+    kiosk.guest.run(f"{STOP}; mkdir /root/old; mv {STATE}/handspan.db* /root/old; "
+                    f"cp -p /tmp/backup.db {STATE}/handspan.db; {START}")
+    kiosk.await_start()
+    kiosk.verify()
+
+
+def folder_backup(kiosk: Kiosk) -> None:
+    """a copy of the state folder restores a lost one"""
+    kiosk.guest.run(f"{STOP}; cp -a {STATE} /root/copy; rm -r {STATE}; {START}")
+    expect_equal("the list", kiosk.ask("list", CLERK)["subjects"], [])
+    kiosk.guest.run(f"{STOP}; rm -r {STATE}; cp -a /root/copy {STATE}; {START}")
+    kiosk.await_start()
+    kiosk.verify()
+
+
+def power_cut(kiosk: Kiosk) -> None:
+    """after a power cut the service starts at boot, with the enrolment made just before"""
+    kiosk.guest.run("sync")
+    kiosk.enroll("bob", Scene.LEFT_HAND)
+    kiosk.guest.cut_power()
+    kiosk.switch_on()
+    kiosk.await_start()
+    kiosk.verify("bob", Scene.LEFT_HAND)
+    kiosk.verify("alice", Scene.RIGHT_HAND)
