@@ -3,7 +3,7 @@ find_package(benchmark REQUIRED)
 find_package(rapidcheck REQUIRED)
 pkg_check_modules(umockdev REQUIRED IMPORTED_TARGET umockdev-1.0)
 
-add_library(test_support STATIC support/process.cpp support/scratch.cpp)
+add_library(test_support STATIC support/crowd.cpp support/process.cpp support/scratch.cpp)
 target_link_libraries(test_support PUBLIC handspan_proto GTest::gtest)
 target_compile_definitions(test_support PRIVATE
     HANDSPAN_SOURCE_DIR="${PROJECT_SOURCE_DIR}" HANDSPAN_PROGRAM_DIR="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}")
@@ -21,7 +21,7 @@ function(handspan_tests folder)
     target_compile_options(${folder}_tests PRIVATE -O0)
     set_target_properties(${folder}_tests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
     gtest_discover_tests(${folder}_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
-        PROPERTIES TIMEOUT 600)
+        PROPERTIES TIMEOUT 600 LABELS ${folder})
 endfunction()
 
 handspan_tests(proto handspan_proto PkgConfig::highway rapidcheck)
@@ -37,6 +37,8 @@ add_executable(benchmarks bench/benchmarks.cpp bench/plain_recipe.cpp)
 target_link_libraries(benchmarks PRIVATE handspan_imaging handspan_drivers benchmark::benchmark)
 add_executable(population bench/population.cpp)
 target_link_libraries(population PRIVATE handspan_daemon test_support)
-set_target_properties(benchmarks population PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+add_executable(service bench/service.cpp)
+target_link_libraries(service PRIVATE handspan_drivers test_support)
+set_target_properties(benchmarks population service PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_subdirectory(fuzz)

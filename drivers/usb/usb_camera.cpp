@@ -1,5 +1,7 @@
 #include "drivers/usb/usb_camera.h"
 
+#include <pthread.h>
+
 #include "drivers/usb/supervisor.h"
 
 namespace handspan::drivers::usb {
@@ -10,6 +12,7 @@ UsbCamera::UsbCamera(const CameraSpec& spec, const Options& options, const Camer
     : decoder_(options.colour), thread_([this, spec, options, log](const std::stop_token& stop) {
           Supervisor(spec, options, exchange_, log, pulse_).run(stop);
       }) {
+    ::pthread_setname_np(thread_.native_handle(), "USB");
     // So that the first Status already tells whether there is a camera.
     exchange_.await_first_look(std::chrono::seconds(1));
 }

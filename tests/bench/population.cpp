@@ -5,17 +5,13 @@
 
 #include "daemon/log.h"
 #include "daemon/store/registry.h"
+#include "tests/bench/timing.h"
+#include "tests/support/footprint.h"
 #include "tests/support/process.h"
 #include "tests/support/records.h"
 
 namespace handspan::tests {
 namespace {
-
-using Clock = std::chrono::steady_clock;
-
-double milliseconds_since(Clock::time_point start) {
-    return std::chrono::duration<double, std::milli>(Clock::now() - start).count();
-}
 
 struct Enrolled {
     std::string id;
@@ -71,10 +67,9 @@ void measure_searches(const std::string& state, std::uint32_t count, json::objec
         outcomes["strangers_accepted"] +=
             registry.identify({imaging::templates_in(simulated_record(count + i)).at(0)}).match ? 1 : 0;
     }
-    std::ranges::sort(times);
     report.insert({{"probes", probes},
-                   {"identify_median_ms", times[probes / 2]},
-                   {"identify_slowest_ms", times.back()}});
+                   {"identify_median_ms", percentile(times, 50)},
+                   {"identify_slowest_ms", percentile(times, 100)}});
     report.insert(outcomes.begin(), outcomes.end());
 }
 
@@ -83,8 +78,7 @@ void measure_service(const std::string& state, json::object& report) {
     const Daemon service("--camera sim:1 --ppcm 45 --state " + state);
     report["ready_ms"] = milliseconds_since(start);
     report["service_identified"] = service.connect().call("Identify").at("subject");
-    const std::string status = contents("/proc/" + std::to_string(service.pid()) + "/status");
-    report["peak_resident_mib"] = std::stod(status.substr(status.find("VmHWM:") + 6)) / 1024;
+    report["peak_resident_mib"] = footprint_of(service.pid()).peak_kb / 1024;
 }
 
 }  // namespace
@@ -93,8 +87,8 @@ void measure_service(const std::string& state, json::object& report) {
 int main(int argc, char** argv) try {
     using namespace handspan;
     const auto count = static_cast<std::uint32_t>(std::stoul(argc > 1 ? argv[1] : "100000"));
-    // The default sink is standard output, which carries the report.
-    daemon::start_logging(daemon::LogLevel::warning);
+    daemon::start_logging();
+    daemon::set_log_level(daemon::LogLevel::warning);
     const tests::Scratch scratch;
     tests::fill(scratch / "state", count);
     json::object report = {{"subjects", count},

@@ -20,6 +20,12 @@ inline std::string error_of(const Daemon& daemon, std::string_view method, json:
     return proto::text_at(answer_to(daemon, method, std::move(parameters)), "error");
 }
 
+inline proto::varlink::Reply first_reply(const Daemon& daemon, const std::string& bytes) {
+    proto::varlink::Client client = daemon.connect();
+    client.send(bytes);
+    return client.receive();
+}
+
 inline json::object import_of(const std::string& id, std::uint32_t seed) {
     return {{"subject", id}, {"record", proto::to_base64(simulated_record(seed))}};
 }

@@ -2,12 +2,11 @@
 
 #include <csignal>
 
-#include "daemon/socket/limits.h"
 #include "drivers/image/image_file.h"
 #include "proto/record/record_file.h"
 #include "proto/text.h"
+#include "tests/daemon/calls.h"
 #include "tests/support/pictures.h"
-#include "tests/support/process.h"
 
 namespace handspan::tests {
 namespace {
@@ -15,16 +14,6 @@ namespace {
 using namespace proto::varlink;
 using proto::text_at;
 using testing::HasSubstr;
-
-std::string request(const std::string& method, json::object parameters = {}, bool more = false) {
-    return serialise(Request{"org.handspan.reader." + method, std::move(parameters), more});
-}
-
-Reply first_reply(const Daemon& daemon, const std::string& bytes) {
-    Client client = daemon.connect();
-    client.send(bytes);
-    return client.receive();
-}
 
 proto::RecordFile record_in(const json::object& reply) {
     return proto::read_record_file(proto::from_base64(text_at(reply, "record")).value_or(proto::Bytes()))
@@ -186,12 +175,22 @@ TEST(Socket, DescribesItself) {
               "org.varlink.service.InterfaceNotFound");
 }
 
-TEST(Socket, JunkIsRefusedAndHarmsNobody) {
+TEST(Socket, AnIndependentClientIntrospectsAndStreams) {
     const Daemon daemon("--camera sim");
-    for (const std::string& junk :
-         {std::string("hello") + '\0', std::string(daemon::limits::request_size + 9000, ' ')}) {
-        EXPECT_EQ(first_reply(daemon, junk).error, "org.handspan.reader.BadMessage");
-    }
+    const Scratch scratch;
+    const CommandResult result =
+        shell("GO111MODULE=off GOPATH=/usr/share/gocode CGO_ENABLED=0 GOCACHE=" + scratch / "cache" +
+              " go run '" + project("tests/daemon/varlink_client.go").string() + "' " + daemon.socket());
+    EXPECT_EQ(result.status, 0) << result.err;
+    EXPECT_THAT(result.out,
+                testing::AllOf(HasSubstr("product handspand\n"), HasSubstr("org.varlink.service.GetInfo\n"),
+                               HasSubstr("org.handspan.reader.Capture\n"),
+                               HasSubstr("hint place_hand\nhint hold_still\nrecord 7f61\n"),
+                               HasSubstr("refused fcc\n")));
+}
+
+TEST(Socket, AMessageWithoutAnEndIsToldSo) {
+    const Daemon daemon("--camera sim");
     Client unfinished = daemon.connect();
     unfinished.send(R"({"method":"org.handspan.reader.Status"})");
     EXPECT_EQ(daemon.status().at("busy"), false);

@@ -41,6 +41,10 @@ JsonResult handspan_json(const std::string& arguments) {
     return {result.status, json::parse(result.out).as_object()};
 }
 
+std::string request(const std::string& method, json::object parameters, bool more) {
+    return serialise(proto::varlink::Request{"org.handspan.reader." + method, std::move(parameters), more});
+}
+
 Daemon::Daemon(const std::string& arguments, const std::string& environment, const std::string& launcher) {
     // A settings file on this machine must not count.
     const std::string config = arguments.find("--config") == std::string::npos

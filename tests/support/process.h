@@ -30,6 +30,9 @@ struct JsonResult {
 
 JsonResult handspan_json(const std::string& arguments);
 
+/// A call of the reader, as it is sent.
+std::string request(const std::string& method, json::object parameters = {}, bool more = false);
+
 /// A running handspand with a socket, a state folder and a log of its own. It must end cleanly.
 class Daemon {
 public:

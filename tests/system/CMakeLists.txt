@@ -1,7 +1,4 @@
-pkg_check_modules(usbredir QUIET IMPORTED_TARGET libusbredirparser-0.5)
-if(NOT usbredir_FOUND)
-    return()
-endif()
+pkg_check_modules(usbredir REQUIRED IMPORTED_TARGET libusbredirparser-0.5)
 
 add_executable(usbredir_camera EXCLUDE_FROM_ALL
     main.cpp redirection.cpp usb_device.cpp ../usb/rig/blueprint.cpp ../usb/rig/model.cpp ../usb/rig/sensor.cpp)

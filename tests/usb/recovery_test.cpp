@@ -1,6 +1,7 @@
 #include <csignal>
 #include <fstream>
 
+#include "tests/support/footprint.h"
 #include "tests/usb/rig/bus.h"
 
 namespace handspan::tests {
@@ -207,19 +208,13 @@ TEST_F(OnUsb, ACamerasNameStaysText) {
     }
 }
 
-struct Footprint {
-    std::ptrdiff_t descriptors = 0;
-    std::ptrdiff_t threads = 0;
-    long resident_kb = 0;
-};
-
-Footprint footprint_of(pid_t pid) {
-    const std::filesystem::path process = "/proc/" + std::to_string(pid);
-    const auto entries = [&](const char* folder) {
-        return std::distance(std::filesystem::directory_iterator(process / folder), {});
-    };
-    const std::string status = contents(process / "status");
-    return {entries("fd"), entries("task"), std::stol(status.substr(status.find("RssAnon:") + 8))};
+TEST_F(OnUsb, AReloadOpensTheSameCameraWithItsNewSettings) {
+    start_with(built_as({.formats = {"YUY2", "MJPG"}}), "format = 'YUYV'");
+    std::string settings = contents(scratch / "usb.toml");
+    scratch.write("usb.toml", settings.replace(settings.find("YUYV"), 4, "MJPG"));
+    ::kill(daemon->pid(), SIGHUP);
+    EXPECT_TRUE(eventually([&] { return said("mode").starts_with("MJPG") && said("state") == "ready"; }));
+    EXPECT_TRUE(captures());
 }
 
 /// HANDSPAN_PLUG_CYCLES makes it a soak test, with figures.
@@ -249,9 +244,9 @@ TEST_F(OnUsb, PlugCyclesLeakNothing) {
     const Footprint after = footprint_of(daemon->pid());
     EXPECT_EQ(after.threads, before.threads);
     // Less than the transfers of eight cycles. The sanitized run finds smaller leaks when the service ends.
-    EXPECT_LT(after.resident_kb - before.resident_kb, 8000);
+    EXPECT_LT(after.own_kb - before.own_kb, 8000);
     std::cout << "figure: " << cycles << " cycles; descriptors " << before.descriptors << " to "
-              << after.descriptors << "; resident kB " << before.resident_kb << " to " << after.resident_kb
+              << after.descriptors << "; resident kB " << before.own_kb << " to " << after.own_kb
               << "; slowest plug to record " << slowest.count() << " s\n";
 }
 

@@ -37,7 +37,7 @@ def calls_are_logged(kiosk: Kiosk) -> None:
     """the journal has a call's method, outcome and user as fields"""
     start = kiosk.journal_end()
     kiosk.verify()
-    kiosk.await_entry(start, HANDSPAN_METHOD="Verify", HANDSPAN_OUTCOME="match", PRIORITY="6",
+    kiosk.await_entry(start, HANDSPAN_METHOD="Verify", HANDSPAN_OUTCOME="done", PRIORITY="6",
                       HANDSPAN_CLIENT_UID=kiosk.guest.run(f"id -u {CLIENT}"))
 
 

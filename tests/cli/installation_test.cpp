@@ -1,0 +1,61 @@
+#include <gmock/gmock.h>
+
+#include "tests/support/process.h"
+
+namespace handspan::tests {
+namespace {
+
+using testing::AllOf;
+using testing::HasSubstr;
+
+class Installed : public testing::Test {
+protected:
+    void SetUp() override {
+        const CommandResult result = shell("cmake --install '" + program("..") + "' --prefix " + prefix / "");
+        ASSERT_EQ(result.status, 0) << result.err;
+    }
+
+    [[nodiscard]] std::string completions(const std::string& line) const {
+        return shell("PATH=" + prefix / "bin" + ":$PATH bash -c '. " +
+                     prefix / "share/bash-completion/completions/handspan" + "; COMP_WORDS=(" + line +
+                     "); COMP_CWORD=$((${#COMP_WORDS[@]} - 1));"
+                     "_handspan ${COMP_WORDS[0]} \"${COMP_WORDS[-1]}\" ${COMP_WORDS[-2]}; echo "
+                     "${COMPREPLY[*]}'")
+            .out;
+    }
+
+    Scratch prefix;
+};
+
+// One test, because two installations at once would write the same file in the build folder.
+TEST_F(Installed, ProgramsUnitsPagesAndCompletionWorkFromAnyPrefix) {
+    const CommandResult capture =
+        shell("cd " + prefix / "" +
+              "; touch a.toml; bin/handspand --camera sim --socket s --state t --config a.toml & "
+              "for i in $(seq 600); do bin/handspan status --socket s && break; sleep 0.1; done;"
+              "bin/handspan capture -o a.bir --socket s; kill $!; wait; bin/handspan inspect a.bir");
+    EXPECT_EQ(capture.status, 0) << capture.err;
+
+    const std::string unit = prefix / "lib/systemd/system/handspan.service";
+    EXPECT_THAT(contents(unit), HasSubstr(prefix / "bin/handspand"));
+    const CommandResult verified = shell("systemd-analyze verify --man=no " + unit);
+    EXPECT_EQ(verified.status, 0);
+    EXPECT_THAT(verified.err, testing::Not(HasSubstr("handspan")));
+    const CommandResult exposure = shell("systemd-analyze security --offline=true --threshold=15 " + unit);
+    EXPECT_EQ(exposure.status, 0) << exposure.out;
+
+    EXPECT_EQ(completions("handspan ver"), "verify\n");
+    EXPECT_EQ(completions("handspan calibrate lens --squ"), "--square-mm\n");
+    EXPECT_EQ(completions("handspand --side p"), "palm\n");
+
+    // A sanitized build makes no pages.
+    if (std::filesystem::exists(prefix / "share/man")) {
+        EXPECT_THAT(contents(prefix / "share/man/man1/handspan.1"),
+                    AllOf(HasSubstr(".SS calibrate lens"), HasSubstr(R"(\-\-square\-mm)")));
+        EXPECT_THAT(contents(prefix / "share/man/man5/handspan.toml.5"), HasSubstr("steady_frames = 4"));
+        EXPECT_THAT(contents(prefix / "share/man/man8/handspand.8"), HasSubstr(R"(\-\-check)"));
+    }
+}
+
+}  // namespace
+}  // namespace handspan::tests
