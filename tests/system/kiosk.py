@@ -41,7 +41,9 @@ class Kiosk:
         return dict(json.loads(ended.out))
 
     def await_camera(self, state: str = "ready") -> None:
-        eventually(lambda: expect_equal("the camera", self.ask("status", "root")["camera"]["state"], state))
+        status = 0 if state == "ready" else 3
+        eventually(lambda: expect_equal("the camera", self.ask("status", "root", status)["camera"]["state"],
+                                        state))
 
     def enroll(self, subject: str, hand: Scene) -> None:
         """Places and lifts the hand when the command says so."""
@@ -93,9 +95,10 @@ class Kiosk:
     def await_entry(self, after: str, saying: str = "", **fields: str) -> Report:
         """The first entry of or about the service, after that cursor, with these words and fields."""
         def find() -> Report:
-            lines = self.guest.run(f"journalctl --unit handspan --output json --after-cursor '{after}'")
+            # With --unit, --after-cursor skips the first entry even if it is not the cursor's.
+            lines = self.guest.run(f"journalctl --unit handspan --output json --cursor '{after}'")
             found = [entry for entry in map(json.loads, lines.splitlines())
-                     if fields.items() <= entry.items() and saying in entry["MESSAGE"]]
+                     if entry["__CURSOR"] != after and fields.items() <= entry.items() and saying in entry["MESSAGE"]]
             expect(found, f"the journal has no entry that says {saying!r} with {fields}")
             return dict(found[0])
 
