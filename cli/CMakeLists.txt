@@ -9,6 +9,7 @@ add_executable(handspan
     commands/cameras.cpp
     commands/capture.cpp
     commands/compare.cpp
+    commands/convert.cpp
     commands/delete.cpp
     commands/doctor.cpp
     commands/encode.cpp
@@ -28,6 +29,10 @@ add_executable(handspan
     evaluation/manifest.cpp
     evaluation/page.cpp
     export_folder.cpp
+    interchange/extract.cpp
+    interchange/pixels.cpp
+    interchange/signature_check.cpp
+    interchange/vascular_encoder.cpp
     main.cpp
     record_output.cpp
     service_call.cpp
@@ -39,6 +44,7 @@ add_executable(handspan
     show/terminal.cpp
     show/terminal_picture.cpp
     show/text.cpp
+    show/vascular_report.cpp
     subject_flags.cpp
     technician/board_flags.cpp
     technician/calibration_report.cpp

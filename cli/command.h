@@ -41,6 +41,7 @@ std::unique_ptr<Command> calibrate_target_command();
 std::unique_ptr<Command> cameras_command();
 std::unique_ptr<Command> capture_command();
 std::unique_ptr<Command> compare_command();
+std::unique_ptr<Command> convert_command();
 std::unique_ptr<Command> delete_command();
 std::unique_ptr<Command> doctor_command();
 std::unique_ptr<Command> encode_command();

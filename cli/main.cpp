@@ -18,6 +18,7 @@ struct Entry {
 constexpr auto entries = std::to_array<Entry>({
     {"encode", "Turn images of hands into records, without the service", encode_command},
     {"inspect", "Explain, validate and draw a record", inspect_command},
+    {"convert", "Change a record's wrapper, edition, image coding or chain code", convert_command},
     {"compare", "Score two records against each other", compare_command},
     {"evaluate", "Measure error rates on labelled samples", evaluate_command},
     {"capture", "Capture a hand at the reader", capture_command},

@@ -4,7 +4,7 @@
 
 #include "cli/command.h"
 #include "imaging/match/record_templates.h"
-#include "proto/record/record_file.h"
+#include "proto/record/rewrap.h"
 
 namespace handspan::cli {
 
@@ -16,7 +16,14 @@ bool has_record_extension(const std::filesystem::path& path);
 /// The wrapper that a file's extension chooses. Throws if it chooses none or the file cannot be written.
 proto::Wrapper prepare_record_output(const std::filesystem::path& path);
 
-void add_chain_code_flag(CLI::App& app, int& directions);
+constexpr const char* record_extensions = ".bir (CBEFF TLV), .xml (CBEFF XML) or .hnd (bare)";
+
+// These throw drivers::FileError.
+void check_differs(const std::filesystem::path& input, const std::filesystem::path& output);
+proto::RecordFile record_in(proto::ByteSpan bytes, const std::filesystem::path& file);
+
+CLI::Option* add_chain_code_flag(CLI::App& app, int& directions);
+proto::ChainCode chain_code_of(int directions);
 
 /// Moves the record out of a reply. Throws if there is none.
 proto::Bytes take_record(json::object& reply);

@@ -15,6 +15,13 @@ using drivers::usb::Control;
 
 constexpr std::size_t max_settings_size = std::size_t{64} << 10;
 
+proto::Edition edition_in(const Value& value) {
+    if (!value.is(2007) && !value.is(2011)) {
+        throw std::invalid_argument("must be 2007 or 2011, without quotes");
+    }
+    return value.is(2007) ? proto::Edition::of_2007 : proto::Edition::of_2011;
+}
+
 struct Key {
     std::string_view section;
     std::string_view name;
@@ -67,6 +74,21 @@ constexpr auto keys = std::to_array<Key>({
      [](Settings& s, const Value& v) {
          s.fittings.mirror =
              static_cast<imaging::FrameEdge>(v.choice({"none", "top", "bottom", "left", "right"}));
+     }},
+    {"vascular", "light",
+     [](Settings& s, const Value& v) {
+         s.vascular.illumination = static_cast<std::uint8_t>(1 << v.choice({"none", "near_infrared", "mid_infrared", "visible"}) >> 1);
+     }},
+    {"vascular", "method",
+     [](Settings& s, const Value& v) {
+         s.vascular.method = static_cast<proto::ImagingMethod>(1 + v.choice({"transparency", "reflectance"}));
+     }},
+    {"vascular", "skin_height_mm", [](Settings& s, const Value& v) { s.vascular.skin_height_mm = v.number(0, 60); }},
+    {"vascular", "edition", [](Settings& s, const Value& v) { s.vascular.edition = edition_in(v); }},
+    {"vascular", "coding",
+     [](Settings& s, const Value& v) {
+         std::ignore = v.choice({"raw", "jpeg", "jpeg-ls", "jpeg-2000"});
+         s.vascular.coding = v.text();
      }},
     {"capture", "timeout_ms",
      [](Settings& s,

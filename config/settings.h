@@ -5,7 +5,7 @@
 
 #include "drivers/camera_spec.h"
 #include "imaging/match/score.h"
-#include "imaging/views.h"
+#include "imaging/vascular.h"
 
 namespace handspan::config {
 
@@ -37,6 +37,7 @@ struct Settings {
     drivers::Simulation simulation;
     imaging::ReaderOptions reader;
     imaging::Fittings fittings;
+    imaging::VascularOptions vascular;
     std::chrono::milliseconds timeout{15000};
     int steady_frames = 4;
     int placements = 3;

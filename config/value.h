@@ -18,6 +18,7 @@ public:
     [[nodiscard]] int integer(int least, int most) const;
     [[nodiscard]] bool flag() const;
     [[nodiscard]] bool is(std::string_view word) const { return node_->value_or(std::string_view()) == word; }
+    [[nodiscard]] bool is(int whole) const { return node_->value_exact<std::int64_t>() == whole; }
     [[nodiscard]] double number(double least, double most) const;
     [[nodiscard]] std::filesystem::path path() const { return from_here(text()); }
     /// Relative paths start at the settings file.

@@ -34,6 +34,7 @@ add_library(handspan_daemon STATIC
     store/audit_trail.cpp
     store/database.cpp
     store/key.cpp
+    store/kiosk_key.cpp
     store/registry.cpp
     store/shelf.cpp
     store/store_file.cpp

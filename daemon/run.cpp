@@ -64,7 +64,10 @@ void run(const SettingsSource& source) {
     asio::signal_set signals(io, SIGTERM, SIGINT);
     // The socket comes first, so that a second service stops before it touches the camera.
     const SocketFile socket(settings.socket);
-    Service service = {settings, Rights(settings.groups), Clerk(io, settings),
+    Service service = {settings,
+                       Rights(settings.groups),
+                       Clerk(io, settings),
+                       KioskKey(service.clerk.state()),
                        Calibrations(service.clerk.state(), settings.fittings),
                        Reader(io, camera_for(settings), service.calibrations)};
     Server server(

@@ -4,6 +4,7 @@
 #include "daemon/clerk.h"
 #include "daemon/reader.h"
 #include "daemon/rights.h"
+#include "daemon/store/kiosk_key.h"
 
 namespace handspan::daemon {
 
@@ -12,6 +13,7 @@ struct Service {
     config::Settings settings;
     Rights rights;
     Clerk clerk;
+    KioskKey kiosk_key;
     Calibrations calibrations;
     Reader reader;
 };

@@ -111,8 +111,14 @@ json::object Turn::illustrated(json::object progress, const cv::Mat& frame,
 }
 
 imaging::Analysis Turn::analyse(const cv::Mat& frame) const {
-    const Calibrations::Standing standing = calibrations_->standing(camera_->status());
-    return imaging::analyse(frame, {options_.reader.sound(), standing.reader});
+    const Calibrations::Standing standing = calibration();
+    imaging::Analysis analysis = imaging::analyse(frame, {options_.reader.sound(), standing.reader});
+    if (auto* placement = std::get_if<imaging::Placement>(&analysis);
+        placement != nullptr && options_.keeps_frame) {
+        // The camera uses its memory again.
+        placement->frame = frame.clone();
+    }
+    return analysis;
 }
 
 cv::Mat Turn::next_frame() {

@@ -24,6 +24,7 @@ public:
         bool with_outline = false;
         bool with_picture = false;
         bool lift_first = false;
+        bool keeps_frame = false;  ///< In the placement.
         bool calibrates = false;
     };
 
@@ -48,6 +49,9 @@ public:
 
     [[nodiscard]] drivers::Camera& camera() const { return *camera_; }
     cv::Mat next_frame();
+    [[nodiscard]] Calibrations::Standing calibration() const {
+        return calibrations_->standing(camera_->status());
+    }
     /// With the calibration, if one is in force.
     [[nodiscard]] imaging::Analysis analyse(const cv::Mat& frame) const;
 

@@ -4,9 +4,12 @@ add_library(handspan_drivers STATIC
     image/bmp.cpp
     image/image_file.cpp
     image/jpeg.cpp
+    image/jpeg_2000.cpp
+    image/jpeg_ls.cpp
     image/orientation.cpp
     image/png.cpp
     image/pnm.cpp
+    image/samples.cpp
     image/tiff.cpp
     replay_camera.cpp
     sim/drawn_board.cpp
@@ -36,4 +39,4 @@ add_library(handspan_drivers STATIC
 handspan_product(handspan_drivers)
 target_link_libraries(handspan_drivers
     PUBLIC opencv Threads::Threads
-    PRIVATE PkgConfig::libusb PkgConfig::turbojpeg PNG::PNG TIFF::TIFF)
+    PRIVATE PkgConfig::charls PkgConfig::libusb PkgConfig::openjpeg PkgConfig::turbojpeg PNG::PNG TIFF::TIFF)

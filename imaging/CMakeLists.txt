@@ -34,6 +34,7 @@ add_library(handspan_imaging STATIC
     shape/outline.cpp
     shape/proportions.cpp
     shape/stand_ins.cpp
+    vascular.cpp
     views.cpp
 )
 handspan_product(handspan_imaging)

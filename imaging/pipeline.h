@@ -26,6 +26,7 @@ struct Placement {
     Quality quality;
     std::optional<Optics> optics;
     std::optional<SideView> side;
+    cv::Mat frame;  ///< Empty, unless the caller puts it here.
 };
 
 struct Refusal {

@@ -19,16 +19,19 @@ void set_silhouette(proto::View& view, Silhouette silhouette, Vec origin, std::o
 
 }  // namespace
 
+proto::Hand hand_of(const HandShape& shape, proto::ViewSide side) {
+    // The standard pose shows a right hand's back, or a left hand's palm.
+    return shape.mirrored == (side == proto::ViewSide::back) ? proto::Hand::left : proto::Hand::right;
+}
+
 proto::View view_of(const Placement& placement, const ReaderOptions& reader, proto::ChainCode code) {
     const std::optional<Optics>& optics = placement.optics;
     const std::optional<double> ppcm = optics ? optics->ppcm : reader.ppcm;
     // A record states whole pixels per cm, so the outline is scaled to the nearest that it can state.
     const double stated_ppcm = ppcm ? std::min(std::round(*ppcm), 255.0) : 0;
     const auto scale = static_cast<float>(ppcm ? stated_ppcm / *ppcm : 1);
-    // The standard pose shows a right hand's back, or a left hand's palm.
-    const bool left = placement.shape.mirrored == (reader.side == proto::ViewSide::back);
     proto::View view = {.side = reader.side,
-                        .hand = left ? proto::Hand::left : proto::Hand::right,
+                        .hand = hand_of(placement.shape, reader.side),
                         .imaged_fingers = field_of(reader.imaged),
                         .impaired_fingers = field_of(reader.impaired),
                         .resolution_ppcm = static_cast<std::uint8_t>(stated_ppcm),

@@ -19,6 +19,8 @@ struct ReaderOptions {
     [[nodiscard]] Fingers sound() const { return imaged & ~impaired; }
 };
 
+proto::Hand hand_of(const HandShape& shape, proto::ViewSide side);
+
 /// The top view.
 proto::View view_of(const Placement& placement, const ReaderOptions& reader, proto::ChainCode code);
 

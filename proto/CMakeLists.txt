@@ -1,25 +1,33 @@
 add_library(handspan_proto STATIC
+    cbeff/ber.cpp
+    cbeff/signature.cpp
+    cbeff/tlv.cpp
+    cbeff/xml.cpp
+    cbeff/xml_fields.cpp
     chain/bitmap.cpp
     chain/chain_code.cpp
     chain/encoder_scalar.cpp
     chain/encoder_simd.cpp
     chain/trace.cpp
     json.cpp
-    record/ber.cpp
-    record/cbeff.cpp
     record/hand_record_reader.cpp
     record/hand_record_writer.cpp
     record/header_fields.cpp
     record/presentation.cpp
     record/record_file.cpp
+    record/rewrap.cpp
     text.cpp
     varlink/client.cpp
     varlink/interface.cpp
     varlink/message.cpp
     varlink/socket_path.cpp
+    vascular/image_header.cpp
+    vascular/reader.cpp
+    vascular/vascular_record.cpp
+    vascular/writer.cpp
 )
 handspan_product(handspan_proto)
-target_link_libraries(handspan_proto PUBLIC Boost::json PRIVATE PkgConfig::highway)
+target_link_libraries(handspan_proto PUBLIC Boost::json PRIVATE PkgConfig::highway PkgConfig::pugixml PkgConfig::sodium)
 handspan_embed(handspan_proto ${CMAKE_CURRENT_SOURCE_DIR}/varlink/org.handspan.reader.varlink)
 
 # Highway includes this file again for each instruction set.

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string_view>
 #include <vector>
 
 namespace handspan::proto {
@@ -12,6 +14,18 @@ using ByteSpan = std::span<const std::uint8_t>;
 
 inline void append(Bytes& out, ByteSpan more) {
     out.insert(out.end(), more.begin(), more.end());
+}
+
+inline ByteSpan bytes_of(std::string_view text) {
+    return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()};
+}
+
+inline std::string_view as_text(ByteSpan bytes) {
+    return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+inline bool starts_with(ByteSpan bytes, ByteSpan start) {
+    return bytes.size() >= start.size() && std::ranges::equal(bytes.first(start.size()), start);
 }
 
 inline void append_big_endian(Bytes& out, std::uint64_t value, int size) {

@@ -119,6 +119,16 @@ std::string rounded_text(double number, int decimals) {
     return text.str();
 }
 
+std::string iso_time(std::chrono::sys_seconds time) {
+    const std::time_t seconds = time.time_since_epoch().count();
+    std::tm fields{};
+    ::gmtime_r(&seconds, &fields);
+    std::ostringstream text;
+    text << std::setfill('0') << std::setw(4) << fields.tm_year + 1900
+         << std::put_time(&fields, "-%m-%dT%TZ");
+    return text.str();
+}
+
 std::string to_hex(ByteSpan bytes) {
     constexpr std::string_view digits = "0123456789ABCDEF";
     std::string out;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -23,6 +24,9 @@ std::string printable(std::string_view text);
 
 /// With this many decimals, and never as "-0".
 std::string rounded_text(double number, int decimals);
+
+/// Such as 2031-12-24T12:34:56Z.
+std::string iso_time(std::chrono::sys_seconds time);
 
 std::string to_hex(ByteSpan bytes);
 std::string to_base64(ByteSpan bytes);

@@ -14,9 +14,9 @@ std::string user_name(uid_t uid) {
 
 std::string entry_text(const json::value& entry) {
     std::ostringstream line;
-    line << in_utc(std::chrono::sys_seconds(std::chrono::seconds(entry.at("time").to_number<std::int64_t>())))
-         << "  " << std::left << std::setw(10) << user_name(entry.at("uid").to_number<uid_t>()) << ' '
-         << std::setw(9) << plain(entry.at("method")) << ' ' << plain(entry.at("outcome"));
+    line << in_utc(entry.at("time")) << "  " << std::left << std::setw(10)
+         << user_name(entry.at("uid").to_number<uid_t>()) << ' ' << std::setw(9) << plain(entry.at("method"))
+         << ' ' << plain(entry.at("outcome"));
     if (entry.at("count") != 1) {
         line << " x" << plain(entry.at("count"));
     }

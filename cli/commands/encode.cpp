@@ -1,6 +1,7 @@
 #include <map>
 
 #include "cli/batch.h"
+#include "cli/interchange/vascular_encoder.h"
 #include "cli/record_output.h"
 #include "cli/show/text.h"
 #include "cli/subject_flags.h"
@@ -58,7 +59,7 @@ public:
             ->type_name("")
             ->required();
         app.add_option("-o,--output", output_,
-                       "The record: .bir (CBEFF) or .hnd (bare). For several images, a folder")
+                       std::string("The record: ") + record_extensions + ". For several images, a folder")
             ->type_name("FILE")
             ->required();
         config::add_reader_flags(app, reader_);
@@ -69,20 +70,22 @@ public:
             ->excludes("--ppcm");
         add_fingers_flag(app, "--fingers", reader_.imaged, "Those that the reader images (default: all)");
         add_impaired_flag(app, reader_.impaired);
-        add_chain_code_flag(app, directions_);
+        CLI::Option* chain_code = add_chain_code_flag(app, directions_);
         app.add_option("--extension", extension_, "Of the records in an output folder (default: bir)")
-            ->check(CLI::IsMember({"bir", "hnd"}));
+            ->check(CLI::IsMember({"bir", "xml", "hnd", "vir"}));
         app.add_option("--explain", explain_, "Write each stage's picture to a folder")->type_name("DIR");
+        vascular_.declare(app)->excludes(chain_code)->excludes("--explain");
         app.footer(
             "Exits with 1 if an image shows no usable hand.\n\nExamples:\n"
             "  handspan encode hand.jpg -o hand.bir\n  handspan encode scans/ -o records/ --side palm --dpi "
-            "60");
+            "60\n  handspan encode veins.png -o veins.bir --vascular --light near_infrared");
     }
 
     Outcome run(bool for_person) override {
         if (!imaging::are_enough(reader_.sound())) {
             throw CLI::ValidationError("--fingers and --impaired", imaging::too_few_fingers);
         }
+        vascular_.settle();
         const bool one_image = inputs_.size() == 1 && !is_folder(inputs_[0]);
         if (one_image && !is_folder(output_) && !output_.ends_with('/')) {
             return encode(inputs_[0], output_, explain_);
@@ -97,8 +100,9 @@ private:
     [[nodiscard]] Outcome encode(const fs::path& image, const fs::path& output,
                                  const fs::path& explain) const {
         const proto::Wrapper wrapper = prepare_record_output(output);
-        if (std::error_code absent; fs::equivalent(image, output, absent)) {
-            throw drivers::FileError(output, "the record would replace its own image. Give -o another name.");
+        check_differs(image, output);
+        if (vascular_.is_wanted()) {
+            return vascular_.encode(image, output, wrapper, reader_);
         }
         const cv::Mat frame = drivers::read_image(image);
         imaging::Explainer explainer;
@@ -107,8 +111,7 @@ private:
 
         Outcome outcome;
         if (const auto* placement = std::get_if<imaging::Placement>(&analysis)) {
-            const auto code = directions_ == 8 ? proto::ChainCode::eight_way : proto::ChainCode::four_way;
-            const proto::View view = view_of(*placement, reader_, code);
+            const proto::View view = view_of(*placement, reader_, chain_code_of(directions_));
             drivers::write_file(output, write_record_file({{view}}, wrapper));
             outcome.report = report_of(*placement, view.hand);
             outcome.report["outline"] = imaging::report_of(placement->shape.outline);
@@ -155,6 +158,7 @@ private:
     std::string extension_ = "bir";
     imaging::ReaderOptions reader_;
     int directions_ = 8;
+    VascularEncoder vascular_;
 };
 
 }  // namespace

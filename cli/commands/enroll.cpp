@@ -15,7 +15,7 @@ public:
             ->check(CLI::IsMember({"any", "left", "right", "both"}));
         app.add_flag("--replace", replace_, "Replace the subject if it exists");
         add_threshold_flag(app, threshold_, "A threshold of the subject's own");
-        app.add_option("-o,--output", output_, "Also write the record: .bir (CBEFF) or .hnd (bare)")
+        app.add_option("-o,--output", output_, std::string("Also write the record: ") + record_extensions)
             ->type_name("FILE");
         add_impaired_flag(app, impaired_);
         add_timeout_flag(app, timeout_ms_);
@@ -27,14 +27,14 @@ public:
         if (hand_ == "both" && impaired_.any()) {
             throw CLI::ValidationError("--impaired", "it cannot say whose fingers they are. Enroll one hand");
         }
-        const bool bare = !output_.empty() && prepare_record_output(output_) == proto::Wrapper::none;
+        const proto::Wrapper wrapper = output_.empty() ? proto::Wrapper::tlv : prepare_record_output(output_);
         LiveView view(for_person);
         json::object report = service_.wait_for("Enroll",
                                                 {{"subject", id_},
                                                  {"hand", hand_},
                                                  {"replace", replace_},
                                                  {"threshold", proto::or_null(threshold_)},
-                                                 {"wrap", bare ? "none" : "tlv"},
+                                                 {"wrap", name_of(wrapper)},
                                                  {"impaired_fingers", imaging::names_of(impaired_)}},
                                                 timeout_ms_, view);
         view.show({});

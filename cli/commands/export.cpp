@@ -15,7 +15,7 @@ public:
         add_id_argument(app, id_);
         app.add_flag("--all")->description("Export every subject, as it does without an ID")->excludes("ID");
         app.add_option("-o,--output", output_,
-                       "The record, .bir (CBEFF) or .hnd (bare); for all subjects, a new folder")
+                       std::string("The record: ") + record_extensions + ". For all subjects, a new folder")
             ->type_name("FILE")
             ->required();
         service_.declare(app);
@@ -34,8 +34,8 @@ public:
 
 private:
     [[nodiscard]] Outcome export_one(const std::string& id, const std::filesystem::path& file) const {
-        const bool bare = prepare_record_output(file) == proto::Wrapper::none;
-        json::object reply = service_.ask("Export", {{"subject", id}, {"wrap", bare ? "none" : "tlv"}});
+        json::object reply =
+            service_.ask("Export", {{"subject", id}, {"wrap", name_of(prepare_record_output(file))}});
         drivers::write_file(file, take_record(reply));
         reply["output"] = file.string();
         return {.report = reply,

@@ -12,6 +12,18 @@
 namespace handspan::cli {
 namespace {
 
+/// The service would not store vascular blocks, so they need not count against its limit.
+drivers::Bytes importable_record(const std::filesystem::path& file) {
+    drivers::Bytes record =
+        proto::without_vascular_blocks(drivers::read_file(file, proto::max_record_file_size));
+    std::ignore = templates_in_file(record, file);
+    if (record.size() > proto::varlink::max_import_size) {
+        throw drivers::FileError(
+            file, "the record is larger than the limit of 512 KiB. Give one with fewer views or blocks.");
+    }
+    return record;
+}
+
 class ImportCommand : public Command {
 public:
     void declare(CLI::App& app) override {
@@ -25,7 +37,8 @@ public:
         add_threshold_flag(app, threshold_, "A threshold of the subjects' own");
         service_.declare(app);
         app.footer(
-            "Takes any vendor's ISO/IEC 19794-10 records. Importing a folder again skips what is already "
+            "Takes any vendor's ISO/IEC 19794-10 records, and leaves vascular images out. Importing a folder "
+            "again skips what is already "
             "there.\n\n"
             "Examples:\n  handspan import alice alice.bir\n  handspan import subjects/");
     }
@@ -49,8 +62,7 @@ public:
 
 private:
     [[nodiscard]] Outcome import_one(const ExportedSubject& subject) const {
-        const drivers::Bytes record = drivers::read_file(subject.file, proto::varlink::max_import_size);
-        std::ignore = templates_in_file(record, subject.file);
+        const drivers::Bytes record = importable_record(subject.file);
         if (const std::string complaint = complaint_about_id(subject.id); !complaint.empty()) {
             throw drivers::FileError(subject.file, complaint + ". Import it under another.");
         }
@@ -73,7 +85,7 @@ private:
             throw;
         }
         json::object stored = service_.ask("Export", {{"subject", subject.id}, {"wrap", "none"}});
-        const drivers::Bytes record = drivers::read_file(subject.file, proto::varlink::max_import_size);
+        const drivers::Bytes record = importable_record(subject.file);
         const json::value details = stored.at("details");
         const std::optional<double> threshold = threshold_ ? threshold_ : subject.threshold;
         if (take_record(stored) != rewrapped(record, proto::Wrapper::none) ||

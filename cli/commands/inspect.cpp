@@ -1,6 +1,8 @@
 #include <unistd.h>
 
-#include "cli/command.h"
+#include "cli/interchange/extract.h"
+#include "cli/interchange/signature_check.h"
+#include "cli/record_output.h"
 #include "cli/show/record_report.h"
 #include "cli/show/silhouette_file.h"
 #include "cli/show/terminal.h"
@@ -24,27 +26,15 @@ const proto::View* nth_view(const proto::RecordFile& file, std::size_t number) {
     return nullptr;
 }
 
-void extract(const proto::RecordFile& file, const std::filesystem::path& folder) {
-    drivers::make_private_folder(folder);
-    int blocks = 0;
-    for (const auto& block : file.blocks) {
-        drivers::write_file(folder / ("block-" + std::to_string(++blocks) + (block.hand ? ".hnd" : ".bin")),
-                            block.data);
+std::string verdict_on(const proto::RecordFile& file) {
+    const auto is_read = [](const auto& block) { return block.hand || block.vascular; };
+    if (file.violations.empty()) {
+        return std::ranges::all_of(file.blocks, is_read)
+                   ? "It conforms.\n"
+                   : "No violation was found, but blocks of other kinds are only named.\n";
     }
-    for (std::size_t number = 1; nth_view(file, number) != nullptr; ++number) {
-        const proto::View* view = nth_view(file, number);
-        if (!view->extended_data.empty()) {
-            drivers::write_file(folder / ("view-" + std::to_string(number) + "-extended.bin"),
-                                view->extended_data);
-        }
-    }
-}
-
-std::string verdict_on(const proto::Violations& violations) {
-    std::string text = violations.empty()
-                           ? "It conforms.\n"
-                           : "It does not conform: " + counted(violations.size(), "violation") + ".\n";
-    for (const auto& [clause, offset, message] : violations) {
+    std::string text = "It does not conform: " + counted(file.violations.size(), "violation") + ".\n";
+    for (const auto& [clause, offset, message] : file.violations) {
         text += row(clause, "at byte " + std::to_string(offset) + ": " + proto::printable(message));
     }
     return text;
@@ -53,31 +43,46 @@ std::string verdict_on(const proto::Violations& violations) {
 class InspectCommand : public Command {
 public:
     void declare(CLI::App& app) override {
-        app.add_option("FILE", path_, "A record, bare or in CBEFF")->type_name("")->required();
+        app.add_option("FILE", path_, "A hand or vascular record, bare or in CBEFF")
+            ->type_name("")
+            ->required();
         app.add_option("--draw", picture_, "Picture the silhouette and its start point: .png or .svg")
             ->type_name("OUT");
         app.add_option("--view", view_, "The view to draw (default: 1)")->check(CLI::Range(1, 65535));
-        app.add_option("--extract", folder_, "Write each block and all extended data to a folder")
+        app.add_option("--extract", folder_,
+                       "Write each block, each image as PNG, and all extended data to a folder")
             ->type_name("DIR");
+        signature_.declare(app);
         app.footer(
-            "Exits with 1 if the record does not conform.\n\nExample:\n  handspan inspect hand.bir --draw "
-            "hand.svg");
+            "Exits with 1 if the record does not conform, or its signature fails.\n\nExamples:\n  handspan "
+            "inspect hand.bir --draw "
+            "hand.svg\n  handspan inspect hand.bir --key kiosk.pem --nonce \"$nonce\" --live");
     }
 
     Outcome run(bool for_person) override {
         const drivers::Bytes bytes = drivers::read_file(path_, proto::max_record_file_size);
-        const auto file = proto::read_record_file(bytes);
-        if (!file) {
-            throw drivers::FileError(
-                path_, std::string(bytes.empty() ? "the file is empty" : "this is not a record") +
-                           ". Give an ISO/IEC 19794-10 record, bare or in CBEFF TLV; "
-                           "handspan encode makes one from an image.");
+        proto::RecordFile file = record_in(bytes, path_);
+        if (folder_) {
+            drivers::make_private_folder(*folder_);
+            extract_blocks(file, *folder_);
         }
-        Outcome outcome = {.verdict = file->violations.empty() ? Verdict::yes : Verdict::no,
-                           .report = report_of(*file)};
+        check_pixels(file,
+                     [&](int number, const proto::VascularImage& image, const drivers::Samples& samples) {
+                         if (folder_) {
+                             extract_image(number, image, samples, *folder_);
+                         }
+                     });
+        Outcome outcome = {.verdict = file.violations.empty() ? Verdict::yes : Verdict::no,
+                           .report = report_of(file)};
         outcome.text = proto::printable(path_) + ": " + text_of_record(outcome.report);
+        draw(nth_view(file, view_), for_person, outcome);
+        outcome.text += verdict_on(file);
+        signature_.judge(bytes, outcome);
+        return outcome;
+    }
 
-        const proto::View* view = nth_view(*file, view_);
+private:
+    void draw(const proto::View* view, bool for_person, Outcome& outcome) const {
         if (view != nullptr && !view->silhouette.empty()) {
             if (picture_) {
                 write_silhouette(*picture_, *view);
@@ -88,17 +93,14 @@ public:
             }
         } else if (picture_) {
             outcome.complaint =
-                "Nothing was drawn: the record has no readable view " + std::to_string(view_) + ".";
-            outcome.verdict = file->violations.empty() ? Verdict::bad_input : Verdict::no;
+                "Nothing was drawn: the record has no readable view " + std::to_string(view_) + "." +
+                (outcome.report.at("images").as_array().empty() ? ""
+                                                                : " --extract writes its vascular images.");
+            outcome.verdict = outcome.verdict == Verdict::yes ? Verdict::bad_input : Verdict::no;
         }
-        if (folder_) {
-            extract(*file, *folder_);
-        }
-        outcome.text += verdict_on(file->violations);
-        return outcome;
     }
 
-private:
+    SignatureCheck signature_;
     std::string path_;
     std::optional<std::string> picture_;
     std::optional<std::string> folder_;

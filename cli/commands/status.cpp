@@ -1,5 +1,6 @@
 #include "cli/service_call.h"
 #include "cli/show/text.h"
+#include "drivers/file.h"
 
 namespace handspan::cli {
 namespace {
@@ -12,15 +13,30 @@ std::string control_text(const json::value& control) {
     return text;
 }
 
+void write_signing_key(const json::object& status, const std::string& file) {
+    const std::string key = proto::text_at(status, "signing_key");
+    if (key.empty()) {
+        throw proto::varlink::reader_error("StoreFailed",
+                                           "The service has no signing key. Its log says why.");
+    }
+    drivers::write_file(file, key);
+}
+
 class StatusCommand : public Command {
 public:
     void declare(CLI::App& app) override {
         service_.declare(app);
+        app.add_option("--write-key", key_file_,
+                       "Write the public key that checks this kiosk's signatures, in PEM")
+            ->type_name("FILE");
         app.footer("Exits with 3 unless the camera is ready.\n\nExample:\n  handspan status --json");
     }
 
     Outcome run(bool /*for_person*/) override {
         const json::object status = service_.ask("Status");
+        if (key_file_) {
+            write_signing_key(status, *key_file_);
+        }
         const json::object& camera = status.at("camera").as_object();
         std::string text = "handspand " + plain(status.at("version")) +
                            (status.at("busy") == true ? ", busy" : ", idle") +
@@ -52,6 +68,7 @@ public:
 
 private:
     ServiceCall service_;
+    std::optional<std::string> key_file_;
 };
 
 }  // namespace

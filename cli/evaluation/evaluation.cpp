@@ -12,7 +12,7 @@ namespace handspan::cli {
 namespace {
 
 constexpr std::size_t pairs_named = 5;
-constexpr std::size_t record_start_size = 64;
+constexpr std::size_t record_start_size = 8192;
 
 struct LabelledSample {
     const ManifestRow* row;

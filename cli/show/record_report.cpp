@@ -4,14 +4,13 @@
 #include <cmath>
 
 #include "cli/show/text.h"
+#include "cli/show/vascular_report.h"
 #include "proto/text.h"
 
 namespace handspan::cli {
 namespace {
 
 using proto::or_null;
-
-constexpr std::string_view hand_format_name = "ISO/IEC 19794-10";
 
 json::value measurement(std::optional<double> value) {
     if (value && std::isinf(*value)) {
@@ -69,19 +68,49 @@ json::object header_report(const proto::CbeffHeader& header) {
         report["subtype"] = *header.subtype;
     }
     if (header.created) {
-        report["created"] = in_utc(*header.created);
+        report["created"] = proto::iso_time(*header.created);
     }
     if (header.creator) {
         report["creator"] = *header.creator;
     }
     if (header.validity) {
-        report["valid_from"] = in_utc(header.validity->from).substr(0, 10);
-        report["valid_until"] = in_utc(header.validity->until).substr(0, 10);
+        report["valid_from"] = proto::iso_time(header.validity->from).substr(0, 10);
+        report["valid_until"] = proto::iso_time(header.validity->until).substr(0, 10);
     }
     if (header.product) {
         report["product"] = id(*header.product);
     }
+    if (header.encrypted) {
+        report["encrypted"] = true;
+    }
+    for (const proto::ForeignField& field : header.foreign) {
+        report.emplace("other_fields", json::array()).first->value().as_array().emplace_back(field.path);
+    }
     return report;
+}
+
+json::object block_report(const proto::RecordFile::Block& block) {
+    json::object report = {{"format", format_name(block)},
+                           {"bytes", block.data.size()},
+                           {"validated", block.hand || block.vascular}};
+    if (block.header) {
+        const json::object header = header_report(*block.header);
+        report.insert(header.begin(), header.end());
+    }
+    if (block.vascular && block.vascular->edition == proto::Edition::of_2007) {
+        report["device_id"] = block.vascular->device_id;
+    }
+    return report;
+}
+
+/// That of the hand block, or else of the vascular one.
+std::string leading_format(const proto::RecordFile& file) {
+    using Block = proto::RecordFile::Block;
+    const auto rank = [](const Block& block) { return (block.hand ? 2 : 0) + (block.vascular ? 1 : 0); };
+    const auto leader = std::ranges::max_element(file.blocks, {}, rank);
+    const bool is_named =
+        leader != file.blocks.end() && (rank(*leader) > 0 || file.wrapper == proto::Wrapper::none);
+    return is_named ? format_name(*leader) : "CBEFF";
 }
 
 /// A list as "a, b" and an object as "x 1, y 2".
@@ -118,35 +147,36 @@ std::string rows_of(const json::value& fields) {
 json::object report_of(const proto::RecordFile& file) {
     json::array blocks;
     json::array views;
+    json::array images;
     for (const auto& block : file.blocks) {
-        json::object report = {{"format", block.hand ? hand_format_name : "unknown"},
-                               {"bytes", block.data.size()}};
-        if (block.header) {
-            const json::object header = header_report(*block.header);
-            report.insert(header.begin(), header.end());
-        }
-        blocks.push_back(std::move(report));
+        blocks.push_back(block_report(block));
         if (block.hand) {
             std::ranges::transform(block.hand->views, std::back_inserter(views), view_report);
+        } else if (block.vascular) {
+            for (const proto::VascularImage& image : block.vascular->images) {
+                images.push_back(report_of(image, block.vascular->edition));
+            }
         }
     }
     json::array violations;
     for (const auto& [clause, offset, message] : file.violations) {
         violations.push_back({{"clause", clause}, {"offset", offset}, {"message", message}});
     }
-    const bool has_hand =
-        std::ranges::any_of(file.blocks, [](const auto& block) { return block.hand.has_value(); });
-    return {{"format", has_hand ? hand_format_name : "CBEFF"},
-            {"wrapper", file.wrapper == proto::Wrapper::tlv ? "tlv" : "none"},
-            {"blocks", std::move(blocks)},
-            {"views", std::move(views)},
-            {"violations", std::move(violations)}};
+    return {{"format", leading_format(file)}, {"wrapper", name_of(file.wrapper)},
+            {"blocks", std::move(blocks)},    {"views", std::move(views)},
+            {"images", std::move(images)},    {"violations", std::move(violations)}};
+}
+
+std::string heading_of_record(const json::object& report) {
+    const json::value& wrapper = report.at("wrapper");
+    const char* cbeff = wrapper == "tlv" ? ", in a CBEFF TLV wrapper\n" : ", in a CBEFF XML wrapper\n";
+    return plain(report.at("format")) + (wrapper == "none" ? ", bare\n" : cbeff);
 }
 
 std::string text_of_record(const json::object& report) {
-    const bool wrapped = report.at("wrapper") != "none";
-    std::string text = plain(report.at("format")) + (wrapped ? ", in a CBEFF TLV wrapper\n" : ", bare\n");
-    for (const auto& [key, heading] : {std::pair{"blocks", "Block "}, std::pair{"views", "View "}}) {
+    std::string text = heading_of_record(report);
+    for (const auto& [key, heading] :
+         {std::pair{"blocks", "Block "}, {"views", "View "}, {"images", "Image "}}) {
         int number = 0;
         for (const json::value& part : report.at(key).as_array()) {
             text += heading + std::to_string(++number) + "\n" + rows_of(part);

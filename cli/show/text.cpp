@@ -1,8 +1,5 @@
 #include "cli/show/text.h"
 
-#include <array>
-#include <ctime>
-
 #include "proto/text.h"
 
 namespace handspan::cli {
@@ -37,15 +34,8 @@ std::string padded(const std::string& text, int width) {
     return width < 0 ? spaces + text : text + spaces;
 }
 
-std::string in_utc(std::chrono::sys_seconds time) {
-    const std::time_t seconds = time.time_since_epoch().count();
-    std::tm fields{};
-    std::array<char, 32> text{};
-    return {text.data(), std::strftime(text.data(), text.size(), "%FT%TZ", ::gmtime_r(&seconds, &fields))};
-}
-
 std::string in_utc(const json::value& seconds_since_1970) {
-    return in_utc(std::chrono::sys_seconds(std::chrono::seconds(seconds_since_1970.as_int64())));
+    return proto::iso_time(std::chrono::sys_seconds(std::chrono::seconds(seconds_since_1970.as_int64())));
 }
 
 std::string counted(std::size_t count, const std::string& noun) {

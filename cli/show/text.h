@@ -1,7 +1,5 @@
 #pragma once
 
-#include <chrono>
-
 #include "proto/json.h"
 
 namespace handspan::cli {
@@ -18,7 +16,6 @@ std::string wrapped(std::string_view text, std::size_t indent = 0, std::size_t w
 /// With spaces after it, or before it if `width` is negative.
 std::string padded(const std::string& text, int width);
 
-std::string in_utc(std::chrono::sys_seconds time);
 std::string in_utc(const json::value& seconds_since_1970);
 
 /// Such as "1 view" and "2 views".

@@ -9,7 +9,8 @@ Turn::Options turn_options(const config::Settings& settings, const Parameters& p
                              .steady_frames = settings.steady_frames,
                              .with_outline = parameters.flag("outline").value_or(false),
                              .with_picture = parameters.flag("picture").value_or(false),
-                             .lift_first = parameters.flag("lift_first").value_or(false)};
+                             .lift_first = parameters.flag("lift_first").value_or(false),
+                             .keeps_frame = parameters.flag("vascular").value_or(false)};
     options.reader.impaired = parameters.subset("impaired_fingers", imaging::finger_names).value_or(0);
     check_enough_fingers(options.reader);
     return options;
@@ -42,8 +43,8 @@ json::object report_of(const Calibrations::Standing& standing) {
 }
 
 proto::Wrapper wrapper_in(const Parameters& parameters) {
-    return parameters.choice<proto::Wrapper>("wrap",
-                                             {{"tlv", proto::Wrapper::tlv}, {"none", proto::Wrapper::none}});
+    return parameters.choice<proto::Wrapper>(
+        "wrap", {{"tlv", proto::Wrapper::tlv}, {"xml", proto::Wrapper::xml}, {"none", proto::Wrapper::none}});
 }
 
 std::string subject_in(const Parameters& parameters) {

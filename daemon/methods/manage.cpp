@@ -84,7 +84,8 @@ void import_record(Service& service, const CallPointer& call) {
         if (!record || record->size() > varlink::max_import_size) {
             Parameters::refuse("record");
         }
-        return reply_to_enrolment(registry.enroll({id, std::move(*record), threshold, replace}), registry);
+        return reply_to_enrolment(
+            registry.enroll({id, proto::without_vascular_blocks(*record), threshold, replace}), registry);
     });
 }
 

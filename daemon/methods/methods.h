@@ -2,7 +2,7 @@
 
 #include "daemon/service.h"
 #include "daemon/socket/parameters.h"
-#include "proto/record/record_file.h"
+#include "proto/record/rewrap.h"
 
 // The methods of org.handspan.reader. Each answers its call, now or later, or throws.
 namespace handspan::daemon::methods {
@@ -25,7 +25,7 @@ void check_store(Service& service, const CallPointer& call);
 
 // What several of them share.
 
-/// Reads `outline`, `picture`, `lift_first` and `impaired_fingers`.
+/// Reads `outline`, `picture`, `lift_first`, `vascular` and `impaired_fingers`.
 Turn::Options turn_options(const config::Settings& settings, const Parameters& parameters);
 std::chrono::milliseconds timeout_in(const Parameters& parameters, std::chrono::milliseconds usual);
 /// Throws TooFewFingers.

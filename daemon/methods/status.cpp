@@ -40,7 +40,9 @@ void status(Service& service, const CallPointer& call) {
                    {"simd", proto::simd_target()},
                    {"side", name_of(service.settings.reader.side)},
                    {"ppcm", proto::or_null(ppcm)},
-                   {"fingers", imaging::names_of(service.settings.reader.imaged)}}});
+                   {"fingers", imaging::names_of(service.settings.reader.imaged)},
+                   {"vascular", service.settings.vascular.illumination != 0 && calibration.reader != nullptr},
+                   {"signing_key", proto::or_null(service.kiosk_key.public_pem())}}});
 }
 
 }  // namespace handspan::daemon::methods

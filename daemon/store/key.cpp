@@ -11,35 +11,34 @@ namespace handspan::daemon {
 namespace {
 
 constexpr std::string_view key_prefix = "handspan-key-1:";
-constexpr std::size_t max_key_file_size = 1024;
 constexpr std::size_t nonce_size = crypto_aead_xchacha20poly1305_ietf_NPUBBYTES;
 constexpr std::size_t tag_size = crypto_aead_xchacha20poly1305_ietf_ABYTES;
 constexpr std::size_t padding_block = 512;
 
-const std::uint8_t* bytes_of(std::string_view text) {
-    return reinterpret_cast<const std::uint8_t*>(text.data());
-}
-
 }  // namespace
 
-Key::Key(const std::filesystem::path& state, bool may_create) : path_(state / file_name) {
+std::filesystem::path secret_file(const std::filesystem::path& state, const char* name) {
     namespace fs = std::filesystem;
+    if (const char* credentials = ::secure_getenv("CREDENTIALS_DIRECTORY");
+        credentials != nullptr && drivers::is_there(fs::path(credentials) / name)) {
+        return fs::path(credentials) / name;
+    }
+    // A copy from a backup may have come back readable.
+    std::error_code absent_or_not_ours;
+    fs::permissions(state / name, fs::perms::group_all | fs::perms::others_all, fs::perm_options::remove,
+                    absent_or_not_ours);
+    return state / name;
+}
+
+Key::Key(const std::filesystem::path& state, bool may_create) : path_(secret_file(state, file_name)) {
     if (sodium_init() < 0) {
         throw StoreError(path_,
                          "libsodium cannot start. Check that the system has a source of random numbers.");
     }
-    if (const char* credentials = ::secure_getenv("CREDENTIALS_DIRECTORY");
-        credentials != nullptr && drivers::is_there(fs::path(credentials) / file_name)) {
-        path_ = fs::path(credentials) / file_name;
-    } else if (drivers::is_there(path_)) {
-        // A copy from a backup may have come back readable.
-        std::error_code not_ours;
-        fs::permissions(path_, fs::perms::group_all | fs::perms::others_all, fs::perm_options::remove,
-                        not_ours);
-    } else if (may_create) {
+    if (!drivers::is_there(path_) && may_create) {
         randombytes_buf(secret_.data(), secret_.size());
         drivers::write_file(path_, std::string(key_prefix) + proto::to_hex(secret_) + "\n");
-    } else {
+    } else if (!drivers::is_there(path_)) {
         throw StoreError(
             path_,
             "the store's key is missing. Restore this file, or the systemd credential of the same "
@@ -76,8 +75,8 @@ Bytes Key::seal(ByteSpan plain, std::string_view binding) const {
     randombytes_buf(sealed.data(), nonce_size);
     std::ranges::copy(plain, body);
     std::ignore = sodium_pad(nullptr, body, plain.size(), padding_block, padded);
-    crypto_aead_xchacha20poly1305_ietf_encrypt(body, nullptr, body, padded, bytes_of(binding), binding.size(),
-                                               nullptr, sealed.data(), secret_.data());
+    crypto_aead_xchacha20poly1305_ietf_encrypt(body, nullptr, body, padded, proto::bytes_of(binding).data(),
+                                               binding.size(), nullptr, sealed.data(), secret_.data());
     return sealed;
 }
 
@@ -87,9 +86,9 @@ std::optional<Bytes> Key::open(ByteSpan sealed, std::string_view binding) const 
     }
     Bytes plain(sealed.size() - nonce_size - tag_size);
     std::size_t size = 0;
-    if (crypto_aead_xchacha20poly1305_ietf_decrypt(plain.data(), nullptr, nullptr, &sealed[nonce_size],
-                                                   sealed.size() - nonce_size, bytes_of(binding),
-                                                   binding.size(), sealed.data(), secret_.data()) != 0 ||
+    if (crypto_aead_xchacha20poly1305_ietf_decrypt(
+            plain.data(), nullptr, nullptr, &sealed[nonce_size], sealed.size() - nonce_size,
+            proto::bytes_of(binding).data(), binding.size(), sealed.data(), secret_.data()) != 0 ||
         sodium_unpad(&size, plain.data(), plain.size(), padding_block) != 0) {
         return std::nullopt;
     }

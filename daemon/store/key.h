@@ -6,6 +6,11 @@
 
 namespace handspan::daemon {
 
+constexpr std::size_t max_key_file_size = 1024;
+
+/// The systemd credential of this name, or else the file in `state`, which is closed to others.
+std::filesystem::path secret_file(const std::filesystem::path& state, const char* name);
+
 /// The store's secret. It seals with XChaCha20-Poly1305, under a random nonce each time.
 class Key {
 public:

@@ -16,6 +16,7 @@ public:
 struct StoredImage {
     cv::Mat pixels;
     int orientation = 1;  ///< As in EXIF and TIFF.
+    int white = 0;        ///< Where the file states a level of its own.
 };
 
 StoredImage decode_bmp(ByteSpan file);

@@ -7,6 +7,7 @@
 
 #include "drivers/image/decoders.h"
 #include "drivers/image/orientation.h"
+#include "drivers/image/samples.h"
 
 namespace handspan::drivers {
 namespace {
@@ -58,7 +59,8 @@ std::string describe_foreign(ByteSpan file_start) {
 }
 
 /// Cameras put 10 or 12 bits in a 16-bit file, so scale by the bits in use.
-cv::Mat to_eight_bits(const cv::Mat& pixels) {
+cv::Mat to_eight_bits(const StoredImage& stored) {
+    const cv::Mat& pixels = stored.pixels;
     if (pixels.depth() == CV_8U) {
         return pixels;
     }
@@ -66,7 +68,7 @@ cv::Mat to_eight_bits(const cv::Mat& pixels) {
     cv::minMaxIdx(pixels.reshape(1), nullptr, &brightest);
     const int bits = std::max(8, static_cast<int>(std::bit_width(static_cast<unsigned>(brightest))));
     cv::Mat narrow;
-    pixels.convertTo(narrow, CV_8U, 255.0 / ((1 << bits) - 1));
+    pixels.convertTo(narrow, CV_8U, 255.0 / (stored.white > 0 ? stored.white : (1 << bits) - 1));
     return narrow;
 }
 
@@ -92,6 +94,23 @@ cv::Mat without_alpha(const cv::Mat& pixels) {
         }
     }
     return flat;
+}
+
+/// A large file of another kind is refused without reading it all.
+Bytes read_image_file(const std::filesystem::path& path) {
+    const Bytes start = read_file_start(path, signature_size);
+    return decoder_for(start) == nullptr ? start : read_file(path, max_image_file_size);
+}
+
+StoredImage decode_stored(ByteSpan bytes, const std::filesystem::path& source) try {
+    const ByteSpan start = bytes.first(std::min<std::size_t>(bytes.size(), signature_size));
+    const Decoder decode = decoder_for(start);
+    if (decode == nullptr) {
+        throw DecodeError(describe_foreign(start));
+    }
+    return decode(bytes);
+} catch (const DecodeError& error) {
+    throw FileError(source, error.what());
 }
 
 }  // namespace
@@ -137,23 +156,23 @@ std::vector<std::filesystem::path> image_files_in(const std::filesystem::path& f
 }
 
 cv::Mat read_image(const std::filesystem::path& path) {
-    const Bytes start = read_file_start(path, signature_size);
-    // A large file of another kind is refused without reading it all.
-    return decode_image(decoder_for(start) == nullptr ? start : read_file(path, max_image_file_size), path);
+    return decode_image(read_image_file(path), path);
 }
 
 cv::Mat decode_image(ByteSpan bytes, const std::filesystem::path& source) {
-    const ByteSpan start = bytes.first(std::min<std::size_t>(bytes.size(), signature_size));
-    const Decoder decode = decoder_for(start);
-    if (decode == nullptr) {
-        throw FileError(source, describe_foreign(start));
+    const StoredImage stored = decode_stored(bytes, source);
+    return turn_upright(without_alpha(to_eight_bits(stored)), stored.orientation);
+}
+
+Samples read_samples(const std::filesystem::path& path) {
+    const StoredImage stored = decode_stored(read_image_file(path), path);
+    cv::Mat pixels = turn_upright(stored.pixels, stored.orientation);
+    if (pixels.channels() > 1) {
+        cv::cvtColor(pixels, pixels, pixels.channels() == 3 ? cv::COLOR_BGR2RGB : cv::COLOR_BGRA2RGB);
     }
-    try {
-        const StoredImage stored = decode(bytes);
-        return turn_upright(without_alpha(to_eight_bits(stored.pixels)), stored.orientation);
-    } catch (const DecodeError& error) {
-        throw FileError(source, error.what());
-    }
+    const int bits =
+        stored.white > 0 ? static_cast<int>(std::bit_width(static_cast<unsigned>(stored.white))) : 16;
+    return {pixels, pixels.depth() == CV_8U ? 8 : bits};
 }
 
 void write_png(const std::filesystem::path& path, const cv::Mat& image) {

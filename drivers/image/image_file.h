@@ -20,7 +20,7 @@ cv::Mat decode_image(ByteSpan bytes, const std::filesystem::path& source);
 /// Throws FileError if there are none.
 std::vector<std::filesystem::path> image_files_in(const std::filesystem::path& folder);
 
-/// Takes 8-bit grey or BGR.
+/// Takes grey or BGR, of 8 or 16 bits.
 Bytes encode_png(const cv::Mat& image);
 void write_png(const std::filesystem::path& path, const cv::Mat& image);
 

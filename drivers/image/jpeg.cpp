@@ -3,8 +3,9 @@
 #include <turbojpeg.h>
 
 #include <algorithm>
+#include <opencv2/imgproc.hpp>
 
-#include "drivers/image/decoders.h"
+#include "drivers/image/codecs.h"
 #include "drivers/image/orientation.h"
 
 namespace handspan::drivers {
@@ -41,6 +42,21 @@ cv::Mat cmyk_to_bgr(const cv::Mat& cmyk, bool stored_inverted) {
         *out++ = {light(2), light(1), light(0)};
     }
     return bgr;
+}
+
+Bytes jpeg_at_quality(const cv::Mat& pixels, int quality) {
+    const std::unique_ptr<void, int (*)(void*)> handle(tjInitCompress(), tjDestroy);
+    const bool is_grey = pixels.channels() == 1;
+    std::uint8_t* bytes = nullptr;
+    unsigned long size = 0;
+    const int result =
+        tjCompress2(handle.get(), pixels.data, pixels.cols, 0, pixels.rows, is_grey ? TJPF_GRAY : TJPF_RGB,
+                    &bytes, &size, is_grey ? TJSAMP_GRAY : TJSAMP_444, quality, TJFLAG_ACCURATEDCT);
+    const std::unique_ptr<std::uint8_t, void (*)(std::uint8_t*)> owner(bytes, tjFree);
+    if (result != 0) {
+        throw std::invalid_argument(std::string("JPEG cannot hold it: ") + tjGetErrorStr2(handle.get()));
+    }
+    return {bytes, bytes + size};
 }
 
 }  // namespace
@@ -110,6 +126,31 @@ StoredImage decode_jpeg(ByteSpan file) {
         pixels = cmyk_to_bgr(pixels, !find_segment(file, adobe_marker, "Adobe").empty());
     }
     return {pixels, exif_orientation(find_segment(file, exif_marker, {"Exif\0\0", 6}))};
+}
+
+Bytes encode_jpeg(const Samples& samples) {
+    if (samples.bits != 8) {
+        throw std::invalid_argument("JPEG holds 8 bits only");
+    }
+    int too_low = 0;
+    int quality = 100;
+    while (quality - too_low > 1) {
+        const int trial = (too_low + quality) / 2;
+        (jpeg_at_quality(samples.pixels, trial).size() < least_lossy_size(samples) ? too_low : quality) =
+            trial;
+    }
+    return jpeg_at_quality(samples.pixels, quality);
+}
+
+Samples decode_jpeg_samples(ByteSpan bytes) {
+    const JpegDecoder::Header header = JpegDecoder().read_header(bytes);
+    Samples samples =
+        allocate_samples(header.size.width, header.size.height, header.channels, 8, bytes.size());
+    samples.pixels = decode_jpeg(bytes).pixels;
+    if (samples.pixels.channels() == 3) {
+        cv::cvtColor(samples.pixels, samples.pixels, cv::COLOR_BGR2RGB);
+    }
+    return samples;
 }
 
 }  // namespace handspan::drivers

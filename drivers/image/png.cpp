@@ -97,6 +97,32 @@ private:
     png_infop info_;
 };
 
+/// libpng's simple interface would call 16 bits linear light, and viewers would then change the values.
+bool write_png_to(Bytes& bytes, png_structp png, png_infop info, const cv::Mat& image) {
+    if (setjmp(png_jmpbuf(png)) != 0) {  // NOLINT(cert-err52-cpp)
+        return false;
+    }
+    const auto on_write = [](png_structp writer, png_bytep data, std::size_t size) {
+        Bytes& out = *static_cast<Bytes*>(png_get_io_ptr(writer));
+        out.insert(out.end(), data, data + size);
+    };
+    png_set_write_fn(png, &bytes, on_write, [](png_structp) {});
+    png_set_compression_level(png, 3);
+    png_set_IHDR(png, info, image.cols, image.rows, image.depth() == CV_8U ? 8 : 16,
+                 image.channels() == 1 ? PNG_COLOR_TYPE_GRAY : PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
+                 PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    png_write_info(png, info);
+    png_set_bgr(png);
+    if constexpr (std::endian::native == std::endian::little) {
+        png_set_swap(png);
+    }
+    for (int y = 0; y < image.rows; ++y) {
+        png_write_row(png, image.ptr(y));
+    }
+    png_write_end(png, info);
+    return true;
+}
+
 }  // namespace
 
 StoredImage decode_png(ByteSpan file) {
@@ -104,19 +130,14 @@ StoredImage decode_png(ByteSpan file) {
 }
 
 Bytes encode_png(const cv::Mat& image) {
-    png_image png{};
-    png.version = PNG_IMAGE_VERSION;
-    png.width = image.cols;
-    png.height = image.rows;
-    png.format = image.channels() == 1 ? PNG_FORMAT_GRAY : PNG_FORMAT_BGR;
-    png.flags = PNG_IMAGE_FLAG_FAST;
-    png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(png);
-    Bytes bytes(size);
-    if (png_image_write_to_memory(&png, bytes.data(), &size, 0, image.data, static_cast<int>(image.step),
-                                  nullptr) == 0) {
-        throw std::runtime_error(std::string("cannot encode a PNG: ") + png.message);
+    Bytes bytes;
+    png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, nullptr, nullptr);
+    png_infop info = png_create_info_struct(png);
+    const bool is_written = info != nullptr && write_png_to(bytes, png, info, image);
+    png_destroy_write_struct(&png, &info);
+    if (!is_written) {
+        throw std::runtime_error("cannot encode a PNG of this size.");
     }
-    bytes.resize(size);
     return bytes;
 }
 

@@ -69,7 +69,7 @@ cv::Mat read_pnm_samples(PnmCursor& cursor, cv::Size size, int channels, bool bi
         }
         sample = static_cast<std::uint16_t>(std::min(value, white));
     }
-    if (white < 65535) {
+    if (white <= 255) {
         pixels.convertTo(pixels, CV_8U, 255.0 / static_cast<double>(white));
     }
     if (channels == 3) {
@@ -97,8 +97,9 @@ StoredImage decode_pnm(ByteSpan file) {
     }
     cursor.byte();  // One blank ends the header.
     const cv::Size size(static_cast<int>(width), static_cast<int>(height));
-    return {bilevel ? read_pnm_bits(cursor, size, binary)
-                    : read_pnm_samples(cursor, size, kind % 3 == 2 ? 3 : 1, binary, white)};
+    return {.pixels = bilevel ? read_pnm_bits(cursor, size, binary)
+                              : read_pnm_samples(cursor, size, kind % 3 == 2 ? 3 : 1, binary, white),
+            .white = white > 255 && white < 65535 ? static_cast<int>(white) : 0};
 }
 
 }  // namespace handspan::drivers

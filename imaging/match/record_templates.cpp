@@ -111,7 +111,7 @@ Fingers unmeasured_in(const Templates& hands) {
 Templates templates_in(proto::ByteSpan record_file, Fingers left_out) {
     const std::optional<proto::RecordFile> file = proto::read_record_file(record_file);
     if (!file) {
-        throw UnusableRecord("this is not a record. Give an ISO/IEC 19794-10 record, bare or in CBEFF TLV.");
+        throw UnusableRecord("this is not a record. Give an ISO/IEC 19794-10 record, bare or in CBEFF.");
     }
     if (!file->violations.empty()) {
         const proto::Violation& first = file->violations[0];
@@ -124,6 +124,10 @@ Templates templates_in(proto::ByteSpan record_file, Fingers left_out) {
         if (block.hand) {
             views.insert(views.end(), block.hand->views.begin(), block.hand->views.end());
         }
+    }
+    if (views.empty()) {
+        throw UnusableRecord(
+            "it has no hand geometry block, and only those are matched. Give an ISO/IEC 19794-10 record.");
     }
     Templates hands;
     for (const proto::Hand side : {proto::Hand::right, proto::Hand::left}) {

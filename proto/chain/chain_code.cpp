@@ -25,4 +25,28 @@ std::optional<std::vector<Point>> decode_chain(ByteSpan packed, ChainCode code) 
     return points;
 }
 
+std::vector<Point> recoded(std::span<const Point> silhouette, ChainCode code) {
+    const Point start = silhouette.front();
+    std::vector<Point> points = {start};
+    for (std::size_t i = 1; i < silhouette.size(); ++i) {
+        const Point from = points.back();
+        const Point to = silhouette[i];
+        if (code == ChainCode::four_way && from.x != to.x && from.y != to.y) {
+            // The shape is on the left, but 6.4 keeps the chain away from its start.
+            const bool rises = (to.x > from.x) == (to.y > from.y);
+            const Point inner = rises ? Point{from.x, to.y} : Point{to.x, from.y};
+            const Point outer = rises ? Point{to.x, from.y} : Point{from.x, to.y};
+            points.push_back(inner.x == start.x && inner.y >= start.y ? outer : inner);
+        } else if (code == ChainCode::eight_way && i + 2 < silhouette.size()) {
+            const Point next = silhouette[i + 1];
+            const bool turns_right = (to.x - from.x) * (next.y - to.y) < (to.y - from.y) * (next.x - to.x);
+            if (turns_right && std::abs(next.x - from.x) == 1 && std::abs(next.y - from.y) == 1) {
+                continue;
+            }
+        }
+        points.push_back(to);
+    }
+    return points;
+}
+
 }  // namespace handspan::proto

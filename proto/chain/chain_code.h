@@ -57,4 +57,8 @@ std::string simd_target();
 /// Returns nothing if the chain strays further than a Point can hold.
 std::optional<std::vector<Point>> decode_chain(ByteSpan packed, ChainCode code);
 
+/// The same border in the other code, given one that conforms to 6.4. A 4-way chain passes through the pixel
+/// in each inner corner, and an 8-way chain cuts across it.
+std::vector<Point> recoded(std::span<const Point> silhouette, ChainCode code);
+
 }  // namespace handspan::proto

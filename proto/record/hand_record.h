@@ -5,7 +5,7 @@
 
 #include "proto/bytes.h"
 #include "proto/chain/chain_code.h"
-#include "proto/record/violation.h"
+#include "proto/violation.h"
 
 // The hand geometry silhouette record of ISO/IEC 19794-10:2007. Numbers in brackets are its clauses.
 namespace handspan::proto {
@@ -72,7 +72,7 @@ struct HandRecord {
 /// Throws std::invalid_argument, naming the clause, rather than write a record that does not conform.
 Bytes write_hand_record(const HandRecord& record);
 
-/// Reads as much as can be read, and adds every violation. `base` is the block's offset in its file.
-HandRecord read_hand_record(ByteSpan bytes, Violations& violations, std::size_t base = 0);
+/// Reads as much as can be read, and adds every violation.
+HandRecord read_hand_record(ByteSpan bytes, Violations& violations);
 
 }  // namespace handspan::proto

@@ -4,35 +4,12 @@
 #include "proto/record/hand_record.h"
 #include "proto/record/header_fields.h"
 #include "proto/record/presentation.h"
+#include "proto/section.h"
 
 namespace handspan::proto {
 namespace {
 
 using std::to_string;
-
-/// A part of the record that knows its place in the file.
-class Section {
-public:
-    Section(ByteSpan bytes, std::size_t base, Violations& violations)
-        : bytes_(bytes), base_(base), violations_(&violations) {}
-
-    [[nodiscard]] ByteSpan bytes() const { return bytes_; }
-    [[nodiscard]] std::size_t size() const { return bytes_.size(); }
-    [[nodiscard]] std::size_t number(std::size_t at, std::size_t size) const {
-        return big_endian(bytes_.subspan(at, size));
-    }
-    [[nodiscard]] Section part(std::size_t at, std::size_t size) const {
-        return {bytes_.subspan(at, size), base_ + at, *violations_};
-    }
-    void report(const char* clause, std::size_t at, std::string message) const {
-        violations_->push_back({clause, base_ + at, std::move(message)});
-    }
-
-private:
-    ByteSpan bytes_;
-    std::size_t base_;
-    Violations* violations_;
-};
 
 std::vector<Point> read_silhouette(const Section& data, ChainCode code) {
     auto points = decode_chain(data.bytes(), code);
@@ -141,8 +118,8 @@ void check_general_header(const Section& block) {
 
 }  // namespace
 
-HandRecord read_hand_record(ByteSpan bytes, Violations& violations, std::size_t base) {
-    const Section block(bytes, base, violations);
+HandRecord read_hand_record(ByteSpan bytes, Violations& violations) {
+    const Section block(bytes, 0, violations);
     HandRecord record;
     if (block.size() < general_header_size) {
         block.report("7.1", block.size(), "the record ends inside its 15-byte header");

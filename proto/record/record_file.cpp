@@ -1,102 +1,196 @@
 #include "proto/record/record_file.h"
 
-#include <algorithm>
-#include <stdexcept>
+#include "proto/cbeff/tlv.h"
+#include "proto/cbeff/xml.h"
 
 namespace handspan::proto {
 namespace {
 
-constexpr std::uint32_t hand_geometry_type = 0x40;
+constexpr std::array<std::uint8_t, 4> skeleton_format_identifier = {'F', 'S', 'K', 0};
 
 bool has_extended_data(const HandRecord& record) {
     return std::ranges::any_of(record.views, [](const View& view) { return !view.extended_data.empty(); });
 }
 
-/// The TLV format's code for the record's hand; none if it shows both.
-std::optional<std::uint8_t> subtype_of(const HandRecord& record) {
-    const Hand hand = record.views.front().hand;
-    if (std::ranges::any_of(record.views, [=](const View& view) { return view.hand != hand; })) {
-        return std::nullopt;
-    }
-    return hand == Hand::right ? 1 : 2;
+/// The value that all parts share, or else 0.
+template <class Parts, class Projection>
+int common_value(const Parts& parts, Projection value_of) {
+    const auto is_like_first = [&](const auto& part) { return value_of(part) == value_of(parts.front()); };
+    return !parts.empty() && std::ranges::all_of(parts, is_like_first)
+               ? static_cast<int>(value_of(parts.front()))
+               : 0;
 }
 
-bool starts_as_hand_record(ByteSpan bytes) {
-    return bytes.size() >= 4 && std::ranges::equal(bytes.first(4), hand_format_identifier);
+std::optional<std::uint8_t> subtype_from(int code) {
+    return code == 0 ? std::nullopt : std::optional<std::uint8_t>(code);
+}
+
+std::string vein_site_of(const VascularRecord& record) {
+    switch (static_cast<BodyPart>(
+        common_value(record.images, [](const VascularImage& image) { return image.part; }))) {
+        case BodyPart::hand_back:
+            return "BackOfHand";
+        case BodyPart::palm:
+            return "Palm";
+        default:
+            return "";
+    }
 }
 
 /// A damaged identifier is a violation to report, as long as the rest of the header still fits.
-bool has_hand_record_header(ByteSpan bytes) {
-    return bytes.size() >= general_header_size &&
-           std::ranges::equal(bytes.subspan(4, 4), hand_format_version) &&
-           big_endian(bytes.subspan(8, 4)) == bytes.size() && (bytes[0] == 'H' || bytes[1] == 'N');
+bool looks_like(ByteSpan bytes, ByteSpan identifier) {
+    return starts_with(bytes, identifier) ||
+           (bytes.size() >= general_header_size && bytes[4] == '0' && bytes[7] == 0 &&
+            big_endian(bytes.subspan(8, 4)) == bytes.size() &&
+            (bytes[0] == identifier[0] || bytes[1] == identifier[1]));
 }
 
-RecordFile::Block read_wrapped_block(CbeffBlock wrapped, Violations& violations) {
-    RecordFile::Block block = {.header = wrapped.header, .data = std::move(wrapped.data)};
-    const bool declared = wrapped.header.format == hand_geometry_format;
-    if (!declared && !starts_as_hand_record(block.data)) {
-        return block;
+/// XML may name a format's owner in words, and then the block itself tells what it is.
+bool is_of_format(const CbeffBlock& block, Wrapper wrapper, RegistryId format, ByteSpan identifier,
+                  Violation misnamed, Violations& violations) {
+    if (block.header.encrypted || (block.header.format != format && !starts_with(block.data, identifier))) {
+        return false;
     }
-    if (!declared) {
-        violations.push_back(
-            {"5.3", wrapped.data_offset, "a hand record needs format owner 0101 and type 0018"});
+    if (block.header.format != format && (wrapper == Wrapper::tlv || block.header.format.owner != 0)) {
+        violations.push_back(std::move(misnamed));
     }
-    block.hand = read_hand_record(block.data, violations, wrapped.data_offset);
-    if (has_extended_data(*block.hand) && !wrapped.header.product) {
-        violations.push_back(
-            {"7.2.21", wrapped.data_offset, "the record has extended data, but its header names no product"});
+    return true;
+}
+
+/// Offsets count from the block's start.
+RecordFile::Block read_wrapped_block(CbeffBlock wrapped, Wrapper wrapper, Violations& violations) {
+    RecordFile::Block block = {.offset = wrapped.data_offset};
+    if (is_of_format(wrapped, wrapper, hand_geometry_format, hand_format_identifier,
+                     {"5.3", 0, "a hand record needs format owner 0101 and type 0018"}, violations)) {
+        block.hand = read_hand_record(wrapped.data, violations);
+        if (has_extended_data(*block.hand) && !wrapped.header.product) {
+            violations.push_back(
+                {"7.2.21", 0, "the record has extended data, but its header names no product"});
+        }
+    } else if (is_of_format(wrapped, wrapper, vascular_format, vascular_format_identifier,
+                            {"CBEFF", 0, "a vascular record needs format owner 0101 and type 0014"},
+                            violations)) {
+        block.vascular = read_vascular_record(wrapped.data, violations);
+        if (wrapper == Wrapper::tlv) {
+            wrapped.header.vein_site = vein_site_of(*block.vascular);
+        }
     }
+    block.header = std::move(wrapped.header);
+    block.data = std::move(wrapped.data);
     return block;
+}
+
+void read_wrapped(ByteSpan bytes, RecordFile& file) {
+    const bool is_tlv = file.wrapper == Wrapper::tlv;
+    for (CbeffBlock& wrapped : (is_tlv ? read_cbeff_tlv : read_cbeff_xml)(bytes, file.violations)) {
+        Violations inside;
+        file.blocks.push_back(read_wrapped_block(std::move(wrapped), file.wrapper, inside));
+        for (Violation& violation : inside) {
+            // A byte in base64 has no offset of its own.
+            violation.message +=
+                is_tlv ? "" : " (byte " + std::to_string(violation.offset) + " of the block)";
+            violation.offset = file.blocks.back().offset + (is_tlv ? violation.offset : 0);
+            file.violations.push_back(std::move(violation));
+        }
+    }
 }
 
 }  // namespace
 
-Bytes write_record_file(const HandRecord& record, Wrapper wrapper, const Provenance& provenance) {
-    Bytes data = write_hand_record(record);
-    if (wrapper == Wrapper::none) {
-        return data;
-    }
+CbeffBlock block_of(const HandRecord& record, const Provenance& provenance) {
     if (has_extended_data(record) && !provenance.product) {
         throw std::invalid_argument("the record would break clause 7.2.21: extended data needs a product id");
     }
-    const CbeffHeader header = {.biometric_type = hand_geometry_type,
-                                .subtype = subtype_of(record),
-                                .created = provenance.created,
-                                .product = provenance.product,
-                                .format = hand_geometry_format};
-    return write_cbeff_tlv({{header, std::move(data)}});
+    const int hand =
+        common_value(record.views, [](const View& view) { return view.hand == Hand::right ? 1 : 2; });
+    return {{.biometric_type = hand_geometry_type,
+             .subtype = subtype_from(hand),
+             .created = provenance.created,
+             .product = provenance.product,
+             .format = hand_geometry_format},
+            write_hand_record(record)};
+}
+
+CbeffBlock block_of(const VascularRecord& record, const Provenance& provenance) {
+    const int hand = common_value(record.images, [](const VascularImage& image) { return image.hand; });
+    const int finger = common_value(record.images, [](const VascularImage& image) { return image.finger; });
+    return {{.biometric_type = vein_type,
+             .subtype = subtype_from(hand | finger << 2),
+             .created = provenance.created,
+             .product = provenance.product,
+             .format = vascular_format,
+             .vein_site = vein_site_of(record)},
+            write_vascular_record(record)};
+}
+
+Bytes write_blocks(const std::vector<CbeffBlock>& blocks, Wrapper wrapper) {
+    if (wrapper == Wrapper::none && blocks.size() != 1) {
+        throw std::invalid_argument("a bare record holds one block");
+    }
+    Bytes file = wrapper == Wrapper::none
+                     ? blocks[0].data
+                     : (wrapper == Wrapper::tlv ? write_cbeff_tlv : write_cbeff_xml)(blocks, {});
+    if (file.size() > max_record_file_size) {
+        throw std::invalid_argument("the record would be larger than " +
+                                    std::to_string(max_record_file_size >> 20) + " MiB");
+    }
+    return file;
+}
+
+Bytes write_record_file(const HandRecord& record, Wrapper wrapper, const Provenance& provenance) {
+    return wrapper == Wrapper::none ? write_hand_record(record)
+                                    : write_blocks({block_of(record, provenance)}, wrapper);
 }
 
 std::optional<RecordFile> read_record_file(ByteSpan file) {
     RecordFile result;
-    if (is_cbeff_tlv(file)) {
-        result.wrapper = Wrapper::tlv;
-        for (CbeffBlock& block : read_cbeff_tlv(file, result.violations)) {
-            result.blocks.push_back(read_wrapped_block(std::move(block), result.violations));
-        }
-    } else if (starts_as_hand_record(file) || has_hand_record_header(file)) {
-        result.blocks.push_back(
-            {.hand = read_hand_record(file, result.violations), .data = {file.begin(), file.end()}});
+    if (is_cbeff_tlv(file) || is_cbeff_xml(file)) {
+        result.wrapper = is_cbeff_tlv(file) ? Wrapper::tlv : Wrapper::xml;
+        read_wrapped(file, result);
     } else {
-        return std::nullopt;
+        RecordFile::Block& block = result.blocks.emplace_back();
+        if (looks_like(file, hand_format_identifier)) {
+            block.hand = read_hand_record(file, result.violations);
+        } else if (looks_like(file, vascular_format_identifier)) {
+            block.vascular = read_vascular_record(file, result.violations);
+        } else if (!starts_with(file, skeleton_format_identifier)) {
+            return std::nullopt;
+        }
+        append(block.data, file);
     }
     std::ranges::stable_sort(result.violations, {}, &Violation::offset);
     return result;
 }
 
-Bytes rewrapped(const Bytes& file, Wrapper wrapper) {
-    const RecordFile parsed = read_record_file(file).value_or(RecordFile());
-    if (parsed.wrapper == wrapper) {
-        return file;
+std::string format_name(const RecordFile::Block& block) {
+    if (block.hand) {
+        return "ISO/IEC 19794-10";
     }
-    HandRecord record;
-    for (const RecordFile::Block& block : parsed.blocks) {
-        if (block.hand) {
-            record.views.insert(record.views.end(), block.hand->views.begin(), block.hand->views.end());
+    if (block.vascular) {
+        return "ISO/IEC 19794-9:" + std::to_string(static_cast<int>(block.vascular->edition));
+    }
+    const RegistryId format = block.header ? block.header->format : RegistryId();
+    const int type = format.owner == hand_geometry_format.owner ? format.type : 0;
+    const auto has_identifier = [&](std::string_view name) {
+        return as_text(block.data).starts_with(std::string(name) + '\0');
+    };
+    if ((type >= 0x11 && type <= 0x13) || has_identifier("FSK")) {
+        return "ISO/IEC 19794-8";
+    }
+    struct Other {
+        int type;
+        const char* identifier;
+        const char* name;
+    };
+    for (const Other& other : {Other{2, "FMR", "ISO/IEC 19794-2"},
+                               {7, "FIR", "ISO/IEC 19794-4"},
+                               {8, "FAC", "ISO/IEC 19794-5"},
+                               {9, "IIR", "ISO/IEC 19794-6"}}) {
+        if (type == other.type || (format.owner == 0 && has_identifier(other.identifier))) {
+            return other.name;
         }
     }
-    return write_record_file(record, wrapper);
+    return "unknown";
 }
 
 }  // namespace handspan::proto

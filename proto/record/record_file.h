@@ -1,44 +1,49 @@
 #pragma once
 
-#include <optional>
-#include <vector>
-
-#include "proto/record/cbeff.h"
+#include "proto/cbeff/block.h"
 #include "proto/record/hand_record.h"
+#include "proto/vascular/vascular_record.h"
 
-// A record as it is stored or sent: bare, or in a CBEFF wrapper (5.3).
+// A record as it is stored or sent: bare, or in a CBEFF wrapper.
 namespace handspan::proto {
 
 constexpr RegistryId hand_geometry_format = {0x0101, 0x0018};
+constexpr RegistryId vascular_format = {0x0101, 0x0014};
 
-/// Above the largest record: 255 views of 65,535 bytes.
-constexpr std::size_t max_record_file_size = std::size_t{17} << 20;
-
-enum class Wrapper : std::uint8_t { none, tlv };
+/// Holds a raw colour photograph of 30 megapixels, in XML.
+constexpr std::size_t max_record_file_size = std::size_t{128} << 20;
 
 struct Provenance {
     std::optional<std::chrono::sys_seconds> created;
     std::optional<RegistryId> product;  ///< Required when a view has extended data (7.2.21).
 };
 
+// These throw std::invalid_argument rather than write what does not conform.
+
+CbeffBlock block_of(const HandRecord& record, const Provenance& provenance = {});
+CbeffBlock block_of(const VascularRecord& record, const Provenance& provenance = {});
+/// Without a wrapper there is room for one block only.
+Bytes write_blocks(const std::vector<CbeffBlock>& blocks, Wrapper wrapper);
 Bytes write_record_file(const HandRecord& record, Wrapper wrapper, const Provenance& provenance = {});
 
 struct RecordFile {
+    /// A block of another format has neither `hand` nor `vascular`.
     struct Block {
         std::optional<CbeffHeader> header;
-        std::optional<HandRecord> hand;  ///< Empty for a block of another format.
+        std::optional<HandRecord> hand;
+        std::optional<VascularRecord> vascular;
         Bytes data;
+        std::size_t offset = 0;
     };
     Wrapper wrapper = Wrapper::none;
     std::vector<Block> blocks;
-    Violations violations;  ///< In file order.
+    Violations violations;  ///< In file order. Coded pixels are not looked at.
 };
 
 /// Returns nothing if the bytes are no kind of record that we know.
 std::optional<RecordFile> read_record_file(ByteSpan file);
 
-/// A conforming file in another wrapper, or untouched if it has that one. Without a wrapper, it is the views
-/// of all hand blocks. Throws std::invalid_argument if the result would not conform.
-Bytes rewrapped(const Bytes& file, Wrapper wrapper);
+/// The standard that the block follows, or "unknown".
+std::string format_name(const RecordFile::Block& block);
 
 }  // namespace handspan::proto

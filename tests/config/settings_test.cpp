@@ -43,6 +43,11 @@ TEST(SettingsFile, TheShippedOneShowsTheRealDefaults) {
     EXPECT_EQ(shown.fittings.pegs, defaults.fittings.pegs);
     EXPECT_EQ(shown.fittings.mirror, defaults.fittings.mirror);
     EXPECT_EQ(shown.simulation.optics.on_platen({}), defaults.simulation.optics.on_platen({}));
+    EXPECT_EQ(shown.vascular.illumination, defaults.vascular.illumination);
+    EXPECT_EQ(shown.vascular.method, defaults.vascular.method);
+    EXPECT_EQ(shown.vascular.skin_height_mm, defaults.vascular.skin_height_mm);
+    EXPECT_EQ(shown.vascular.edition, defaults.vascular.edition);
+    EXPECT_EQ(shown.vascular.coding, defaults.vascular.coding);
     EXPECT_EQ(shown.audit_entries, defaults.audit_entries);
     EXPECT_EQ(shown.placements, defaults.placements);
     EXPECT_EQ(shown.duplicates, defaults.duplicates);

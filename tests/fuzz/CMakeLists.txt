@@ -4,9 +4,12 @@ set(fuzz_targets
     cbeff
     descriptors
     image
+    interchange
     payloads
     record
     request
+    samples
+    vascular
 )
 
 add_executable(fuzz

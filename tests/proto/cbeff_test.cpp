@@ -1,6 +1,6 @@
-#include "proto/record/record_file.h"
-#include "proto/text.h"
-#include "tests/proto/shapes.h"
+#include "proto/cbeff/tlv.h"
+#include "proto/record/rewrap.h"
+#include "tests/proto/files.h"
 #include "tests/support/scratch.h"
 
 namespace handspan::proto {
@@ -12,15 +12,6 @@ using testing::Field;
 using testing::IsEmpty;
 
 constexpr auto noon = std::chrono::sys_days(2031y / 12 / 24) + 12h + 34min + 56s;
-
-RecordFile parsed(const Bytes& file) {
-    const std::optional<RecordFile> record = read_record_file(file);
-    return record ? *record : throw std::runtime_error("The file is not known as a record.");
-}
-
-Violations violations_in(const Bytes& file) {
-    return parsed(file).violations;
-}
 
 TEST(Cbeff, LaysOutGroupCountHeaderAndBlock) {
     const HandRecord record = {{figure_1a()}};
@@ -60,6 +51,13 @@ TEST(Cbeff, EveryHeaderFieldRoundTripsAndOpensslAgreesWithTheStructure) {
         tests::shell("openssl asn1parse -inform DER -in " + scratch.write("a", {file.begin(), file.end()}));
     EXPECT_EQ(parsed.status, 0) << parsed.err;
     EXPECT_THAT(parsed.out, testing::HasSubstr("l=70000 prim: appl [ 46 ]"));
+}
+
+TEST(Cbeff, ABlockOfAnotherKindKeepsTheWrapperThatNamesIt) {
+    const Bytes file = write_cbeff_tlv({{{.format = {0x0101, 0x0011}}, {1, 2, 3}}});
+    EXPECT_EQ(format_name(parsed(file).blocks.at(0)), "ISO/IEC 19794-8");
+    EXPECT_EQ(rewrapped(rewrapped(file, Wrapper::xml), Wrapper::tlv), file);
+    EXPECT_THROW(rewrapped(file, Wrapper::none), std::invalid_argument);
 }
 
 TEST(Cbeff, AcceptsALoneTemplate) {

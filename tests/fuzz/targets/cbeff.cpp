@@ -1,4 +1,4 @@
-#include "proto/record/cbeff.h"
+#include "proto/cbeff/tlv.h"
 
 #include <algorithm>
 

@@ -1,5 +1,6 @@
 #include "imaging/match/gallery.h"
 #include "imaging/match/score.h"
+#include "proto/record/rewrap.h"
 #include "tests/fuzz/target.h"
 #include "tests/support/records.h"
 

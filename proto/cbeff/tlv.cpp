@@ -1,10 +1,9 @@
-#include "proto/record/cbeff.h"
+#include "proto/cbeff/tlv.h"
 
 #include <algorithm>
 #include <array>
-#include <stdexcept>
 
-#include "proto/record/ber.h"
+#include "proto/cbeff/ber.h"
 #include "proto/text.h"
 
 namespace handspan::proto {
@@ -19,6 +18,7 @@ constexpr std::uint32_t block_template = 0x7F60;
 constexpr std::uint32_t header = 0xA1;
 constexpr std::uint32_t block = 0x5F2E;
 constexpr std::uint32_t constructed_block = 0x7F2E;
+constexpr std::uint32_t security_block = 0x5F3D;
 constexpr std::uint32_t version = 0x80;
 constexpr std::uint32_t biometric_type = 0x81;
 constexpr std::uint32_t subtype = 0x82;
@@ -29,6 +29,10 @@ constexpr std::uint32_t product = 0x86;
 constexpr std::uint32_t format_owner = 0x87;
 constexpr std::uint32_t format_type = 0x88;
 }  // namespace tag
+
+constexpr std::string_view in_header = "A1/";
+/// Stands for the tag of a block that is itself BER.
+constexpr std::string_view constructed_path = "7F2E";
 
 Bytes number_bytes(std::uint64_t value, int size) {
     Bytes out;
@@ -74,6 +78,20 @@ std::optional<chrono::sys_seconds> read_time(ByteSpan bcd) {
     return chrono::sys_days(date) + chrono::seconds(hour * 3600 + minute * 60 + second);
 }
 
+ForeignField foreign_field(std::string_view place, const BerElement& element) {
+    ForeignField field = {Wrapper::tlv, std::string(place) + to_hex(tag_bytes(element.tag))};
+    append_ber(field.content, element.tag, element.value);
+    return field;
+}
+
+void append_foreign(Bytes& out, const CbeffHeader& header, bool of_header) {
+    for (const ForeignField& field : header.foreign) {
+        if (field.home == Wrapper::tlv && field.path.starts_with(in_header) == of_header) {
+            append(out, field.content);
+        }
+    }
+}
+
 Bytes header_bytes(const CbeffHeader& header) {
     Bytes out;
     append_ber(out, tag::version, Bytes{1, 1});
@@ -100,10 +118,11 @@ Bytes header_bytes(const CbeffHeader& header) {
     }
     append_ber(out, tag::format_owner, number_bytes(header.format.owner, 2));
     append_ber(out, tag::format_type, number_bytes(header.format.type, 2));
+    append_foreign(out, header, true);
     return out;
 }
 
-/// Returns whether the field is well formed. Fields that we do not know are skipped.
+/// Returns whether the field is well formed.
 bool read_field(const BerElement& field, CbeffHeader& header) {
     const ByteSpan value = field.value;
     const auto word = [&](std::size_t at) {
@@ -144,6 +163,7 @@ bool read_field(const BerElement& field, CbeffHeader& header) {
             header.format.type = static_cast<std::uint16_t>(big_endian(value));
             return value.size() == 2;
         default:
+            header.foreign.push_back(foreign_field(in_header, field));
             return true;
     }
 }
@@ -179,8 +199,22 @@ void read_template(const BerElement& element, std::vector<CbeffBlock>& blocks, V
             {"CBEFF", element.offset, "a template lacks its header (A1) or its block (5F2E)"});
         return;
     }
-    blocks.push_back(
-        {read_header(*header, violations), {data->value.begin(), data->value.end()}, data->offset});
+    CbeffBlock block = {
+        read_header(*header, violations), {data->value.begin(), data->value.end()}, data->offset};
+    if (data->tag == tag::constructed_block) {
+        block.header.foreign.push_back({Wrapper::tlv, std::string(constructed_path)});
+    }
+    for (const BerElement& part : parts) {
+        if (&part == header || &part == data) {
+            continue;
+        }
+        if (part.tag == tag::header || part.tag == tag::block || part.tag == tag::constructed_block) {
+            violations.push_back({"CBEFF", part.offset, "a template has a second header or block"});
+        } else {
+            block.header.foreign.push_back(foreign_field("", part));
+        }
+    }
+    blocks.push_back(std::move(block));
 }
 
 }  // namespace
@@ -190,16 +224,20 @@ bool is_cbeff_tlv(ByteSpan file) {
            (big_endian(file.first(2)) == tag::group || big_endian(file.first(2)) == tag::block_template);
 }
 
-Bytes write_cbeff_tlv(const std::vector<CbeffBlock>& blocks) {
-    if (blocks.empty() || blocks.size() > max_cbeff_blocks) {
-        throw std::invalid_argument("a CBEFF group holds 1 to 127 blocks");
-    }
+Bytes write_cbeff_tlv(const std::vector<CbeffBlock>& blocks, ByteSpan security_block) {
+    check_block_count(blocks);
     Bytes group;
     append_ber(group, tag::count, number_bytes(blocks.size(), 1));
     for (const CbeffBlock& block : blocks) {
         Bytes parts;
         append_ber(parts, tag::header, header_bytes(block.header));
-        append_ber(parts, tag::block, block.data);
+        const bool constructed =
+            std::ranges::count(block.header.foreign, constructed_path, &ForeignField::path) > 0;
+        append_ber(parts, constructed ? tag::constructed_block : tag::block, block.data);
+        append_foreign(parts, block.header, false);
+        if (&block == &blocks.back() && !security_block.empty()) {
+            append_ber(parts, tag::security_block, security_block);
+        }
         append_ber(group, tag::block_template, parts);
     }
     Bytes out;

@@ -7,7 +7,7 @@
 namespace handspan::proto {
 
 struct Violation {
-    std::string clause;  ///< Of ISO/IEC 19794-10, or "CBEFF" for the wrapper.
+    std::string clause;  ///< Of the block's own standard and edition, or "CBEFF" for the wrapper.
     std::size_t offset;  ///< In bytes from the start of the file.
     std::string message;
 };

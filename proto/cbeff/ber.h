@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "proto/bytes.h"
-#include "proto/record/violation.h"
+#include "proto/violation.h"
 
 // BER tag-length-value elements, as far as CBEFF uses them.
 namespace handspan::proto {
@@ -14,6 +14,7 @@ struct BerElement {
     std::size_t offset = 0;  ///< Of the value, in the file.
 };
 
+Bytes tag_bytes(std::uint32_t tag);
 void append_ber(Bytes& out, std::uint32_t tag, ByteSpan value);
 
 /// The elements inside `parent`. One that overruns it is reported and cut to fit.

@@ -1,4 +1,4 @@
-#include "proto/record/ber.h"
+#include "proto/cbeff/ber.h"
 
 #include <bit>
 #include <string>
@@ -25,8 +25,14 @@ std::size_t tag_size(ByteSpan bytes) {
 
 }  // namespace
 
+Bytes tag_bytes(std::uint32_t tag) {
+    Bytes out;
+    append_big_endian(out, tag, std::max(bytes_needed(tag), 1));
+    return out;
+}
+
 void append_ber(Bytes& out, std::uint32_t tag, ByteSpan value) {
-    append_big_endian(out, tag, bytes_needed(tag));
+    append(out, tag_bytes(tag));
     if (value.size() < 0x80) {
         append_big_endian(out, value.size(), 1);
     } else {

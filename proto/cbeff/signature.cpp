@@ -1,0 +1,160 @@
+#include "proto/cbeff/signature.h"
+
+#include <sodium.h>
+
+#include "proto/cbeff/tlv.h"
+#include "proto/cbeff/xml.h"
+#include "proto/text.h"
+
+namespace handspan::proto {
+namespace {
+
+using namespace std::string_view_literals;
+
+// The security block. Its fixed fields follow the nonce, so that no nonce can pose as them.
+constexpr std::size_t source_size = 8;
+constexpr std::string_view profile_mark = "HSIG010\0"sv;
+constexpr std::size_t fixed_size =
+    1 + source_size + sizeof(PublicKey) + profile_mark.size() + crypto_sign_BYTES;
+
+// What DER puts before the 32 bytes of an Ed25519 key (RFC 8410).
+constexpr std::string_view public_der = "\x30\x2A\x30\x05\x06\x03\x2B\x65\x70\x03\x21\x00"sv;
+constexpr std::string_view private_der = "\x30\x2E\x02\x01\x00\x30\x05\x06\x03\x2B\x65\x70\x04\x22\x04\x20"sv;
+
+void start_sodium() {
+    if (sodium_init() < 0) {
+        throw std::runtime_error(
+            "libsodium cannot start. Check that the system has a source of random numbers.");
+    }
+}
+
+std::string as_pem(const std::string& label, std::string_view der_start, ByteSpan key) {
+    Bytes der(der_start.begin(), der_start.end());
+    append(der, key);
+    return "-----BEGIN " + label + "-----\n" + to_base64(der) + "\n-----END " + label + "-----\n";
+}
+
+Bytes der_in(std::string_view pem, const std::string& label) {
+    const std::string begin = "-----BEGIN " + label + "-----";
+    const std::size_t start = pem.find(begin);
+    const std::string_view rest = start == std::string_view::npos ? "" : pem.substr(start + begin.size());
+    std::string body(rest.substr(0, rest.find('-')));
+    std::erase_if(body, [](unsigned char letter) { return letter <= ' '; });
+    return from_base64(body).value_or(Bytes());
+}
+
+bool is_key(ByteSpan der, std::string_view der_start) {
+    return der.size() == der_start.size() + sizeof(PublicKey) && starts_with(der, bytes_of(der_start));
+}
+
+struct SignedParts {
+    ByteSpan before;
+    Bytes block;  ///< For TLV, it may have more bytes in front.
+
+    [[nodiscard]] Bytes message() const {
+        Bytes all(before.begin(), before.end());
+        all.insert(all.end(), block.begin(), block.end() - crypto_sign_BYTES);
+        return all;
+    }
+};
+
+SignedParts parts_of(ByteSpan file) {
+    if (is_cbeff_tlv(file)) {
+        const ByteSpan end = file.last(std::min(file.size(), fixed_size + max_nonce_size));
+        return {file.first(file.size() - end.size()), {end.begin(), end.end()}};
+    }
+    std::string_view text = as_text(file);
+    const std::size_t start = text.rfind(xml_security_start);
+    if (!text.ends_with(xml_security_end) || start == std::string_view::npos) {
+        return {};
+    }
+    text.remove_suffix(xml_security_end.size());
+    return {file.first(start), from_base64(text.substr(start + xml_security_start.size())).value_or(Bytes())};
+}
+
+}  // namespace
+
+SigningKey::SigningKey() {
+    start_sodium();
+    crypto_sign_keypair(public_.data(), secret_.data());
+}
+
+SigningKey::SigningKey(std::string_view pem) {
+    start_sodium();
+    const Bytes der = der_in(pem, "PRIVATE KEY");
+    if (!is_key(der, private_der)) {
+        throw std::invalid_argument("this is not an Ed25519 private key in PEM");
+    }
+    crypto_sign_seed_keypair(public_.data(), secret_.data(), &der[private_der.size()]);
+}
+
+SigningKey::~SigningKey() {
+    sodium_memzero(secret_.data(), secret_.size());
+}
+
+std::string SigningKey::pem() const {
+    return as_pem("PRIVATE KEY", private_der, std::span(secret_).first(crypto_sign_SEEDBYTES));
+}
+
+Bytes SigningKey::signed_file(const std::vector<CbeffBlock>& blocks, Wrapper wrapper, std::string_view nonce,
+                              std::string_view source) const {
+    if (wrapper == Wrapper::none || nonce.empty() || nonce.size() > max_nonce_size ||
+        source.size() > source_size) {
+        throw std::invalid_argument("a signature needs a CBEFF wrapper and a nonce of 1 to 255 bytes");
+    }
+    Bytes block(nonce.begin(), nonce.end());
+    append_big_endian(block, nonce.size(), 1);
+    append(block, bytes_of(source));
+    block.resize(block.size() + source_size - source.size());
+    append(block, public_);
+    append(block, bytes_of(profile_mark));
+    block.resize(block.size() + crypto_sign_BYTES);
+
+    // Lengths are signed too, so the file is first written with room for the signature.
+    const auto write = wrapper == Wrapper::tlv ? write_cbeff_tlv : write_cbeff_xml;
+    const Bytes draft = write(blocks, block);
+    const Bytes message = parts_of(draft).message();
+    crypto_sign_detached(&block[block.size() - crypto_sign_BYTES], nullptr, message.data(), message.size(),
+                         secret_.data());
+    return write(blocks, block);
+}
+
+std::string pem_of(const PublicKey& key) {
+    return as_pem("PUBLIC KEY", public_der, key);
+}
+
+PublicKey public_key_in(ByteSpan file) {
+    const Bytes der =
+        is_key(file, public_der) ? Bytes(file.begin(), file.end()) : der_in(text_of_file(file), "PUBLIC KEY");
+    if (!is_key(der, public_der)) {
+        throw std::invalid_argument("this is not an Ed25519 public key in PEM");
+    }
+    PublicKey key{};
+    std::ranges::copy(std::span(der).last(key.size()), key.begin());
+    return key;
+}
+
+std::optional<Signature> signature_in(ByteSpan file) {
+    const SignedParts parts = parts_of(file);
+    const ByteSpan block = parts.block;
+    if (block.size() < fixed_size) {
+        return std::nullopt;
+    }
+    const ByteSpan fixed = block.last(fixed_size);
+    const ByteSpan key = fixed.subspan(1 + source_size, sizeof(PublicKey));
+    if (!starts_with(fixed.subspan(1 + source_size + key.size()), bytes_of(profile_mark)) ||
+        fixed[0] > block.size() - fixed_size) {
+        return std::nullopt;
+    }
+    const std::string_view source = as_text(fixed.subspan(1, source_size));
+    Signature signature = {{std::string(as_text(block.last(fixed_size + fixed[0]).first(fixed[0]))),
+                            std::string(source.substr(0, source.find('\0')))}};
+    std::ranges::copy(key, signature.claims.key.begin());
+    start_sodium();
+    const Bytes message = parts.message();
+    signature.is_intact = crypto_sign_verify_detached(fixed.last(crypto_sign_BYTES).data(), message.data(),
+                                                      message.size(), key.data()) == 0;
+    return signature;
+}
+
+}  // namespace handspan::proto

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "proto/cbeff/block.h"
+
+// The XML patron format of CBEFF.
+namespace handspan::proto {
+
+constexpr int max_xml_depth = 16;
+/// Each tag or attribute costs many times its text in memory.
+constexpr std::ptrdiff_t max_xml_tags = 50000;
+
+/// A file with a security block ends in these, with the block's base64 between them.
+constexpr std::string_view xml_security_start = "<SB>";
+constexpr std::string_view xml_security_end = "</SB>\n</BIR>\n";
+
+bool is_cbeff_xml(ByteSpan file);
+
+/// One BIR for the group, and in it one for each block.
+Bytes write_cbeff_xml(const std::vector<CbeffBlock>& blocks, ByteSpan security_block = {});
+
+/// Reads the blocks at any depth, each with the fields that it inherits. Resolves no entities but XML's own.
+std::vector<CbeffBlock> read_cbeff_xml(ByteSpan file, Violations& violations);
+
+}  // namespace handspan::proto
