@@ -133,7 +133,7 @@ TEST_F(Evaluate, CountsPairsAndWritesAPageThatStandsAlone) {
     EXPECT_EQ(report.at("eer"), 0);
     EXPECT_GT(report.at("eer_interval").at(1).to_number<double>(), 0.5);
     EXPECT_THAT(contents(scratch / "page.html"), AllOf(HasSubstr("DET curve"), HasSubstr("&#60;11&#62;"),
-                                                       Not(HasSubstr("<11>")), Not(HasSubstr("http"))));
+                                                       Not(HasSubstr("<11>")), Not(HasSubstr("://"))));
 }
 
 TEST_F(Evaluate, WrongLabelsShowAsErrors) {

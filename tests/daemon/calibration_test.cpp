@@ -359,7 +359,7 @@ TEST_F(Replaying, RunsUnattendedAndWritesAPage) {
     EXPECT_NEAR(raw(result.report, "height"), 245, 2);
     EXPECT_EQ(captured().resolution_ppcm, 45);
     EXPECT_EQ(shell("grep -o 'src=\"data:image/png' " + scratch / "page.html" + " | wc -l").out, "3\n");
-    EXPECT_THAT(contents(scratch / "page.html"), testing::Not(HasSubstr("http")));
+    EXPECT_THAT(contents(scratch / "page.html"), testing::Not(HasSubstr("://")));
 }
 
 TEST_F(Replaying, WhatIsLeftOnThePlatenIsNamed) {
