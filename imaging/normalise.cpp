@@ -63,20 +63,20 @@ Chord last_full_chord(const Outline& outline, const Landmarks& marks, float near
     return best;
 }
 
-/// Sets the pixels whose centres lie inside the polygon.
-void fill(proto::Bitmap& bitmap, const Outline& polygon) {
-    for (int i = 0; i < count_of(polygon); ++i) {
-        Vec left = polygon[i];
-        Vec right = around(polygon, i + 1);
-        if (left.x > right.x) {
-            std::swap(left, right);
+/// The pixels whose centres lie inside the polygon.
+proto::Shape filled(const Outline& polygon, int width) {
+    std::vector<proto::Point> marks;
+    marks.reserve(std::size_t{6} * width);
+    Vec from = polygon.back();
+    for (const Vec to : polygon) {
+        const auto [left, right] = from.x <= to.x ? std::pair(from, to) : std::pair(to, from);
+        const float slope = (right.y - left.y) / std::max(right.x - left.x, 1e-6F);
+        for (int x = cvCeil(left.x), end = cvCeil(right.x); x < end; ++x) {
+            marks.push_back(proto::point_at(x, cvCeil(left.y + slope * (static_cast<float>(x) - left.x))));
         }
-        for (int x = cvCeil(left.x); x < cvCeil(right.x); ++x) {
-            const float share = (static_cast<float>(x) - left.x) / (right.x - left.x);
-            bitmap.flip(x, cvCeil(left.y + (right.y - left.y) * share));
-        }
+        from = to;
     }
-    bitmap.fill_between_marks();
+    return {width, std::move(marks)};
 }
 
 }  // namespace
@@ -121,10 +121,8 @@ Silhouette trace(Outline polygon, float scale, proto::ChainCode code) {
     for (Vec& point : polygon) {
         point += shift;
     }
-    proto::Bitmap bitmap(box.width + 4, box.height + 4);
-    fill(bitmap, polygon);
-
-    Silhouette silhouette = {proto::trace_silhouette(bitmap, static_cast<int>(shift.y), code)};
+    proto::Shape shape = filled(polygon, box.width + 4);
+    Silhouette silhouette = {proto::trace_silhouette(shape, code)};
     if (!silhouette.points.empty()) {
         silhouette.start = (Vec(silhouette.points[0].x, silhouette.points[0].y) - shift) / scale;
     }

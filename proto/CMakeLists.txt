@@ -4,10 +4,10 @@ add_library(handspan_proto STATIC
     cbeff/tlv.cpp
     cbeff/xml.cpp
     cbeff/xml_fields.cpp
-    chain/bitmap.cpp
     chain/chain_code.cpp
     chain/encoder_scalar.cpp
     chain/encoder_simd.cpp
+    chain/shape.cpp
     chain/trace.cpp
     json.cpp
     record/hand_record_reader.cpp

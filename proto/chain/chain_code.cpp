@@ -17,7 +17,7 @@ std::optional<std::vector<Point>> decode_chain(ByteSpan packed, ChainCode code) 
         if (!std::in_range<std::int16_t>(x) || !std::in_range<std::int16_t>(y)) {
             return std::nullopt;
         }
-        points.push_back({static_cast<std::int16_t>(x), static_cast<std::int16_t>(y)});
+        points.push_back(point_at(x, y));
         if (x == 0 && y == 0) {
             break;
         }

@@ -20,6 +20,10 @@ struct Point {
     bool operator==(const Point&) const = default;
 };
 
+constexpr Point point_at(int x, int y) {
+    return {static_cast<std::int16_t>(x), static_cast<std::int16_t>(y)};
+}
+
 /// The values are those of the compression algorithm field (7.2.16).
 enum class ChainCode : std::uint8_t { eight_way = 0, four_way = 1 };
 

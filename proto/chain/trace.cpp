@@ -1,90 +1,120 @@
 #include "proto/chain/trace.h"
 
 #include <algorithm>
-#include <tuple>
+#include <optional>
 
 namespace handspan::proto {
 namespace {
 
-constexpr int dead_end = 8;
+/// Walks from one end of a run to the next, with the shape on its left.
+class BorderWalk {
+public:
+    BorderWalk(const Shape& shape, int column, ChainCode code)
+        : shape_(&shape),
+          reach_(code == ChainCode::eight_way ? 1 : 0),
+          x_(column),
+          end_(shape.column(column).begin) {}
 
-/// The direction in which to leave a pixel, by the 8-way direction of arrival and its neighbourhood.
-using TurnTable = std::array<std::array<std::uint8_t, 512>, 8>;
-
-TurnTable make_turn_table(ChainCode code) {
-    const int stride = 8 / direction_count(code);
-    TurnTable table{};
-    for (int arrival = 0; arrival < 8; ++arrival) {
-        for (unsigned around = 0; around < 512; ++around) {
-            // With the shape on the left, the way on is the first solid neighbour from the right.
-            int leave = dead_end;
-            for (int turn = -2; turn <= 4 && leave == dead_end; turn += stride) {
-                const int direction = (arrival + turn + 8) % 8;
-                const Point step = step_of(direction, ChainCode::eight_way);
-                if ((around >> ((step.x + 1) + 3 * (step.y + 1)) & 1) != 0) {
-                    leave = direction;
-                }
+    /// Without the closing point, unless it is the only one.
+    std::vector<Point> lap() && {
+        const int first_end = end_;
+        border_.reserve(2 * shape_->end_count());
+        border_.push_back(point_at(x_, shape_->row_of(end_)));
+        do {  // NOLINT(*-avoid-do-while)
+            if (end_ % 2 == 0) {
+                go_on<1>();
+            } else {
+                go_on<-1>();
             }
-            table[arrival][around] = static_cast<std::uint8_t>(leave);
+        } while (end_ != first_end);
+        border_.resize(std::max<std::size_t>(border_.size() - 1, 1));
+        return std::move(border_);
+    }
+
+private:
+    /// Along a bottom, `way` is 1 and to the right. Along a top it is -1, and all is the same turned over.
+    template <int way>
+    void go_on() {
+        const auto level = [this](int end) { return way * shape_->row_of(end); };
+        const auto visit = [this](int x, int at_level) { border_.push_back(point_at(x, way * at_level)); };
+        const auto is_in = [](Shape::Column column, int end) {
+            return end >= column.begin && end < column.end;
+        };
+        const int here = level(end_);
+        const Shape::Column ahead = shape_->column(x_ + way);
+        int next = way > 0 ? ahead.begin : ahead.end - 1;
+        while (is_in(ahead, next) && level(next + way) < here - reach_) {
+            next += 2 * way;
+        }
+        const bool touches = is_in(ahead, next) && level(next) <= level(end_ + way) + reach_;
+        for (int up = here + 1; up <= (touches ? level(next) - reach_ : level(end_ + way)); ++up) {
+            visit(x_, up);
+        }
+        if (!touches) {
+            end_ += way;
+            return;
+        }
+        if (level(next) < here) {
+            // On the way down, a lower run of this column may turn the border back.
+            const bool turns_back =
+                is_in(shape_->column(x_), end_ - way) && level(next) <= level(end_ - way) + reach_;
+            for (int down = here - reach_;
+                 down >= (turns_back ? level(end_ - way) + reach_ : level(next) + 1); --down) {
+                visit(x_ + way, down);
+            }
+            if (turns_back) {
+                end_ -= way;
+                visit(x_, level(end_));
+                return;
+            }
+        }
+        x_ += way;
+        end_ = next;
+        visit(x_, level(end_));
+    }
+
+    const Shape* shape_;
+    int reach_;  ///< 1 if pixels that meet at a corner touch.
+    int x_;
+    int end_;
+    std::vector<Point> border_;
+};
+
+/// The column whose lowest run is longest: that run belongs to no speck, and no hole lies below it.
+std::optional<int> surest_column(const Shape& shape) {
+    std::optional<int> surest;
+    int longest = -1;
+    for (int x = 0; x < shape.width(); ++x) {
+        const auto [bottom, end] = shape.column(x);
+        if (bottom < end && shape.row_of(bottom + 1) - shape.row_of(bottom) > longest) {
+            longest = shape.row_of(bottom + 1) - shape.row_of(bottom);
+            surest = x;
         }
     }
-    return table;
-}
-
-/// One lap of the border, without the closing point. Nothing may lie left of `first` in its row.
-std::vector<Point> follow_border(const Bitmap& shape, Point first, ChainCode code) {
-    static const std::array tables = {make_turn_table(ChainCode::eight_way),
-                                      make_turn_table(ChainCode::four_way)};
-    const TurnTable& turns = tables.at(static_cast<std::size_t>(code));
-    // Arriving like this starts the search at the empty left neighbour or just after it.
-    const int pretended_arrival = code == ChainCode::eight_way ? 7 : 6;
-    const int first_direction = turns[pretended_arrival][shape.neighbourhood(first.x, first.y)];
-    if (first_direction == dead_end) {
-        return {first};
-    }
-    std::vector<Point> border;
-    border.reserve(std::size_t{4} * (shape.width() + shape.height()));
-    Point at = first;
-    int direction = first_direction;
-    while (border.empty() || at != first || direction != first_direction) {
-        border.push_back(at);
-        const Point step = step_of(direction, ChainCode::eight_way);
-        at = {static_cast<std::int16_t>(at.x + step.x), static_cast<std::int16_t>(at.y + step.y)};
-        direction = turns[direction][shape.neighbourhood(at.x, at.y)];
-    }
-    return border;
+    return surest;
 }
 
 /// Returns whether a pixel had to be added.
-bool square_corner(Bitmap& shape, Point start) {
-    bool changed = false;
-    for (const auto& [x, y] : {std::pair{start.x - 1, +start.y}, std::pair{start.x - 1, start.y - 1},
-                               std::pair{+start.x, start.y - 1}}) {
-        changed = changed || !shape.at(x, y);
-        shape.set(x, y);
-    }
-    return changed;
+bool square_corner(Shape& shape, Point start) {
+    const std::array added = {shape.add(start.x - 1, start.y), shape.add(start.x - 1, start.y - 1),
+                              shape.add(start.x, start.y - 1)};
+    return std::ranges::count(added, true) > 0;
 }
 
 }  // namespace
 
-std::vector<Point> trace_silhouette(Bitmap& shape, int row, ChainCode code) {
-    for (;;) {
-        Point first = {0, static_cast<std::int16_t>(row)};
-        while (first.x < shape.width() && !shape.at(first.x, row)) {
-            ++first.x;
-        }
-        if (first.x == shape.width()) {
-            return {};
-        }
-        std::vector<Point> border = follow_border(shape, first, code);
-        const auto start = std::ranges::max_element(border, {}, [](Point p) { return std::tuple(p.x, p.y); });
+std::vector<Point> trace_silhouette(Shape& shape, ChainCode code) {
+    const std::optional<int> column = surest_column(shape);
+    while (column) {
+        std::vector<Point> border = BorderWalk(shape, *column, code).lap();
+        const auto start = std::ranges::max_element(border, {}, [](Point p) { return p.x * 65536 + p.y; });
         if (!square_corner(shape, *start)) {
             std::ranges::rotate(border, start);
             border.push_back(border.front());
             return border;
         }
     }
+    return {};
 }
 
 }  // namespace handspan::proto

@@ -1,5 +1,7 @@
 #include "proto/chain/trace.h"
 
+#include <set>
+
 #include "proto/record/presentation.h"
 #include "tests/proto/shapes.h"
 
@@ -9,11 +11,9 @@ namespace {
 constexpr int side = 40;
 
 /// Bars that branch from one another, many of them one pixel thin: spurs, necks, notches and holes.
-Bitmap random_shape() {
-    Bitmap shape(side, side);
+Shape random_shape() {
     const auto thickness = rc::gen::element(0, 0, 0, 1, 5);
     std::vector<std::pair<int, int>> pixels = {{side / 2, side / 2}};
-    shape.set(side / 2, side / 2);
     for (int bars = *rc::gen::inRange(0, 30); bars > 0; --bars) {
         auto [x, y] = *rc::gen::elementOf(pixels);
         const Point step = step_of(*rc::gen::resize(100, rc::gen::inRange(0, 8)), ChainCode::eight_way);
@@ -22,14 +22,17 @@ Bitmap random_shape() {
             for (int i = 0; i < (extra + 1) * (extra + 1); ++i) {
                 pixels.emplace_back(std::clamp(x + i % (extra + 1), 1, side - 1),
                                     std::clamp(y + i / (extra + 1), 1, side - 1));
-                shape.set(pixels.back().first, pixels.back().second);
             }
         }
     }
-    return shape;
+    std::vector<Point> marks;
+    for (const auto& [x, y] : std::set(pixels.begin(), pixels.end())) {
+        marks.insert(marks.end(), {point_at(x, y + 1), point_at(x, y)});
+    }
+    return {side, marks};
 }
 
-int pixel_count(const Bitmap& shape) {
+int pixel_count(const Shape& shape) {
     int count = 0;
     for (int i = 0; i < side * side; ++i) {
         count += int(shape.at(i % side, i / side));
@@ -40,13 +43,17 @@ int pixel_count(const Bitmap& shape) {
 TEST(Trace, AnyShapeGivesAConformingBodyCentricSilhouetteThatRoundTrips) {
     expect_property([] {
         const auto code = *rc::gen::element(ChainCode::eight_way, ChainCode::four_way);
-        Bitmap shape = random_shape();
-        auto silhouette = trace_silhouette(shape, side / 2, code);
+        Shape shape = random_shape();
+        auto silhouette = trace_silhouette(shape, code);
         RC_ASSERT(check_presentation(silhouette).empty());
         const Point start = silhouette.front();
         for (Point& point : silhouette) {
             RC_ASSERT(shape.at(point.x, point.y));
-            RC_ASSERT(shape.neighbourhood(point.x, point.y) != 511U);
+            int solid = 0;
+            for (int i = 0; i < 9; ++i) {
+                solid += int(shape.at(point.x + i % 3 - 1, point.y + i / 3 - 1));
+            }
+            RC_ASSERT(solid < 9);
             point = {int16_t(point.x - start.x), int16_t(point.y - start.y)};
         }
         const HandRecord record = {{{.chain_code = code, .silhouette = silhouette}}};
@@ -58,9 +65,9 @@ TEST(Trace, AnyShapeGivesAConformingBodyCentricSilhouetteThatRoundTrips) {
 
 TEST(Trace, ReachesEveryExtremeOfAShapeAndAddsAtMostThreePixels) {
     expect_property([] {
-        Bitmap shape = random_shape();
+        Shape shape = random_shape();
         const int before = pixel_count(shape);
-        const auto silhouette = trace_silhouette(shape, side / 2, ChainCode::eight_way);
+        const auto silhouette = trace_silhouette(shape, ChainCode::eight_way);
         RC_ASSERT(pixel_count(shape) - before <= 3);
         const auto [left, right] = std::ranges::minmax(silhouette, {}, &Point::x);
         const auto [bottom, top] = std::ranges::minmax(silhouette, {}, &Point::y);
@@ -73,16 +80,17 @@ TEST(Trace, ReachesEveryExtremeOfAShapeAndAddsAtMostThreePixels) {
     });
 }
 
-TEST(Trace, GivesTheCodeOfFigure1a) {
-    Bitmap shape(6, 5);
+TEST(Trace, GivesTheCodeOfFigure1aAndLeavesOutASpeck) {
+    Shape shape(9, {});
+    EXPECT_THAT(trace_silhouette(shape, ChainCode::eight_way), testing::IsEmpty());
+    shape.add(7, 0);
     for (const auto& [row, first] : {std::pair{3, 1}, {2, 2}, {1, 3}}) {
         for (int x = first; x <= 4; ++x) {
-            shape.set(x, row);
+            shape.add(x, row);
         }
     }
-    EXPECT_EQ(trace_silhouette(shape, 2, ChainCode::eight_way),
+    EXPECT_EQ(trace_silhouette(shape, ChainCode::eight_way),
               walk({4, 4, 4, 7, 7, 0, 2, 2}, ChainCode::eight_way, {4, 3}));
-    EXPECT_THAT(trace_silhouette(shape, 4, ChainCode::eight_way), testing::IsEmpty());
 }
 
 }  // namespace
