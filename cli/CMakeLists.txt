@@ -1,53 +1,53 @@
 add_executable(handspan
     batch.cpp
     command.cpp
-    commands/adjust.cpp
-    commands/audit.cpp
-    commands/calibrate.cpp
-    commands/calibrate_lens.cpp
-    commands/calibrate_target.cpp
-    commands/cameras.cpp
-    commands/capture.cpp
-    commands/compare.cpp
-    commands/convert.cpp
-    commands/delete.cpp
-    commands/doctor.cpp
-    commands/encode.cpp
-    commands/enroll.cpp
-    commands/evaluate.cpp
-    commands/export.cpp
-    commands/identify.cpp
-    commands/import.cpp
-    commands/inspect.cpp
-    commands/list.cpp
-    commands/preview.cpp
-    commands/status.cpp
-    commands/verify.cpp
+    commands/reader/calibrate.cpp
+    commands/reader/calibrate_lens.cpp
+    commands/reader/calibrate_target.cpp
+    commands/reader/cameras.cpp
+    commands/reader/capture.cpp
+    commands/reader/doctor.cpp
+    commands/reader/preview.cpp
+    commands/reader/status.cpp
+    commands/records/compare.cpp
+    commands/records/convert.cpp
+    commands/records/encode.cpp
+    commands/records/evaluate.cpp
+    commands/records/inspect.cpp
+    commands/subjects/adjust.cpp
+    commands/subjects/audit.cpp
+    commands/subjects/delete.cpp
+    commands/subjects/enroll.cpp
+    commands/subjects/export.cpp
+    commands/subjects/identify.cpp
+    commands/subjects/import.cpp
+    commands/subjects/list.cpp
+    commands/subjects/verify.cpp
     evaluation/charts.cpp
     evaluation/csv.cpp
     evaluation/evaluation.cpp
     evaluation/manifest.cpp
     evaluation/page.cpp
-    export_folder.cpp
+    interchange/export_folder.cpp
     interchange/extract.cpp
     interchange/pixels.cpp
     interchange/signature_check.cpp
     interchange/vascular_encoder.cpp
     main.cpp
     record_output.cpp
+    reports/calibration_report.cpp
+    reports/camera_report.cpp
+    reports/record_report.cpp
+    reports/vascular_report.cpp
     service_call.cpp
-    show/camera_report.cpp
     show/html.cpp
     show/live_view.cpp
-    show/record_report.cpp
     show/silhouette_file.cpp
     show/terminal.cpp
     show/terminal_picture.cpp
     show/text.cpp
-    show/vascular_report.cpp
     subject_flags.cpp
     technician/board_flags.cpp
-    technician/calibration_report.cpp
     technician/drawing.cpp
 )
 handspan_product(handspan)

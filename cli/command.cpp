@@ -1,7 +1,7 @@
 #include "cli/command.h"
 
 #include "cli/service_call.h"
-#include "imaging/calibration/board.h"
+#include "imaging/calibration/lens/board.h"
 
 namespace handspan::cli {
 namespace {

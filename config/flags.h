@@ -2,7 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "imaging/views.h"
+#include "imaging/results/views.h"
 
 // Flags that both programs take.
 namespace handspan::config {

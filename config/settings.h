@@ -5,7 +5,7 @@
 
 #include "drivers/camera_spec.h"
 #include "imaging/match/score.h"
-#include "imaging/vascular.h"
+#include "imaging/results/vascular.h"
 
 namespace handspan::config {
 

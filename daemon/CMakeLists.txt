@@ -1,13 +1,15 @@
 add_library(handspan_daemon STATIC
-    audited_call.cpp
     calibration/calibration_format.cpp
     calibration/calibrations.cpp
     calibration/guided_run.cpp
     calibration/health.cpp
     calibration/steps.cpp
     calibration/watch.cpp
-    clerk.cpp
-    log.cpp
+    call/audited_call.cpp
+    call/call.cpp
+    call/parameters.cpp
+    call/peer.cpp
+    call/rights.cpp
     methods/calibrate.cpp
     methods/capture.cpp
     methods/check.cpp
@@ -17,32 +19,30 @@ add_library(handspan_daemon STATIC
     methods/preview.cpp
     methods/recognise.cpp
     methods/status.cpp
-    placements.cpp
-    reader.cpp
+    reader/placements.cpp
+    reader/reader.cpp
+    reader/steady_hand.cpp
+    reader/turn.cpp
     reloader.cpp
-    rights.cpp
     run.cpp
     service.cpp
-    socket/call.cpp
     socket/connection.cpp
-    socket/parameters.cpp
-    socket/peer.cpp
     socket/seats.cpp
     socket/server.cpp
     socket/socket_file.cpp
-    steady_hand.cpp
     store/audit_trail.cpp
-    store/database.cpp
-    store/key.cpp
-    store/kiosk_key.cpp
+    store/clerk.cpp
+    store/files/database.cpp
+    store/files/key.cpp
+    store/files/kiosk_key.cpp
+    store/files/store_file.cpp
     store/registry.cpp
     store/shelf.cpp
-    store/store_file.cpp
     store/subjects.cpp
+    system/log.cpp
     system/manager.cpp
     system/watch_keeper.cpp
-    turn.cpp
-    worker.cpp
+    system/worker.cpp
 )
 handspan_product(handspan_daemon)
 target_link_libraries(handspan_daemon

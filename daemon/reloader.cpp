@@ -2,7 +2,7 @@
 
 #include <boost/asio/post.hpp>
 
-#include "daemon/log.h"
+#include "daemon/system/log.h"
 #include "daemon/system/manager.h"
 
 namespace handspan::daemon {

@@ -6,10 +6,10 @@
 #include <iostream>
 #include <opencv2/core/utility.hpp>
 
-#include "daemon/log.h"
 #include "daemon/reloader.h"
 #include "daemon/socket/server.h"
 #include "daemon/socket/socket_file.h"
+#include "daemon/system/log.h"
 #include "daemon/system/manager.h"
 #include "daemon/system/watch_keeper.h"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "daemon/audited_call.h"
+#include "daemon/call/audited_call.h"
 #include "daemon/methods/methods.h"
 #include "proto/varlink/interface.h"
 

@@ -1,10 +1,10 @@
 #pragma once
 
 #include "config/settings.h"
-#include "daemon/clerk.h"
-#include "daemon/reader.h"
-#include "daemon/rights.h"
-#include "daemon/store/kiosk_key.h"
+#include "daemon/call/rights.h"
+#include "daemon/reader/reader.h"
+#include "daemon/store/clerk.h"
+#include "daemon/store/files/kiosk_key.h"
 
 namespace handspan::daemon {
 

@@ -1,16 +1,16 @@
 add_library(handspan_drivers STATIC
     camera_spec.cpp
     file.cpp
-    image/bmp.cpp
+    image/formats/bmp.cpp
+    image/formats/jpeg.cpp
+    image/formats/jpeg_2000.cpp
+    image/formats/jpeg_ls.cpp
+    image/formats/png.cpp
+    image/formats/pnm.cpp
+    image/formats/tiff.cpp
     image/image_file.cpp
-    image/jpeg.cpp
-    image/jpeg_2000.cpp
-    image/jpeg_ls.cpp
     image/orientation.cpp
-    image/png.cpp
-    image/pnm.cpp
     image/samples.cpp
-    image/tiff.cpp
     replay_camera.cpp
     sim/drawn_board.cpp
     sim/drawn_hand.cpp
@@ -18,14 +18,15 @@ add_library(handspan_drivers STATIC
     sim/simulated_camera.cpp
     sim/simulated_reader.cpp
     staged_camera.cpp
+    usb/bus/device.cpp
+    usb/bus/discovery.cpp
+    usb/bus/faults.cpp
     usb/chooser.cpp
-    usb/controls.cpp
-    usb/device.cpp
-    usb/discovery.cpp
     usb/exchange.cpp
-    usb/faults.cpp
-    usb/negotiation.cpp
-    usb/session.cpp
+    usb/session/controls.cpp
+    usb/session/negotiation.cpp
+    usb/session/session.cpp
+    usb/session/video_stream.cpp
     usb/supervisor.cpp
     usb/usb_camera.cpp
     usb/uvc/assembler.cpp
@@ -34,7 +35,6 @@ add_library(handspan_drivers STATIC
     usb/uvc/modes.cpp
     usb/uvc/pixel_format.cpp
     usb/uvc/probe.cpp
-    usb/video_stream.cpp
 )
 handspan_product(handspan_drivers)
 target_link_libraries(handspan_drivers

@@ -1,41 +1,41 @@
 add_library(handspan_imaging STATIC
-    calibration/backdrop.cpp
-    calibration/board.cpp
     calibration/calibrated_reader.cpp
     calibration/checks.cpp
-    calibration/empty_platen.cpp
-    calibration/lens.cpp
-    calibration/lens_views.cpp
-    calibration/mirror.cpp
-    calibration/pegs.cpp
+    calibration/lens/board.cpp
+    calibration/lens/lens.cpp
+    calibration/lens/lens_views.cpp
     calibration/pictures.cpp
-    calibration/platen.cpp
-    explain.cpp
+    calibration/platen/backdrop.cpp
+    calibration/platen/empty_platen.cpp
+    calibration/platen/mirror.cpp
+    calibration/platen/pegs.cpp
+    calibration/platen/platen.cpp
+    frame/reduced.cpp
     match/error_rates.cpp
     match/gallery.cpp
     match/hand_template.cpp
     match/record_templates.cpp
     match/score.cpp
-    normalise.cpp
+    outline/dents.cpp
+    outline/edge.cpp
+    outline/outline.cpp
     pipeline.cpp
     quality.cpp
     refusal.cpp
-    report.cpp
+    results/explain.cpp
+    results/report.cpp
+    results/vascular.cpp
+    results/views.cpp
     segment/close_up.cpp
     segment/cues.cpp
-    segment/edge.cpp
     segment/ground.cpp
-    segment/reduced.cpp
     segment/regions.cpp
     segment/segment.cpp
-    shape/dents.cpp
     shape/hand.cpp
     shape/landmarks.cpp
-    shape/outline.cpp
+    shape/normalise.cpp
     shape/proportions.cpp
     shape/stand_ins.cpp
-    vascular.cpp
-    views.cpp
 )
 handspan_product(handspan_imaging)
 target_link_libraries(handspan_imaging PUBLIC handspan_proto opencv)

@@ -1,7 +1,7 @@
 #include "imaging/pipeline.h"
 
+#include "imaging/outline/edge.h"
 #include "imaging/refusal.h"
-#include "imaging/segment/edge.h"
 #include "imaging/segment/segment.h"
 
 namespace handspan::imaging {

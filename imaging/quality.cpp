@@ -4,7 +4,7 @@
 #include <array>
 #include <numeric>
 
-#include "imaging/segment/edge.h"
+#include "imaging/outline/edge.h"
 
 namespace handspan::imaging {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "imaging/views.h"
+#include "imaging/results/views.h"
 
 namespace handspan::cli {
 

@@ -2,7 +2,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "drivers/image/decoders.h"
+#include "drivers/image/formats/decoders.h"
 
 namespace handspan::cli {
 namespace {

@@ -1,7 +1,7 @@
 #include "cli/interchange/vascular_encoder.h"
 
+#include "cli/reports/vascular_report.h"
 #include "cli/show/text.h"
-#include "cli/show/vascular_report.h"
 
 namespace handspan::cli {
 namespace {

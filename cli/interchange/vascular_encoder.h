@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/interchange/pixels.h"
-#include "imaging/vascular.h"
+#include "imaging/results/vascular.h"
 
 namespace handspan::cli {
 

@@ -5,7 +5,7 @@
 
 #include "cli/record_output.h"
 #include "drivers/image/image_file.h"
-#include "imaging/explain.h"
+#include "imaging/results/explain.h"
 
 namespace handspan::cli {
 namespace {

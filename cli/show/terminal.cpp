@@ -5,7 +5,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "imaging/explain.h"
+#include "imaging/results/explain.h"
 
 namespace handspan::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "imaging/shape/outline.h"
+#include "imaging/outline/outline.h"
 #include "proto/chain/chain_code.h"
 
 namespace handspan::cli {

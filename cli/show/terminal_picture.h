@@ -2,7 +2,7 @@
 
 #include <opencv2/core/mat.hpp>
 
-#include "imaging/shape/outline.h"
+#include "imaging/outline/outline.h"
 
 namespace handspan::cli {
 

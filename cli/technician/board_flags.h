@@ -1,7 +1,7 @@
 #pragma once
 
 #include "cli/command.h"
-#include "imaging/calibration/board.h"
+#include "imaging/calibration/lens/board.h"
 
 namespace handspan::cli {
 

@@ -2,7 +2,7 @@
 
 #include <boost/json/parse.hpp>
 
-#include "daemon/log.h"
+#include "daemon/system/log.h"
 #include "drivers/file.h"
 
 namespace handspan::daemon {

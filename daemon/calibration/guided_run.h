@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "daemon/turn.h"
+#include "daemon/reader/turn.h"
 
 namespace handspan::daemon {
 

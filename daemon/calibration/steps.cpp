@@ -1,7 +1,7 @@
 #include "daemon/calibration/steps.h"
 
 #include "daemon/calibration/watch.h"
-#include "imaging/calibration/lens_views.h"
+#include "imaging/calibration/lens/lens_views.h"
 
 namespace handspan::daemon {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/turn.h"
+#include "daemon/reader/turn.h"
 
 namespace handspan::daemon {
 

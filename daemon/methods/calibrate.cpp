@@ -2,7 +2,7 @@
 #include "daemon/methods/methods.h"
 #include "drivers/image/image_file.h"
 #include "imaging/calibration/pictures.h"
-#include "imaging/report.h"
+#include "imaging/results/report.h"
 #include "proto/varlink/interface.h"
 
 namespace handspan::daemon::methods {

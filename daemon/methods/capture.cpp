@@ -1,6 +1,6 @@
 #include "daemon/methods/methods.h"
 #include "drivers/image/samples.h"
-#include "imaging/report.h"
+#include "imaging/results/report.h"
 #include "proto/text.h"
 
 namespace handspan::daemon::methods {

@@ -1,5 +1,5 @@
 #include "daemon/methods/methods.h"
-#include "daemon/placements.h"
+#include "daemon/reader/placements.h"
 #include "proto/text.h"
 
 namespace handspan::daemon::methods {

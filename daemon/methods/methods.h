@@ -1,7 +1,7 @@
 #pragma once
 
+#include "daemon/call/parameters.h"
 #include "daemon/service.h"
-#include "daemon/socket/parameters.h"
 #include "proto/record/rewrap.h"
 
 // The methods of org.handspan.reader. Each answers its call, now or later, or throws.

@@ -1,5 +1,5 @@
 #include "daemon/methods/methods.h"
-#include "imaging/report.h"
+#include "imaging/results/report.h"
 #include "proto/varlink/interface.h"
 
 namespace handspan::daemon::methods {

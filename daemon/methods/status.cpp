@@ -1,5 +1,5 @@
 #include "daemon/methods/methods.h"
-#include "imaging/report.h"
+#include "imaging/results/report.h"
 
 namespace handspan::daemon::methods {
 namespace {

@@ -6,8 +6,8 @@
 #include <boost/asio/write.hpp>
 #include <future>
 
-#include "daemon/log.h"
 #include "daemon/socket/limits.h"
+#include "daemon/system/log.h"
 
 namespace handspan::daemon {
 

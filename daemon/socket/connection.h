@@ -3,10 +3,10 @@
 #include <boost/asio/local/stream_protocol.hpp>
 #include <boost/asio/steady_timer.hpp>
 
+#include "daemon/call/call.h"
 #include "daemon/socket/backlog.h"
-#include "daemon/socket/call.h"
 #include "daemon/socket/seats.h"
-#include "daemon/worker.h"
+#include "daemon/system/worker.h"
 
 namespace handspan::daemon {
 

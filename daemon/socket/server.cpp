@@ -3,8 +3,8 @@
 #include <fcntl.h>
 #include <sys/resource.h>
 
-#include "daemon/log.h"
 #include "daemon/socket/limits.h"
+#include "daemon/system/log.h"
 
 namespace handspan::daemon {
 namespace {

@@ -3,7 +3,7 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 
-#include "daemon/log.h"
+#include "daemon/system/log.h"
 #include "daemon/system/manager.h"
 #include "drivers/file.h"
 #include "proto/varlink/socket_path.h"

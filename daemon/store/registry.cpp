@@ -1,6 +1,6 @@
 #include "daemon/store/registry.h"
 
-#include "daemon/log.h"
+#include "daemon/system/log.h"
 #include "proto/varlink/message.h"
 
 namespace handspan::daemon {

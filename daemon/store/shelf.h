@@ -1,6 +1,6 @@
 #pragma once
 
-#include "daemon/store/database.h"
+#include "daemon/store/files/database.h"
 
 namespace handspan::daemon {
 

@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "daemon/log.h"
+#include "daemon/system/log.h"
 
 namespace handspan::daemon {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <chrono>
 
+#include "daemon/store/files/store_file.h"
 #include "daemon/store/shelf.h"
-#include "daemon/store/store_file.h"
 #include "imaging/match/record_templates.h"
 
 namespace handspan::daemon {

@@ -1,6 +1,6 @@
 #include "daemon/system/watch_keeper.h"
 
-#include "daemon/log.h"
+#include "daemon/system/log.h"
 #include "daemon/system/manager.h"
 
 namespace handspan::daemon {

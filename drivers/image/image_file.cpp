@@ -5,7 +5,7 @@
 #include <bit>
 #include <opencv2/imgproc.hpp>
 
-#include "drivers/image/decoders.h"
+#include "drivers/image/formats/decoders.h"
 #include "drivers/image/orientation.h"
 #include "drivers/image/samples.h"
 

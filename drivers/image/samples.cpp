@@ -2,7 +2,7 @@
 
 #include <opencv2/core.hpp>
 
-#include "drivers/image/codecs.h"
+#include "drivers/image/formats/codecs.h"
 #include "drivers/image/image_file.h"
 
 namespace handspan::drivers {

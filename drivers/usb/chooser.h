@@ -1,7 +1,7 @@
 #pragma once
 
 #include "drivers/camera_spec.h"
-#include "drivers/usb/faults.h"
+#include "drivers/usb/bus/faults.h"
 
 namespace handspan::drivers::usb {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "drivers/usb/session.h"
+#include "drivers/usb/session/session.h"
 
 namespace handspan::drivers::usb {
 namespace {

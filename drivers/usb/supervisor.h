@@ -1,7 +1,7 @@
 #pragma once
 
+#include "drivers/usb/bus/device.h"
 #include "drivers/usb/chooser.h"
-#include "drivers/usb/device.h"
 #include "drivers/usb/exchange.h"
 #include "drivers/usb/options.h"
 

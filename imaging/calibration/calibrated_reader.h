@@ -1,7 +1,7 @@
 #pragma once
 
-#include "imaging/calibration/backdrop.h"
-#include "imaging/normalise.h"
+#include "imaging/calibration/platen/backdrop.h"
+#include "imaging/shape/normalise.h"
 
 namespace handspan::imaging {
 

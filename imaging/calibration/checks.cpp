@@ -1,6 +1,6 @@
 #include "imaging/calibration/checks.h"
 
-#include "imaging/calibration/lens_views.h"
+#include "imaging/calibration/lens/lens_views.h"
 
 namespace handspan::imaging {
 namespace {

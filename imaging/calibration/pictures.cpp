@@ -3,8 +3,8 @@
 #include <functional>
 #include <opencv2/imgproc.hpp>
 
-#include "imaging/calibration/lens_views.h"
-#include "imaging/explain.h"
+#include "imaging/calibration/lens/lens_views.h"
+#include "imaging/results/explain.h"
 
 namespace handspan::imaging {
 namespace {

@@ -1,6 +1,6 @@
 #include "imaging/match/record_templates.h"
 
-#include "imaging/segment/edge.h"
+#include "imaging/outline/edge.h"
 #include "imaging/shape/landmarks.h"
 #include "proto/record/record_file.h"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <opencv2/imgproc.hpp>
 
-#include "imaging/shape/dents.h"
+#include "imaging/outline/dents.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {

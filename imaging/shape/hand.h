@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "imaging/outline/outline.h"
 #include "imaging/shape/fingers.h"
-#include "imaging/shape/outline.h"
 
 namespace handspan::imaging {
 

@@ -1,7 +1,7 @@
 // Run through scripts/bench, which turns these times into ratios.
 #include <benchmark/benchmark.h>
 
-#include "imaging/views.h"
+#include "imaging/results/views.h"
 #include "proto/record/record_file.h"
 #include "tests/bench/plain_recipe.h"
 #include "tests/support/pictures.h"

@@ -3,8 +3,8 @@
 #include <future>
 #include <iostream>
 
-#include "daemon/log.h"
 #include "daemon/store/registry.h"
+#include "daemon/system/log.h"
 #include "tests/bench/timing.h"
 #include "tests/support/footprint.h"
 #include "tests/support/process.h"

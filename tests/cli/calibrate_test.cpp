@@ -4,7 +4,7 @@
 #include <regex>
 
 #include "drivers/image/image_file.h"
-#include "imaging/calibration/board.h"
+#include "imaging/calibration/lens/board.h"
 #include "tests/support/process.h"
 
 namespace handspan::tests {

@@ -1,4 +1,4 @@
-#include "daemon/steady_hand.h"
+#include "daemon/reader/steady_hand.h"
 
 #include <gtest/gtest.h>
 

@@ -5,7 +5,7 @@
 #include <csignal>
 #include <future>
 
-#include "daemon/worker.h"
+#include "daemon/system/worker.h"
 #include "tests/daemon/calls.h"
 #include "tests/daemon/mailbox.h"
 

@@ -4,7 +4,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "drivers/image/decoders.h"
+#include "drivers/image/formats/decoders.h"
 #include "tests/support/pictures.h"
 #include "tests/support/scratch.h"
 

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "drivers/sim/simulated_camera.h"
-#include "imaging/calibration/lens_views.h"
+#include "imaging/calibration/lens/lens_views.h"
 #include "imaging/match/record_templates.h"
-#include "imaging/views.h"
+#include "imaging/results/views.h"
 #include "proto/record/record_file.h"
 
 namespace handspan::tests {

@@ -2,7 +2,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "imaging/views.h"
+#include "imaging/results/views.h"
 
 namespace handspan::imaging {
 

@@ -6,7 +6,7 @@
 #include "drivers/image/image_file.h"
 #include "imaging/match/error_rates.h"
 #include "imaging/match/score.h"
-#include "imaging/report.h"
+#include "imaging/results/report.h"
 #include "tests/support/real_hands.h"
 
 namespace handspan::imaging {

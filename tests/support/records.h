@@ -1,8 +1,8 @@
 #pragma once
 
 #include "drivers/sim/drawn_hand.h"
+#include "imaging/results/views.h"
 #include "imaging/shape/landmarks.h"
-#include "imaging/views.h"
 #include "proto/record/record_file.h"
 
 // Records of simulated hands, straight from their geometry: many times quicker than through a picture.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "drivers/usb/usb_id.h"
+#include "drivers/usb/bus/usb_id.h"
 #include "drivers/usb/uvc/pixel_format.h"
 
 namespace handspan::drivers::uvc {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "drivers/image/jpeg.h"
+#include "drivers/image/formats/jpeg.h"
 #include "drivers/usb/uvc/pixel_format.h"
 
 namespace handspan::drivers::uvc {

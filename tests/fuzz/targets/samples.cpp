@@ -3,7 +3,7 @@
 
 #include <opencv2/core.hpp>
 
-#include "drivers/image/decoders.h"
+#include "drivers/image/formats/decoders.h"
 #include "tests/fuzz/small_pictures.h"
 #include "tests/fuzz/target.h"
 

@@ -1,0 +1,92 @@
+#include "daemon/call/parameters.h"
+
+#include <algorithm>
+
+namespace handspan::daemon {
+namespace {
+
+template <class Number>
+std::optional<Number> number_between(const json::value* value, std::string_view name, Number least,
+                                     Number most) {
+    if (value == nullptr) {
+        return std::nullopt;
+    }
+    boost::system::error_code error;
+    const auto number = value->to_number<Number>(error);
+    if (error || number < least || number > most) {
+        Parameters::refuse(name);
+    }
+    return number;
+}
+
+}  // namespace
+
+Parameters::Parameters(const Call& call, std::initializer_list<std::string_view> known)
+    : values_(&call.request().parameters) {
+    for (const auto& member : *values_) {
+        if (std::ranges::find(known, std::string_view(member.key())) == known.end()) {
+            refuse(member.key());
+        }
+    }
+}
+
+std::optional<bool> Parameters::flag(std::string_view name) const {
+    const json::value* value = find(name);
+    if (value != nullptr && !value->is_bool()) {
+        refuse(name);
+    }
+    return value != nullptr ? std::optional(value->get_bool()) : std::nullopt;
+}
+
+std::optional<std::int64_t> Parameters::integer(std::string_view name, std::int64_t least,
+                                                std::int64_t most) const {
+    return number_between(find(name), name, least, most);
+}
+
+std::optional<double> Parameters::number(std::string_view name, double least, double most) const {
+    return number_between(find(name), name, least, most);
+}
+
+std::optional<std::string> Parameters::text(std::string_view name) const {
+    return find(name) != nullptr ? std::optional(required_text(name)) : std::nullopt;
+}
+
+std::string Parameters::required_text(std::string_view name) const {
+    const json::value* value = find(name);
+    if (value == nullptr || !value->is_string()) {
+        refuse(name);
+    }
+    return std::string(value->get_string());
+}
+
+std::optional<unsigned> Parameters::subset(std::string_view name,
+                                           std::span<const std::string_view> names) const {
+    const json::value* list = find(name);
+    if (list == nullptr) {
+        return std::nullopt;
+    }
+    if (!list->is_array()) {
+        refuse(name);
+    }
+    unsigned bits = 0;
+    for (const json::value& item : list->get_array()) {
+        const auto known = std::ranges::find_if(
+            names, [&](std::string_view one) { return item.is_string() && item.get_string() == one; });
+        if (known == names.end()) {
+            refuse(name);
+        }
+        bits |= 1U << (known - names.begin());
+    }
+    return bits;
+}
+
+void Parameters::refuse(std::string_view name) {
+    throw varlink::service_error("InvalidParameter", "parameter", name);
+}
+
+const json::value* Parameters::find(std::string_view name) const {
+    const json::value* value = values_->if_contains(name);
+    return value != nullptr && !value->is_null() ? value : nullptr;
+}
+
+}  // namespace handspan::daemon

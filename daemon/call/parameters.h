@@ -1,0 +1,48 @@
+#pragma once
+
+#include <initializer_list>
+#include <span>
+
+#include "daemon/call/call.h"
+
+namespace handspan::daemon {
+
+/// A call's parameters. One that is absent or null reads as empty; a wrong one throws InvalidParameter.
+class Parameters {
+public:
+    /// A name that is not `known` is refused, so that a typing mistake does not pass for a default.
+    Parameters(const Call& call, std::initializer_list<std::string_view> known);
+
+    [[nodiscard]] std::optional<bool> flag(std::string_view name) const;
+    [[nodiscard]] std::optional<std::int64_t> integer(std::string_view name, std::int64_t least,
+                                                      std::int64_t most) const;
+    [[nodiscard]] std::optional<double> number(std::string_view name, double least, double most) const;
+    [[nodiscard]] std::optional<std::string> text(std::string_view name) const;
+    [[nodiscard]] std::string required_text(std::string_view name) const;
+
+    /// Which of `names` a list holds, as bits.
+    [[nodiscard]] std::optional<unsigned> subset(std::string_view name,
+                                                 std::span<const std::string_view> names) const;
+
+    /// The value that goes with the parameter's; the first if it is absent.
+    template <class Value>
+    [[nodiscard]] Value choice(std::string_view name,
+                               std::initializer_list<std::pair<json::value, Value>> choices) const {
+        const json::value* given = find(name);
+        for (const auto& [spelling, value] : choices) {
+            if (given == nullptr || *given == spelling) {
+                return value;
+            }
+        }
+        refuse(name);
+    }
+
+    [[noreturn]] static void refuse(std::string_view name);
+
+private:
+    [[nodiscard]] const json::value* find(std::string_view name) const;
+
+    const json::object* values_;
+};
+
+}  // namespace handspan::daemon

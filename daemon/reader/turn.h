@@ -1,0 +1,84 @@
+#pragma once
+
+#include <functional>
+
+#include "daemon/calibration/calibrations.h"
+#include "daemon/reader/loan.h"
+#include "imaging/match/record_templates.h"
+#include "imaging/results/views.h"
+
+namespace handspan::daemon {
+
+/// Unwinds the work of a call that has already ended.
+class Abandoned : public std::exception {};
+
+/// One call's use of the camera, on the imaging thread. It reports each change of advice and, if asked, each
+/// frame's outline or a small picture.
+class Turn {
+public:
+    using Report = std::function<void(json::object progress)>;
+
+    struct Options {
+        imaging::ReaderOptions reader;
+        int steady_frames = 2;
+        bool with_outline = false;
+        bool with_picture = false;
+        bool lift_first = false;
+        bool keeps_frame = false;  ///< In the placement.
+        bool calibrates = false;
+    };
+
+    Turn(drivers::Camera& camera, const Calibrations& calibrations, Loan& loan, Options options,
+         Report report)
+        : camera_(&camera),
+          calibrations_(&calibrations),
+          loan_(&loan),
+          options_(options),
+          report_(std::move(report)),
+          hand_is_down_(options.lift_first) {}
+
+    /// Waits for a usable hand at rest. A second placement needs a lift first. `invitation` stands in for
+    /// place_hand.
+    imaging::Placement steady_hand(imaging::Hint invitation = imaging::Hint::place_hand);
+    /// The same, as the matcher sees it: from its views in a record.
+    imaging::Sample sample(imaging::Hint invitation = imaging::Hint::place_hand);
+
+    [[nodiscard]] const imaging::ReaderOptions& reader() const { return options_.reader; }
+    /// From now on, the hand need not show these.
+    void excuse(imaging::Fingers fingers) { options_.reader.impaired |= fingers; }
+
+    [[nodiscard]] drivers::Camera& camera() const { return *camera_; }
+    cv::Mat next_frame();
+    [[nodiscard]] Calibrations::Standing calibration() const {
+        return calibrations_->standing(camera_->status());
+    }
+    /// With the calibration, if one is in force.
+    [[nodiscard]] imaging::Analysis analyse(const cv::Mat& frame) const;
+
+    /// These go with every report from now on.
+    void add_to_progress(json::object fields) { fields_ = std::move(fields); }
+    /// Reports `progress`, unless the client has seen the like.
+    void show(json::object progress, const cv::Mat& frame = {}, const imaging::Outline& outline = {});
+    /// `progress` with the outline and the picture that the client asked for.
+    [[nodiscard]] json::object illustrated(json::object progress, const cv::Mat& frame,
+                                           const imaging::Outline& outline) const;
+    /// Call it before changing the store. The deadline no longer holds, so a client is not told of a timeout
+    /// for something that was saved.
+    void commit();
+
+private:
+    void await_lift();
+    void invite(drivers::Prompt prompt, imaging::Hint hint);
+
+    drivers::Camera* camera_;
+    const Calibrations* calibrations_;
+    Loan* loan_;
+    Options options_;
+    Report report_;
+    json::object fields_;
+    json::object told_;
+    std::chrono::steady_clock::time_point next_picture_;
+    bool hand_is_down_;
+};
+
+}  // namespace handspan::daemon

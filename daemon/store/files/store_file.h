@@ -1,0 +1,24 @@
+#pragma once
+
+#include "daemon/store/files/key.h"
+
+namespace handspan::daemon {
+
+/// The store's database and its key, checked against each other. A file that is there is never replaced or
+/// emptied, whatever is wrong with it. Throws StoreError or drivers::FileError.
+class StoreFile {
+public:
+    explicit StoreFile(const std::filesystem::path& state);
+
+    [[nodiscard]] Database& database() const { return *database_; }
+    [[nodiscard]] const Key& key() const { return *key_; }
+
+private:
+    void create(const std::filesystem::path& draft, const std::filesystem::path& file) const;
+    void check_format() const;
+
+    std::unique_ptr<Key> key_;
+    std::unique_ptr<Database> database_;
+};
+
+}  // namespace handspan::daemon

@@ -1,0 +1,67 @@
+#include "daemon/system/worker.h"
+
+#include <pthread.h>
+
+namespace handspan::daemon {
+namespace {
+
+thread_local Worker* this_worker = nullptr;  // NOLINT(*-avoid-non-const-global-variables)
+
+}  // namespace
+
+Worker::Worker(const char* name) : thread_([this] { run(); }) {
+    ::pthread_setname_np(thread_.native_handle(), name);
+}
+
+Worker::~Worker() {
+    post([this] { ending_ = true; });
+    thread_.join();
+}
+
+void Worker::post(std::function<void()> job) {
+    {
+        const std::scoped_lock lock(mutex_);
+        jobs_.push_back(std::move(job));
+    }
+    posted_.notify_one();
+}
+
+std::uint64_t Worker::pulse() {
+    const std::uint64_t count = waits_for_another_ ? ++pulse_ : pulse_.load();
+    if (const std::scoped_lock lock(mutex_); jobs_.empty()) {
+        jobs_.emplace_back([] {});
+        posted_.notify_one();
+    }
+    return count;
+}
+
+void Worker::beat() {
+    if (this_worker != nullptr) {
+        ++this_worker->pulse_;
+    }
+}
+
+std::unique_lock<std::mutex> Worker::wait_for(std::mutex& mutex) {
+    if (this_worker == nullptr) {
+        return std::unique_lock(mutex);
+    }
+    this_worker->waits_for_another_ = true;
+    std::unique_lock lock(mutex);
+    this_worker->waits_for_another_ = false;
+    return lock;
+}
+
+void Worker::run() {
+    this_worker = this;
+    while (!ending_) {
+        std::unique_lock lock(mutex_);
+        posted_.wait(lock, [this] { return !jobs_.empty(); });
+        const std::function<void()> job = std::move(jobs_.front());
+        jobs_.pop_front();
+        lock.unlock();
+        job();
+        beat();
+    }
+}
+
+}  // namespace handspan::daemon

@@ -1,0 +1,118 @@
+#include "drivers/usb/bus/device.h"
+
+#include <fcntl.h>
+
+namespace handspan::drivers::usb {
+namespace {
+
+/// A camera that wakes its sensor for a commit takes over a second.
+constexpr unsigned streaming_request_ms = 3000;
+constexpr unsigned control_request_ms = 1000;
+
+}  // namespace
+
+libusb_context* EventLoop::context(const Attached& camera) {
+    if (!context_) {
+        // We find and open the device ourselves, so libusb needs neither udev nor a netlink socket.
+        libusb_set_option(nullptr, LIBUSB_OPTION_NO_DEVICE_DISCOVERY);
+        libusb_context* context = nullptr;
+        if (libusb_init(&context) != 0) {
+            throw node_missing(camera);
+        }
+        context_.reset(context);
+    }
+    return context_.get();
+}
+
+void EventLoop::run_for(std::chrono::milliseconds at_most) {
+    timeval time = {at_most.count() / 1000, at_most.count() % 1000 * 1000};
+    libusb_handle_events_timeout_completed(context_.get(), &time, nullptr);
+    beat();
+}
+
+Device::Device(EventLoop& loop, Attached camera, std::size_t function_index)
+    : loop_(&loop), camera_(std::move(camera)), function_(function_index) {
+    open();
+    if (const int wanted = camera_.description.configuration;
+        camera_.active_configuration != 0 && camera_.active_configuration != wanted) {
+        check(libusb_set_configuration(handle(), wanted), "switch to its video configuration");
+    }
+    libusb_set_auto_detach_kernel_driver(handle(), 1);
+    control_claim_ = claim(function().control_interface);
+    streaming_claim_ = claim(function().streaming_interface);
+    // A service that was killed never told the camera to stop. One that has no other setting may refuse.
+    libusb_set_interface_alt_setting(handle(), function().streaming_interface, 0);
+}
+
+/// With a handle that it opened itself, libusb 1.0.26 can abort in libusb_close after an unplug (its bug
+/// 1199).
+void Device::open() {
+    node_ = Descriptor(::open(camera_.node.c_str(), O_RDWR | O_CLOEXEC));
+    if (!node_) {
+        const int code = errno;
+        if (code == EACCES || code == EPERM || code == EROFS) {
+            throw no_permission(camera_);
+        }
+        if (code == ENOENT || code == ENODEV) {
+            throw node_missing(camera_);
+        }
+        throw failing(camera_, "cannot be opened: " + std::generic_category().message(code));
+    }
+    libusb_device_handle* handle = nullptr;
+    check(libusb_wrap_sys_device(loop_->context(camera_), node_.get(), &handle), "open");
+    handle_.reset(handle);
+}
+
+Device::Claim Device::claim(int interface) const {
+    check(libusb_claim_interface(handle(), interface), "hand over its interface");
+    return {handle(), {interface}};
+}
+
+std::optional<std::size_t> Device::request(Request request, Target target,
+                                           std::span<std::uint8_t> data) const {
+    const auto code = static_cast<std::uint8_t>(request);
+    const auto type = static_cast<std::uint8_t>((code & LIBUSB_ENDPOINT_IN) | int{LIBUSB_REQUEST_TYPE_CLASS} |
+                                                LIBUSB_RECIPIENT_INTERFACE);
+    const int result =
+        libusb_control_transfer(handle(), type, code, static_cast<std::uint16_t>(target.selector << 8),
+                                static_cast<std::uint16_t>(target.unit << 8 | target.interface), data.data(),
+                                static_cast<std::uint16_t>(data.size()),
+                                target.unit == 0 ? streaming_request_ms : control_request_ms);
+    loop_->beat();
+    if (result == LIBUSB_ERROR_PIPE || result == LIBUSB_ERROR_OVERFLOW) {
+        return std::nullopt;
+    }
+    check(result, "answer a request");
+    return result;
+}
+
+void Device::select(std::uint8_t setting) const {
+    check(libusb_set_interface_alt_setting(handle(), function().streaming_interface, setting),
+          "change its alternate setting");
+}
+
+void Device::reset() const {
+    libusb_reset_device(handle());
+}
+
+void Device::check(int result, const std::string& action) const {
+    const int detail = errno;
+    if (result >= 0) {
+        return;
+    }
+    const bool vague = result == LIBUSB_ERROR_OTHER || result == LIBUSB_ERROR_IO;
+    if (result == LIBUSB_ERROR_NO_DEVICE || (vague && detail == ENODEV)) {
+        throw unplugged(camera_);
+    }
+    if (result == LIBUSB_ERROR_BUSY) {
+        throw in_use(camera_);
+    }
+    // libusb has no code for a full bus. xHCI says so when the setting is chosen, and EHCI at the first
+    // transfer.
+    if (vague && detail == ENOSPC) {
+        throw no_bandwidth(camera_);
+    }
+    throw failing(camera_, "did not " + action + " (" + libusb_strerror(result) + ")");
+}
+
+}  // namespace handspan::drivers::usb

@@ -1,0 +1,137 @@
+#include "imaging/calibration/platen/mirror.h"
+
+#include <algorithm>
+#include <opencv2/imgproc.hpp>
+
+namespace handspan::imaging {
+namespace {
+
+constexpr float profile_step_mm = 0.5F;
+constexpr float nearest_foot_mm = 45;
+constexpr float min_foot_contrast = 6;
+constexpr float tallest_hand_mm = 70;
+constexpr float min_side_contrast = 12;
+
+/// The luma at each of `pixels`.
+cv::Mat1f levels_at(const cv::Mat& frame, const cv::Mat& pixels) {
+    cv::Mat picked;
+    cv::remap(frame, picked, pixels, cv::noArray(), cv::INTER_LINEAR, cv::BORDER_REPLICATE);
+    cv::Mat1f levels;
+    luma_of(picked).convertTo(levels, CV_32F);
+    return levels;
+}
+
+std::optional<Vec> foot_along(const cv::Mat& background, const Platen& platen, Vec from, Vec outward) {
+    const auto place = [&](float step) {
+        return from + outward * (nearest_foot_mm + step * profile_step_mm);
+    };
+    Outline pixels = {platen.pixel_of(place(0), 0)};
+    while (pixels.size() < 1000 && !near_edge(pixels.back(), background.size(), 2)) {
+        pixels.push_back(platen.pixel_of(place(static_cast<float>(pixels.size())), 0));
+    }
+    const cv::Mat1f levels = levels_at(background, cv::Mat(pixels));
+    constexpr int reach = 3;
+    std::vector<float> changes(pixels.size());
+    for (int i = reach; i + reach < levels.rows; ++i) {
+        changes[i] = std::abs(levels(i + reach) - levels(i - reach));
+    }
+    const float least = std::max(min_foot_contrast, std::ranges::max(changes) / 2);
+    float total = 0;
+    float moment = 0;
+    for (auto change = std::ranges::find_if(changes, [=](float one) { return one > least; });
+         change != changes.end() && *change > least; ++change) {
+        total += *change - least;
+        moment += (*change - least) * static_cast<float>(change - changes.begin());
+    }
+    return total > 0 ? std::optional(place(moment / total)) : std::nullopt;
+}
+
+/// Where a column of differences last falls to half, in steps.
+float top_of(const cv::Mat1f& column, float least) {
+    int top = column.cols - 1;
+    while (top >= 0 && column(top) < least) {
+        --top;
+    }
+    if (top < 0) {
+        return 0;
+    }
+    const int inside = std::max(top - 3, 0);
+    auto steps = static_cast<float>(inside);
+    for (int i = inside; i < std::min(top + 4, column.cols); ++i) {
+        steps += std::clamp((column(i) / std::max(column(inside), least) - 0.1F) / 0.8F, 0.0F, 1.0F);
+    }
+    return steps;
+}
+
+}  // namespace
+
+Vec Mirror::seeming_camera(const Platen& platen) const {
+    const float aside = distance_to(platen.below_camera());
+    return platen.below_camera() + outward * (aside + std::hypot(aside, platen.camera_height_mm()));
+}
+
+Vec Mirror::pixel_of(const Platen& platen, Vec place, float height_mm) const {
+    // The point's image lies where the line of sight to the foot would go on, turned outwards.
+    const double aside = distance_to(platen.below_camera());
+    const double height = platen.camera_height_mm();
+    const double slant = std::hypot(aside, height);
+    const double range = slant + distance_to(place);
+    const double out = (aside * range + height * height_mm) / slant;
+    const double down = (height * range - aside * height_mm) / slant;
+    return platen.pixel_of(place + outward * (distance_to(place) - aside + out), height - down);
+}
+
+std::optional<Mirror> find_mirror(const cv::Mat& background, const Platen& platen, FrameEdge edge) {
+    constexpr int reach = 12;
+    const Vec outward =
+        std::array<Vec, 5>{{{}, {0, -1}, {0, 1}, {-1, 0}, {1, 0}}}.at(static_cast<std::size_t>(edge));
+    Outline feet;
+    for (int i = -reach; edge != FrameEdge::none && i <= reach; ++i) {
+        if (const auto foot = foot_along(background, platen, Vec(outward.y, -outward.x) * (6 * i), outward)) {
+            feet.push_back(*foot);
+        }
+    }
+    // Pegs and dirt are passed over: the line that most points lie on wins.
+    Outline best;
+    for (int first = 0; first + reach / 2 < count_of(feet); ++first) {
+        const Vec along = unit(feet[first + reach / 2] - feet[first]);
+        Outline near = feet;
+        std::erase_if(near, [&](Vec foot) { return std::abs(cross(along, foot - feet[first])) > 1; });
+        best = near.size() > best.size() ? near : best;
+    }
+    if (count_of(best) <= reach) {
+        return std::nullopt;
+    }
+    cv::Vec4f line;
+    cv::fitLine(best, line, cv::DIST_L2, 0, 0.001, 0.0001);
+    const Vec normal = Vec(line[1], -line[0]) * std::copysign(1.0F, cross(outward, {line[0], line[1]}));
+    return Mirror{normal, normal.dot({line[2], line[3]})};
+}
+
+std::vector<float> heights_over(const Outline& places, const cv::Mat& frame, const cv::Mat& background,
+                                const Platen& platen, const Mirror& mirror) {
+    cv::Mat2f pixels(count_of(places), cvRound(tallest_hand_mm / profile_step_mm));
+    for (int i = 0; i < pixels.rows; ++i) {
+        for (int step = 0; step < pixels.cols; ++step) {
+            pixels(i, step) =
+                mirror.pixel_of(platen, places[i], (static_cast<float>(step) + 0.5F) * profile_step_mm);
+        }
+    }
+    cv::Mat1f difference;
+    cv::absdiff(levels_at(frame, pixels), levels_at(background, pixels), difference);
+    cv::medianBlur(difference, difference, 3);
+    // Any hand reaches 5 mm.
+    const auto contrast = static_cast<float>(cv::mean(difference.col(cvRound(5 / profile_step_mm)))[0]);
+    std::vector<float> heights(places.size());
+    for (int i = 0; i < pixels.rows; ++i) {
+        const float top = top_of(difference.row(i), contrast / 2);
+        if (contrast < min_side_contrast || cvCeil(top) + 1 >= pixels.cols ||
+            near_edge(pixels(i, cvCeil(top) + 1), frame.size(), 0)) {
+            return {};
+        }
+        heights[i] = top * profile_step_mm;
+    }
+    return heights;
+}
+
+}  // namespace handspan::imaging

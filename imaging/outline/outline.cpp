@@ -1,0 +1,48 @@
+#include "imaging/outline/outline.h"
+
+namespace handspan::imaging {
+
+float signed_area(const Outline& outline) {
+    float twice = 0;
+    for (int i = 0; i < count_of(outline); ++i) {
+        twice += cross(outline[i] - outline[0], around(outline, i + 1) - outline[0]);
+    }
+    return twice / 2;
+}
+
+float perimeter_of(const Outline& outline) {
+    float length = 0;
+    for (int i = 0; i < count_of(outline); ++i) {
+        length += length_of(around(outline, i + 1) - outline[i]);
+    }
+    return length;
+}
+
+Outline smoothed(const Outline& outline) {
+    Outline out(outline.size());
+    for (int i = 0; i < count_of(outline); ++i) {
+        out[i] = (around(outline, i - 1) + 2 * outline[i] + around(outline, i + 1)) * 0.25F;
+    }
+    return out;
+}
+
+Outline resampled(const Outline& outline, float spacing) {
+    const float perimeter = perimeter_of(outline);
+    const auto count = static_cast<std::size_t>(std::max(1L, std::lround(perimeter / spacing)));
+    const float step = perimeter / static_cast<float>(count);
+    Outline out;
+    out.reserve(count);
+    float ahead = 0;
+    for (int i = 0; i < count_of(outline); ++i) {
+        const Vec edge = around(outline, i + 1) - outline[i];
+        const float length = length_of(edge);
+        while (ahead < length && out.size() < count) {
+            out.push_back(outline[i] + edge * (ahead / length));
+            ahead += step;
+        }
+        ahead -= length;
+    }
+    return out;
+}
+
+}  // namespace handspan::imaging

@@ -1,0 +1,132 @@
+#include "imaging/shape/normalise.h"
+
+#include <algorithm>
+#include <opencv2/imgproc.hpp>
+#include <optional>
+
+#include "imaging/tuning.h"
+#include "proto/chain/trace.h"
+
+namespace handspan::imaging {
+namespace {
+
+struct Crossing {
+    int last_before;
+    float y;
+};
+
+/// Where the outline first reaches `x`, walking from index `from` in steps of 1 or -1.
+std::optional<Crossing> first_crossing(const Outline& outline, int from, int step, float x) {
+    for (int i = from; std::abs(i + step - from) < count_of(outline); i += step) {
+        const Vec here = around(outline, i);
+        const Vec next = around(outline, i + step);
+        if (here.x < x && next.x >= x) {
+            return Crossing{i, here.y + (next.y - here.y) * (x - here.x) / (next.x - here.x)};
+        }
+    }
+    return std::nullopt;
+}
+
+struct Chord {
+    float x;
+    Crossing lower;
+    Crossing upper;
+};
+
+std::optional<Chord> chord_at(const Outline& outline, const Landmarks& marks, float x, float min_width) {
+    const auto lower = first_crossing(outline, marks.first_tip(), -1, x);
+    const auto upper = first_crossing(outline, marks.last_tip(), 1, x);
+    if (!lower || !upper || upper->y - lower->y < min_width) {
+        return std::nullopt;
+    }
+    return Chord{x, *lower, *upper};
+}
+
+/// The chord nearest to `cut` that is still as wide as a wrist.
+Chord last_full_chord(const Outline& outline, const Landmarks& marks, float nearest, float cut,
+                      float min_width) {
+    if (const auto whole = chord_at(outline, marks, cut, min_width)) {
+        return *whole;
+    }
+    const auto end_at = [&](int index) { return Crossing{index, outline[index].y}; };
+    Chord best = chord_at(outline, marks, nearest, 0)
+                     .value_or(Chord{nearest, end_at(marks.first_tip()), end_at(count_of(outline) - 1)});
+    float too_far = cut;
+    for (int halving = 0; halving < 10; ++halving) {
+        const float x = (best.x + too_far) / 2;
+        if (const auto chord = chord_at(outline, marks, x, min_width)) {
+            best = *chord;
+        } else {
+            too_far = x;
+        }
+    }
+    return best;
+}
+
+/// The pixels whose centres lie inside the polygon.
+proto::Shape filled(const Outline& polygon, int width) {
+    std::vector<proto::Point> marks;
+    marks.reserve(std::size_t{6} * width);
+    Vec from = polygon.back();
+    for (const Vec to : polygon) {
+        const auto [left, right] = from.x <= to.x ? std::pair(from, to) : std::pair(to, from);
+        const float slope = (right.y - left.y) / std::max(right.x - left.x, 1e-6F);
+        for (int x = cvCeil(left.x), end = cvCeil(right.x); x < end; ++x) {
+            marks.push_back(proto::point_at(x, cvCeil(left.y + slope * (static_cast<float>(x) - left.x))));
+        }
+        from = to;
+    }
+    return {width, std::move(marks)};
+}
+
+}  // namespace
+
+Pose::Pose(const HandShape& hand, std::optional<Vec> axis) {
+    const Finger& middle = hand.fingers[middle_finger];
+    origin_ = middle.tip - middle.axis * middle.length;
+    right_ = -axis.value_or(middle.axis);
+    up_ = Vec(right_.y, -right_.x) * (hand.mirrored ? -1 : 1);
+}
+
+NormalHand normalise(const HandShape& hand, std::optional<Vec> axis) {
+    const Pose pose(hand, axis);
+    Outline turned(hand.outline.size());
+    std::ranges::transform(hand.outline, turned.begin(), pose);
+
+    const float tip = pose(hand.fingers[middle_finger].tip).x;
+    const float webs = pose((hand.webs[1] + hand.webs[2] + hand.webs[3]) / 3).x;
+    // A thumb that is spread wide reaches back, and the cut must not go through it.
+    const float thumb_end = hand.landmarks.shown[thumb]
+                                ? std::max(pose(hand.webs[0]).x, pose(hand.fingers[thumb].tip).x)
+                                : webs + hand.finger_width() / 2;
+    const float cut = std::max(tip + tuning::cut_distance * (webs - tip), thumb_end + hand.finger_width());
+    const Chord chord = last_full_chord(turned, hand.landmarks, thumb_end + 1, cut,
+                                        tuning::min_wrist_width * hand.finger_width());
+
+    Outline outline = {{cut, chord.lower.y}, {chord.x, chord.lower.y}};
+    for (int i = chord.lower.last_before; i <= chord.upper.last_before; ++i) {
+        outline.push_back(around(turned, i));
+    }
+    outline.insert(outline.end(), {{chord.x, chord.upper.y}, {cut, chord.upper.y}});
+    return {pose, std::move(outline), chord.x / cut};
+}
+
+Silhouette trace(Outline polygon, float scale, proto::ChainCode code) {
+    for (Vec& point : polygon) {
+        point *= scale;
+    }
+    // Whole pixels, so that the grid stays fixed to the hand and not to the frame.
+    const cv::Rect box = cv::boundingRect(polygon);
+    const Vec shift(static_cast<float>(2 - box.x), static_cast<float>(2 - box.y));
+    for (Vec& point : polygon) {
+        point += shift;
+    }
+    proto::Shape shape = filled(polygon, box.width + 4);
+    Silhouette silhouette = {proto::trace_silhouette(shape, code)};
+    if (!silhouette.points.empty()) {
+        silhouette.start = (Vec(silhouette.points[0].x, silhouette.points[0].y) - shift) / scale;
+    }
+    return silhouette;
+}
+
+}  // namespace handspan::imaging
