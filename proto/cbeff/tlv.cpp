@@ -75,7 +75,8 @@ std::optional<chrono::sys_seconds> read_time(ByteSpan bcd) {
     if (!date.ok() || hour > 23 || minute > 59 || second > 60) {
         return std::nullopt;
     }
-    return chrono::sys_days(date) + chrono::seconds(hour * 3600 + minute * 60 + second);
+    // A leap second stays in its day.
+    return chrono::sys_days(date) + chrono::seconds(hour * 3600 + minute * 60 + std::min(second, 59));
 }
 
 ForeignField foreign_field(std::string_view place, const BerElement& element) {

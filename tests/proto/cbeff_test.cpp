@@ -60,6 +60,17 @@ TEST(Cbeff, ABlockOfAnotherKindKeepsTheWrapperThatNamesIt) {
     EXPECT_THROW(rewrapped(file, Wrapper::none), std::invalid_argument);
 }
 
+TEST(Cbeff, ALeapSecondStaysInItsYear) {
+    using namespace std::chrono_literals;
+    const auto last = std::chrono::sys_days(9999y / 12 / 31) + 86399s;
+    Bytes file = write_record_file({{figure_1a()}}, Wrapper::tlv, {.created = last});
+    std::ranges::search(file, Bytes{0x23, 0x59, 0x59})[2] = 0x60;
+    EXPECT_THAT(violations_in(file), IsEmpty());
+    EXPECT_EQ(parsed(rewrapped(file, Wrapper::tlv)).blocks.at(0).hand, HandRecord{{figure_1a()}});
+    Violations none;
+    EXPECT_EQ(read_cbeff_tlv(file, none).at(0).header.created, last);
+}
+
 TEST(Cbeff, AcceptsALoneTemplate) {
     Bytes file = write_record_file({{figure_1a()}}, Wrapper::tlv);
     file.erase(file.begin(), file.begin() + 6);
