@@ -16,6 +16,7 @@ namespace handspan::proto::HWY_NAMESPACE {
 namespace {
 
 #if HWY_TARGET != HWY_SCALAR
+// SVE's vectors have no operators, so each operation is spelt out.
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr std::size_t max_block_steps = 64;
@@ -32,24 +33,25 @@ using WordVector = hn::Vec<decltype(u16)>;
 HWY_INLINE WordVector load_steps(const Point* points) {
     const auto from = hn::LoadU(i16, &points[0].x);
     const auto to = hn::LoadU(i16, &points[1].x);
-    return hn::BitCast(u16, hn::SaturatedSub(to, from)) + hn::Set(u16, 1);
+    return hn::Add(hn::BitCast(u16, hn::SaturatedSub(to, from)), hn::Set(u16, 1));
 }
 
 /// Each block of 16 bytes holds four steps of each vector; this gathers the first vector's, then the next's.
 HWY_INLINE auto order_of_fours() {
     const auto blocks = static_cast<std::uint32_t>(hn::Lanes(u32) / 4);
     const auto lane = hn::Iota(u32, 0);
-    return hn::IndicesFromVec(u32, hn::ShiftLeft<2>(lane & hn::Set(u32, blocks - 1)) +
-                                       hn::ShiftRightSame(lane, std::countr_zero(blocks)));
+    return hn::IndicesFromVec(u32, hn::Add(hn::ShiftLeft<2>(hn::And(lane, hn::Set(u32, blocks - 1))),
+                                           hn::ShiftRightSame(lane, std::countr_zero(blocks))));
 }
 
 /// The table indices of four vectors of steps, one a byte, in the steps' order. Shifts interleave the four
 /// and two shuffles sort them, which is cheaper than narrowing three times.
 HWY_INLINE ByteVector table_indices(WordVector a, WordVector b, WordVector c, WordVector d) {
-    const auto ab = hn::BitCast(u32, a | hn::ShiftLeft<8>(b));
-    const auto cd = hn::BitCast(u32, c | hn::ShiftLeft<8>(d));
-    const auto interleaved = hn::OddEven(hn::BitCast(u16, hn::ShiftLeft<16>(cd) | hn::ShiftLeft<2>(cd)),
-                                         hn::BitCast(u16, ab | hn::ShiftRight<14>(ab)));
+    const auto ab = hn::BitCast(u32, hn::Or(a, hn::ShiftLeft<8>(b)));
+    const auto cd = hn::BitCast(u32, hn::Or(c, hn::ShiftLeft<8>(d)));
+    const auto interleaved =
+        hn::OddEven(hn::BitCast(u16, hn::Or(hn::ShiftLeft<16>(cd), hn::ShiftLeft<2>(cd))),
+                    hn::BitCast(u16, hn::Or(ab, hn::ShiftRight<14>(ab))));
 
     alignas(16) static constexpr std::array<std::uint8_t, 16> transposed = {0, 4, 8,  12, 1, 5, 9,  13,
                                                                             2, 6, 10, 14, 3, 7, 11, 15};
@@ -65,10 +67,11 @@ HWY_INLINE ByteVector join_halves(Tag tag, ByteVector halves) {
     constexpr int half = 4 * sizeof(Lane);
     const auto lanes = hn::BitCast(tag, halves);
     if constexpr (sizeof(Lane) < 8) {
-        return hn::BitCast(u8, hn::ShiftRight<half>(lanes * hn::Set(tag, (Lane{1} << (half + bits)) + 1)));
+        return hn::BitCast(
+            u8, hn::ShiftRight<half>(hn::Mul(lanes, hn::Set(tag, (Lane{1} << (half + bits)) + 1))));
     } else {
         // The high half keeps rubbish, which is never stored.
-        return hn::BitCast(u8, hn::ShiftLeft<bits>(lanes) | hn::ShiftRight<half>(lanes));
+        return hn::BitCast(u8, hn::Or(hn::ShiftLeft<bits>(lanes), hn::ShiftRight<half>(lanes)));
     }
 }
 
@@ -114,12 +117,12 @@ bool encode_blocks(std::span<const Point> points, std::span<std::uint8_t> packed
         // A bit above the lowest two marks a jump; the table refuses a 3.
         longest = hn::Or3(longest, hn::Or3(a, b, c), d);
         // A jump's index could lie past the table, which not every target forgives.
-        const auto indices = table_indices(a, b, c, d) & hn::Set(u8, 15);
+        const auto indices = hn::And(table_indices(a, b, c, d), hn::Set(u8, 15));
         const auto directions = hn::TableLookupBytes(hn::LoadDup128(u8, table.data()), indices);
-        all_directions = all_directions | directions;
+        all_directions = hn::Or(all_directions, directions);
         store_packed<width>(directions, &packed[first / 8 * width]);
     }
-    return hn::AllTrue(u16, hn::ShiftRight<2>(longest) == hn::Zero(u16)) &&
+    return hn::AllTrue(u16, hn::Eq(hn::ShiftRight<2>(longest), hn::Zero(u16))) &&
            hn::AllFalse(u8, hn::TestBit(all_directions, hn::Set(u8, no_direction))) &&
            encode_chain_scalar(points.subspan(whole_steps), code, packed.subspan(whole_steps / 8 * width));
 }
