@@ -19,6 +19,7 @@ add_library(handspan_daemon STATIC
     methods/preview.cpp
     methods/recognise.cpp
     methods/status.cpp
+    reader/lookout.cpp
     reader/placements.cpp
     reader/reader.cpp
     reader/steady_hand.cpp

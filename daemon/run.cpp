@@ -54,7 +54,7 @@ std::vector<WatchKeeper::Thread> threads_of(Service& service, Server& server) {
 
 }  // namespace
 
-void run(const SettingsSource& source) {
+void run(const SettingsSource& source, std::shared_ptr<drivers::Camera> camera) {
     prepare_process();
     const config::Settings settings = source();
     start_logging();
@@ -69,7 +69,7 @@ void run(const SettingsSource& source) {
                        Clerk(io, settings),
                        KioskKey(service.clerk.state()),
                        Calibrations(service.clerk.state(), settings.fittings),
-                       Reader(io, camera_for(settings), service.calibrations)};
+                       Reader(io, camera ? std::move(camera) : camera_for(settings), service.calibrations)};
     Server server(
         io, socket.descriptor(), [&](const CallPointer& call) { dispatch(service, call); },
         [&](const Peer& peer) { return service.rights.is_stranger(peer); });

@@ -9,8 +9,8 @@ namespace handspan::daemon {
 /// Reads the settings and applies the flags. Throws for a mistake.
 using SettingsSource = std::function<config::Settings()>;
 
-/// Serves until SIGTERM or SIGINT.
-void run(const SettingsSource& source);
+/// Serves until SIGTERM or SIGINT. A benchmark brings its own `camera`.
+void run(const SettingsSource& source, std::shared_ptr<drivers::Camera> camera = nullptr);
 
 /// Throws what a reload would keep the old settings for.
 void check(const SettingsSource& source);

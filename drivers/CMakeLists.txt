@@ -23,6 +23,7 @@ add_library(handspan_drivers STATIC
     usb/bus/faults.cpp
     usb/chooser.cpp
     usb/exchange.cpp
+    usb/fed_camera.cpp
     usb/session/controls.cpp
     usb/session/negotiation.cpp
     usb/session/session.cpp

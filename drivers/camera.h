@@ -94,6 +94,12 @@ public:
     /// Throws CameraError.
     virtual cv::Mat next_frame(std::chrono::milliseconds timeout) = 0;
 
+    /// From now on, frames come in grey if that saves decoding.
+    virtual void skip_colour(bool /*skip*/) {}
+
+    /// The last frame once more, if its colour was skipped; otherwise empty.
+    virtual cv::Mat last_frame_in_colour() { return {}; }
+
     /// Whether a staged camera has nothing new to show for a prompt of calibration.
     [[nodiscard]] virtual bool has_shown_all() const { return false; }
 

@@ -9,7 +9,10 @@ add_library(handspan_imaging STATIC
     calibration/platen/empty_platen.cpp
     calibration/platen/mirror.cpp
     calibration/platen/pegs.cpp
+    calibration/platen/place_table.cpp
     calibration/platen/platen.cpp
+    frame/frame_memory.cpp
+    frame/glance.cpp
     frame/reduced.cpp
     match/error_rates.cpp
     match/gallery.cpp

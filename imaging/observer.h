@@ -17,7 +17,7 @@ public:
 
     virtual void reduced(const cv::Mat& /*frame*/) {}
     virtual void segmented(std::string_view /*cue*/, const cv::Mat1b& /*rise*/, const cv::Mat1b& /*mask*/,
-                           const std::vector<Outline>& /*regions*/) {}
+                           const FrameVector<Outline>& /*regions*/) {}
     virtual void measured(const cv::Mat& /*frame*/, const HandShape& /*hand*/) {}
 };
 

@@ -1,5 +1,6 @@
 #include "imaging/pipeline.h"
 
+#include "imaging/frame/glance.h"
 #include "imaging/outline/edge.h"
 #include "imaging/refusal.h"
 #include "imaging/segment/segment.h"
@@ -23,15 +24,22 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions) {
 Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& observer) {
     const CalibratedReader* reader = conditions.reader;
     const bool calibrated = reader != nullptr && reader->platen().lens().frame() == frame.size();
-    if (calibrated && reader->backdrop().shows_only_itself(frame)) {
-        return Refusal{Hint::place_hand};
+    const cv::Mat glance = glance_at(frame);
+    if (const bool as_calibrated = calibrated && reader->backdrop().is_all_in(glance);
+        as_calibrated || is_featureless(glance)) {
+        observer.reduced(glance);
+        return Refusal{.hint = as_calibrated ? Hint::place_hand : hint_for_empty(glance),
+                       .brightness_suffices = true};
     }
     const cv::Mat scene = calibrated ? reader->backdrop().cleared(frame) : frame;
 
-    const Segmentation found = segment(scene, conditions.sound, observer);
-    Outline rough = found.hand ? found.hand->outline : found.limb;
+    const Segmentation found =
+        segment(scene, conditions.sound, calibrated ? std::optional(reader->platen().ppcm(0)) : std::nullopt,
+                observer);
+    const bool brightness_suffices = found.is_clear_cut && found.cue.plane == 0;
+    const Outline& rough = found.hand ? found.hand->outline : found.limb;
     if (const auto hint = refusal_of(found); hint || !found.hand) {
-        return Refusal{hint.value_or(Hint::place_hand), std::move(rough)};
+        return Refusal{hint.value_or(Hint::place_hand), rough, {}, brightness_suffices};
     }
     HandShape seen = measure_hand(refine_edge(scene, rough, found.cell_size), found.hand->landmarks);
     deepen_webs(scene, seen, found.cell_size);
@@ -39,11 +47,16 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& o
 
     const TrueHand hand = calibrated ? reader->rectified(seen) : TrueHand{seen};
     if (const auto& [fingers, web] = hand.peg_faults; web || fingers.any()) {
-        return Refusal{web ? Hint::slide_forward : Hint::touch_pegs, std::move(seen.outline), fingers};
+        return Refusal{web ? Hint::slide_forward : Hint::touch_pegs, std::move(seen.outline), fingers,
+                       brightness_suffices};
     }
     NormalHand normal = normalise(hand.shape, hand.axis);
     const Quality quality = quality_of(scene, seen, normal.seen_share);
-    Placement placement = {frame.size(), std::move(seen), std::move(normal), quality};
+    Placement placement = {.frame_size = frame.size(),
+                           .shape = std::move(seen),
+                           .normal = std::move(normal),
+                           .quality = quality,
+                           .brightness_suffices = brightness_suffices};
     if (calibrated) {
         placement.optics = optics_of(*reader);
         placement.side = reader->side_view(frame, placement.normal);

@@ -26,13 +26,15 @@ struct Placement {
     Quality quality;
     std::optional<Optics> optics;
     std::optional<SideView> side;
-    cv::Mat frame;  ///< Empty, unless the caller puts it here.
+    bool brightness_suffices = false;  ///< Whether colour could tell no more.
+    cv::Mat frame;                     ///< Empty, unless the caller puts it here.
 };
 
 struct Refusal {
     Hint hint;
     Outline outline;  ///< Of what was seen, if anything.
     Fingers off_pegs;
+    bool brightness_suffices = false;
 };
 
 using Analysis = std::variant<Placement, Refusal>;
@@ -40,6 +42,15 @@ using Analysis = std::variant<Placement, Refusal>;
 inline const Outline& outline_in(const Analysis& analysis) {
     const auto* refusal = std::get_if<Refusal>(&analysis);
     return refusal != nullptr ? refusal->outline : std::get<Placement>(analysis).shape.outline;
+}
+
+inline bool brightness_suffices(const Analysis& analysis) {
+    return std::visit([](const auto& result) { return result.brightness_suffices; }, analysis);
+}
+
+inline bool shows_no_hand(const Analysis& analysis) {
+    const auto* refusal = std::get_if<Refusal>(&analysis);
+    return refusal != nullptr && shows_no_hand(refusal->hint);
 }
 
 struct Conditions {

@@ -32,16 +32,15 @@ EdgeMeasures measure_edge(const cv::Mat& frame, const HandShape& hand) {
         const int at = first + (last - first) * probe / probe_count;
         const Vec outward = normal_at(hand.outline, at, turn);
         const EdgeProbe edge(frame, hand.outline[at], outward * (6 * step));
-        std::array<float, probe_size> profile{};
-        edge.sample_line(hand.outline[at], outward * step, profile);
+        const auto profile = edge.line<probe_size>(hand.outline[at], outward * step);
         for (int i = 0; i < probe_size; ++i) {
             mean[i] += profile[i] / probe_count;
         }
         steps[probe] = std::accumulate(&profile[4], &profile[7], 0.0F) / 3 -
                        std::accumulate(&profile[14], &profile[17], 0.0F) / 3;
         // Along the edge and just outside it, a clean picture hardly changes.
-        std::array<float, 5> beside{};
-        edge.sample_line(hand.outline[at] + outward * (6 * step), Vec(-outward.y, outward.x) * 2, beside);
+        const auto beside =
+            edge.line<5>(hand.outline[at] + outward * (6 * step), Vec(-outward.y, outward.x) * 2);
         for (std::size_t i = 1; i + 1 < beside.size(); ++i) {
             roughness[probe] += std::abs(2 * beside[i] - beside[i - 1] - beside[i + 1]) / 4;
         }

@@ -12,14 +12,6 @@ bool touches_frame(Vec point, const Segmentation& found) {
     return near_edge(point, found.frame_size, found.cell_size * 0.75F);
 }
 
-Hint hint_for_empty(const cv::Mat& reduced) {
-    const double luma = cv::mean(reduced.reshape(1))[0];
-    if (luma < tuning::too_dark_luma) {
-        return Hint::too_dark;
-    }
-    return luma > tuning::too_bright_luma ? Hint::too_bright : Hint::place_hand;
-}
-
 /// A whole hand meets the frame at most once, along its wrist.
 bool is_cropped(const Segmentation& found) {
     const Outline& limb = found.limb;
@@ -62,6 +54,14 @@ bool fingers_touch(const HandShape& hand) {
 }
 
 }  // namespace
+
+Hint hint_for_empty(const cv::Mat& reduced) {
+    const double luma = cv::mean(reduced.reshape(1))[0];
+    if (luma < tuning::too_dark_luma) {
+        return Hint::too_dark;
+    }
+    return luma > tuning::too_bright_luma ? Hint::too_bright : Hint::place_hand;
+}
 
 std::optional<Hint> refusal_of(const Segmentation& found) {
     if (!found.hand) {

@@ -6,10 +6,25 @@
 // for an adult hand; the code uses the hand's own proportions and needs no scale.
 namespace handspan::imaging::tuning {
 
+// The glance
+
+constexpr int glance_long_side = 80;
+constexpr int glance_short_side = 60;
+/// Between two patches, more than these levels plus this part of the level is an edge. The faintest cue is.
+constexpr int glance_step_levels = 3;
+constexpr int glance_step_divisor = 32;
+/// The smallest hand makes twice as many steps.
+constexpr int min_glance_steps = 24;
+/// A fingertip covers more of the frame than this.
+constexpr double max_changed_share = 0.002;
+constexpr float max_light_factor = 1.6F;
+
 // Segmentation
 
 /// At 320 x 240 a finger is some 20 cells wide and the gap beside it still shows.
 constexpr double reduced_cells = 320 * 240;
+/// Where the scale is known, cells are no larger than this, so that a wide view needs no close-up.
+constexpr double max_cell_mm = 1;
 constexpr int min_frame_side = 64;
 /// The ground is estimated on blocks of this many cells a side.
 constexpr int ground_block = 8;
@@ -21,6 +36,8 @@ constexpr double log_luma_offset = 48;
 constexpr double min_cue_contrast = 6;
 /// The share of a cue's variance that its threshold must explain. Plain noise reaches 0.64.
 constexpr double min_separability = 0.68;
+/// If brightness splits the frame this cleanly, it is tried before any other cue is worked out.
+constexpr double clean_separability = 0.9;
 /// Once a cue has shown a closed hand, only cues about as clean may overrule it.
 constexpr double max_separability_loss = 0.06;
 /// Thresholds, as shares of the way from a cue's low side to its high side: the even one, then one

@@ -31,14 +31,20 @@ handspan_tests(config handspan_config)
 handspan_tests(daemon handspan_daemon)
 handspan_tests(cli handspan_imaging handspan_drivers)
 handspan_tests(usb handspan_drivers PkgConfig::umockdev PkgConfig::turbojpeg)
+# It has a program of its own, because it replaces operator new.
+handspan_tests(frames handspan_daemon PkgConfig::turbojpeg)
+target_sources(frames_tests PRIVATE support/heap.cpp usb/rig/sensor.cpp)
 add_subdirectory(system)
 
-add_executable(benchmarks bench/benchmarks.cpp bench/plain_recipe.cpp)
-target_link_libraries(benchmarks PRIVATE handspan_imaging handspan_drivers benchmark::benchmark)
+add_executable(benchmarks bench/benchmarks.cpp bench/plain_recipe.cpp support/heap.cpp usb/rig/sensor.cpp)
+target_link_libraries(benchmarks PRIVATE handspan_imaging handspan_drivers benchmark::benchmark PkgConfig::turbojpeg)
+add_executable(latency bench/latency.cpp usb/rig/sensor.cpp)
+target_link_libraries(latency PRIVATE handspan_daemon test_support PkgConfig::turbojpeg)
 add_executable(population bench/population.cpp)
 target_link_libraries(population PRIVATE handspan_daemon test_support)
 add_executable(service bench/service.cpp)
 target_link_libraries(service PRIVATE handspan_drivers test_support)
-set_target_properties(benchmarks population service PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+set_target_properties(benchmarks latency population service PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_subdirectory(fuzz)

@@ -30,8 +30,7 @@ void preview(Service& service, const CallPointer& call) {
         const auto end = std::chrono::steady_clock::now() + duration;
         turn.camera().prompt(drivers::Prompt::hand);
         for (;;) {
-            const cv::Mat frame = turn.next_frame();
-            const imaging::Analysis analysis = turn.analyse(frame);
+            const auto [frame, analysis] = turn.look();
             if (std::chrono::steady_clock::now() >= end) {
                 return turn.illustrated(verdict_on(analysis), frame, outline_in(analysis));
             }

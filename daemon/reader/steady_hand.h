@@ -23,7 +23,7 @@ private:
     int frames_needed_;
     int frames_ = 0;
     bool missed_hand_ = false;
-    std::vector<imaging::Finger> resting_fingers_;
+    imaging::FrameVector<imaging::Finger> resting_fingers_;
     std::optional<imaging::Placement> best_;
     imaging::Hint hint_ = imaging::Hint::place_hand;
     imaging::Fingers off_pegs_;

@@ -1,7 +1,6 @@
 #include "daemon/reader/turn.h"
 
 #include "daemon/reader/steady_hand.h"
-#include "daemon/system/worker.h"
 #include "imaging/results/report.h"
 
 namespace handspan::daemon {
@@ -11,8 +10,6 @@ using imaging::Hint;
 
 /// More than an infrared camera leaves unlit.
 constexpr int frames_of_a_lift = 3;
-/// How soon a turn that waits for a frame notices that it was abandoned.
-constexpr std::chrono::milliseconds frame_wait{20};
 /// Enough for a smooth drawing, in about 4 kB.
 constexpr float live_outline_points = 256;
 /// Enough for a terminal, and little enough for a slow SSH line.
@@ -44,12 +41,17 @@ imaging::Placement Turn::steady_hand(Hint invitation) {
     SteadyHand hand(options_.steady_frames);
     invite(drivers::Prompt::hand, invitation);
     for (;;) {
-        const cv::Mat frame = next_frame();
-        if (auto placement = hand.see(analyse(frame))) {
+        auto [frame, analysis] = look();
+        if (auto* usable = std::get_if<imaging::Placement>(&analysis);
+            usable != nullptr && options_.keeps_frame) {
+            // The camera uses its memory again.
+            usable->frame = frame.clone();
+        }
+        if (auto placement = hand.see(std::move(analysis))) {
             return std::move(*placement);
         }
-        show(imaging::report_of(hand.hint() == Hint::place_hand ? invitation : hand.hint(), hand.off_pegs()),
-             frame, hand.outline());
+        advise(hand.hint() == Hint::place_hand ? invitation : hand.hint(), hand.off_pegs(), frame,
+               hand.outline());
     }
 }
 
@@ -73,27 +75,35 @@ void Turn::commit() {
 void Turn::await_lift() {
     invite(drivers::Prompt::lift, Hint::lift_hand);
     for (int empty_frames = 0; empty_frames < frames_of_a_lift;) {
-        const cv::Mat frame = next_frame();
-        const imaging::Analysis analysis = analyse(frame);
-        const auto* refusal = std::get_if<imaging::Refusal>(&analysis);
-        empty_frames = refusal != nullptr && shows_no_hand(refusal->hint) ? empty_frames + 1 : 0;
-        show(imaging::report_of(Hint::lift_hand), frame, outline_in(analysis));
+        const auto [frame, analysis] = look();
+        empty_frames = shows_no_hand(analysis) ? empty_frames + 1 : 0;
+        advise(Hint::lift_hand, {}, frame, outline_in(analysis));
     }
 }
 
 void Turn::invite(drivers::Prompt prompt, Hint hint) {
     camera_->prompt(prompt);
     told_.clear();
-    show(imaging::report_of(hint));
+    advised_.reset();
+    advise(hint, {}, {}, {});
+}
+
+void Turn::advise(Hint hint, imaging::Fingers off_pegs, const cv::Mat& frame,
+                  const imaging::Outline& outline) {
+    const std::pair advice(hint, off_pegs);
+    if (std::exchange(advised_, advice) != advice || illustration_is_due()) {
+        show(imaging::report_of(hint, off_pegs), frame, outline);
+    }
+}
+
+bool Turn::illustration_is_due() const {
+    return options_.with_picture ? std::chrono::steady_clock::now() >= next_picture_ : options_.with_outline;
 }
 
 void Turn::show(json::object progress, const cv::Mat& frame, const imaging::Outline& outline) {
     progress.insert(fields_.begin(), fields_.end());
-    const auto now = std::chrono::steady_clock::now();
-    const bool is_due =
-        !frame.empty() && (options_.with_picture ? now >= next_picture_ : options_.with_outline);
-    if (std::exchange(told_, progress) != progress || is_due) {
-        next_picture_ = now + picture_period;
+    if (std::exchange(told_, progress) != progress || (!frame.empty() && illustration_is_due())) {
+        next_picture_ = std::chrono::steady_clock::now() + picture_period;
         report_(illustrated(std::move(progress), frame, outline));
     }
 }
@@ -108,27 +118,6 @@ json::object Turn::illustrated(json::object progress, const cv::Mat& frame,
         progress["picture"] = live_picture(frame);
     }
     return progress;
-}
-
-imaging::Analysis Turn::analyse(const cv::Mat& frame) const {
-    const Calibrations::Standing standing = calibration();
-    imaging::Analysis analysis = imaging::analyse(frame, {options_.reader.sound(), standing.reader});
-    if (auto* placement = std::get_if<imaging::Placement>(&analysis);
-        placement != nullptr && options_.keeps_frame) {
-        // The camera uses its memory again.
-        placement->frame = frame.clone();
-    }
-    return analysis;
-}
-
-cv::Mat Turn::next_frame() {
-    while (!loan_->has_ended()) {
-        Worker::beat();
-        if (cv::Mat frame = camera_->next_frame(frame_wait); !frame.empty()) {
-            return frame;
-        }
-    }
-    throw Abandoned();
 }
 
 }  // namespace handspan::daemon

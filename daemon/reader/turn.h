@@ -2,15 +2,11 @@
 
 #include <functional>
 
-#include "daemon/calibration/calibrations.h"
-#include "daemon/reader/loan.h"
+#include "daemon/reader/lookout.h"
 #include "imaging/match/record_templates.h"
 #include "imaging/results/views.h"
 
 namespace handspan::daemon {
-
-/// Unwinds the work of a call that has already ended.
-class Abandoned : public std::exception {};
 
 /// One call's use of the camera, on the imaging thread. It reports each change of advice and, if asked, each
 /// frame's outline or a small picture.
@@ -31,8 +27,8 @@ public:
     Turn(drivers::Camera& camera, const Calibrations& calibrations, Loan& loan, Options options,
          Report report)
         : camera_(&camera),
-          calibrations_(&calibrations),
           loan_(&loan),
+          lookout_(camera, calibrations, loan),
           options_(options),
           report_(std::move(report)),
           hand_is_down_(options.lift_first) {}
@@ -48,12 +44,9 @@ public:
     void excuse(imaging::Fingers fingers) { options_.reader.impaired |= fingers; }
 
     [[nodiscard]] drivers::Camera& camera() const { return *camera_; }
-    cv::Mat next_frame();
-    [[nodiscard]] Calibrations::Standing calibration() const {
-        return calibrations_->standing(camera_->status());
-    }
-    /// With the calibration, if one is in force.
-    [[nodiscard]] imaging::Analysis analyse(const cv::Mat& frame) const;
+    cv::Mat next_frame() { return lookout_.next_frame(); }
+    Lookout::Sight look() { return lookout_.look(reader().sound()); }
+    [[nodiscard]] Calibrations::Standing calibration() const { return lookout_.calibration(); }
 
     /// These go with every report from now on.
     void add_to_progress(json::object fields) { fields_ = std::move(fields); }
@@ -67,16 +60,21 @@ public:
     void commit();
 
 private:
+    /// As show(), but builds no message for a frame that changes nothing.
+    void advise(imaging::Hint hint, imaging::Fingers off_pegs, const cv::Mat& frame,
+                const imaging::Outline& outline);
+    [[nodiscard]] bool illustration_is_due() const;
     void await_lift();
     void invite(drivers::Prompt prompt, imaging::Hint hint);
 
     drivers::Camera* camera_;
-    const Calibrations* calibrations_;
     Loan* loan_;
+    Lookout lookout_;
     Options options_;
     Report report_;
     json::object fields_;
     json::object told_;
+    std::optional<std::pair<imaging::Hint, imaging::Fingers>> advised_;
     std::chrono::steady_clock::time_point next_picture_;
     bool hand_is_down_;
 };

@@ -116,12 +116,12 @@ StoredImage decode_stored(ByteSpan bytes, const std::filesystem::path& source) t
 }  // namespace
 
 void check_image_size(std::int64_t width, std::int64_t height) {
-    const std::string size = std::to_string(width) + " x " + std::to_string(height) + " pixels";
+    const auto size = [=] { return std::to_string(width) + " x " + std::to_string(height) + " pixels"; };
     if (width <= 0 || height <= 0) {
-        throw DecodeError("its header says " + size + ". Save the image again.");
+        throw DecodeError("its header says " + size() + ". Save the image again.");
     }
     if (static_cast<double>(width) * static_cast<double>(height) > max_image_megapixels * 1e6) {
-        throw DecodeError("it has " + size + ", and the limit is " + std::to_string(max_image_megapixels) +
+        throw DecodeError("it has " + size() + ", and the limit is " + std::to_string(max_image_megapixels) +
                           " megapixels. Scale it down.");
     }
 }

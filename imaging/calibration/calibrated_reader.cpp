@@ -4,7 +4,10 @@ namespace handspan::imaging {
 
 CalibratedReader::CalibratedReader(const Lens& lens, const FlatBoard& flat, const cv::Mat& background,
                                    const Fittings& fittings)
-    : platen_(lens, flat), fittings_(fittings), background_(background) {
+    : platen_(lens, flat),
+      places_(platen_, fittings.edge_height_mm),
+      fittings_(fittings),
+      background_(background) {
     if (platen_.camera_height_mm() < 2 * fittings.edge_height_mm) {
         throw CalibrationError(
             "The camera seems to be no higher than a hand. Check the size of the board's squares.");
@@ -29,15 +32,16 @@ float CalibratedReader::ppcm() const {
 }
 
 TrueHand CalibratedReader::rectified(const HandShape& seen) const {
-    Outline outline = platen_.places_of(seen.outline, fittings_.edge_height_mm);
+    Outline outline = places_.places_of(seen.outline);
     TrueHand hand;
     if (empty_ && !empty_->pegs.empty()) {
         const HandShape in_mm = measure_hand(outline, seen.landmarks);
         hand.peg_faults = peg_faults(empty_->pegs, in_mm);
         hand.axis = platen_axis(empty_->pegs, in_mm);
     }
+    const float pixels_per_mm = ppcm() / 10;
     for (Vec& point : outline) {
-        point *= ppcm() / 10;
+        point *= pixels_per_mm;
     }
     hand.shape = measure_hand(std::move(outline), seen.landmarks);
     return hand;
@@ -58,7 +62,7 @@ std::optional<SideView> CalibratedReader::side_view(const cv::Mat& frame, const 
     for (int mm = 0; mm < count_of(places); ++mm) {
         places[mm] = top.pose.undone({x_of(mm), 0}) / pixels_per_mm;
     }
-    const std::vector<float> heights = heights_over(places, frame, background_, platen_, *mirror_);
+    const FrameVector<float> heights = heights_over(places, frame, background_, platen_, *mirror_);
     const auto length = static_cast<int>(std::ranges::find(heights, 0.0F) - heights.begin());
     if (heights.empty() || length < count_of(places) - 2 * past_tip_mm) {
         return std::nullopt;

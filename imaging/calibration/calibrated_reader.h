@@ -1,6 +1,7 @@
 #pragma once
 
 #include "imaging/calibration/platen/backdrop.h"
+#include "imaging/calibration/platen/place_table.h"
 #include "imaging/shape/normalise.h"
 
 namespace handspan::imaging {
@@ -42,6 +43,7 @@ public:
 
 private:
     Platen platen_;
+    PlaceTable places_;
     Fittings fittings_;
     cv::Mat background_;
     std::optional<Mirror> mirror_;

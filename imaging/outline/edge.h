@@ -1,28 +1,9 @@
 #pragma once
 
-#include <opencv2/core/mat.hpp>
-#include <span>
-
+#include "imaging/outline/edge_probe.h"
 #include "imaging/shape/hand.h"
 
 namespace handspan::imaging {
-
-/// How much higher each channel is around `centre - outward` than around `centre + outward`.
-cv::Vec3f colour_step(const cv::Mat& frame, Vec centre, Vec outward);
-
-/// Reads a frame between its pixels, as the one mix of colours that differs most across an edge there.
-class EdgeProbe {
-public:
-    /// The inside will read higher.
-    EdgeProbe(const cv::Mat& frame, Vec centre, Vec outward);
-
-    /// Fills `values` with samples `step` apart, centred on `centre`.
-    void sample_line(Vec centre, Vec step, std::span<float> values) const;
-
-private:
-    const cv::Mat* frame_;
-    cv::Vec3f weights_;
-};
 
 /// The outward normal at a point of an outline. `turn` is 1 for a clockwise outline and -1 otherwise.
 inline Vec normal_at(const Outline& outline, int index, float turn) {

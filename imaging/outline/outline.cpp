@@ -4,8 +4,8 @@ namespace handspan::imaging {
 
 float signed_area(const Outline& outline) {
     float twice = 0;
-    for (int i = 0; i < count_of(outline); ++i) {
-        twice += cross(outline[i] - outline[0], around(outline, i + 1) - outline[0]);
+    for (std::size_t i = 2; i < outline.size(); ++i) {
+        twice += cross(outline[i - 1] - outline[0], outline[i] - outline[0]);
     }
     return twice / 2;
 }
@@ -19,11 +19,7 @@ float perimeter_of(const Outline& outline) {
 }
 
 Outline smoothed(const Outline& outline) {
-    Outline out(outline.size());
-    for (int i = 0; i < count_of(outline); ++i) {
-        out[i] = (around(outline, i - 1) + 2 * outline[i] + around(outline, i + 1)) * 0.25F;
-    }
-    return out;
+    return filtered<1>(outline, [](auto near) { return (near(-1) + 2 * near(0) + near(1)) * 0.25F; });
 }
 
 Outline resampled(const Outline& outline, float spacing) {

@@ -1,15 +1,21 @@
 #pragma once
 
 #include <cmath>
-#include <opencv2/core/types.hpp>
-#include <vector>
+#include <opencv2/core/mat.hpp>
+
+#include "imaging/frame/frame_memory.h"
 
 namespace handspan::imaging {
 
 using Vec = cv::Point2f;
 
 /// A closed curve in image pixels: y runs down, and the first pixel's centre is (0, 0).
-using Outline = std::vector<Vec>;
+using Outline = FrameVector<Vec>;
+
+/// OpenCV takes no vector with an allocator of its own.
+inline cv::_InputArray as_array(const Outline& outline) {
+    return {outline.data(), static_cast<int>(outline.size())};
+}
 
 inline float length_of(Vec v) {
     return std::sqrt(v.dot(v));
@@ -43,6 +49,21 @@ inline Vec around(const Outline& outline, int index) {
 /// Positive when the outline runs clockwise on the screen.
 float signed_area(const Outline& outline);
 float perimeter_of(const Outline& outline);
+
+/// Maps each point's neighbourhood, a function from -reach to reach, to a new point.
+template <int reach>
+Outline filtered(const Outline& outline, auto filter) {
+    const int count = count_of(outline);
+    Outline out(count);
+    for (int i = reach; i < count - reach; ++i) {
+        out[i] = filter([&](int offset) { return outline[i + offset]; });
+    }
+    for (int i = -reach; i < reach && count > 0; ++i) {
+        const auto lapped = [&](int index) { return (index + 2 * reach * count) % count; };
+        out[lapped(i)] = filter([&](int offset) { return outline[lapped(i + offset)]; });
+    }
+    return out;
+}
 
 /// Averages each point with its neighbours, 1:2:1.
 Outline smoothed(const Outline& outline);

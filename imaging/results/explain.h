@@ -19,7 +19,7 @@ public:
 
     void reduced(const cv::Mat& frame) override;
     void segmented(std::string_view cue, const cv::Mat1b& rise, const cv::Mat1b& mask,
-                   const std::vector<Outline>& regions) override;
+                   const FrameVector<Outline>& regions) override;
     void measured(const cv::Mat& frame, const HandShape& hand) override;
     void traced(std::span<const proto::Point> silhouette);
 

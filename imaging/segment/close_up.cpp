@@ -20,13 +20,16 @@ cv::Rect surroundings_of(const HandShape& hand, cv::Size frame) {
         }
     }
     const int margin = cvCeil(hand.finger_width());
-    return (cv::boundingRect(near) - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin)) &
+    return (cv::boundingRect(as_array(near)) - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin)) &
            cv::Rect({}, frame);
 }
 
 void paint(cv::Mat1b& mask, const Reduced& reduced, const Outline& pixels, int value) {
     const Outline cells = reduced.in_cells(pixels);
-    cv::fillPoly(mask, std::vector(1, std::vector<cv::Point>(cells.begin(), cells.end())), value);
+    const FrameVector<cv::Point> corners(cells.begin(), cells.end());
+    const cv::Point* first = corners.data();
+    const int count = count_of(cells);
+    cv::fillPoly(mask, &first, &count, 1, value);
 }
 
 /// A negative margin shrinks the mask.
@@ -63,7 +66,7 @@ struct Seeds {
     double midway = 0;  ///< The level between the two.
 };
 
-Seeds seeds_of(const Reduced& reduced, const std::vector<cv::Mat1b>& planes, const cv::Mat1b& plane,
+Seeds seeds_of(const Reduced& reduced, const FrameVector<cv::Mat1b>& planes, const cv::Mat1b& plane,
                const HandShape& hand) {
     cv::Mat1b inside(plane.size(), 0);
     paint(inside, reduced, hand.outline, 255);
@@ -103,7 +106,7 @@ Seeds seeds_of(const Reduced& reduced, const std::vector<cv::Mat1b>& planes, con
 }
 
 /// Three channels, as cv::watershed needs. Hue counts double, because a shadow's edge has none.
-cv::Mat relief_of(std::vector<cv::Mat1b> planes) {
+cv::Mat relief_of(FrameVector<cv::Mat1b> planes) {
     constexpr int between_grey_and_skin = 158;
     for (std::size_t i = 1; i < planes.size(); ++i) {
         cv::Mat1b doubled;
@@ -112,7 +115,7 @@ cv::Mat relief_of(std::vector<cv::Mat1b> planes) {
     }
     planes.resize(3, cv::Mat1b(planes[0]));
     cv::Mat relief;
-    cv::merge(planes, relief);
+    cv::merge(planes.data(), planes.size(), relief);
     return relief;
 }
 
@@ -138,7 +141,7 @@ cv::Mat1b flood(cv::Mat relief, const cv::Mat1b& plane, const Seeds& seeds) {
 CloseUp look_closer(const cv::Mat& frame, const HandShape& rough, const Cue& cue) {
     const Reduced reduced(frame, surroundings_of(rough, frame.size()),
                           std::max(1.0F, rough.finger_width() / tuning::cells_per_finger));
-    const std::vector<cv::Mat1b> planes = planes_of(reduced.image());
+    const FrameVector<cv::Mat1b> planes = planes_of(reduced.image());
     const cv::Mat1b plane = cue.pick(planes);
     return {reduced, plane, flood(relief_of(planes), plane, seeds_of(reduced, planes, plane, rough))};
 }

@@ -5,15 +5,12 @@
 #include <opencv2/imgproc.hpp>
 #include <span>
 
+#include "imaging/frame/channels.h"
 #include "imaging/segment/ground.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
 namespace {
-
-/// Of blue, green and red, for each plane.
-constexpr std::array<std::array<float, 3>, 3> colours_of_plane = {
-    {{0.114F, 0.587F, 0.299F}, {0, -1, 1}, {-1, 0.5F, 0.5F}}};
 
 constexpr std::array<Cue, 6> all_cues = {{{"lighter", 0, false},
                                           {"darker", 0, true},
@@ -37,9 +34,9 @@ cv::Mat1b log_of(const cv::Mat1b& luma) {
     return out;
 }
 
-cv::Mat1b mixed(const cv::Mat& bgr, const std::array<float, 3>& weights, float offset) {
+cv::Mat1b hue_of(const cv::Mat& bgr, float blue, float green, float red) {
     cv::Mat1b plane;
-    cv::transform(bgr, plane, cv::Matx14f(weights[0], weights[1], weights[2], offset));
+    cv::transform(bgr, plane, cv::Matx14f(blue, green, red, 128));
     return plane;
 }
 
@@ -89,30 +86,40 @@ Split thresholded(Split split, const Histogram& histogram) {
     return split;
 }
 
-double share_of_edge_above(const cv::Mat1b& rise, double level) {
-    int count = 0;
-    for (const cv::Mat1b& side :
-         {rise.row(0), rise.row(rise.rows - 1), rise.col(0), rise.col(rise.cols - 1)}) {
-        count +=
-            static_cast<int>(std::count_if(side.begin(), side.end(), [=](int cell) { return cell > level; }));
+/// The mean of a function of the outermost cells.
+double mean_along_edge(const cv::Mat1b& plane, auto function) {
+    int sum = 0;
+    for (int x = 0; x < plane.cols; ++x) {
+        sum += function(plane(0, x)) + function(plane(plane.rows - 1, x));
     }
-    return count / (2.0 * (rise.rows + rise.cols));
+    for (int y = 0; y < plane.rows; ++y) {
+        sum += function(plane(y, 0)) + function(plane(y, plane.cols - 1));
+    }
+    return sum / (2.0 * (plane.rows + plane.cols));
+}
+
+double share_of_edge_above(const Split& split) {
+    return mean_along_edge(
+        split.rise, [level = cvFloor(split.level(0.5))](int cell) { return static_cast<int>(cell > level); });
+}
+
+cv::Mat1b softened(const cv::Mat1b& plane) {
+    cv::Mat1b soft;
+    cv::GaussianBlur(plane, soft, {3, 3}, 0);
+    return soft;
 }
 
 }  // namespace
 
-std::vector<cv::Mat1b> planes_of(const cv::Mat& image) {
-    std::vector<cv::Mat1b> planes;
+cv::Mat1b brightness_of(const cv::Mat& image) {
+    return softened(log_of(luma_of(image)));
+}
+
+FrameVector<cv::Mat1b> planes_of(const cv::Mat& image) {
     if (image.channels() == 1) {
-        planes = {log_of(image)};
-    } else {
-        planes = {log_of(mixed(image, colours_of_plane[0], 0)), mixed(image, colours_of_plane[1], 128),
-                  mixed(image, colours_of_plane[2], 128)};
+        return {brightness_of(image)};
     }
-    for (cv::Mat1b& plane : planes) {
-        cv::GaussianBlur(plane, plane, {3, 3}, 0);
-    }
-    return planes;
+    return {brightness_of(image), softened(hue_of(image, 0, -1, 1)), softened(hue_of(image, -1, 0.5F, 0.5F))};
 }
 
 cv::Mat1b above(const cv::Mat1b& plane, double level) {
@@ -121,7 +128,7 @@ cv::Mat1b above(const cv::Mat1b& plane, double level) {
     return mask;
 }
 
-cv::Mat1b Cue::pick(const std::vector<cv::Mat1b>& planes) const {
+cv::Mat1b Cue::pick(const FrameVector<cv::Mat1b>& planes) const {
     if (!inverted) {
         return planes.at(plane);
     }
@@ -130,11 +137,20 @@ cv::Mat1b Cue::pick(const std::vector<cv::Mat1b>& planes) const {
     return negative;
 }
 
-std::vector<Split> ranked_splits(const std::vector<cv::Mat1b>& planes, bool crowded) {
-    std::vector<Split> splits;
+std::optional<Split> clean_split(const cv::Mat1b& brightness) {
+    const Cue& cue =
+        all_cues[cv::mean(brightness)[0] >= mean_along_edge(brightness, std::identity()) ? 0 : 1];
+    const cv::Mat1b rise = above_ground(cue.pick({brightness}));
+    const Split split = thresholded({.cue = cue, .rise = rise}, histogram_of(rise));
+    const bool is_clean = split.separability >= tuning::clean_separability &&
+                          share_of_edge_above(split) < tuning::max_edge_share;
+    return is_clean ? std::optional(split) : std::nullopt;
+}
+
+FrameVector<Split> ranked_splits(const FrameVector<cv::Mat1b>& planes, bool crowded) {
+    FrameVector<Split> splits;
     const auto add = [&](Split split, double max_edge_share) {
-        if (split.separability >= tuning::min_separability &&
-            share_of_edge_above(split.rise, split.level(0.5)) < max_edge_share) {
+        if (split.separability >= tuning::min_separability && share_of_edge_above(split) < max_edge_share) {
             splits.push_back(std::move(split));
         }
     };

@@ -1,13 +1,18 @@
 #pragma once
 
 #include <opencv2/core/mat.hpp>
+#include <optional>
 #include <string_view>
-#include <vector>
+
+#include "imaging/frame/frame_memory.h"
 
 namespace handspan::imaging {
 
-/// Log luma, and for a colour image also red minus green and yellow minus blue, lightly smoothed.
-std::vector<cv::Mat1b> planes_of(const cv::Mat& image);
+/// Log luma, lightly smoothed.
+cv::Mat1b brightness_of(const cv::Mat& image);
+
+/// The brightness, and for a colour image also red minus green and yellow minus blue.
+FrameVector<cv::Mat1b> planes_of(const cv::Mat& image);
 
 /// The mask of the cells above a level.
 cv::Mat1b above(const cv::Mat1b& plane, double level);
@@ -19,7 +24,7 @@ struct Cue {
     bool inverted = false;
 
     /// The plane, turned so that the hand is the higher.
-    [[nodiscard]] cv::Mat1b pick(const std::vector<cv::Mat1b>& planes) const;
+    [[nodiscard]] cv::Mat1b pick(const FrameVector<cv::Mat1b>& planes) const;
 };
 
 struct Split {
@@ -36,9 +41,12 @@ struct Split {
     [[nodiscard]] double level(double share) const { return low + (high - low) * share; }
 };
 
+/// The split by brightness in the direction that the frame's edge suggests, if it is a clean one.
+std::optional<Split> clean_split(const cv::Mat1b& brightness);
+
 /// The ways to split the frame in two, by each plane and in each direction: the cleanest first, and
 /// the faint ones last. In a `crowded` frame, a part of a hand may leave too little ground to estimate, so
 /// the light is taken to be even.
-std::vector<Split> ranked_splits(const std::vector<cv::Mat1b>& planes, bool crowded);
+FrameVector<Split> ranked_splits(const FrameVector<cv::Mat1b>& planes, bool crowded);
 
 }  // namespace handspan::imaging

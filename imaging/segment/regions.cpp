@@ -20,22 +20,27 @@ struct Blob {
 /// Scanners and crops leave thin strips along a picture's edge, which would tie the fingertips together.
 void drop_edge_strips(cv::Mat1b& mask) {
     const int depth = std::min({tuning::edge_strip_cells, mask.rows - 1, mask.cols - 1});
+    const int columns = mask.cols;
+    const auto keep_common = [&](int row, int inner_row) {
+        std::transform(mask[row], mask[row] + columns, mask[inner_row], mask[row], std::bit_and());
+    };
     for (int i = 0; i < depth; ++i) {
-        for (int x = 0; x < mask.cols; ++x) {
-            mask(i, x) &= mask(depth, x);
-            mask(mask.rows - 1 - i, x) &= mask(mask.rows - 1 - depth, x);
-        }
-        for (int y = 0; y < mask.rows; ++y) {
-            mask(y, i) &= mask(y, depth);
-            mask(y, mask.cols - 1 - i) &= mask(y, mask.cols - 1 - depth);
+        keep_common(i, depth);
+        keep_common(mask.rows - 1 - i, mask.rows - 1 - depth);
+    }
+    for (int y = 0; y < mask.rows; ++y) {
+        std::uint8_t* const row = mask[y];
+        for (int i = 0; i < depth; ++i) {
+            row[i] &= row[depth];
+            row[columns - 1 - i] &= row[columns - 1 - depth];
         }
     }
 }
 
-std::vector<Blob> blobs_of(const cv::Mat1b& mask) {
+FrameVector<Blob> blobs_of(const cv::Mat1b& mask) {
     std::vector<std::vector<cv::Point>> borders;
     cv::findContours(mask, borders, cv::RETR_EXTERNAL, cv::CHAIN_APPROX_NONE);
-    std::vector<Blob> blobs;
+    FrameVector<Blob> blobs;
     for (auto& border : borders) {
         const double area = cv::contourArea(border);
         blobs.push_back({std::move(border), area});
@@ -50,13 +55,13 @@ bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
     const int margin = cvCeil(reach);
     const cv::Rect around_part =
         cv::boundingRect(part.border) - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin);
-    std::vector<cv::Point> facing;
+    FrameVector<cv::Point> facing;
     std::ranges::copy_if(whole.border, std::back_inserter(facing),
                          [&](cv::Point point) { return around_part.contains(point); });
     if (facing.empty()) {
         return false;
     }
-    std::vector<std::pair<cv::Point, cv::Point>> pairs;
+    FrameVector<std::pair<cv::Point, cv::Point>> pairs;
     double closest = reach;
     for (const cv::Point from : part.border) {
         const cv::Point to =
@@ -67,7 +72,7 @@ bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
     // A neighbouring finger may be near too, so keep to the closest place.
     const auto nearest =
         std::ranges::min(pairs, {}, [](const auto& pair) { return cv::norm(pair.first - pair.second); });
-    std::vector<cv::Point> strip;
+    FrameVector<cv::Point> strip;
     for (const auto& [from, to] : pairs) {
         if (cv::norm(to - from) <= std::min(reach, closest + 2) &&
             cv::norm(to - nearest.second) <= 3 * reach) {
@@ -78,12 +83,12 @@ bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
         return false;
     }
     std::vector<cv::Point> hull;
-    cv::convexHull(strip, hull);
+    cv::convexHull(cv::_InputArray(strip.data(), static_cast<int>(strip.size())), hull);
     cv::fillConvexPoly(mask, hull, 255);
     return true;
 }
 
-bool join_parts(cv::Mat1b& mask, const std::vector<Blob>& blobs) {
+bool join_parts(cv::Mat1b& mask, const FrameVector<Blob>& blobs) {
     bool joined = false;
     for (std::size_t i = 1; i < blobs.size(); ++i) {
         const double share = blobs[i].area / blobs[0].area;
@@ -96,14 +101,14 @@ bool join_parts(cv::Mat1b& mask, const std::vector<Blob>& blobs) {
 
 }  // namespace
 
-std::vector<Outline> regions_of(cv::Mat1b& mask) {
+FrameVector<Outline> regions_of(cv::Mat1b& mask) {
     drop_edge_strips(mask);
-    std::vector<Blob> blobs = blobs_of(mask);
+    FrameVector<Blob> blobs = blobs_of(mask);
     // A finger has three segments, and each may have come apart.
     for (int round = 0; round < 3 && join_parts(mask, blobs); ++round) {
         blobs = blobs_of(mask);
     }
-    std::vector<Outline> regions;
+    FrameVector<Outline> regions;
     for (const Blob& blob : blobs) {
         if (regions.size() < max_regions &&
             blob.area >= static_cast<double>(mask.total()) * tuning::min_hand_area_share) {

@@ -12,10 +12,12 @@
 namespace handspan::imaging {
 namespace {
 
-float overview_cell_size(cv::Size frame) {
+float overview_cell_size(cv::Size frame, std::optional<double> ppcm) {
     const double by_area = std::sqrt(frame.area() / tuning::reduced_cells);
     const int by_side = std::min(frame.width, frame.height) / tuning::min_frame_side;
-    return static_cast<float>(std::max(1.0, std::min<double>(by_area, by_side)));
+    const double by_scale = ppcm ? std::max(*ppcm / 10 * tuning::max_cell_mm, by_area / 2) : by_area;
+    return static_cast<float>(
+        std::max(1.0, std::min<double>({by_area, by_scale, static_cast<double>(by_side)})));
 }
 
 /// A closed hand is a plump region with a few tips; patterns and shadows are ragged, thin or blunt.
@@ -31,7 +33,7 @@ bool is_limb(const Outline& region, std::size_t tip_count, cv::Size frame) {
 /// meets.
 std::optional<Candidate> search(const Reduced& reduced, std::string_view name, const cv::Mat1b& map,
                                 cv::Mat1b mask, Fingers sound, Outline& limb, Observer& observer) {
-    const std::vector<Outline> regions = regions_of(mask);
+    const FrameVector<Outline> regions = regions_of(mask);
     observer.segmented(name, map, mask, regions);
     for (const Outline& region : regions) {
         if (auto hand = find_hand_shape(reduced.in_pixels(region), sound)) {
@@ -59,7 +61,6 @@ float edge_support(const Reduced& overview, const HandShape& hand) {
     return sum / probes;
 }
 
-/// Whether the split leaves nothing in doubt but the hand's very edge, as on a good platen.
 bool is_clear_cut(const Split& split, const HandShape& hand, float cell_size) {
     if (hand.finger_width() < tuning::min_cells_per_finger * cell_size) {
         return false;
@@ -71,12 +72,29 @@ bool is_clear_cut(const Split& split, const HandShape& hand, float cell_size) {
            tuning::max_doubt_per_edge_cell * perimeter_of(hand.outline) / cell_size;
 }
 
+/// On a good platen, this is all that it takes.
+bool search_by_brightness(const Reduced& overview, Segmentation& found, Observer& observer) {
+    const std::optional<Split> split = clean_split(brightness_of(overview.image()));
+    if (!split) {
+        return false;
+    }
+    Outline limb;
+    auto candidate = search(overview, split->cue.name, split->rise, above(split->rise, split->level(0.5)),
+                            found.sound, limb, observer);
+    if (!candidate || !is_clear_cut(*split, candidate->hand, overview.cell_size())) {
+        return false;
+    }
+    found.hand = std::move(candidate->hand);
+    found.cue = split->cue;
+    return true;
+}
+
 bool is_worth_a_try(const Split& split, const Segmentation& found, double least_separability) {
     return split.faint ? !found.hand : found.hand || split.separability >= least_separability;
 }
 
-/// Returns whether the result is beyond doubt.
-bool search_overview(const Reduced& overview, Segmentation& found, Observer& observer) {
+/// Returns whether the result is clear-cut.
+bool search_by_every_cue(const Reduced& overview, Segmentation& found, Observer& observer) {
     double least_separability = 0;
     float best_merit = -HUGE_VALF;
     // On an empty platen that is not levelled, the bright middle would pass for a limb.
@@ -140,15 +158,19 @@ std::optional<HandShape> settle(const cv::Mat& frame, HandShape hand, Segmentati
 
 }  // namespace
 
-Segmentation segment(const cv::Mat& frame, Fingers sound, Observer& observer) {
-    const Reduced overview(frame, {{}, frame.size()}, overview_cell_size(frame.size()));
+Segmentation segment(const cv::Mat& frame, Fingers sound, std::optional<double> ppcm, Observer& observer) {
+    const Reduced overview(frame, {{}, frame.size()}, overview_cell_size(frame.size(), ppcm));
     Segmentation found = {.frame_size = frame.size(),
                           .overview = overview.image(),
                           .cell_size = overview.cell_size(),
                           .sound = sound};
     observer.reduced(overview.image());
-    if (std::min(frame.rows, frame.cols) >= tuning::min_frame_side &&
-        !search_overview(overview, found, observer) && found.hand) {
+    if (std::min(frame.rows, frame.cols) < tuning::min_frame_side) {
+        return found;
+    }
+    found.is_clear_cut =
+        search_by_brightness(overview, found, observer) || search_by_every_cue(overview, found, observer);
+    if (found.hand && !found.is_clear_cut) {
         found.hand = settle(frame, *found.hand, found, observer);
     }
     return found;

@@ -15,11 +15,13 @@ struct Segmentation {
     float cell_size = 1;
     Fingers sound = five_fingers;  ///< Those that a hand must show.
     Cue cue;
+    bool is_clear_cut = false;  ///< Whether the cue left nothing in doubt but the hand's very edge.
     std::optional<HandShape> hand;
     Outline limb;  ///< Without a hand: the region that is most like one, if any.
 };
 
 /// Thresholds the frame by each cue in turn until a region has the shape of a hand, then looks closer.
-Segmentation segment(const cv::Mat& frame, Fingers sound, Observer& observer);
+/// `ppcm` is the frame's own scale.
+Segmentation segment(const cv::Mat& frame, Fingers sound, std::optional<double> ppcm, Observer& observer);
 
 }  // namespace handspan::imaging

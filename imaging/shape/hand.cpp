@@ -11,8 +11,10 @@ namespace {
 /// The point of [first, last] that lies furthest in `direction`.
 int furthest(const Outline& outline, int first, int last, Vec direction) {
     int best = first;
+    float most = -HUGE_VALF;
     for (int i = first; i <= last; ++i) {
-        if (around(outline, i).dot(direction) > around(outline, best).dot(direction)) {
+        if (const float reach = around(outline, i).dot(direction); reach > most) {
+            most = reach;
             best = i;
         }
     }
@@ -92,8 +94,8 @@ std::pair<int, int> HandShape::finger_span() const {
             std::min(landmarks.tips[last] + landmarks.side_count(last), count_of(outline) - 1)};
 }
 
-std::vector<Finger> HandShape::sound_fingers() const {
-    std::vector<Finger> sound;
+FrameVector<Finger> HandShape::sound_fingers() const {
+    FrameVector<Finger> sound;
     for (int i = thumb; i <= little_finger; ++i) {
         if (landmarks.sound[i]) {
             sound.push_back(fingers[i]);

@@ -51,7 +51,7 @@ struct HandShape {
     }
     /// The first and last index of the sound fingers, from one's outer side to the other's.
     [[nodiscard]] std::pair<int, int> finger_span() const;
-    [[nodiscard]] std::vector<Finger> sound_fingers() const;
+    [[nodiscard]] FrameVector<Finger> sound_fingers() const;
     /// At right angles to `axis`, on the thumb's side.
     [[nodiscard]] Vec thumbward(Vec axis) const { return Vec(axis.y, -axis.x) * (mirrored ? -1 : 1); }
     /// The middle of the webs that a finger rises from.

@@ -52,7 +52,7 @@ void mark_webs(const Outline& outline, Landmarks& marks, int before, int after) 
 }
 
 /// Takes the tips from `first` on as the fingers that show, and starts the outline opposite them.
-Landmarks lay_out(Outline& outline, const std::vector<int>& tips, std::size_t first, Landmarks marks,
+Landmarks lay_out(Outline& outline, const FrameVector<int>& tips, std::size_t first, Landmarks marks,
                   bool backwards) {
     const int count = count_of(outline);
     const int last_tip = tips[(first + marks.shown.count() - 1) % tips.size()];
@@ -84,7 +84,7 @@ bool thumb_comes_first(const Outline& outline, const Landmarks& marks) {
 }
 
 /// Tries each run of neighbouring tips, in both directions.
-void try_as(const Outline& outline, const std::vector<int>& tips, const Landmarks& fingers,
+void try_as(const Outline& outline, const FrameVector<int>& tips, const Landmarks& fingers,
             std::optional<Candidate>& best) {
     const bool possible = tips.size() >= fingers.shown.count() && tips.size() <= tuning::max_tips;
     for (std::size_t first = 0; possible && first < tips.size(); ++first) {
@@ -108,10 +108,10 @@ void try_as(const Outline& outline, const std::vector<int>& tips, const Landmark
 
 }  // namespace
 
-std::vector<int> find_tips(const Outline& outline, float stretch) {
+FrameVector<int> find_tips(const Outline& outline, float stretch) {
     const int count = count_of(outline);
     const int reach = static_cast<int>(static_cast<float>(count) * tuning::tip_reach_share * stretch);
-    std::vector<float> sharpness(count, -1);
+    FrameVector<float> sharpness(count, -1);
     for (int i = 0; i < count; ++i) {
         const Vec back = around(outline, i - reach) - outline[i];
         const Vec ahead = around(outline, i + reach) - outline[i];
@@ -119,7 +119,7 @@ std::vector<int> find_tips(const Outline& outline, float stretch) {
             sharpness[i] = back.dot(ahead) / std::sqrt(back.dot(back) * ahead.dot(ahead));
         }
     }
-    std::vector<int> tips;
+    FrameVector<int> tips;
     for (int i = 0; i < count; ++i) {
         bool sharpest = sharpness[i] > tuning::min_tip_cosine;
         for (int j = 1; sharpest && j <= reach; ++j) {
@@ -139,16 +139,16 @@ std::optional<Candidate> find_hand_shape(const Outline& outline, Fingers sound) 
         try_as(outline, find_tips(outline), {}, best);
         return best;
     }
-    std::vector<std::vector<int>> tip_sets;
+    FrameVector<FrameVector<int>> tip_sets;
     for (const float stretch : tuning::tip_reach_stretches) {
-        std::vector<int> tips = find_tips(outline, stretch);
+        FrameVector<int> tips = find_tips(outline, stretch);
         // As many tips are nearly always the same ones.
         if (tip_sets.empty() || tips.size() != tip_sets.back().size()) {
             tip_sets.push_back(std::move(tips));
         }
     }
     for (unsigned bits = 0; bits <= five_fingers.to_ulong(); ++bits) {
-        for (const std::vector<int>& tips : tip_sets) {
+        for (const FrameVector<int>& tips : tip_sets) {
             if ((Fingers(bits) & sound) == sound) {
                 try_as(outline, tips, {.shown = bits, .sound = sound}, best);
             }

@@ -7,7 +7,7 @@
 namespace handspan::imaging {
 
 /// The sharp convex turns of a clockwise, evenly spaced outline. `stretch` admits blunter ones.
-std::vector<int> find_tips(const Outline& outline, float stretch = 1);
+FrameVector<int> find_tips(const Outline& outline, float stretch = 1);
 
 struct Candidate {
     HandShape hand;

@@ -103,7 +103,9 @@ NormalHand normalise(const HandShape& hand, std::optional<Vec> axis) {
     const Chord chord = last_full_chord(turned, hand.landmarks, thumb_end + 1, cut,
                                         tuning::min_wrist_width * hand.finger_width());
 
-    Outline outline = {{cut, chord.lower.y}, {chord.x, chord.lower.y}};
+    Outline outline;
+    outline.reserve(turned.size() + 4);
+    outline.insert(outline.end(), {{cut, chord.lower.y}, {chord.x, chord.lower.y}});
     for (int i = chord.lower.last_before; i <= chord.upper.last_before; ++i) {
         outline.push_back(around(turned, i));
     }
@@ -116,7 +118,7 @@ Silhouette trace(Outline polygon, float scale, proto::ChainCode code) {
         point *= scale;
     }
     // Whole pixels, so that the grid stays fixed to the hand and not to the frame.
-    const cv::Rect box = cv::boundingRect(polygon);
+    const cv::Rect box = cv::boundingRect(as_array(polygon));
     const Vec shift(static_cast<float>(2 - box.x), static_cast<float>(2 - box.y));
     for (Vec& point : polygon) {
         point += shift;

@@ -14,7 +14,7 @@ struct Proportion {
     float most;
 };
 
-std::vector<Proportion> proportions_of(const HandShape& hand) {
+FrameVector<Proportion> proportions_of(const HandShape& hand) {
     const auto& [seen_thumb, index, middle, ring, little] = hand.fingers;
     const auto& webs = hand.webs;
     const float width = hand.finger_width();
@@ -45,7 +45,7 @@ std::vector<Proportion> proportions_of(const HandShape& hand) {
 }
 
 /// With fingers missing, it takes their places too to tell which is which.
-void add_places(const HandShape& hand, std::vector<Proportion>& proportions) {
+void add_places(const HandShape& hand, FrameVector<Proportion>& proportions) {
     constexpr std::array<float, 5> tip_heights = {0, -0.65F, 0, -0.45F, -2.1F};
     const float width = hand.finger_width();
     const Vec up = hand.fingers[middle_finger].axis;
@@ -78,7 +78,7 @@ void add_places(const HandShape& hand, std::vector<Proportion>& proportions) {
 }  // namespace
 
 std::optional<float> strangeness_of(const HandShape& hand) {
-    std::vector<Proportion> proportions = proportions_of(hand);
+    FrameVector<Proportion> proportions = proportions_of(hand);
     if (!hand.landmarks.sound.all()) {
         add_places(hand, proportions);
     }

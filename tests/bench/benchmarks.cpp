@@ -1,78 +1,174 @@
 // Run through scripts/bench, which turns these times into ratios.
 #include <benchmark/benchmark.h>
 
-#include "imaging/results/views.h"
-#include "proto/record/record_file.h"
+#include <iostream>
+
+#include "drivers/usb/uvc/frame_decoder.h"
+#include "imaging/match/gallery.h"
 #include "tests/bench/plain_recipe.h"
+#include "tests/imaging/calibrated.h"
+#include "tests/support/heap.h"
 #include "tests/support/pictures.h"
+#include "tests/support/records.h"
+#include "tests/usb/rig/sensor.h"
 
 namespace handspan::tests {
 namespace {
 
 using proto::ChainCode;
 
-cv::Mat grey_frame() {
-    return in_grey(simulated_frame(1));
+/// Times `work` as the daemon runs it, and reports the most memory that one run holds.
+void add(const char* name, auto work) {
+    benchmark::RegisterBenchmark(name, [work](benchmark::State& state) mutable {
+        std::ptrdiff_t peak_bytes = 0;
+        const imaging::FrameMemory memory;
+        {
+            const HeapWatch heap;
+            work();
+            peak_bytes = heap.peak_bytes;
+        }
+        while (state.KeepRunning()) {
+            work();
+            benchmark::ClobberMemory();
+        }
+        state.counters["bytes"] = static_cast<double>(peak_bytes);
+    });
 }
 
-proto::View view_in(const cv::Mat& frame, ChainCode code) {
-    const auto placement = std::get<imaging::Placement>(imaging::analyse(frame));
-    return imaging::view_of(placement, {.ppcm = drivers::SimulatedOptics().ppcm}, code);
+proto::Bytes record_of(const cv::Mat& frame, const imaging::CalibratedReader* reader = nullptr) {
+    const auto placement = std::get<imaging::Placement>(imaging::analyse(frame, {.reader = reader}));
+    return write_record_file({views_of(placement, {}, ChainCode::eight_way)}, proto::Wrapper::tlv);
 }
 
-void encoder(benchmark::State& state, decltype(proto::encode_chain) encode, ChainCode code) {
+void add_frame(const char* name, const cv::Mat& frame, const imaging::CalibratedReader* reader = nullptr) {
+    add(name, [=] { benchmark::DoNotOptimize(record_of(frame, reader)); });
+}
+
+void add_empty_frame(const char* name, const cv::Mat& frame,
+                     const imaging::CalibratedReader* reader = nullptr) {
+    add(name, [=] {
+        if (!shows_no_hand(imaging::analyse(frame, {.reader = reader}))) {
+            throw std::logic_error("the empty platen shows a hand");
+        }
+    });
+}
+
+void add_encoders(const imaging::Placement& placement, ChainCode code, const std::string& suffix) {
     constexpr std::size_t steps = 4000;
-    const std::vector<proto::Point> hand = view_in(grey_frame(), code).silhouette;
+    const std::vector<proto::Point> hand = view_of(placement, {}, code).silhouette;
     std::vector<proto::Point> points(steps + 1);
     for (std::size_t i = 0; i < points.size(); ++i) {
         points[i] = hand[i % (hand.size() - 1)];
     }
-    proto::Bytes packed(proto::packed_size(points.size(), code));
-    while (state.KeepRunning()) {
-        if (!encode(points, code, packed)) {
-            throw std::logic_error("the encoder refused a legal outline");
+    for (const auto& [name, encode] : {std::pair("encoder/simd_", &proto::encode_chain),
+                                       {"encoder/scalar_", &proto::encode_chain_scalar}}) {
+        add((name + suffix).c_str(),
+            [points, code, encode, packed = proto::Bytes(packed_size(points.size(), code))]() mutable {
+                if (!encode(points, code, packed)) {
+                    throw std::logic_error("the encoder refused a legal outline");
+                }
+            });
+    }
+    add(("encoder/copy_" + suffix).c_str(), [points, copy = points]() mutable { copy = points; });
+}
+
+void add_decoded(const std::string& format, drivers::uvc::Layout layout, const cv::Mat& picture,
+                 const imaging::CalibratedReader* reader) {
+    for (const bool colour : {false, true}) {
+        add((format + (colour ? "/colour" : "/brightness")).c_str(),
+            [=, raw = drivers::uvc::RawFrame{layout, picture.size(), frame_of(picture, format)},
+             decoder = std::make_shared<drivers::uvc::FrameDecoder>()]() mutable {
+                benchmark::DoNotOptimize(record_of(decoder->decode(raw, colour), reader));
+            });
+    }
+}
+
+void add_outline(const char* name, const imaging::Placement& placement, float scale) {
+    add(name, [=] {
+        proto::HandRecord record = {{proto::View()}};
+        record.views[0].silhouette =
+            imaging::trace(placement.normal.outline, scale, ChainCode::eight_way).points;
+        benchmark::DoNotOptimize(write_record_file(record, proto::Wrapper::tlv));
+    });
+}
+
+/// A thousand hands stand for all: a search costs the same for each.
+void add_searches() {
+    std::vector<imaging::Templates> hands(1000);
+    for (std::uint32_t seed = 0; seed < hands.size(); ++seed) {
+        hands[seed] = imaging::templates_in(simulated_record(seed));
+    }
+    for (const int subjects : {10'000, 100'000}) {
+        const HeapWatch heap;
+        const auto gallery = std::make_shared<imaging::Gallery>();
+        for (int i = 0; i < subjects; ++i) {
+            gallery->add(std::to_string(i), hands[i % hands.size()]);
         }
-        benchmark::ClobberMemory();
+        benchmark::RegisterBenchmark(
+            ("search/" + std::to_string(subjects)).c_str(),
+            [gallery, bytes = heap.bytes,
+             probe = imaging::Sample{imaging::templates_in(simulated_record(500, 2)).at(0)}](
+                benchmark::State& state) {
+                while (state.KeepRunning()) {
+                    benchmark::DoNotOptimize(gallery->search(probe));
+                }
+                state.counters["bytes"] = static_cast<double>(bytes);
+            });
     }
 }
-BENCHMARK_CAPTURE(encoder, simd_8, proto::encode_chain, ChainCode::eight_way);
-BENCHMARK_CAPTURE(encoder, scalar_8, proto::encode_chain_scalar, ChainCode::eight_way);
-BENCHMARK_CAPTURE(encoder, simd_4, proto::encode_chain, ChainCode::four_way);
-BENCHMARK_CAPTURE(encoder, scalar_4, proto::encode_chain_scalar, ChainCode::four_way);
 
-/// A hard shadow across the hand leaves the first threshold in doubt, so a close-up is needed.
-cv::Mat shaded_frame() {
-    cv::Mat frame = grey_frame();
-    frame(cv::Rect(0, 0, frame.cols, frame.rows * 2 / 5)) *= 0.55;
-    return frame;
-}
+void run_benchmarks() {
+    Calibrated plain({});
+    const cv::Mat colour = plain.camera.with_noise(plain.camera.picture({1, 1}));
+    const cv::Mat grey = in_grey(colour);
+    add("plain_opencv", [&, recipe = PlainRecipe(grey.size())]() mutable {
+        benchmark::DoNotOptimize(recipe.chain_code(grey));
+    });
+    add_frame("frame/calibrated", grey, &plain.reader);
+    add_frame("frame/uncalibrated", grey);
+    // A hard shadow across the hand leaves the first threshold in doubt, so a close-up is needed.
+    const cv::Mat shaded = grey.clone();
+    shaded.rowRange(0, grey.rows * 2 / 5) *= 0.55;
+    add_frame("frame/shaded", shaded);
 
-void frame(benchmark::State& state, cv::Mat (*make_frame)()) {
-    const cv::Mat image = make_frame();
-    while (state.KeepRunning()) {
-        benchmark::DoNotOptimize(
-            proto::write_record_file({{view_in(image, ChainCode::eight_way)}}, proto::Wrapper::tlv));
-    }
-}
-BENCHMARK_CAPTURE(frame, clear, grey_frame);
-BENCHMARK_CAPTURE(frame, shaded, shaded_frame);
+    Calibrated fitted({.platen = {.dirt_specks = 10, .pegs = true, .mirror = true}},
+                      {.mirror = imaging::FrameEdge::top});
+    drivers::DrawnHand pegged(1, 1);
+    pegged.rest_against_pegs();
+    add_frame("frame/pegs_and_mirror", in_grey(fitted.camera.with_noise(fitted.camera.picture(pegged))),
+              &fitted.reader);
 
-void plain_opencv(benchmark::State& state) {
-    const cv::Mat image = grey_frame();
-    PlainRecipe recipe(image.size());
-    while (state.KeepRunning()) {
-        benchmark::DoNotOptimize(recipe.chain_code(image));
-    }
+    const cv::Mat empty = in_grey(plain.camera.with_noise(plain.camera.empty_picture()));
+    add("copy", [&, copy = cv::Mat()]() mutable { empty.copyTo(copy); });
+    add_empty_frame("empty/calibrated", in_grey(fitted.camera.with_noise(fitted.camera.empty_picture())),
+                    &fitted.reader);
+    add_empty_frame("empty/uncalibrated", empty);
+
+    add_decoded("YUYV", drivers::uvc::Layout::yuyv, colour, &plain.reader);
+    add_decoded("MJPG", drivers::uvc::Layout::mjpeg, colour, &plain.reader);
+
+    const auto placement = std::get<imaging::Placement>(imaging::analyse(grey));
+    add_encoders(placement, ChainCode::eight_way, "8");
+    add_encoders(placement, ChainCode::four_way, "4");
+
+    drivers::SimulatedReader large({.frame = {4048, 3036}, .ppcm = plain.optics.ppcm * 4048 / 1280});
+    add_frame("frame/ten_times", in_grey(large.with_noise(large.picture({1, 1}))));
+    add_outline("outline/usual", placement, 1);
+    add_outline("outline/ten_times", placement, 10);
+    add_searches();
+    benchmark::RunSpecifiedBenchmarks();
 }
-BENCHMARK(plain_opencv);
 
 }  // namespace
 }  // namespace handspan::tests
 
-int main(int argc, char** argv) {
+int main(int argc, char** argv) try {
     cv::setNumThreads(0);
     benchmark::Initialize(&argc, argv);
     benchmark::AddCustomContext("simd", handspan::proto::simd_target());
-    benchmark::RunSpecifiedBenchmarks();
+    handspan::tests::run_benchmarks();
     benchmark::Shutdown();
+} catch (const std::exception& error) {
+    std::cerr << error.what() << '\n';
+    return 1;
 }

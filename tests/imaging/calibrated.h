@@ -14,8 +14,8 @@ struct Calibrated {
         : optics(optics_of(simulation)),
           camera(optics, simulation.platen),
           fit(measure_lens()),
-          reader(fit.lens, {.corners = corners_of({})}, camera.with_noise(camera.empty_picture()), fittings) {
-    }
+          flat{.corners = corners_of({})},
+          reader(fit.lens, flat, camera.with_noise(camera.empty_picture()), fittings) {}
 
     imaging::Analysis see(const drivers::DrawnHand& hand, imaging::Fingers sound = imaging::five_fingers) {
         return imaging::analyse(camera.with_noise(camera.picture(hand)), {sound, &reader});
@@ -38,6 +38,7 @@ struct Calibrated {
     drivers::SimulatedOptics optics;
     drivers::SimulatedReader camera;
     imaging::LensFit fit;
+    imaging::FlatBoard flat;
     imaging::CalibratedReader reader;
 
 private:

@@ -16,7 +16,7 @@ inline std::string_view verdict_of(const Analysis& analysis) {
 }
 
 inline double distance_to(const Outline& outline, Vec point) {
-    return std::abs(cv::pointPolygonTest(outline, point, true));
+    return std::abs(cv::pointPolygonTest(imaging::as_array(outline), point, true));
 }
 
 /// A record has no origin, so its silhouette is taken about its centroid. It is neither turned nor scaled.
@@ -25,7 +25,7 @@ inline Outline centred_silhouette(const Placement& placement) {
     for (const proto::Point point : view_of(placement, {}, proto::ChainCode::eight_way).silhouette) {
         outline.emplace_back(point.x, point.y);
     }
-    const cv::Moments moments = cv::moments(outline);
+    const cv::Moments moments = cv::moments(imaging::as_array(outline));
     for (Vec& point : outline) {
         point -= Vec(cv::Point2d(moments.m10, moments.m01) / moments.m00);
     }

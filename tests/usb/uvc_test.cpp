@@ -193,7 +193,7 @@ TEST(Assembler, MutatedPayloadsNeverOverrunAndTheNextFramesAreWhole) {
     for (const auto& [layout, name] : {std::pair(Layout::nv12, "NV12"), {Layout::mjpeg, "MJPG"}}) {
         const Bytes frame = frame_of(picture_of(Scene::right_hand, size), name);
         Assembly assembly(layout, size);
-        FrameDecoder decoder(true);
+        FrameDecoder decoder;
         for (int round = 0; round < 1500; ++round) {
             add_mutated(assembly.assembler, payloads_of(frame, 1024, round), random);
         }
@@ -204,7 +204,7 @@ TEST(Assembler, MutatedPayloadsNeverOverrunAndTheNextFramesAreWhole) {
         cv::Mat pixels;
         for (const Bytes& bytes : assembly.frames) {
             RawFrame raw = {layout, size, bytes};
-            pixels = decoder.decode(raw);
+            pixels = decoder.decode(raw, true);
             ASSERT_TRUE(pixels.size() == size || (pixels.empty() && layout == Layout::mjpeg));
         }
         EXPECT_FALSE(pixels.empty());
@@ -221,7 +221,9 @@ TEST(FrameDecoder, EachLayoutGivesThePictureInColourAndInGrey) {
         for (const bool colour : {true, false}) {
             RawFrame raw = {layout, picture.size(), frame_of(picture, name)};
             const cv::Mat expected = colour && has_colour ? picture : in_grey(picture);
-            const cv::Mat pixels = FrameDecoder(colour).decode(raw);
+            FrameDecoder decoder;
+            const cv::Mat pixels = decoder.decode(raw, colour);
+            EXPECT_EQ(decoder.skipped_colour(), has_colour && !colour) << name;
             ASSERT_EQ(pixels.type(), expected.type()) << name;
             EXPECT_GT(cv::PSNR(pixels, expected), 35) << name << colour;
         }
@@ -230,12 +232,12 @@ TEST(FrameDecoder, EachLayoutGivesThePictureInColourAndInGrey) {
 
 TEST(FrameDecoder, AJpegOfAnotherSizeOrWithAHoleIsDamaged) {
     RawFrame raw = {Layout::mjpeg, {320, 200}, frame_of(picture_of(Scene::right_hand, {320, 240}), "MJPG")};
-    FrameDecoder decoder(true);
-    EXPECT_TRUE(decoder.decode(raw).empty());
+    FrameDecoder decoder;
+    EXPECT_TRUE(decoder.decode(raw, true).empty());
     raw.size = {320, 240};
-    EXPECT_FALSE(decoder.decode(raw).empty());
+    EXPECT_FALSE(decoder.decode(raw, true).empty());
     raw.bytes.erase(raw.bytes.begin() + 2000, raw.bytes.begin() + 4000);
-    EXPECT_TRUE(decoder.decode(raw).empty());
+    EXPECT_TRUE(decoder.decode(raw, true).empty());
 }
 
 }  // namespace

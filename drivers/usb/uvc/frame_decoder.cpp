@@ -1,44 +1,59 @@
 #include "drivers/usb/uvc/frame_decoder.h"
 
+#include <algorithm>
 #include <opencv2/imgproc.hpp>
 
 #include "drivers/image/formats/decoders.h"
 
 namespace handspan::drivers::uvc {
+namespace {
 
-cv::Mat FrameDecoder::decode(RawFrame& frame) {
-    if (frame.layout != Layout::mjpeg && frame.bytes.size() != frame_bytes(frame.layout, frame.size)) {
-        return {};
+/// Video luma runs from 16 to 235. OpenCV stretches it only on the way to colour.
+template <int stride, int first>
+void stretch_luma(const std::uint8_t* video, cv::Mat& grey) {
+    std::uint8_t* const out = grey.data;
+    for (std::size_t i = 0, count = grey.total(); i < count; ++i) {
+        const std::uint8_t level = video[i * stride + first];
+        const auto above_black = static_cast<std::uint8_t>(std::clamp<std::uint8_t>(level, 16, 235) - 16);
+        out[i] = static_cast<std::uint8_t>(static_cast<std::uint16_t>(above_black * 298 + 128) >> 8);
     }
-    void* const data = frame.bytes.data();
-    const cv::Size planes(frame.size.width, frame.size.height * 3 / 2);
-    switch (frame.layout) {
-        case Layout::grey:
-            return {frame.size, CV_8UC1, data};
-        case Layout::grey16:
-            return from_16_bits({frame.size, CV_16UC1, data});
-        case Layout::yuyv:
-            return from_yuv({frame.size, CV_8UC2, data}, cv::COLOR_YUV2BGR_YUYV, cv::COLOR_YUV2GRAY_YUYV);
-        case Layout::uyvy:
-            return from_yuv({frame.size, CV_8UC2, data}, cv::COLOR_YUV2BGR_UYVY, cv::COLOR_YUV2GRAY_UYVY);
-        case Layout::nv12:
-            return from_yuv({planes, CV_8UC1, data}, cv::COLOR_YUV2BGR_NV12, cv::COLOR_YUV2GRAY_NV12);
-        case Layout::i420:
-            return from_yuv({planes, CV_8UC1, data}, cv::COLOR_YUV2BGR_I420, cv::COLOR_YUV2GRAY_I420);
-        case Layout::mjpeg:
-            return from_jpeg(frame);
-    }
-    return {};
 }
 
-cv::Mat FrameDecoder::from_yuv(const cv::Mat& yuv, int to_colour, int to_grey) {
-    cv::cvtColor(yuv, pixels_, colour_ ? to_colour : to_grey);
-    if (!colour_) {
-        // Video luma runs from 16 to 235. OpenCV stretches it only on the way to colour.
-        constexpr double stretch = 255.0 / 219;
-        pixels_.convertTo(pixels_, CV_8U, stretch, -16 * stretch);
+}  // namespace
+
+cv::Mat FrameDecoder::decode(RawFrame& frame, bool colour) {
+    skipped_colour_ = false;
+    if (frame.layout == Layout::mjpeg) {
+        return from_jpeg(frame, colour);
     }
-    return pixels_;
+    if (frame.bytes.size() != frame_bytes(frame.layout, frame.size)) {
+        return {};
+    }
+    if (frame.layout == Layout::grey) {
+        return {frame.size, CV_8UC1, frame.bytes.data()};
+    }
+    return frame.layout == Layout::grey16 ? from_16_bits({frame.size, CV_16UC1, frame.bytes.data()})
+                                          : from_yuv(frame, colour);
+}
+
+cv::Mat FrameDecoder::from_yuv(RawFrame& frame, bool colour) {
+    std::uint8_t* const data = frame.bytes.data();
+    const bool is_planar = frame.layout == Layout::nv12 || frame.layout == Layout::i420;
+    if (colour && is_planar) {
+        cv::cvtColor(cv::Mat(frame.size.height * 3 / 2, frame.size.width, CV_8UC1, data), colour_,
+                     frame.layout == Layout::nv12 ? cv::COLOR_YUV2BGR_NV12 : cv::COLOR_YUV2BGR_I420);
+        return colour_;
+    }
+    if (colour) {
+        cv::cvtColor(cv::Mat(frame.size, CV_8UC2, data), colour_,
+                     frame.layout == Layout::yuyv ? cv::COLOR_YUV2BGR_YUYV : cv::COLOR_YUV2BGR_UYVY);
+        return colour_;
+    }
+    skipped_colour_ = true;
+    grey_.create(frame.size, CV_8UC1);
+    const auto from_packed = frame.layout == Layout::yuyv ? stretch_luma<2, 0> : stretch_luma<2, 1>;
+    (is_planar ? stretch_luma<1, 0> : from_packed)(data, grey_);
+    return grey_;
 }
 
 /// Sensors of 10 to 14 bits call their format Y16 too, and fill either end of the word. So white is the
@@ -49,19 +64,22 @@ cv::Mat FrameDecoder::from_16_bits(const cv::Mat& deep) {
     while (white_ < brightest) {
         white_ = 2 * white_ + 1;
     }
-    deep.convertTo(pixels_, CV_8U, 255 / white_);
-    return pixels_;
+    deep.convertTo(grey_, CV_8U, 255 / white_);
+    return grey_;
 }
 
-cv::Mat FrameDecoder::from_jpeg(const RawFrame& frame) {
+cv::Mat FrameDecoder::from_jpeg(const RawFrame& frame, bool colour) {
     try {
         const JpegDecoder::Header header = jpeg_.read_header(frame.bytes);
         if (header.size != frame.size) {
             return {};
         }
-        pixels_.create(header.size, colour_ && header.channels > 1 ? CV_8UC3 : CV_8UC1);
-        jpeg_.decode(frame.bytes, pixels_);
-        return pixels_;
+        const bool in_colour = colour && header.channels > 1;
+        cv::Mat& pixels = in_colour ? colour_ : grey_;
+        pixels.create(header.size, in_colour ? CV_8UC3 : CV_8UC1);
+        jpeg_.decode(frame.bytes, pixels);
+        skipped_colour_ = !colour && header.channels > 1;
+        return pixels;
     } catch (const DecodeError&) {
         // A decoder that failed in a header is still inside it.
         jpeg_ = {};

@@ -12,23 +12,24 @@ struct RawFrame {
     Bytes bytes;
 };
 
-/// Turns raw frames into 8-bit grey or BGR, in a buffer that it reuses.
+/// Turns raw frames into 8-bit grey or BGR, in buffers that it reuses.
 class FrameDecoder {
 public:
-    /// Without `colour`, only luma is decoded.
-    explicit FrameDecoder(bool colour) : colour_(colour) {}
-
-    /// Empty for a damaged frame. Valid until the next call, and as long as `frame` is.
-    cv::Mat decode(RawFrame& frame);
+    /// Without `colour`, only luma is decoded. Empty for a damaged frame. Valid until the next call, and as
+    /// long as `frame` is.
+    cv::Mat decode(RawFrame& frame, bool colour);
+    /// Whether the last frame had colour that was not decoded.
+    [[nodiscard]] bool skipped_colour() const { return skipped_colour_; }
 
 private:
-    cv::Mat from_yuv(const cv::Mat& yuv, int to_colour, int to_grey);
+    cv::Mat from_yuv(RawFrame& frame, bool colour);
     cv::Mat from_16_bits(const cv::Mat& deep);
-    cv::Mat from_jpeg(const RawFrame& frame);
+    cv::Mat from_jpeg(const RawFrame& frame, bool colour);
 
-    bool colour_;
+    bool skipped_colour_ = false;
     JpegDecoder jpeg_;
-    cv::Mat pixels_;
+    cv::Mat grey_;
+    cv::Mat colour_;
     double white_ = 1023;
 };
 

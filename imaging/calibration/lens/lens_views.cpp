@@ -40,7 +40,7 @@ bool LensViews::add(const Corners& view) {
     for (int y = 0; y < covered_.rows; ++y) {
         for (int x = 0; x < covered_.cols; ++x) {
             const Vec point(centre(x, covered_.cols, frame_.width), centre(y, covered_.rows, frame_.height));
-            covered_(y, x) = cv::pointPolygonTest(rim, point, false) > 0 ? 255 : covered_(y, x);
+            covered_(y, x) = cv::pointPolygonTest(as_array(rim), point, false) > 0 ? 255 : covered_(y, x);
         }
     }
     return true;

@@ -12,8 +12,8 @@ public:
 
     /// A mark is only painted over where it still shows, because a hand may lie on it.
     [[nodiscard]] cv::Mat cleared(const cv::Mat& frame) const;
-    /// Whether the frame is the background, in somewhat more or less light.
-    [[nodiscard]] bool shows_only_itself(const cv::Mat& frame) const;
+    /// Whether the glance at a frame shows nothing else.
+    [[nodiscard]] bool is_all_in(const cv::Mat& glance) const;
 
 private:
     /// Blue, green, red and luma.
@@ -23,11 +23,30 @@ private:
         cv::Point at;
         Colour marked;
         Colour clean;
-        bool never_hand = false;
     };
 
+    /// Pixels in a row that are always painted over.
+    struct Run {
+        cv::Point start;
+        int length = 0;
+    };
+
+    /// A picture for frames of either kind.
+    struct GreyAndColour {
+        cv::Mat grey;
+        cv::Mat colour;
+
+        [[nodiscard]] const cv::Mat& like(const cv::Mat& frame) const {
+            return frame.channels() == 1 ? grey : colour;
+        }
+    };
+
+    void note_runs(const cv::Mat1b& never_hand, const cv::Mat3b& clean);
+
     std::vector<Spot> spots_;
-    cv::Mat glance_;
+    std::vector<Run> runs_;
+    GreyAndColour paint_;  ///< The pixels of all runs, in one row.
+    GreyAndColour glance_;
 };
 
 }  // namespace handspan::imaging

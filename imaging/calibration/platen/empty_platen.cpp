@@ -107,7 +107,7 @@ void sort_marks(EmptyPlaten& found, const Locate& locate, const Fittings& fittin
         std::vector<cv::Point> hull;
         cv::convexHull(border, hull);
         const Outline rim = locate({hull.begin(), hull.end()}, fittings.edge_height_mm);
-        const cv::RotatedRect box = cv::minAreaRect(rim);
+        const cv::RotatedRect box = cv::minAreaRect(as_array(rim));
         const auto [breadth, length] = std::minmax(box.size.width, box.size.height);
         const Speck speck = {cv::minAreaRect(hull).center, length};
         if (length_of(box.center) > hand_radius_mm || length < min_speck_mm) {

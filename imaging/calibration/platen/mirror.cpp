@@ -29,7 +29,7 @@ std::optional<Vec> foot_along(const cv::Mat& background, const Platen& platen, V
     while (pixels.size() < 1000 && !near_edge(pixels.back(), background.size(), 2)) {
         pixels.push_back(platen.pixel_of(place(static_cast<float>(pixels.size())), 0));
     }
-    const cv::Mat1f levels = levels_at(background, cv::Mat(pixels));
+    const cv::Mat1f levels = levels_at(background, as_array(pixels).getMat().t());
     constexpr int reach = 3;
     std::vector<float> changes(pixels.size());
     for (int i = reach; i + reach < levels.rows; ++i) {
@@ -44,6 +44,28 @@ std::optional<Vec> foot_along(const cv::Mat& background, const Platen& platen, V
         moment += (*change - least) * static_cast<float>(change - changes.begin());
     }
     return total > 0 ? std::optional(place(moment / total)) : std::nullopt;
+}
+
+/// A row for each place, with the pixels that show each step of height over it.
+cv::Mat2f pixels_over(const Outline& places, const Platen& platen, const Mirror& mirror) {
+    // Over 7 mm, the mirror's picture of a plumb line is as good as straight.
+    constexpr int straight_steps = 14;
+    cv::Mat2f pixels(count_of(places), cvRound(tallest_hand_mm / profile_step_mm));
+    for (int i = 0; i < pixels.rows; ++i) {
+        const auto exact = [&](int step) {
+            return mirror.pixel_of(platen, places[i], (static_cast<float>(step) + 0.5F) * profile_step_mm);
+        };
+        Vec from = exact(0);
+        for (int first = 0; first < pixels.cols; first += straight_steps) {
+            const Vec to = exact(first + straight_steps);
+            const Vec stride = (to - from) / straight_steps;
+            for (int step = first; step < std::min(first + straight_steps, pixels.cols); ++step) {
+                pixels(i, step) = from + stride * (step - first);
+            }
+            from = to;
+        }
+    }
+    return pixels;
 }
 
 /// Where a column of differences last falls to half, in steps.
@@ -103,26 +125,20 @@ std::optional<Mirror> find_mirror(const cv::Mat& background, const Platen& plate
         return std::nullopt;
     }
     cv::Vec4f line;
-    cv::fitLine(best, line, cv::DIST_L2, 0, 0.001, 0.0001);
+    cv::fitLine(as_array(best), line, cv::DIST_L2, 0, 0.001, 0.0001);
     const Vec normal = Vec(line[1], -line[0]) * std::copysign(1.0F, cross(outward, {line[0], line[1]}));
     return Mirror{normal, normal.dot({line[2], line[3]})};
 }
 
-std::vector<float> heights_over(const Outline& places, const cv::Mat& frame, const cv::Mat& background,
+FrameVector<float> heights_over(const Outline& places, const cv::Mat& frame, const cv::Mat& background,
                                 const Platen& platen, const Mirror& mirror) {
-    cv::Mat2f pixels(count_of(places), cvRound(tallest_hand_mm / profile_step_mm));
-    for (int i = 0; i < pixels.rows; ++i) {
-        for (int step = 0; step < pixels.cols; ++step) {
-            pixels(i, step) =
-                mirror.pixel_of(platen, places[i], (static_cast<float>(step) + 0.5F) * profile_step_mm);
-        }
-    }
+    const cv::Mat2f pixels = pixels_over(places, platen, mirror);
     cv::Mat1f difference;
     cv::absdiff(levels_at(frame, pixels), levels_at(background, pixels), difference);
     cv::medianBlur(difference, difference, 3);
     // Any hand reaches 5 mm.
     const auto contrast = static_cast<float>(cv::mean(difference.col(cvRound(5 / profile_step_mm)))[0]);
-    std::vector<float> heights(places.size());
+    FrameVector<float> heights(places.size());
     for (int i = 0; i < pixels.rows; ++i) {
         const float top = top_of(difference.row(i), contrast / 2);
         if (contrast < min_side_contrast || cvCeil(top) + 1 >= pixels.cols ||

@@ -24,7 +24,7 @@ std::optional<Mirror> find_mirror(const cv::Mat& background, const Platen& plate
 
 /// How high what the mirror shows stands over each place, in millimetres; 0 where there is nothing. Empty if
 /// it is too faint, or reaches out of the frame.
-std::vector<float> heights_over(const Outline& places, const cv::Mat& frame, const cv::Mat& background,
+FrameVector<float> heights_over(const Outline& places, const cv::Mat& frame, const cv::Mat& background,
                                 const Platen& platen, const Mirror& mirror);
 
 }  // namespace handspan::imaging

@@ -9,10 +9,15 @@ namespace {
 constexpr double max_peg_gap_mm = 1.5;
 
 bool is_touched(const Peg& peg, const HandShape& hand) {
-    const auto depth = [&](Vec place) { return cv::pointPolygonTest(hand.outline, place, true); };
+    const auto from_centre = [&](Vec place) { return (place - peg.centre).dot(place - peg.centre); };
+    const double reach = length_of(std::ranges::max(peg.rim, {}, from_centre) - peg.centre) + max_peg_gap_mm;
+    const auto is_at_rim = [&](Vec place) {
+        return from_centre(place) < reach * reach &&
+               cv::pointPolygonTest(as_array(peg.rim), place, true) > -max_peg_gap_mm;
+    };
     // A finger that lies on top of its peg is not flat.
-    return depth(peg.centre) < 0 &&
-           std::ranges::any_of(peg.rim, [&](Vec place) { return depth(place) > -max_peg_gap_mm; });
+    return std::ranges::any_of(hand.outline, is_at_rim) &&
+           cv::pointPolygonTest(as_array(hand.outline), peg.centre, false) < 0;
 }
 
 int finger_nearest(const Peg& peg, const HandShape& hand, Fingers among) {
@@ -37,20 +42,20 @@ PegFaults peg_faults(const std::vector<Peg>& pegs, const HandShape& hand) {
     const Fingers sound = hand.landmarks.sound;
     PegFaults faults;
     Fingers placed;
-    std::vector<const Peg*> free;
+    FrameVector<std::reference_wrapper<const Peg>> free;
     for (const Peg& peg : pegs) {
         if (peg.stops_web) {
             faults.web = hand.landmarks.is_sound_web(index_finger) && !is_touched(peg, hand);
         } else if (is_touched(peg, hand)) {
             placed.set(finger_nearest(peg, hand, sound));
         } else {
-            free.push_back(&peg);
+            free.emplace_back(peg);
         }
     }
     // The nearest finger may be a neighbour that is already at its own peg.
-    for (const Peg* peg : free) {
+    for (const Peg& peg : free) {
         const Fingers unplaced = ~(placed | faults.fingers);
-        faults.fingers.set(finger_nearest(*peg, hand, unplaced.any() ? unplaced : five_fingers));
+        faults.fingers.set(finger_nearest(peg, hand, unplaced.any() ? unplaced : five_fingers));
     }
     faults.fingers &= sound;
     return faults;

@@ -57,7 +57,8 @@ Platen::Platen(const Lens& lens, const FlatBoard& flat) : lens_(lens) {
         const cv::Vec3d place = camera_ + to_platen_ * (rotation * cv::Vec3d(point) + shift);
         truth.emplace_back(place[0], place[1]);
     }
-    residuals_ = residuals_of(truth, places_of(flat.corners, flat.height_mm), height);
+    residuals_ =
+        residuals_of(truth, places_of({flat.corners.begin(), flat.corners.end()}, flat.height_mm), height);
 }
 
 double Platen::tilt_degrees() const {

@@ -80,10 +80,10 @@ void check_payloads(ByteSpan input) {
     const std::vector<Bytes> frames = assembled(input, format.layout, bulk_payload_size, sound);
     require(!frames.empty() && frames.back() == sound, "a stream recovers within one frame");
 
-    drivers::uvc::FrameDecoder decoder(colour);
+    drivers::uvc::FrameDecoder decoder;
     for (const Bytes& bytes : frames) {
         drivers::uvc::RawFrame frame = {format.layout, streamed_size, bytes};
-        const cv::Mat pixels = decoder.decode(frame);
+        const cv::Mat pixels = decoder.decode(frame, colour);
         if (pixels.empty()) {
             require(format.layout == Layout::mjpeg && bytes != sound,
                     "a whole frame decodes, after any other");

@@ -1,0 +1,125 @@
+// What a call does with each frame, from the USB driver's slot on.
+#include "daemon/reader/turn.h"
+
+#include <gmock/gmock.h>
+
+#include "tests/frames/fed_reader.h"
+#include "tests/support/heap.h"
+#include "tests/support/pictures.h"
+#include "tests/support/scratch.h"
+
+namespace handspan::tests {
+namespace {
+
+using ::testing::Each;
+
+const cv::Size fed_size(960, 720);
+
+/// Delivers its frames one by one, and then ends the call.
+class Script : public HandFedCamera {
+public:
+    explicit Script(const std::string& format) : HandFedCamera(format, fed_size) {}
+
+    void prompt(drivers::Prompt /*prompt*/) override {}
+
+    cv::Mat next_frame(std::chrono::milliseconds timeout) override {
+        if (heap_) {
+            const int count = heap_->allocations.value_or(-1);
+            heap_.reset();
+            allocations.push_back(count);
+        }
+        if (allocations.size() == frames.size()) {
+            throw daemon::Abandoned();
+        }
+        Bytes bytes = frames[allocations.size()];
+        deliver(bytes);
+        in_colour.push_back(false);
+        heap_.emplace().allocations = 0;
+        return noted(FedCamera::next_frame(timeout));
+    }
+
+    cv::Mat last_frame_in_colour() override { return noted(FedCamera::last_frame_in_colour()); }
+
+    /// Nothing if the frames ran out first.
+    std::optional<imaging::Placement> play(int steady_frames) {
+        daemon::Loan loan;
+        daemon::Turn turn(*this, calibrations, loan, {.steady_frames = steady_frames},
+                          [this](const json::object& progress) { hint = proto::text_at(progress, "hint"); });
+        try {
+            return turn.steady_hand();
+        } catch (const daemon::Abandoned&) {
+            return std::nullopt;
+        }
+    }
+
+    Scratch state;
+    daemon::Calibrations calibrations{state / "", {}};
+    std::vector<Bytes> frames;
+    std::vector<int> allocations;
+    std::vector<bool> in_colour;
+    std::string hint;
+
+private:
+    cv::Mat noted(cv::Mat frame) {
+        in_colour.back() = in_colour.back() || frame.channels() == 3;
+        return frame;
+    }
+
+    std::optional<HeapWatch> heap_;
+};
+
+void expect_no_allocation(Calibrated& rig, bool calibrated, const std::string& format, const cv::Mat& picture,
+                          const std::string& hint) {
+    constexpr int first_frames = 10;
+    Script camera(format);
+    if (calibrated) {
+        camera.save_calibration(rig, camera.calibrations);
+    }
+    for (int i = 0; i < 2 * first_frames; ++i) {
+        camera.frames.push_back(camera.raw(rig.camera.with_noise(picture)));
+    }
+    EXPECT_FALSE(camera.play(100));
+    EXPECT_EQ(camera.hint, hint);
+    EXPECT_GT(camera.allocations.at(0), 0) << "the count does not work";
+    EXPECT_THAT(std::vector(camera.allocations.begin() + first_frames, camera.allocations.end()), Each(0))
+        << format << ' ' << hint << (calibrated ? ", calibrated" : "");
+}
+
+TEST(Frames, NothingIsAllocatedAfterTheFirstFew) {
+    cv::setNumThreads(0);
+    Calibrated rig({{.frame = fed_size}, {.dirt_specks = 3, .pegs = true}});
+    drivers::DrawnHand hand(1, 1);
+    hand.rest_against_pegs();
+    expect_no_allocation(rig, true, "GREY", rig.camera.picture(hand), "hold_still");
+    expect_no_allocation(rig, true, "GREY", rig.camera.picture(hand, 6), "touch_pegs");
+    expect_no_allocation(rig, true, "YUYV", rig.camera.empty_picture(), "place_hand");
+
+    const drivers::SimulatedReader bare(rig.optics);
+    cv::Mat shaded = bare.picture({1, 1});
+    shaded.rowRange(0, shaded.rows * 2 / 5) *= 0.55;
+    expect_no_allocation(rig, false, "YUYV", shaded, "hold_still");
+    expect_no_allocation(rig, false, "MJPG", bare.picture({1, 1}, -60), "out_of_frame");
+}
+
+TEST(Frames, ColourIsNotDecodedForAHandThatBrightnessShows) {
+    for (const char* format : {"YUYV", "MJPG"}) {
+        Script camera(format);
+        camera.frames.assign(3, camera.raw(picture_of(Scene::empty, fed_size)));
+        camera.frames.resize(7, camera.raw(picture_of(Scene::right_hand, fed_size)));
+        EXPECT_TRUE(camera.play(4));
+        EXPECT_THAT(camera.in_colour, Each(false));
+    }
+}
+
+TEST(Frames, AHandThatDiffersOnlyInColourIsStillFound) {
+    cv::Mat picture(fed_size, CV_8UC3, cv::Scalar(170, 135, 95));
+    picture.setTo(cv::Scalar(100, 117, 157), in_grey(picture_of(Scene::right_hand, fed_size)) > 70);
+    ASSERT_TRUE(shows_no_hand(imaging::analyse(in_grey(picture))));
+    Script camera("YUYV");
+    camera.frames.assign(12, camera.raw(picture));
+    EXPECT_TRUE(camera.play(4));
+    EXPECT_TRUE(camera.in_colour.back());
+}
+
+}  // namespace
+}  // namespace handspan::tests

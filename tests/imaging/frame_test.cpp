@@ -1,0 +1,69 @@
+// The short cuts that each frame takes must give what the long way does.
+#include <gtest/gtest.h>
+
+#include <thread>
+
+#include "imaging/frame/glance.h"
+#include "imaging/frame/reduced.h"
+#include "tests/imaging/calibrated.h"
+#include "tests/support/pictures.h"
+
+namespace handspan::imaging {
+namespace {
+
+TEST(Glance, PassesOverAnEmptyPlatenButNotASmallFaintOrSoftHand) {
+    drivers::SimulatedReader reader({}, {.uneven_light_percent = 40});
+    EXPECT_TRUE(is_featureless(glance_at(reader.with_noise(reader.empty_picture()))));
+    EXPECT_TRUE(is_featureless(glance_at(tests::in_grey(reader.with_noise(reader.empty_picture())))));
+
+    const cv::Mat hand = tests::in_grey(tests::simulated_frame(1)) > 70;
+    cv::Mat faint(hand.size(), CV_8U, cv::Scalar(100));
+    faint.setTo(110, hand);
+    cv::blur(faint, faint, {15, 15});
+    EXPECT_FALSE(is_featureless(glance_at(faint)));
+
+    cv::Mat wide = cv::Mat::zeros(hand.size() * 6, CV_8U);
+    hand.copyTo(wide(cv::Rect({3000, 2000}, hand.size())));
+    EXPECT_FALSE(is_featureless(glance_at(wide)));
+}
+
+TEST(Reduction, ByFourEqualsOpenCv) {
+    cv::Mat frame(100, 150, CV_8U);
+    cv::RNG(1).fill(frame, cv::RNG::UNIFORM, 0, 256);
+    const cv::Rect part(3, 5, 140, 92);
+    cv::Mat expected;
+    cv::resize(frame(part), expected, part.size() / 4, 0, 0, cv::INTER_LINEAR);
+    EXPECT_LE(cv::norm(Reduced(frame, part, 4).image(), expected, cv::NORM_INF), 1);
+}
+
+TEST(PlaceTable, LosesUnderAFiftiethOfAPixel) {
+    const tests::Calibrated rig({{.frame = {640, 480}, .distortion_percent = -5, .tilt_degrees = 3}});
+    Outline pixels(2000);
+    cv::RNG random(1);
+    for (Vec& pixel : pixels) {
+        pixel = {random.uniform(-0.5F, 639.5F), random.uniform(-0.5F, 479.5F)};
+    }
+    const Platen& platen = rig.reader.platen();
+    const Outline places = PlaceTable(platen, 8).places_of(pixels);
+    float worst = 0;
+    for (std::size_t i = 0; i < pixels.size(); ++i) {
+        worst = std::max(worst, length_of(platen.pixel_of(places[i], 8) - pixels[i]));
+    }
+    EXPECT_LT(worst, 0.02);
+}
+
+TEST(FrameMemory, ReusesBlocksWhichMayOutliveItOnAnyThread) {
+    cv::Mat kept;
+    {
+        const FrameMemory memory;
+        const std::uint8_t* const first = cv::Mat(100, 100, CV_8U).data;
+        kept = cv::Mat(90, 110, CV_8U, cv::Scalar(7));
+        EXPECT_EQ(kept.data, first);
+        EXPECT_NE(cv::Mat(100, 100, CV_8U, cv::Scalar(0)).data, first);
+    }
+    EXPECT_EQ(cv::mean(kept)[0], 7);
+    std::jthread([&] { kept.release(); }).join();
+}
+
+}  // namespace
+}  // namespace handspan::imaging
