@@ -3,6 +3,7 @@
 
 import argparse
 import json
+import os
 import socket
 import sys
 from collections.abc import Iterator
@@ -30,11 +31,18 @@ def call(path: str, method: str, **parameters: Any) -> Iterator[dict[str, Any]]:
     raise RuntimeError("The service closed the connection.")
 
 
+def usual_socket() -> str:
+    """That of a service which you started yourself, or else the system's."""
+    folder = os.environ.get("XDG_RUNTIME_DIR")
+    own = f"{folder}/handspan/socket" if folder else f"/tmp/handspan-{os.getuid()}/socket"
+    return own if os.path.exists(own) and os.stat(own).st_uid == os.getuid() else "/run/handspan/socket"
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("action", choices=["enroll", "verify"])
     parser.add_argument("id")
-    parser.add_argument("--socket", default="/run/handspan/socket")
+    parser.add_argument("--socket", default=usual_socket())
     flags = parser.parse_args()
     try:
         for reply in call(flags.socket, flags.action.title(), subject=flags.id, timeout_ms=TIMEOUT_MS):

@@ -10,7 +10,7 @@
 #include "proto/bytes.h"
 
 // Freeman chain codes (ISO/IEC 19794-10, 5.2). The direction numbers and the bit order, first code in a
-// byte's high bits, are our reading: see docs/records.md.
+// byte's high bits, are our reading: see docs/conformance.md.
 namespace handspan::proto {
 
 /// A pixel of a silhouette: x runs right and y up.
