@@ -6,6 +6,7 @@
 #include <opencv2/imgproc.hpp>
 #include <random>
 
+#include "tests/support/footprint.h"
 #include "tests/support/scratch.h"
 
 namespace handspan::drivers {
@@ -150,6 +151,13 @@ TEST_F(ImageFile, SaysThatAFileIsCutShort) {
                 << recipe << size;
         }
     }
+}
+
+TEST_F(ImageFile, APngChunkThatClaimsGigabytesGetsNone) {
+    const std::string lying = tests::contents(saved_as("png24")).substr(0, 33) + "\x70\x01\x01\x01tEXtmore";
+    const auto peak_kb = tests::footprint_of(::getpid()).peak_kb;
+    EXPECT_THAT(refusal(scratch.write("a.png", lying)), HasSubstr("cut short"));
+    EXPECT_LT(tests::footprint_of(::getpid()).peak_kb - peak_kb, 100'000);
 }
 
 TEST_F(ImageFile, AMutatedFileIsReadOrRefusedCleanly) {

@@ -98,7 +98,8 @@ class Kiosk:
             # With --unit, --after-cursor skips the first entry even if it is not the cursor's.
             lines = self.guest.run(f"journalctl --unit handspan --output json --cursor '{after}'")
             found = [entry for entry in map(json.loads, lines.splitlines())
-                     if entry["__CURSOR"] != after and fields.items() <= entry.items() and saying in entry["MESSAGE"]]
+                     if entry["__CURSOR"] != after and fields.items() <= entry.items()
+                     and saying in entry["MESSAGE"]]
             expect(found, f"the journal has no entry that says {saying!r} with {fields}")
             return dict(found[0])
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstring>
 
 #include "drivers/image/formats/decoders.h"
 #include "drivers/image/image_file.h"
@@ -97,6 +98,20 @@ private:
     png_infop info_;
 };
 
+/// libpng takes as much memory as a chunk claims before it reads it.
+void check_chunk_sizes(ByteSpan file) {
+    constexpr std::size_t signature_size = 8;
+    constexpr std::size_t head_size = 8;
+    constexpr std::size_t checksum_size = 4;
+    for (std::size_t at = signature_size;
+         at + head_size <= file.size() && std::memcmp(&file[at + 4], "IEND", 4) != 0;) {
+        at += head_size + png_get_uint_32(&file[at]) + checksum_size;
+        if (at > file.size()) {
+            fail_cut_short("PNG");
+        }
+    }
+}
+
 /// libpng's simple interface would call 16 bits linear light, and viewers would then change the values.
 bool write_png_to(Bytes& bytes, png_structp png, png_infop info, const cv::Mat& image) {
     if (setjmp(png_jmpbuf(png)) != 0) {  // NOLINT(cert-err52-cpp)
@@ -126,6 +141,7 @@ bool write_png_to(Bytes& bytes, png_structp png, png_infop info, const cv::Mat& 
 }  // namespace
 
 StoredImage decode_png(ByteSpan file) {
+    check_chunk_sizes(file);
     return PngReader(file).read();
 }
 
