@@ -45,7 +45,7 @@ void Reloader::await_signal() {
 
 void Reloader::prepare(const config::Settings& old) {
     try {
-        config::Settings settings = source_();
+        const config::Settings settings = source_();
         // A USB camera never fails to open, and must wait until the old one is closed.
         const bool opens_now =
             settings.camera.source != drivers::Source::usb && !have_same_camera(old, settings);

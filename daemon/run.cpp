@@ -74,6 +74,7 @@ void run(const SettingsSource& source, std::shared_ptr<drivers::Camera> camera) 
         io, socket.descriptor(), [&](const CallPointer& call) { dispatch(service, call); },
         [&](const Peer& peer) { return service.rights.is_stranger(peer); });
     Reloader reloader(io, service, source);
+    // NOLINTNEXTLINE(misc-const-correctness): its timer changes it.
     WatchKeeper keeper(io, threads_of(service, server), [&] { return status_line(service, reloader); });
 
     signals.async_wait([&](boost::system::error_code, int) {

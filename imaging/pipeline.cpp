@@ -8,6 +8,17 @@
 namespace handspan::imaging {
 namespace {
 
+/// Nothing if there may be a hand.
+std::optional<Hint> hint_at_a_glance(const cv::Mat& frame, const Backdrop* backdrop, Observer& observer) {
+    const cv::Mat glance = glance_at(frame);
+    const bool is_as_calibrated = backdrop != nullptr && backdrop->is_all_in(glance);
+    if (!is_as_calibrated && !is_featureless(glance)) {
+        return std::nullopt;
+    }
+    observer.reduced(glance);
+    return is_as_calibrated ? Hint::place_hand : hint_for_empty(glance);
+}
+
 Optics optics_of(const CalibratedReader& reader) {
     const Platen& platen = reader.platen();
     return {reader.ppcm(), platen.residuals().distortion_percent, platen.below_camera() * reader.ppcm() / 10,
@@ -24,18 +35,13 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions) {
 Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& observer) {
     const CalibratedReader* reader = conditions.reader;
     const bool calibrated = reader != nullptr && reader->platen().lens().frame() == frame.size();
-    const cv::Mat glance = glance_at(frame);
-    if (const bool as_calibrated = calibrated && reader->backdrop().is_all_in(glance);
-        as_calibrated || is_featureless(glance)) {
-        observer.reduced(glance);
-        return Refusal{.hint = as_calibrated ? Hint::place_hand : hint_for_empty(glance),
-                       .brightness_suffices = true};
+    if (const auto hint = hint_at_a_glance(frame, calibrated ? &reader->backdrop() : nullptr, observer)) {
+        return Refusal{.hint = *hint, .brightness_suffices = true};
     }
     const cv::Mat scene = calibrated ? reader->backdrop().cleared(frame) : frame;
+    const auto ppcm = calibrated ? std::optional(reader->platen().ppcm(0)) : std::nullopt;
 
-    const Segmentation found =
-        segment(scene, conditions.sound, calibrated ? std::optional(reader->platen().ppcm(0)) : std::nullopt,
-                observer);
+    const Segmentation found = segment(scene, conditions.sound, ppcm, observer);
     const bool brightness_suffices = found.is_clear_cut && found.cue.plane == 0;
     const Outline& rough = found.hand ? found.hand->outline : found.limb;
     if (const auto hint = refusal_of(found); hint || !found.hand) {

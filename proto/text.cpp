@@ -122,7 +122,9 @@ std::string rounded_text(double number, int decimals) {
 std::string iso_time(std::chrono::sys_seconds time) {
     const std::time_t seconds = time.time_since_epoch().count();
     std::tm fields{};
-    ::gmtime_r(&seconds, &fields);
+    if (::gmtime_r(&seconds, &fields) == nullptr) {
+        return "";
+    }
     std::ostringstream text;
     text << std::setfill('0') << std::setw(4) << fields.tm_year + 1900
          << std::put_time(&fields, "-%m-%dT%TZ");

@@ -131,7 +131,7 @@ void Connection::accept(std::string message) {
         dispatch([&] { return varlink::parse_request(message); });
         return;
     }
-    const auto parsing = std::make_shared<std::packaged_task<varlink::Request()>>(
+    auto parsing = std::make_shared<std::packaged_task<varlink::Request()>>(
         [text = std::move(message)] { return varlink::parse_request(text); });
     // The connection is only carried there, and moved back, because only the socket thread may touch it.
     shared_->parser.post(

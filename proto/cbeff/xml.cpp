@@ -77,8 +77,8 @@ std::string_view local_name(const pugi::xml_node& node) {
 
 // NOLINTBEGIN(misc-no-recursion): the depth is checked first.
 bool is_deeper_than(const pugi::xml_node& node, int depth) {
-    return depth < 0 || std::any_of(
-                            node.begin(), node.end(),
+    return depth < 0 || std::ranges::any_of(
+                            node.children(),
                             [=](const pugi::xml_node& child) {
                                 return child.type() == pugi::node_element && is_deeper_than(child, depth - 1);
                             });

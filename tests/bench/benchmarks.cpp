@@ -19,7 +19,7 @@ using proto::ChainCode;
 
 /// Times `work` as the daemon runs it, and reports the most memory that one run holds.
 void add(const char* name, auto work) {
-    benchmark::RegisterBenchmark(name, [work](benchmark::State& state) mutable {
+    benchmark::RegisterBenchmark(name, [work = std::move(work)](benchmark::State& state) mutable {
         std::ptrdiff_t peak_bytes = 0;
         const imaging::FrameMemory memory;
         {

@@ -146,7 +146,7 @@ TEST(Worker, HasNoPulseWhileAJobHangs) {
 }
 
 TEST(Activation, TheCallThatStartsTheServiceIsAnswered) {
-    const Daemon daemon("--camera sim", "", "sh -c 'exec systemd-socket-activate -l \"$2\" \"$0\" \"$@\"'");
+    const Daemon daemon("--camera sim", "", R"(sh -c 'exec systemd-socket-activate -l "$2" "$0" "$@"')");
     EXPECT_THAT(daemon.log(), HasSubstr("Execing"));
     EXPECT_EQ(error_of(daemon, "Capture"), "");
 }
@@ -161,7 +161,7 @@ TEST(Journal, GetsPrioritiesAndFields) {
     const Mailbox journal(run / "systemd/journal/socket");
     const Daemon daemon("--camera sim --config " + run.write("a.toml", ""), "",
                         "unshare --map-root-user --mount sh -c 'mount --bind " + run / "" +
-                            " /run && JOURNAL_STREAM=$(stat -Lc %d:%i /proc/$$/fd/2) exec \"$0\" \"$@\"'");
+                            R"( /run && JOURNAL_STREAM=$(stat -Lc %d:%i /proc/$$/fd/2) exec "$0" "$@"')");
     EXPECT_EQ(error_of(daemon, "Capture"), "");
     ASSERT_TRUE(journal.gets("HANDSPAN_METHOD=Capture"));
     EXPECT_THAT(journal.messages("HANDSPAN_METHOD=Capture").at(0),

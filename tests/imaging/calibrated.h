@@ -51,7 +51,8 @@ private:
         std::vector<imaging::Corners> views;
         // The guided run stops at twelve too.
         for (int i = 0; i < 12; ++i) {
-            if (imaging::Corners view = corners_of(drivers::DrawnBoard::held(optics, i)); !view.empty()) {
+            if (const imaging::Corners view = corners_of(drivers::DrawnBoard::held(optics, i));
+                !view.empty()) {
                 views.push_back(view);
             }
         }

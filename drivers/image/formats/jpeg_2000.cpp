@@ -194,7 +194,7 @@ Samples room_for_codestream(std::string_view stream) {
 
 Bytes encode_jpeg_2000(const Samples& samples, bool lossy) {
     // The library ends a little below the size that it is asked for. A smooth image ends far below.
-    Bytes bytes = compressed_jp2(samples, lossy ? max_lossy_ratio * 0.95F : 0);
+    const Bytes bytes = compressed_jp2(samples, lossy ? max_lossy_ratio * 0.95F : 0);
     return lossy && bytes.size() < least_lossy_size(samples) ? compressed_jp2(samples, 0) : bytes;
 }
 
