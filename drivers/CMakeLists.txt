@@ -2,6 +2,7 @@ add_library(handspan_drivers STATIC
     camera_spec.cpp
     file.cpp
     image/formats/bmp.cpp
+    image/formats/decoders.cpp
     image/formats/jpeg.cpp
     image/formats/jpeg_2000.cpp
     image/formats/jpeg_ls.cpp

@@ -22,6 +22,7 @@ add_library(handspan_imaging STATIC
     outline/dents.cpp
     outline/edge.cpp
     outline/outline.cpp
+    outline/silhouette.cpp
     pipeline.cpp
     quality.cpp
     refusal.cpp

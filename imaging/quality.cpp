@@ -23,7 +23,7 @@ struct EdgeMeasures {
 /// Averages profiles across the fingers' edges, so that noise does not pass for sharpness.
 EdgeMeasures measure_edge(const cv::Mat& frame, const HandShape& hand) {
     const auto [first, last] = hand.finger_span();
-    const float turn = std::copysign(1.0F, signed_area(hand.outline));
+    const float turn = hand.mirrored ? -1 : 1;
     const float step = hand.finger_width() * probe_step;
     std::array<float, probe_size> mean{};
     std::array<float, probe_count> steps{};

@@ -106,7 +106,7 @@ std::string draw_in_text(std::span<const proto::Point> silhouette, cv::Size spac
         return {};
     }
     const imaging::Outline outline = imaging::fit_into(silhouette, dots_in(space), 4);
-    return draw_dots(outline, cv::boundingRect(imaging::as_array(outline)).size(), true);
+    return draw_dots(outline, imaging::bounds_of(outline).size(), true);
 }
 
 }  // namespace handspan::cli

@@ -10,6 +10,10 @@ void FedCamera::prompt(Prompt prompt) {
     // A fault between two prompts of one call still counts.
     if (std::exchange(prompt_, prompt) == Prompt::nothing && prompt != Prompt::nothing) {
         exchange_.begin_use();
+        // The decoder has learnt the last camera's white level.
+        if (const std::string id = status().id; std::exchange(camera_id_, id) != id) {
+            decoder_ = {};
+        }
     }
     exchange_.discard_frames();
 }

@@ -28,6 +28,7 @@ private:
     int undecodable_in_a_row_ = 0;
     uvc::RawFrame frame_;
     uvc::FrameDecoder decoder_;
+    std::string camera_id_;
 };
 
 }  // namespace handspan::drivers::usb

@@ -64,7 +64,7 @@ std::optional<SideView> CalibratedReader::side_view(const cv::Mat& frame, const 
     }
     const FrameVector<float> heights = heights_over(places, frame, background_, platen_, *mirror_);
     const auto length = static_cast<int>(std::ranges::find(heights, 0.0F) - heights.begin());
-    if (heights.empty() || length < count_of(places) - 2 * past_tip_mm) {
+    if (length == 0 || length < count_of(places) - 2 * past_tip_mm) {
         return std::nullopt;
     }
     // The lowest row of pixels lies on the platen.

@@ -80,12 +80,13 @@ cv::Mat platen_picture(const CalibratedReader& reader) {
     Sheet sheet(platen.lens().frame());
     cv::resize(in_colour(reader.background()), sheet.picture, sheet.picture.size(), 0, 0, cv::INTER_AREA);
     sheet.picture *= std::clamp(120 / (empty.level + 1), 1.0, 6.0);
+    const auto pixels_per_mm = static_cast<float>(platen.ppcm(reader.fittings().edge_height_mm) / 10);
     for (const Peg& peg : empty.pegs) {
         sheet.ring(platen.pixel_of(peg.centre, reader.fittings().edge_height_mm),
-                   peg.diameter_mm * reader.ppcm() / 20, chart_blue);
+                   peg.diameter_mm * pixels_per_mm / 2, chart_blue);
     }
     for (const Speck& speck : empty.dirt) {
-        sheet.ring(speck.pixel, speck.diameter_mm * reader.ppcm() / 20, chart_orange);
+        sheet.ring(speck.pixel, speck.diameter_mm * pixels_per_mm / 2, chart_orange);
     }
     if (const std::optional<Mirror>& mirror = reader.mirror()) {
         const Vec foot = mirror->outward * mirror->foot_mm;

@@ -22,7 +22,7 @@ cv::Mat means_of_patches(const cv::Mat& frame, cv::Size grid) {
     cv::Mat glance(grid, CV_8UC(channels));
     std::uint8_t* mean = glance.data;
     for (int y = 0; y < grid.height; ++y) {
-        const int row = (frame.rows - 2) * (2 * y + 1) / (2 * grid.height);
+        const auto row = static_cast<int>(std::int64_t{frame.rows - 2} * (2 * y + 1) / (2 * grid.height));
         const std::uint8_t* upper = frame.ptr(row);
         const std::uint8_t* lower = frame.ptr(row + 1);
         for (const std::size_t offset : std::span(offsets).first(grid.width)) {

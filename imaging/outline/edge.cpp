@@ -86,11 +86,10 @@ void deepen_webs(const cv::Mat& frame, HandShape& hand, float cell_size) {
             hand.webs[web] = onto_edge(frame, hand.webs[web], up, cell_size);
             const int bottom = hand.landmarks.webs[web];
             hand.outline[bottom] = hand.webs[web];
-            const float turn = hand.mirrored ? -1 : 1;
             for (const int step : {-1, 1}) {
                 Vec& beside = hand.outline[wrap(bottom + step, count_of(hand.outline))];
                 const Vec along = unit(beside - hand.webs[web]) * step;
-                beside = onto_edge(frame, (beside + hand.webs[web]) / 2, Vec(along.y, -along.x) * turn,
+                beside = onto_edge(frame, (beside + hand.webs[web]) / 2, hand.thumbward(along),
                                    cell_size / 2);
             }
         }

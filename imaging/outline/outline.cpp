@@ -1,6 +1,12 @@
 #include "imaging/outline/outline.h"
 
+#include <opencv2/imgproc.hpp>
+
 namespace handspan::imaging {
+
+cv::Rect bounds_of(const Outline& outline, int margin) {
+    return padded(outline.empty() ? cv::Rect() : cv::boundingRect(as_array(outline)), margin);
+}
 
 float signed_area(const Outline& outline) {
     float twice = 0;

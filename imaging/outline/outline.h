@@ -17,6 +17,13 @@ inline cv::_InputArray as_array(const Outline& outline) {
     return {outline.data(), static_cast<int>(outline.size())};
 }
 
+/// The whole pixels that the outline touches, and `margin` more on each side.
+cv::Rect bounds_of(const Outline& outline, int margin = 0);
+
+inline cv::Rect padded(cv::Rect box, int margin) {
+    return box - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin);
+}
+
 inline float length_of(Vec v) {
     return std::sqrt(v.dot(v));
 }

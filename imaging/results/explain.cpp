@@ -84,7 +84,7 @@ Outline fit_into(std::span<const proto::Point> silhouette, cv::Size box, float m
     for (const proto::Point point : silhouette) {
         outline.emplace_back(point.x, -point.y);
     }
-    const cv::Rect2f bounds = cv::boundingRect(as_array(outline));
+    const cv::Rect2f bounds = bounds_of(outline);
     const float scale = std::min({static_cast<float>(box.width) / bounds.width,
                                   static_cast<float>(box.height) / bounds.height, max_scale});
     for (Vec& point : outline) {
@@ -96,7 +96,7 @@ Outline fit_into(std::span<const proto::Point> silhouette, cv::Size box, float m
 cv::Mat draw_silhouette(std::span<const proto::Point> silhouette, int max_side) {
     constexpr int margin = 16;
     Outline outline = fit_into(silhouette, {max_side, max_side}, 1);
-    cv::Mat picture(cv::boundingRect(as_array(outline)).size() + cv::Size(2 * margin, 2 * margin), CV_8UC3,
+    cv::Mat picture(bounds_of(outline, margin).size(), CV_8UC3,
                     cv::Scalar::all(255));
     if (outline.empty()) {
         return picture;

@@ -60,8 +60,7 @@ VascularView vascular_view(const cv::Mat& frame, const HandShape& seen, const Pl
                     std::clamp(point.y, -max_reach_mm, max_reach_mm)) *
                 pixels_per_mm;
     }
-    const cv::Point margin(vascular_margin_px, vascular_margin_px);
-    const cv::Rect box = cv::boundingRect(as_array(outline)) - margin + cv::Size(margin * 2);
+    const cv::Rect box = bounds_of(outline, vascular_margin_px);
 
     const cv::Mat1b mask = mask_of(outline, box);
     cv::Mat2f sources(box.size(), {-9, -9});

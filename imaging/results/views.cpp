@@ -1,5 +1,7 @@
 #include "imaging/results/views.h"
 
+#include "imaging/outline/silhouette.h"
+
 namespace handspan::imaging {
 namespace {
 

@@ -19,8 +19,7 @@ cv::Rect surroundings_of(const HandShape& hand, cv::Size frame) {
             near.push_back(hand.outline[i]);
         }
     }
-    const int margin = cvCeil(hand.finger_width());
-    return (cv::boundingRect(as_array(near)) - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin)) &
+    return bounds_of(near, cvCeil(hand.finger_width())) &
            cv::Rect({}, frame);
 }
 

@@ -52,9 +52,7 @@ FrameVector<Blob> blobs_of(const cv::Mat1b& mask) {
 
 /// Fills the strip where the part comes closest to the whole. Returns whether they are near at all.
 bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
-    const int margin = cvCeil(reach);
-    const cv::Rect around_part =
-        cv::boundingRect(part.border) - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin);
+    const cv::Rect around_part = padded(cv::boundingRect(part.border), cvCeil(reach));
     FrameVector<cv::Point> facing;
     std::ranges::copy_if(whole.border, std::back_inserter(facing),
                          [&](cv::Point point) { return around_part.contains(point); });
@@ -62,16 +60,15 @@ bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
         return false;
     }
     FrameVector<std::pair<cv::Point, cv::Point>> pairs;
-    double closest = reach;
     for (const cv::Point from : part.border) {
         const cv::Point to =
             std::ranges::min(facing, {}, [from](cv::Point p) { return (p - from).dot(p - from); });
-        closest = std::min(closest, cv::norm(to - from));
         pairs.emplace_back(from, to);
     }
     // A neighbouring finger may be near too, so keep to the closest place.
     const auto nearest =
         std::ranges::min(pairs, {}, [](const auto& pair) { return cv::norm(pair.first - pair.second); });
+    const double closest = cv::norm(nearest.first - nearest.second);
     FrameVector<cv::Point> strip;
     for (const auto& [from, to] : pairs) {
         if (cv::norm(to - from) <= std::min(reach, closest + 2) &&

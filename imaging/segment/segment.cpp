@@ -55,7 +55,7 @@ float edge_support(const Reduced& overview, const HandShape& hand) {
     float sum = 0;
     for (int probe = 0; probe < probes; ++probe) {
         const int at = first + (last - first) * probe / probes;
-        const cv::Vec3f step = colour_step(overview.image(), cells[at], normal_at(cells, at, 2));
+        const cv::Vec3f step = colour_step(overview.image(), cells[at], normal_at(cells, at, 1) * 2);
         sum += std::log(std::sqrt(step.dot(step)) + 4);
     }
     return sum / probes;

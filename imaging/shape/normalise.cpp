@@ -1,11 +1,9 @@
 #include "imaging/shape/normalise.h"
 
 #include <algorithm>
-#include <opencv2/imgproc.hpp>
 #include <optional>
 
 #include "imaging/tuning.h"
-#include "proto/chain/trace.h"
 
 namespace handspan::imaging {
 namespace {
@@ -63,29 +61,13 @@ Chord last_full_chord(const Outline& outline, const Landmarks& marks, float near
     return best;
 }
 
-/// The pixels whose centres lie inside the polygon.
-proto::Shape filled(const Outline& polygon, int width) {
-    std::vector<proto::Point> marks;
-    marks.reserve(std::size_t{6} * width);
-    Vec from = polygon.back();
-    for (const Vec to : polygon) {
-        const auto [left, right] = from.x <= to.x ? std::pair(from, to) : std::pair(to, from);
-        const float slope = (right.y - left.y) / std::max(right.x - left.x, 1e-6F);
-        for (int x = cvCeil(left.x), end = cvCeil(right.x); x < end; ++x) {
-            marks.push_back(proto::point_at(x, cvCeil(left.y + slope * (static_cast<float>(x) - left.x))));
-        }
-        from = to;
-    }
-    return {width, std::move(marks)};
-}
-
 }  // namespace
 
 Pose::Pose(const HandShape& hand, std::optional<Vec> axis) {
     const Finger& middle = hand.fingers[middle_finger];
     origin_ = middle.tip - middle.axis * middle.length;
     right_ = -axis.value_or(middle.axis);
-    up_ = Vec(right_.y, -right_.x) * (hand.mirrored ? -1 : 1);
+    up_ = hand.thumbward(right_);
 }
 
 NormalHand normalise(const HandShape& hand, std::optional<Vec> axis) {
@@ -111,24 +93,6 @@ NormalHand normalise(const HandShape& hand, std::optional<Vec> axis) {
     }
     outline.insert(outline.end(), {{chord.x, chord.upper.y}, {cut, chord.upper.y}});
     return {pose, std::move(outline), chord.x / cut};
-}
-
-Silhouette trace(Outline polygon, float scale, proto::ChainCode code) {
-    for (Vec& point : polygon) {
-        point *= scale;
-    }
-    // Whole pixels, so that the grid stays fixed to the hand and not to the frame.
-    const cv::Rect box = cv::boundingRect(as_array(polygon));
-    const Vec shift(static_cast<float>(2 - box.x), static_cast<float>(2 - box.y));
-    for (Vec& point : polygon) {
-        point += shift;
-    }
-    proto::Shape shape = filled(polygon, box.width + 4);
-    Silhouette silhouette = {proto::trace_silhouette(shape, code)};
-    if (!silhouette.points.empty()) {
-        silhouette.start = (Vec(silhouette.points[0].x, silhouette.points[0].y) - shift) / scale;
-    }
-    return silhouette;
 }
 
 }  // namespace handspan::imaging

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "imaging/shape/hand.h"
-#include "proto/chain/chain_code.h"
 
 namespace handspan::imaging {
 
@@ -38,13 +37,5 @@ struct SideView {
     Vec camera;
     Vec target;
 };
-
-struct Silhouette {
-    std::vector<proto::Point> points;
-    Vec start;  ///< In the pose's coordinates.
-};
-
-/// Traces the pixels that an outline in the pose covers at `scale` times the image's resolution.
-Silhouette trace(Outline polygon, float scale, proto::ChainCode code);
 
 }  // namespace handspan::imaging

@@ -1,5 +1,7 @@
 #include "imaging/shape/proportions.h"
 
+#include "imaging/shape/usual_hand.h"
+
 namespace handspan::imaging {
 namespace {
 
@@ -16,31 +18,32 @@ struct Proportion {
 
 FrameVector<Proportion> proportions_of(const HandShape& hand) {
     const auto& [seen_thumb, index, middle, ring, little] = hand.fingers;
+    const auto& [usual_thumb, usual_index, usual_middle, usual_ring, usual_little] = usual_fingers;
     const auto& webs = hand.webs;
     const float width = hand.finger_width();
     const Finger thumb_finger = hand.landmarks.sound[thumb]
                                     ? seen_thumb
-                                    : Finger{{}, seen_thumb.axis, middle.length * 0.72F, width * 1.15F};
+                                    : Finger{{}, seen_thumb.axis, middle.length * usual_thumb.length, width * usual_thumb.width};
     return {
-        {thumb_finger.width / width, 0.65F, 1.15F, 1.9F},
-        {index.width / width, 0.65F, 1.03F, 1.4F},
-        {middle.width / width, 0.65F, 1.02F, 1.4F},
-        {ring.width / width, 0.65F, 0.95F, 1.4F},
-        {little.width / width, 0.5F, 0.9F, 1.35F},
+        {thumb_finger.width / width, 0.65F, usual_thumb.width, 1.9F},
+        {index.width / width, 0.65F, usual_index.width, 1.4F},
+        {middle.width / width, 0.65F, usual_middle.width, 1.4F},
+        {ring.width / width, 0.65F, usual_ring.width, 1.4F},
+        {little.width / width, 0.5F, usual_little.width, 1.35F},
         {thumb_finger.width / little.width, 0.87F, 1.28F, 2.4F},
         {middle.length / width, 1.5F, 4.4F, 8.0F},
-        {thumb_finger.length / middle.length, 0.25F, 0.72F, 1.6F},
-        {index.length / middle.length, 0.4F, 0.93F, 1.5F},
-        {ring.length / middle.length, 0.4F, 0.98F, 1.5F},
-        {little.length / middle.length, 0.3F, 0.76F, 1.4F},
+        {thumb_finger.length / middle.length, 0.25F, usual_thumb.length, 1.6F},
+        {index.length / middle.length, 0.4F, usual_index.length, 1.5F},
+        {ring.length / middle.length, 0.4F, usual_ring.length, 1.5F},
+        {little.length / middle.length, 0.3F, usual_little.length, 1.4F},
         {thumb_finger.axis.dot(index.axis), -0.4F, 0.8F, 2.0F},
         {index.axis.dot(middle.axis), 0.6F, 1.0F, 2.0F},
         {middle.axis.dot(ring.axis), 0.6F, 1.0F, 2.0F},
         {ring.axis.dot(little.axis), 0.5F, 1.0F, 2.0F},
         {length_of(webs[1] - webs[2]) / width, 0.6F, 1.35F, 3.2F},
         {length_of(webs[2] - webs[3]) / width, 0.6F, 1.35F, 3.2F},
-        {(webs[1] - webs[0]).dot(middle.axis) / width, 1.0F, 2.9F, 6.0F},
-        {std::abs(cross(middle.axis, webs[1] - webs[0])) / width, 0.2F, 1.9F, 4.5F},
+        {(webs[1] - webs[0]).dot(middle.axis) / width, 1.0F, usual_thumb_web_down, 6.0F},
+        {std::abs(cross(middle.axis, webs[1] - webs[0])) / width, 0.2F, usual_thumb_web_aside, 4.5F},
     };
 }
 

@@ -1,19 +1,9 @@
 #include "imaging/shape/stand_ins.h"
 
+#include "imaging/shape/usual_hand.h"
+
 namespace handspan::imaging {
 namespace {
-
-struct UsualFinger {
-    float spread_radians;
-    float width;   ///< In finger widths.
-    float length;  ///< In middle fingers.
-};
-
-constexpr std::array<UsualFinger, 5> usual_fingers = {{{0.8F, 1.15F, 0.72F},
-                                                       {0.2F, 1.03F, 0.93F},
-                                                       {0, 1.02F, 1},
-                                                       {-0.17F, 0.95F, 0.98F},
-                                                       {-0.45F, 0.9F, 0.76F}}};
 
 /// In finger widths, from one web to the next.
 constexpr float web_pitch = 1.25F;
@@ -86,7 +76,7 @@ void stand_in_webs(HandShape& hand) {
         hand.webs[web] = hand.webs[web - 1] - side * web_pitch - (web == 3 ? up * 0.5F : Vec());
     }
     if (!marks.shown[thumb]) {
-        hand.webs[0] = hand.webs[1] + side * 1.9F - up * 2.9F;
+        hand.webs[0] = hand.webs[1] + side * usual_thumb_web_aside - up * usual_thumb_web_down;
     }
 }
 

@@ -51,9 +51,13 @@ Client::~Client() {
 }
 
 json::object Client::call(std::string_view method, json::object parameters, const Progress& progress) {
-    send(serialise(Request{.method = std::string(reader_interface) + "." + std::string(method),
+    return ask({.method = std::string(reader_interface) + "." + std::string(method),
                            .parameters = std::move(parameters),
-                           .more = static_cast<bool>(progress)}));
+                           .more = static_cast<bool>(progress)}, progress);
+}
+
+json::object Client::ask(const Request& request, const Progress& progress) {
+    send(serialise(request));
     for (;;) {
         Reply reply = receive();
         if (!reply.error.empty()) {
@@ -67,12 +71,7 @@ json::object Client::call(std::string_view method, json::object parameters, cons
 }
 
 json::object Client::info() {
-    send(serialise(Request{.method = std::string(service_interface) + ".GetInfo"}));
-    Reply reply = receive();
-    if (!reply.error.empty()) {
-        throw Error(reply.error, std::move(reply.parameters));
-    }
-    return std::move(reply.parameters);
+    return ask({.method = std::string(service_interface) + ".GetInfo"}, {});
 }
 
 void Client::send(std::string_view bytes) {

@@ -37,6 +37,7 @@ public:
     void finish_sending() const;
 
 private:
+    json::object ask(const Request& request, const Progress& progress);
     [[noreturn]] void fail(int error) const;
 
     std::filesystem::path path_;

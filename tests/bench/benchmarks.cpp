@@ -5,6 +5,7 @@
 
 #include "drivers/usb/uvc/frame_decoder.h"
 #include "imaging/match/gallery.h"
+#include "imaging/outline/silhouette.h"
 #include "tests/bench/plain_recipe.h"
 #include "tests/imaging/calibrated.h"
 #include "tests/support/heap.h"

@@ -27,6 +27,12 @@ TEST(Glance, PassesOverAnEmptyPlatenButNotASmallFaintOrSoftHand) {
     EXPECT_FALSE(is_featureless(glance_at(wide)));
 }
 
+TEST(Glance, StaysInsideFramesOfAnyShape) {
+    for (const cv::Size size : {cv::Size(1, 1), {7, 500}, {500, 1}, {8, 2}, {8, 13'750'000}}) {
+        EXPECT_EQ(cv::mean(glance_at(cv::Mat(size, CV_8U, cv::Scalar(9))))[0], 9) << size;
+    }
+}
+
 TEST(Reduction, ByFourEqualsOpenCv) {
     cv::Mat frame(100, 150, CV_8U);
     cv::RNG(1).fill(frame, cv::RNG::UNIFORM, 0, 256);

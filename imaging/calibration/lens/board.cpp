@@ -205,7 +205,7 @@ Print print_of(const cv::Mat& frame, const Corners& corners, cv::Size size) {
         }
     }
     std::ranges::sort(levels);
-    return {levels[levels.size() * 9 / 10], levels[levels.size() / 4], in_between / edges};
+    return {levels[levels.size() * 9 / 10], in_between / edges};
 }
 
 }  // namespace handspan::imaging

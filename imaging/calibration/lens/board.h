@@ -57,7 +57,6 @@ float movement(const Corners& from, const Corners& to);
 /// How a board looks.
 struct Print {
     double white = 0;  ///< The level of its brightest squares.
-    double black = 0;
     double blur = 0;  ///< The width of an edge, in squares.
 };
 
