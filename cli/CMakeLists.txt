@@ -34,10 +34,11 @@ add_executable(handspan
     interchange/signature_check.cpp
     interchange/vascular_encoder.cpp
     main.cpp
-    record_output.cpp
+    record_files.cpp
     reports/calibration_report.cpp
     reports/camera_report.cpp
     reports/record_report.cpp
+    reports/reply_text.cpp
     reports/vascular_report.cpp
     service_call.cpp
     show/html.cpp

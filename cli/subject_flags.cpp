@@ -1,7 +1,5 @@
 #include "cli/subject_flags.h"
 
-#include "cli/record_output.h"
-#include "cli/show/text.h"
 #include "config/flags.h"
 #include "imaging/match/score.h"
 #include "proto/varlink/interface.h"
@@ -43,44 +41,6 @@ CLI::Option* add_fingers_flag(CLI::App& app, const std::string& name, imaging::F
 
 CLI::Option* add_impaired_flag(CLI::App& app, imaging::Fingers& fingers) {
     return add_fingers_flag(app, "--impaired", fingers, "Missing or injured fingers, with commas between");
-}
-
-std::string in_quotes(const json::value& id) {
-    return '"' + plain(id) + '"';
-}
-
-std::string details_text(const json::value& details) {
-    const json::array& hands = details.at("hands").as_array();
-    std::string text = in_quotes(details.at("subject")) + ": ";
-    if (hands.empty()) {
-        text += details.at("deleted") == true ? "deleted" : "damaged";
-    } else {
-        text += hands.size() == 1 ? plain(hands[0]) + " hand" : "both hands";
-    }
-    for (const json::value& finger : details.at("unmeasured_fingers").as_array()) {
-        text += ", no " + plain(finger);
-    }
-    text += ", revision " + plain(details.at("revision"));
-    text += details.at("threshold").is_null() ? "" : ", threshold " + plain(details.at("threshold"));
-    text += details.at("locked_s") == 0 ? "" : ", locked for " + plain(details.at("locked_s")) + " s";
-    return text + "\n";
-}
-
-std::string duplicate_warning(const json::object& reply) {
-    const json::value& other = reply.at("duplicate_of");
-    return other.is_null() ? "" : "Warning: this hand is also enrolled as " + in_quotes(other) + ".\n";
-}
-
-Outcome outcome_of_verdict(const json::object& reply) {
-    const bool match = reply.at("match") == true;
-    std::string text = match ? "Match with " + in_quotes(reply.at("subject")) : "No match";
-    text += ": score " + plain(reply.at("score")) + ", threshold " + plain(reply.at("threshold")) + ".\n";
-    if (!match && reply.at("score").to_number<double>() >= reply.at("threshold").to_number<double>()) {
-        text += "Another subject is nearly as close, or the closest is locked.\n";
-    }
-    text += reply.at("shape_only") == true ? shape_only_note : "";
-    return {
-        .verdict = match ? Verdict::yes : Verdict::no, .report = reply, .text = text + source_note(reply)};
 }
 
 }  // namespace handspan::cli

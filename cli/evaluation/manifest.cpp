@@ -96,7 +96,7 @@ private:
                  "UTF-8");
         }
         // A spreadsheet completes a cell in the case of another, so case cannot tell subjects apart.
-        ManifestRow row = {row_->line, cell("file"), *path, lowered(cell("subject")), {}, reader_};
+        ManifestRow row = {cell("file"), *path, lowered(cell("subject")), {}, reader_};
         if (const auto hand = choice("hand", {"right", "left"})) {
             row.hand = static_cast<proto::Hand>(*hand);
         }

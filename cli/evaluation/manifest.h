@@ -7,7 +7,6 @@
 namespace handspan::cli {
 
 struct ManifestRow {
-    std::size_t line = 0;
     std::string name;  ///< As the manifest has it.
     std::filesystem::path file;
     std::string subject;  ///< Empty if unknown.

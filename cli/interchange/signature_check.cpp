@@ -1,5 +1,6 @@
 #include "cli/interchange/signature_check.h"
 
+#include "cli/reports/reply_text.h"
 #include "cli/show/text.h"
 #include "drivers/file.h"
 #include "proto/cbeff/signature.h"
@@ -72,9 +73,7 @@ void SignatureCheck::judge(proto::ByteSpan file, Outcome& outcome) const {
     }
     outcome.report["signature"] = report;
     outcome.text += std::string(is_sound ? sound.text : fault->text) + "\n";
-    outcome.text += is_sound && claims.source != "usb"
-                        ? "Not a live capture: the source is " + proto::printable(claims.source) + ".\n"
-                        : "";
+    outcome.text += is_sound ? source_note(report) : "";
     if (!is_sound && outcome.verdict == Verdict::yes) {
         outcome.verdict = Verdict::no;
     }

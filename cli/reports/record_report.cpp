@@ -5,6 +5,7 @@
 
 #include "cli/reports/vascular_report.h"
 #include "cli/show/text.h"
+#include "imaging/results/report.h"
 #include "proto/text.h"
 
 namespace handspan::cli {
@@ -23,26 +24,14 @@ json::object position(const proto::Position& at) {
     return {{"x", measurement(at.x_mm)}, {"y", measurement(at.y_mm)}, {"z", measurement(at.z_mm)}};
 }
 
-json::array finger_names(std::uint8_t bits) {
-    json::array names;
-    int bit = 1 << 5;
-    for (const char* name : {"thumb", "index", "middle", "ring", "little"}) {
-        bit >>= 1;
-        if ((bits & bit) != 0) {
-            names.emplace_back(name);
-        }
-    }
-    return names;
-}
-
 json::object view_report(const proto::View& view) {
     constexpr std::array technologies = {"unspecified", "optical_camera", "linear_array", "reserved"};
     return {
         {"index", view.index},
         {"hand", name_of(view.hand)},
         {"side", name_of(view.side)},
-        {"fingers", finger_names(view.imaged_fingers)},
-        {"impaired_fingers", finger_names(view.impaired_fingers)},
+        {"fingers", imaging::names_of(imaging::fingers_in_field(view.imaged_fingers))},
+        {"impaired_fingers", imaging::names_of(imaging::fingers_in_field(view.impaired_fingers))},
         {"impaired_hand", view.impaired_hand},
         {"quality", view.quality >= 0 ? json::value(view.quality) : json::value()},
         {"ppcm", view.resolution_ppcm > 0 ? json::value(view.resolution_ppcm) : json::value()},

@@ -3,7 +3,7 @@
 #include <opencv2/imgproc.hpp>
 #include <sstream>
 
-#include "cli/record_output.h"
+#include "cli/record_files.h"
 #include "drivers/image/image_file.h"
 #include "imaging/results/explain.h"
 

@@ -1,4 +1,4 @@
-#include "cli/record_output.h"
+#include "cli/record_files.h"
 #include "cli/show/text.h"
 #include "cli/technician/board_flags.h"
 #include "cli/technician/drawing.h"

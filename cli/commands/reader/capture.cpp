@@ -1,5 +1,6 @@
 #include "cli/interchange/signature_check.h"
-#include "cli/record_output.h"
+#include "cli/record_files.h"
+#include "cli/reports/reply_text.h"
 #include "cli/service_call.h"
 #include "cli/subject_flags.h"
 #include "drivers/file.h"

@@ -1,4 +1,5 @@
-#include "cli/record_output.h"
+#include "cli/record_files.h"
+#include "cli/reports/reply_text.h"
 #include "cli/show/text.h"
 #include "cli/subject_flags.h"
 #include "drivers/file.h"

@@ -1,5 +1,5 @@
 #include "cli/interchange/pixels.h"
-#include "cli/record_output.h"
+#include "cli/record_files.h"
 #include "cli/reports/record_report.h"
 #include "cli/reports/vascular_report.h"
 #include "drivers/image/formats/decoders.h"

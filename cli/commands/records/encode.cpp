@@ -2,7 +2,8 @@
 
 #include "cli/batch.h"
 #include "cli/interchange/vascular_encoder.h"
-#include "cli/record_output.h"
+#include "cli/record_files.h"
+#include "cli/reports/reply_text.h"
 #include "cli/show/text.h"
 #include "cli/subject_flags.h"
 #include "config/flags.h"

@@ -2,7 +2,7 @@
 
 #include "cli/interchange/extract.h"
 #include "cli/interchange/signature_check.h"
-#include "cli/record_output.h"
+#include "cli/record_files.h"
 #include "cli/reports/record_report.h"
 #include "cli/show/silhouette_file.h"
 #include "cli/show/terminal.h"

@@ -1,5 +1,6 @@
 #include <pwd.h>
 #include <iomanip>
+#include "cli/reports/reply_text.h"
 #include "cli/service_call.h"
 #include "cli/show/text.h"
 #include "cli/subject_flags.h"

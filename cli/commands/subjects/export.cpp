@@ -1,6 +1,7 @@
 #include "cli/batch.h"
 #include "cli/interchange/export_folder.h"
-#include "cli/record_output.h"
+#include "cli/record_files.h"
+#include "cli/reports/reply_text.h"
 #include "cli/service_call.h"
 #include "cli/show/text.h"
 #include "cli/subject_flags.h"

@@ -1,3 +1,4 @@
+#include "cli/reports/reply_text.h"
 #include "cli/service_call.h"
 #include "cli/subject_flags.h"
 #include "imaging/results/report.h"

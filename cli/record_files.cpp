@@ -1,6 +1,5 @@
-#include "cli/record_output.h"
+#include "cli/record_files.h"
 
-#include "cli/show/text.h"
 #include "drivers/file.h"
 #include "proto/text.h"
 #include "proto/varlink/client.h"
@@ -74,20 +73,6 @@ imaging::Templates templates_in_file(proto::ByteSpan bytes, const std::filesyste
     return imaging::templates_in(bytes, left_out);
 } catch (const imaging::UnusableRecord& error) {
     throw drivers::FileError(file, error.what());
-}
-
-std::string source_note(const json::object& reply) {
-    const json::value& source = reply.at("source");
-    return source == "usb" ? "" : "Not a live capture: the source is " + plain(source) + ".\n";
-}
-
-std::string summary_of(const json::object& report) {
-    std::string measures;
-    for (const auto& measure : report.at("measures").as_object()) {
-        measures += (measures.empty() ? "" : ", ") + plain(measure.key()) + " " + plain(measure.value());
-    }
-    return plain(report.at("output")) + ": " + plain(report.at("hand")) + " hand, quality " +
-           plain(report.at("quality")) + "\n  " + measures + "\n";
 }
 
 }  // namespace handspan::cli

@@ -32,11 +32,4 @@ proto::Bytes take_record(json::object& reply);
 imaging::Templates templates_in_file(proto::ByteSpan bytes, const std::filesystem::path& file,
                                      imaging::Fingers left_out = {});
 
-constexpr const char* shape_only_note = "A resolution is unknown, so only shapes were compared.\n";
-/// A line that warns unless the reply is from a live capture.
-std::string source_note(const json::object& reply);
-
-/// One line about the hand in a report that `encode` or `capture` made.
-std::string summary_of(const json::object& report);
-
 }  // namespace handspan::cli
