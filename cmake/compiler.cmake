@@ -19,6 +19,8 @@ if(HANDSPAN_SANITIZE)
     add_compile_options(-fsanitize=${HANDSPAN_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
     add_compile_definitions(_GLIBCXX_ASSERTIONS)
     add_link_options(-fsanitize=${HANDSPAN_SANITIZE})
+    # GCC warns that TSan does not see Asio's fences. Asio's handlers pass between threads under a mutex too.
+    add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
 endif()
 
 # Gives a product target the include root and strict warnings. The scripts make warnings errors.
