@@ -25,6 +25,7 @@ struct Groups {
     std::string use = "handspan";
     std::string enroll = "handspan-enroll";
     std::string tech = "handspan-tech";
+    bool operator==(const Groups&) const = default;
 };
 
 /// handspan.toml explains each.

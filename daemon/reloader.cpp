@@ -79,7 +79,9 @@ void Reloader::apply(config::Settings settings, const Reader::CameraPointer& sta
         settings.socket = old.socket;
         settings.state = old.state;
     }
-    service_->rights = Rights(settings.groups);
+    if (settings.groups != old.groups) {
+        service_->rights = Rights(settings.groups);
+    }
     service_->clerk.reconfigure(settings);
     if (settings.fittings != old.fittings) {
         service_->reader.worker().post([&calibrations = service_->calibrations,

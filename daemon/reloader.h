@@ -8,7 +8,7 @@
 namespace handspan::daemon {
 
 /// Puts new settings in force at each SIGHUP: all of them, or none. A call that has the reader ends under the
-/// old ones.
+/// old ones, but is matched under the new.
 class Reloader {
 public:
     Reloader(boost::asio::io_context& io, Service& service, SettingsSource source);

@@ -61,7 +61,7 @@ json::object not_calibrated() {
 }  // namespace
 
 json::array platen_findings(Turn& turn, const Calibrations& calibrations) try {
-    const Calibrations::Standing standing = calibrations.standing(turn.camera().status());
+    const Calibrations::Standing standing = turn.calibration();
     const imaging::Platen* platen = standing.reader != nullptr ? &standing.reader->platen() : nullptr;
     const cv::Mat picture = see_empty_platen(turn, platen, calibrations.fittings(), look_patience);
     const auto mirror =
@@ -104,8 +104,8 @@ json::array platen_findings(Turn& turn, const Calibrations& calibrations) try {
         {finding("platen", "failed", "Light, dirt and drift cannot be checked.", error.what())});
 }
 
-json::array board_findings(Turn& turn, const Calibrations& calibrations) try {
-    const Calibrations::Standing standing = calibrations.standing(turn.camera().status());
+json::array board_findings(Turn& turn) try {
+    const Calibrations::Standing standing = turn.calibration();
     if (standing.reader == nullptr) {
         return json::array({not_calibrated()});
     }

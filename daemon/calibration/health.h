@@ -8,6 +8,6 @@ namespace handspan::daemon {
 json::array platen_findings(Turn& turn, const Calibrations& calibrations);
 
 /// The one about drift, from the board of the calibration lying flat.
-json::array board_findings(Turn& turn, const Calibrations& calibrations);
+json::array board_findings(Turn& turn);
 
 }  // namespace handspan::daemon

@@ -90,8 +90,7 @@ void calibrate(Service& service, const CallPointer& call) {
                             } else if (!plan.steps.empty()) {
                                 run_steps(turn, calibrations, plan);
                             }
-                            const Calibrations::Standing standing =
-                                calibrations.standing(turn.camera().status());
+                            const Calibrations::Standing standing = turn.calibration();
                             json::object reply = standing.kept ? findings_of(*standing.kept, with_pictures)
                                                                : json::object{{"checks", json::array()}};
                             reply["calibration"] = report_of(standing);

@@ -28,8 +28,8 @@ void check_platen(Service& service, const CallPointer& call) {
     service.reader.lend(
         call, 2 * step_patience, turn_options(service.settings, parameters),
         [&calibrations = service.calibrations, board = parameters.flag("board").value_or(false)](Turn& turn) {
-            return json::object{{"findings", board ? board_findings(turn, calibrations)
-                                                   : platen_findings(turn, calibrations)}};
+            return json::object{
+                {"findings", board ? board_findings(turn) : platen_findings(turn, calibrations)}};
         });
 }
 

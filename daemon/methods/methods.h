@@ -31,7 +31,7 @@ std::chrono::milliseconds timeout_in(const Parameters& parameters, std::chrono::
 /// Throws TooFewFingers.
 void check_enough_fingers(const imaging::ReaderOptions& reader);
 
-/// With those two. The default timeout is the setting, for each placement.
+/// With turn_options() and timeout_in(). The default timeout is the setting, for each placement.
 void lend_reader(Service& service, const CallPointer& call, const Parameters& parameters, int placements,
                  Reader::Work work);
 

@@ -23,6 +23,14 @@ cv::Mat Lookout::next_frame(bool skip_colour) {
     throw Abandoned();
 }
 
+bool Lookout::confirm_calibration() {
+    if (standing_.reader == nullptr || calibration().reader != nullptr) {
+        return true;
+    }
+    frame_size_ = {};
+    return false;
+}
+
 Lookout::Sight Lookout::look(imaging::Fingers sound) {
     cv::Mat frame = next_frame(!needs_colour_);
     if (frame.size() != std::exchange(frame_size_, frame.size())) {

@@ -28,13 +28,18 @@ public:
     [[nodiscard]] Calibrations::Standing calibration() const {
         return calibrations_->standing(camera_->status());
     }
+    /// Whether the calibration that was used is still in force: a stream may restart in another mode. If not,
+    /// the next look does without it.
+    bool confirm_calibration();
+    /// The next look does not skip colour.
+    void expect_colour() { needs_colour_ = true; }
 
 private:
     drivers::Camera* camera_;
     const Calibrations* calibrations_;
     const Loan* loan_;
     std::optional<imaging::FrameMemory> memory_;
-    /// It holds for all frames of one size: a change of camera ends the call.
+    /// Asking anew for each frame would allocate.
     Calibrations::Standing standing_;
     cv::Size frame_size_;
     bool needs_colour_ = false;

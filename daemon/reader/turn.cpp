@@ -47,7 +47,7 @@ imaging::Placement Turn::steady_hand(Hint invitation) {
             // The camera uses its memory again.
             usable->frame = frame.clone();
         }
-        if (auto placement = hand.see(std::move(analysis))) {
+        if (auto placement = hand.see(std::move(analysis)); placement && lookout_.confirm_calibration()) {
             return std::move(*placement);
         }
         advise(hand.hint() == Hint::place_hand ? invitation : hand.hint(), hand.off_pegs(), frame,
@@ -74,6 +74,8 @@ void Turn::commit() {
 
 void Turn::await_lift() {
     invite(drivers::Prompt::lift, Hint::lift_hand);
+    // In grey, a hand that differs only in colour would pass for lifted.
+    lookout_.expect_colour();
     for (int empty_frames = 0; empty_frames < frames_of_a_lift;) {
         const auto [frame, analysis] = look();
         empty_frames = shows_no_hand(analysis) ? empty_frames + 1 : 0;
@@ -102,7 +104,13 @@ bool Turn::illustration_is_due() const {
 
 void Turn::show(json::object progress, const cv::Mat& frame, const imaging::Outline& outline) {
     progress.insert(fields_.begin(), fields_.end());
-    if (std::exchange(told_, progress) != progress || (!frame.empty() && illustration_is_due())) {
+    json::object news = progress;
+    if (options_.with_picture) {
+        // These change with every frame, so they wait for the next picture.
+        news.erase("quality");
+        news.erase("progress");
+    }
+    if (std::exchange(told_, news) != news || (!frame.empty() && illustration_is_due())) {
         next_picture_ = std::chrono::steady_clock::now() + picture_period;
         report_(illustrated(std::move(progress), frame, outline));
     }

@@ -41,9 +41,10 @@ public:
     cv::Mat last_frame_in_colour() override { return noted(FedCamera::last_frame_in_colour()); }
 
     /// Nothing if the frames ran out first.
-    std::optional<imaging::Placement> play(int steady_frames) {
+    std::optional<imaging::Placement> play(int steady_frames, bool lift_first = false) {
         daemon::Loan loan;
-        daemon::Turn turn(*this, calibrations, loan, {.steady_frames = steady_frames},
+        daemon::Turn turn(*this, calibrations, loan,
+                          {.steady_frames = steady_frames, .lift_first = lift_first},
                           [this](const json::object& progress) { hint = proto::text_at(progress, "hint"); });
         try {
             return turn.steady_hand();
@@ -119,6 +120,11 @@ TEST(Frames, AHandThatDiffersOnlyInColourIsStillFound) {
     camera.frames.assign(12, camera.raw(picture));
     EXPECT_TRUE(camera.play(4));
     EXPECT_TRUE(camera.in_colour.back());
+
+    Script again("YUYV");
+    again.frames = camera.frames;
+    EXPECT_FALSE(again.play(4, true));
+    EXPECT_EQ(again.hint, "lift_hand");
 }
 
 }  // namespace
