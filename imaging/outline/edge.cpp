@@ -89,8 +89,8 @@ void deepen_webs(const cv::Mat& frame, HandShape& hand, float cell_size) {
             for (const int step : {-1, 1}) {
                 Vec& beside = hand.outline[wrap(bottom + step, count_of(hand.outline))];
                 const Vec along = unit(beside - hand.webs[web]) * step;
-                beside = onto_edge(frame, (beside + hand.webs[web]) / 2, hand.thumbward(along),
-                                   cell_size / 2);
+                beside =
+                    onto_edge(frame, (beside + hand.webs[web]) / 2, hand.thumbward(along), cell_size / 2);
             }
         }
     }

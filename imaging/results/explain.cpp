@@ -96,8 +96,7 @@ Outline fit_into(std::span<const proto::Point> silhouette, cv::Size box, float m
 cv::Mat draw_silhouette(std::span<const proto::Point> silhouette, int max_side) {
     constexpr int margin = 16;
     Outline outline = fit_into(silhouette, {max_side, max_side}, 1);
-    cv::Mat picture(bounds_of(outline, margin).size(), CV_8UC3,
-                    cv::Scalar::all(255));
+    cv::Mat picture(bounds_of(outline, margin).size(), CV_8UC3, cv::Scalar::all(255));
     if (outline.empty()) {
         return picture;
     }

@@ -19,8 +19,7 @@ cv::Rect surroundings_of(const HandShape& hand, cv::Size frame) {
             near.push_back(hand.outline[i]);
         }
     }
-    return bounds_of(near, cvCeil(hand.finger_width())) &
-           cv::Rect({}, frame);
+    return bounds_of(near, cvCeil(hand.finger_width())) & cv::Rect({}, frame);
 }
 
 void paint(cv::Mat1b& mask, const Reduced& reduced, const Outline& pixels, int value) {

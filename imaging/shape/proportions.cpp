@@ -21,9 +21,10 @@ FrameVector<Proportion> proportions_of(const HandShape& hand) {
     const auto& [usual_thumb, usual_index, usual_middle, usual_ring, usual_little] = usual_fingers;
     const auto& webs = hand.webs;
     const float width = hand.finger_width();
-    const Finger thumb_finger = hand.landmarks.sound[thumb]
-                                    ? seen_thumb
-                                    : Finger{{}, seen_thumb.axis, middle.length * usual_thumb.length, width * usual_thumb.width};
+    const Finger thumb_finger =
+        hand.landmarks.sound[thumb]
+            ? seen_thumb
+            : Finger{{}, seen_thumb.axis, middle.length * usual_thumb.length, width * usual_thumb.width};
     return {
         {thumb_finger.width / width, 0.65F, usual_thumb.width, 1.9F},
         {index.width / width, 0.65F, usual_index.width, 1.4F},

@@ -52,8 +52,9 @@ Client::~Client() {
 
 json::object Client::call(std::string_view method, json::object parameters, const Progress& progress) {
     return ask({.method = std::string(reader_interface) + "." + std::string(method),
-                           .parameters = std::move(parameters),
-                           .more = static_cast<bool>(progress)}, progress);
+                .parameters = std::move(parameters),
+                .more = static_cast<bool>(progress)},
+               progress);
 }
 
 json::object Client::ask(const Request& request, const Progress& progress) {

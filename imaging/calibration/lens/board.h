@@ -57,7 +57,7 @@ float movement(const Corners& from, const Corners& to);
 /// How a board looks.
 struct Print {
     double white = 0;  ///< The level of its brightest squares.
-    double blur = 0;  ///< The width of an edge, in squares.
+    double blur = 0;   ///< The width of an edge, in squares.
 };
 
 Print print_of(const cv::Mat& frame, const Corners& corners, cv::Size size);
