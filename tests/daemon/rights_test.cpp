@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include <boost/json/parse.hpp>
+#include <csignal>
 
 #include "tests/daemon/calls.h"
 
@@ -20,9 +21,16 @@ protected:
         // The build folder may be closed to them.
         fs::permissions(scratch / "", fs::perms::all);
         fs::copy(program("handspan"), scratch / "handspan");
+        start("");
+    }
+
+    void start(const std::string& launcher) {
+        namespace fs = std::filesystem;
+        daemon.reset();
         daemon = std::make_unique<Daemon>(
             "--camera sim --config " +
-            scratch.write("a.toml", "[groups]\nuse = 'games'\nenroll = 'mail'\ntech = '64123'"));
+                scratch.write("a.toml", "[groups]\nuse = 'games'\nenroll = 'mail'\ntech = '64123'"),
+            "", launcher);
         fs::permissions(fs::path(daemon->socket()).parent_path(), fs::perms::all);
     }
 
@@ -70,6 +78,24 @@ TEST_F(OtherUsers, AreToldTheMissingGroupAndShowInTheAuditTrail) {
     const json::value entry = answer_to(*daemon, "Audit", {{"about", "a"}}).at("entries").at(0);
     EXPECT_EQ(entry.at("uid"), 64100);
     EXPECT_EQ(entry.at("outcome"), "PermissionDenied");
+}
+
+/// The service gets an /etc of its own, in which a pipe without a writer stands in for a hung directory
+/// service.
+TEST_F(OtherUsers, KeepTheirRightsOverAReloadWhileGroupLookupsHang) {
+    if (shell("unshare --mount mount --bind /tmp /etc").status != 0) {
+        GTEST_SKIP() << "no mount namespace can be made here";
+    }
+    const Scratch etc;
+    ASSERT_EQ(shell("cp -a /etc/alternatives /etc/group " + etc / "").status, 0);
+    start("unshare --mount sh -c 'mount --bind " + etc / "" + R"( /etc && exec "$0" "$@"')");
+    ASSERT_EQ(run_as("--regid=games --clear-groups", "status").status, 0);
+
+    ASSERT_EQ(shell("cd " + etc / "" + " && mkfifo pipe && mv pipe group").status, 0);
+    ::kill(daemon->pid(), SIGHUP);
+    ASSERT_TRUE(eventually([&] { return daemon->log().find("reloaded") != std::string::npos; }));
+    EXPECT_EQ(run_as("--regid=games --clear-groups", "status").status, 0);
+    EXPECT_EQ(run_as("--regid=64100 --clear-groups", "status").status, 3);
 }
 
 TEST_F(OtherUsers, MayDoEverythingWithAServiceOfTheirOwnEvenWithoutAHome) {

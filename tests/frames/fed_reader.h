@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "daemon/calibration/calibrations.h"
 #include "drivers/usb/fed_camera.h"
 #include "tests/imaging/calibrated.h"
@@ -10,10 +12,14 @@ namespace handspan::tests {
 /// The USB driver from its frame slot on.
 class HandFedCamera : public drivers::usb::FedCamera {
 public:
-    /// `format` is GREY, YUYV or MJPG.
-    HandFedCamera(std::string format, cv::Size size)
-        : FedCamera(true), format_(std::move(format)), size_(size) {
-        exchange().report_ready("fed by a test", id, format_);
+    HandFedCamera(std::string format, cv::Size size) : FedCamera(true), size_(size) {
+        stream(std::move(format));
+    }
+
+    /// `format` is GREY, Y16, YUYV or MJPG.
+    void stream(std::string format, const std::string& camera_id = id) {
+        format_ = std::move(format);
+        exchange().report_ready("fed by a test", camera_id, format_);
     }
 
     [[nodiscard]] Bytes raw(const cv::Mat& picture) const { return frame_of(picture, format_); }
@@ -24,12 +30,12 @@ public:
                            .seen = {rig.fit, rig.flat, rig.reader.background()}});
     }
 
-protected:
     /// `bytes` becomes an earlier frame's buffer.
     void deliver(Bytes& bytes) {
         using drivers::uvc::Layout;
-        const Layout packed = format_ == "YUYV" ? Layout::yuyv : Layout::mjpeg;
-        exchange().put(format_ == "GREY" ? Layout::grey : packed, size_, bytes);
+        static const std::map<std::string, Layout> layouts = {
+            {"GREY", Layout::grey}, {"Y16", Layout::grey16}, {"YUYV", Layout::yuyv}, {"MJPG", Layout::mjpeg}};
+        exchange().put(layouts.at(format_), size_, bytes);
     }
 
 private:

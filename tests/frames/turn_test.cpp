@@ -31,6 +31,9 @@ public:
         if (allocations.size() == frames.size()) {
             throw daemon::Abandoned();
         }
+        if (allocations.size() == 1 && !later_format.empty()) {
+            stream(later_format);
+        }
         Bytes bytes = frames[allocations.size()];
         deliver(bytes);
         in_colour.push_back(false);
@@ -56,6 +59,7 @@ public:
     Scratch state;
     daemon::Calibrations calibrations{state / "", {}};
     std::vector<Bytes> frames;
+    std::string later_format;  ///< The stream restarts in it after the first frame.
     std::vector<int> allocations;
     std::vector<bool> in_colour;
     std::string hint;
@@ -125,6 +129,56 @@ TEST(Frames, AHandThatDiffersOnlyInColourIsStillFound) {
     again.frames = camera.frames;
     EXPECT_FALSE(again.play(4, true));
     EXPECT_EQ(again.hint, "lift_hand");
+}
+
+TEST(Frames, AStreamThatRestartsInAnotherModeLosesItsCalibration) {
+    const Calibrated rig({{.frame = fed_size}, {}});
+    const cv::Mat picture = rig.camera.picture({1, 1});
+    for (const std::string later : {"GREY", "YUYV"}) {
+        Script camera("GREY");
+        camera.save_calibration(rig, camera.calibrations);
+        camera.later_format = later;
+        camera.frames = {camera.raw(picture)};
+        camera.frames.resize(12, frame_of(picture, later));
+        const std::optional<imaging::Placement> placement = camera.play(2);
+        ASSERT_TRUE(placement) << later;
+        EXPECT_EQ(placement && placement->optics, later == "GREY") << later;
+    }
+}
+
+TEST(Frames, OneCamerasWhiteLevelDoesNotDarkenTheNext) {
+    const cv::Mat white(fed_size, CV_8UC3, cv::Scalar::all(255));
+    HandFedCamera camera("Y16", fed_size);
+    for (const char* depth : {"Y16", "Y10"}) {
+        camera.stream("Y16", depth);
+        camera.prompt(drivers::Prompt::hand);
+        // The first was under way at the prompt, and is discarded.
+        for (Bytes& bytes : std::vector(2, frame_of(white, depth))) {
+            camera.deliver(bytes);
+        }
+        EXPECT_GT(cv::mean(camera.next_frame({}))[0], 250) << depth;
+        camera.prompt(drivers::Prompt::nothing);
+    }
+}
+
+TEST(Frames, PicturesKeepTheirPaceThoughTheQualityChanges) {
+    using Clock = std::chrono::steady_clock;
+    Script camera("GREY");
+    daemon::Loan loan;
+    int pictures = 0;
+    daemon::Turn turn(
+        camera, camera.calibrations, loan, {.with_picture = true},
+        [&](const json::object& progress) { pictures += progress.contains("picture") ? 1 : 0; });
+    const cv::Mat frame = cv::Mat::zeros(120, 160, CV_8UC1);
+    const Clock::time_point start = Clock::now();
+    for (int quality = 0; quality < 100; ++quality) {
+        turn.show({{"hint", "hold_still"}, {"quality", quality}}, frame);
+    }
+    EXPECT_LE(pictures, 1 + (Clock::now() - start) / std::chrono::milliseconds(125));
+
+    const int before = pictures;
+    turn.show({{"hint", "spread_fingers"}}, frame);
+    EXPECT_EQ(pictures, before + 1) << "a new hint does not wait";
 }
 
 }  // namespace

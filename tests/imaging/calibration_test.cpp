@@ -2,6 +2,7 @@
 
 #include "drivers/image/image_file.h"
 #include "imaging/calibration/checks.h"
+#include "imaging/calibration/pictures.h"
 #include "imaging/match/score.h"
 #include "tests/imaging/calibrated.h"
 #include "tests/imaging/outlines.h"
@@ -225,6 +226,20 @@ TEST(PeggedPlatens, PegsLeaveTheOutlineAndFixItsDirection) {
             directions.push_back(placement.normal.pose.undone({1, 0}) - placement.normal.pose.undone({}));
             EXPECT_LT(length_of(directions.back() - directions[0]), 1e-3);
         }
+    }
+}
+
+TEST(PeggedPlatens, TheReportRingsEachPegJustOutsideItsRim) {
+    // At this size the picture's pixels are the frame's, and a record's are finer.
+    const Calibrated pegged({{.frame = small_frame}, {.pegs = true}});
+    const cv::Mat3b picture = platen_picture(pegged.reader);
+    const std::vector<Peg> pegs = pegged.reader.empty().value_or(EmptyPlaten()).pegs;
+    ASSERT_FALSE(pegs.empty());
+    for (const Peg& peg : pegs) {
+        const Vec rim = pegged.reader.platen().pixel_of(peg.centre + Vec(peg.diameter_mm / 2, 0),
+                                                        drivers::SimulatedOptics::edge_height_mm);
+        const cv::Vec3b beside = picture(cv::Point(rim + Vec(5, 0)));
+        EXPECT_GT(beside[0] - beside[2], 100) << "no blue beside the peg at " << peg.centre;
     }
 }
 
