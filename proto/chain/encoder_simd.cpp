@@ -75,18 +75,33 @@ HWY_INLINE ByteVector join_halves(Tag tag, ByteVector halves) {
     }
 }
 
+/// Of each eight directions, gives the `width` bytes in a lane of 64 bits, where byte_of_lane() says.
+template <int width>
+HWY_INLINE ByteVector join_eights(ByteVector directions) {
+    if constexpr (width == 2) {
+        // Four fill a byte, and one product shifts them all into the top of their 32 bits.
+        constexpr std::uint32_t shifts = 1U << 30 | 1U << 20 | 1U << 10 | 1U;
+        return hn::BitCast(u8, hn::Mul(hn::BitCast(u32, directions), hn::Set(u32, shifts)));
+    } else {
+        return join_halves<4 * width>(u64, join_halves<2 * width>(u32, join_halves<width>(u16, directions)));
+    }
+}
+
+constexpr int byte_of_lane(int width, int byte) {
+    return width == 2 ? 4 * byte + 3 : width - 1 - byte;
+}
+
 /// Writes one direction a byte as `width` bytes for every eight, and may spoil the next two bytes.
 template <int width>
 HWY_INLINE void store_packed(ByteVector directions, std::uint8_t* out) {
     alignas(16) static constexpr auto big_endian_order = [] {
         std::array<std::uint8_t, 16> order{};
         for (int i = 0; i < 2 * width; ++i) {
-            order[i] = static_cast<std::uint8_t>(8 * (i / width) + width - 1 - i % width);
+            order[i] = static_cast<std::uint8_t>(8 * (i / width) + byte_of_lane(width, i % width));
         }
         return order;
     }();
-    const auto eights =
-        join_halves<4 * width>(u64, join_halves<2 * width>(u32, join_halves<width>(u16, directions)));
+    const auto eights = join_eights<width>(directions);
     alignas(max_block_steps) std::array<std::uint8_t, max_block_steps> blocks;
     hn::Store(hn::TableLookupBytes(eights, hn::LoadDup128(u8, big_endian_order.data())), u8, blocks.data());
     for (std::size_t block = 0; block < hn::Lanes(u8) / 16; ++block) {
