@@ -16,7 +16,7 @@ bool Gallery::Search::is_sure(double threshold) const {
 
 void Gallery::add(const std::string& subject, const Templates& hands) {
     for (const HandTemplate& hand : hands) {
-        entries_.push_back({hand, subject});
+        entries_.push_back({subject, hand});
         kinds_.set(hand.kind());
     }
 }
@@ -46,6 +46,9 @@ Gallery::Search Gallery::search(const Sample& sample, const std::string& except)
         }
         ++found.candidates;
         float& limit = too_far.at(entry.hand.has_size != 0 ? 1 : 0);
+        if (fitted_model.distance(length_differences(*probe, entry.hand)) >= limit) {
+            continue;
+        }
         const float distance = fitted_model.distance(differences(*probe, entry.hand));
         if (distance >= limit) {
             continue;

@@ -28,9 +28,10 @@ public:
     [[nodiscard]] Search search(const Sample& sample, const std::string& except = {}) const;
 
 private:
+    /// A search reads only the start of most entries: the subject and the hand's lengths.
     struct Entry {
-        HandTemplate hand;
         std::string subject;
+        HandTemplate hand;
     };
 
     /// It grows without the moment at which a vector holds everything twice.

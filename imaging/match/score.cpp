@@ -51,16 +51,21 @@ double share_beyond(double deviations) {
 
 }  // namespace
 
-Measures differences(const HandTemplate& a, const HandTemplate& b) {
-    const bool spare_one = a.kind() == 0;
+Measures length_differences(const HandTemplate& a, const HandTemplate& b) {
     return {a.has_size != 0 && b.has_size != 0 ? mean_difference<1>({a.size}, {b.size}) : 0,
             mean_difference<1>({a.web_depth}, {b.web_depth}),
             mean_difference(a.inner_lengths, b.inner_lengths),
             mean_difference(a.outer_lengths, b.outer_lengths),
             mean_difference(a.knuckle_gaps, b.knuckle_gaps),
-            mean_difference(a.widths, b.widths),
-            profile_difference(a.width_profiles, b.width_profiles, spare_one),
-            profile_difference(a.contours, b.contours, spare_one)};
+            mean_difference(a.widths, b.widths)};
+}
+
+Measures differences(const HandTemplate& a, const HandTemplate& b) {
+    const bool spare_one = a.kind() == 0;
+    Measures all = length_differences(a, b);
+    all.rbegin()[1] = profile_difference(a.width_profiles, b.width_profiles, spare_one);
+    all.back() = profile_difference(a.contours, b.contours, spare_one);
+    return all;
 }
 
 float MatchModel::distance(const Measures& differences) const {

@@ -17,6 +17,9 @@ using Measures = std::array<float, measure_names.size()>;
 
 /// Mean absolute differences, in millimetres. Size is 0 unless both have one.
 Measures differences(const HandTemplate& a, const HandTemplate& b);
+/// The same with 0 for the last two, the profiles. It reads a tenth as much, and its distance is never
+/// greater.
+Measures length_differences(const HandTemplate& a, const HandTemplate& b);
 
 /// The distances between different hands, which are close to log-normal.
 struct Strangers {

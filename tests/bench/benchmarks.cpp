@@ -1,7 +1,9 @@
 // Run through scripts/bench, which turns these times into ratios.
 #include <benchmark/benchmark.h>
 
+#include <bit>
 #include <iostream>
+#include <random>
 
 #include "drivers/usb/uvc/frame_decoder.h"
 #include "imaging/match/gallery.h"
@@ -93,28 +95,42 @@ void add_outline(const char* name, const imaging::Placement& placement, float sc
     });
 }
 
-/// A thousand hands stand for all: a search costs the same for each.
-void add_searches() {
-    std::vector<imaging::Templates> hands(1000);
-    for (std::uint32_t seed = 0; seed < hands.size(); ++seed) {
-        hands[seed] = imaging::templates_in(simulated_record(seed));
+/// A new hand from three. The weights, and their squares, add up to 1, so blends vary as the hands do.
+imaging::HandTemplate blend_of(const std::vector<imaging::HandTemplate>& hands, std::mt19937& random) {
+    const auto pick = [&] { return std::bit_cast<imaging::TemplateRow>(hands[random() % hands.size()]); };
+    std::array rows = {pick(), pick(), pick()};
+    for (std::size_t i = 0; i < rows[0].size(); ++i) {
+        rows[0][i] =
+            static_cast<imaging::HandTemplate::Length>((2 * rows[0][i] + 2 * rows[1][i] - rows[2][i]) / 3);
     }
+    return std::bit_cast<imaging::HandTemplate>(rows[0]);
+}
+
+/// Drawing 100,000 hands takes minutes, and among copies a search would skip too much, so these are blends.
+/// A run is ten searches for strangers.
+void add_searches() {
+    std::vector<imaging::HandTemplate> hands(1000);
+    std::vector<imaging::Sample> strangers(10);
+    std::uint32_t seed = 0;
+    const auto next_hand = [&] { return imaging::templates_in(simulated_record(seed++)).at(0); };
+    std::ranges::generate(hands, next_hand);
+    std::ranges::generate(strangers, [&] { return imaging::Sample{next_hand()}; });
     for (const int subjects : {10'000, 100'000}) {
+        std::mt19937 random(seed);
         const HeapWatch heap;
         const auto gallery = std::make_shared<imaging::Gallery>();
         for (int i = 0; i < subjects; ++i) {
-            gallery->add(std::to_string(i), hands[i % hands.size()]);
+            gallery->add(std::to_string(i), {blend_of(hands, random)});
         }
-        benchmark::RegisterBenchmark(
-            ("search/" + std::to_string(subjects)).c_str(),
-            [gallery, bytes = heap.bytes,
-             probe = imaging::Sample{imaging::templates_in(simulated_record(500, 2)).at(0)}](
-                benchmark::State& state) {
-                while (state.KeepRunning()) {
-                    benchmark::DoNotOptimize(gallery->search(probe));
-                }
-                state.counters["bytes"] = static_cast<double>(bytes);
-            });
+        benchmark::RegisterBenchmark(("search/" + std::to_string(subjects)).c_str(),
+                                     [gallery, strangers, bytes = heap.bytes](benchmark::State& state) {
+                                         while (state.KeepRunning()) {
+                                             for (const imaging::Sample& stranger : strangers) {
+                                                 benchmark::DoNotOptimize(gallery->search(stranger));
+                                             }
+                                         }
+                                         state.counters["bytes"] = static_cast<double>(bytes);
+                                     });
     }
 }
 

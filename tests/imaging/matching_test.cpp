@@ -136,6 +136,29 @@ TEST(Gallery, FindsTheBestTwoAsComparingEachWould) {
     EXPECT_FALSE(gallery.search({probe}).is_sure(default_threshold));
 }
 
+TEST(Gallery, FindsTheNearestThoughItsLengthsAreTheFurthest) {
+    const HandTemplate probe = simulated(1);
+    // Each is nearer than the last in all, and further in its lengths.
+    Gallery gallery;
+    std::vector<double> scores;
+    for (int i = 0; i <= 10; ++i) {
+        HandTemplate hand = probe;
+        hand.web_depth = static_cast<HandTemplate::Length>(hand.web_depth + 150 * i);
+        for (HandTemplate::Profile& contour : hand.contours) {
+            for (HandTemplate::Length& offset : contour) {
+                offset = static_cast<HandTemplate::Length>(offset + 8 * (10 - i));
+            }
+        }
+        gallery.add(std::to_string(i), {hand});
+        scores.push_back(compare(probe, hand).score);
+    }
+    ASSERT_TRUE(std::ranges::is_sorted(scores));
+    const Gallery::Search found = gallery.search({probe});
+    EXPECT_EQ(found.subject, "10");
+    EXPECT_EQ(found.runner_up_score, scores[9]);
+    EXPECT_EQ(found.candidates, 11);
+}
+
 TEST(Gallery, MoreSubjectsNeedAHigherScore) {
     EXPECT_TRUE((Gallery::Search{"a", {45}, 0, 10}.is_sure(30)));
     EXPECT_FALSE((Gallery::Search{"a", {45}, 0, 100}.is_sure(30)));
