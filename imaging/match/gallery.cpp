@@ -5,6 +5,8 @@ namespace {
 
 /// The nearest must be ten times less likely by chance than the next.
 constexpr double least_lead = 10;
+/// A large gallery outgrows the cache, and the processor cannot foresee reads that skip the profiles.
+constexpr std::ptrdiff_t prefetch_entries = 16;
 
 }  // namespace
 
@@ -38,7 +40,13 @@ Gallery::Search Gallery::search(const Sample& sample, const std::string& except)
     }
     const double most_from_thickness = thickness_points(sample.measures, sample.measures);
     Search found;
+    auto ahead = entries_.begin() + std::min(prefetch_entries, std::ssize(entries_));
     for (const Entry& entry : entries_) {
+        if (ahead != entries_.end()) {
+            __builtin_prefetch(&ahead->subject);
+            __builtin_prefetch(&ahead->hand.widths.back());
+            ++ahead;
+        }
         auto& [probe, too_far] = probes.at(entry.hand.kind());
         if (!probe || entry.hand.left != probe->left || entry.hand.kind() != probe->kind() ||
             entry.subject == except) {
