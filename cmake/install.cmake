@@ -5,7 +5,8 @@ install(FILES proto/varlink/org.handspan.reader.varlink DESTINATION ${CMAKE_INST
 install(FILES cli/completion.bash RENAME handspan DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES cli/completion.bash RENAME handspand DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES README.md TYPE DOC)
-install(DIRECTORY docs examples TYPE DOC PATTERN man EXCLUDE)
+install(DIRECTORY docs TYPE DOC PATTERN man EXCLUDE)
+install(PROGRAMS examples/kiosk.py DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)
 
 install(FILES systemd/handspan.socket DESTINATION lib/systemd/system)
 install(FILES systemd/70-handspan.rules DESTINATION lib/udev/rules.d)

@@ -35,6 +35,8 @@ TEST_F(Installed, ProgramsUnitsPagesAndCompletionWorkFromAnyPrefix) {
               "for i in $(seq 600); do bin/handspan status --socket s && break; sleep 0.1; done;"
               "bin/handspan capture -o a.bir --socket s; kill $!; wait; bin/handspan inspect a.bir");
     EXPECT_EQ(capture.status, 0) << capture.err;
+    const CommandResult example = shell(prefix / "share/doc/handspan/examples/kiosk.py --help");
+    EXPECT_THAT(example.out, HasSubstr("enroll")) << example.err;
 
     const std::string unit = prefix / "lib/systemd/system/handspan.service";
     EXPECT_THAT(contents(unit), HasSubstr(prefix / "bin/handspand"));
