@@ -2,7 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "imaging/results/views.h"
+#include "imaging/records/views.h"
 
 // Flags that both programs take.
 namespace handspan::config {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <sstream>
 
+#include "base/file.h"
+#include "base/text.h"
 #include "config/camera_values.h"
-#include "drivers/file.h"
-#include "proto/text.h"
 #include "proto/varlink/interface.h"
 
 namespace handspan::config {
@@ -42,24 +42,24 @@ constexpr auto keys = std::to_array<Key>({
          s.camera = drivers::parse_camera_spec(v.text());
          s.camera.replay_path = v.from_here(s.camera.replay_path);
      }},
-    {"camera", "function", [](Settings& s, const Value& v) { s.usb.mode.function = v.integer(1, 255); }},
-    {"camera", "format", [](Settings& s, const Value& v) { s.usb.mode.format = format_in(v); }},
-    {"camera", "size", [](Settings& s, const Value& v) { s.usb.mode.size = size_in(v); }},
-    {"camera", "fps", [](Settings& s, const Value& v) { s.usb.mode.fps = v.number(0.1, 1000); }},
-    {"camera", "colour", [](Settings& s, const Value& v) { s.usb.colour = v.flag(); }},
+    {"camera", "function", [](Settings& s, const Value& v) { s.live_camera.mode.function = v.integer(1, 255); }},
+    {"camera", "format", [](Settings& s, const Value& v) { s.live_camera.mode.format = format_in(v); }},
+    {"camera", "size", [](Settings& s, const Value& v) { s.live_camera.mode.size = size_in(v); }},
+    {"camera", "fps", [](Settings& s, const Value& v) { s.live_camera.mode.fps = v.number(0.1, 1000); }},
+    {"camera", "colour", [](Settings& s, const Value& v) { s.live_camera.colour = v.flag(); }},
     {"camera", "stall_ms",
      [](Settings& s, const Value& v) {
-         s.usb.stall_time = std::chrono::milliseconds(v.integer(500, 60000));
+         s.live_camera.stall_time = std::chrono::milliseconds(v.integer(500, 60000));
      }},
     {"camera", "exposure_us",
-     [](Settings& s, const Value& v) { s.usb.controls[Control::exposure] = control_in(v, 100, 1'000'000); }},
+     [](Settings& s, const Value& v) { s.live_camera.controls[Control::exposure] = control_in(v, 100, 1'000'000); }},
     {"camera", "gain",
-     [](Settings& s, const Value& v) { s.usb.controls[Control::gain] = control_in(v, 0, 65535); }},
+     [](Settings& s, const Value& v) { s.live_camera.controls[Control::gain] = control_in(v, 0, 65535); }},
     {"camera", "focus",
-     [](Settings& s, const Value& v) { s.usb.controls[Control::focus] = control_in(v, 0, 65535); }},
+     [](Settings& s, const Value& v) { s.live_camera.controls[Control::focus] = control_in(v, 0, 65535); }},
     {"camera", "white_balance_k",
-     [](Settings& s, const Value& v) { s.usb.controls[Control::white_balance] = control_in(v, 0, 65535); }},
-    {"camera", "mains_hz", [](Settings& s, const Value& v) { s.usb.controls[Control::mains] = mains_in(v); }},
+     [](Settings& s, const Value& v) { s.live_camera.controls[Control::white_balance] = control_in(v, 0, 65535); }},
+    {"camera", "mains_hz", [](Settings& s, const Value& v) { s.live_camera.controls[Control::mains] = mains_in(v); }},
     {"reader", "side",
      [](Settings& s, const Value& v) {
          s.reader.side = static_cast<proto::ViewSide>(v.choice({"palm", "back"}));
@@ -101,7 +101,7 @@ constexpr auto keys = std::to_array<Key>({
         const Value& v) { s.duplicates = static_cast<Duplicates>(v.choice({"refuse", "warn", "allow"})); }},
     {"match", "threshold",
      [](Settings& s,
-        const Value& v) { s.matching.threshold = v.number(imaging::min_threshold, imaging::max_score); }},
+        const Value& v) { s.matching.threshold = v.number(matching::min_threshold, matching::max_score); }},
     {"match", "max_failures",
      [](Settings& s, const Value& v) { s.matching.max_failures = v.integer(0, 1000); }},
     {"match", "lockout_s",
@@ -177,7 +177,7 @@ private:
     }
 
     [[nodiscard]] toml::table parse() const {
-        const std::string text = proto::text_of_file(drivers::read_file(file_, max_settings_size));
+        const std::string text = text_of_file(read_file(file_, max_settings_size));
         try {
             return toml::parse(text);
         } catch (const toml::parse_error& error) {
@@ -207,7 +207,7 @@ private:
     }
 
     [[noreturn]] void fail(const toml::source_region& place, const std::string& problem) const {
-        throw drivers::FileError(file_, "line " + std::to_string(place.begin.line) + ": " + problem + ".");
+        throw FileError(file_, "line " + std::to_string(place.begin.line) + ": " + problem + ".");
     }
 
     std::filesystem::path file_;

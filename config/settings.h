@@ -3,9 +3,9 @@
 #include <chrono>
 #include <filesystem>
 
-#include "drivers/camera_spec.h"
-#include "imaging/match/score.h"
-#include "imaging/results/vascular.h"
+#include "drivers/factory/open_camera.h"
+#include "imaging/records/vascular.h"
+#include "matching/score.h"
 
 namespace handspan::config {
 
@@ -16,7 +16,7 @@ enum class LogLevel : std::uint8_t { debug, info, warning, error };
 enum class Duplicates : std::uint8_t { refuse, warn, allow };
 
 struct Matching {
-    double threshold = imaging::default_threshold;
+    double threshold = matching::default_threshold;
     int max_failures = 5;
     std::chrono::seconds lockout{300};
 };
@@ -34,7 +34,7 @@ struct Settings {
     std::optional<std::filesystem::path> state;
     LogLevel log_level = LogLevel::info;
     drivers::CameraSpec camera;
-    drivers::usb::Options usb;
+    drivers::usb::Options live_camera;
     drivers::Simulation simulation;
     imaging::ReaderOptions reader;
     imaging::Fittings fittings;
@@ -48,7 +48,7 @@ struct Settings {
     int audit_entries = 100000;
 };
 
-/// Throws drivers::FileError, with the line and the key of the first mistake.
+/// Throws FileError, with the line and the key of the first mistake.
 Settings read_settings(const std::filesystem::path& file);
 
 }  // namespace handspan::config

@@ -47,7 +47,7 @@ add_library(handspan_daemon STATIC
 )
 handspan_product(handspan_daemon)
 target_link_libraries(handspan_daemon
-    PUBLIC handspan_config PRIVATE Boost::log PkgConfig::sodium PkgConfig::sqlite PkgConfig::systemd)
+    PUBLIC handspan_config handspan_reports PRIVATE Boost::log PkgConfig::sodium PkgConfig::sqlite PkgConfig::systemd)
 
 add_executable(handspand main.cpp)
 handspan_product(handspand)

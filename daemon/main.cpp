@@ -58,10 +58,9 @@ config::Settings settings_of(const CLI::App& app, const Flags& flags) {
     if (flags.reader.ppcm) {
         settings.reader.ppcm = flags.reader.ppcm;
     }
-    settings.usb.keep_size = settings.reader.ppcm.has_value();
-    settings.reader.technology = settings.camera.source == drivers::Source::usb
-                                     ? proto::Technology::optical_camera
-                                     : proto::Technology::unspecified;
+    settings.live_camera.keep_size = settings.reader.ppcm.has_value();
+    settings.reader.technology =
+        is_live(settings.camera.source) ? proto::Technology::optical_camera : proto::Technology::unspecified;
     return settings;
 }
 

@@ -10,13 +10,13 @@ namespace {
 
 bool have_same_camera(const config::Settings& a, const config::Settings& b) {
     return a.camera == b.camera &&
-           (a.camera.source == drivers::Source::usb ? a.usb == b.usb : a.simulation == b.simulation);
+           (is_live(a.camera.source) ? a.live_camera == b.live_camera : a.simulation == b.simulation);
 }
 
 }  // namespace
 
 Reader::CameraPointer camera_for(const config::Settings& settings) {
-    return open_camera(settings.camera, settings.usb, settings.simulation,
+    return open_camera(settings.camera, settings.live_camera, settings.simulation,
                        {[](const std::string& message) { log(LogLevel::info, message); },
                         [](const std::string& message) { log(LogLevel::warning, message); }});
 }
@@ -47,8 +47,7 @@ void Reloader::prepare(const config::Settings& old) {
     try {
         const config::Settings settings = source_();
         // A USB camera never fails to open, and must wait until the old one is closed.
-        const bool opens_now =
-            settings.camera.source != drivers::Source::usb && !have_same_camera(old, settings);
+        const bool opens_now = !is_live(settings.camera.source) && !have_same_camera(old, settings);
         boost::asio::post(signals_.get_executor(),
                           [this, settings, camera = opens_now ? camera_for(settings) : nullptr] {
                               apply(settings, camera);

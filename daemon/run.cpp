@@ -46,10 +46,10 @@ std::string status_line(const Service& service, const Reloader& reloader) {
 }
 
 std::vector<WatchKeeper::Thread> threads_of(Service& service, Server& server) {
-    return {{"imaging", [&] { return service.reader.worker().pulse(); }},
-            {"store", [&] { return service.clerk.worker().pulse(); }},
-            {"parser", [&] { return server.parser().pulse(); }},
-            {"USB", [&] { return service.reader.camera_pulse(); }}};
+    return {{"imaging", [&] { return service.reader.worker().heartbeat(); }},
+            {"store", [&] { return service.clerk.worker().heartbeat(); }},
+            {"parser", [&] { return server.parser().heartbeat(); }},
+            {"USB", [&] { return service.reader.camera_heartbeat(); }}};
 }
 
 }  // namespace
@@ -93,7 +93,7 @@ void run(const SettingsSource& source, std::shared_ptr<drivers::Camera> camera) 
 }
 
 void check(const SettingsSource& source) {
-    if (const config::Settings settings = source(); settings.camera.source != drivers::Source::usb) {
+    if (const config::Settings settings = source(); !is_live(settings.camera.source)) {
         camera_for(settings);
     }
 }
@@ -104,7 +104,7 @@ void report_failure(std::string_view message) {
         start_logging();
         log(LogLevel::error, message);
     } else {
-        std::cerr << "handspand: " << proto::printable(message) << '\n';
+        std::cerr << "handspand: " << printable(message) << '\n';
     }
 }
 

@@ -1,17 +1,6 @@
 add_library(handspan_drivers STATIC
     camera_spec.cpp
-    file.cpp
-    image/formats/bmp.cpp
-    image/formats/decoders.cpp
-    image/formats/jpeg.cpp
-    image/formats/jpeg_2000.cpp
-    image/formats/jpeg_ls.cpp
-    image/formats/png.cpp
-    image/formats/pnm.cpp
-    image/formats/tiff.cpp
-    image/image_file.cpp
-    image/orientation.cpp
-    image/samples.cpp
+    factory/open_camera.cpp
     replay_camera.cpp
     sim/drawn_board.cpp
     sim/drawn_hand.cpp
@@ -39,6 +28,4 @@ add_library(handspan_drivers STATIC
     usb/uvc/probe.cpp
 )
 handspan_product(handspan_drivers)
-target_link_libraries(handspan_drivers
-    PUBLIC opencv Threads::Threads
-    PRIVATE PkgConfig::charls PkgConfig::libusb PkgConfig::openjpeg PkgConfig::turbojpeg PNG::PNG TIFF::TIFF)
+target_link_libraries(handspan_drivers PUBLIC handspan_codecs Threads::Threads PRIVATE PkgConfig::libusb)

@@ -48,7 +48,7 @@ struct ControlStatus {
 };
 
 /// Values for one camera's controls, by their names. A number in the settings goes before them.
-struct HeldControls {
+struct ControlOverrides {
     std::string camera_id;
     std::map<std::string, int> values;
     /// The other controls settle once more, and are then held too.
@@ -101,13 +101,13 @@ public:
     virtual cv::Mat last_frame_in_colour() { return {}; }
 
     /// Whether a staged camera has nothing new to show for a prompt of calibration.
-    [[nodiscard]] virtual bool has_shown_all() const { return false; }
+    [[nodiscard]] virtual bool is_exhausted() const { return false; }
 
     /// Replaces what was held before. It has taken effect once the status says `controls_settled`.
-    virtual void hold(const HeldControls& /*controls*/) {}
+    virtual void override_controls(const ControlOverrides& /*controls*/) {}
 
     /// A count that rises for as long as the camera's own thread makes progress; empty if it has none.
-    [[nodiscard]] virtual std::optional<std::uint64_t> pulse() const { return std::nullopt; }
+    [[nodiscard]] virtual std::optional<std::uint64_t> heartbeat() const { return std::nullopt; }
 };
 
 }  // namespace handspan::drivers

@@ -1,9 +1,8 @@
 #include "drivers/camera_spec.h"
 
 #include <charconv>
-
-#include "drivers/replay_camera.h"
-#include "drivers/usb/usb_camera.h"
+#include <stdexcept>
+#include <string_view>
 
 namespace handspan::drivers {
 namespace {
@@ -48,17 +47,6 @@ CameraSpec parse_camera_spec(const std::string& text) {
         return {.source = Source::replay, .replay_path = rest};
     }
     throw std::invalid_argument("must be usb, usb:VID:PID, usb:VID:PID:SERIAL, replay:PATH, sim or sim:SEED");
-}
-
-std::unique_ptr<Camera> open_camera(const CameraSpec& spec, const usb::Options& options,
-                                    const Simulation& simulation, const CameraLog& log) {
-    if (spec.source == Source::replay) {
-        return std::make_unique<ReplayCamera>(spec.replay_path);
-    }
-    if (spec.source == Source::sim) {
-        return std::make_unique<SimulatedCamera>(spec.seed, simulation);
-    }
-    return std::make_unique<usb::UsbCamera>(spec, options, log);
 }
 
 }  // namespace handspan::drivers

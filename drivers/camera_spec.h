@@ -1,12 +1,12 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <string>
 
-#include "drivers/camera.h"
-#include "drivers/sim/simulated_camera.h"
-#include "drivers/usb/options.h"
+#include "drivers/usb_id.h"
 
 namespace handspan::drivers {
 
@@ -14,6 +14,11 @@ enum class Source : std::uint8_t { usb, replay, sim };
 
 constexpr const char* name_of(Source source) {
     return std::array{"usb", "replay", "sim"}.at(static_cast<std::size_t>(source));
+}
+
+/// Whether the source is a physical camera, as opposed to files or the simulator.
+constexpr bool is_live(Source source) {
+    return source == Source::usb;
 }
 
 /// Which camera to use.
@@ -28,8 +33,5 @@ struct CameraSpec {
 
 /// Reads usb, usb:VID:PID, usb:VID:PID:SERIAL, replay:PATH, sim or sim:SEED. Throws std::invalid_argument.
 CameraSpec parse_camera_spec(const std::string& text);
-
-std::unique_ptr<Camera> open_camera(const CameraSpec& spec, const usb::Options& options,
-                                    const Simulation& simulation, const CameraLog& log);
 
 }  // namespace handspan::drivers

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "drivers/image/image_file.h"
+#include "codecs/image_file.h"
 
 namespace handspan::drivers {
 
@@ -17,7 +17,7 @@ ReplayCamera::ReplayCamera(const std::filesystem::path& path) : StagedCamera(pat
             image_.release();
         }
     } else {
-        report_size(read_image(path).size());
+        report_size(codecs::read_image(path).size());
         files_ = {path};
     }
 }
@@ -28,11 +28,11 @@ void ReplayCamera::list(const std::filesystem::path& folder) {
     for (const auto& [prompt, name] : names) {
         if (std::error_code unknown; std::filesystem::is_directory(folder / name, unknown) &&
                                      !std::filesystem::is_empty(folder / name, unknown)) {
-            scenes_[prompt] = image_files_in(folder / name);
+            scenes_[prompt] = codecs::image_files_in(folder / name);
         }
     }
     try {
-        files_ = image_files_in(folder);
+        files_ = codecs::image_files_in(folder);
     } catch (const FileError&) {
         if (scenes_.empty()) {
             throw;
@@ -54,7 +54,7 @@ const ReplayCamera::Files& ReplayCamera::files_for(Prompt prompt) const {
 }
 
 void ReplayCamera::load(const std::filesystem::path& file) try {
-    image_ = read_image(file);
+    image_ = codecs::read_image(file);
     report_size(image_.size());
 } catch (const FileError& error) {
     throw CameraError(CameraState::failing, error.what());

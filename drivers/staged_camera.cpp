@@ -46,7 +46,7 @@ cv::Mat StagedCamera::next_frame(std::chrono::milliseconds timeout) {
     return image;
 }
 
-bool StagedCamera::has_shown_all() const {
+bool StagedCamera::is_exhausted() const {
     return prompt_ >= Prompt::board && frame_ >= scene_count(prompt_) * frames_of_a_scene(prompt_);
 }
 

@@ -20,7 +20,7 @@ public:
     [[nodiscard]] CameraStatus status() const final;
     void prompt(Prompt prompt) final;
     cv::Mat next_frame(std::chrono::milliseconds timeout) final;
-    [[nodiscard]] bool has_shown_all() const final;
+    [[nodiscard]] bool is_exhausted() const final;
 
 protected:
     void report_size(cv::Size size);

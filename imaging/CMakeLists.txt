@@ -5,34 +5,29 @@ add_library(handspan_imaging STATIC
     calibration/lens/lens.cpp
     calibration/lens/lens_views.cpp
     calibration/pictures.cpp
-    calibration/platen/backdrop.cpp
+    calibration/platen/background_model.cpp
     calibration/platen/empty_platen.cpp
     calibration/platen/mirror.cpp
     calibration/platen/pegs.cpp
     calibration/platen/place_table.cpp
     calibration/platen/platen.cpp
+    edge/edge.cpp
     frame/frame_memory.cpp
-    frame/glance.cpp
-    frame/reduced.cpp
-    match/error_rates.cpp
-    match/gallery.cpp
-    match/hand_template.cpp
-    match/record_templates.cpp
-    match/score.cpp
+    frame/thumbnail.cpp
     outline/dents.cpp
-    outline/edge.cpp
+    outline/drawing.cpp
     outline/outline.cpp
     outline/silhouette.cpp
-    pipeline.cpp
-    quality.cpp
-    refusal.cpp
-    results/explain.cpp
-    results/report.cpp
-    results/vascular.cpp
-    results/views.cpp
+    pipeline/explain.cpp
+    pipeline/pipeline.cpp
+    pipeline/quality.cpp
+    pipeline/refusal.cpp
+    records/vascular.cpp
+    records/views.cpp
+    segment/background.cpp
     segment/close_up.cpp
     segment/cues.cpp
-    segment/ground.cpp
+    segment/reduced.cpp
     segment/regions.cpp
     segment/segment.cpp
     shape/hand.cpp

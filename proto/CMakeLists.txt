@@ -9,26 +9,31 @@ add_library(handspan_proto STATIC
     chain/encoder_simd.cpp
     chain/shape.cpp
     chain/trace.cpp
-    json.cpp
     record/hand_record_reader.cpp
     record/hand_record_writer.cpp
     record/header_fields.cpp
     record/presentation.cpp
     record/record_file.cpp
     record/rewrap.cpp
-    text.cpp
-    varlink/client.cpp
-    varlink/interface.cpp
-    varlink/message.cpp
-    varlink/socket_path.cpp
     vascular/image_header.cpp
     vascular/reader.cpp
     vascular/vascular_record.cpp
     vascular/writer.cpp
 )
 handspan_product(handspan_proto)
-target_link_libraries(handspan_proto PUBLIC Boost::json PRIVATE PkgConfig::highway PkgConfig::pugixml PkgConfig::sodium)
-handspan_embed(handspan_proto ${CMAKE_CURRENT_SOURCE_DIR}/varlink/org.handspan.reader.varlink)
+target_link_libraries(handspan_proto PUBLIC handspan_base PRIVATE PkgConfig::highway PkgConfig::pugixml PkgConfig::sodium)
 
 # Highway includes this file again for each instruction set.
 set_source_files_properties(chain/encoder_simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# A target of its own, so that a program that only reads records needs no JSON library.
+add_library(handspan_varlink STATIC
+    varlink/client.cpp
+    varlink/interface.cpp
+    varlink/json.cpp
+    varlink/message.cpp
+    varlink/socket_path.cpp
+)
+handspan_product(handspan_varlink)
+target_link_libraries(handspan_varlink PUBLIC handspan_base Boost::json)
+handspan_embed(handspan_varlink ${CMAKE_CURRENT_SOURCE_DIR}/varlink/org.handspan.reader.varlink)

@@ -1,8 +1,8 @@
 #include "daemon/calibration/calibration_format.h"
 
-#include "drivers/image/image_file.h"
+#include "base/text.h"
+#include "codecs/image_file.h"
 #include "imaging/tuning.h"
-#include "proto/text.h"
 
 namespace handspan::daemon {
 namespace {
@@ -107,7 +107,7 @@ json::value to_json(const Calibration& calibration) {
             {"lens", lens ? lens_as_json(*lens) : nullptr},
             {"platen", flat ? flat_as_json(*flat) : nullptr},
             {"background_png",
-             proto::or_null(background.empty() ? "" : proto::to_base64(drivers::encode_png(background)))}};
+             proto::or_null(background.empty() ? "" : to_base64(codecs::encode_png(background)))}};
 }
 
 Calibration calibration_from(const json::value& stored) {
@@ -128,8 +128,8 @@ Calibration calibration_from(const json::value& stored) {
         flat = flat_from(stored.at("platen"));
     }
     if (!stored.at("background_png").is_null()) {
-        background = drivers::decode_image(
-            proto::from_base64(text("background_png")).value_or(proto::Bytes()), "background");
+        background =
+            codecs::decode_image(from_base64(text("background_png")).value_or(Bytes()), "background");
         if (!lens || background.size() != lens->lens.frame()) {
             throw std::out_of_range("the background does not fit the lens");
         }

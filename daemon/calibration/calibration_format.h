@@ -2,7 +2,7 @@
 
 #include "drivers/camera.h"
 #include "imaging/calibration/calibrated_reader.h"
-#include "proto/json.h"
+#include "proto/varlink/json.h"
 
 namespace handspan::daemon {
 
@@ -10,7 +10,7 @@ namespace handspan::daemon {
 struct Calibration {
     std::string camera_name;
     std::string mode;
-    drivers::HeldControls held;  ///< With the camera's id.
+    drivers::ControlOverrides held;  ///< With the camera's id.
     std::chrono::sys_seconds made;
     imaging::Observations seen;
 };

@@ -2,8 +2,8 @@
 
 #include <boost/json/parse.hpp>
 
+#include "base/file.h"
 #include "daemon/system/log.h"
-#include "drivers/file.h"
 
 namespace handspan::daemon {
 namespace {
@@ -42,16 +42,15 @@ std::optional<json::object> Calibrations::read() const {
         return std::nullopt;
     }
     boost::system::error_code error;
-    json::value content =
-        json::parse(proto::text_of_file(drivers::read_file(file_, max_calibration_size)), error);
+    json::value content = json::parse(text_of_file(read_file(file_, max_calibration_size)), error);
     json::object* object = content.if_object();
     if (object == nullptr || proto::text_at(*object, "format") != calibration_format) {
-        throw drivers::FileError(
+        throw FileError(
             file_,
             "this is damaged, or no calibration. Restore it from a backup, or run `handspan calibrate`.");
     }
     if ((*object)["version"] != calibration_version) {
-        throw drivers::FileError(
+        throw FileError(
             file_, "a newer version of Handspan wrote this. Install that one, or run `handspan calibrate`.");
     }
     object->emplace("current", nullptr);
@@ -68,8 +67,8 @@ std::shared_ptr<const Calibrations::Kept> Calibrations::worked_out(const json::v
 } catch (const imaging::CalibrationError&) {
     throw;
 } catch (const std::exception&) {
-    throw drivers::FileError(
-        file_, "a calibration in it is damaged. Run `handspan calibrate`, or try its --rollback.");
+    throw FileError(file_,
+                    "a calibration in it is damaged. Run `handspan calibrate`, or try its --rollback.");
 }
 
 std::shared_ptr<const Calibrations::Kept> Calibrations::current() const {
@@ -77,9 +76,9 @@ std::shared_ptr<const Calibrations::Kept> Calibrations::current() const {
     return kept_;
 }
 
-drivers::HeldControls Calibrations::held_controls() const {
+drivers::ControlOverrides Calibrations::held_controls() const {
     const auto kept = current();
-    return kept ? kept->stored.held : drivers::HeldControls();
+    return kept ? kept->stored.held : drivers::ControlOverrides();
 }
 
 Calibrations::Standing Calibrations::standing(const drivers::CameraStatus& camera) const {
@@ -107,18 +106,18 @@ Calibrations::Standing Calibrations::standing(const drivers::CameraStatus& camer
 }
 
 void Calibrations::check_writable() const {
-    drivers::check_writable(file_);
+    handspan::check_writable(file_);
 }
 
 void Calibrations::save(const Calibration& calibration) {
     const auto kept = current();
-    if (!kept && drivers::is_there(file_)) {
+    if (!kept && path_exists(file_)) {
         set_aside(calibration.made);
     }
     json::object content;
     try {
         content = read().value_or(content);
-    } catch (const drivers::FileError&) {
+    } catch (const FileError&) {
         content.clear();
     }
     // One that is damaged or incomplete is nothing to go back to.
@@ -130,9 +129,8 @@ void Calibrations::set_aside(std::chrono::sys_seconds time) const {
     const std::string aside = file_.string() + ".unread-" + std::to_string(time.time_since_epoch().count());
     std::error_code error;
     std::filesystem::create_hard_link(file_, aside, error);
-    if (error && !drivers::is_there(aside)) {
-        throw drivers::FileError(file_,
-                                 "it can be neither read nor set aside. Move it away, and calibrate again.");
+    if (error && !path_exists(aside)) {
+        throw FileError(file_, "it can be neither read nor set aside. Move it away, and calibrate again.");
     }
     log(LogLevel::warning, "kept the unreadable calibration as " + aside);
 }
@@ -148,11 +146,11 @@ void Calibrations::roll_back() {
 
 void Calibrations::replace(const json::value& current, const json::value& previous) {
     std::shared_ptr<const Kept> kept = worked_out(current);
-    drivers::write_file(file_, proto::to_json_text({{"format", calibration_format},
-                                                    {"version", calibration_version},
-                                                    {"current", current},
-                                                    {"previous", previous}}) +
-                                   "\n");
+    write_file(file_, proto::to_json_text({{"format", calibration_format},
+                                           {"version", calibration_version},
+                                           {"current", current},
+                                           {"previous", previous}}) +
+                          "\n");
     const std::scoped_lock lock(mutex_);
     kept_ = std::move(kept);
 }

@@ -3,8 +3,8 @@
 #include <filesystem>
 #include <mutex>
 
+#include "base/text.h"
 #include "daemon/calibration/calibration_format.h"
-#include "proto/text.h"
 
 namespace handspan::daemon {
 
@@ -17,7 +17,7 @@ public:
         std::optional<imaging::CalibratedReader> reader;  ///< Once lens and platen are known.
 
         [[nodiscard]] bool belongs_to(const drivers::CameraStatus& camera) const {
-            return stored.held.camera_id == proto::valid_utf8(camera.id) && stored.mode == camera.mode;
+            return stored.held.camera_id == valid_utf8(camera.id) && stored.mode == camera.mode;
         }
     };
 
@@ -36,10 +36,10 @@ public:
     [[nodiscard]] Standing standing(const drivers::CameraStatus& camera) const;
     /// Null if there is none.
     [[nodiscard]] std::shared_ptr<const Kept> current() const;
-    [[nodiscard]] drivers::HeldControls held_controls() const;
+    [[nodiscard]] drivers::ControlOverrides held_controls() const;
     [[nodiscard]] const imaging::Fittings& fittings() const { return fittings_; }
 
-    // These throw drivers::FileError or imaging::CalibrationError, and then change nothing.
+    // These throw FileError or imaging::CalibrationError, and then change nothing.
     void check_writable() const;
     void save(const Calibration& calibration);
     /// Swaps the two, so a second rollback undoes the first.

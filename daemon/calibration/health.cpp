@@ -9,7 +9,6 @@ namespace handspan::daemon {
 namespace {
 
 using proto::finding;
-using proto::rounded_text;
 
 constexpr std::chrono::seconds look_patience{4};
 constexpr double max_light_drift = 0.25;
@@ -25,7 +24,7 @@ std::string changes_since(const Calibrations::Kept& kept, const imaging::Calibra
                           const drivers::CameraStatus& camera, const imaging::EmptyPlaten& now,
                           const std::optional<imaging::Mirror>& mirror) {
     std::string changes;
-    drivers::HeldControls held = controls_held_by(camera);
+    drivers::ControlOverrides held = controls_held_by(camera);
     for (const auto& [name, value] : kept.stored.held.values) {
         changes += held.values[name] == value
                        ? ""

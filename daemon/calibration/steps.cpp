@@ -50,8 +50,8 @@ imaging::Print await_print(Watch& watch, cv::Size corners, double progress) {
     throw CalibrationError(watch.why_no_board(corners));
 }
 
-void await_controls(Turn& turn, Watch& watch, const drivers::HeldControls& controls, double progress) {
-    turn.camera().hold(controls);
+void await_controls(Turn& turn, Watch& watch, const drivers::ControlOverrides& controls, double progress) {
+    turn.camera().override_controls(controls);
     for (int lag = 0; lag < control_lag_frames && watch.next();
          lag += turn.camera().status().controls_settled ? 1 : 0) {
         watch.tell("Leave the board there. Exposure and focus are being set.", progress);
@@ -94,8 +94,8 @@ std::string what_lies_on(const cv::Mat& picture, const imaging::Platen* platen,
 
 }  // namespace
 
-drivers::HeldControls controls_held_by(const drivers::CameraStatus& camera) {
-    drivers::HeldControls held = {camera.id};
+drivers::ControlOverrides controls_held_by(const drivers::CameraStatus& camera) {
+    drivers::ControlOverrides held = {camera.id};
     for (const drivers::ControlStatus& control : camera.controls) {
         if (control.value && !control.automatic && control.name != "mains_hz") {
             held.values[control.name] = *control.value;
@@ -111,7 +111,7 @@ void set_exposure(Turn& turn, cv::Size corners, const std::map<std::string, int>
     imaging::Print print = await_print(watch, corners, 0.5);
     for (int round = 1; round <= exposure_rounds && std::abs(print.white - wanted_white) > white_tolerance;
          ++round) {
-        drivers::HeldControls held = controls_held_by(turn.camera().status());
+        drivers::ControlOverrides held = controls_held_by(turn.camera().status());
         const auto exposure = held.values.find("exposure_us");
         if (exposure == held.values.end()) {
             break;

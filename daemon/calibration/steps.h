@@ -23,6 +23,6 @@ cv::Mat see_empty_platen(Turn& turn, const imaging::Platen* platen, const imagin
                          std::chrono::seconds patience);
 
 /// The controls that the camera does not change by itself.
-drivers::HeldControls controls_held_by(const drivers::CameraStatus& camera);
+drivers::ControlOverrides controls_held_by(const drivers::CameraStatus& camera);
 
 }  // namespace handspan::daemon

@@ -8,7 +8,7 @@ Watch::Watch(Turn& turn, drivers::Prompt prompt, std::chrono::seconds patience)
 }
 
 bool Watch::next() {
-    while (!turn_->camera().has_shown_all() &&
+    while (!turn_->camera().is_exhausted() &&
            (frame_.empty() || std::chrono::steady_clock::now() < deadline_)) {
         frame_ = turn_->next_frame();
         // Infrared cameras light every other frame.

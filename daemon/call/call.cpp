@@ -1,10 +1,10 @@
 #include "daemon/call/call.h"
 
+#include "base/file.h"
 #include "daemon/store/files/database.h"
 #include "daemon/system/log.h"
-#include "drivers/file.h"
 #include "imaging/calibration/lens/board.h"
-#include "imaging/match/record_templates.h"
+#include "matching/record_templates.h"
 
 namespace handspan::daemon {
 
@@ -20,11 +20,11 @@ varlink::Reply reply_for_exception() {
         return error.reply();
     } catch (const drivers::CameraError& error) {
         return reply_for(error);
-    } catch (const imaging::UnusableRecord& error) {
+    } catch (const matching::UnusableRecord& error) {
         return varlink::reader_error("BadRecord", std::string("Nothing was saved: ") + error.what()).reply();
     } catch (const imaging::CalibrationError& error) {
         return varlink::reader_error("CalibrationFailed", error.what()).reply();
-    } catch (const drivers::FileError& error) {
+    } catch (const FileError& error) {
         return varlink::reader_error("StoreFailed", error.what()).reply();
     } catch (const StoreError& error) {
         log(LogLevel::error, error.what());

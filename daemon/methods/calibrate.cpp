@@ -1,9 +1,9 @@
+#include "codecs/image_file.h"
 #include "daemon/calibration/guided_run.h"
 #include "daemon/methods/methods.h"
-#include "drivers/image/image_file.h"
 #include "imaging/calibration/pictures.h"
-#include "imaging/results/report.h"
 #include "proto/varlink/interface.h"
+#include "reports/imaging_json.h"
 
 namespace handspan::daemon::methods {
 namespace {
@@ -50,14 +50,14 @@ json::object findings_of(const Calibrations::Kept& kept, bool with_pictures) {
     json::array checks;
     json::object pictures;
     const auto add_picture = [&](const char* name, const cv::Mat& picture) {
-        pictures[name] = proto::to_base64(drivers::encode_png(picture));
+        pictures[name] = to_base64(codecs::encode_png(picture));
     };
     if (const auto& fit = stored.seen.lens) {
-        reply["lens"] = imaging::report_of(*fit);
+        reply["lens"] = reports::report_of(*fit);
         add_picture("coverage", coverage_picture(*fit));
         if (const auto& reader = kept.reader) {
             for (const imaging::Check& check : checks_of(*fit, *reader)) {
-                checks.push_back(imaging::report_of(check));
+                checks.push_back(reports::report_of(check));
             }
             add_picture("grid", grid_picture(reader->platen()));
             if (const auto& empty = reader->empty()) {

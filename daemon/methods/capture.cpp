@@ -1,7 +1,7 @@
+#include "base/text.h"
+#include "codecs/samples.h"
 #include "daemon/methods/methods.h"
-#include "drivers/image/samples.h"
-#include "imaging/results/report.h"
-#include "proto/text.h"
+#include "reports/imaging_json.h"
 
 namespace handspan::daemon::methods {
 namespace {
@@ -51,7 +51,7 @@ proto::VascularRecord vascular_record_of(const imaging::Placement& placement, co
         vascular_view(placement.frame, placement.shape, calibration.reader->platen(), turn.reader(), options);
     image.time = time;
     image.describe(options.edition, options.coding, pixels.cols, pixels.rows, 1, 8);
-    image.data = drivers::encode_samples({pixels}, options.coding);
+    image.data = codecs::encode_samples({pixels}, options.coding);
     proto::Losses of_no_interest;
     return in_edition({.images = {std::move(image)}}, options.edition, of_no_interest);
 }
@@ -84,14 +84,14 @@ void capture(Service& service, const CallPointer& call) {
         }
         const char* source = name_of(settings.camera.source);
 
-        json::object reply = imaging::report_of(placement, record.views[0].hand);
+        json::object reply = reports::report_of(placement, record.views[0].hand);
         reply["calibrated"] = placement.optics.has_value();
         reply["record"] =
-            proto::to_base64(order.nonce ? key->signed_file(blocks, order.wrapper, *order.nonce, source)
-                                         : write_blocks(blocks, order.wrapper));
+            to_base64(order.nonce ? key->signed_file(blocks, order.wrapper, *order.nonce, source)
+                                  : write_blocks(blocks, order.wrapper));
         reply["source"] = source;
         if (order.with_outline) {
-            reply["outline"] = imaging::report_of(placement.shape.outline);
+            reply["outline"] = reports::report_of(placement.shape.outline);
         }
         return reply;
     });

@@ -1,6 +1,6 @@
 #include "daemon/methods/methods.h"
-#include "imaging/results/report.h"
 #include "proto/varlink/interface.h"
+#include "reports/imaging_json.h"
 
 namespace handspan::daemon::methods {
 
@@ -56,12 +56,12 @@ std::string subject_in(const Parameters& parameters) {
 }
 
 std::optional<double> threshold_in(const Parameters& parameters) {
-    return parameters.number("threshold", imaging::min_threshold, imaging::max_score);
+    return parameters.number("threshold", matching::min_threshold, matching::max_score);
 }
 
 json::object details_of(const Subject& subject, const Registry& registry) {
     json::array hands;
-    for (const imaging::HandTemplate& hand : subject.hands) {
+    for (const matching::HandTemplate& hand : subject.hands) {
         hands.emplace_back(name_of(hand.hand()));
     }
     return {{"subject", subject.id},
@@ -69,7 +69,7 @@ json::object details_of(const Subject& subject, const Registry& registry) {
             {"changed", subject.changed.time_since_epoch().count()},
             {"deleted", subject.deleted},
             {"hands", hands},
-            {"unmeasured_fingers", imaging::names_of(unmeasured_in(subject.hands))},
+            {"unmeasured_fingers", reports::names_of(unmeasured_in(subject.hands))},
             {"threshold", proto::or_null(subject.threshold)},
             {"locked_s", registry.locked_for(subject).count()}};
 }

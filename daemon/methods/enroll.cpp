@@ -1,6 +1,6 @@
+#include "base/text.h"
 #include "daemon/methods/methods.h"
 #include "daemon/reader/placements.h"
-#include "proto/text.h"
 
 namespace handspan::daemon::methods {
 namespace {
@@ -30,7 +30,7 @@ public:
             turn_->add_to_progress({{"placements_done", done_ + placements.agreeing()},
                                     {"placements_needed", needed_},
                                     {"placements_odd", odd_ + placements.odd()}});
-            imaging::Sample sample = turn_->sample(invitation);
+            matching::Sample sample = turn_->sample(invitation);
             if (wanted && *wanted != sample.measures.hand()) {
                 invitation = Hint::other_hand;
                 continue;
@@ -45,7 +45,7 @@ public:
             }
         }
         odd_ += placements.odd();
-        for (imaging::Sample& sample : placements.samples()) {
+        for (matching::Sample& sample : placements.samples()) {
             for (proto::View& view : sample.views) {
                 view.index = done_;
                 record_.views.push_back(std::move(view));
@@ -99,7 +99,7 @@ void enroll(Service& service, const CallPointer& call) {
             turn.commit();
             json::object reply = clerk.with_registry(
                 [&](Registry& registry) { return reply_to_enrolment(registry.enroll(enrolment), registry); });
-            reply["record"] = proto::to_base64(rewrapped(enrolment.record, wrapper));
+            reply["record"] = to_base64(rewrapped(enrolment.record, wrapper));
             reply["quality"] = std::ranges::min(sitting.record().views, {}, &proto::View::quality).quality;
             reply["source"] = name_of(settings.camera.source);
             return reply;

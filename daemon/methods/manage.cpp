@@ -1,5 +1,5 @@
+#include "base/text.h"
 #include "daemon/methods/methods.h"
-#include "proto/text.h"
 #include "proto/varlink/interface.h"
 
 namespace handspan::daemon::methods {
@@ -66,13 +66,12 @@ void erase(Service& service, const CallPointer& call) {
 
 void export_record(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"subject", "wrap"});
-    service.clerk.answer(
-        call, [id = subject_in(parameters), wrapper = wrapper_in(parameters)](const Registry& registry) {
-            const Subject subject = registry.enrolled(id);
-            return json::object{
-                {"record", proto::to_base64(record_as(registry.subjects().record_of(subject), wrapper))},
-                {"details", details_of(subject, registry)}};
-        });
+    service.clerk.answer(call, [id = subject_in(parameters),
+                                wrapper = wrapper_in(parameters)](const Registry& registry) {
+        const Subject subject = registry.enrolled(id);
+        return json::object{{"record", to_base64(record_as(registry.subjects().record_of(subject), wrapper))},
+                            {"details", details_of(subject, registry)}};
+    });
 }
 
 void import_record(Service& service, const CallPointer& call) {
@@ -80,7 +79,7 @@ void import_record(Service& service, const CallPointer& call) {
     service.clerk.answer(call, [text = parameters.required_text("record"), id = subject_in(parameters),
                                 threshold = threshold_in(parameters),
                                 replace = parameters.flag("replace").value_or(false)](Registry& registry) {
-        std::optional<Bytes> record = proto::from_base64(text);
+        std::optional<Bytes> record = from_base64(text);
         if (!record || record->size() > varlink::max_import_size) {
             Parameters::refuse("record");
         }

@@ -1,6 +1,6 @@
 #include "daemon/methods/methods.h"
-#include "imaging/results/report.h"
 #include "proto/varlink/interface.h"
+#include "reports/imaging_json.h"
 
 namespace handspan::daemon::methods {
 namespace {
@@ -10,7 +10,7 @@ constexpr std::chrono::seconds preview_grace{10};
 
 json::object verdict_on(const imaging::Analysis& analysis) {
     if (const auto* refusal = std::get_if<imaging::Refusal>(&analysis)) {
-        return imaging::report_of(refusal->hint, refusal->off_pegs);
+        return reports::report_of(refusal->hint, refusal->off_pegs);
     }
     const auto& placement = std::get<imaging::Placement>(analysis);
     return {{"advice", placement.side ? "The hand is usable, from the side too." : "The hand is usable."},

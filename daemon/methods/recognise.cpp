@@ -3,10 +3,10 @@
 namespace handspan::daemon::methods {
 namespace {
 
-using Judge = std::function<Registry::Verdict(Registry&, const imaging::Sample&)>;
+using Judge = std::function<Registry::Verdict(Registry&, const matching::Sample&)>;
 
 json::object judge_placement(Turn& turn, Clerk& clerk, const config::Settings& settings, const Judge& judge) {
-    const imaging::Sample sample = turn.sample();
+    const matching::Sample sample = turn.sample();
     turn.commit();
     const Registry::Verdict verdict =
         clerk.with_registry([&](Registry& registry) { return judge(registry, sample); });
@@ -31,9 +31,10 @@ void verify(Service& service, const CallPointer& call) {
             turn.excuse(clerk.with_registry(
                 [&](const Registry& registry) { return unmeasured_in(registry.verifiable(id).hands); }));
             check_enough_fingers(turn.reader());
-            return judge_placement(
-                turn, clerk, settings,
-                [&](Registry& registry, const imaging::Sample& probe) { return registry.verify(id, probe); });
+            return judge_placement(turn, clerk, settings,
+                                   [&](Registry& registry, const matching::Sample& probe) {
+                                       return registry.verify(id, probe);
+                                   });
         });
 }
 

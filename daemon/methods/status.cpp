@@ -1,5 +1,5 @@
 #include "daemon/methods/methods.h"
-#include "imaging/results/report.h"
+#include "reports/imaging_json.h"
 
 namespace handspan::daemon::methods {
 namespace {
@@ -40,7 +40,7 @@ void status(Service& service, const CallPointer& call) {
                    {"simd", proto::simd_target()},
                    {"side", name_of(service.settings.reader.side)},
                    {"ppcm", proto::or_null(ppcm)},
-                   {"fingers", imaging::names_of(service.settings.reader.imaged)},
+                   {"fingers", reports::names_of(service.settings.reader.imaged)},
                    {"vascular", service.settings.vascular.illumination != 0 && calibration.reader != nullptr},
                    {"signing_key", proto::or_null(service.kiosk_key.public_pem())}}});
 }

@@ -2,7 +2,7 @@
 
 #include "daemon/calibration/calibrations.h"
 #include "daemon/reader/loan.h"
-#include "imaging/pipeline.h"
+#include "imaging/pipeline/pipeline.h"
 
 namespace handspan::daemon {
 

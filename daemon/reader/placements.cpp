@@ -2,9 +2,9 @@
 
 namespace handspan::daemon {
 
-void Placements::add(imaging::Sample sample) {
+void Placements::add(matching::Sample sample) {
     const auto agrees = [&](std::size_t earlier) {
-        const imaging::Comparison comparison = compare(samples_[earlier].measures, sample.measures);
+        const matching::Comparison comparison = compare(samples_[earlier].measures, sample.measures);
         return comparison.same_side && comparison.score >= least_score_;
     };
     for (Choice choice : std::vector(choices_)) {
@@ -17,8 +17,8 @@ void Placements::add(imaging::Sample sample) {
     samples_.push_back(std::move(sample));
 }
 
-std::vector<imaging::Sample> Placements::samples() const {
-    std::vector<imaging::Sample> chosen(best_.size());
+std::vector<matching::Sample> Placements::samples() const {
+    std::vector<matching::Sample> chosen(best_.size());
     std::ranges::transform(best_, chosen.begin(), [&](std::size_t i) { return samples_[i]; });
     return chosen;
 }

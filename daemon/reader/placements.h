@@ -1,6 +1,6 @@
 #pragma once
 
-#include "imaging/match/score.h"
+#include "matching/score.h"
 
 namespace handspan::daemon {
 
@@ -13,10 +13,10 @@ public:
 
     Placements(std::size_t needed, double least_score) : needed_(needed), least_score_(least_score) {}
 
-    void add(imaging::Sample sample);
+    void add(matching::Sample sample);
 
     /// The most that agree.
-    [[nodiscard]] std::vector<imaging::Sample> samples() const;
+    [[nodiscard]] std::vector<matching::Sample> samples() const;
     [[nodiscard]] std::size_t agreeing() const { return best_.size(); }
     [[nodiscard]] std::size_t odd() const { return samples_.size() - best_.size(); }
     [[nodiscard]] bool complete() const { return best_.size() >= needed_; }
@@ -27,7 +27,7 @@ private:
 
     std::size_t needed_;
     double least_score_;
-    std::vector<imaging::Sample> samples_;
+    std::vector<matching::Sample> samples_;
     /// Every set whose members all agree. A dozen placements keep it small.
     std::vector<Choice> choices_ = std::vector<Choice>(1);
     Choice best_;

@@ -3,7 +3,7 @@
 #include <boost/asio/post.hpp>
 
 #include "daemon/system/log.h"
-#include "imaging/results/report.h"
+#include "reports/imaging_json.h"
 
 namespace handspan::daemon {
 namespace {
@@ -27,7 +27,7 @@ void log_end(const Call& call, const varlink::Reply& reply) {
 
 Reader::Reader(boost::asio::io_context& io, CameraPointer camera, const Calibrations& calibrations)
     : deadline_(io), camera_(std::move(camera)), calibrations_(&calibrations) {
-    camera_->hold(calibrations.held_controls());
+    camera_->override_controls(calibrations.held_controls());
 }
 
 Reader::~Reader() {
@@ -54,7 +54,7 @@ void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Tu
     owner_ = call;
     loan_ = std::make_shared<Loan>();
     calibrating_ = options.calibrates;
-    obstacle_ = options.calibrates ? json::object() : imaging::report_of(imaging::Hint::place_hand);
+    obstacle_ = options.calibrates ? json::object() : reports::report_of(imaging::Hint::place_hand);
     call->on_hang_up([this] { abandon(hung_up()); });
     deadline_.expires_after(timeout);
     deadline_.async_wait([this, timeout, loan = loan_](boost::system::error_code) {
@@ -75,7 +75,7 @@ void Reader::replace_camera(std::function<CameraPointer()> open) {
     worker_.post([this, open = std::move(open)] {
         exchange_camera(nullptr).reset();
         const CameraPointer camera = open();
-        camera->hold(calibrations_->held_controls());
+        camera->override_controls(calibrations_->held_controls());
         exchange_camera(camera);
     });
 }
@@ -93,9 +93,9 @@ drivers::CameraStatus Reader::camera_status() const {
                          "The camera is starting with new settings. Try again in a few seconds."};
 }
 
-std::optional<std::uint64_t> Reader::camera_pulse() const {
+std::optional<std::uint64_t> Reader::camera_heartbeat() const {
     const std::scoped_lock lock(camera_mutex_);
-    return camera_ ? camera_->pulse() : std::nullopt;
+    return camera_ ? camera_->heartbeat() : std::nullopt;
 }
 
 void Reader::take_back(const varlink::Reply& reply) {
@@ -124,7 +124,7 @@ void Reader::work_for(const std::shared_ptr<Loan>& loan, Turn::Options options, 
     }
     camera_->prompt(drivers::Prompt::nothing);
     if (options.calibrates) {
-        camera_->hold(calibrations_->held_controls());
+        camera_->override_controls(calibrations_->held_controls());
     }
     while_lent(loan, [this, reply = std::move(reply)] { take_back(reply); });
 }

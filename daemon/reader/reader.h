@@ -32,7 +32,7 @@ public:
     [[nodiscard]] bool busy() const { return owner_ != nullptr; }
     [[nodiscard]] bool calibrating() const { return busy() && calibrating_; }
     [[nodiscard]] drivers::CameraStatus camera_status() const;
-    [[nodiscard]] std::optional<std::uint64_t> camera_pulse() const;
+    [[nodiscard]] std::optional<std::uint64_t> camera_heartbeat() const;
     [[nodiscard]] Worker& worker() { return worker_; }
 
 private:

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "imaging/pipeline.h"
+#include "imaging/pipeline/pipeline.h"
 
 namespace handspan::daemon {
 

@@ -1,7 +1,7 @@
 #include "daemon/reader/turn.h"
 
 #include "daemon/reader/steady_hand.h"
-#include "imaging/results/report.h"
+#include "reports/imaging_json.h"
 
 namespace handspan::daemon {
 namespace {
@@ -21,13 +21,11 @@ json::object live_picture(const cv::Mat& frame) {
     cv::Mat small;
     cv::resize(imaging::luma_of(frame), small, {std::max(size.width, 1), std::max(size.height, 1)}, 0, 0,
                cv::INTER_AREA);
-    return {{"width", small.cols},
-            {"height", small.rows},
-            {"grey", proto::to_base64({small.data, small.total()})}};
+    return {{"width", small.cols}, {"height", small.rows}, {"grey", to_base64({small.data, small.total()})}};
 }
 
 json::array live_outline(const imaging::Outline& outline) {
-    return imaging::report_of(
+    return reports::report_of(
         outline.empty() ? outline
                         : imaging::resampled(outline, imaging::perimeter_of(outline) / live_outline_points));
 }
@@ -55,11 +53,11 @@ imaging::Placement Turn::steady_hand(Hint invitation) {
     }
 }
 
-imaging::Sample Turn::sample(Hint invitation) {
+matching::Sample Turn::sample(Hint invitation) {
     for (;;) {
         std::vector<proto::View> views =
             views_of(steady_hand(invitation), reader(), proto::ChainCode::eight_way);
-        if (const std::optional<imaging::HandTemplate> measures = imaging::template_of(views[0], views)) {
+        if (const std::optional<matching::HandTemplate> measures = matching::template_of(views[0], views)) {
             return {*measures, std::move(views)};
         }
         invitation = Hint::spread_fingers;
@@ -94,7 +92,7 @@ void Turn::advise(Hint hint, imaging::Fingers off_pegs, const cv::Mat& frame,
                   const imaging::Outline& outline) {
     const std::pair advice(hint, off_pegs);
     if (std::exchange(advised_, advice) != advice || illustration_is_due()) {
-        show(imaging::report_of(hint, off_pegs), frame, outline);
+        show(reports::report_of(hint, off_pegs), frame, outline);
     }
 }
 
@@ -120,7 +118,7 @@ json::object Turn::illustrated(json::object progress, const cv::Mat& frame,
                                const imaging::Outline& outline) const {
     if (options_.with_outline && !frame.empty()) {
         progress["outline"] = live_outline(outline);
-        progress["frame"] = imaging::report_of(frame.size());
+        progress["frame"] = reports::report_of(frame.size());
     }
     if (options_.with_picture && !frame.empty()) {
         progress["picture"] = live_picture(frame);

@@ -3,8 +3,8 @@
 #include <functional>
 
 #include "daemon/reader/lookout.h"
-#include "imaging/match/record_templates.h"
-#include "imaging/results/views.h"
+#include "imaging/records/views.h"
+#include "matching/record_templates.h"
 
 namespace handspan::daemon {
 
@@ -37,7 +37,7 @@ public:
     /// place_hand.
     imaging::Placement steady_hand(imaging::Hint invitation = imaging::Hint::place_hand);
     /// The same, as the matcher sees it: from its views in a record.
-    imaging::Sample sample(imaging::Hint invitation = imaging::Hint::place_hand);
+    matching::Sample sample(imaging::Hint invitation = imaging::Hint::place_hand);
 
     [[nodiscard]] const imaging::ReaderOptions& reader() const { return options_.reader; }
     /// From now on, the hand need not show these.

@@ -3,16 +3,15 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 
+#include "base/file.h"
 #include "daemon/system/log.h"
 #include "daemon/system/manager.h"
-#include "drivers/file.h"
 #include "proto/varlink/socket_path.h"
 
 namespace handspan::daemon {
 namespace {
 
 namespace fs = std::filesystem;
-using drivers::FileError;
 
 fs::path default_socket() {
     fs::path system = proto::varlink::system_socket;
@@ -20,7 +19,7 @@ fs::path default_socket() {
         return system;
     }
     fs::path own = proto::varlink::user_socket();
-    drivers::make_private_folder(own.parent_path());
+    make_private_folder(own.parent_path());
     if (!proto::varlink::is_private_folder(own.parent_path())) {
         throw FileError(own.parent_path(), "others can use this folder. Remove it, or give --socket.");
     }
@@ -72,13 +71,13 @@ SocketFile::SocketFile(const std::optional<fs::path>& path) : socket_(manager::t
 }
 
 void SocketFile::listen() {
-    socket_ = drivers::Descriptor(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    socket_ = FileDescriptor(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
     const sockaddr_un address = proto::varlink::address_of(path_);
     const fs::path folder = fs::absolute(path_).parent_path();
     std::error_code shows_in_bind;
     fs::create_directories(folder, shows_in_bind);
     // Keeps two services that start together from both finding the socket stale.
-    const drivers::Descriptor lock = drivers::lock_folder(folder);
+    const FileDescriptor lock = lock_folder(folder);
     remove_if_stale(path_);
     // Anyone may connect, so that a refusal can name the missing group. Each call is checked.
     if (::bind(socket_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0 ||

@@ -5,7 +5,7 @@
 #include <filesystem>
 #include <optional>
 
-#include "drivers/descriptor.h"
+#include "base/file_descriptor.h"
 
 namespace handspan::daemon {
 
@@ -14,7 +14,7 @@ namespace handspan::daemon {
 class SocketFile {
 public:
     /// Without a path: the system's socket if this user may make it, and otherwise the user's own.
-    /// Throws drivers::FileError.
+    /// Throws FileError.
     explicit SocketFile(const std::optional<std::filesystem::path>& path);
     SocketFile(const SocketFile&) = delete;
     SocketFile& operator=(const SocketFile&) = delete;
@@ -27,7 +27,7 @@ private:
     void listen();
 
     std::filesystem::path path_;
-    drivers::Descriptor socket_;
+    FileDescriptor socket_;
     std::optional<ino_t> inode_;
 };
 

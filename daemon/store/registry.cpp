@@ -22,7 +22,7 @@ void Registry::configure(const config::Settings& settings) {
     audit_ = AuditTrail(file_.database(), settings.audit_entries);
 }
 
-const imaging::Gallery& Registry::gallery() {
+const matching::Gallery& Registry::gallery() {
     if (const std::int64_t version = file_.database().run("PRAGMA data_version");
         version != gallery_version_) {
         gallery_ = {};
@@ -50,7 +50,7 @@ void Registry::check_free(const std::string& id, bool replace) const {
 
 Registry::Enrolled Registry::enroll(const Enrolment& enrolment) {
     const std::string& id = enrolment.id;
-    const imaging::Templates hands = imaging::templates_in(enrolment.record);
+    const matching::Templates hands = matching::templates_in(enrolment.record);
     check_free(id, enrolment.replace);
     const std::string duplicate = duplicates_ == config::Duplicates::allow ? "" : duplicate_of(hands, id);
     if (!duplicate.empty() && duplicates_ == config::Duplicates::refuse) {
@@ -69,11 +69,11 @@ Registry::Enrolled Registry::enroll(const Enrolment& enrolment) {
     return done;
 }
 
-std::string Registry::duplicate_of(const imaging::Templates& hands, const std::string& id) {
-    for (const imaging::HandTemplate& hand : hands) {
-        const imaging::Gallery::Search found = gallery().search({hand}, id);
+std::string Registry::duplicate_of(const matching::Templates& hands, const std::string& id) {
+    for (const matching::HandTemplate& hand : hands) {
+        const matching::Gallery::Search found = gallery().search({hand}, id);
         if (!found.subject.empty() &&
-            found.best.score >= imaging::tightened(matching_.threshold, found.candidates)) {
+            found.best.score >= matching::identification_threshold(matching_.threshold, found.candidates)) {
             return found.subject;
         }
     }
@@ -104,18 +104,18 @@ Subject Registry::verifiable(const std::string& id) const {
 }
 
 /// Both leave out the fingers that either does.
-imaging::Comparison Registry::compare_with(const Subject& subject, const imaging::Sample& probe) const {
-    const std::optional<imaging::HandTemplate> hand = probe.without(unmeasured_in(subject.hands));
+matching::Comparison Registry::compare_with(const Subject& subject, const matching::Sample& probe) const {
+    const std::optional<matching::HandTemplate> hand = probe.without(unmeasured_in(subject.hands));
     if (!hand) {
         return {};
     }
     if (std::ranges::all_of(subject.hands,
-                            [&](const imaging::HandTemplate& one) { return one.kind() == hand->kind(); })) {
+                            [&](const matching::HandTemplate& one) { return one.kind() == hand->kind(); })) {
         return compare(subject.hands, {*hand});
     }
     try {
-        return compare(imaging::templates_in(subjects_.record_of(subject), hand->unmeasured()), {*hand});
-    } catch (const imaging::UnusableRecord&) {
+        return compare(matching::templates_in(subjects_.record_of(subject), hand->unmeasured()), {*hand});
+    } catch (const matching::UnusableRecord&) {
         return {};
     }
 }
@@ -130,7 +130,7 @@ std::size_t Registry::check() {
     return damaged;
 }
 
-Registry::Verdict Registry::verify(const std::string& id, const imaging::Sample& probe) {
+Registry::Verdict Registry::verify(const std::string& id, const matching::Sample& probe) {
     const Subject subject = verifiable(id);
     Verdict verdict = {.comparison = compare_with(subject, probe),
                        .threshold = subject.threshold.value_or(matching_.threshold)};
@@ -145,15 +145,16 @@ Registry::Verdict Registry::verify(const std::string& id, const imaging::Sample&
     return verdict;
 }
 
-Registry::Verdict Registry::identify(const imaging::Sample& probe) {
-    const imaging::Gallery::Search found = gallery().search(probe);
-    Verdict verdict = {.comparison = found.best,
-                       .threshold = imaging::tightened(matching_.threshold, found.candidates)};
+Registry::Verdict Registry::identify(const matching::Sample& probe) {
+    const matching::Gallery::Search found = gallery().search(probe);
+    Verdict verdict = {
+        .comparison = found.best,
+        .threshold = matching::identification_threshold(matching_.threshold, found.candidates)};
     if (found.is_sure(matching_.threshold)) {
         // A subject's own threshold may make the search stricter, but not laxer.
         const Subject subject = enrolled(found.subject);
-        verdict.threshold =
-            std::max(verdict.threshold, imaging::tightened(subject.threshold.value_or(0), found.candidates));
+        verdict.threshold = std::max(verdict.threshold, matching::identification_threshold(
+                                                            subject.threshold.value_or(0), found.candidates));
         verdict.match = found.best.score >= verdict.threshold && locked_for(subject).count() == 0;
         verdict.subject = verdict.match ? subject.id : "";
     }

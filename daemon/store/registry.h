@@ -4,7 +4,7 @@
 
 #include "config/settings.h"
 #include "daemon/store/audit_trail.h"
-#include "imaging/match/gallery.h"
+#include "matching/gallery.h"
 
 namespace handspan::daemon {
 
@@ -32,14 +32,14 @@ public:
 
     struct Verdict {
         bool match = false;
-        imaging::Comparison comparison;
+        matching::Comparison comparison;
         double threshold = 0;
         std::string subject;  ///< Only on a match.
     };
     /// Throws what verify() would for the id.
     [[nodiscard]] Subject verifiable(const std::string& id) const;
-    Verdict verify(const std::string& id, const imaging::Sample& probe);
-    Verdict identify(const imaging::Sample& probe);
+    Verdict verify(const std::string& id, const matching::Sample& probe);
+    Verdict identify(const matching::Sample& probe);
 
     [[nodiscard]] Subject enrolled(const std::string& id) const;
     Subject erase(const std::string& id);
@@ -55,19 +55,19 @@ public:
     [[nodiscard]] AuditTrail& audit() { return audit_; }
 
 private:
-    [[nodiscard]] imaging::Comparison compare_with(const Subject& subject,
-                                                   const imaging::Sample& probe) const;
-    [[nodiscard]] std::string duplicate_of(const imaging::Templates& hands, const std::string& id);
+    [[nodiscard]] matching::Comparison compare_with(const Subject& subject,
+                                                    const matching::Sample& probe) const;
+    [[nodiscard]] std::string duplicate_of(const matching::Templates& hands, const std::string& id);
     [[nodiscard]] Failures failures_of(const Subject& subject) const;
     void set_failures(const std::string& id, Failures failures);
-    const imaging::Gallery& gallery();
+    const matching::Gallery& gallery();
 
     config::Matching matching_;
     config::Duplicates duplicates_;
     StoreFile file_;
     Subjects subjects_;
     AuditTrail audit_;
-    imaging::Gallery gallery_;
+    matching::Gallery gallery_;
     /// SQLite's count of other programs' changes, when the gallery was read.
     std::optional<std::int64_t> gallery_version_;
     /// What a full disk would not take. It must neither lift the lock nor stop verification.

@@ -7,9 +7,9 @@
 namespace handspan::daemon {
 namespace {
 
-using imaging::HandTemplate;
-using imaging::TemplateRow;
-using imaging::Templates;
+using matching::HandTemplate;
+using matching::TemplateRow;
+using matching::Templates;
 using Durability = Database::Durability;
 
 constexpr const char* subject_rows =
@@ -28,7 +28,7 @@ Bytes packed(const Templates& hands) {
     Bytes bytes;
     for (const HandTemplate& hand : hands) {
         for (const HandTemplate::Length length : std::bit_cast<TemplateRow>(hand)) {
-            proto::append_big_endian(bytes, static_cast<std::uint16_t>(length), sizeof length);
+            append_big_endian(bytes, static_cast<std::uint16_t>(length), sizeof length);
         }
     }
     return bytes;
@@ -39,7 +39,7 @@ Templates unpacked(ByteSpan bytes) {
     while (bytes.size() >= sizeof(HandTemplate)) {
         TemplateRow row{};
         for (HandTemplate::Length& length : row) {
-            length = static_cast<HandTemplate::Length>(proto::big_endian(bytes.first(sizeof length)));
+            length = static_cast<HandTemplate::Length>(big_endian(bytes.first(sizeof length)));
             bytes = bytes.subspan(sizeof length);
         }
         hands.push_back(std::bit_cast<HandTemplate>(row));
@@ -54,7 +54,7 @@ Subjects::Subjects(const StoreFile& file)
       key_(&file.key()),
       records_(*database_, "records"),
       templates_(*database_, "templates") {
-    if (database_->run("SELECT template_version FROM store") != imaging::template_version) {
+    if (database_->run("SELECT template_version FROM store") != matching::template_version) {
         remake_templates();
     }
     finish_erasing();
@@ -187,13 +187,13 @@ void Subjects::remake_templates() {
             const std::optional<Bytes> record =
                 key_->open(records_.get(subject.record_slot), binding_of("record", subject));
             try {
-                subject.hands = imaging::templates_in(record.value_or(Bytes()));
-            } catch (const imaging::UnusableRecord&) {
+                subject.hands = matching::templates_in(record.value_or(Bytes()));
+            } catch (const matching::UnusableRecord&) {
                 subject.hands.clear();
             }
             write(subject);
         }
-        database_->run("UPDATE store SET template_version = ?", std::int64_t{imaging::template_version});
+        database_->run("UPDATE store SET template_version = ?", std::int64_t{matching::template_version});
     });
 }
 

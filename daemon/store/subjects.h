@@ -4,7 +4,7 @@
 
 #include "daemon/store/files/store_file.h"
 #include "daemon/store/shelf.h"
-#include "imaging/match/record_templates.h"
+#include "matching/record_templates.h"
 
 namespace handspan::daemon {
 
@@ -31,7 +31,7 @@ struct Subject {
     Shelf::Slot record_slot = Shelf::none;
     Shelf::Slot templates_slot = Shelf::none;
     /// Empty if it is deleted or damaged.
-    imaging::Templates hands;
+    matching::Templates hands;
 };
 
 /// The enrolments on disk. Each change is whole and durable when it returns. Throws StoreError.
@@ -49,7 +49,7 @@ public:
     [[noreturn]] void fail_damaged(const Subject& subject) const;
 
     /// Without a threshold, a subject that is replaced keeps its own.
-    Subject put(const std::string& id, ByteSpan record, const imaging::Templates& hands,
+    Subject put(const std::string& id, ByteSpan record, const matching::Templates& hands,
                 std::optional<double> threshold);
     Subject set_threshold(const std::string& id, std::optional<double> threshold);
     Subject erase(const std::string& id);

@@ -16,8 +16,8 @@
 #include <iomanip>
 #include <iostream>
 
+#include "base/text.h"
 #include "daemon/system/log_ration.h"
-#include "proto/text.h"
 
 namespace handspan::daemon {
 namespace {
@@ -77,7 +77,7 @@ public:
 void write_entry(LogLevel level, std::string_view message, const LogFields& fields) {
     static logging::sources::severity_logger<LogLevel> logger;
     BOOST_LOG_SEV(logger, level) << logging::add_value("Fields", fields)
-                                 << proto::printable(message.substr(0, max_log_message_size));
+                                 << printable(message.substr(0, max_log_message_size));
 }
 
 }  // namespace

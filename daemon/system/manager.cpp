@@ -5,7 +5,7 @@
 
 #include <stdexcept>
 
-#include "proto/text.h"
+#include "base/text.h"
 
 namespace handspan::daemon::manager {
 
@@ -13,17 +13,17 @@ bool is_there() {
     return ::secure_getenv("NOTIFY_SOCKET") != nullptr;
 }
 
-drivers::Descriptor take_socket() {
+FileDescriptor take_socket() {
     const int count = sd_listen_fds(1);
     if (count <= 0) {
-        return drivers::Descriptor();
+        return FileDescriptor();
     }
     if (count > 1 || sd_is_socket_unix(SD_LISTEN_FDS_START, SOCK_STREAM, 1, nullptr, 0) <= 0) {
         throw std::invalid_argument(
             "the service takes one listening Unix stream socket. Give handspan.socket a single ListenStream= "
             "with a path, and leave out Accept=.");
     }
-    return drivers::Descriptor(SD_LISTEN_FDS_START);
+    return FileDescriptor(SD_LISTEN_FDS_START);
 }
 
 void notify(const char* state) {
@@ -32,7 +32,7 @@ void notify(const char* state) {
 
 void show_status(std::string_view line) {
     // systemd drops a message of more than 4 KiB.
-    notify(("STATUS=" + proto::printable(line.substr(0, 1000))).c_str());
+    notify(("STATUS=" + printable(line.substr(0, 1000))).c_str());
 }
 
 std::optional<std::chrono::microseconds> watchdog_time() {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "drivers/descriptor.h"
+#include "base/file_descriptor.h"
 
 // The service manager. Without one, these do nothing.
 namespace handspan::daemon::manager {
@@ -12,7 +12,7 @@ namespace handspan::daemon::manager {
 [[nodiscard]] bool is_there();
 
 /// The listening socket that the manager opened, if any. Throws if it is of the wrong kind.
-drivers::Descriptor take_socket();
+FileDescriptor take_socket();
 
 /// Such as "READY=1".
 void notify(const char* state);

@@ -38,7 +38,7 @@ void WatchKeeper::tick() {
 
 void WatchKeeper::feed(Clock::duration watchdog_time) {
     std::vector<std::optional<std::uint64_t>> pulses(threads_.size());
-    std::ranges::transform(threads_, pulses.begin(), [](const Thread& thread) { return thread.pulse(); });
+    std::ranges::transform(threads_, pulses.begin(), [](const Thread& thread) { return thread.heartbeat(); });
     for (std::size_t i = 0; i < threads_.size(); ++i) {
         if (pulses[i] && pulses[i] == threads_[i].at_last_feed) {
             if (Clock::now() - last_feed_ > watchdog_time * 2 / 3 && !std::exchange(has_warned_, true)) {

@@ -14,7 +14,7 @@ public:
     struct Thread {
         const char* name;
         /// A count that rises with the thread's progress; empty while there is no such thread.
-        std::function<std::optional<std::uint64_t>()> pulse;
+        std::function<std::optional<std::uint64_t>()> heartbeat;
         std::optional<std::uint64_t> at_last_feed;
     };
 

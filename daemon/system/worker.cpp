@@ -26,8 +26,8 @@ void Worker::post(std::function<void()> job) {
     posted_.notify_one();
 }
 
-std::uint64_t Worker::pulse() {
-    const std::uint64_t count = waits_for_another_ ? ++pulse_ : pulse_.load();
+std::uint64_t Worker::heartbeat() {
+    const std::uint64_t count = waits_for_another_ ? ++heartbeat_ : heartbeat_.load();
     if (const std::scoped_lock lock(mutex_); jobs_.empty()) {
         jobs_.emplace_back([] {});
         posted_.notify_one();
@@ -37,7 +37,7 @@ std::uint64_t Worker::pulse() {
 
 void Worker::beat() {
     if (this_worker != nullptr) {
-        ++this_worker->pulse_;
+        ++this_worker->heartbeat_;
     }
 }
 

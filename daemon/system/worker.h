@@ -21,7 +21,7 @@ public:
     void post(std::function<void()> job);
 
     /// A count that rises between two calls unless the thread is stuck. Each call wakes an idle thread.
-    std::uint64_t pulse();
+    std::uint64_t heartbeat();
 
     // These two are for long jobs, and do nothing on a thread that is no worker.
 
@@ -36,7 +36,7 @@ private:
     std::condition_variable posted_;
     std::deque<std::function<void()>> jobs_;
     bool ending_ = false;
-    std::atomic<std::uint64_t> pulse_ = 0;
+    std::atomic<std::uint64_t> heartbeat_ = 0;
     std::atomic<bool> waits_for_another_ = false;
     std::thread thread_;
 };

@@ -29,10 +29,10 @@ SimulatedCamera::SimulatedCamera(std::uint32_t seed, const Simulation& simulatio
       simulation_(simulation),
       reader_(optics_of(simulation), simulation.platen) {
     report_size(simulation.optics.frame);
-    SimulatedCamera::hold({});
+    SimulatedCamera::override_controls({});
 }
 
-void SimulatedCamera::hold(const HeldControls& controls) {
+void SimulatedCamera::override_controls(const ControlOverrides& controls) {
     ControlStatus exposure = {"exposure_us", automatic_exposure_us, 100, 30000, true};
     if (controls.camera_id == status().id) {
         const auto wanted = controls.values.find(exposure.name);

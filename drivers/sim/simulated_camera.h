@@ -20,7 +20,7 @@ class SimulatedCamera : public StagedCamera {
 public:
     explicit SimulatedCamera(std::uint32_t seed, const Simulation& simulation = {});
 
-    void hold(const HeldControls& controls) override;
+    void override_controls(const ControlOverrides& controls) override;
 
 private:
     cv::Mat placed(int frame) override;

@@ -45,7 +45,7 @@ void Exchange::count_undecodable() {
     ++status_.dropped_frames;
 }
 
-void Exchange::hold(const HeldControls& controls) {
+void Exchange::override_controls(const ControlOverrides& controls) {
     const std::scoped_lock lock(mutex_);
     new_hold_ = controls;
     status_.controls_settled = false;
@@ -56,7 +56,7 @@ bool Exchange::has_new_hold() const {
     return new_hold_.has_value();
 }
 
-std::optional<HeldControls> Exchange::take_new_hold() {
+std::optional<ControlOverrides> Exchange::take_new_hold() {
     const std::scoped_lock lock(mutex_);
     return std::exchange(new_hold_, std::nullopt);
 }

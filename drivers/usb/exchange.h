@@ -23,7 +23,7 @@ public:
     /// Swaps the newest frame into `frame`. Throws CameraError for a fault since begin_use().
     bool take(uvc::RawFrame& frame, std::chrono::milliseconds timeout);
     void count_undecodable();
-    void hold(const HeldControls& controls);
+    void override_controls(const ControlOverrides& controls);
 
     // The rest is for the USB thread. A look is one attempt to find and open the camera.
 
@@ -34,7 +34,7 @@ public:
     void report_ready(const std::string& name, const std::string& id, const std::string& mode);
     void report_controls(std::vector<ControlStatus> controls, bool settled);
     [[nodiscard]] bool has_new_hold() const;
-    std::optional<HeldControls> take_new_hold();
+    std::optional<ControlOverrides> take_new_hold();
     /// Returns whether it is news.
     bool report_fault(const CameraError& error);
     /// Counts a whole frame and, if the camera is ready, swaps it into the slot.
@@ -48,7 +48,7 @@ private:
     std::condition_variable_any changed_;
     CameraStatus status_;
     std::optional<CameraError> fault_;
-    std::optional<HeldControls> new_hold_;
+    std::optional<ControlOverrides> new_hold_;
     uvc::RawFrame slot_;
     bool filled_ = false;
     bool next_is_stale_ = false;

@@ -15,7 +15,9 @@ public:
     cv::Mat next_frame(std::chrono::milliseconds timeout) override;
     void skip_colour(bool skip) override { skips_colour_ = skip; }
     cv::Mat last_frame_in_colour() override;
-    void hold(const HeldControls& controls) override { exchange_.hold(controls); }
+    void override_controls(const ControlOverrides& controls) override {
+        exchange_.override_controls(controls);
+    }
 
 protected:
     Exchange& exchange() { return exchange_; }

@@ -106,7 +106,7 @@ void Supervisor::use(const Attached& camera, const std::stop_token& stop) {
 }
 
 ControlWishes& Supervisor::wishes_for(const Attached& camera) {
-    const std::optional<HeldControls> new_hold = exchange_->take_new_hold();
+    const std::optional<ControlOverrides> new_hold = exchange_->take_new_hold();
     held_ = new_hold.value_or(held_);
     if (std::exchange(wishes_owner_, camera.unit_id()) != camera.unit_id() || new_hold) {
         wishes_ = held_.camera_id == wishes_owner_ ? overlaid(options_.controls, held_) : options_.controls;

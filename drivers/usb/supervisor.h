@@ -11,12 +11,12 @@ namespace handspan::drivers::usb {
 class Supervisor {
 public:
     Supervisor(const CameraSpec& spec, Options options, Exchange& exchange, CameraLog log,
-               std::atomic<std::uint64_t>& pulse)
+               std::atomic<std::uint64_t>& heartbeat)
         : options_(std::move(options)),
           chooser_(spec, options_.mode),
           exchange_(&exchange),
           log_(std::move(log)),
-          loop_(pulse) {}
+          loop_(heartbeat) {}
 
     void run(const std::stop_token& stop);
 
@@ -41,7 +41,7 @@ private:
     CameraLog log_;
     EventLoop loop_;
     Plug plug_;
-    HeldControls held_;
+    ControlOverrides held_;
     /// With the locks taken so far, which hold for one camera.
     ControlWishes wishes_;
     std::string wishes_owner_;

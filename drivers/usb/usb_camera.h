@@ -5,6 +5,7 @@
 
 #include "drivers/camera_spec.h"
 #include "drivers/usb/fed_camera.h"
+#include "drivers/usb/options.h"
 
 namespace handspan::drivers::usb {
 
@@ -14,10 +15,10 @@ class UsbCamera : public FedCamera {
 public:
     UsbCamera(const CameraSpec& spec, const Options& options, const CameraLog& log);
 
-    [[nodiscard]] std::optional<std::uint64_t> pulse() const override { return pulse_.load(); }
+    [[nodiscard]] std::optional<std::uint64_t> heartbeat() const override { return heartbeat_.load(); }
 
 private:
-    std::atomic<std::uint64_t> pulse_ = 0;
+    std::atomic<std::uint64_t> heartbeat_ = 0;
     std::jthread thread_;
 };
 

@@ -15,7 +15,7 @@ CalibratedReader::CalibratedReader(const Lens& lens, const FlatBoard& flat, cons
     if (!background.empty()) {
         mirror_ = find_mirror(background, platen_, fittings.mirror);
         EmptyPlaten found = survey(background, &platen_, mirror_, fittings);
-        backdrop_ = Backdrop(background, found);
+        background_model_ = BackgroundModel(background, found);
         found.clean.release();
         found.marks.release();
         found.never_hand.release();

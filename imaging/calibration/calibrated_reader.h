@@ -1,6 +1,6 @@
 #pragma once
 
-#include "imaging/calibration/platen/backdrop.h"
+#include "imaging/calibration/platen/background_model.h"
 #include "imaging/calibration/platen/place_table.h"
 #include "imaging/shape/normalise.h"
 
@@ -36,7 +36,7 @@ public:
     /// The whole number that records state.
     [[nodiscard]] float ppcm() const;
 
-    [[nodiscard]] const Backdrop& backdrop() const { return backdrop_; }
+    [[nodiscard]] const BackgroundModel& background_model() const { return background_model_; }
     [[nodiscard]] TrueHand rectified(const HandShape& seen) const;
     /// Nothing without a mirror, or if it does not show the whole hand from the side.
     [[nodiscard]] std::optional<SideView> side_view(const cv::Mat& frame, const NormalHand& top) const;
@@ -48,7 +48,7 @@ private:
     cv::Mat background_;
     std::optional<Mirror> mirror_;
     std::optional<EmptyPlaten> empty_;
-    Backdrop backdrop_;
+    BackgroundModel background_model_;
 };
 
 }  // namespace handspan::imaging

@@ -4,7 +4,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "imaging/calibration/lens/lens_views.h"
-#include "imaging/results/explain.h"
+#include "imaging/outline/drawing.h"
 
 namespace handspan::imaging {
 namespace {

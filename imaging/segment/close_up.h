@@ -1,7 +1,7 @@
 #pragma once
 
-#include "imaging/frame/reduced.h"
 #include "imaging/segment/cues.h"
+#include "imaging/segment/reduced.h"
 #include "imaging/shape/hand.h"
 
 namespace handspan::imaging {

@@ -6,7 +6,7 @@
 #include <span>
 
 #include "imaging/frame/channels.h"
-#include "imaging/segment/ground.h"
+#include "imaging/segment/background.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {

@@ -2,9 +2,9 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "imaging/frame/reduced.h"
-#include "imaging/outline/edge.h"
+#include "imaging/edge/edge.h"
 #include "imaging/segment/close_up.h"
+#include "imaging/segment/reduced.h"
 #include "imaging/segment/regions.h"
 #include "imaging/shape/landmarks.h"
 #include "imaging/tuning.h"

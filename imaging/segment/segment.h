@@ -2,8 +2,8 @@
 
 #include <optional>
 
-#include "imaging/observer.h"
 #include "imaging/segment/cues.h"
+#include "imaging/segment/observer.h"
 #include "imaging/shape/hand.h"
 
 namespace handspan::imaging {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "proto/bytes.h"
+#include "base/bytes.h"
 #include "proto/violation.h"
 
 // BER tag-length-value elements, as far as CBEFF uses them.

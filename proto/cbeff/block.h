@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "proto/bytes.h"
+#include "base/bytes.h"
 #include "proto/violation.h"
 
 // What the TLV and the XML format of CBEFF (ISO/IEC 19785-3) have in common.

@@ -2,9 +2,9 @@
 
 #include <sodium.h>
 
+#include "base/text.h"
 #include "proto/cbeff/tlv.h"
 #include "proto/cbeff/xml.h"
-#include "proto/text.h"
 
 namespace handspan::proto {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include "base/text.h"
 #include "proto/cbeff/ber.h"
-#include "proto/text.h"
 
 namespace handspan::proto {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <pugixml.hpp>
 
+#include "base/text.h"
 #include "proto/cbeff/xml_fields.h"
-#include "proto/text.h"
 
 namespace handspan::proto {
 namespace {

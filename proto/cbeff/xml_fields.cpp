@@ -6,7 +6,7 @@
 #include <regex>
 #include <sstream>
 
-#include "proto/text.h"
+#include "base/text.h"
 
 namespace handspan::proto {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "proto/bytes.h"
+#include "base/bytes.h"
 
 // Freeman chain codes (ISO/IEC 19794-10, 5.2). The direction numbers and the bit order, first code in a
 // byte's high bits, are our reading: see docs/conformance.md.

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "proto/bytes.h"
+#include "base/bytes.h"
 #include "proto/chain/chain_code.h"
 #include "proto/violation.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "proto/json.h"
+#include "proto/varlink/json.h"
 
 namespace handspan::proto {
 

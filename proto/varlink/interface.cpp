@@ -1,6 +1,6 @@
 #include "proto/varlink/interface.h"
 
-#include "proto/text.h"
+#include "base/text.h"
 
 namespace handspan::proto::varlink {
 namespace {

@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "proto/json.h"
+#include "proto/varlink/json.h"
 
 // Varlink messages: each is a JSON object and a zero byte.
 namespace handspan::proto::varlink {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "proto/bytes.h"
+#include "base/bytes.h"
 #include "proto/violation.h"
 
 // The vascular image record of ISO/IEC 19794-9. Numbers in brackets are clauses of the 2011 edition.

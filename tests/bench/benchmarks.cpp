@@ -6,10 +6,10 @@
 #include <random>
 
 #include "drivers/usb/uvc/frame_decoder.h"
-#include "imaging/match/gallery.h"
 #include "imaging/outline/silhouette.h"
+#include "matching/gallery.h"
 #include "tests/bench/plain_recipe.h"
-#include "tests/imaging/calibrated.h"
+#include "tests/support/calibrated.h"
 #include "tests/support/heap.h"
 #include "tests/support/pictures.h"
 #include "tests/support/records.h"
@@ -38,7 +38,7 @@ void add(const char* name, auto work) {
     });
 }
 
-proto::Bytes record_of(const cv::Mat& frame, const imaging::CalibratedReader* reader = nullptr) {
+Bytes record_of(const cv::Mat& frame, const imaging::CalibratedReader* reader = nullptr) {
     const auto placement = std::get<imaging::Placement>(imaging::analyse(frame, {.reader = reader}));
     return write_record_file({views_of(placement, {}, ChainCode::eight_way)}, proto::Wrapper::tlv);
 }
@@ -66,7 +66,7 @@ void add_encoders(const imaging::Placement& placement, ChainCode code, const std
     for (const auto& [name, encode] : {std::pair("encoder/simd_", &proto::encode_chain),
                                        {"encoder/scalar_", &proto::encode_chain_scalar}}) {
         add((name + suffix).c_str(),
-            [points, code, encode, packed = proto::Bytes(packed_size(points.size(), code))]() mutable {
+            [points, code, encode, packed = Bytes(packed_size(points.size(), code))]() mutable {
                 if (!encode(points, code, packed)) {
                     throw std::logic_error("the encoder refused a legal outline");
                 }
@@ -96,36 +96,36 @@ void add_outline(const char* name, const imaging::Placement& placement, float sc
 }
 
 /// A new hand from three. The weights, and their squares, add up to 1, so blends vary as the hands do.
-imaging::HandTemplate blend_of(const std::vector<imaging::HandTemplate>& hands, std::mt19937& random) {
-    const auto pick = [&] { return std::bit_cast<imaging::TemplateRow>(hands[random() % hands.size()]); };
+matching::HandTemplate blend_of(const std::vector<matching::HandTemplate>& hands, std::mt19937& random) {
+    const auto pick = [&] { return std::bit_cast<matching::TemplateRow>(hands[random() % hands.size()]); };
     std::array rows = {pick(), pick(), pick()};
     for (std::size_t i = 0; i < rows[0].size(); ++i) {
         rows[0][i] =
-            static_cast<imaging::HandTemplate::Length>((2 * rows[0][i] + 2 * rows[1][i] - rows[2][i]) / 3);
+            static_cast<matching::HandTemplate::Length>((2 * rows[0][i] + 2 * rows[1][i] - rows[2][i]) / 3);
     }
-    return std::bit_cast<imaging::HandTemplate>(rows[0]);
+    return std::bit_cast<matching::HandTemplate>(rows[0]);
 }
 
 /// Drawing 100,000 hands takes minutes, and among copies a search would skip too much, so these are blends.
 /// A run is ten searches for strangers.
 void add_searches() {
-    std::vector<imaging::HandTemplate> hands(1000);
-    std::vector<imaging::Sample> strangers(10);
+    std::vector<matching::HandTemplate> hands(1000);
+    std::vector<matching::Sample> strangers(10);
     std::uint32_t seed = 0;
-    const auto next_hand = [&] { return imaging::templates_in(simulated_record(seed++)).at(0); };
+    const auto next_hand = [&] { return matching::templates_in(simulated_record(seed++)).at(0); };
     std::ranges::generate(hands, next_hand);
-    std::ranges::generate(strangers, [&] { return imaging::Sample{next_hand()}; });
+    std::ranges::generate(strangers, [&] { return matching::Sample{next_hand()}; });
     for (const int subjects : {10'000, 100'000}) {
         std::mt19937 random(seed);
         const HeapWatch heap;
-        const auto gallery = std::make_shared<imaging::Gallery>();
+        const auto gallery = std::make_shared<matching::Gallery>();
         for (int i = 0; i < subjects; ++i) {
             gallery->add(std::to_string(i), {blend_of(hands, random)});
         }
         benchmark::RegisterBenchmark(("search/" + std::to_string(subjects)).c_str(),
                                      [gallery, strangers, bytes = heap.bytes](benchmark::State& state) {
                                          while (state.KeepRunning()) {
-                                             for (const imaging::Sample& stranger : strangers) {
+                                             for (const matching::Sample& stranger : strangers) {
                                                  benchmark::DoNotOptimize(gallery->search(stranger));
                                              }
                                          }

@@ -26,7 +26,7 @@ PlainRecipe::PlainRecipe(cv::Size frame) {
     cv::convertMaps(map, cv::noArray(), map_pixels_, map_fractions_, CV_16SC2);
 }
 
-proto::Bytes PlainRecipe::chain_code(const cv::Mat& frame) {
+Bytes PlainRecipe::chain_code(const cv::Mat& frame) {
     cv::remap(frame, undistorted_, map_pixels_, map_fractions_, cv::INTER_LINEAR);
     cv::GaussianBlur(undistorted_, blurred_, {5, 5}, 0);
     cv::threshold(blurred_, mask_, 0, 255, cv::THRESH_BINARY | cv::THRESH_OTSU);
@@ -42,7 +42,7 @@ proto::Bytes PlainRecipe::chain_code(const cv::Mat& frame) {
         points.push_back({static_cast<std::int16_t>(point.x), static_cast<std::int16_t>(-point.y)});
     }
     points.push_back(points.front());
-    proto::Bytes packed(proto::packed_size(points.size(), proto::ChainCode::eight_way));
+    Bytes packed(proto::packed_size(points.size(), proto::ChainCode::eight_way));
     if (!proto::encode_chain_scalar(points, proto::ChainCode::eight_way, packed)) {
         throw std::logic_error("a contour has a jump");
     }

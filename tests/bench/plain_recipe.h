@@ -2,7 +2,7 @@
 
 #include <opencv2/core/mat.hpp>
 
-#include "proto/bytes.h"
+#include "base/bytes.h"
 
 namespace handspan::tests {
 
@@ -11,7 +11,7 @@ namespace handspan::tests {
 class PlainRecipe {
 public:
     explicit PlainRecipe(cv::Size frame);
-    proto::Bytes chain_code(const cv::Mat& frame);
+    Bytes chain_code(const cv::Mat& frame);
 
 private:
     cv::Mat map_pixels_;

@@ -15,8 +15,8 @@ namespace {
 
 struct Enrolled {
     std::string id;
-    proto::Bytes record;
-    imaging::Templates hands;
+    Bytes record;
+    matching::Templates hands;
 };
 
 /// One placement stands for all three: the record is as large, and the template no different in cost.
@@ -26,7 +26,7 @@ std::vector<Enrolled> enrolments(std::uint32_t first, std::uint32_t end) {
         const proto::View view = simulated_view(seed);
         batch.push_back({"subject-" + std::to_string(seed),
                          write_record_file({{view, view, view}}, proto::Wrapper::tlv),
-                         imaging::templates_in(write_record_file({{view}}, proto::Wrapper::none))});
+                         matching::templates_in(write_record_file({{view}}, proto::Wrapper::none))});
     }
     return batch;
 }
@@ -58,14 +58,14 @@ void measure_searches(const std::string& state, std::uint32_t count, json::objec
         {"found", 0}, {"missed", 0}, {"mistaken", 0}, {"strangers_accepted", 0}};
     for (std::uint32_t i = 0; i < probes; ++i) {
         const std::uint32_t seed = count / probes * i;
-        const imaging::HandTemplate probe = imaging::templates_in(simulated_record(seed, 2)).at(0);
+        const matching::HandTemplate probe = matching::templates_in(simulated_record(seed, 2)).at(0);
         const Clock::time_point start = Clock::now();
         const std::string found = registry.identify({probe}).subject;
         times.push_back(milliseconds_since(start));
         const char* failure = found.empty() ? "missed" : "mistaken";
         ++outcomes[found == "subject-" + std::to_string(seed) ? "found" : failure];
         outcomes["strangers_accepted"] +=
-            registry.identify({imaging::templates_in(simulated_record(count + i)).at(0)}).match ? 1 : 0;
+            registry.identify({matching::templates_in(simulated_record(count + i)).at(0)}).match ? 1 : 0;
     }
     report.insert({{"probes", probes},
                    {"identify_median_ms", percentile(times, 50)},

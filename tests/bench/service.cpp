@@ -2,7 +2,7 @@
 #include <ctime>
 #include <iostream>
 
-#include "drivers/image/image_file.h"
+#include "codecs/image_file.h"
 #include "tests/bench/timing.h"
 #include "tests/support/crowd.h"
 #include "tests/support/footprint.h"
@@ -45,7 +45,7 @@ void measure_start_and_rest(const std::string& name, const std::string& camera, 
 /// The hand crosses the frame's edge, so every frame is analysed and the capture never ends.
 void measure_status(Clock::duration length, json::object& report) {
     const Scratch scratch;
-    drivers::write_png(scratch / "hand.png", simulated_frame(1).colRange(260, 1280));
+    codecs::write_png(scratch / "hand.png", simulated_frame(1).colRange(260, 1280));
     const Daemon service("--camera replay:" + scratch / "hand.png");
     proto::varlink::Client owner = service.connect();
     owner.send(request("Capture", {{"timeout_ms", 600000}}, true));
@@ -73,7 +73,7 @@ void measure_status(Clock::duration length, json::object& report) {
 
 void measure_soak(int captures, json::object& report) {
     const Scratch scratch;
-    drivers::write_png(scratch / "hand.png", in_grey(simulated_frame(1)));
+    codecs::write_png(scratch / "hand.png", in_grey(simulated_frame(1)));
     const Daemon service("--camera replay:" + scratch / "hand.png" + " --config " +
                          scratch.write("a.toml", "capture.steady_frames = 2"));
     int done = 0;

@@ -4,7 +4,7 @@
 
 #include <regex>
 
-#include "drivers/file.h"
+#include "base/file.h"
 #include "tests/support/scratch.h"
 
 namespace handspan::config {
@@ -21,7 +21,7 @@ Settings settings_from(const std::string& text) {
 std::string mistake_in(const std::string& text) {
     try {
         settings_from(text);
-    } catch (const drivers::FileError& error) {
+    } catch (const FileError& error) {
         return error.what();
     }
     return "no mistake";
@@ -34,9 +34,9 @@ TEST(SettingsFile, TheShippedOneShowsTheRealDefaults) {
     EXPECT_EQ(shown.socket, "/run/handspan/socket");
     EXPECT_EQ(shown.log_level, defaults.log_level);
     EXPECT_EQ(shown.camera.source, defaults.camera.source);
-    EXPECT_EQ(shown.usb.colour, defaults.usb.colour);
-    EXPECT_EQ(shown.usb.stall_time, defaults.usb.stall_time);
-    EXPECT_EQ(shown.usb.controls, defaults.usb.controls);
+    EXPECT_EQ(shown.live_camera.colour, defaults.live_camera.colour);
+    EXPECT_EQ(shown.live_camera.stall_time, defaults.live_camera.stall_time);
+    EXPECT_EQ(shown.live_camera.controls, defaults.live_camera.controls);
     EXPECT_EQ(shown.reader.side, defaults.reader.side);
     EXPECT_EQ(shown.reader.imaged, defaults.reader.imaged);
     EXPECT_EQ(shown.fittings.edge_height_mm, defaults.fittings.edge_height_mm);

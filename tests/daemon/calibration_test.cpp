@@ -4,7 +4,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "drivers/image/image_file.h"
+#include "codecs/image_file.h"
 #include "drivers/sim/simulated_camera.h"
 #include "tests/daemon/calls.h"
 
@@ -309,9 +309,8 @@ TEST_F(Calibrating, DoctorFindsEachFaultAndItsBundleHoldsNoHand) {
 TEST_F(Calibrating, PreviewShowsPictureOutlineAndHints) {
     start();
     const auto until_usable = [&](const json::object& progress) {
-        EXPECT_EQ(
-            proto::from_base64(progress.at("picture").at("grey").as_string()).value_or(proto::Bytes()).size(),
-            160 * 120);
+        EXPECT_EQ(from_base64(progress.at("picture").at("grey").as_string()).value_or(Bytes()).size(),
+                  160 * 120);
         if (progress.contains("quality") && progress.at("outline").as_array().size() > 100) {
             throw std::range_error("enough");
         }
@@ -336,7 +335,7 @@ protected:
     }
 
     void save(const std::string& name, const cv::Mat& picture) {
-        drivers::write_png(scratch / "images/" + name + ".png", reader.with_noise(picture));
+        codecs::write_png(scratch / "images/" + name + ".png", reader.with_noise(picture));
     }
 
     void expect_failure(const std::string& flags, const char* words) {

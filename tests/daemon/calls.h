@@ -1,6 +1,6 @@
 #pragma once
 
-#include "proto/text.h"
+#include "base/text.h"
 #include "tests/support/process.h"
 #include "tests/support/records.h"
 
@@ -27,11 +27,11 @@ inline proto::varlink::Reply first_reply(const Daemon& daemon, const std::string
 }
 
 inline json::object import_of(const std::string& id, std::uint32_t seed) {
-    return {{"subject", id}, {"record", proto::to_base64(simulated_record(seed))}};
+    return {{"subject", id}, {"record", to_base64(simulated_record(seed))}};
 }
 
-inline proto::Bytes record_bytes(const json::object& reply) {
-    return proto::from_base64(proto::text_at(reply, "record")).value_or(proto::Bytes());
+inline Bytes record_bytes(const json::object& reply) {
+    return from_base64(proto::text_at(reply, "record")).value_or(Bytes());
 }
 
 inline std::vector<proto::View> views_in(const json::object& reply) {

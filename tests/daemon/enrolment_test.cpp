@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 #include <sys/resource.h>
 
-#include "drivers/image/image_file.h"
-#include "imaging/match/score.h"
+#include "codecs/image_file.h"
+#include "matching/score.h"
 #include "tests/daemon/calls.h"
 #include "tests/support/pictures.h"
 
@@ -20,8 +20,8 @@ std::string replay_of(const Scratch& folder, const std::vector<int>& people) {
     std::uint32_t placement = 0;
     for (const int person : people) {
         const cv::Mat picture = reader.picture({static_cast<std::uint32_t>(std::abs(person)), ++placement});
-        drivers::write_png(folder / (std::to_string(100 + placement) + ".png"),
-                           person < 0 ? mirrored(picture) : picture);
+        codecs::write_png(folder / (std::to_string(100 + placement) + ".png"),
+                          person < 0 ? mirrored(picture) : picture);
     }
     return "--ppcm 22.5 --camera replay:" + folder / "";
 }
@@ -64,10 +64,10 @@ TEST_F(Enrolment, AsksAgainForAnOddPlacementEvenTheFirst) {
     EXPECT_EQ(last_progress.at("placements_odd"), 2);
     ASSERT_EQ(views.size(), 3);
     for (const proto::View& view : views) {
-        const imaging::Templates alone =
-            imaging::templates_in(write_record_file({{view}}, proto::Wrapper::none));
-        EXPECT_GT(compare(alone, imaging::templates_in(simulated_record(1))).score,
-                  imaging::default_threshold);
+        const matching::Templates alone =
+            matching::templates_in(write_record_file({{view}}, proto::Wrapper::none));
+        EXPECT_GT(compare(alone, matching::templates_in(simulated_record(1))).score,
+                  matching::default_threshold);
     }
 }
 
@@ -146,15 +146,14 @@ TEST(SubjectCalls, ImportValidatesAndKeepsAnotherVendorsRecord) {
     const Daemon daemon("--camera sim --ppcm 45");
     proto::View view = view_of(outline_of({1, 7}), 30, proto::ChainCode::four_way);
     view.extended_data = {1, 2, 3};
-    proto::Bytes record =
-        write_record_file({{view}}, proto::Wrapper::tlv, {.product = proto::RegistryId{0x31, 7}});
-    EXPECT_EQ(error_of(daemon, "Import", {{"subject", "alice"}, {"record", proto::to_base64(record)}}), "");
+    Bytes record = write_record_file({{view}}, proto::Wrapper::tlv, {.product = proto::RegistryId{0x31, 7}});
+    EXPECT_EQ(error_of(daemon, "Import", {{"subject", "alice"}, {"record", to_base64(record)}}), "");
     EXPECT_EQ(record_bytes(answer_to(daemon, "Export", {{"subject", "alice"}})), record);
     EXPECT_EQ(answer_to(daemon, "Verify", {{"subject", "alice"}}).at("match"), true);
 
     record.resize(record.size() - 200);
     const json::object refusal =
-        answer_to(daemon, "Import", {{"subject", "bob"}, {"record", proto::to_base64(record)}});
+        answer_to(daemon, "Import", {{"subject", "bob"}, {"record", to_base64(record)}});
     EXPECT_EQ(refusal.at("error"), "BadRecord");
     EXPECT_THAT(text_at(refusal, "message"), HasSubstr("clause"));
     EXPECT_EQ(error_of(daemon, "Import", {{"subject", "bob"}, {"record", "not base64!"}}),
@@ -181,7 +180,7 @@ TEST(StateFolder, HoldsNoByteOfARecordOrATemplateAndNeitherDoesTheLog) {
     const Scratch scratch;
     const Daemon daemon("--camera sim --state " + scratch / "state" + " --config " +
                         scratch.write("a.toml", "service.log_level = 'debug'"));
-    const proto::Bytes record = record_bytes(answer_to(daemon, "Enroll", {{"subject", "alice"}}));
+    const Bytes record = record_bytes(answer_to(daemon, "Enroll", {{"subject", "alice"}}));
     std::ignore = answer_to(daemon, "Verify", {{"subject", "alice"}});
     std::string stored = daemon.log();
     for (const std::filesystem::path& file : std::filesystem::directory_iterator(scratch / "state")) {
@@ -189,12 +188,12 @@ TEST(StateFolder, HoldsNoByteOfARecordOrATemplateAndNeitherDoesTheLog) {
     }
     ASSERT_THAT(stored, HasSubstr("alice"));
     std::string measures;
-    const imaging::Templates hands = imaging::templates_in(record);
+    const matching::Templates hands = matching::templates_in(record);
     for (const int length : hands.at(0).width_profiles[0]) {
         measures += {static_cast<char>(length >> 8), static_cast<char>(length)};
     }
-    for (const std::string& secret : {std::string(record.begin(), record.end()), proto::to_base64(record),
-                                      proto::to_hex(record), measures}) {
+    for (const std::string& secret :
+         {std::string(record.begin(), record.end()), to_base64(record), to_hex(record), measures}) {
         for (std::size_t at = 0; at + 16 <= secret.size(); at += 16) {
             const std::string piece = secret.substr(at, 16);
             ASSERT_TRUE(std::ranges::count(piece, 0) > 10 || stored.find(piece) == std::string::npos) << at;

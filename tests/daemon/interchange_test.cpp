@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "drivers/image/samples.h"
+#include "codecs/samples.h"
 #include "tests/daemon/calls.h"
 
 namespace handspan::tests {
@@ -49,7 +49,7 @@ TEST_F(Veins, ShowTheSamePlacementToScaleAndAreNeverStored) {
     EXPECT_NEAR(image.rotation * 360.0 / 65536, 270, 12);
     EXPECT_TRUE(image.plain_background);
 
-    const cv::Mat1b pixels = drivers::decode_samples(image.data, "jpeg-ls").pixels;
+    const cv::Mat1b pixels = codecs::decode_samples(image.data, "jpeg-ls").pixels;
     EXPECT_EQ(pixels(0, 0), 0);
     const auto seen = std::get<imaging::Placement>(imaging::analyse(pixels)).shape;
     const auto truth = imaging::find_hand_shape(outline_of({1, 1})).value_or(imaging::Candidate()).hand;

@@ -4,8 +4,8 @@
 #include <random>
 #include <thread>
 
+#include "codecs/image_file.h"
 #include "daemon/store/subjects.h"
-#include "drivers/image/image_file.h"
 #include "tests/daemon/calls.h"
 #include "tests/support/pictures.h"
 
@@ -15,7 +15,7 @@ namespace {
 struct Change {
     std::string method;
     std::string id;
-    proto::Bytes record;  ///< Empty for a deletion, and for an enrolment that was not answered.
+    Bytes record;  ///< Empty for a deletion, and for an enrolment that was not answered.
 };
 
 /// What the acknowledged changes add up to.
@@ -34,7 +34,7 @@ public:
                 parameters.erase("replace");
             } else if (worker > 0) {
                 pending_ = {"Import", id, records_.at(random() % records_.size())};
-                parameters["record"] = proto::to_base64(pending_->record);
+                parameters["record"] = to_base64(pending_->record);
             }
             const json::object reply = client.call(pending_->method, parameters);
             subjects_[id] = {subjects_[id].revision + 1,
@@ -62,7 +62,7 @@ public:
             ASSERT_EQ(subject.revision, expected.revision) << id;
             ASSERT_EQ(subject.deleted, expected.record.empty()) << id;
             ASSERT_TRUE(subject.deleted || (store.record_of(subject) == expected.record &&
-                                            subject.hands == imaging::templates_in(expected.record)))
+                                            subject.hands == matching::templates_in(expected.record)))
                 << id;
         }
     }
@@ -74,10 +74,10 @@ public:
 private:
     struct Expected {
         std::int64_t revision = 0;
-        proto::Bytes record;
+        Bytes record;
     };
 
-    std::vector<proto::Bytes> records_ = {
+    std::vector<Bytes> records_ = {
         simulated_record(1), simulated_record(2), simulated_record(3),
         write_record_file({std::vector(9, simulated_view(4))}, proto::Wrapper::tlv)};
     std::map<std::string, Expected> subjects_;
@@ -103,8 +103,8 @@ void check_copy(const std::string& state, std::span<Ledger> ledgers) {
 /// HANDSPAN_KILLS makes it a soak test.
 TEST(Kills, LoseNoAcknowledgedChangeAndLeaveNoneHalfDone) {
     const Scratch scratch;
-    drivers::write_png(scratch / "hand.png",
-                       drivers::SimulatedReader({.frame = {480, 360}, .ppcm = 17}).picture({1, 1}));
+    codecs::write_png(scratch / "hand.png",
+                      drivers::SimulatedReader({.frame = {480, 360}, .ppcm = 17}).picture({1, 1}));
     const std::string arguments = "--camera replay:" + scratch / "hand.png" + " --state " +
                                   scratch / "state" + " --config " +
                                   scratch.write("a.toml", "enroll.placements = 1\ncapture.steady_frames = 2");

@@ -5,7 +5,7 @@
 #include <mutex>
 #include <thread>
 
-#include "drivers/descriptor.h"
+#include "base/file_descriptor.h"
 #include "proto/varlink/socket_path.h"
 #include "tests/support/process.h"
 
@@ -46,7 +46,7 @@ private:
         }
     }
 
-    drivers::Descriptor socket_;
+    FileDescriptor socket_;
     mutable std::mutex mutex_;
     std::vector<std::string> messages_;
     std::jthread thread_;

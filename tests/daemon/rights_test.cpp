@@ -60,7 +60,7 @@ protected:
 };
 
 TEST_F(OtherUsers, MayDoWhatTheirGroupsAllow) {
-    const proto::Bytes record = simulated_record(1);
+    const Bytes record = simulated_record(1);
     std::filesystem::permissions(scratch.write("b.bir", {record.begin(), record.end()}),
                                  std::filesystem::perms::all);
     EXPECT_EQ(allowed_to("--regid=64100 --clear-groups"), "");

@@ -2,9 +2,9 @@
 
 #include <csignal>
 
-#include "drivers/image/image_file.h"
+#include "base/text.h"
+#include "codecs/image_file.h"
 #include "proto/record/record_file.h"
-#include "proto/text.h"
 #include "tests/daemon/calls.h"
 #include "tests/support/pictures.h"
 
@@ -16,7 +16,7 @@ using proto::text_at;
 using testing::HasSubstr;
 
 proto::RecordFile record_in(const json::object& reply) {
-    return proto::read_record_file(proto::from_base64(text_at(reply, "record")).value_or(proto::Bytes()))
+    return proto::read_record_file(from_base64(text_at(reply, "record")).value_or(Bytes()))
         .value_or(proto::RecordFile());
 }
 
@@ -24,7 +24,7 @@ proto::RecordFile record_in(const json::object& reply) {
 class HandOffTheFrame : public testing::Test {
 protected:
     static std::string picture_in(const Scratch& folder) {
-        drivers::write_png(folder / "hand.png", simulated_frame(1).colRange(260, 1280));
+        codecs::write_png(folder / "hand.png", simulated_frame(1).colRange(260, 1280));
         return folder / "hand.png";
     }
 

@@ -2,8 +2,8 @@
 
 #include <random>
 
+#include "base/file.h"
 #include "daemon/store/registry.h"
-#include "drivers/file.h"
 #include "proto/varlink/message.h"
 #include "tests/support/records.h"
 #include "tests/support/scratch.h"
@@ -15,8 +15,8 @@ using testing::HasSubstr;
 using testing::ThrowsMessage;
 using tests::simulated_record;
 
-imaging::Sample probe(std::uint32_t seed) {
-    return {imaging::templates_in(simulated_record(seed, 2)).at(0)};
+matching::Sample probe(std::uint32_t seed) {
+    return {matching::templates_in(simulated_record(seed, 2)).at(0)};
 }
 
 class Store : public testing::Test {
@@ -59,9 +59,9 @@ TEST_F(Store, AMissingOrWrongKeyIsRefused) {
     std::filesystem::remove(key);
     expect_refusal("key is missing");
     EXPECT_FALSE(std::filesystem::exists(key));
-    drivers::write_file(key, std::string(64, 'a'));
+    write_file(key, std::string(64, 'a'));
     expect_refusal("wrong key");
-    drivers::write_file(key, "");
+    write_file(key, "");
     expect_refusal("not a key");
 }
 
@@ -79,7 +79,7 @@ TEST_F(Store, ANewerSchemaIsRefusedAndTheLogIsNotMovedIntoTheFile) {
 
 TEST_F(Store, AKeyThatWentThroughAnEditorWorks) {
     const std::string text = tests::contents(key);
-    drivers::write_file(key, "\xEF\xBB\xBF" + text.substr(0, text.size() - 1) + " \r\n\r\n");
+    write_file(key, "\xEF\xBB\xBF" + text.substr(0, text.size() - 1) + " \r\n\r\n");
     EXPECT_EQ(open().enrolled("alice").revision, 1);
 }
 
@@ -90,7 +90,7 @@ TEST_F(Store, ADamagedFileIsRefused) {
     for (const std::string& damaged :
          {std::string(), std::string("S"), whole.substr(0, 100), whole.substr(0, whole.size() / 2),
           std::string(whole.size(), 'x'), overwritten}) {
-        drivers::write_file(file, damaged);
+        write_file(file, damaged);
         expect_refusal("damaged");
     }
 }
@@ -252,9 +252,9 @@ TEST(StoreVersion1, OpensWhole) {
     std::filesystem::copy(tests::project("tests/daemon/store-version-1"), scratch / "state");
     Registry registry(scratch / "state", {});
     for (const char* id : {"simulated-1", "simulated-2 é"}) {
-        const imaging::Templates hands =
-            imaging::templates_in(registry.subjects().record_of(registry.enrolled(id)));
-        EXPECT_EQ(compare(registry.enrolled(id).hands, hands).score, imaging::max_score)
+        const matching::Templates hands =
+            matching::templates_in(registry.subjects().record_of(registry.enrolled(id)));
+        EXPECT_EQ(compare(registry.enrolled(id).hands, hands).score, matching::max_score)
             << "raise template_version if the matcher has changed";
         EXPECT_EQ(registry.identify({hands.at(0)}).subject, id);
     }

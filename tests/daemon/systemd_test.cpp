@@ -138,11 +138,11 @@ TEST(Worker, HasNoPulseWhileAJobHangs) {
         released.get_future().wait();
     });
     started.get_future().wait();
-    const std::uint64_t before = worker.pulse();
+    const std::uint64_t before = worker.heartbeat();
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
-    EXPECT_EQ(worker.pulse(), before);
+    EXPECT_EQ(worker.heartbeat(), before);
     released.set_value();
-    EXPECT_TRUE(eventually([&] { return worker.pulse() > before + 2; }));
+    EXPECT_TRUE(eventually([&] { return worker.heartbeat() > before + 2; }));
 }
 
 TEST(Activation, TheCallThatStartsTheServiceIsAnswered) {

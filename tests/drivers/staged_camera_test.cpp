@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
+#include "codecs/image_file.h"
 #include "drivers/camera_spec.h"
-#include "drivers/image/image_file.h"
 #include "drivers/replay_camera.h"
 #include "drivers/sim/simulated_camera.h"
 #include "tests/support/scratch.h"
@@ -19,7 +19,7 @@ int level_of_next_placement(Camera& camera) {
 }
 
 void write_plain(const std::string& path, int level) {
-    write_png(path, cv::Mat1b(8, 8, static_cast<std::uint8_t>(level)));
+    codecs::write_png(path, cv::Mat1b(8, 8, static_cast<std::uint8_t>(level)));
 }
 
 TEST(Replay, ShowsAFoldersImagesInNameOrderRoundAndRound) {

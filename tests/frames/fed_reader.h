@@ -4,7 +4,7 @@
 
 #include "daemon/calibration/calibrations.h"
 #include "drivers/usb/fed_camera.h"
-#include "tests/imaging/calibrated.h"
+#include "tests/support/calibrated.h"
 #include "tests/usb/rig/sensor.h"
 
 namespace handspan::tests {

@@ -2,7 +2,7 @@
 // fuzz --target=NAME [LIBFUZZER_FLAG...] [CORPUS...|INPUT...]
 #include <opencv2/core/utility.hpp>
 
-#include "drivers/file.h"
+#include "base/file.h"
 #include "tests/fuzz/target.h"
 
 namespace handspan::fuzz {
@@ -16,7 +16,7 @@ Target fuzzed_target;
 void write_seeds(const std::filesystem::path& folder) {
     int number = 0;
     for (const Bytes& seed : fuzzed_target.seeds()) {
-        drivers::write_file(folder / ("seed-" + std::to_string(++number)), seed);
+        write_file(folder / ("seed-" + std::to_string(++number)), seed);
     }
 }
 

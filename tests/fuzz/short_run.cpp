@@ -4,7 +4,7 @@
 #include <iostream>
 #include <random>
 
-#include "drivers/file.h"
+#include "base/file.h"
 #include "tests/fuzz/target.h"
 
 namespace handspan::fuzz {
@@ -72,6 +72,6 @@ int main(int count, char** values) {  // NOLINT(bugprone-exception-escape): that
         fuzz::run_short(target, std::filesystem::absolute(option.substr(option.find('=') + 1) + ".input"));
     }
     for (const char* path : arguments.subspan(2)) {
-        target.check(drivers::read_file(path, target.max_input_size));
+        target.check(read_file(path, target.max_input_size));
     }
 }

@@ -1,6 +1,6 @@
 #include "tests/fuzz/small_pictures.h"
 
-#include "drivers/image/image_file.h"
+#include "codecs/image_file.h"
 #include "tests/fuzz/target.h"
 
 namespace handspan::fuzz {
@@ -24,7 +24,7 @@ public:
         for (const int size : std::span(sizes, dimensions)) {
             pixels *= size;
         }
-        require(pixels <= drivers::max_image_megapixels * 1e6, "no picture is beyond the limit");
+        require(pixels <= codecs::max_image_megapixels * 1e6, "no picture is beyond the limit");
         if (pixels > max_small_pixels) {
             throw LargePicture();
         }

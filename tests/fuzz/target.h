@@ -2,12 +2,9 @@
 
 #include <string_view>
 
-#include "proto/bytes.h"
+#include "base/bytes.h"
 
 namespace handspan::fuzz {
-
-using proto::Bytes;
-using proto::ByteSpan;
 
 struct Target {
     /// Catches only what the parser says that it throws. Any other exception is a finding.

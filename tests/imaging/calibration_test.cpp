@@ -1,11 +1,11 @@
 #include <gmock/gmock.h>
 
-#include "drivers/image/image_file.h"
+#include "codecs/image_file.h"
 #include "imaging/calibration/checks.h"
 #include "imaging/calibration/pictures.h"
-#include "imaging/match/score.h"
-#include "tests/imaging/calibrated.h"
-#include "tests/imaging/outlines.h"
+#include "matching/score.h"
+#include "tests/support/calibrated.h"
+#include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
 #include "tests/support/process.h"
 #include "tests/support/real_hands.h"
@@ -16,6 +16,8 @@ namespace {
 
 using drivers::DrawnHand;
 using drivers::Simulation;
+using matching::edge_of;
+using matching::HandTemplate;
 using tests::Calibrated;
 
 const cv::Size small_frame = {640, 480};
@@ -168,7 +170,7 @@ TEST(EmptyPlatens, ShowDirtAndUnevenLightAndBothAreTakenOut) {
     EXPECT_EQ(check_named(dirty, "dirt").raw, 6);
     EXPECT_FALSE(check_named(dirty, "light").passes);
     const cv::Mat cleared =
-        dirty.reader.backdrop().cleared(dirty.camera.with_noise(dirty.camera.empty_picture()));
+        dirty.reader.background_model().cleared(dirty.camera.with_noise(dirty.camera.empty_picture()));
     EXPECT_THAT(survey(cleared, &dirty.reader.platen(), {}, {}).dirt, testing::IsEmpty());
     Slips slips;
     slips.add(Calibrated::views_in(dirty.see({2, 1})).at(0), {2, 1});
@@ -193,7 +195,7 @@ TEST(EmptyPlatens, AreNoLimbHoweverTheyAreLit) {
 TEST(RealHandsOnThePlaten, AreNeverTakenForItsBackground) {
     SKIP_WITHOUT(tests::shared("data/hands/manifest.csv"));
     for (const tests::RealHand& row : tests::real_hands()) {
-        cv::Mat picture = drivers::read_image(row.path());
+        cv::Mat picture = codecs::read_image(row.path());
         cv::resize(picture, picture, picture.size() * 480 / picture.cols, 0, 0, cv::INTER_AREA);
         EXPECT_TRUE(row.expect == "place_hand" || survey(picture, nullptr, {}, {}).is_covered) << row.file;
     }

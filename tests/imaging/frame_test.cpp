@@ -3,9 +3,9 @@
 
 #include <thread>
 
-#include "imaging/frame/glance.h"
-#include "imaging/frame/reduced.h"
-#include "tests/imaging/calibrated.h"
+#include "imaging/frame/thumbnail.h"
+#include "imaging/segment/reduced.h"
+#include "tests/support/calibrated.h"
 #include "tests/support/pictures.h"
 
 namespace handspan::imaging {

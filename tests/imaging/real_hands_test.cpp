@@ -2,9 +2,9 @@
 
 #include <gmock/gmock.h>
 
-#include "drivers/image/image_file.h"
+#include "codecs/image_file.h"
 #include "proto/record/record_file.h"
-#include "tests/imaging/outlines.h"
+#include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
 
 namespace handspan::imaging {
@@ -41,7 +41,7 @@ TEST_F(RealHands, GiveConformingRecordsOfTheRightHand) {
     std::map<std::string, Mean> rates;
     int written = 0;
     for (const RealHand& row : tests::real_hands()) {
-        const Analysis analysis = analyse(drivers::read_image(row.path()));
+        const Analysis analysis = analyse(codecs::read_image(row.path()));
         const auto* placement = std::get_if<Placement>(&analysis);
         if (row.expect == "record") {
             rates[row.folder()].add(placement != nullptr ? 1 : 0);
@@ -57,9 +57,8 @@ TEST_F(RealHands, GiveConformingRecordsOfTheRightHand) {
         for (const auto code : {proto::ChainCode::eight_way, proto::ChainCode::four_way}) {
             const proto::View view = view_of(*placement, reader, code);
             EXPECT_EQ(name_of(view.hand), row.hand) << row.file;
-            drivers::write_file(
-                records / (std::to_string(++written) + "-" + row.path().stem().string() + ".bir"),
-                write_record_file({{view}}, proto::Wrapper::tlv));
+            write_file(records / (std::to_string(++written) + "-" + row.path().stem().string() + ".bir"),
+                       write_record_file({{view}}, proto::Wrapper::tlv));
         }
     }
     for (const auto& [folder, rate] : rates) {
@@ -76,7 +75,7 @@ TEST_F(RealHands, OutlinesMeetThePublishedPoints) {
     }
     Mean distance;
     for (const auto& [file, truth] : points) {
-        const Analysis analysis = analyse(drivers::read_image(shared("data/hands/grey/" + file)));
+        const Analysis analysis = analyse(codecs::read_image(shared("data/hands/grey/" + file)));
         if (const auto* placement = std::get_if<Placement>(&analysis)) {
             // Two at each end lie on the wrist.
             for (const Vec point : std::span(truth).subspan(2, truth.size() - 4)) {
@@ -94,7 +93,7 @@ TEST_F(RealHands, NormaliseAlikeWhenTurnedOrMirrored) {
     Mean found_again;
     int degrees = 0;
     for (const RealHand& row : tests::real_hands()) {
-        const cv::Mat image = drivers::read_image(row.path());
+        const cv::Mat image = codecs::read_image(row.path());
         const Analysis original = analyse(image);
         const auto* upright = std::get_if<Placement>(&original);
         if (row.expect != "record" || upright == nullptr) {
@@ -122,8 +121,8 @@ TEST_F(RealHands, NormaliseAlikeWhenTurnedOrMirrored) {
 
 TEST_F(RealHands, AreNotSeenInOtherPhotographs) {
     for (const char* folder : {"data/chessboard", "data/veins"}) {
-        for (const auto& path : drivers::image_files_in(shared(folder))) {
-            EXPECT_NE(verdict_of(analyse(drivers::read_image(path))), "record") << path;
+        for (const auto& path : codecs::image_files_in(shared(folder))) {
+            EXPECT_NE(verdict_of(analyse(codecs::read_image(path))), "record") << path;
         }
     }
 }

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "tests/imaging/outlines.h"
+#include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
 
 namespace handspan::imaging {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/text.h"
 #include "proto/record/record_file.h"
-#include "proto/text.h"
 #include "tests/proto/shapes.h"
 
 namespace handspan::proto {

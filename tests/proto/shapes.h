@@ -1,9 +1,7 @@
 #pragma once
 
-#include <gmock/gmock.h>
-#include <rapidcheck.h>
-
 #include "proto/record/hand_record.h"
+#include "tests/support/property.h"
 
 namespace handspan::proto {
 
@@ -27,12 +25,6 @@ inline std::vector<Point> rectangle(int width, int height) {
 
 inline View figure_1a() {
     return {.silhouette = walk({4, 4, 4, 7, 7, 0, 2, 2})};
-}
-
-/// Runs a RapidCheck property from a fixed seed.
-void expect_property(auto property) {
-    setenv("RC_PARAMS", "seed=19794 max_success=500", 0);  // NOLINT(concurrency-mt-unsafe): one thread.
-    EXPECT_TRUE(rc::check(property));
 }
 
 }  // namespace handspan::proto

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "proto/text.h"
+#include "base/text.h"
 #include "proto/varlink/message.h"
 
 namespace handspan::proto::varlink {

@@ -18,14 +18,14 @@ std::string repeated(const std::string& text, int times) {
     return all;
 }
 
-drivers::Descriptor connection_to(const std::string& path) {
-    drivers::Descriptor socket(::socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+FileDescriptor connection_to(const std::string& path) {
+    FileDescriptor socket(::socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
     const sockaddr_un address = proto::varlink::address_of(path);
     std::ignore = ::connect(socket.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address);
     return socket;
 }
 
-bool was_thrown_out(const drivers::Descriptor& socket) {
+bool was_thrown_out(const FileDescriptor& socket) {
     pollfd state = {.fd = socket.get()};
     return !socket || ::poll(&state, 1, 0) > 0;
 }
@@ -80,7 +80,7 @@ void Crowd::act(Member& member, Vice vice) {
             break;
         case Vice::vanishes:
             send(calls.substr(0, random_() % (calls.size() + 1)));
-            member.socket = drivers::Descriptor();
+            member.socket = FileDescriptor();
             break;
     }
 }

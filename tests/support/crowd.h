@@ -4,7 +4,7 @@
 #include <random>
 #include <thread>
 
-#include "drivers/descriptor.h"
+#include "base/file_descriptor.h"
 #include "tests/support/process.h"
 
 namespace handspan::tests {
@@ -31,7 +31,7 @@ private:
     static constexpr std::size_t vice_count = 7;
 
     struct Member {
-        drivers::Descriptor socket;
+        FileDescriptor socket;
         std::size_t sent = 0;
     };
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "drivers/sim/drawn_hand.h"
-#include "imaging/results/views.h"
+#include "imaging/records/views.h"
 #include "imaging/shape/landmarks.h"
 #include "proto/record/record_file.h"
 
@@ -45,7 +45,7 @@ inline proto::View simulated_view(std::uint32_t seed, std::uint32_t placement = 
     return view_of(outline_of({seed, placement}));
 }
 
-inline proto::Bytes simulated_record(std::uint32_t seed, std::uint32_t placement = 1) {
+inline Bytes simulated_record(std::uint32_t seed, std::uint32_t placement = 1) {
     return write_record_file({{simulated_view(seed, placement)}}, proto::Wrapper::tlv);
 }
 

@@ -46,7 +46,7 @@ class RealDescriptors : public OnUsb, public testing::WithParamInterface<const c
 TEST_P(RealDescriptors, StreamAHand) {
     const auto file = shared(std::string("data/usb/") + GetParam());
     SKIP_WITHOUT(file);
-    start_with({.descriptors = drivers::read_file(file, 65536)});
+    start_with({.descriptors = read_file(file, 65536)});
     EXPECT_TRUE(captures());
 }
 

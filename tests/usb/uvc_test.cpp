@@ -69,7 +69,7 @@ TEST(Descriptors, CutShortAndMutatedOnesGiveOnlySoundModes) {
                                 Blueprint{.packets = {4096}, .super_speed = true}.descriptors()};
     std::error_code absent;
     for (const auto& entry : std::filesystem::directory_iterator(shared("data/usb"), absent)) {
-        dumps.push_back(drivers::read_file(entry.path(), 65536));
+        dumps.push_back(read_file(entry.path(), 65536));
     }
     std::ranges::sort(dumps);
     std::mt19937 random(3);

@@ -5,15 +5,12 @@
 #include <memory>
 #include <optional>
 
-#include "proto/bytes.h"
+#include "base/bytes.h"
 
 struct sqlite3;
 struct sqlite3_stmt;
 
 namespace handspan::daemon {
-
-using proto::Bytes;
-using proto::ByteSpan;
 
 /// The message names the file, the cause and the remedy.
 class StoreError : public std::runtime_error {

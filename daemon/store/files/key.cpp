@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "drivers/file.h"
-#include "proto/text.h"
+#include "base/file.h"
+#include "base/text.h"
 
 namespace handspan::daemon {
 namespace {
@@ -20,7 +20,7 @@ constexpr std::size_t padding_block = 512;
 std::filesystem::path secret_file(const std::filesystem::path& state, const char* name) {
     namespace fs = std::filesystem;
     if (const char* credentials = ::secure_getenv("CREDENTIALS_DIRECTORY");
-        credentials != nullptr && drivers::is_there(fs::path(credentials) / name)) {
+        credentials != nullptr && path_exists(fs::path(credentials) / name)) {
         return fs::path(credentials) / name;
     }
     // A copy from a backup may have come back readable.
@@ -35,10 +35,10 @@ Key::Key(const std::filesystem::path& state, bool may_create) : path_(secret_fil
         throw StoreError(path_,
                          "libsodium cannot start. Check that the system has a source of random numbers.");
     }
-    if (!drivers::is_there(path_) && may_create) {
+    if (!path_exists(path_) && may_create) {
         randombytes_buf(secret_.data(), secret_.size());
-        drivers::write_file(path_, std::string(key_prefix) + proto::to_hex(secret_) + "\n");
-    } else if (!drivers::is_there(path_)) {
+        write_file(path_, std::string(key_prefix) + to_hex(secret_) + "\n");
+    } else if (!path_exists(path_)) {
         throw StoreError(
             path_,
             "the store's key is missing. Restore this file, or the systemd credential of the same "
@@ -52,8 +52,8 @@ Key::~Key() {
 }
 
 void Key::read() {
-    const Bytes file = drivers::read_file(path_, max_key_file_size);
-    const std::string text = proto::text_of_file(file);
+    const Bytes file = read_file(path_, max_key_file_size);
+    const std::string text = text_of_file(file);
     const std::size_t start = text.find(key_prefix);
     const std::string digits = start == std::string::npos ? text : text.substr(start + key_prefix.size());
     std::size_t size = 0;
@@ -75,7 +75,7 @@ Bytes Key::seal(ByteSpan plain, std::string_view binding) const {
     randombytes_buf(sealed.data(), nonce_size);
     std::ranges::copy(plain, body);
     std::ignore = sodium_pad(nullptr, body, plain.size(), padding_block, padded);
-    crypto_aead_xchacha20poly1305_ietf_encrypt(body, nullptr, body, padded, proto::bytes_of(binding).data(),
+    crypto_aead_xchacha20poly1305_ietf_encrypt(body, nullptr, body, padded, bytes_of(binding).data(),
                                                binding.size(), nullptr, sealed.data(), secret_.data());
     return sealed;
 }
@@ -86,9 +86,9 @@ std::optional<Bytes> Key::open(ByteSpan sealed, std::string_view binding) const 
     }
     Bytes plain(sealed.size() - nonce_size - tag_size);
     std::size_t size = 0;
-    if (crypto_aead_xchacha20poly1305_ietf_decrypt(
-            plain.data(), nullptr, nullptr, &sealed[nonce_size], sealed.size() - nonce_size,
-            proto::bytes_of(binding).data(), binding.size(), sealed.data(), secret_.data()) != 0 ||
+    if (crypto_aead_xchacha20poly1305_ietf_decrypt(plain.data(), nullptr, nullptr, &sealed[nonce_size],
+                                                   sealed.size() - nonce_size, bytes_of(binding).data(),
+                                                   binding.size(), sealed.data(), secret_.data()) != 0 ||
         sodium_unpad(&size, plain.data(), plain.size(), padding_block) != 0) {
         return std::nullopt;
     }

@@ -1,7 +1,7 @@
 #include "daemon/store/files/store_file.h"
 
+#include "base/file.h"
 #include "daemon/system/log.h"
-#include "drivers/file.h"
 
 namespace handspan::daemon {
 namespace {
@@ -32,26 +32,26 @@ StoreFile::StoreFile(const std::filesystem::path& state) {
     namespace fs = std::filesystem;
     const fs::path file = state / "handspan.db";
     const fs::path draft = state / "handspan.db.new";
-    drivers::make_private_folder(state);
-    const drivers::Descriptor lock = drivers::lock_folder(state);
-    const bool is_new = !drivers::is_there(file);
+    make_private_folder(state);
+    const FileDescriptor lock = lock_folder(state);
+    const bool is_new = !path_exists(file);
     // A draft is made before the key, so it marks a first start that was cut off.
-    if (is_new && !drivers::is_there(draft) &&
-        (drivers::is_there(state / Key::file_name) || drivers::is_there(state / "handspan.db-wal"))) {
+    if (is_new && !path_exists(draft) &&
+        (path_exists(state / Key::file_name) || path_exists(state / "handspan.db-wal"))) {
         throw StoreError(
             file,
             "the store is missing, though its key or its log is there. Put a backup in its place, without an "
             "old -wal file. To start empty instead, move the whole folder away.");
     }
     if (is_new) {
-        drivers::write_file(draft, "");
+        write_file(draft, "");
     }
     key_ = std::make_unique<Key>(state, is_new);
     if (is_new) {
         create(draft, file);
         log(LogLevel::info,
             "made an empty store in " + state.string() + "; back up its key " + key_->path().string());
-    } else if (drivers::read_file_start(file, 1).empty()) {
+    } else if (read_file_start(file, 1).empty()) {
         // SQLite would take it for a new one, and throw its log away.
         throw StoreError(file, std::string("the store is damaged (the file is empty). ") + restore_advice);
     }
@@ -74,7 +74,7 @@ void StoreFile::create(const std::filesystem::path& draft, const std::filesystem
             database.run("INSERT INTO store VALUES (?, 0)", key_->seal({}, key_check_binding));
         });
     }
-    drivers::write_file(file, drivers::read_file(draft, largest_checked_whole));
+    write_file(file, read_file(draft, largest_checked_whole));
 }
 
 void StoreFile::check_format() const {

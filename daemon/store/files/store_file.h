@@ -5,7 +5,7 @@
 namespace handspan::daemon {
 
 /// The store's database and its key, checked against each other. A file that is there is never replaced or
-/// emptied, whatever is wrong with it. Throws StoreError or drivers::FileError.
+/// emptied, whatever is wrong with it. Throws StoreError or FileError.
 class StoreFile {
 public:
     explicit StoreFile(const std::filesystem::path& state);

@@ -47,7 +47,7 @@ Device::Device(EventLoop& loop, Attached camera, std::size_t function_index)
 /// With a handle that it opened itself, libusb 1.0.26 can abort in libusb_close after an unplug (its bug
 /// 1199).
 void Device::open() {
-    node_ = Descriptor(::open(camera_.node.c_str(), O_RDWR | O_CLOEXEC));
+    node_ = FileDescriptor(::open(camera_.node.c_str(), O_RDWR | O_CLOEXEC));
     if (!node_) {
         const int code = errno;
         if (code == EACCES || code == EPERM || code == EROFS) {

@@ -5,7 +5,7 @@
 #include <atomic>
 #include <memory>
 
-#include "drivers/descriptor.h"
+#include "base/file_descriptor.h"
 #include "drivers/usb/bus/faults.h"
 
 namespace handspan::drivers::usb {
@@ -15,16 +15,16 @@ using Clock = std::chrono::steady_clock;
 /// libusb's event loop. One serves every opening of a camera.
 class EventLoop {
 public:
-    explicit EventLoop(std::atomic<std::uint64_t>& pulse) : pulse_(&pulse) {}
+    explicit EventLoop(std::atomic<std::uint64_t>& heartbeat) : heartbeat_(&heartbeat) {}
 
     /// Started on first use: libusb refuses to start on a machine that has never had a USB device.
     libusb_context* context(const Attached& camera);
     void run_for(std::chrono::milliseconds at_most);
     /// Shows that the thread has come back from a wait.
-    void beat() { ++*pulse_; }
+    void beat() { ++*heartbeat_; }
 
 private:
-    std::atomic<std::uint64_t>* pulse_;
+    std::atomic<std::uint64_t>* heartbeat_;
     std::unique_ptr<libusb_context, void (*)(libusb_context*)> context_{nullptr, libusb_exit};
 };
 
@@ -80,7 +80,7 @@ private:
     Attached camera_;
     std::size_t function_;
     std::vector<Transfer> strays_;
-    Descriptor node_;
+    FileDescriptor node_;
     std::unique_ptr<libusb_device_handle, void (*)(libusb_device_handle*)> handle_{nullptr, libusb_close};
     // Released last, because the kernel's driver binds here and then takes the streaming interface too.
     Claim control_claim_;

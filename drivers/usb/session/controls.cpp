@@ -51,7 +51,7 @@ int camera_value(const Controls::Kind& kind, int value) {
 
 }  // namespace
 
-ControlWishes overlaid(ControlWishes wishes, const HeldControls& held) {
+ControlWishes overlaid(ControlWishes wishes, const ControlOverrides& held) {
     for (const Controls::Kind& kind : control_kinds) {
         ControlWish& wish = wishes[kind.control];
         if (wish.kind == ControlWish::Kind::fixed || kind.control == Control::mains) {

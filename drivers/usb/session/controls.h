@@ -6,7 +6,7 @@
 namespace handspan::drivers::usb {
 
 /// The settings' wishes, with `held` in place of those that are not numbers.
-ControlWishes overlaid(ControlWishes wishes, const HeldControls& held);
+ControlWishes overlaid(ControlWishes wishes, const ControlOverrides& held);
 
 /// Exposure, gain, focus, white balance and mains frequency of an open camera. A control that is missing or
 /// does not answer is left out. Throws only when the camera has gone.

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "drivers/usb/bus/usb_id.h"
 #include "drivers/usb/uvc/pixel_format.h"
+#include "drivers/usb_id.h"
 
 namespace handspan::drivers::uvc {
 

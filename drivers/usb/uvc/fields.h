@@ -1,6 +1,6 @@
 #pragma once
 
-#include "drivers/file.h"
+#include "base/file.h"
 
 namespace handspan::drivers::uvc {
 

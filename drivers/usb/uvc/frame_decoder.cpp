@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <opencv2/imgproc.hpp>
 
-#include "drivers/image/formats/decoders.h"
+#include "codecs/decoders.h"
 
 namespace handspan::drivers::uvc {
 namespace {
@@ -70,7 +70,7 @@ cv::Mat FrameDecoder::from_16_bits(const cv::Mat& deep) {
 
 cv::Mat FrameDecoder::from_jpeg(const RawFrame& frame, bool colour) {
     try {
-        const JpegDecoder::Header header = jpeg_.read_header(frame.bytes);
+        const codecs::JpegDecoder::Header header = jpeg_.read_header(frame.bytes);
         if (header.size != frame.size) {
             return {};
         }
@@ -80,7 +80,7 @@ cv::Mat FrameDecoder::from_jpeg(const RawFrame& frame, bool colour) {
         jpeg_.decode(frame.bytes, pixels);
         skipped_colour_ = !colour && header.channels > 1;
         return pixels;
-    } catch (const DecodeError&) {
+    } catch (const codecs::DecodeError&) {
         // A decoder that failed in a header is still inside it.
         jpeg_ = {};
         return {};

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "drivers/image/formats/jpeg.h"
+#include "codecs/jpeg.h"
 #include "drivers/usb/uvc/pixel_format.h"
 
 namespace handspan::drivers::uvc {
@@ -27,7 +27,7 @@ private:
     cv::Mat from_jpeg(const RawFrame& frame, bool colour);
 
     bool skipped_colour_ = false;
-    JpegDecoder jpeg_;
+    codecs::JpegDecoder jpeg_;
     cv::Mat grey_;
     cv::Mat colour_;
     double white_ = 1023;

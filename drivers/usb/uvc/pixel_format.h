@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "drivers/file.h"
+#include "base/file.h"
 
 namespace handspan::drivers::uvc {
 

@@ -1,7 +1,7 @@
 #include <boost/json/parse.hpp>
 
+#include "base/text.h"
 #include "daemon/calibration/calibration_format.h"
-#include "proto/text.h"
 #include "tests/fuzz/small_pictures.h"
 #include "tests/fuzz/target.h"
 
@@ -10,7 +10,7 @@ namespace {
 
 std::optional<daemon::Calibration> calibration_in(ByteSpan file) try {
     boost::system::error_code error;
-    const json::value stored = json::parse(proto::text_of_file(file), error);
+    const json::value stored = json::parse(text_of_file(file), error);
     return error ? std::nullopt : std::optional(daemon::calibration_from(stored));
 } catch (const std::exception&) {
     return std::nullopt;

@@ -2,7 +2,7 @@
 #include <map>
 #include <opencv2/core.hpp>
 
-#include "drivers/image/image_file.h"
+#include "codecs/image_file.h"
 #include "tests/fuzz/small_pictures.h"
 #include "tests/fuzz/target.h"
 #include "tests/usb/rig/sensor.h"
@@ -19,12 +19,12 @@ constexpr std::uint32_t seed_side = 16;
 Bytes with_png_checksums(Bytes file) {
     const bool is_png = file.size() > png_signature_size && file[0] == 0x89;
     for (std::size_t at = png_signature_size; is_png && at + 12 <= file.size();) {
-        const std::size_t size = proto::big_endian(ByteSpan(file).subspan(at, 4));
+        const std::size_t size = big_endian(ByteSpan(file).subspan(at, 4));
         if (at + size + 12 <= file.size()) {
             boost::crc_32_type crc;
             crc.process_bytes(&file[at + 4], size + 4);
             Bytes checksum;
-            proto::append_big_endian(checksum, crc.checksum(), 4);
+            append_big_endian(checksum, crc.checksum(), 4);
             std::ranges::copy(checksum, &file[at + size + 8]);
         }
         at += size + 12;
@@ -33,11 +33,11 @@ Bytes with_png_checksums(Bytes file) {
 }
 
 cv::Mat decoded_or_empty(ByteSpan file) try {
-    cv::Mat image = drivers::decode_image(file, "input");
+    cv::Mat image = codecs::decode_image(file, "input");
     require(!image.empty() && (image.type() == CV_8UC1 || image.type() == CV_8UC3),
             "an image is 8-bit grey or BGR");
     return image;
-} catch (const drivers::FileError&) {
+} catch (const FileError&) {
     return {};
 }
 
@@ -45,7 +45,7 @@ void check_image(ByteSpan input) {
     with_small_pictures([&] {
         const Bytes file = with_png_checksums({input.begin(), input.end()});
         if (const cv::Mat image = decoded_or_empty(file); !image.empty()) {
-            require(cv::norm(image, drivers::decode_image(drivers::encode_png(image), "copy")) == 0,
+            require(cv::norm(image, codecs::decode_image(codecs::encode_png(image), "copy")) == 0,
                     "an image is written and read back the same");
         }
     });
@@ -53,7 +53,7 @@ void check_image(ByteSpan input) {
 
 void append_words(Bytes& out, int size, std::initializer_list<std::uint32_t> values) {
     for (const std::uint32_t value : values) {
-        proto::append_big_endian(out, value, size);
+        append_big_endian(out, value, size);
         std::reverse(out.end() - size, out.end());
     }
 }
@@ -70,7 +70,7 @@ Bytes bmp_seed(std::uint32_t depth, std::uint32_t compression, ByteSpan pixels) 
     append_words(file, 4, {0, 0, 70, 40, 4, 4, depth << 16 | 1, compression, 0, 0, 0, 0, 0});
     // A palette or the masks.
     append_words(file, 4, {0xFF0000, 0xFF00, 0xFF, 0xFF000000});
-    proto::append(file, pixels);
+    append(file, pixels);
     return file;
 }
 
@@ -98,12 +98,12 @@ Bytes inserted(Bytes file, std::ptrdiff_t at, std::string_view segment) {
 std::vector<Bytes> image_seeds() {
     cv::Mat3b colour(6, 10);
     cv::RNG(1).fill(colour, cv::RNG::UNIFORM, 0, 256);
-    const Bytes grey_png = drivers::encode_png(colour.reshape(1));
+    const Bytes grey_png = codecs::encode_png(colour.reshape(1));
     const std::string exif("MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0"sv);
     constexpr std::ptrdiff_t after_png_header = 33;
     const Bytes runs = {3, 1, 0, 0, 0, 3, 1, 2, 3, 0, 0, 2, 1, 1, 2, 0x21, 0, 1};
     return {
-        drivers::encode_png(colour),
+        codecs::encode_png(colour),
         inserted(grey_png, after_png_header,
                  std::string("\0\0\0\x16"
                              "eXIf"sv) +

@@ -38,7 +38,7 @@ std::vector<Bytes> payloads_of(ByteSpan frame, int frame_id) {
         const ByteSpan data = frame.first(std::min(frame.size(), seed_payload_size - 2));
         frame = frame.subspan(data.size());
         payloads.push_back({2, static_cast<std::uint8_t>(0x80 | (frame.empty() ? 2 : 0) | frame_id)});
-        proto::append(payloads.back(), data);
+        append(payloads.back(), data);
     }
     return payloads;
 }
@@ -100,7 +100,7 @@ Bytes stream_seed(std::uint8_t format, std::uint8_t bulk_payload_size, const Byt
     for (const int frame_id : {1, 0}) {
         for (const Bytes& payload : payloads_of(frame, frame_id)) {
             seed.push_back(static_cast<std::uint8_t>(payload.size()));
-            proto::append(seed, payload);
+            append(seed, payload);
         }
     }
     return seed;

@@ -1,5 +1,5 @@
-#include "imaging/match/gallery.h"
-#include "imaging/match/score.h"
+#include "matching/gallery.h"
+#include "matching/score.h"
 #include "proto/record/rewrap.h"
 #include "tests/fuzz/target.h"
 #include "tests/support/records.h"
@@ -10,14 +10,14 @@ namespace {
 using proto::Wrapper;
 
 void check_import(ByteSpan file) try {
-    const imaging::Templates hands = imaging::templates_in(file);
+    const matching::Templates hands = matching::templates_in(file);
     require(hands.size() == 1 || hands.size() == 2, "a usable record shows one hand or two");
-    const double score = imaging::compare(hands, hands).score;
-    require(score >= 0 && score <= imaging::max_score, "a score is within its range");
-    imaging::Gallery gallery;
+    const double score = matching::compare(hands, hands).score;
+    require(score >= 0 && score <= matching::max_score, "a score is within its range");
+    matching::Gallery gallery;
     gallery.add("subject", hands);
     require(gallery.search({hands[0]}).subject == "subject", "an imported hand is found again");
-} catch (const imaging::UnusableRecord&) {
+} catch (const matching::UnusableRecord&) {
     return;
 }
 

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "proto/text.h"
+#include "base/text.h"
 #include "proto/varlink/interface.h"
 #include "proto/varlink/message.h"
 #include "tests/fuzz/target.h"
@@ -62,9 +62,9 @@ bool alike(const json::value& sent, const json::value& read) {  // NOLINT(misc-n
 }
 
 void check_parameter_text(const std::string& text) {
-    require(proto::valid_utf8(text) == text, "a parameter is UTF-8");
-    if (const std::optional<Bytes> bytes = proto::from_base64(text)) {
-        require(proto::to_base64(*bytes) == text, "base64 has one spelling");
+    require(valid_utf8(text) == text, "a parameter is UTF-8");
+    if (const std::optional<Bytes> bytes = from_base64(text)) {
+        require(to_base64(*bytes) == text, "base64 has one spelling");
     }
 }
 
@@ -95,7 +95,7 @@ void check_request(ByteSpan input) {
     for (const std::string& message : whole.messages) {
         check_message(message, varlink::parse_request);
         check_message(message, varlink::parse_reply);
-        require(std::ranges::none_of(proto::printable(message), [](unsigned char c) { return c < ' '; }),
+        require(std::ranges::none_of(printable(message), [](unsigned char c) { return c < ' '; }),
                 "what is logged has no control characters");
     }
 }
@@ -109,7 +109,7 @@ std::vector<Bytes> request_seeds() {
                                    true});
     const std::string import = serialise(varlink::Request{
         reader + "Import",
-        {{"subject", "é手🖐\n\x01"}, {"record", proto::to_base64(Bytes(20, 0xFB))}, {"threshold", 32.5e-9}}});
+        {{"subject", "é手🖐\n\x01"}, {"record", to_base64(Bytes(20, 0xFB))}, {"threshold", 32.5e-9}}});
     const std::string progress = serialise(varlink::Reply{
         {{"outline", {{-1, 2.5}, {UINT64_MAX, nullptr}}}, {"details", {{"live", false}}}}, true});
     const std::string busy = serialise(varlink::reader_error("Busy", "Try again.").reply());

@@ -1,9 +1,9 @@
 // The pixels of a vascular image. The first byte chooses the coding.
-#include "drivers/image/samples.h"
+#include "codecs/samples.h"
 
 #include <opencv2/core.hpp>
 
-#include "drivers/image/formats/decoders.h"
+#include "codecs/decoders.h"
 #include "tests/fuzz/small_pictures.h"
 #include "tests/fuzz/target.h"
 
@@ -15,11 +15,11 @@ constexpr std::array<std::string_view, 4> sample_codings = {"raw", "jpeg", "jpeg
 void check_samples(ByteSpan input) try {
     const std::string_view coding = sample_codings.at(take_byte(input) % sample_codings.size());
     with_small_pictures([&] {
-        const drivers::Samples samples = drivers::decode_samples(input, coding, {{9, 8}, 3, 12});
+        const codecs::Samples samples = codecs::decode_samples(input, coding, {{9, 8}, 3, 12});
         require(!samples.pixels.empty() && samples.pixels.depth() == (samples.bits > 8 ? CV_16U : CV_8U),
                 "the pixels are as deep as is said");
     });
-} catch (const drivers::DecodeError&) {
+} catch (const codecs::DecodeError&) {
     return;
 }
 
@@ -30,8 +30,8 @@ std::vector<Bytes> samples_seeds() {
             cv::Mat pixels(8, 9, type);
             cv::RNG(1).fill(pixels, cv::RNG::UNIFORM, 0, 200);
             Bytes& seed = seeds.emplace_back(1, coding);
-            proto::append(seed, drivers::encode_samples({pixels, type == CV_16UC3 ? 12 : 8},
-                                                        sample_codings.at(coding)));
+            append(seed,
+                   codecs::encode_samples({pixels, type == CV_16UC3 ? 12 : 8}, sample_codings.at(coding)));
         }
     }
     return seeds;

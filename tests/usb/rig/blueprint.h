@@ -3,12 +3,9 @@
 #include <opencv2/core/types.hpp>
 #include <string>
 
-#include "drivers/file.h"
+#include "base/file.h"
 
 namespace handspan::tests {
-
-using drivers::Bytes;
-using drivers::ByteSpan;
 
 /// What a modelled camera says about itself.
 struct Blueprint {

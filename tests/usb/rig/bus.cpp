@@ -31,11 +31,11 @@ Usbfs& Bus::plug(const Behaviour& behaviour) {
         fs::remove(node_file);
     });
     umockdev_testbed_attach_ioctl(testbed_.get(), node.c_str(), camera.handler(), nullptr);
-    drivers::write_file(node_file, behaviour.descriptors);
+    write_file(node_file, behaviour.descriptors);
     fs::permissions(node_file, behaviour.node_accessible ? fs::perms::owner_all : fs::perms::none);
 
     fs::create_directory(hidden);
-    drivers::write_file(hidden / "descriptors", behaviour.descriptors);
+    write_file(hidden / "descriptors", behaviour.descriptors);
     for (const auto& [name, value] :
          std::map<std::string, std::string>{{"busnum", "1"},
                                             {"devnum", std::to_string(address)},

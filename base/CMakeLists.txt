@@ -1,0 +1,6 @@
+add_library(handspan_base STATIC
+    file.cpp
+    text.cpp
+)
+handspan_product(handspan_base)
+target_link_libraries(handspan_base PUBLIC fmt::fmt PRIVATE Boost::headers PkgConfig::sodium PkgConfig::utf8proc)

@@ -1,0 +1,141 @@
+#include "base/file.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include <thread>
+
+namespace handspan {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void fail_with_errno(const fs::path& path, const std::string& action, int code = errno) {
+    const char* remedy = "Check the path and its permissions.";
+    if (code == ENOSPC || code == EDQUOT) {
+        remedy = "Free some space and try again.";
+    }
+    throw FileError(path,
+                    "cannot " + action + " it: " + std::generic_category().message(code) + ". " + remedy);
+}
+
+std::pair<FileDescriptor, std::size_t> open_regular(const fs::path& path) {
+    FileDescriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+    struct stat status{};
+    if (!file || ::fstat(file.get(), &status) != 0) {
+        fail_with_errno(path, "read");
+    }
+    if (!S_ISREG(status.st_mode)) {
+        throw FileError(path, S_ISDIR(status.st_mode)
+                                  ? "this is a folder. Name a file in it."
+                                  : "this is a pipe or a device. Save it to a file first.");
+    }
+    return {std::move(file), status.st_size};
+}
+
+Bytes read_up_to(const FileDescriptor& file, std::size_t size, const fs::path& path) {
+    Bytes bytes(size);
+    std::size_t filled = 0;
+    while (filled < size) {
+        const ssize_t count = ::read(file.get(), &bytes[filled], size - filled);
+        if (count < 0) {
+            fail_with_errno(path, "read");
+        }
+        if (count == 0) {
+            break;
+        }
+        filled += count;
+    }
+    bytes.resize(filled);
+    return bytes;
+}
+
+fs::path folder_of(const fs::path& path) {
+    return path.has_parent_path() ? path.parent_path() : ".";
+}
+
+bool write_all(const FileDescriptor& file, ByteSpan bytes) {
+    while (!bytes.empty()) {
+        const ssize_t count = ::write(file.get(), bytes.data(), bytes.size());
+        if (count < 0) {
+            return false;
+        }
+        bytes = bytes.subspan(count);
+    }
+    return ::fsync(file.get()) == 0;
+}
+
+}  // namespace
+
+Bytes read_file(const fs::path& path, std::size_t max_size) {
+    const auto [file, size] = open_regular(path);
+    if (size > max_size) {
+        throw FileError(path, "it has " + std::to_string(size) + " bytes, and the limit is " +
+                                  std::to_string(max_size) + ". Check that this is the right file.");
+    }
+    return read_up_to(file, size, path);
+}
+
+Bytes read_file_start(const fs::path& path, std::size_t size) {
+    const auto [file, whole_size] = open_regular(path);
+    return read_up_to(file, std::min(size, whole_size), path);
+}
+
+void check_writable(const fs::path& path) {
+    std::error_code ignored;
+    if (const auto status = fs::status(path, ignored); fs::exists(status) && !fs::is_regular_file(status)) {
+        throw FileError(path, "this is a folder or a device. Name a file to write.");
+    }
+    if (::access((folder_of(path) / ".").c_str(), W_OK | X_OK) != 0) {
+        fail_with_errno(path, "write");
+    }
+}
+
+void write_file(const fs::path& path, ByteSpan bytes) {
+    check_writable(path);
+    std::string temporary = folder_of(path) / ".handspan-XXXXXX";
+    const FileDescriptor file(::mkostemp(temporary.data(), O_CLOEXEC));
+    if (!file) {
+        fail_with_errno(path, "write");
+    }
+    if (!write_all(file, bytes) || ::rename(temporary.c_str(), path.c_str()) != 0) {
+        const int code = errno;
+        ::unlink(temporary.c_str());
+        fail_with_errno(path, "write", code);
+    }
+    // The rename survives a power cut only once the folder is on disk too.
+    ::fsync(FileDescriptor(::open(folder_of(path).c_str(), O_RDONLY | O_CLOEXEC)).get());
+}
+
+void write_file(const fs::path& path, std::string_view text) {
+    write_file(path, Bytes(text.begin(), text.end()));
+}
+
+bool path_exists(const fs::path& path) {
+    std::error_code unknown;
+    return fs::symlink_status(path, unknown).type() != fs::file_type::not_found;
+}
+
+FileDescriptor lock_folder(const fs::path& folder) {
+    FileDescriptor lock(::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+    for (int tries = 0; lock && tries < 100 && ::flock(lock.get(), LOCK_EX | LOCK_NB) != 0; ++tries) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
+    return lock;
+}
+
+void make_private_folder(const fs::path& path) {
+    std::error_code error;
+    if (fs::create_directories(path, error)) {
+        fs::permissions(path, fs::perms::owner_all, error);
+    }
+    if (error) {
+        fail_with_errno(path, "make a folder of", error.value());
+    }
+}
+
+}  // namespace handspan

@@ -1,0 +1,55 @@
+add_executable(handspan
+    batch.cpp
+    command.cpp
+    commands/reader/calibrate.cpp
+    commands/reader/calibrate_lens.cpp
+    commands/reader/calibrate_target.cpp
+    commands/reader/cameras.cpp
+    commands/reader/capture.cpp
+    commands/reader/doctor.cpp
+    commands/reader/preview.cpp
+    commands/reader/status.cpp
+    commands/records/compare.cpp
+    commands/records/convert.cpp
+    commands/records/encode.cpp
+    commands/records/evaluate.cpp
+    commands/records/inspect.cpp
+    commands/subjects/adjust.cpp
+    commands/subjects/audit.cpp
+    commands/subjects/delete.cpp
+    commands/subjects/enroll.cpp
+    commands/subjects/export.cpp
+    commands/subjects/identify.cpp
+    commands/subjects/import.cpp
+    commands/subjects/list.cpp
+    commands/subjects/verify.cpp
+    evaluation/charts.cpp
+    evaluation/csv.cpp
+    evaluation/evaluation.cpp
+    evaluation/manifest.cpp
+    evaluation/page.cpp
+    interchange/export_folder.cpp
+    interchange/extract.cpp
+    interchange/pixels.cpp
+    interchange/signature_check.cpp
+    interchange/vascular_encoder.cpp
+    main.cpp
+    record_files.cpp
+    reports/calibration_report.cpp
+    reports/camera_report.cpp
+    reports/record_report.cpp
+    reports/reply_text.cpp
+    reports/vascular_report.cpp
+    service_call.cpp
+    show/html.cpp
+    show/live_view.cpp
+    show/silhouette_file.cpp
+    show/terminal.cpp
+    show/terminal_picture.cpp
+    show/text.cpp
+    subject_flags.cpp
+    technician/board_flags.cpp
+    technician/drawing.cpp
+)
+handspan_product(handspan)
+target_link_libraries(handspan PRIVATE handspan_config handspan_reports CLI11::CLI11)

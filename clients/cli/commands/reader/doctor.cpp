@@ -1,0 +1,187 @@
+#include <sys/utsname.h>
+
+#include "base/file.h"
+#include "base/text.h"
+#include "clients/cli/reports/camera_report.h"
+#include "clients/cli/service_call.h"
+#include "clients/cli/show/text.h"
+#include "proto/varlink/finding.h"
+
+namespace handspan::cli {
+namespace {
+
+using proto::finding;
+
+constexpr double max_dropped_share = 0.01;
+
+json::object frames_finding(const json::value& camera) {
+    const auto good = camera.at("good_frames").to_number<double>();
+    const auto dropped = camera.at("dropped_frames").to_number<double>();
+    const std::string detail = plain(camera.at("good_frames")) + " good and " +
+                               plain(camera.at("dropped_frames")) + " dropped since the service started.";
+    // A stream often starts in the middle of a frame.
+    return dropped <= 2 + max_dropped_share * good
+               ? finding("frames", "ok", detail)
+               : finding("frames", "failed", detail,
+                         "Use a shorter cable and a port of the camera's own, or a lighter mode.");
+}
+
+json::object calibration_finding(const json::object& reply) {
+    if (const json::value& message = reply.at("calibration").at("message"); !message.is_null()) {
+        return finding("calibration", "failed", "None is in force.", plain(message));
+    }
+    std::string failed;
+    for (const json::value& check : reply.at("checks").as_array()) {
+        // Light and dirt are looked at anew.
+        if (check.at("passes") != true && check.at("name") != "light" && check.at("name") != "dirt") {
+            failed += (failed.empty() ? "" : ", ") + plain(check.at("title"));
+        }
+    }
+    const std::string made = "Made " + in_utc(reply.at("calibration").at("made")) + ".";
+    return failed.empty() ? finding("calibration", "ok", made)
+                          : finding("calibration", "failed", made + " It fails on " + failed + ".",
+                                    "`handspan calibrate --show` says what to adjust.");
+}
+
+/// Asks the service one thing after another, and goes on as far as it can.
+class Examination {
+public:
+    Examination(const ServiceCall& service, bool with_board, bool for_person) {
+        const bool answers = attempt("service", [&] {
+            findings_.push_back(
+                finding("service", "ok", "handspand " + plain(service.info().at("version")) + " answers."));
+        });
+        if (answers) {
+            attempt("camera", [&] { examine_camera(service); });
+            if (is_ready_) {
+                attempt("platen", [&] { examine_reader(service, with_board, for_person); });
+            }
+            attempt("store", [&] { add_findings(service.ask("CheckStore")); });
+            findings_.insert(findings_.begin() + 1,
+                             refusal_.empty()
+                                 ? finding("rights", "ok", "You may calibrate and check the reader.")
+                                 : finding("rights", "failed", "Some checks were refused.", refusal_));
+        }
+    }
+
+    [[nodiscard]] const json::array& findings() const { return findings_; }
+    [[nodiscard]] const json::object& facts() const { return facts_; }
+    [[nodiscard]] bool misses_something() const { return misses_something_; }
+
+private:
+    bool attempt(const char* name, const std::function<void()>& checks) try {
+        checks();
+        return true;
+    } catch (const std::exception&) {
+        const Outcome failure = outcome_of_exception();
+        misses_something_ = true;
+        if (failure.report.at("error") == "PermissionDenied") {
+            refusal_ = failure.complaint;
+        } else {
+            findings_.push_back(finding(name, "failed", "It cannot be checked.", failure.complaint));
+        }
+        return false;
+    }
+
+    void examine_camera(const ServiceCall& service) {
+        const json::value& camera = (facts_["status"] = service.ask("Status")).at("camera");
+        is_ready_ = camera.at("state") == "ready";
+        misses_something_ = !is_ready_;
+        findings_.push_back(
+            is_ready_
+                ? finding("camera", "ok", plain(camera.at("name")) + ", " + plain(camera.at("mode")) + ".")
+                : finding("camera", "failed", "Its state is " + plain(camera.at("state")) + ".",
+                          plain(camera.at("message"))));
+        findings_.push_back(frames_finding(camera));
+    }
+
+    void examine_reader(const ServiceCall& service, bool with_board, bool for_person) {
+        findings_.push_back(calibration_finding(
+            (facts_["calibration"] = service.ask("Calibrate", {{"steps", json::array()}})).as_object()));
+        LiveView view(for_person && with_board);
+        add_findings(service.follow(
+            "CheckPlaten", {{"board", with_board}, {"outline", view.draws()}, {"picture", view.draws()}},
+            std::chrono::minutes(3), view));
+        view.show({});
+    }
+
+    void add_findings(const json::object& reply) {
+        const json::array& more = reply.at("findings").as_array();
+        findings_.insert(findings_.end(), more.begin(), more.end());
+    }
+
+    json::array findings_;
+    json::object facts_;
+    std::string refusal_;
+    bool is_ready_ = false;
+    bool misses_something_ = false;
+};
+
+/// It is made only of replies that hold no picture, record or subject.
+std::string bundle_of(const Examination& examination) {
+    utsname system{};
+    ::uname(&system);
+    json::object bundle = {
+        {"format", "handspan-support"},
+        {"version", 1},
+        {"handspan", HANDSPAN_VERSION},
+        {"system", std::string(system.sysname) + " " + system.release + " " + system.machine},
+        {"findings", examination.findings()},
+        {"usb", cameras_report(drivers::usb::attached_cameras())}};
+    bundle.insert(examination.facts().begin(), examination.facts().end());
+    return proto::to_json_text(bundle) + "\n";
+}
+
+class DoctorCommand : public Command {
+public:
+    void declare(CLI::App& app) override {
+        app.add_flag("--board", board_, "Measure drift on the calibration's board, lying flat");
+        app.add_option("--bundle", bundle_,
+                       "Write a JSON file for support. It holds no picture, record or subject")
+            ->type_name("FILE");
+        service_.declare(app);
+        app.footer(
+            "Keep the platen empty. Exits with 1 if a check fails, and with 3 if the service, a right or "
+            "the\ncamera is missing.\n\nExample:\n  handspan doctor --bundle support.json");
+    }
+
+    Outcome run(bool for_person) override {
+        constexpr int detail_column = 20;
+        if (!bundle_.empty()) {
+            check_writable(bundle_);
+        }
+        const Examination examination(service_, board_, for_person);
+        Outcome outcome = {.verdict = examination.misses_something() ? Verdict::unavailable : Verdict::yes,
+                           .report = {{"findings", examination.findings()}}};
+        for (const json::value& found : examination.findings()) {
+            const bool failed = found.at("state") == "failed";
+            outcome.verdict = std::max(outcome.verdict, failed ? Verdict::no : Verdict::yes);
+            const std::string start =
+                padded(failed ? "FAILED" : plain(found.at("state")), 8) + plain(found.at("name"));
+            outcome.text += wrapped(padded(start, detail_column) + plain(found.at("detail")), detail_column);
+            outcome.text +=
+                found.at("remedy").is_null()
+                    ? ""
+                    : wrapped(padded("", detail_column) + plain(found.at("remedy")), detail_column);
+        }
+        if (!bundle_.empty()) {
+            write_file(bundle_, bundle_of(examination));
+            outcome.report["bundle"] = bundle_;
+            outcome.text += "Bundle: " + plain(outcome.report["bundle"]) + "\n";
+        }
+        return outcome;
+    }
+
+private:
+    ServiceCall service_;
+    bool board_ = false;
+    std::string bundle_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> doctor_command() {
+    return std::make_unique<DoctorCommand>();
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,80 @@
+#include "base/file.h"
+#include "clients/cli/service_call.h"
+#include "clients/cli/show/text.h"
+
+namespace handspan::cli {
+namespace {
+
+std::string control_text(const json::value& control) {
+    std::string text = plain(control.at("value")) + (control.at("automatic") == true ? ", automatic" : "");
+    if (!control.at("min").is_null()) {
+        text += " (" + plain(control.at("min")) + " to " + plain(control.at("max")) + ")";
+    }
+    return text;
+}
+
+void write_signing_key(const json::object& status, const std::string& file) {
+    const std::string key = proto::text_at(status, "signing_key");
+    if (key.empty()) {
+        throw proto::varlink::reader_error("StoreFailed",
+                                           "The service has no signing key. Its log says why.");
+    }
+    write_file(file, key);
+}
+
+class StatusCommand : public Command {
+public:
+    void declare(CLI::App& app) override {
+        service_.declare(app);
+        app.add_option("--write-key", key_file_,
+                       "Write the public key that checks this kiosk's signatures, in PEM")
+            ->type_name("FILE");
+        app.footer("Exits with 3 unless the camera is ready.\n\nExample:\n  handspan status --json");
+    }
+
+    Outcome run(bool /*for_person*/) override {
+        const json::object status = service_.ask("Status");
+        if (key_file_) {
+            write_signing_key(status, *key_file_);
+        }
+        const json::object& camera = status.at("camera").as_object();
+        std::string text = "handspand " + plain(status.at("version")) +
+                           (status.at("busy") == true ? ", busy" : ", idle") +
+                           (status.at("calibrating") == true ? ": being calibrated\n" : "\n");
+        text += row("source", plain(status.at("source")));
+        text += row("camera", plain(camera.at("state")));
+        for (const char* key : {"name", "mode"}) {
+            text += camera.at(key).is_null() ? "" : row(key, plain(camera.at(key)));
+        }
+        text += row("frames", plain(camera.at("good_frames")) + " good, " +
+                                  plain(camera.at("dropped_frames")) + " dropped");
+        for (const json::value& control : camera.at("controls").as_array()) {
+            text += row(plain(control.at("name")), control_text(control));
+        }
+        const json::value& calibration = status.at("calibration");
+        text += wrapped(
+            row("calibration", calibration.at("message").is_null() ? "made " + in_utc(calibration.at("made"))
+                                                                   : plain(calibration.at("message"))),
+            22);
+        text.pop_back();
+        text += row("side", plain(status.at("side")));
+        text += row("pixels per cm", plain(status.at("ppcm")));
+        text += row("encoder", plain(status.at("simd")));
+        return {.verdict = camera.at("state") == "ready" ? Verdict::yes : Verdict::unavailable,
+                .report = status,
+                .text = text,
+                .complaint = proto::text_at(camera, "message")};
+    }
+
+private:
+    ServiceCall service_;
+    std::optional<std::string> key_file_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> status_command() {
+    return std::make_unique<StatusCommand>();
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,148 @@
+#include "base/text.h"
+#include "clients/cli/interchange/pixels.h"
+#include "clients/cli/record_files.h"
+#include "clients/cli/reports/record_report.h"
+#include "clients/cli/reports/vascular_report.h"
+#include "codecs/decoders.h"
+#include "proto/cbeff/signature.h"
+
+namespace handspan::cli {
+namespace {
+
+class ConvertCommand : public Command {
+public:
+    void declare(CLI::App& app) override {
+        app.add_option("IN", input_, "A record that conforms")->type_name("")->required();
+        app.add_option("-o,--output", output_,
+                       std::string(record_extensions) +
+                           ". Of a file with both kinds of block, .vir takes the vascular ones bare")
+            ->type_name("OUT")
+            ->required();
+        add_chain_code_flag(app, directions_)
+            ->description("Directions of the Freeman chain code (default: as it is)");
+        form_.declare(app, "as it is", "as it is");
+        app.add_option(
+               "--product", product_,
+               "The maker's CBEFF owner and type. A bare record with extended data needs them for a wrapper")
+            ->type_name("OWNER,TYPE")
+            ->delimiter(',')
+            ->expected(2)
+            ->allow_extra_args(false);
+        app.footer(
+            "It says what it cannot carry over.\n\nExamples:\n  handspan convert hand.bir -o hand.xml\n"
+            "  handspan convert veins.bir -o veins.vir --edition 2007 --coding jpeg-2000");
+    }
+
+    Outcome run(bool /*for_person*/) override {
+        form_.settle();
+        const proto::Wrapper wrapper = prepare_record_output(output_);
+        check_differs(input_, output_);
+        const Bytes input = read_file(input_, proto::max_record_file_size);
+        const Bytes output = converted(input, wrapper);
+        write_file(output_, output);
+
+        const json::object result = report_of(record_in(output, output_));
+        return {.report = {{"output", output_},
+                           {"format", result.at("format")},
+                           {"wrapper", result.at("wrapper")},
+                           {"lost", json::array(lost_.begin(), lost_.end())}},
+                .text = printable(output_) + ": " + heading_of_record(result) + losses_text(lost_)};
+    }
+
+private:
+    Bytes converted(const Bytes& input, proto::Wrapper wrapper) try {
+        proto::RecordFile file = record_in(input, input_);
+        check_pixels(file);
+        if (!file.violations.empty()) {
+            throw FileError(input_, "the record does not conform: " + file.violations[0].message +
+                                        ". `handspan inspect` lists all that its maker must mend.");
+        }
+        const bool is_signed = proto::signature_in(input).has_value();
+        const bool wants_vascular = extension_of(output_) == ".vir";
+        if (is_signed) {
+            drop_security_block(file.blocks.back());
+        }
+        if (!convert_blocks(file) && file.wrapper == wrapper && !wants_vascular) {
+            return input;
+        }
+        if (is_signed) {
+            lost_.emplace_back("the kiosk's signature, which holds for the original file only");
+        }
+        const auto product = product_.empty()
+                                 ? std::nullopt
+                                 : std::optional(proto::RegistryId{product_.at(0), product_.at(1)});
+        return wrapper == proto::Wrapper::none ? unwrapped(file, wants_vascular, lost_)
+                                               : proto::wrapped(file, wrapper, lost_, product);
+    } catch (const std::invalid_argument& error) {
+        throw FileError(input_, std::string(error.what()) + ". Choose another form; --help lists them.");
+    } catch (const codecs::DecodeError& error) {
+        throw FileError(input_, error.what());
+    }
+
+    /// Returns whether any has changed.
+    bool convert_blocks(proto::RecordFile& file) {
+        bool has_changed = false;
+        int number = 0;
+        for (proto::RecordFile::Block& block : file.blocks) {
+            ++number;
+            if (block.hand && convert_hand(*block.hand)) {
+                block.data = write_hand_record(*block.hand);
+            } else if (block.vascular && convert_veins(*block.vascular)) {
+                block.data = write_vascular_record(*block.vascular);
+            } else {
+                continue;
+            }
+            has_changed = true;
+            if (drop_security_block(block)) {
+                lost_.push_back("the security block of block " + std::to_string(number));
+            }
+        }
+        return has_changed;
+    }
+
+    bool convert_hand(proto::HandRecord& record) const {
+        bool has_changed = false;
+        for (proto::View& view : record.views) {
+            if (directions_ != 0 && view.chain_code != chain_code_of(directions_)) {
+                view.chain_code = chain_code_of(directions_);
+                view.silhouette = recoded(view.silhouette, view.chain_code);
+                has_changed = true;
+            }
+        }
+        return has_changed;
+    }
+
+    bool convert_veins(proto::VascularRecord& record) {
+        const proto::VascularRecord before = record;
+        const auto edition = form_.edition ? static_cast<proto::Edition>(*form_.edition) : record.edition;
+        int number = 0;
+        for (proto::VascularImage& image : record.images) {
+            ++number;
+            const std::string_view coding = coding_of(image.format);
+            // Coding a JPEG again would only lose more.
+            if (!form_.coding.empty() && (form_.coding != coding || (form_.lossy && coding != "jpeg"))) {
+                pack(image, unpack(image), edition, form_, "image " + std::to_string(number), lost_);
+            } else if (edition != record.edition && !coding.empty()) {
+                const auto [pixels, bits] = unpack(image);
+                image.describe(edition, coding, pixels.cols, pixels.rows, pixels.channels(), bits);
+            }
+        }
+        record = in_edition(std::move(record), edition, lost_);
+        return record != before;
+    }
+
+    std::string input_;
+    std::string output_;
+    int directions_ = 0;
+    VascularForm form_;
+    std::vector<std::uint16_t> product_;
+    proto::Losses lost_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> convert_command() {
+    return std::make_unique<ConvertCommand>();
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,171 @@
+#include <map>
+
+#include "clients/cli/batch.h"
+#include "clients/cli/interchange/vascular_encoder.h"
+#include "clients/cli/record_files.h"
+#include "clients/cli/reports/reply_text.h"
+#include "clients/cli/show/text.h"
+#include "clients/cli/subject_flags.h"
+#include "codecs/image_file.h"
+#include "config/flags.h"
+#include "imaging/pipeline/explain.h"
+#include "reports/imaging_json.h"
+
+namespace handspan::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double cm_per_inch = 2.54;
+
+bool is_folder(const fs::path& path) {
+    std::error_code shows_later;
+    return fs::is_directory(path, shows_later);
+}
+
+std::vector<fs::path> images_among(const std::vector<std::string>& inputs) {
+    std::vector<fs::path> images;
+    for (const std::string& input : inputs) {
+        const auto found = is_folder(input) ? codecs::image_files_in(input) : std::vector<fs::path>{input};
+        images.insert(images.end(), found.begin(), found.end());
+    }
+    return images;
+}
+
+/// Each image's name without its extension. Later images of the same name get a number.
+std::vector<std::string> distinct_names(const std::vector<fs::path>& images) {
+    std::map<std::string, int> uses;
+    for (const fs::path& image : images) {
+        uses[image.stem()] = 0;
+    }
+    std::vector<std::string> names;
+    for (const fs::path& image : images) {
+        const std::string stem = image.stem();
+        std::string name = stem;
+        if (uses[stem]++ > 0) {
+            for (int number = uses[stem]; uses.contains(name); ++number) {
+                name = stem + "-" + std::to_string(number);
+            }
+            uses[name] = 1;
+        }
+        names.push_back(name);
+    }
+    return names;
+}
+
+class EncodeCommand : public Command {
+public:
+    void declare(CLI::App& app) override {
+        app.add_option("IMAGE", inputs_, "JPEG, PNG, TIFF, BMP or PNM files, or folders of them")
+            ->type_name("")
+            ->required();
+        app.add_option("-o,--output", output_,
+                       std::string("The record: ") + record_extensions + ". For several images, a folder")
+            ->type_name("FILE")
+            ->required();
+        config::add_reader_flags(app, reader_);
+        app.add_option_function<double>(
+               "--dpi", [this](double dpi) { reader_.ppcm = dpi / cm_per_inch; },
+               "The same in dots per inch. An image's own tag is never trusted")
+            ->check(config::number_between(imaging::min_ppcm * cm_per_inch, imaging::max_ppcm * cm_per_inch))
+            ->excludes("--ppcm");
+        add_fingers_flag(app, "--fingers", reader_.imaged, "Those that the reader images (default: all)");
+        add_impaired_flag(app, reader_.impaired);
+        CLI::Option* chain_code = add_chain_code_flag(app, directions_);
+        app.add_option("--extension", extension_, "Of the records in an output folder (default: bir)")
+            ->check(CLI::IsMember({"bir", "xml", "hnd", "vir"}));
+        app.add_option("--explain", explain_, "Write each stage's picture to a folder")->type_name("DIR");
+        vascular_.declare(app)->excludes(chain_code)->excludes("--explain");
+        app.footer(
+            "Exits with 1 if an image shows no usable hand.\n\nExamples:\n"
+            "  handspan encode hand.jpg -o hand.bir\n  handspan encode scans/ -o records/ --side palm --dpi "
+            "60\n  handspan encode veins.png -o veins.bir --vascular --light near_infrared");
+    }
+
+    Outcome run(bool for_person) override {
+        if (!imaging::are_enough(reader_.sound())) {
+            throw CLI::ValidationError("--fingers and --impaired", imaging::too_few_fingers);
+        }
+        vascular_.settle();
+        const bool one_image = inputs_.size() == 1 && !is_folder(inputs_[0]);
+        if (one_image && !is_folder(output_) && !output_.ends_with('/')) {
+            return encode(inputs_[0], output_, explain_);
+        }
+        if (!is_folder(output_) && has_record_extension(output_)) {
+            throw FileError(output_, "each image gets a record of its own. Give -o a folder.");
+        }
+        return encode_all(images_among(inputs_), for_person);
+    }
+
+private:
+    [[nodiscard]] Outcome encode(const fs::path& image, const fs::path& output,
+                                 const fs::path& explain) const {
+        const proto::Wrapper wrapper = prepare_record_output(output);
+        check_differs(image, output);
+        if (vascular_.is_wanted()) {
+            return vascular_.encode(image, output, wrapper, reader_);
+        }
+        const cv::Mat frame = codecs::read_image(image);
+        imaging::Explainer explainer;
+        const imaging::Analysis analysis = explain.empty() ? imaging::analyse(frame, {reader_.sound()})
+                                                           : analyse(frame, {reader_.sound()}, explainer);
+
+        Outcome outcome;
+        if (const auto* placement = std::get_if<imaging::Placement>(&analysis)) {
+            const proto::View view = view_of(*placement, reader_, chain_code_of(directions_));
+            write_file(output, write_record_file({{view}}, wrapper));
+            outcome.report = reports::report_of(*placement, view.hand);
+            outcome.report["outline"] = reports::report_of(placement->shape.outline);
+            outcome.report["output"] = output.string();
+            outcome.text = summary_of(outcome.report);
+            if (!explain.empty()) {
+                explainer.traced(view.silhouette);
+            }
+        } else {
+            const imaging::Hint hint = std::get<imaging::Refusal>(analysis).hint;
+            outcome = {.verdict = Verdict::no,
+                       .report = reports::report_of(hint),
+                       .complaint = image.string() + ": no usable hand (" + std::string(text_of(hint).name) +
+                                    "). " + std::string(text_of(hint).advice)};
+        }
+        for (const auto& [name, picture] : explainer.pictures()) {
+            make_private_folder(explain);
+            codecs::write_png(explain / (name + ".png"), picture);
+        }
+        return outcome;
+    }
+
+    [[nodiscard]] Outcome encode_all(const std::vector<fs::path>& images, bool for_person) const {
+        make_private_folder(output_);
+        const std::vector<std::string> names = distinct_names(images);
+        Batch batch(images.size(), for_person);
+        for (std::size_t i = 0; i < images.size(); ++i) {
+            batch.run("image", images[i], [&] {
+                return encode(images[i], fs::path(output_) / (names[i] + "." + extension_),
+                              explain_.empty() ? fs::path() : fs::path(explain_) / names[i]);
+            });
+        }
+        const std::size_t encoded = batch.count(Verdict::yes);
+        const std::size_t refused = batch.count(Verdict::no);
+        const std::size_t failed = batch.count(Verdict::bad_input);
+        return batch.outcome({{"encoded", encoded}, {"refused", refused}, {"failed", failed}},
+                             counted(encoded, "record") + " written, " + counted(refused, "image") +
+                                 " without a usable hand, " + std::to_string(failed) + " failed.\n");
+    }
+
+    std::vector<std::string> inputs_;
+    std::string output_;
+    std::string explain_;
+    std::string extension_ = "bir";
+    imaging::ReaderOptions reader_;
+    int directions_ = 8;
+    VascularEncoder vascular_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> encode_command() {
+    return std::make_unique<EncodeCommand>();
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,62 @@
+#include <pwd.h>
+#include <iomanip>
+#include "clients/cli/reports/reply_text.h"
+#include "clients/cli/service_call.h"
+#include "clients/cli/show/text.h"
+#include "clients/cli/subject_flags.h"
+
+namespace handspan::cli {
+namespace {
+
+std::string user_name(uid_t uid) {
+    const passwd* user = ::getpwuid(uid);  // NOLINT(concurrency-mt-unsafe): there is one thread.
+    return user != nullptr ? plain(user->pw_name) : std::to_string(uid);
+}
+
+std::string entry_text(const json::value& entry) {
+    std::ostringstream line;
+    line << in_utc(entry.at("time")) << "  " << std::left << std::setw(10)
+         << user_name(entry.at("uid").to_number<uid_t>()) << ' ' << std::setw(9) << plain(entry.at("method"))
+         << ' ' << plain(entry.at("outcome"));
+    if (entry.at("count") != 1) {
+        line << " x" << plain(entry.at("count"));
+    }
+    if (!entry.at("subject").is_null()) {
+        line << ' ' << in_quotes(entry.at("subject"));
+    }
+    return line.str() + "\n";
+}
+
+class AuditCommand : public Command {
+public:
+    void declare(CLI::App& app) override {
+        add_id_argument(app, id_)->description("Only the entries about this subject");
+        app.add_option("--limit", limit_, "How many of the newest entries (default: 100)")
+            ->check(CLI::Range(1, 10'000'000));
+        service_.declare(app);
+        app.footer("Shows the newest first.\n\nExample:\n  handspan audit alice --limit 20");
+    }
+
+    Outcome run(bool /*for_person*/) override {
+        json::array entries =
+            service_.all_pages("Audit", {{"about", proto::or_null(id_)}}, "entries", "before", limit_);
+        std::string text = entries.empty() ? "No entries.\n" : "";
+        for (const json::value& entry : entries) {
+            text += entry_text(entry);
+        }
+        return {.report = {{"entries", std::move(entries)}}, .text = text};
+    }
+
+private:
+    ServiceCall service_;
+    std::string id_;
+    int limit_ = 100;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> audit_command() {
+    return std::make_unique<AuditCommand>();
+}
+
+}  // namespace handspan::cli

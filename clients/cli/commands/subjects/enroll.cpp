@@ -1,0 +1,75 @@
+#include "base/file.h"
+#include "clients/cli/record_files.h"
+#include "clients/cli/reports/reply_text.h"
+#include "clients/cli/service_call.h"
+#include "clients/cli/subject_flags.h"
+#include "reports/imaging_json.h"
+
+namespace handspan::cli {
+namespace {
+
+class EnrollCommand : public Command {
+public:
+    void declare(CLI::App& app) override {
+        add_id_argument(app, id_)->required();
+        app.add_option("--hand", hand_, "The hand to ask for (default: any)")
+            ->check(CLI::IsMember({"any", "left", "right", "both"}));
+        app.add_flag("--replace", replace_, "Replace the subject if it exists");
+        add_threshold_flag(app, threshold_, "A threshold of the subject's own");
+        app.add_option("-o,--output", output_, std::string("Also write the record: ") + record_extensions)
+            ->type_name("FILE");
+        add_impaired_flag(app, impaired_);
+        add_timeout_flag(app, timeout_ms_);
+        service_.declare(app);
+        app.footer("Example:\n  handspan enroll alice --hand both");
+    }
+
+    Outcome run(bool for_person) override {
+        if (hand_ == "both" && impaired_.any()) {
+            throw CLI::ValidationError("--impaired", "it cannot say whose fingers they are. Enroll one hand");
+        }
+        const proto::Wrapper wrapper = output_.empty() ? proto::Wrapper::tlv : prepare_record_output(output_);
+        LiveView view(for_person);
+        json::object report = service_.wait_for("Enroll",
+                                                {{"subject", id_},
+                                                 {"hand", hand_},
+                                                 {"replace", replace_},
+                                                 {"threshold", proto::or_null(threshold_)},
+                                                 {"wrap", name_of(wrapper)},
+                                                 {"impaired_fingers", reports::names_of(impaired_)}},
+                                                timeout_ms_, view);
+        view.show({});
+        const Bytes record = take_record(report);
+        Outcome outcome = {.report = report,
+                           .text = "Enrolled " + details_text(report.at("details")) +
+                                   duplicate_warning(report) + source_note(report)};
+        try {
+            if (!output_.empty()) {
+                write_file(output_, record);
+            }
+        } catch (const FileError&) {
+            outcome.verdict = Verdict::bad_input;
+            outcome.complaint =
+                outcome_of_exception().complaint + " The enrolment is saved; `handspan export` writes it.";
+        }
+        return outcome;
+    }
+
+private:
+    ServiceCall service_;
+    std::string id_;
+    std::string hand_ = "any";
+    std::string output_;
+    bool replace_ = false;
+    std::optional<double> threshold_;
+    imaging::Fingers impaired_;
+    std::optional<int> timeout_ms_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> enroll_command() {
+    return std::make_unique<EnrollCommand>();
+}
+
+}  // namespace handspan::cli

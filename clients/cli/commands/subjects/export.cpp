@@ -1,0 +1,92 @@
+#include "base/file.h"
+#include "clients/cli/batch.h"
+#include "clients/cli/interchange/export_folder.h"
+#include "clients/cli/record_files.h"
+#include "clients/cli/reports/reply_text.h"
+#include "clients/cli/service_call.h"
+#include "clients/cli/show/text.h"
+#include "clients/cli/subject_flags.h"
+
+namespace handspan::cli {
+namespace {
+
+class ExportCommand : public Command {
+public:
+    void declare(CLI::App& app) override {
+        add_id_argument(app, id_);
+        app.add_flag("--all")->description("Export every subject, as it does without an ID")->excludes("ID");
+        app.add_option("-o,--output", output_,
+                       std::string("The record: ") + record_extensions + ". For all subjects, a new folder")
+            ->type_name("FILE")
+            ->required();
+        service_.declare(app);
+        app.footer(
+            "The files are not encrypted.\n\nExamples:\n  handspan export alice -o alice.bir\n  handspan "
+            "export --all -o subjects/");
+    }
+
+    Outcome run(bool for_person) override {
+        if (id_.empty() && has_record_extension(output_)) {
+            throw FileError(output_,
+                            "each subject gets a record of its own. Give an ID, or give -o a folder.");
+        }
+        return id_.empty() ? export_all(for_person) : export_one(id_, output_);
+    }
+
+private:
+    [[nodiscard]] Outcome export_one(const std::string& id, const std::filesystem::path& file) const {
+        json::object reply =
+            service_.ask("Export", {{"subject", id}, {"wrap", name_of(prepare_record_output(file))}});
+        write_file(file, take_record(reply));
+        reply["output"] = file.string();
+        return {.report = reply,
+                .text = plain(reply.at("output")) + ": " + details_text(reply.at("details"))};
+    }
+
+    /// In CBEFF, unless it is another vendor's record that cannot be wrapped.
+    [[nodiscard]] Outcome export_into_folder(ExportedSubject& subject) const try {
+        return export_one(subject.id, subject.file.replace_extension(".bir"));
+    } catch (const proto::varlink::Error& error) {
+        if (outcome_of(error).report.at("error") != "BadRecord") {
+            throw;
+        }
+        return export_one(subject.id, subject.file.replace_extension(".hnd"));
+    }
+
+    [[nodiscard]] Outcome export_all(bool for_person) const {
+        const json::array ids = service_.all_pages("List", {}, "subjects", "after");
+        begin_export(output_);
+        std::vector<ExportedSubject> written;
+        Batch batch(ids.size(), for_person);
+        for (const json::value& listed : ids) {
+            const std::string id(listed.as_string());
+            batch.run("subject", id, [&] {
+                ExportedSubject subject = {
+                    id, std::filesystem::path(output_) / export_file_name(written.size() + 1, id)};
+                Outcome outcome = export_into_folder(subject);
+                if (const json::value& threshold = outcome.report.at("details").at("threshold");
+                    !threshold.is_null()) {
+                    subject.threshold = threshold.to_number<double>();
+                }
+                written.push_back(subject);
+                return outcome;
+            });
+        }
+        finish_export(output_, written);
+        return batch.outcome({{"exported", written.size()}, {"failed", batch.failed()}},
+                             counted(written.size(), "subject") + " exported, " +
+                                 std::to_string(batch.failed()) + " failed.\n");
+    }
+
+    ServiceCall service_;
+    std::string id_;
+    std::string output_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> export_command() {
+    return std::make_unique<ExportCommand>();
+}
+
+}  // namespace handspan::cli

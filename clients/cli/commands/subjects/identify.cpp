@@ -1,0 +1,39 @@
+#include "clients/cli/reports/reply_text.h"
+#include "clients/cli/service_call.h"
+#include "clients/cli/subject_flags.h"
+#include "reports/imaging_json.h"
+
+namespace handspan::cli {
+namespace {
+
+class IdentifyCommand : public Command {
+public:
+    void declare(CLI::App& app) override {
+        add_impaired_flag(app, impaired_);
+        add_timeout_flag(app, timeout_ms_);
+        service_.declare(app);
+        app.footer(
+            "Exits with 1 unless one subject clearly matches.\n\nExample:\n  handspan identify --json");
+    }
+
+    Outcome run(bool for_person) override {
+        LiveView view(for_person);
+        const json::object reply = service_.wait_for(
+            "Identify", {{"impaired_fingers", reports::names_of(impaired_)}}, timeout_ms_, view);
+        view.show({});
+        return outcome_of_verdict(reply);
+    }
+
+private:
+    ServiceCall service_;
+    imaging::Fingers impaired_;
+    std::optional<int> timeout_ms_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> identify_command() {
+    return std::make_unique<IdentifyCommand>();
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,172 @@
+#include "clients/cli/evaluation/manifest.h"
+
+#include <algorithm>
+#include <boost/algorithm/string/case_conv.hpp>
+#include <boost/nowide/utf/convert.hpp>
+#include <charconv>
+#include <map>
+#include <span>
+
+#include "base/file.h"
+#include "base/text.h"
+#include "clients/cli/evaluation/csv.h"
+
+namespace handspan::cli {
+namespace {
+
+constexpr std::size_t max_manifest_size = std::size_t{4} << 20;
+/// Every row is compared with every other.
+constexpr std::size_t max_manifest_rows = 4000;
+
+std::string lowered(const std::string& text) {
+    using boost::nowide::utf::convert_string;
+    static const std::locale unicode("C.UTF-8");
+    const std::wstring lower =
+        boost::to_lower_copy(convert_string<wchar_t>(text.data(), text.data() + text.size()), unicode);
+    return convert_string<char>(lower.data(), lower.data() + lower.size());
+}
+
+class ManifestReader {
+public:
+    ManifestReader(std::filesystem::path file, const imaging::ReaderOptions& reader)
+        : file_(std::move(file)), reader_(reader) {}
+
+    std::vector<ManifestRow> read() {
+        std::vector<ManifestRow> rows;
+        std::map<std::filesystem::path, std::size_t> lines;
+        for (const CsvRow& cells : rows_below_header()) {
+            row_ = &cells;
+            if (cells.cells[0].starts_with('#') &&
+                (cells.cells.size() == 1 || cell("file").starts_with('#')) && !path_of(cell("file"))) {
+                continue;
+            }
+            rows.push_back(read_row());
+            if (const auto [first, is_new] = lines.emplace(rows.back().file.lexically_normal(), cells.line);
+                !is_new) {
+                fail("it lists the same file as line " + std::to_string(first->second) +
+                     ", which would be compared with itself. Remove one");
+            }
+        }
+        if (rows.empty() || rows.size() > max_manifest_rows) {
+            throw FileError(file_, "it lists " + std::to_string(rows.size()) + " samples. List from 1 to " +
+                                       std::to_string(max_manifest_rows) + ", a row for each.");
+        }
+        return rows;
+    }
+
+private:
+    /// The header shows the delimiter. Whatever stands above it is a title.
+    std::vector<CsvRow> rows_below_header() {
+        const Bytes bytes = read_file(file_, max_manifest_size);
+        // An old code page cannot be told from another. As Latin-1, different subjects at least stay
+        // different.
+        const std::string text = text_of_file(bytes, OtherEncoding::as_latin_1);
+        for (const char delimiter : {',', ';', '\t', '|'}) {
+            std::vector<CsvRow> rows = csv_rows(text, delimiter);
+            for (auto row = rows.begin(); row != rows.end(); ++row) {
+                header_.resize(row->cells.size());
+                std::ranges::transform(row->cells, header_.begin(), lowered);
+                if (std::ranges::count(header_, "file") == 1 && std::ranges::count(header_, "subject") == 1) {
+                    return {row + 1, rows.end()};
+                }
+            }
+        }
+        throw FileError(file_,
+                        "no row names the columns file and subject, once each. Save it as CSV, with a header "
+                        "such as file,subject,hand,side,ppcm.");
+    }
+
+    ManifestRow read_row() {
+        if (row_->unclosed_quote) {
+            fail("a quote is never closed. Close or remove it");
+        }
+        if (std::ranges::any_of(std::span(row_->cells).subspan(std::min(header_.size(), row_->cells.size())),
+                                std::not_fn(&std::string::empty))) {
+            fail("it has more cells than the header. Put quotes around a cell that holds the delimiter");
+        }
+        if (cell("subject").find("\uFFFD") != std::string::npos) {
+            fail("the subject has a damaged character. Type it again, and save the manifest as UTF-8");
+        }
+        const std::optional<std::filesystem::path> path = path_of(cell("file"));
+        if (!path) {
+            fail("there is no file \"" + cell("file") +
+                 "\". Paths start at the manifest's folder; if this one has accents, save the manifest as "
+                 "UTF-8");
+        }
+        // A spreadsheet completes a cell in the case of another, so case cannot tell subjects apart.
+        ManifestRow row = {cell("file"), *path, lowered(cell("subject")), {}, reader_};
+        if (const auto hand = choice("hand", {"right", "left"})) {
+            row.hand = static_cast<proto::Hand>(*hand);
+        }
+        if (const auto side = choice("side", {"palm", "back"})) {
+            row.reader.side = static_cast<proto::ViewSide>(*side);
+        }
+        if (!cell("ppcm").empty()) {
+            row.reader.ppcm = ppcm();
+        }
+        const std::string expect = lowered(cell("expect"));
+        row.expects_refusal = std::ranges::count(imaging::hint_texts, expect, &imaging::HintText::name) > 0;
+        if (!row.expects_refusal) {
+            std::ignore = choice("expect", {"record", "either"}, ", or a hint such as spread_fingers");
+        }
+        return row;
+    }
+
+    [[nodiscard]] std::string cell(std::string_view column) const {
+        const std::size_t index = std::ranges::find(header_, column) - header_.begin();
+        return index < std::min(header_.size(), row_->cells.size()) ? row_->cells[index] : "";
+    }
+
+    [[nodiscard]] std::optional<std::filesystem::path> path_of(const std::string& name) const {
+        std::string forward = name;
+        std::ranges::replace(forward, '\\', '/');
+        for (const std::string& spelling : {name, forward}) {
+            if (std::error_code absent;
+                std::filesystem::is_regular_file(file_.parent_path() / spelling, absent)) {
+                return file_.parent_path() / spelling;
+            }
+        }
+        return std::nullopt;
+    }
+
+    [[nodiscard]] std::optional<int> choice(const std::string& column,
+                                            const std::array<std::string, 2>& names,
+                                            const char* more = "") const {
+        const std::string value = lowered(cell(column));
+        if (!value.empty() && value != names[0] && value != names[1]) {
+            fail(column + " is \"" + cell(column) + "\". Write " + names[0] + " or " + names[1] + more +
+                 ", or leave it empty");
+        }
+        return value.empty() ? std::nullopt : std::optional(value == names[0] ? 0 : 1);
+    }
+
+    [[nodiscard]] double ppcm() const {
+        std::string text = cell("ppcm");
+        std::ranges::replace(text, ',', '.');
+        double number = 0;
+        const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+        if (error != std::errc() || *end != '\0' || std::isnan(number) || number < imaging::min_ppcm ||
+            number > imaging::max_ppcm) {
+            fail("ppcm is \"" + cell("ppcm") + "\". Write pixels per cm, from 1 to 10000, or leave it empty");
+        }
+        return number;
+    }
+
+    [[noreturn]] void fail(const std::string& problem) const {
+        throw FileError(file_, "line " + std::to_string(row_->line) + ": " + problem + ".");
+    }
+
+    std::filesystem::path file_;
+    imaging::ReaderOptions reader_;
+    std::vector<std::string> header_;
+    const CsvRow* row_ = nullptr;
+};
+
+}  // namespace
+
+std::vector<ManifestRow> read_manifest(const std::filesystem::path& file,
+                                       const imaging::ReaderOptions& reader) {
+    return ManifestReader(file, reader).read();
+}
+
+}  // namespace handspan::cli

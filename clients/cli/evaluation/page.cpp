@@ -1,0 +1,57 @@
+#include "clients/cli/evaluation/page.h"
+
+#include "clients/cli/evaluation/charts.h"
+#include "clients/cli/show/html.h"
+#include "clients/cli/show/text.h"
+
+namespace handspan::cli {
+namespace {
+
+constexpr const char* chart_style = R"(
+td:nth-child(3) { white-space: nowrap }
+svg { width: 100%; font-size: 14px } polyline { fill: none; stroke-width: 2 }
+.grid { stroke: #e4e4e4; stroke-width: 1 } .guide { stroke: #777; stroke-width: 1; stroke-dasharray: 5 4 }
+.curve { stroke: #0b62a4 } text.genuine { fill: #0b62a4 } text.impostor { fill: #b8500a }
+polyline.genuine { stroke: #0b62a4; fill: #0b62a440 } polyline.impostor { stroke: #b8500a; fill: #b8500a40 }
+)";
+
+std::string pair_table(const std::vector<Evaluation::NamedPair>& pairs) {
+    std::string html = "<table>\n";
+    for (const auto& [first, second, score] : pairs) {
+        html += table_row({first, second, "score " + plain(score)});
+    }
+    return html + "</table>\n";
+}
+
+}  // namespace
+
+std::string evaluation_page(const Evaluation& evaluation, const std::string& manifest_name) {
+    std::string html = page_start("Handspan evaluation", chart_style);
+    html += "<p>The samples in " + as_html(manifest_name) +
+            ", one against one, with Handspan " HANDSPAN_VERSION ".</p>\n<table>\n";
+    for (const auto& [label, text] : evaluation.summary()) {
+        html += table_row({label, text});
+    }
+    html +=
+        "</table>\n<p>Brackets hold 95 % confidence intervals. More hands narrow them; more samples of the "
+        "same hands hardly do.</p>\n";
+    if (evaluation.rates) {
+        html += "<h2>Score distributions</h2>\n" + score_chart(evaluation.pairs, evaluation.threshold);
+        html += "<h2>DET curve</h2>\n" + det_chart(*evaluation.rates);
+        html +=
+            "<h2>Weakest pairs of one hand</h2>\n<p>Check their labels, and their outlines with "
+            "<code>handspan encode --explain</code>.</p>\n" +
+            pair_table(evaluation.weakest_genuine);
+        html += "<h2>Closest pairs of different hands</h2>\n" + pair_table(evaluation.closest_impostors);
+    }
+    if (!evaluation.failures.empty()) {
+        html += "<h2>Failures to acquire</h2>\n<table>\n";
+        for (const auto& [file, hint] : evaluation.failures) {
+            html += table_row({file, hint});
+        }
+        html += "</table>\n";
+    }
+    return html + "</body></html>\n";
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,133 @@
+#include "clients/cli/interchange/pixels.h"
+
+#include <opencv2/imgproc.hpp>
+
+#include "codecs/decoders.h"
+
+namespace handspan::cli {
+namespace {
+
+/// Bounds the time that a file of many small images can take.
+constexpr std::size_t max_samples_in_a_file = std::size_t{1} << 30;
+
+/// Empty if they agree.
+std::string disagreement(const proto::VascularImage& image, const codecs::Samples& samples,
+                         proto::Edition edition) {
+    const cv::Mat& pixels = samples.pixels;
+    const auto differs = [&](int stated, int found) {
+        return stated != found && (stated != 0 || edition == proto::Edition::of_2011);
+    };
+    if (differs(image.width, pixels.cols) || differs(image.height, pixels.rows) ||
+        differs(image.bits, samples.bits) || samples.bits < 7 ||
+        std::min(pixels.channels(), 4) != least_channels_of(image.format)) {
+        return "it has " + std::to_string(pixels.cols) + " x " + std::to_string(pixels.rows) + " x " +
+               std::to_string(pixels.channels()) + " samples of " + std::to_string(samples.bits) +
+               " bits, which is not what its header says or the standard allows";
+    }
+    return fits_its_depth(samples) ? "" : "a pixel is too bright for its depth";
+}
+
+/// A format that is undefined cannot be decoded, and raw pixels of the wrong size have been reported.
+bool is_worth_decoding(const proto::VascularImage& image) {
+    const std::string_view coding = coding_of(image.format);
+    return !coding.empty() && !image.data.empty() &&
+           (coding != "raw" || image.data.size() == image.raw_size());
+}
+
+}  // namespace
+
+std::vector<CLI::Option*> VascularForm::declare(CLI::App& app, const std::string& usual_edition,
+                                                const std::string& usual_coding) {
+    return {app.add_option("--edition", edition, "Of ISO/IEC 19794-9 (default: " + usual_edition + ")")
+                ->check(CLI::IsMember({2007, 2011})),
+            app.add_option("--coding", coding,
+                           "Of a vascular image. All but jpeg are lossless (default: " + usual_coding + ")")
+                ->check(CLI::IsMember({"raw", "jpeg", "jpeg-ls", "jpeg-2000"})),
+            app.add_flag("--lossy", lossy, "Lossy JPEG 2000, at no more than 4:1")};
+}
+
+void VascularForm::settle() {
+    if (lossy && coding.empty()) {
+        coding = "jpeg-2000";
+    } else if (lossy && (coding == "raw" || coding == "jpeg-ls")) {
+        throw CLI::ValidationError("--lossy", "only jpeg and jpeg-2000 may be lossy");
+    }
+    lossy = lossy || coding == "jpeg";
+}
+
+cv::Mat in_eight_bits(const codecs::Samples& samples) {
+    cv::Mat narrow;
+    samples.pixels.convertTo(narrow, CV_8U, 255.0 / ((1 << samples.bits) - 1));
+    return narrow;
+}
+
+void pack(proto::VascularImage& image, codecs::Samples samples, proto::Edition edition,
+          const VascularForm& form, const std::string& image_name, proto::Losses& lost) {
+    if (form.coding == "jpeg" && samples.bits != 8) {
+        lost.push_back("the depth of " + image_name + ": " + std::to_string(samples.bits) + " bits become 8");
+        samples = {in_eight_bits(samples), 8};
+    }
+    if (form.lossy) {
+        lost.push_back("the exact pixels of " + image_name);
+    }
+    const cv::Mat& pixels = samples.pixels;
+    image.describe(edition, form.coding, pixels.cols, pixels.rows, pixels.channels(), samples.bits);
+    image.data = encode_samples(samples, form.coding, form.lossy);
+}
+
+codecs::Samples unpack(const proto::VascularImage& image) {
+    if (coding_of(image.format).empty()) {
+        throw codecs::DecodeError(
+            "an image's format is undefined, so its pixels cannot be read. Ask its maker.");
+    }
+    return codecs::decode_samples(image.data, coding_of(image.format),
+                                  {{image.width, image.height}, least_channels_of(image.format), image.bits});
+}
+
+void check_pixels(proto::RecordFile& file, const ImageVisitor& visit) {
+    int number = 0;
+    std::size_t decoded = 0;
+    const auto check = [&](const proto::VascularImage& image, proto::Edition edition, std::size_t offset) {
+        codecs::Samples samples;
+        std::string fault;
+        try {
+            if (decoded > max_samples_in_a_file) {
+                fault = "it was not decoded, because the file is past the limit of 2^30 samples";
+            } else if (is_worth_decoding(image)) {
+                samples = unpack(image);
+                decoded += samples.pixels.total() * samples.pixels.channels();
+                fault = disagreement(image, samples, edition);
+            }
+        } catch (const codecs::DecodeError& error) {
+            // The remedy is for an image file.
+            fault = std::string(error.what()).substr(0, std::string_view(error.what()).rfind(". "));
+        }
+        ++number;
+        if (!fault.empty()) {
+            file.violations.push_back({"7.6", offset, "image " + std::to_string(number) + ": " + fault});
+        }
+        if (visit) {
+            visit(number, image, samples);
+        }
+    };
+    for (const proto::RecordFile::Block& block : file.blocks) {
+        if (block.vascular) {
+            for (const proto::VascularImage& image : block.vascular->images) {
+                check(image, block.vascular->edition, block.offset);
+            }
+        }
+    }
+    std::ranges::stable_sort(file.violations, {}, &proto::Violation::offset);
+}
+
+std::vector<cv::Mat> pictures_of(const codecs::Samples& samples) {
+    std::vector<cv::Mat> pictures(1);
+    if (samples.pixels.channels() == 3) {
+        cv::cvtColor(samples.pixels, pictures[0], cv::COLOR_RGB2BGR);
+    } else {
+        cv::split(samples.pixels, pictures);
+    }
+    return pictures;
+}
+
+}  // namespace handspan::cli

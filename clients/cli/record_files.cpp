@@ -1,0 +1,77 @@
+#include "clients/cli/record_files.h"
+
+#include "base/file.h"
+#include "base/text.h"
+#include "proto/varlink/client.h"
+
+namespace handspan::cli {
+namespace {
+
+std::map<std::string, proto::Wrapper> wrappers() {
+    using proto::Wrapper;
+    return {{".bir", Wrapper::tlv}, {".xml", Wrapper::xml}, {".hnd", Wrapper::none}, {".vir", Wrapper::none}};
+}
+
+}  // namespace
+
+std::string extension_of(const std::filesystem::path& path) {
+    return CLI::detail::to_lower(path.extension().string());
+}
+
+bool has_record_extension(const std::filesystem::path& path) {
+    return wrappers().contains(extension_of(path));
+}
+
+proto::Wrapper prepare_record_output(const std::filesystem::path& path) {
+    if (!has_record_extension(path)) {
+        throw FileError(path,
+                        "the extension chooses the wrapper. End the name in .bir for CBEFF TLV, "
+                        ".xml for CBEFF XML, or .hnd for a bare record.");
+    }
+    check_writable(path);
+    return wrappers().at(extension_of(path));
+}
+
+void check_differs(const std::filesystem::path& input, const std::filesystem::path& output) {
+    if (std::error_code absent; std::filesystem::equivalent(input, output, absent)) {
+        throw FileError(output, "the record would replace its own input. Give -o another name.");
+    }
+}
+
+proto::RecordFile record_in(ByteSpan bytes, const std::filesystem::path& file) {
+    std::optional<proto::RecordFile> record = proto::read_record_file(bytes);
+    if (!record) {
+        throw FileError(file, std::string(bytes.empty() ? "the file is empty" : "this is not a record") +
+                                  ". Give an ISO/IEC 19794-10 or 19794-9 record, bare or in CBEFF; "
+                                  "handspan encode makes one from an image.");
+    }
+    return std::move(*record);
+}
+
+proto::ChainCode chain_code_of(int directions) {
+    return directions == 8 ? proto::ChainCode::eight_way : proto::ChainCode::four_way;
+}
+
+CLI::Option* add_chain_code_flag(CLI::App& app, int& directions) {
+    return app.add_option("--fcc", directions, "Directions of the Freeman chain code (default: 8)")
+        ->check(CLI::IsMember({8, 4}));
+}
+
+Bytes take_record(json::object& reply) {
+    std::optional<Bytes> record = from_base64(proto::text_at(reply, "record"));
+    if (!record || record->empty()) {
+        throw proto::varlink::Unreachable(
+            "The reply holds no record. Check that --socket names handspand's.");
+    }
+    reply.erase("record");
+    return std::move(*record);
+}
+
+matching::Templates templates_in_file(ByteSpan bytes, const std::filesystem::path& file,
+                                      imaging::Fingers left_out) try {
+    return matching::templates_in(bytes, left_out);
+} catch (const matching::UnusableRecord& error) {
+    throw FileError(file, error.what());
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,59 @@
+#include "clients/cli/reports/reply_text.h"
+
+#include "clients/cli/show/text.h"
+
+namespace handspan::cli {
+
+std::string source_note(const json::object& reply) {
+    const json::value& source = reply.at("source");
+    return source == "usb" ? "" : "Not a live capture: the source is " + plain(source) + ".\n";
+}
+
+std::string summary_of(const json::object& report) {
+    std::string measures;
+    for (const auto& measure : report.at("measures").as_object()) {
+        measures += (measures.empty() ? "" : ", ") + plain(measure.key()) + " " + plain(measure.value());
+    }
+    return plain(report.at("output")) + ": " + plain(report.at("hand")) + " hand, quality " +
+           plain(report.at("quality")) + "\n  " + measures + "\n";
+}
+
+std::string in_quotes(const json::value& id) {
+    return '"' + plain(id) + '"';
+}
+
+std::string details_text(const json::value& details) {
+    const json::array& hands = details.at("hands").as_array();
+    std::string text = in_quotes(details.at("subject")) + ": ";
+    if (hands.empty()) {
+        text += details.at("deleted") == true ? "deleted" : "damaged";
+    } else {
+        text += hands.size() == 1 ? plain(hands[0]) + " hand" : "both hands";
+    }
+    for (const json::value& finger : details.at("unmeasured_fingers").as_array()) {
+        text += ", no " + plain(finger);
+    }
+    text += ", revision " + plain(details.at("revision"));
+    text += details.at("threshold").is_null() ? "" : ", threshold " + plain(details.at("threshold"));
+    text += details.at("locked_s") == 0 ? "" : ", locked for " + plain(details.at("locked_s")) + " s";
+    return text + "\n";
+}
+
+std::string duplicate_warning(const json::object& reply) {
+    const json::value& other = reply.at("duplicate_of");
+    return other.is_null() ? "" : "Warning: this hand is also enrolled as " + in_quotes(other) + ".\n";
+}
+
+Outcome outcome_of_verdict(const json::object& reply) {
+    const bool match = reply.at("match") == true;
+    std::string text = match ? "Match with " + in_quotes(reply.at("subject")) : "No match";
+    text += ": score " + plain(reply.at("score")) + ", threshold " + plain(reply.at("threshold")) + ".\n";
+    if (!match && reply.at("score").to_number<double>() >= reply.at("threshold").to_number<double>()) {
+        text += "Another subject is nearly as close, or the closest is locked.\n";
+    }
+    text += reply.at("shape_only") == true ? shape_only_note : "";
+    return {
+        .verdict = match ? Verdict::yes : Verdict::no, .report = reply, .text = text + source_note(reply)};
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,45 @@
+#include "clients/cli/show/text.h"
+
+#include "base/text.h"
+
+namespace handspan::cli {
+
+std::string plain(const json::value& value) {
+    if (value.is_null()) {
+        return "unknown";
+    }
+    return printable(value.is_string() ? std::string(value.get_string()) : proto::to_json_text(value));
+}
+
+std::string row(std::string_view label, std::string_view text) {
+    constexpr std::size_t column = 22;
+    std::string line = "  " + std::string(label);
+    line.resize(std::max(line.size() + 1, column), ' ');
+    return line + std::string(text) + "\n";
+}
+
+std::string wrapped(std::string_view text, std::size_t indent, std::size_t width) {
+    std::string lines;
+    for (std::size_t room = width; text.size() > room; room = width - indent) {
+        const std::size_t space = text.rfind(' ', room);
+        const std::size_t length = space == std::string_view::npos ? room : space;
+        lines += std::string(text.substr(0, length)) + "\n" + std::string(indent, ' ');
+        text.remove_prefix(length + (space == length ? 1 : 0));
+    }
+    return lines + std::string(text) + "\n";
+}
+
+std::string padded(const std::string& text, int width) {
+    const std::string spaces(std::max<std::size_t>(std::abs(width), text.size()) - text.size(), ' ');
+    return width < 0 ? spaces + text : text + spaces;
+}
+
+std::string in_utc(const json::value& seconds_since_1970) {
+    return iso_time(std::chrono::sys_seconds(std::chrono::seconds(seconds_since_1970.as_int64())));
+}
+
+std::string counted(std::size_t count, const std::string& noun) {
+    return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,46 @@
+#include "clients/cli/subject_flags.h"
+
+#include "config/flags.h"
+#include "matching/score.h"
+#include "proto/varlink/interface.h"
+
+namespace handspan::cli {
+
+std::string complaint_about_id(const std::string& id) {
+    return proto::varlink::is_subject_id(id)
+               ? ""
+               : "an id must be UTF-8 text of 1 to " + std::to_string(proto::varlink::max_subject_id_size) +
+                     " bytes";
+}
+
+CLI::Option* add_id_argument(CLI::App& app, std::string& id) {
+    return app.add_option("ID", id, "The subject: any text. Put -- before one that starts with a dash")
+        ->type_name("")
+        ->check(complaint_about_id);
+}
+
+CLI::Option* add_threshold_flag(CLI::App& app, std::optional<double>& threshold, const std::string& help) {
+    return app.add_option("--threshold", threshold, help)
+        ->check(config::number_between(matching::min_threshold, matching::max_score));
+}
+
+CLI::Option* add_fingers_flag(CLI::App& app, const std::string& name, imaging::Fingers& fingers,
+                              const std::string& help) {
+    const auto take = [&](const std::vector<std::string>& names) {
+        fingers.reset();
+        for (const std::string& one : names) {
+            fingers.set(imaging::finger_named(one).value_or(0));
+        }
+    };
+    return app.add_option_function<std::vector<std::string>>(name, take, help)
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->check(CLI::IsMember(
+            std::vector<std::string>(imaging::finger_names.begin(), imaging::finger_names.end())));
+}
+
+CLI::Option* add_impaired_flag(CLI::App& app, imaging::Fingers& fingers) {
+    return add_fingers_flag(app, "--impaired", fingers, "Missing or injured fingers, with commas between");
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <opencv2/core/mat.hpp>
+
+#include "base/file.h"
+
+namespace handspan::codecs {
+
+/// The message gives the cause and the remedy, but not the file's name.
+class DecodeError : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+/// Pixels as the file stores them: grey, BGR or BGRA, of 8 or 16 bits.
+struct StoredImage {
+    cv::Mat pixels;
+    int orientation = 1;  ///< As in EXIF and TIFF.
+    int white = 0;        ///< Where the file states a level of its own.
+};
+
+StoredImage decode_bmp(ByteSpan file);
+StoredImage decode_jpeg(ByteSpan file);
+StoredImage decode_png(ByteSpan file);
+StoredImage decode_pnm(ByteSpan file);
+StoredImage decode_tiff(ByteSpan file);
+
+/// Call before allocating: a header may claim any size.
+void check_image_size(std::int64_t width, std::int64_t height);
+
+[[noreturn]] void fail_cut_short(std::string_view format);
+[[noreturn]] void fail_damaged(std::string_view format, std::string_view detail);
+
+}  // namespace handspan::codecs

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <memory>
+
+#include "drivers/camera.h"
+#include "drivers/camera_spec.h"
+#include "drivers/sim/simulated_camera.h"
+#include "drivers/usb/options.h"
+
+namespace handspan::drivers {
+
+/// Opens the back end that `spec` names. A live camera always opens, and reports its faults in its status.
+std::unique_ptr<Camera> open_camera(const CameraSpec& spec, const usb::Options& options,
+                                    const Simulation& simulation, const CameraLog& log);
+
+}  // namespace handspan::drivers

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "imaging/edge/edge_probe.h"
+#include "imaging/shape/hand.h"
+
+namespace handspan::imaging {
+
+/// The outward normal at a point of an outline. `turn` is 1 for a clockwise outline and -1 otherwise.
+inline Vec normal_at(const Outline& outline, int index, float turn) {
+    const Vec along = unit(around(outline, index + 1) - around(outline, index - 1));
+    return Vec(along.y, -along.x) * turn;
+}
+
+/// Moves each point of a rough outline along its normal onto the edge, to a fraction of a pixel.
+Outline refine_edge(const cv::Mat& frame, const Outline& rough, float cell_size);
+
+/// A web is narrower than the spacing of the outline's points, which cuts its bottom off. This moves three
+/// points there.
+void deepen_webs(const cv::Mat& frame, HandShape& hand, float cell_size);
+
+}  // namespace handspan::imaging

@@ -1,0 +1,98 @@
+#include "imaging/frame/thumbnail.h"
+
+#include <array>
+#include <numeric>
+#include <span>
+
+#include "imaging/tuning.h"
+
+namespace handspan::imaging {
+namespace {
+
+/// Two rows of it are read.
+constexpr int patch_width = 8;
+
+template <int channels>
+cv::Mat means_of_patches(const cv::Mat& frame, cv::Size grid) {
+    std::array<std::size_t, tuning::glance_long_side> offsets{};
+    for (int x = 0; x < grid.width; ++x) {
+        offsets[x] =
+            static_cast<std::size_t>(frame.cols - patch_width) * (2 * x + 1) / (2 * grid.width) * channels;
+    }
+    cv::Mat glance(grid, CV_8UC(channels));
+    std::uint8_t* mean = glance.data;
+    for (int y = 0; y < grid.height; ++y) {
+        const auto row = static_cast<int>(std::int64_t{frame.rows - 2} * (2 * y + 1) / (2 * grid.height));
+        const std::uint8_t* upper = frame.ptr(row);
+        const std::uint8_t* lower = frame.ptr(row + 1);
+        for (const std::size_t offset : std::span(offsets).first(grid.width)) {
+            for (int channel = 0; channel < channels; ++channel) {
+                int sum = patch_width;
+                for (int i = channel; i < patch_width * channels; i += channels) {
+                    sum += upper[offset + i] + lower[offset + i];
+                }
+                *mean++ = static_cast<std::uint8_t>(sum / (2 * patch_width));
+            }
+        }
+    }
+    return glance;
+}
+
+std::span<const std::uint8_t> levels_of(const cv::Mat& glance) {
+    return {glance.data, glance.total() * glance.channels()};
+}
+
+int count_steps(const std::uint8_t* from, const std::uint8_t* to, int count) {
+    int steps = 0;
+    for (int i = 0; i < count; ++i) {
+        steps += static_cast<int>(std::abs(from[i] - to[i]) >
+                                  tuning::glance_step_levels + from[i] / tuning::glance_step_divisor);
+    }
+    return steps;
+}
+
+}  // namespace
+
+cv::Mat glance_at(const cv::Mat& frame) {
+    if (frame.cols < patch_width || frame.rows < 2) {
+        return frame.clone();
+    }
+    const cv::Size grid = frame.cols >= frame.rows
+                              ? cv::Size(tuning::glance_long_side, tuning::glance_short_side)
+                              : cv::Size(tuning::glance_short_side, tuning::glance_long_side);
+    return frame.channels() == 1 ? means_of_patches<1>(frame, grid) : means_of_patches<3>(frame, grid);
+}
+
+bool is_featureless(const cv::Mat& glance) {
+    // Each patch is compared with the next but one, so that a soft edge counts whole.
+    constexpr int reach = 2;
+    const int channels = glance.channels();
+    int steps = 0;
+    for (int y = 0; y < glance.rows && steps < tuning::min_glance_steps; ++y) {
+        steps += count_steps(glance.ptr(y), glance.ptr(y) + std::min(reach, glance.cols) * channels,
+                             (glance.cols - reach) * channels);
+        steps += count_steps(glance.ptr(y), glance.ptr(std::min(y + reach, glance.rows - 1)),
+                             glance.cols * channels);
+    }
+    return steps < tuning::min_glance_steps;
+}
+
+bool shows_the_same(const cv::Mat& glance, const cv::Mat& earlier) {
+    const auto now = levels_of(glance);
+    const auto then = levels_of(earlier);
+    const auto total = [](auto levels) {
+        return static_cast<float>(
+            std::accumulate(levels.begin(), levels.end(), static_cast<int>(levels.size())));
+    };
+    const float light = total(now) / total(then);
+    int changed = 0;
+    for (std::size_t i = 0; i < now.size(); ++i) {
+        const auto level = static_cast<float>(then[i]);
+        changed += static_cast<int>(std::abs(static_cast<float>(now[i]) - level * light) >
+                                    level / 16 + static_cast<float>(tuning::min_cue_contrast));
+    }
+    return std::max(light, 1 / light) < tuning::max_light_factor &&
+           changed < tuning::max_changed_share * static_cast<double>(now.size());
+}
+
+}  // namespace handspan::imaging

@@ -1,0 +1,101 @@
+#include "imaging/pipeline/quality.h"
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+#include "imaging/edge/edge.h"
+
+namespace handspan::imaging {
+namespace {
+
+constexpr int probe_count = 96;
+constexpr int probe_size = 21;
+/// Between the samples of a probe, in finger widths: it reaches 3.5 mm to each side.
+constexpr float probe_step = 0.02F;
+
+struct EdgeMeasures {
+    float step = 0;   ///< In levels, at the weakest tenth of the edge, where an outline would stray.
+    float noise = 0;  ///< In levels.
+    float blur = 0;   ///< The edge's width, in finger widths.
+};
+
+/// Averages profiles across the fingers' edges, so that noise does not pass for sharpness.
+EdgeMeasures measure_edge(const cv::Mat& frame, const HandShape& hand) {
+    const auto [first, last] = hand.finger_span();
+    const float turn = hand.mirrored ? -1 : 1;
+    const float step = hand.finger_width() * probe_step;
+    std::array<float, probe_size> mean{};
+    std::array<float, probe_count> steps{};
+    std::array<float, probe_count> roughness{};
+    for (int probe = 0; probe < probe_count; ++probe) {
+        const int at = first + (last - first) * probe / probe_count;
+        const Vec outward = normal_at(hand.outline, at, turn);
+        const EdgeProbe edge(frame, hand.outline[at], outward * (6 * step));
+        const auto profile = edge.line<probe_size>(hand.outline[at], outward * step);
+        for (int i = 0; i < probe_size; ++i) {
+            mean[i] += profile[i] / probe_count;
+        }
+        steps[probe] = std::accumulate(&profile[4], &profile[7], 0.0F) / 3 -
+                       std::accumulate(&profile[14], &profile[17], 0.0F) / 3;
+        // Along the edge and just outside it, a clean picture hardly changes.
+        const auto beside =
+            edge.line<5>(hand.outline[at] + outward * (6 * step), Vec(-outward.y, outward.x) * 2);
+        for (std::size_t i = 1; i + 1 < beside.size(); ++i) {
+            roughness[probe] += std::abs(2 * beside[i] - beside[i - 1] - beside[i + 1]) / 4;
+        }
+    }
+    float steepest = 1e-3F;
+    for (int i = 2; i < probe_size; ++i) {
+        steepest = std::max(steepest, (mean[i - 2] - mean[i]) / 2);
+    }
+    std::ranges::nth_element(roughness, roughness.begin() + probe_count / 2);
+    std::ranges::nth_element(steps, steps.begin() + probe_count / 10);
+    const float fall = std::max(mean.front() - mean.back(), steepest);
+    return {.step = std::max(steps[probe_count / 10], 1.0F),
+            .noise = roughness[probe_count / 2],
+            .blur = fall / steepest * probe_step};
+}
+
+/// 0 at `useless`, 1 at `ideal`, and a straight line between.
+float grade(float value, float useless, float ideal) {
+    return std::clamp((value - useless) / (ideal - useless), 0.0F, 1.0F);
+}
+
+float separation_of(const HandShape& hand) {
+    float sum = 0;
+    float count = 0;
+    float worst = 1;
+    for (int web = 0; web < 4; ++web) {
+        if (!hand.landmarks.is_sound_web(web)) {
+            continue;
+        }
+        ++count;
+        const float gap =
+            grade(gap_at(hand, web), 0, 0.8F) * grade(depth_at(hand, web), 0, web == 0 ? 2.5F : 3.0F);
+        sum += gap;
+        worst = std::min(worst, gap);
+    }
+    return count > 0 ? (sum / count + worst) / 2 : 1;
+}
+
+}  // namespace
+
+Quality quality_of(const cv::Mat& frame, const HandShape& hand, float seen_share) {
+    const EdgeMeasures edge = measure_edge(frame, hand);
+    // One level stands for the noise that rounding and compression hide.
+    const float contrast = grade(std::log2(edge.step / (edge.noise + 1)), 0.5F, 5.5F);
+    const float sharpness = grade(edge.blur, 0.36F, 0.03F);
+    const float separation = separation_of(hand);
+    const float completeness = grade(seen_share, 0.3F, 1);
+    const auto percent = [](float share) { return static_cast<int>(std::lround(100 * share)); };
+    // In a record, 0 also means unknown (7.2.7).
+    return {
+        .overall = std::max(1, percent(std::pow(contrast * sharpness * separation * completeness, 0.25F))),
+        .contrast = percent(contrast),
+        .sharpness = percent(sharpness),
+        .separation = percent(separation),
+        .completeness = percent(completeness)};
+}
+
+}  // namespace handspan::imaging

@@ -1,0 +1,73 @@
+#include "imaging/records/views.h"
+
+#include "imaging/outline/silhouette.h"
+
+namespace handspan::imaging {
+namespace {
+
+/// For an offset in the pose. In a record, +x is left.
+proto::Position position_of(Vec offset, double ppcm, proto::Distance z_mm = std::nullopt) {
+    return {-offset.x * 10 / ppcm, offset.y * 10 / ppcm, z_mm};
+}
+
+void set_silhouette(proto::View& view, Silhouette silhouette, Vec origin, std::optional<double> ppcm) {
+    view.silhouette = std::move(silhouette.points);
+    if (ppcm) {
+        const proto::Position start = position_of(silhouette.start - origin, *ppcm);
+        view.start_x_mm = start.x_mm;
+        view.start_y_mm = start.y_mm;
+    }
+}
+
+}  // namespace
+
+proto::Hand hand_of(const HandShape& shape, proto::ViewSide side) {
+    // The standard pose shows a right hand's back, or a left hand's palm.
+    return shape.mirrored == (side == proto::ViewSide::back) ? proto::Hand::left : proto::Hand::right;
+}
+
+proto::View view_of(const Placement& placement, const ReaderOptions& reader, proto::ChainCode code) {
+    const std::optional<Optics>& optics = placement.optics;
+    const std::optional<double> ppcm = optics ? optics->ppcm : reader.ppcm;
+    // A record states whole pixels per cm, so the outline is scaled to the nearest that it can state.
+    const double stated_ppcm = ppcm ? std::min(std::round(*ppcm), 255.0) : 0;
+    const auto scale = static_cast<float>(ppcm ? stated_ppcm / *ppcm : 1);
+    proto::View view = {.side = reader.side,
+                        .hand = hand_of(placement.shape, reader.side),
+                        .imaged_fingers = field_of(reader.imaged),
+                        .impaired_fingers = field_of(reader.impaired),
+                        .resolution_ppcm = static_cast<std::uint8_t>(stated_ppcm),
+                        .quality = placement.quality.overall,
+                        .chain_code = code,
+                        .technology = reader.technology};
+    // Without a calibration, nobody knows where the optical axis is.
+    const Pose& pose = placement.normal.pose;
+    set_silhouette(view, trace(placement.normal.outline, scale, code), pose({}),
+                   optics ? ppcm : std::nullopt);
+    if (optics) {
+        view.distortion_percent = optics->distortion_percent;
+        view.camera =
+            position_of(pose(optics->below_camera) - pose({}), optics->ppcm, optics->camera_height_mm);
+        view.target = {0, 0, 0};
+    }
+    return view;
+}
+
+std::vector<proto::View> views_of(const Placement& placement, const ReaderOptions& reader,
+                                  proto::ChainCode code) {
+    std::vector views = {view_of(placement, reader, code)};
+    if (const auto& side = placement.side) {
+        const Pose& pose = placement.normal.pose;
+        proto::View view = views[0];
+        const double ppcm = view.resolution_ppcm;
+        view.side = pose(side->camera).y < 0 ? proto::ViewSide::thumb : proto::ViewSide::little_finger;
+        view.distortion_percent.reset();
+        view.camera = position_of(pose(side->camera) - pose({}), ppcm, 0);
+        view.target = position_of(pose(side->target) - pose({}), ppcm, 0);
+        set_silhouette(view, trace(side->outline, 1, code), {pose(side->target).x, 0}, ppcm);
+        views.push_back(std::move(view));
+    }
+    return views;
+}
+
+}  // namespace handspan::imaging

@@ -1,0 +1,105 @@
+#include "reports/imaging_json.h"
+
+#include "imaging/calibration/lens/lens_views.h"
+
+namespace handspan::reports {
+namespace {
+
+double to_decimals(double number, int decimals) {
+    const double scale = std::pow(10, decimals);
+    // Adding 0 takes the sign off a negative zero.
+    return std::round(number * scale) / scale + 0.0;
+}
+
+json::array pair_of(cv::Point2d point) {
+    return {to_decimals(point.x, 2), to_decimals(point.y, 2)};
+}
+
+}  // namespace
+
+json::array names_of(Fingers fingers) {
+    json::array names;
+    for (int i = thumb; i <= little_finger; ++i) {
+        if (fingers[i]) {
+            names.emplace_back(finger_names.at(i));
+        }
+    }
+    return names;
+}
+
+json::object report_of(Hint hint, Fingers off_pegs) {
+    json::object report = {{"hint", text_of(hint).name}, {"advice", text_of(hint).advice}};
+    if (off_pegs.any()) {
+        report["fingers_off_pegs"] = names_of(off_pegs);
+    }
+    if (hint == Hint::touch_pegs && off_pegs.any()) {
+        const std::string name(names_of(off_pegs)[0].as_string());
+        report["advice"] = "Move your " + name + (off_pegs[thumb] ? "" : " finger") + " against its peg.";
+    }
+    return report;
+}
+
+json::object report_of(const Placement& placement, proto::Hand hand) {
+    const HandShape& shape = placement.shape;
+    json::array tips;
+    json::array webs;
+    for (int i = thumb; i <= little_finger; ++i) {
+        tips.push_back(shape.landmarks.sound[i] ? pair_of(shape.fingers[i].tip) : json::array());
+    }
+    for (int i = 0; i < 4; ++i) {
+        webs.push_back(shape.landmarks.is_sound_web(i) ? pair_of(shape.webs[i]) : json::array());
+    }
+    const Quality& quality = placement.quality;
+    return {{"quality", quality.overall},
+            {"measures",
+             {{"contrast", quality.contrast},
+              {"sharpness", quality.sharpness},
+              {"separation", quality.separation},
+              {"completeness", quality.completeness}}},
+            {"hand", name_of(hand)},
+            {"tips", tips},
+            {"webs", webs},
+            {"frame", report_of(placement.frame_size)}};
+}
+
+json::object report_of(const LensFit& fit) {
+    const Lens& lens = fit.lens;
+    return {
+        {"focal_px", to_decimals((lens.focal_px().x + lens.focal_px().y) / 2, 2)},
+        {"aspect_percent", to_decimals(lens.aspect_percent(), 2)},
+        {"centre", pair_of(lens.centre())},
+        {"k1", to_decimals(lens.coefficients()[0] - lens.coefficients()[5], 5)},
+        {"coefficients", json::array(std::begin(lens.coefficients().val), std::end(lens.coefficients().val))},
+        {"rms_px", to_decimals(fit.rms_px, 3)},
+        {"views", fit.views.size()},
+        {"coverage_percent", to_decimals(100 * coverage_of(fit), 0)},
+        {"frame", report_of(lens.frame())}};
+}
+
+json::object report_of(const Check& check) {
+    return {{"name", check.name},
+            {"title", check.title},
+            {"unit", check.unit},
+            {"limit", check.limit},
+            {"clause", proto::or_null(check.clause)},
+            {"raw", to_decimals(check.raw, 2)},
+            {"raw_passes", check.raw_passes},
+            {"corrected", check.corrected ? json::value(to_decimals(*check.corrected, 2)) : nullptr},
+            {"passes", check.passes},
+            {"advice", proto::or_null(check.advice)}};
+}
+
+json::object report_of(cv::Size frame) {
+    return {{"width", frame.width}, {"height", frame.height}};
+}
+
+json::array report_of(std::span<const Vec> points) {
+    json::array array;
+    array.reserve(points.size());
+    for (const cv::Point2d point : points) {
+        array.push_back(pair_of(point));
+    }
+    return array;
+}
+
+}  // namespace handspan::reports
