@@ -9,12 +9,12 @@ add_library(handspan_imaging STATIC
     calibration/platen/empty_platen.cpp
     calibration/platen/mirror.cpp
     calibration/platen/pegs.cpp
-    calibration/platen/place_table.cpp
     calibration/platen/platen.cpp
+    calibration/platen/rectification_map.cpp
     edge/edge.cpp
     frame/frame_memory.cpp
     frame/thumbnail.cpp
-    outline/dents.cpp
+    outline/concavities.cpp
     outline/drawing.cpp
     outline/outline.cpp
     outline/silhouette.cpp
@@ -25,16 +25,16 @@ add_library(handspan_imaging STATIC
     records/vascular.cpp
     records/views.cpp
     segment/background.cpp
-    segment/close_up.cpp
     segment/cues.cpp
-    segment/reduced.cpp
+    segment/downscaled_image.cpp
     segment/regions.cpp
     segment/segment.cpp
+    segment/watershed.cpp
     shape/hand.cpp
+    shape/imputation.cpp
     shape/landmarks.cpp
     shape/normalise.cpp
     shape/proportions.cpp
-    shape/stand_ins.cpp
 )
 handspan_product(handspan_imaging)
 target_link_libraries(handspan_imaging PUBLIC handspan_proto opencv)

@@ -6,7 +6,7 @@
 
 namespace handspan::imaging {
 
-/// What the person at the reader should do next. A hint is no error.
+/// What the person at the reader should do next. A hint is a normal result, not an error.
 enum class Hint : std::uint8_t {
     place_hand,
     spread_fingers,

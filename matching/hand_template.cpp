@@ -118,7 +118,7 @@ using Bases = std::array<std::optional<Vec>, HandTemplate::fingers>;
 
 Bases bases_of(const HandShape& shape, float rough_size) {
     const auto& webs = shape.webs;
-    const bool whole = (shape.landmarks.sound & long_fingers) == long_fingers;
+    const bool whole = (shape.landmarks.usable & long_fingers) == long_fingers;
     const auto beside = [&](int web, std::pair<float, float> offset) {
         const Vec across = whole
                                ? unit(webs[1] - webs[3])
@@ -127,8 +127,8 @@ Bases bases_of(const HandShape& shape, float rough_size) {
     };
     Bases bases;
     for (int finger = index_finger; finger <= little_finger; ++finger) {
-        const bool before = finger > index_finger && shape.landmarks.is_sound_web(finger - 1);
-        const bool after = finger < little_finger && shape.landmarks.is_sound_web(finger);
+        const bool before = finger > index_finger && shape.landmarks.is_usable_web(finger - 1);
+        const bool after = finger < little_finger && shape.landmarks.is_usable_web(finger);
         if (before && after) {
             bases[finger - 1] = (webs[finger - 1] + webs[finger]) / 2;
         } else if (before || after) {
@@ -151,7 +151,7 @@ Skeleton skeleton_of(const HandShape& shape) {
     Skeleton skeleton;
     float typical = 0;
     for (int i = 0; i < 4; ++i) {
-        if (shape.landmarks.sound[index_finger + i]) {
+        if (shape.landmarks.usable[index_finger + i]) {
             skeleton.rays[i] = ray_of(shape, index_finger + i, rough_size * typical_lengths[i]);
         }
         if (const std::optional<Vec>& base = bases[i]) {
@@ -171,7 +171,7 @@ HandTemplate template_of(const HandShape& shape, proto::Hand hand, std::optional
     const auto& [rays, lengths, size] = skeleton;
     const float scale = standard_size_mm / size;
     HandTemplate result = {.left = static_cast<Length>(hand == proto::Hand::left ? 1 : 0),
-                           .left_out = static_cast<Length>((~shape.landmarks.sound).to_ulong()),
+                           .left_out = static_cast<Length>((~shape.landmarks.usable).to_ulong()),
                            .inner_lengths = {in_steps(lengths[1] * scale), in_steps(lengths[2] * scale)},
                            .outer_lengths = {in_steps(lengths[0] * scale), in_steps(lengths[3] * scale)}};
     if (const auto& webs = shape.webs; result.kind() == 0) {
@@ -187,7 +187,7 @@ HandTemplate template_of(const HandShape& shape, proto::Hand hand, std::optional
                skeleton.rays[i].axis * (skeleton.lengths[i] + knuckle_depth * skeleton.size);
     };
     for (int i = 0; i < 4; ++i) {
-        if (!shape.landmarks.sound[index_finger + i]) {
+        if (!shape.landmarks.usable[index_finger + i]) {
             continue;
         }
         const Samples near = side_of(shape.outline, rays[i], -1, profile_span, size * typical_lengths[i]);
@@ -198,7 +198,7 @@ HandTemplate template_of(const HandShape& shape, proto::Hand hand, std::optional
         result.width_profiles[i] = profile_of(widths, 0, scale);
         result.contours[2 * i] = profile_of(near, slope_of(near), scale);
         result.contours[2 * i + 1] = profile_of(far, slope_of(far), scale);
-        if (i > 0 && shape.landmarks.is_sound_web(i)) {
+        if (i > 0 && shape.landmarks.is_usable_web(i)) {
             result.knuckle_gaps[i - 1] = in_steps(length_of(knuckle(i) - knuckle(i - 1)) * scale);
         }
     }

@@ -1,5 +1,11 @@
 #include "reports/imaging_json.h"
 
+#include <fmt/format.h>
+
+#include <cmath>
+#include <span>
+#include <string>
+
 #include "imaging/calibration/lens/lens_views.h"
 
 namespace handspan::reports {
@@ -7,7 +13,7 @@ namespace {
 
 double to_decimals(double number, int decimals) {
     const double scale = std::pow(10, decimals);
-    // Adding 0 takes the sign off a negative zero.
+    // Adding 0 turns a negative zero into a positive one.
     return std::round(number * scale) / scale + 0.0;
 }
 
@@ -17,39 +23,40 @@ json::array pair_of(cv::Point2d point) {
 
 }  // namespace
 
-json::array names_of(Fingers fingers) {
+json::array names_of(imaging::Fingers fingers) {
     json::array names;
-    for (int i = thumb; i <= little_finger; ++i) {
+    for (int i = imaging::thumb; i <= imaging::little_finger; ++i) {
         if (fingers[i]) {
-            names.emplace_back(finger_names.at(i));
+            names.emplace_back(imaging::finger_names.at(i));
         }
     }
     return names;
 }
 
-json::object report_of(Hint hint, Fingers off_pegs) {
+json::object report_of(imaging::Hint hint, imaging::Fingers off_pegs) {
     json::object report = {{"hint", text_of(hint).name}, {"advice", text_of(hint).advice}};
     if (off_pegs.any()) {
         report["fingers_off_pegs"] = names_of(off_pegs);
     }
-    if (hint == Hint::touch_pegs && off_pegs.any()) {
+    if (hint == imaging::Hint::touch_pegs && off_pegs.any()) {
         const std::string name(names_of(off_pegs)[0].as_string());
-        report["advice"] = "Move your " + name + (off_pegs[thumb] ? "" : " finger") + " against its peg.";
+        report["advice"] =
+            fmt::format("Move your {}{} against its peg.", name, off_pegs[imaging::thumb] ? "" : " finger");
     }
     return report;
 }
 
-json::object report_of(const Placement& placement, proto::Hand hand) {
-    const HandShape& shape = placement.shape;
+json::object report_of(const imaging::Placement& placement, proto::Hand hand) {
+    const imaging::HandShape& shape = placement.shape;
     json::array tips;
     json::array webs;
-    for (int i = thumb; i <= little_finger; ++i) {
-        tips.push_back(shape.landmarks.sound[i] ? pair_of(shape.fingers[i].tip) : json::array());
+    for (int i = imaging::thumb; i <= imaging::little_finger; ++i) {
+        tips.push_back(shape.landmarks.usable[i] ? pair_of(shape.fingers[i].tip) : json::array());
     }
     for (int i = 0; i < 4; ++i) {
-        webs.push_back(shape.landmarks.is_sound_web(i) ? pair_of(shape.webs[i]) : json::array());
+        webs.push_back(shape.landmarks.is_usable_web(i) ? pair_of(shape.webs[i]) : json::array());
     }
-    const Quality& quality = placement.quality;
+    const imaging::Quality& quality = placement.quality;
     return {{"quality", quality.overall},
             {"measures",
              {{"contrast", quality.contrast},
@@ -62,8 +69,8 @@ json::object report_of(const Placement& placement, proto::Hand hand) {
             {"frame", report_of(placement.frame_size)}};
 }
 
-json::object report_of(const LensFit& fit) {
-    const Lens& lens = fit.lens;
+json::object report_of(const imaging::LensFit& fit) {
+    const imaging::Lens& lens = fit.lens;
     return {
         {"focal_px", to_decimals((lens.focal_px().x + lens.focal_px().y) / 2, 2)},
         {"aspect_percent", to_decimals(lens.aspect_percent(), 2)},
@@ -76,7 +83,7 @@ json::object report_of(const LensFit& fit) {
         {"frame", report_of(lens.frame())}};
 }
 
-json::object report_of(const Check& check) {
+json::object report_of(const imaging::Check& check) {
     return {{"name", check.name},
             {"title", check.title},
             {"unit", check.unit},
@@ -93,7 +100,7 @@ json::object report_of(cv::Size frame) {
     return {{"width", frame.width}, {"height", frame.height}};
 }
 
-json::array report_of(std::span<const Vec> points) {
+json::array report_of(std::span<const imaging::Vec> points) {
     json::array array;
     array.reserve(points.size());
     for (const cv::Point2d point : points) {

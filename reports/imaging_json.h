@@ -1,29 +1,29 @@
 #pragma once
 
+#include <span>
+
 #include "imaging/calibration/checks.h"
 #include "imaging/records/views.h"
 #include "proto/varlink/json.h"
 
-// Results as JSON, in the one form that the socket and the command line share.
+// Imaging results as JSON, in the form that the socket and the command line share.
 namespace handspan::reports {
 
-using namespace imaging;
+/// An object with `hint` and `advice`, and with `fingers_off_pegs` if there are any.
+json::object report_of(imaging::Hint hint, imaging::Fingers off_pegs = {});
 
-/// `hint` and `advice`, and `fingers_off_pegs` if there are any.
-json::object report_of(Hint hint, Fingers off_pegs = {});
+json::array names_of(imaging::Fingers fingers);
 
-json::array names_of(Fingers fingers);
-
-/// `quality`, `measures`, `hand`, `tips`, `webs` and `frame`.
-json::object report_of(const Placement& placement, proto::Hand hand);
+/// An object with `quality`, `measures`, `hand`, `tips`, `webs` and `frame`.
+json::object report_of(const imaging::Placement& placement, proto::Hand hand);
 
 json::object report_of(cv::Size frame);
 
-/// The interface's types Lens and Check.
-json::object report_of(const LensFit& fit);
-json::object report_of(const Check& check);
+/// These two give the types Lens and Check of the Varlink interface.
+json::object report_of(const imaging::LensFit& fit);
+json::object report_of(const imaging::Check& check);
 
-/// Points as [x, y], to a hundredth of a pixel.
-json::array report_of(std::span<const Vec> points);
+/// An array of points as [x, y], rounded to a hundredth of a pixel.
+json::array report_of(std::span<const imaging::Vec> points);
 
 }  // namespace handspan::reports

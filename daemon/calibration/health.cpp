@@ -47,7 +47,7 @@ std::string changes_since(const Calibrations::Kept& kept, const imaging::Calibra
                        : "A peg has moved or is missing, or the camera has moved. ";
     }
     if (const auto& then = reader.mirror();
-        then && (!mirror || std::abs(mirror->foot_mm - then->foot_mm) > max_fitting_drift_mm)) {
+        then && (!mirror || std::abs(mirror->base_mm - then->base_mm) > max_fitting_drift_mm)) {
         changes += "The mirror or the camera has moved. ";
     }
     return changes.substr(0, changes.size() - 1);
@@ -65,7 +65,7 @@ json::array platen_findings(Turn& turn, const Calibrations& calibrations) try {
     const cv::Mat picture = see_empty_platen(turn, platen, calibrations.fittings(), look_patience);
     const auto mirror =
         platen != nullptr ? find_mirror(picture, *platen, calibrations.fittings().mirror) : std::nullopt;
-    const imaging::EmptyPlaten now = survey(picture, platen, mirror, calibrations.fittings());
+    const imaging::EmptyPlaten now = analyse_empty_platen(picture, platen, mirror, calibrations.fittings());
 
     const std::string light = "The platen's level is " + rounded_text(now.level, 0) +
                               " of 255, and its darkest part has " + rounded_text(now.evenness_percent, 0) +

@@ -38,12 +38,12 @@ constexpr double max_flat_tilt_degrees = 8;
 constexpr int empty_frames = 12;
 constexpr double max_still_levels = 14;
 
-imaging::Print await_print(Watch& watch, cv::Size corners, double progress) {
+imaging::BoardAppearance await_print(Watch& watch, cv::Size corners, double progress) {
     while (watch.next()) {
         if (const auto found = watch.find_board(corners)) {
             watch.tell("Leave the board there. Exposure and focus are being set.", progress,
                        imaging::rim_of(*found, corners));
-            return imaging::print_of(watch.frame(), *found, corners);
+            return imaging::appearance_of(watch.frame(), *found, corners);
         }
         watch.tell(std::string(lay_it_flat) + " " + watch.why_no_board(corners), progress);
     }
@@ -84,7 +84,7 @@ std::string what_lies_on(const cv::Mat& picture, const imaging::Platen* platen,
         return "A hand lies on the platen. Take it away.";
     }
     const auto mirror = platen != nullptr ? find_mirror(picture, *platen, fittings.mirror) : std::nullopt;
-    if (!survey(picture, platen, mirror, fittings).is_covered) {
+    if (!analyse_empty_platen(picture, platen, mirror, fittings).is_covered) {
         return {};
     }
     return imaging::any_board_in(picture)
@@ -108,7 +108,7 @@ void set_exposure(Turn& turn, cv::Size corners, const std::map<std::string, int>
     Watch watch(turn, Prompt::flat_board, step_patience);
     await_print(watch, corners, 0);
     await_controls(turn, watch, {turn.camera().status().id, kept, true}, 0.2);
-    imaging::Print print = await_print(watch, corners, 0.5);
+    imaging::BoardAppearance print = await_print(watch, corners, 0.5);
     for (int round = 1; round <= exposure_rounds && std::abs(print.white - wanted_white) > white_tolerance;
          ++round) {
         drivers::ControlOverrides held = controls_held_by(turn.camera().status());

@@ -22,7 +22,7 @@ std::chrono::milliseconds timeout_in(const Parameters& parameters, std::chrono::
 }
 
 void check_enough_fingers(const imaging::ReaderOptions& reader) {
-    if (!imaging::are_enough(reader.sound())) {
+    if (!imaging::are_enough(reader.usable())) {
         throw varlink::reader_error("TooFewFingers",
                                     std::string("This reader cannot tell the hand from others: ") +
                                         imaging::too_few_fingers + ". Use the other hand.");

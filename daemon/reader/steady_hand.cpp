@@ -25,8 +25,8 @@ std::optional<imaging::Placement> SteadyHand::see(imaging::Analysis analysis) {
     const auto stayed = [=](const Finger& a, const Finger& b) {
         return imaging::length_of(a.tip - b.tip) < allowed;
     };
-    if (!best_ || !std::ranges::equal(placement.shape.sound_fingers(), resting_fingers_, stayed)) {
-        resting_fingers_ = placement.shape.sound_fingers();
+    if (!best_ || !std::ranges::equal(placement.shape.usable_fingers(), resting_fingers_, stayed)) {
+        resting_fingers_ = placement.shape.usable_fingers();
         best_.reset();
         frames_ = 0;
     }

@@ -45,7 +45,7 @@ public:
 
     [[nodiscard]] drivers::Camera& camera() const { return *camera_; }
     cv::Mat next_frame() { return lookout_.next_frame(); }
-    Lookout::Sight look() { return lookout_.look(reader().sound()); }
+    Lookout::Sight look() { return lookout_.look(reader().usable()); }
     [[nodiscard]] Calibrations::Standing calibration() const { return lookout_.calibration(); }
 
     /// These go with every report from now on.

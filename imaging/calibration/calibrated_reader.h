@@ -1,29 +1,33 @@
 #pragma once
 
+#include <optional>
+
 #include "imaging/calibration/platen/background_model.h"
-#include "imaging/calibration/platen/place_table.h"
+#include "imaging/calibration/platen/rectification_map.h"
 #include "imaging/shape/normalise.h"
 
 namespace handspan::imaging {
 
-/// What the steps of a calibration saw. All else is worked out from it, so a step can be repeated alone.
+/// The raw measurements of each calibration step. Everything else is derived from them, so one step can be
+/// repeated without the others.
 struct Observations {
     std::optional<LensFit> lens;
     std::optional<FlatBoard> flat;
     cv::Mat background;
 };
 
-/// Of an outline in a frame, the same seen from straight above.
-struct TrueHand {
-    HandShape shape;          ///< In pixels of the record, from the optical axis.
-    std::optional<Vec> axis;  ///< Where the platen fixes it.
+/// A hand with lens distortion and perspective removed, as if seen from straight above.
+struct RectifiedHand {
+    HandShape shape;          ///< In pixels of the record, with the origin on the optical axis.
+    std::optional<Vec> axis;  ///< The direction of the fingers, if the platen's pegs define one.
     PegFaults peg_faults;
 };
 
-/// A reader whose geometry is known.
+/// The geometry and the background of a reader, derived from its calibration.
 class CalibratedReader {
 public:
-    /// `background` may be empty. Throws CalibrationError.
+    /// `background` is a picture of the empty platen, or an empty matrix if none was taken. Throws
+    /// CalibrationError.
     CalibratedReader(const Lens& lens, const FlatBoard& flat, const cv::Mat& background,
                      const Fittings& fittings);
 
@@ -31,19 +35,20 @@ public:
     [[nodiscard]] const Fittings& fittings() const { return fittings_; }
     [[nodiscard]] const cv::Mat& background() const { return background_; }
     [[nodiscard]] const std::optional<Mirror>& mirror() const { return mirror_; }
-    /// Without its pictures.
+    /// The analysis of the empty platen, if there is a background. Its three images are released.
     [[nodiscard]] const std::optional<EmptyPlaten>& empty() const { return empty_; }
-    /// The whole number that records state.
+    /// The resolution of this reader's records, in whole pixels per cm.
     [[nodiscard]] float ppcm() const;
 
     [[nodiscard]] const BackgroundModel& background_model() const { return background_model_; }
-    [[nodiscard]] TrueHand rectified(const HandShape& seen) const;
-    /// Nothing without a mirror, or if it does not show the whole hand from the side.
-    [[nodiscard]] std::optional<SideView> side_view(const cv::Mat& frame, const NormalHand& top) const;
+    [[nodiscard]] RectifiedHand rectified(const HandShape& seen) const;
+    /// The hand's profile in the side mirror. Returns nothing if there is no mirror, or if the mirror does
+    /// not show the whole hand.
+    [[nodiscard]] std::optional<SideView> side_view(const cv::Mat& frame, const NormalisedHand& top) const;
 
 private:
     Platen platen_;
-    PlaceTable places_;
+    RectificationMap rectification_;
     Fittings fittings_;
     cv::Mat background_;
     std::optional<Mirror> mirror_;

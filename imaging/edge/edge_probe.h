@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <cstdint>
 
 #include "imaging/outline/outline.h"
 
@@ -25,10 +27,11 @@ inline cv::Vec3f colour_step(const cv::Mat& frame, Vec centre, Vec outward) {
     return frame.channels() == 1 ? cv::Vec3f(step(0), 0, 0) : cv::Vec3f(step(0), step(1), step(2));
 }
 
-/// Reads a frame between its pixels, as the one mix of colours that differs most across an edge there.
+/// Samples a frame with bilinear interpolation. Colour is reduced to the one mix of channels that has the
+/// most contrast across the edge at hand.
 class EdgeProbe {
 public:
-    /// The inside will read higher.
+    /// `centre` lies on the edge. Samples on the side opposite to `outward` will have the higher values.
     EdgeProbe(const cv::Mat& frame, Vec centre, Vec outward)
         : frame_(&frame), weights_(colour_step(frame, centre, outward)) {
         if (frame.channels() == 1) {
@@ -42,7 +45,7 @@ public:
         weights_ /= std::max(std::sqrt(weights_.dot(weights_) * 3), 1.0F);
     }
 
-    /// Samples `step` apart, centred on `centre`.
+    /// Returns `count` samples that lie `step` apart and are centred on `centre`.
     template <int count>
     [[nodiscard]] std::array<float, count> line(Vec centre, Vec step) const {
         const Vec from = centre - step * ((count - 1) / 2.0F);
@@ -50,7 +53,7 @@ public:
     }
 
 private:
-    /// In three passes, so that all but the fetching is done in vectors.
+    /// Works in three passes, so that the compiler can vectorise everything but the pixel loads.
     template <int count, int channels>
     [[nodiscard]] std::array<float, count> bilinear(Vec from, Vec step) const {
         constexpr int lanes = (count + 3) / 4 * 4;
@@ -69,7 +72,7 @@ private:
             right[i] = x - static_cast<float>(column[i]);
             down[i] = y - static_cast<float>(row[i]);
         }
-        // A sample's four pixels, a byte each.
+        // The four pixels around each sample, packed into one byte each.
         std::array<std::array<int, lanes>, channels> squares{};
         const std::size_t stride = frame_->step[0];
         for (int i = 0; i < count; ++i) {

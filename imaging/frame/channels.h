@@ -2,7 +2,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-// Frames are grey or BGR.
+// Conversions between the two pixel formats of a frame, grey and BGR.
 namespace handspan::imaging {
 
 inline cv::Mat1b luma_of(const cv::Mat& frame) {
@@ -13,7 +13,7 @@ inline cv::Mat1b luma_of(const cv::Mat& frame) {
     return luma;
 }
 
-/// Always a copy, to draw on.
+/// Always returns a copy, so the caller may draw on it.
 inline cv::Mat3b in_colour(const cv::Mat& picture) {
     if (picture.channels() == 3) {
         return picture.clone();

@@ -6,9 +6,9 @@
 
 namespace handspan::imaging {
 
-/// While one lives, its thread's cv::Mats and FrameVectors take the blocks that earlier ones gave back. So
-/// the stages stay pure functions, and yet the heap is left alone after the first few frames. A block may
-/// outlive it, and may be given back on any thread.
+/// A memory pool for the current thread. While it exists, the thread's cv::Mats and FrameVectors reuse freed
+/// blocks, so the imaging stages stay pure functions and yet stop allocating after the first few frames. A
+/// block may outlive the pool, and may be freed on any thread.
 class FrameMemory {
 public:
     FrameMemory();
@@ -16,16 +16,16 @@ public:
     FrameMemory& operator=(const FrameMemory&) = delete;
     ~FrameMemory();
 
-    static void* take(std::size_t bytes);
-    static void give_back(void* block, std::size_t bytes) noexcept;
+    static void* acquire(std::size_t bytes);
+    static void release(void* block, std::size_t bytes) noexcept;
 
 private:
-    struct Spare {
-        Spare* next;
+    struct FreeBlock {
+        FreeBlock* next;
     };
 
-    /// A list for each power of two.
-    std::array<Spare*, 65> spares_{};
+    /// A free list for each block size. The sizes are powers of two.
+    std::array<FreeBlock*, 65> free_lists_{};
     FrameMemory* outer_;
 };
 
@@ -37,12 +37,12 @@ struct FrameAllocator {
     template <class Other>
     FrameAllocator(FrameAllocator<Other> /*other*/) {}
 
-    T* allocate(std::size_t count) { return static_cast<T*>(FrameMemory::take(count * sizeof(T))); }
-    void deallocate(T* block, std::size_t count) { FrameMemory::give_back(block, count * sizeof(T)); }
+    T* allocate(std::size_t count) { return static_cast<T*>(FrameMemory::acquire(count * sizeof(T))); }
+    void deallocate(T* block, std::size_t count) { FrameMemory::release(block, count * sizeof(T)); }
     bool operator==(const FrameAllocator&) const = default;
 };
 
-/// For whatever is made anew for each frame.
+/// A vector that uses the thread's FrameMemory, for data that is rebuilt for each frame.
 template <class T>
 using FrameVector = std::vector<T, FrameAllocator<T>>;
 

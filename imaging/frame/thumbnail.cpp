@@ -1,6 +1,9 @@
 #include "imaging/frame/thumbnail.h"
 
+#include <algorithm>
 #include <array>
+#include <cmath>
+#include <cstdint>
 #include <numeric>
 #include <span>
 
@@ -9,18 +12,18 @@
 namespace handspan::imaging {
 namespace {
 
-/// Two rows of it are read.
+/// Each pixel of a thumbnail is the mean of a patch this many pixels wide and two high.
 constexpr int patch_width = 8;
 
 template <int channels>
 cv::Mat means_of_patches(const cv::Mat& frame, cv::Size grid) {
-    std::array<std::size_t, tuning::glance_long_side> offsets{};
+    std::array<std::size_t, tuning::thumbnail_long_side> offsets{};
     for (int x = 0; x < grid.width; ++x) {
         offsets[x] =
             static_cast<std::size_t>(frame.cols - patch_width) * (2 * x + 1) / (2 * grid.width) * channels;
     }
-    cv::Mat glance(grid, CV_8UC(channels));
-    std::uint8_t* mean = glance.data;
+    cv::Mat thumbnail(grid, CV_8UC(channels));
+    std::uint8_t* mean = thumbnail.data;
     for (int y = 0; y < grid.height; ++y) {
         const auto row = static_cast<int>(std::int64_t{frame.rows - 2} * (2 * y + 1) / (2 * grid.height));
         const std::uint8_t* upper = frame.ptr(row);
@@ -35,50 +38,50 @@ cv::Mat means_of_patches(const cv::Mat& frame, cv::Size grid) {
             }
         }
     }
-    return glance;
+    return thumbnail;
 }
 
-std::span<const std::uint8_t> levels_of(const cv::Mat& glance) {
-    return {glance.data, glance.total() * glance.channels()};
+std::span<const std::uint8_t> levels_of(const cv::Mat& thumbnail) {
+    return {thumbnail.data, thumbnail.total() * thumbnail.channels()};
 }
 
-int count_steps(const std::uint8_t* from, const std::uint8_t* to, int count) {
-    int steps = 0;
+int count_edges(const std::uint8_t* from, const std::uint8_t* to, int count) {
+    int edges = 0;
     for (int i = 0; i < count; ++i) {
-        steps += static_cast<int>(std::abs(from[i] - to[i]) >
-                                  tuning::glance_step_levels + from[i] / tuning::glance_step_divisor);
+        edges += static_cast<int>(std::abs(from[i] - to[i]) >
+                                  tuning::thumbnail_edge_levels + from[i] / tuning::thumbnail_edge_divisor);
     }
-    return steps;
+    return edges;
 }
 
 }  // namespace
 
-cv::Mat glance_at(const cv::Mat& frame) {
+cv::Mat thumbnail_of(const cv::Mat& frame) {
     if (frame.cols < patch_width || frame.rows < 2) {
         return frame.clone();
     }
     const cv::Size grid = frame.cols >= frame.rows
-                              ? cv::Size(tuning::glance_long_side, tuning::glance_short_side)
-                              : cv::Size(tuning::glance_short_side, tuning::glance_long_side);
+                              ? cv::Size(tuning::thumbnail_long_side, tuning::thumbnail_short_side)
+                              : cv::Size(tuning::thumbnail_short_side, tuning::thumbnail_long_side);
     return frame.channels() == 1 ? means_of_patches<1>(frame, grid) : means_of_patches<3>(frame, grid);
 }
 
-bool is_featureless(const cv::Mat& glance) {
-    // Each patch is compared with the next but one, so that a soft edge counts whole.
+bool is_featureless(const cv::Mat& thumbnail) {
+    // Each pixel is compared with the next but one, so that a blurred edge shows its full contrast.
     constexpr int reach = 2;
-    const int channels = glance.channels();
-    int steps = 0;
-    for (int y = 0; y < glance.rows && steps < tuning::min_glance_steps; ++y) {
-        steps += count_steps(glance.ptr(y), glance.ptr(y) + std::min(reach, glance.cols) * channels,
-                             (glance.cols - reach) * channels);
-        steps += count_steps(glance.ptr(y), glance.ptr(std::min(y + reach, glance.rows - 1)),
-                             glance.cols * channels);
+    const int channels = thumbnail.channels();
+    int edges = 0;
+    for (int y = 0; y < thumbnail.rows && edges < tuning::min_thumbnail_edges; ++y) {
+        edges += count_edges(thumbnail.ptr(y), thumbnail.ptr(y) + std::min(reach, thumbnail.cols) * channels,
+                             (thumbnail.cols - reach) * channels);
+        edges += count_edges(thumbnail.ptr(y), thumbnail.ptr(std::min(y + reach, thumbnail.rows - 1)),
+                             thumbnail.cols * channels);
     }
-    return steps < tuning::min_glance_steps;
+    return edges < tuning::min_thumbnail_edges;
 }
 
-bool shows_the_same(const cv::Mat& glance, const cv::Mat& earlier) {
-    const auto now = levels_of(glance);
+bool is_same_scene(const cv::Mat& thumbnail, const cv::Mat& earlier) {
+    const auto now = levels_of(thumbnail);
     const auto then = levels_of(earlier);
     const auto total = [](auto levels) {
         return static_cast<float>(

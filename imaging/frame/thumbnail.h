@@ -2,16 +2,16 @@
 
 #include <opencv2/core/mat.hpp>
 
-// A first look that costs less than copying the frame, because most frames show no hand.
+// Most frames show no hand. A thumbnail rejects them in less time than it takes to copy the frame.
 namespace handspan::imaging {
 
-/// The means of small patches on a grid, with the frame's channels.
-cv::Mat glance_at(const cv::Mat& frame);
+/// The means of small patches on a grid, with as many channels as the frame.
+cv::Mat thumbnail_of(const cv::Mat& frame);
 
-/// Whether it has no edge that could be a hand's.
-bool is_featureless(const cv::Mat& glance);
+/// Whether a thumbnail has too few edges to show a hand.
+bool is_featureless(const cv::Mat& thumbnail);
 
-/// Whether it shows what an earlier one did, in somewhat more or less light.
-bool shows_the_same(const cv::Mat& glance, const cv::Mat& earlier);
+/// Whether two thumbnails show the same scene, allowing for a moderate change in overall brightness.
+bool is_same_scene(const cv::Mat& thumbnail, const cv::Mat& earlier);
 
 }  // namespace handspan::imaging

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <opencv2/core/mat.hpp>
 
@@ -12,12 +13,12 @@ using Vec = cv::Point2f;
 /// A closed curve in image pixels: y runs down, and the first pixel's centre is (0, 0).
 using Outline = FrameVector<Vec>;
 
-/// OpenCV takes no vector with an allocator of its own.
+/// Wraps an outline for OpenCV, which does not accept a vector with a custom allocator.
 inline cv::_InputArray as_array(const Outline& outline) {
     return {outline.data(), static_cast<int>(outline.size())};
 }
 
-/// The whole pixels that the outline touches, and `margin` more on each side.
+/// The outline's bounding box in whole pixels, with `margin` more on each side.
 cv::Rect bounds_of(const Outline& outline, int margin = 0);
 
 inline cv::Rect padded(cv::Rect box, int margin) {
@@ -41,7 +42,7 @@ inline int count_of(const Outline& outline) {
     return static_cast<int>(outline.size());
 }
 
-/// Brings an index that is less than one lap out back into range.
+/// Wraps an index from the range [-count, 2 * count) into [0, count).
 inline int wrap(int index, int count) {
     if (index < 0) {
         return index + count;
@@ -49,6 +50,7 @@ inline int wrap(int index, int count) {
     return index >= count ? index - count : index;
 }
 
+/// The point at an index that may have run past either end of the closed outline.
 inline Vec around(const Outline& outline, int index) {
     return outline[wrap(index, count_of(outline))];
 }
@@ -57,7 +59,7 @@ inline Vec around(const Outline& outline, int index) {
 float signed_area(const Outline& outline);
 float perimeter_of(const Outline& outline);
 
-/// Maps each point's neighbourhood, a function from -reach to reach, to a new point.
+/// Replaces each point by `filter(near)`, where `near(offset)` gives its neighbours from -reach to reach.
 template <int reach>
 Outline filtered(const Outline& outline, auto filter) {
     const int count = count_of(outline);
@@ -66,13 +68,13 @@ Outline filtered(const Outline& outline, auto filter) {
         out[i] = filter([&](int offset) { return outline[i + offset]; });
     }
     for (int i = -reach; i < reach && count > 0; ++i) {
-        const auto lapped = [&](int index) { return (index + 2 * reach * count) % count; };
-        out[lapped(i)] = filter([&](int offset) { return outline[lapped(i + offset)]; });
+        const auto wrapped = [&](int index) { return (index + 2 * reach * count) % count; };
+        out[wrapped(i)] = filter([&](int offset) { return outline[wrapped(i + offset)]; });
     }
     return out;
 }
 
-/// Averages each point with its neighbours, 1:2:1.
+/// Averages each point with its two neighbours, with the weights 1:2:1.
 Outline smoothed(const Outline& outline);
 
 /// Points at equal distances along the outline, about `spacing` apart.

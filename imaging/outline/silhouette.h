@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "imaging/outline/outline.h"
 #include "proto/chain/chain_code.h"
 
@@ -7,10 +9,10 @@ namespace handspan::imaging {
 
 struct Silhouette {
     std::vector<proto::Point> points;
-    Vec start;  ///< In the pose's coordinates.
+    Vec start;  ///< The first point, in the coordinates of the outline that was traced.
 };
 
-/// Traces the pixels that an outline in the pose covers at `scale` times the image's resolution.
+/// Scales an outline in the standard pose by `scale`, fills it, and traces the border of the filled pixels.
 Silhouette trace(Outline polygon, float scale, proto::ChainCode code);
 
 }  // namespace handspan::imaging

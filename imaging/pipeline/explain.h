@@ -2,6 +2,7 @@
 
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "imaging/segment/observer.h"
@@ -9,7 +10,7 @@
 
 namespace handspan::imaging {
 
-/// Keeps a picture of each stage.
+/// An observer that keeps a picture of each stage, for `handspan encode --explain`.
 class Explainer : public Observer {
 public:
     struct Picture {
@@ -17,8 +18,8 @@ public:
         cv::Mat image;
     };
 
-    void reduced(const cv::Mat& frame) override;
-    void segmented(std::string_view cue, const cv::Mat1b& rise, const cv::Mat1b& mask,
+    void downscaled(const cv::Mat& frame) override;
+    void segmented(std::string_view cue, const cv::Mat1b& response, const cv::Mat1b& mask,
                    const FrameVector<Outline>& regions) override;
     void measured(const cv::Mat& frame, const HandShape& hand) override;
     void traced(std::span<const proto::Point> silhouette);

@@ -1,5 +1,7 @@
 #include "imaging/pipeline/pipeline.h"
 
+#include <utility>
+
 #include "imaging/edge/edge.h"
 #include "imaging/frame/thumbnail.h"
 #include "imaging/pipeline/refusal.h"
@@ -8,16 +10,16 @@
 namespace handspan::imaging {
 namespace {
 
-/// Nothing if there may be a hand.
-std::optional<Hint> hint_at_a_glance(const cv::Mat& frame, const BackgroundModel* background_model,
-                                     Observer& observer) {
-    const cv::Mat glance = glance_at(frame);
-    const bool is_as_calibrated = background_model != nullptr && background_model->is_all_in(glance);
-    if (!is_as_calibrated && !is_featureless(glance)) {
+/// Rejects an empty frame from its thumbnail alone. Returns nothing if the frame may show a hand.
+std::optional<Hint> hint_from_thumbnail(const cv::Mat& frame, const BackgroundModel* background_model,
+                                        Observer& observer) {
+    const cv::Mat thumbnail = thumbnail_of(frame);
+    const bool is_as_calibrated = background_model != nullptr && background_model->matches(thumbnail);
+    if (!is_as_calibrated && !is_featureless(thumbnail)) {
         return std::nullopt;
     }
-    observer.reduced(glance);
-    return is_as_calibrated ? Hint::place_hand : hint_for_empty(glance);
+    observer.downscaled(thumbnail);
+    return is_as_calibrated ? Hint::place_hand : hint_for_empty(thumbnail);
 }
 
 Optics optics_of(const CalibratedReader& reader) {
@@ -29,45 +31,46 @@ Optics optics_of(const CalibratedReader& reader) {
 }  // namespace
 
 Analysis analyse(const cv::Mat& frame, const Conditions& conditions) {
-    Observer nobody;
-    return analyse(frame, conditions, nobody);
+    Observer no_observer;
+    return analyse(frame, conditions, no_observer);
 }
 
 Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& observer) {
     const CalibratedReader* reader = conditions.reader;
     const bool calibrated = reader != nullptr && reader->platen().lens().frame() == frame.size();
     if (const auto hint =
-            hint_at_a_glance(frame, calibrated ? &reader->background_model() : nullptr, observer)) {
+            hint_from_thumbnail(frame, calibrated ? &reader->background_model() : nullptr, observer)) {
         return Refusal{.hint = *hint, .brightness_suffices = true};
     }
-    const cv::Mat scene = calibrated ? reader->background_model().cleared(frame) : frame;
+    const cv::Mat scene = calibrated ? reader->background_model().inpainted(frame) : frame;
     const auto ppcm = calibrated ? std::optional(reader->platen().ppcm(0)) : std::nullopt;
 
-    const Segmentation found = segment(scene, conditions.sound, ppcm, observer);
-    const bool brightness_suffices = found.is_clear_cut && found.cue.plane == 0;
-    const Outline& rough = found.hand ? found.hand->outline : found.limb;
-    if (const auto hint = refusal_of(found); hint || !found.hand) {
+    const Segmentation segmentation = segment(scene, conditions.usable, ppcm, observer);
+    const bool brightness_suffices = segmentation.is_unambiguous && segmentation.cue.plane == 0;
+    const Outline& rough = segmentation.hand ? segmentation.hand->outline : segmentation.hand_like_region;
+    if (const auto hint = refusal_of(segmentation); hint || !segmentation.hand) {
         return Refusal{hint.value_or(Hint::place_hand), rough, {}, brightness_suffices};
     }
-    HandShape seen = measure_hand(refine_edge(scene, rough, found.cell_size), found.hand->landmarks);
-    deepen_webs(scene, seen, found.cell_size);
-    observer.measured(scene, seen);
+    HandShape in_frame =
+        measure_hand(refine_edge(scene, rough, segmentation.cell_size), segmentation.hand->landmarks);
+    deepen_webs(scene, in_frame, segmentation.cell_size);
+    observer.measured(scene, in_frame);
 
-    const TrueHand hand = calibrated ? reader->rectified(seen) : TrueHand{seen};
+    const RectifiedHand hand = calibrated ? reader->rectified(in_frame) : RectifiedHand{in_frame};
     if (const auto& [fingers, web] = hand.peg_faults; web || fingers.any()) {
-        return Refusal{web ? Hint::slide_forward : Hint::touch_pegs, std::move(seen.outline), fingers,
+        return Refusal{web ? Hint::slide_forward : Hint::touch_pegs, std::move(in_frame.outline), fingers,
                        brightness_suffices};
     }
-    NormalHand normal = normalise(hand.shape, hand.axis);
-    const Quality quality = quality_of(scene, seen, normal.seen_share);
+    NormalisedHand normalised = normalise(hand.shape, hand.axis);
+    const Quality quality = quality_of(scene, in_frame, normalised.visible_share);
     Placement placement = {.frame_size = frame.size(),
-                           .shape = std::move(seen),
-                           .normal = std::move(normal),
+                           .shape = std::move(in_frame),
+                           .normalised = std::move(normalised),
                            .quality = quality,
                            .brightness_suffices = brightness_suffices};
     if (calibrated) {
         placement.optics = optics_of(*reader);
-        placement.side = reader->side_view(frame, placement.normal);
+        placement.side = reader->side_view(frame, placement.normalised);
     }
     return placement;
 }

@@ -10,11 +10,11 @@
 
 namespace handspan::imaging {
 
-/// What a calibration knows of the way in which a hand was seen.
+/// The camera geometry that a record states. It is known only for a calibrated reader.
 struct Optics {
     float ppcm = 0;
-    double distortion_percent = 0;  ///< What is left.
-    Vec below_camera;               ///< In the units of the hand, before its pose.
+    double distortion_percent = 0;  ///< The distortion that remains after correction.
+    Vec below_camera;  ///< The point below the camera, in record pixels, before the pose is applied.
     double camera_height_mm = 0;
 };
 
@@ -22,17 +22,19 @@ struct Optics {
 struct Placement {
     cv::Size frame_size;
     HandShape shape;  ///< In the frame's pixels.
-    NormalHand normal;
+    NormalisedHand normalised;
     Quality quality;
     std::optional<Optics> optics;
     std::optional<SideView> side;
-    bool brightness_suffices = false;  ///< Whether colour could tell no more.
-    cv::Mat frame;                     ///< Empty, unless the caller puts it here.
+    /// Whether the colour channels could not have improved the result.
+    bool brightness_suffices = false;
+    cv::Mat frame;  ///< The source frame. analyse() leaves it empty for the caller to set.
 };
 
+/// A frame without a usable hand.
 struct Refusal {
     Hint hint;
-    Outline outline;  ///< Of what was seen, if anything.
+    Outline outline;  ///< The outline of the hand or hand-like region, if one was found.
     Fingers off_pegs;
     bool brightness_suffices = false;
 };
@@ -54,11 +56,12 @@ inline bool shows_no_hand(const Analysis& analysis) {
 }
 
 struct Conditions {
-    Fingers sound = five_fingers;              ///< Those that the hand must show.
-    const CalibratedReader* reader = nullptr;  ///< It does not count for a frame of another size.
+    Fingers usable = five_fingers;  ///< The fingers that the hand must show.
+    /// Ignored for a frame whose size differs from the calibrated one.
+    const CalibratedReader* reader = nullptr;
 };
 
-/// Takes an 8-bit grey or BGR frame.
+/// Finds, measures and normalises the hand in an 8-bit grey or BGR frame.
 Analysis analyse(const cv::Mat& frame, const Conditions& conditions = {});
 Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& observer);
 

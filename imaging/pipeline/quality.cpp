@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <numeric>
 
 #include "imaging/edge/edge.h"
@@ -11,26 +12,28 @@ namespace {
 
 constexpr int probe_count = 96;
 constexpr int probe_size = 21;
-/// Between the samples of a probe, in finger widths: it reaches 3.5 mm to each side.
+/// The distance between the samples of a probe, in finger widths. A probe reaches about 3.5 mm to each side
+/// of the edge.
 constexpr float probe_step = 0.02F;
 
 struct EdgeMeasures {
-    float step = 0;   ///< In levels, at the weakest tenth of the edge, where an outline would stray.
-    float noise = 0;  ///< In levels.
+    /// In grey levels: the 10th percentile, because an outline strays where the edge is weakest.
+    float step = 0;
+    float noise = 0;  ///< In grey levels.
     float blur = 0;   ///< The edge's width, in finger widths.
 };
 
 /// Averages profiles across the fingers' edges, so that noise does not pass for sharpness.
 EdgeMeasures measure_edge(const cv::Mat& frame, const HandShape& hand) {
     const auto [first, last] = hand.finger_span();
-    const float turn = hand.mirrored ? -1 : 1;
+    const float orientation = hand.mirrored ? -1 : 1;
     const float step = hand.finger_width() * probe_step;
     std::array<float, probe_size> mean{};
     std::array<float, probe_count> steps{};
     std::array<float, probe_count> roughness{};
     for (int probe = 0; probe < probe_count; ++probe) {
         const int at = first + (last - first) * probe / probe_count;
-        const Vec outward = normal_at(hand.outline, at, turn);
+        const Vec outward = normal_at(hand.outline, at, orientation);
         const EdgeProbe edge(frame, hand.outline[at], outward * (6 * step));
         const auto profile = edge.line<probe_size>(hand.outline[at], outward * step);
         for (int i = 0; i < probe_size; ++i) {
@@ -38,7 +41,7 @@ EdgeMeasures measure_edge(const cv::Mat& frame, const HandShape& hand) {
         }
         steps[probe] = std::accumulate(&profile[4], &profile[7], 0.0F) / 3 -
                        std::accumulate(&profile[14], &profile[17], 0.0F) / 3;
-        // Along the edge and just outside it, a clean picture hardly changes.
+        // Measure noise parallel to the edge and just outside it, where a clean picture hardly changes.
         const auto beside =
             edge.line<5>(hand.outline[at] + outward * (6 * step), Vec(-outward.y, outward.x) * 2);
         for (std::size_t i = 1; i + 1 < beside.size(); ++i) {
@@ -51,13 +54,13 @@ EdgeMeasures measure_edge(const cv::Mat& frame, const HandShape& hand) {
     }
     std::ranges::nth_element(roughness, roughness.begin() + probe_count / 2);
     std::ranges::nth_element(steps, steps.begin() + probe_count / 10);
-    const float fall = std::max(mean.front() - mean.back(), steepest);
+    const float edge_height = std::max(mean.front() - mean.back(), steepest);
     return {.step = std::max(steps[probe_count / 10], 1.0F),
             .noise = roughness[probe_count / 2],
-            .blur = fall / steepest * probe_step};
+            .blur = edge_height / steepest * probe_step};
 }
 
-/// 0 at `useless`, 1 at `ideal`, and a straight line between.
+/// Maps `useless` to 0 and `ideal` to 1, linearly, and clamps the result.
 float grade(float value, float useless, float ideal) {
     return std::clamp((value - useless) / (ideal - useless), 0.0F, 1.0F);
 }
@@ -67,7 +70,7 @@ float separation_of(const HandShape& hand) {
     float count = 0;
     float worst = 1;
     for (int web = 0; web < 4; ++web) {
-        if (!hand.landmarks.is_sound_web(web)) {
+        if (!hand.landmarks.is_usable_web(web)) {
             continue;
         }
         ++count;
@@ -81,15 +84,15 @@ float separation_of(const HandShape& hand) {
 
 }  // namespace
 
-Quality quality_of(const cv::Mat& frame, const HandShape& hand, float seen_share) {
+Quality quality_of(const cv::Mat& frame, const HandShape& hand, float visible_share) {
     const EdgeMeasures edge = measure_edge(frame, hand);
-    // One level stands for the noise that rounding and compression hide.
+    // The added grey level allows for noise that rounding and compression hide.
     const float contrast = grade(std::log2(edge.step / (edge.noise + 1)), 0.5F, 5.5F);
     const float sharpness = grade(edge.blur, 0.36F, 0.03F);
     const float separation = separation_of(hand);
-    const float completeness = grade(seen_share, 0.3F, 1);
+    const float completeness = grade(visible_share, 0.3F, 1);
     const auto percent = [](float share) { return static_cast<int>(std::lround(100 * share)); };
-    // In a record, 0 also means unknown (7.2.7).
+    // The overall quality is at least 1, because in a record 0 also means unknown (7.2.7).
     return {
         .overall = std::max(1, percent(std::pow(contrast * sharpness * separation * completeness, 0.25F))),
         .contrast = percent(contrast),

@@ -6,15 +6,15 @@
 
 namespace handspan::imaging {
 
-/// Each from 0, useless, to 100.
+/// The quality of a placement. Each measure runs from 0 (useless) to 100.
 struct Quality {
-    int overall = 0;       ///< The geometric mean of the others, so one bad measure shows.
-    int contrast = 0;      ///< The step from hand to ground, against the noise beside it.
-    int sharpness = 0;     ///< How narrow that step is, against a finger's width.
+    int overall = 0;       ///< The geometric mean of the others, so that one bad measure lowers it.
+    int contrast = 0;      ///< The step in level from hand to background, relative to the noise.
+    int sharpness = 0;     ///< How narrow the edge is, relative to a finger's width.
     int separation = 0;    ///< How wide and deep the gaps between the fingers are.
-    int completeness = 0;  ///< How much of the palm up to the cut was in the picture.
+    int completeness = 0;  ///< How much of the palm up to the wrist cut was in the picture.
 };
 
-Quality quality_of(const cv::Mat& frame, const HandShape& hand, float seen_share);
+Quality quality_of(const cv::Mat& frame, const HandShape& hand, float visible_share);
 
 }  // namespace handspan::imaging

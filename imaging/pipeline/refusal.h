@@ -7,10 +7,10 @@
 
 namespace handspan::imaging {
 
-/// Why a segmentation is no usable hand; nothing if it is one.
-std::optional<Hint> refusal_of(const Segmentation& found);
+/// The hint that says why a segmentation shows no usable hand, or nothing if it shows one.
+std::optional<Hint> refusal_of(const Segmentation& segmentation);
 
-/// For a frame without a hand, given any small picture of it.
-Hint hint_for_empty(const cv::Mat& reduced);
+/// The hint for a frame without a hand, chosen by the mean brightness of any downscaled copy.
+Hint hint_for_empty(const cv::Mat& thumbnail);
 
 }  // namespace handspan::imaging

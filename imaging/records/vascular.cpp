@@ -1,6 +1,11 @@
 #include "imaging/records/vascular.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
 #include <numbers>
+#include <utility>
+#include <vector>
 
 #include "imaging/frame/channels.h"
 
@@ -8,11 +13,12 @@ namespace handspan::imaging {
 namespace {
 
 constexpr int vascular_margin_px = 4;
-/// A lens that is modelled badly at the frame's corners could throw the arm far out.
+/// Outline points are clamped to this distance, because a poor lens model at the frame's corners could
+/// project the arm very far out.
 constexpr float max_reach_mm = 250;
 
-/// In the standard pose the fingers point up. z points away from the camera, so clockwise is positive (7.9,
-/// our reading).
+/// The rotation field of a vascular image. In the standard pose the fingers point up. We read 7.9 as having z
+/// point away from the camera, so clockwise is positive.
 std::uint16_t rotation_of(const HandShape& hand) {
     const Vec axis = hand.fingers[middle_finger].axis;
     return static_cast<std::uint16_t>(std::lround(std::atan2(axis.x, -axis.y) / std::numbers::pi * 32768));
@@ -23,7 +29,7 @@ cv::Mat1b mask_of(const Outline& outline, cv::Rect box) {
     std::ranges::transform(outline, corners.begin(), [&](Vec point) { return cv::Point(point) - box.tl(); });
     cv::Mat1b mask(box.size(), 0);
     cv::fillPoly(mask, std::vector<std::vector<cv::Point>>{corners}, 255);
-    // The soft edge belongs to the hand.
+    // Dilate, so that the hand keeps its blurred edge.
     cv::dilate(mask, mask, cv::Mat1b::ones(3, 3));
     return mask;
 }
@@ -54,7 +60,7 @@ VascularView vascular_view(const cv::Mat& frame, const HandShape& seen, const Pl
     const double height_mm = std::min(options.skin_height_mm, platen.camera_height_mm() / 2);
     reader.ppcm = std::max(std::round(platen.ppcm(height_mm)), 1.0);
     const auto pixels_per_mm = static_cast<float>(*reader.ppcm / 10);
-    Outline outline = platen.places_of(seen.outline, height_mm);
+    Outline outline = platen.back_project_all(seen.outline, height_mm);
     for (Vec& point : outline) {
         point = Vec(std::clamp(point.x, -max_reach_mm, max_reach_mm),
                     std::clamp(point.y, -max_reach_mm, max_reach_mm)) *

@@ -1,11 +1,16 @@
 #include "imaging/records/views.h"
 
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <utility>
+
 #include "imaging/outline/silhouette.h"
 
 namespace handspan::imaging {
 namespace {
 
-/// For an offset in the pose. In a record, +x is left.
+/// Converts an offset in the standard pose to a record's position, in which +x points left.
 proto::Position position_of(Vec offset, double ppcm, proto::Distance z_mm = std::nullopt) {
     return {-offset.x * 10 / ppcm, offset.y * 10 / ppcm, z_mm};
 }
@@ -40,9 +45,9 @@ proto::View view_of(const Placement& placement, const ReaderOptions& reader, pro
                         .quality = placement.quality.overall,
                         .chain_code = code,
                         .technology = reader.technology};
-    // Without a calibration, nobody knows where the optical axis is.
-    const Pose& pose = placement.normal.pose;
-    set_silhouette(view, trace(placement.normal.outline, scale, code), pose({}),
+    // Without a calibration the optical axis is unknown, so the start point's position is left out.
+    const Pose& pose = placement.normalised.pose;
+    set_silhouette(view, trace(placement.normalised.outline, scale, code), pose({}),
                    optics ? ppcm : std::nullopt);
     if (optics) {
         view.distortion_percent = optics->distortion_percent;
@@ -57,7 +62,7 @@ std::vector<proto::View> views_of(const Placement& placement, const ReaderOption
                                   proto::ChainCode code) {
     std::vector views = {view_of(placement, reader, code)};
     if (const auto& side = placement.side) {
-        const Pose& pose = placement.normal.pose;
+        const Pose& pose = placement.normalised.pose;
         proto::View view = views[0];
         const double ppcm = view.resolution_ppcm;
         view.side = pose(side->camera).y < 0 ? proto::ViewSide::thumb : proto::ViewSide::little_finger;

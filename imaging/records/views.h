@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+#include <vector>
+
 #include "imaging/pipeline/pipeline.h"
 #include "proto/record/hand_record.h"
 
@@ -8,15 +11,16 @@ namespace handspan::imaging {
 constexpr double min_ppcm = 1;
 constexpr double max_ppcm = 10000;
 
-/// What the pixels cannot tell about a reader.
+/// The properties of a reader that cannot be derived from its frames.
 struct ReaderOptions {
     proto::ViewSide side = proto::ViewSide::back;
-    std::optional<double> ppcm;  ///< A calibration goes before it.
+    std::optional<double> ppcm;  ///< A calibration overrides this.
     proto::Technology technology = proto::Technology::unspecified;
     Fingers imaged = five_fingers;
-    Fingers impaired;  ///< Of the hand at the reader now.
+    Fingers impaired;  ///< The fingers declared impaired for the current capture.
 
-    [[nodiscard]] Fingers sound() const { return imaged & ~impaired; }
+    /// The fingers that can be measured: imaged, and not declared impaired.
+    [[nodiscard]] Fingers usable() const { return imaged & ~impaired; }
 };
 
 proto::Hand hand_of(const HandShape& shape, proto::ViewSide side);

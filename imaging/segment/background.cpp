@@ -1,6 +1,7 @@
 #include "imaging/segment/background.h"
 
 #include <algorithm>
+#include <array>
 #include <opencv2/imgproc.hpp>
 
 #include "imaging/tuning.h"
@@ -8,7 +9,7 @@
 namespace handspan::imaging {
 namespace {
 
-/// The typical rise from one block to the next. A median, because the hand's edges are no slope.
+/// The typical gradient per block in a direction. It is a median, so that the hand's edges do not affect it.
 float typical_slope(const cv::Mat1b& blocks, cv::Point direction) {
     constexpr int baseline = 4;
     const cv::Point reach = direction * baseline;
@@ -26,38 +27,39 @@ float typical_slope(const cv::Mat1b& blocks, cv::Point direction) {
     return count == 0 ? 0 : static_cast<float>(median - 255) / baseline;
 }
 
-cv::Mat1f tilt_of(const cv::Mat1b& blocks) {
+cv::Mat1f linear_gradient_of(const cv::Mat1b& blocks) {
     const float across = typical_slope(blocks, {1, 0});
     const float down = typical_slope(blocks, {0, 1});
-    cv::Mat1f tilt(blocks.size());
-    for (int y = 0; y < tilt.rows; ++y) {
-        for (int x = 0; x < tilt.cols; ++x) {
-            tilt(y, x) = across * static_cast<float>(x) + down * static_cast<float>(y);
+    cv::Mat1f gradient(blocks.size());
+    for (int y = 0; y < gradient.rows; ++y) {
+        for (int x = 0; x < gradient.cols; ++x) {
+            gradient(y, x) = across * static_cast<float>(x) + down * static_cast<float>(y);
         }
     }
-    return tilt;
+    return gradient;
 }
 
 }  // namespace
 
-cv::Mat1b above_ground(const cv::Mat1b& plane) {
+cv::Mat1b subtract_background(const cv::Mat1b& plane) {
     cv::Mat1b blocks;
-    cv::resize(plane, blocks, plane.size() / tuning::ground_block, 0, 0, cv::INTER_LINEAR);
+    cv::resize(plane, blocks, plane.size() / tuning::background_block, 0, 0, cv::INTER_LINEAR);
     cv::medianBlur(blocks, blocks, 3);
 
-    // An opening removes whatever is narrower than its patch. It would also cut the high end off a
-    // slope, so it works on the levelled blocks.
-    const cv::Mat1f tilt = tilt_of(blocks);
-    cv::Mat1f level;
-    cv::subtract(blocks, tilt, level, cv::noArray(), CV_32F);
-    const int patch = static_cast<int>(std::min(blocks.rows, blocks.cols) * tuning::ground_patch_share) | 1;
-    cv::morphologyEx(level, level, cv::MORPH_OPEN, cv::Mat1b::ones(patch, patch));
-    cv::add(level, tilt, blocks, cv::noArray(), CV_8U);
+    // A morphological opening removes whatever is narrower than its kernel. It would also cut the bright end
+    // off a gradient, so the linear gradient is subtracted first and added back afterwards.
+    const cv::Mat1f gradient = linear_gradient_of(blocks);
+    cv::Mat1f flattened;
+    cv::subtract(blocks, gradient, flattened, cv::noArray(), CV_32F);
+    const int kernel =
+        static_cast<int>(std::min(blocks.rows, blocks.cols) * tuning::background_kernel_share) | 1;
+    cv::morphologyEx(flattened, flattened, cv::MORPH_OPEN, cv::Mat1b::ones(kernel, kernel));
+    cv::add(flattened, gradient, blocks, cv::noArray(), CV_8U);
 
-    cv::Mat1b ground;
-    cv::resize(blocks, ground, plane.size(), 0, 0, cv::INTER_LINEAR);
-    cv::subtract(plane, ground, ground);
-    return ground;
+    cv::Mat1b background;
+    cv::resize(blocks, background, plane.size(), 0, 0, cv::INTER_LINEAR);
+    cv::subtract(plane, background, background);
+    return background;
 }
 
 }  // namespace handspan::imaging

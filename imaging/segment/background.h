@@ -4,7 +4,7 @@
 
 namespace handspan::imaging {
 
-/// How far each cell rises above the ground around it, which takes out uneven light.
-cv::Mat1b above_ground(const cv::Mat1b& plane);
+/// Subtracts the local background from a plane (a top-hat transform), which removes uneven lighting.
+cv::Mat1b subtract_background(const cv::Mat1b& plane);
 
 }  // namespace handspan::imaging

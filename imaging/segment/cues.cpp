@@ -2,8 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <cstdint>
+#include <functional>
 #include <opencv2/imgproc.hpp>
 #include <span>
+#include <utility>
 
 #include "imaging/frame/channels.h"
 #include "imaging/segment/background.h"
@@ -19,7 +23,7 @@ constexpr std::array<Cue, 6> all_cues = {{{"lighter", 0, false},
                                           {"yellower", 2, false},
                                           {"bluer", 2, true}}};
 
-/// Light multiplies, so in its logarithm a hand stands out as much in the shade as in the light.
+/// Illumination is multiplicative, so in log luma a hand has as much contrast in shade as in full light.
 cv::Mat1b log_of(const cv::Mat1b& luma) {
     static const cv::Mat1b table = [] {
         cv::Mat1b levels(1, 256);
@@ -34,7 +38,7 @@ cv::Mat1b log_of(const cv::Mat1b& luma) {
     return out;
 }
 
-cv::Mat1b hue_of(const cv::Mat& bgr, float blue, float green, float red) {
+cv::Mat1b chroma_of(const cv::Mat& bgr, float blue, float green, float red) {
     cv::Mat1b plane;
     cv::transform(bgr, plane, cv::Matx14f(blue, green, red, 128));
     return plane;
@@ -42,20 +46,21 @@ cv::Mat1b hue_of(const cv::Mat& bgr, float blue, float green, float red) {
 
 using Histogram = std::array<int, 256>;
 
-/// Of every third cell.
-Histogram histogram_of(const cv::Mat1b& rise) {
+/// The histogram of every third cell of every third row.
+Histogram histogram_of(const cv::Mat1b& response) {
     Histogram histogram{};
-    for (int y = 1; y < rise.rows; y += 3) {
-        const std::uint8_t* row = rise[y];
-        for (int x = 1; x < rise.cols; x += 3) {
+    for (int y = 1; y < response.rows; y += 3) {
+        const std::uint8_t* row = response[y];
+        for (int x = 1; x < response.cols; x += 3) {
             ++histogram[row[x]];
         }
     }
     return histogram;
 }
 
-/// Otsu's method. cv::threshold does not tell how well its threshold separates.
-Split thresholded(Split split, const Histogram& histogram) {
+/// Fills in the class means and the separability by Otsu's method. cv::threshold does not report the
+/// separability.
+Threshold otsu(Threshold threshold, const Histogram& histogram) {
     double count = 0;
     double sum = 0;
     double squares = 0;
@@ -73,20 +78,22 @@ Split thresholded(Split split, const Histogram& histogram) {
         if (count_below == 0 || count_below == count) {
             continue;
         }
-        const double high = (sum - sum_below) / (count - count_below);
-        const double low = sum_below / count_below;
-        const double explained =
-            count_below * (count - count_below) / count * (high - low) * (high - low) / spread;
-        if (explained > split.separability && high - low >= tuning::min_cue_contrast) {
-            split.separability = explained;
-            split.low = low;
-            split.high = high;
+        const double foreground_mean = (sum - sum_below) / (count - count_below);
+        const double background_mean = sum_below / count_below;
+        const double explained = count_below * (count - count_below) / count *
+                                 (foreground_mean - background_mean) * (foreground_mean - background_mean) /
+                                 spread;
+        if (explained > threshold.separability &&
+            foreground_mean - background_mean >= tuning::min_cue_contrast) {
+            threshold.separability = explained;
+            threshold.background_mean = background_mean;
+            threshold.foreground_mean = foreground_mean;
         }
     }
-    return split;
+    return threshold;
 }
 
-/// The mean of a function of the outermost cells.
+/// The mean of `function` over the cells on the plane's border.
 double mean_along_edge(const cv::Mat1b& plane, auto function) {
     int sum = 0;
     for (int x = 0; x < plane.cols; ++x) {
@@ -98,28 +105,30 @@ double mean_along_edge(const cv::Mat1b& plane, auto function) {
     return sum / (2.0 * (plane.rows + plane.cols));
 }
 
-double share_of_edge_above(const Split& split) {
-    return mean_along_edge(
-        split.rise, [level = cvFloor(split.level(0.5))](int cell) { return static_cast<int>(cell > level); });
+double share_of_edge_above(const Threshold& threshold) {
+    return mean_along_edge(threshold.response, [level = cvFloor(threshold.level(0.5))](int cell) {
+        return static_cast<int>(cell > level);
+    });
 }
 
-cv::Mat1b softened(const cv::Mat1b& plane) {
-    cv::Mat1b soft;
-    cv::GaussianBlur(plane, soft, {3, 3}, 0);
-    return soft;
+cv::Mat1b blurred(const cv::Mat1b& plane) {
+    cv::Mat1b out;
+    cv::GaussianBlur(plane, out, {3, 3}, 0);
+    return out;
 }
 
 }  // namespace
 
 cv::Mat1b brightness_of(const cv::Mat& image) {
-    return softened(log_of(luma_of(image)));
+    return blurred(log_of(luma_of(image)));
 }
 
 FrameVector<cv::Mat1b> planes_of(const cv::Mat& image) {
     if (image.channels() == 1) {
         return {brightness_of(image)};
     }
-    return {brightness_of(image), softened(hue_of(image, 0, -1, 1)), softened(hue_of(image, -1, 0.5F, 0.5F))};
+    return {brightness_of(image), blurred(chroma_of(image, 0, -1, 1)),
+            blurred(chroma_of(image, -1, 0.5F, 0.5F))};
 }
 
 cv::Mat1b above(const cv::Mat1b& plane, double level) {
@@ -137,39 +146,42 @@ cv::Mat1b Cue::pick(const FrameVector<cv::Mat1b>& planes) const {
     return negative;
 }
 
-std::optional<Split> clean_split(const cv::Mat1b& brightness) {
+std::optional<Threshold> brightness_threshold(const cv::Mat1b& brightness) {
     const Cue& cue =
         all_cues[cv::mean(brightness)[0] >= mean_along_edge(brightness, std::identity()) ? 0 : 1];
-    const cv::Mat1b rise = above_ground(cue.pick({brightness}));
-    const Split split = thresholded({.cue = cue, .rise = rise}, histogram_of(rise));
-    const bool is_clean = split.separability >= tuning::clean_separability &&
-                          share_of_edge_above(split) < tuning::max_edge_share;
-    return is_clean ? std::optional(split) : std::nullopt;
+    const cv::Mat1b response = subtract_background(cue.pick({brightness}));
+    const Threshold threshold = otsu({.cue = cue, .response = response}, histogram_of(response));
+    const bool is_reliable = threshold.separability >= tuning::fast_path_separability &&
+                             share_of_edge_above(threshold) < tuning::max_edge_share;
+    return is_reliable ? std::optional(threshold) : std::nullopt;
 }
 
-FrameVector<Split> ranked_splits(const FrameVector<cv::Mat1b>& planes, bool crowded) {
-    FrameVector<Split> splits;
-    const auto add = [&](Split split, double max_edge_share) {
-        if (split.separability >= tuning::min_separability && share_of_edge_above(split) < max_edge_share) {
-            splits.push_back(std::move(split));
+FrameVector<Threshold> ranked_thresholds(const FrameVector<cv::Mat1b>& planes, bool hand_may_fill_frame) {
+    FrameVector<Threshold> thresholds;
+    const auto add = [&](Threshold threshold, double max_edge_share) {
+        if (threshold.separability >= tuning::min_separability &&
+            share_of_edge_above(threshold) < max_edge_share) {
+            thresholds.push_back(std::move(threshold));
         }
     };
     for (const Cue& cue : std::span(all_cues).first(2 * planes.size())) {
         const cv::Mat1b plane = cue.pick(planes);
-        const cv::Mat1b rise = above_ground(plane);
-        Histogram histogram = histogram_of(rise);
-        const Split plain = thresholded({.cue = cue, .rise = rise}, histogram);
-        add(plain, tuning::max_edge_share);
-        std::fill(histogram.begin() + cvCeil(plain.level(0.5)), histogram.end(), 0);
-        add(thresholded({.cue = cue, .rise = rise, .faint = true}, histogram), tuning::max_edge_share);
-        if (crowded) {
-            add(thresholded({.cue = cue, .rise = plane, .levelled = false}, histogram_of(plane)),
-                tuning::max_crowded_edge_share);
+        const cv::Mat1b response = subtract_background(plane);
+        Histogram histogram = histogram_of(response);
+        const Threshold primary = otsu({.cue = cue, .response = response}, histogram);
+        add(primary, tuning::max_edge_share);
+        std::fill(histogram.begin() + cvCeil(primary.level(0.5)), histogram.end(), 0);
+        add(otsu({.cue = cue, .response = response, .is_secondary = true}, histogram),
+            tuning::max_edge_share);
+        if (hand_may_fill_frame) {
+            add(otsu({.cue = cue, .response = plane, .is_background_subtracted = false}, histogram_of(plane)),
+                tuning::max_close_view_edge_share);
         }
     }
-    std::ranges::sort(splits, {},
-                      [](const Split& split) { return std::pair(split.faint, -split.separability); });
-    return splits;
+    std::ranges::sort(thresholds, {}, [](const Threshold& threshold) {
+        return std::pair(threshold.is_secondary, -threshold.separability);
+    });
+    return thresholds;
 }
 
 }  // namespace handspan::imaging

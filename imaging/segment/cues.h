@@ -17,36 +17,41 @@ FrameVector<cv::Mat1b> planes_of(const cv::Mat& image);
 /// The mask of the cells above a level.
 cv::Mat1b above(const cv::Mat1b& plane, double level);
 
-/// One way in which a hand may differ from its ground.
+/// One way in which a hand may differ from its background, such as "lighter" or "redder".
 struct Cue {
     std::string_view name;
     std::size_t plane = 0;
     bool inverted = false;
 
-    /// The plane, turned so that the hand is the higher.
+    /// The cue's plane, inverted if necessary so that the hand has the higher values.
     [[nodiscard]] cv::Mat1b pick(const FrameVector<cv::Mat1b>& planes) const;
 };
 
-struct Split {
+/// The result of Otsu thresholding on one cue.
+struct Threshold {
     Cue cue;
-    cv::Mat1b rise;           ///< How far each cell is above the ground around it.
-    double low = 0;           ///< The mean of `rise` below the threshold,
-    double high = 0;          ///< and above it.
-    double separability = 0;  ///< The share of the variance of `rise` that the threshold explains.
-    /// A black sleeve on white draws the threshold to itself, so what lies below it is split once more.
-    bool faint = false;
-    bool levelled = true;  ///< If not, `rise` is the plane itself.
+    cv::Mat1b response;          ///< The cue's plane, normally with its local background subtracted.
+    double background_mean = 0;  ///< The mean of `response` below the threshold.
+    double foreground_mean = 0;  ///< The mean of `response` above the threshold.
+    double separability = 0;     ///< The share of the variance of `response` that the threshold explains.
+    /// Whether this is a second threshold within the lower class of the first. The first may have separated
+    /// only a black sleeve from a white background, and missed the hand.
+    bool is_secondary = false;
+    bool is_background_subtracted = true;
 
-    /// The level of `rise` that lies `share` of the way from `low` to `high`.
-    [[nodiscard]] double level(double share) const { return low + (high - low) * share; }
+    /// The level that lies `share` of the way from the background's mean to the foreground's.
+    [[nodiscard]] double level(double share) const {
+        return background_mean + (foreground_mean - background_mean) * share;
+    }
 };
 
-/// The split by brightness in the direction that the frame's edge suggests, if it is a clean one.
-std::optional<Split> clean_split(const cv::Mat1b& brightness);
+/// Thresholds the brightness, taking the frame's border as background. Returns nothing unless the two classes
+/// are very well separated.
+std::optional<Threshold> brightness_threshold(const cv::Mat1b& brightness);
 
-/// The ways to split the frame in two, by each plane and in each direction: the cleanest first, and
-/// the faint ones last. In a `crowded` frame, a part of a hand may leave too little ground to estimate, so
-/// the light is taken to be even.
-FrameVector<Split> ranked_splits(const FrameVector<cv::Mat1b>& planes, bool crowded);
+/// The plausible thresholds of all cues: the best separated first, and the secondary ones last. If
+/// `hand_may_fill_frame`, there may be too little background to estimate, so each cue is also tried without
+/// subtracting it.
+FrameVector<Threshold> ranked_thresholds(const FrameVector<cv::Mat1b>& planes, bool hand_may_fill_frame);
 
 }  // namespace handspan::imaging

@@ -7,7 +7,7 @@
 
 namespace handspan::imaging {
 
-/// Sees each stage's result. This one ignores them.
+/// Receives the result of each stage. This base class ignores them.
 class Observer {
 public:
     Observer() = default;
@@ -15,7 +15,7 @@ public:
     Observer& operator=(const Observer&) = delete;
     virtual ~Observer() = default;
 
-    virtual void reduced(const cv::Mat& /*frame*/) {}
+    virtual void downscaled(const cv::Mat& /*frame*/) {}
     virtual void segmented(std::string_view /*cue*/, const cv::Mat1b& /*rise*/, const cv::Mat1b& /*mask*/,
                            const FrameVector<Outline>& /*regions*/) {}
     virtual void measured(const cv::Mat& /*frame*/, const HandShape& /*hand*/) {}

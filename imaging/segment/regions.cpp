@@ -1,9 +1,15 @@
 #include "imaging/segment/regions.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <iterator>
 #include <opencv2/imgproc.hpp>
+#include <utility>
+#include <vector>
 
-#include "imaging/outline/dents.h"
+#include "imaging/outline/concavities.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
@@ -17,7 +23,7 @@ struct Blob {
     double area = 0;
 };
 
-/// Scanners and crops leave thin strips along a picture's edge, which would tie the fingertips together.
+/// Scanners and cropping leave thin strips along a picture's edge, which would connect the fingertips.
 void drop_edge_strips(cv::Mat1b& mask) {
     const int depth = std::min({tuning::edge_strip_cells, mask.rows - 1, mask.cols - 1});
     const int columns = mask.cols;
@@ -50,7 +56,7 @@ FrameVector<Blob> blobs_of(const cv::Mat1b& mask) {
     return blobs;
 }
 
-/// Fills the strip where the part comes closest to the whole. Returns whether they are near at all.
+/// Fills the gap where `part` comes closest to `whole`. Returns false if they are more than `reach` apart.
 bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
     const cv::Rect around_part = padded(cv::boundingRect(part.border), cvCeil(reach));
     FrameVector<cv::Point> facing;
@@ -65,7 +71,7 @@ bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
             std::ranges::min(facing, {}, [from](cv::Point p) { return (p - from).dot(p - from); });
         pairs.emplace_back(from, to);
     }
-    // A neighbouring finger may be near too, so keep to the closest place.
+    // A neighbouring finger may be within reach too, so fill only around the closest pair of points.
     const auto nearest =
         std::ranges::min(pairs, {}, [](const auto& pair) { return cv::norm(pair.first - pair.second); });
     const double closest = cv::norm(nearest.first - nearest.second);
@@ -90,7 +96,7 @@ bool join_parts(cv::Mat1b& mask, const FrameVector<Blob>& blobs) {
     for (std::size_t i = 1; i < blobs.size(); ++i) {
         const double share = blobs[i].area / blobs[0].area;
         if (share > tuning::min_part_area_share && share < tuning::max_part_area_share) {
-            joined |= join(mask, blobs[i], blobs[0], std::sqrt(blobs[0].area) * tuning::max_parting_share);
+            joined |= join(mask, blobs[i], blobs[0], std::sqrt(blobs[0].area) * tuning::max_part_gap_share);
         }
     }
     return joined;
@@ -101,7 +107,7 @@ bool join_parts(cv::Mat1b& mask, const FrameVector<Blob>& blobs) {
 FrameVector<Outline> regions_of(cv::Mat1b& mask) {
     drop_edge_strips(mask);
     FrameVector<Blob> blobs = blobs_of(mask);
-    // A finger has three segments, and each may have come apart.
+    // A finger has three segments, and each may be a separate blob.
     for (int round = 0; round < 3 && join_parts(mask, blobs); ++round) {
         blobs = blobs_of(mask);
     }
@@ -111,7 +117,7 @@ FrameVector<Outline> regions_of(cv::Mat1b& mask) {
             blob.area >= static_cast<double>(mask.total()) * tuning::min_hand_area_share) {
             // OpenCV traces outer borders counterclockwise on the screen.
             const Outline border(blob.border.rbegin(), blob.border.rend());
-            regions.push_back(without_dents(resampled(smoothed(border), tuning::outline_spacing)));
+            regions.push_back(bridge_concavities(resampled(smoothed(border), tuning::outline_spacing)));
         }
     }
     return regions;

@@ -8,20 +8,21 @@
 
 namespace handspan::imaging {
 
-/// What stands out in a frame, in its pixels but only as exact as a cell.
+/// The hand found in a frame. Coordinates are the frame's pixels, but are accurate only to a cell.
 struct Segmentation {
     cv::Size frame_size;
-    cv::Mat overview;  ///< The whole frame, reduced.
+    cv::Mat overview;  ///< The whole frame, downscaled.
     float cell_size = 1;
-    Fingers sound = five_fingers;  ///< Those that a hand must show.
+    Fingers usable = five_fingers;  ///< The fingers that a hand must show.
     Cue cue;
-    bool is_clear_cut = false;  ///< Whether the cue left nothing in doubt but the hand's very edge.
+    bool is_unambiguous = false;  ///< Whether only the cells on the hand's edge were near the threshold.
     std::optional<HandShape> hand;
-    Outline limb;  ///< Without a hand: the region that is most like one, if any.
+    Outline
+        hand_like_region;  ///< If no hand was found: a region that may be a closed or cropped hand, if any.
 };
 
-/// Thresholds the frame by each cue in turn until a region has the shape of a hand, then looks closer.
-/// `ppcm` is the frame's own scale.
-Segmentation segment(const cv::Mat& frame, Fingers sound, std::optional<double> ppcm, Observer& observer);
+/// Thresholds the frame by each cue in turn until a region has the shape of a hand, and refines an ambiguous
+/// result with a watershed. `ppcm` is the frame's resolution, if known.
+Segmentation segment(const cv::Mat& frame, Fingers usable, std::optional<double> ppcm, Observer& observer);
 
 }  // namespace handspan::imaging

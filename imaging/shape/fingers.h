@@ -16,7 +16,7 @@ constexpr int little_finger = 4;
 
 constexpr std::array<std::string_view, 5> finger_names = {"thumb", "index", "middle", "ring", "little"};
 
-/// A set of fingers, by the numbers above.
+/// A set of fingers, indexed by the constants above.
 using Fingers = std::bitset<5>;
 
 constexpr Fingers five_fingers = 0b11111;
@@ -24,8 +24,8 @@ constexpr Fingers long_fingers = 0b11110;
 
 constexpr const char* too_few_fingers = "at least two fingers besides the thumb must be left to measure";
 
-inline bool are_enough(Fingers sound) {
-    return (sound & long_fingers).count() >= 2;
+inline bool are_enough(Fingers usable) {
+    return (usable & long_fingers).count() >= 2;
 }
 
 inline std::optional<int> finger_named(std::string_view name) {
@@ -37,7 +37,7 @@ inline std::optional<int> finger_named(std::string_view name) {
     return std::nullopt;
 }
 
-/// A record has the thumb in its highest bit (7.2.3, 7.2.4).
+/// Converts the finger field of a record, which has the thumb in the highest of its five bits (7.2.3, 7.2.4).
 inline Fingers fingers_in_field(std::uint8_t field) {
     Fingers fingers;
     for (int finger = thumb; finger <= little_finger; ++finger) {

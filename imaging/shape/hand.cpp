@@ -2,8 +2,12 @@
 
 #include <algorithm>
 #include <bit>
+#include <climits>
+#include <cmath>
+#include <optional>
+#include <utility>
 
-#include "imaging/shape/stand_ins.h"
+#include "imaging/shape/imputation.h"
 
 namespace handspan::imaging {
 namespace {
@@ -21,7 +25,8 @@ int furthest(const Outline& outline, int first, int last, Vec direction) {
     return best;
 }
 
-/// The middle of the cap around an extreme point, level with that point. The point alone slides with noise.
+/// Locates a tip or a web: the centroid of the outline within `cap_depth` of an extreme point, moved level
+/// with that point. The extreme point alone would slide sideways with noise.
 Vec centre_of_cap(const Outline& outline, int extreme, Vec direction, float cap_depth) {
     const Vec peak = around(outline, extreme);
     Vec sum;
@@ -41,7 +46,8 @@ Vec centre_of_cap(const Outline& outline, int extreme, Vec direction, float cap_
     return peak + mean - direction * mean.dot(direction);
 }
 
-/// Fits an axis through the middles of pairs of points that lie equally far round from the tip.
+/// Fits a finger's axis through the midpoints of pairs of outline points that are equally far from the tip,
+/// and measures its mean width.
 Finger fit_shaft(const Outline& outline, int tip, int side_count) {
     // The tip's curve and the flare into the web are left out.
     const int first = side_count / 4;
@@ -74,7 +80,7 @@ void measure_finger(HandShape& hand, int number) {
 
 std::optional<int> Landmarks::neighbour(int finger, int step) const {
     for (finger += step; finger >= thumb && finger <= little_finger; finger += step) {
-        if (shown[finger]) {
+        if (visible[finger]) {
             return finger;
         }
     }
@@ -87,25 +93,25 @@ int Landmarks::side_count(int finger) const {
 }
 
 std::pair<int, int> HandShape::finger_span() const {
-    const auto bits = static_cast<unsigned>(landmarks.sound.to_ulong());
+    const auto bits = static_cast<unsigned>(landmarks.usable.to_ulong());
     const int first = std::countr_zero(bits);
     const int last = static_cast<int>(std::bit_width(bits)) - 1;
     return {std::max(landmarks.tips[first] - landmarks.side_count(first) * 2 / 3, 0),
             std::min(landmarks.tips[last] + landmarks.side_count(last), count_of(outline) - 1)};
 }
 
-FrameVector<Finger> HandShape::sound_fingers() const {
-    FrameVector<Finger> sound;
+FrameVector<Finger> HandShape::usable_fingers() const {
+    FrameVector<Finger> usable;
     for (int i = thumb; i <= little_finger; ++i) {
-        if (landmarks.sound[i]) {
-            sound.push_back(fingers[i]);
+        if (landmarks.usable[i]) {
+            usable.push_back(fingers[i]);
         }
     }
-    return sound;
+    return usable;
 }
 
 Vec HandShape::base_of(int finger) const {
-    // The thumb's web lies far below the index finger, so it does not count.
+    // The thumb's web lies far below the index finger, so it is not used for that finger's base.
     const int before = finger == thumb ? 0 : std::max(finger - 1, 1);
     return (webs[before] + webs[std::min(finger, 3)]) / 2;
 }
@@ -115,25 +121,25 @@ HandShape measure_hand(Outline outline, Landmarks landmarks) {
     hand.mirrored = signed_area(hand.outline) < 0;
     Landmarks& marks = hand.landmarks;
     for (int i = 0; i < 5; ++i) {
-        if (marks.shown[i]) {
+        if (marks.visible[i]) {
             measure_finger(hand, i);
         }
     }
-    stand_in_shafts(hand);
+    impute_shafts(hand);
     for (int i = 0; i < 4; ++i) {
         hand.webs[i] = hand.outline[marks.webs[i]];
-        if (marks.shown[i] && marks.shown[i + 1]) {
+        if (marks.visible[i] && marks.visible[i + 1]) {
             const Vec inward = -unit(hand.fingers[i].axis + hand.fingers[i + 1].axis);
             marks.webs[i] = furthest(hand.outline, marks.tips[i], marks.tips[i + 1], inward);
             hand.webs[i] = centre_of_cap(hand.outline, marks.webs[i], inward, hand.finger_width() / 10);
         }
     }
-    stand_in_webs(hand);
+    impute_webs(hand);
     for (int i = 0; i < 5; ++i) {
         Finger& finger = hand.fingers[i];
         finger.length = (finger.tip - hand.base_of(i)).dot(finger.axis);
     }
-    stand_in_tips(hand);
+    impute_tips(hand);
     return hand;
 }
 

@@ -1,6 +1,8 @@
 #include "imaging/shape/landmarks.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "imaging/shape/proportions.h"
 #include "imaging/tuning.h"
@@ -13,93 +15,97 @@ int web_between(const Outline& outline, int tip, int next_tip) {
     int web = tip;
     float longest = 0;
     for (int i = tip; i < next_tip; ++i) {
-        const float way = length_of(outline[i] - outline[tip]) + length_of(outline[i] - outline[next_tip]);
-        if (way > longest) {
-            longest = way;
+        const float distance =
+            length_of(outline[i] - outline[tip]) + length_of(outline[i] - outline[next_tip]);
+        if (distance > longest) {
+            longest = distance;
             web = i;
         }
     }
     return web;
 }
 
-/// Where the outline, on its way from one tip towards another, turns away from the first finger's side.
-int foot_towards(const Outline& outline, int tip, int other_tip) {
+/// The base of a finger beside a missing one: the point where the outline, on its way from `tip` to
+/// `other_tip`, turns away from the finger's side.
+int base_towards(const Outline& outline, int tip, int other_tip) {
     const int step = other_tip > tip ? 1 : -1;
-    int foot = tip;
+    int base = tip;
     float best = 0;
-    float way = 0;
+    float distance = 0;
     for (int i = tip + step; tip != other_tip && i != other_tip; i += step) {
-        way += length_of(outline[i] - outline[i - step]);
-        if (const float gain = length_of(outline[i] - outline[tip]) - way / 2; gain > best) {
+        distance += length_of(outline[i] - outline[i - step]);
+        if (const float gain = length_of(outline[i] - outline[tip]) - distance / 2; gain > best) {
             best = gain;
-            foot = i;
+            base = i;
         }
     }
-    return foot;
+    return base;
 }
 
-/// `before` and `after` are fingers whose tips follow each other.
-void mark_webs(const Outline& outline, Landmarks& marks, int before, int after) {
+/// Sets the webs between two fingers whose tips are consecutive on the outline.
+void mark_webs(const Outline& outline, Landmarks& landmarks, int before, int after) {
     const auto [lower, higher] = std::minmax(before, after);
     if (higher == lower + 1 || lower == thumb) {
-        std::fill_n(marks.webs.begin() + lower, higher - lower,
-                    web_between(outline, marks.tips[before], marks.tips[after]));
+        std::fill_n(landmarks.webs.begin() + lower, higher - lower,
+                    web_between(outline, landmarks.tips[before], landmarks.tips[after]));
         return;
     }
-    std::fill(&marks.webs[lower], &marks.webs[higher - 1],
-              foot_towards(outline, marks.tips[lower], marks.tips[higher]));
-    marks.webs[higher - 1] = foot_towards(outline, marks.tips[higher], marks.tips[lower]);
+    std::fill(&landmarks.webs[lower], &landmarks.webs[higher - 1],
+              base_towards(outline, landmarks.tips[lower], landmarks.tips[higher]));
+    landmarks.webs[higher - 1] = base_towards(outline, landmarks.tips[higher], landmarks.tips[lower]);
 }
 
-/// Takes the tips from `first` on as the fingers that show, and starts the outline opposite them.
-Landmarks lay_out(Outline& outline, const FrameVector<int>& tips, std::size_t first, Landmarks marks,
-                  bool backwards) {
+/// Assigns the tips from `first` on to the visible fingers, and rotates the outline to start opposite them,
+/// at the wrist.
+Landmarks assign_tips(Outline& outline, const FrameVector<int>& tips, std::size_t first, Landmarks landmarks,
+                      bool backwards) {
     const int count = count_of(outline);
-    const int last_tip = tips[(first + marks.shown.count() - 1) % tips.size()];
+    const int last_tip = tips[(first + landmarks.visible.count() - 1) % tips.size()];
     const int start = wrap(last_tip + wrap(tips[first] - last_tip, count) / 2, count);
     std::ranges::rotate(outline, outline.begin() + start);
     const int step = backwards ? -1 : 1;
     std::optional<int> before;
-    for (auto finger = marks.neighbour(backwards ? 5 : -1, step); finger;
-         finger = marks.neighbour(*finger, step)) {
-        marks.tips[*finger] = wrap(tips[first++ % tips.size()] - start, count);
+    for (auto finger = landmarks.neighbour(backwards ? 5 : -1, step); finger;
+         finger = landmarks.neighbour(*finger, step)) {
+        landmarks.tips[*finger] = wrap(tips[first++ % tips.size()] - start, count);
         if (before) {
-            mark_webs(outline, marks, *before, *finger);
+            mark_webs(outline, landmarks, *before, *finger);
         }
         before = finger;
     }
     if (backwards) {
         const auto from_end = [count](int index) { return count - 1 - index; };
         std::ranges::reverse(outline);
-        std::ranges::transform(marks.tips, marks.tips.begin(), from_end);
-        std::ranges::transform(marks.webs, marks.webs.begin(), from_end);
+        std::ranges::transform(landmarks.tips, landmarks.tips.begin(), from_end);
+        std::ranges::transform(landmarks.webs, landmarks.webs.begin(), from_end);
     }
-    return marks;
+    return landmarks;
 }
 
 /// The thumb's web lies much further down the palm than the little finger's.
-bool thumb_comes_first(const Outline& outline, const Landmarks& marks) {
-    const Vec up = 2 * outline[marks.tips[2]] - outline[marks.webs[1]] - outline[marks.webs[2]];
-    return outline[marks.webs[3]].dot(up) >= outline[marks.webs[0]].dot(up);
+bool thumb_comes_first(const Outline& outline, const Landmarks& landmarks) {
+    const Vec up = 2 * outline[landmarks.tips[2]] - outline[landmarks.webs[1]] - outline[landmarks.webs[2]];
+    return outline[landmarks.webs[3]].dot(up) >= outline[landmarks.webs[0]].dot(up);
 }
 
-/// Tries each run of neighbouring tips, in both directions.
-void try_as(const Outline& outline, const FrameVector<int>& tips, const Landmarks& fingers,
-            std::optional<Candidate>& best) {
-    const bool possible = tips.size() >= fingers.shown.count() && tips.size() <= tuning::max_tips;
+/// Tries each run of consecutive tips as the visible fingers, in both directions, and keeps the most typical
+/// hand in `best`.
+void try_assignments(const Outline& outline, const FrameVector<int>& tips, const Landmarks& fingers,
+                     std::optional<Candidate>& best) {
+    const bool possible = tips.size() >= fingers.visible.count() && tips.size() <= tuning::max_tips;
     for (std::size_t first = 0; possible && first < tips.size(); ++first) {
         for (const bool backwards : {false, true}) {
-            Outline laid = outline;
-            const Landmarks marks = lay_out(laid, tips, first, fingers, backwards);
-            if (marks.shown.all() && !thumb_comes_first(laid, marks)) {
+            Outline rotated = outline;
+            const Landmarks landmarks = assign_tips(rotated, tips, first, fingers, backwards);
+            if (landmarks.visible.all() && !thumb_comes_first(rotated, landmarks)) {
                 continue;
             }
-            HandShape hand = measure_hand(std::move(laid), marks);
-            const std::optional<float> strangeness = strangeness_of(hand);
-            if (strangeness && (!best || *strangeness < best->strangeness)) {
-                best = {std::move(hand), *strangeness};
+            HandShape hand = measure_hand(std::move(rotated), landmarks);
+            const std::optional<float> shape_deviation = shape_deviation_of(hand);
+            if (shape_deviation && (!best || *shape_deviation < best->shape_deviation)) {
+                best = {std::move(hand), *shape_deviation};
             }
-            if (marks.shown.all()) {
+            if (landmarks.visible.all()) {
                 break;
             }
         }
@@ -108,9 +114,9 @@ void try_as(const Outline& outline, const FrameVector<int>& tips, const Landmark
 
 }  // namespace
 
-FrameVector<int> find_tips(const Outline& outline, float stretch) {
+FrameVector<int> find_tips(const Outline& outline, float reach_factor) {
     const int count = count_of(outline);
-    const int reach = static_cast<int>(static_cast<float>(count) * tuning::tip_reach_share * stretch);
+    const int reach = static_cast<int>(static_cast<float>(count) * tuning::tip_reach_share * reach_factor);
     FrameVector<float> sharpness(count, -1);
     for (int i = 0; i < count; ++i) {
         const Vec back = around(outline, i - reach) - outline[i];
@@ -133,24 +139,24 @@ FrameVector<int> find_tips(const Outline& outline, float stretch) {
     return tips;
 }
 
-std::optional<Candidate> find_hand_shape(const Outline& outline, Fingers sound) {
+std::optional<Candidate> find_hand_shape(const Outline& outline, Fingers usable) {
     std::optional<Candidate> best;
-    if (sound.all()) {
-        try_as(outline, find_tips(outline), {}, best);
+    if (usable.all()) {
+        try_assignments(outline, find_tips(outline), {}, best);
         return best;
     }
     FrameVector<FrameVector<int>> tip_sets;
-    for (const float stretch : tuning::tip_reach_stretches) {
-        FrameVector<int> tips = find_tips(outline, stretch);
-        // As many tips are nearly always the same ones.
+    for (const float reach_factor : tuning::tip_reach_factors) {
+        FrameVector<int> tips = find_tips(outline, reach_factor);
+        // Two sets with the same number of tips are nearly always the same tips, so try only one.
         if (tip_sets.empty() || tips.size() != tip_sets.back().size()) {
             tip_sets.push_back(std::move(tips));
         }
     }
     for (unsigned bits = 0; bits <= five_fingers.to_ulong(); ++bits) {
         for (const FrameVector<int>& tips : tip_sets) {
-            if ((Fingers(bits) & sound) == sound) {
-                try_as(outline, tips, {.shown = bits, .sound = sound}, best);
+            if ((Fingers(bits) & usable) == usable) {
+                try_assignments(outline, tips, {.visible = bits, .usable = usable}, best);
             }
         }
     }

@@ -1,7 +1,9 @@
 #include "imaging/shape/normalise.h"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
+#include <utility>
 
 #include "imaging/tuning.h"
 
@@ -31,28 +33,28 @@ struct Chord {
     Crossing upper;
 };
 
-std::optional<Chord> chord_at(const Outline& outline, const Landmarks& marks, float x, float min_width) {
-    const auto lower = first_crossing(outline, marks.first_tip(), -1, x);
-    const auto upper = first_crossing(outline, marks.last_tip(), 1, x);
+std::optional<Chord> chord_at(const Outline& outline, const Landmarks& landmarks, float x, float min_width) {
+    const auto lower = first_crossing(outline, landmarks.first_tip(), -1, x);
+    const auto upper = first_crossing(outline, landmarks.last_tip(), 1, x);
     if (!lower || !upper || upper->y - lower->y < min_width) {
         return std::nullopt;
     }
     return Chord{x, *lower, *upper};
 }
 
-/// The chord nearest to `cut` that is still as wide as a wrist.
-Chord last_full_chord(const Outline& outline, const Landmarks& marks, float nearest, float cut,
+/// The chord across the hand that is nearest to `cut` and still as wide as a wrist.
+Chord last_full_chord(const Outline& outline, const Landmarks& landmarks, float nearest, float cut,
                       float min_width) {
-    if (const auto whole = chord_at(outline, marks, cut, min_width)) {
+    if (const auto whole = chord_at(outline, landmarks, cut, min_width)) {
         return *whole;
     }
     const auto end_at = [&](int index) { return Crossing{index, outline[index].y}; };
-    Chord best = chord_at(outline, marks, nearest, 0)
-                     .value_or(Chord{nearest, end_at(marks.first_tip()), end_at(count_of(outline) - 1)});
+    Chord best = chord_at(outline, landmarks, nearest, 0)
+                     .value_or(Chord{nearest, end_at(landmarks.first_tip()), end_at(count_of(outline) - 1)});
     float too_far = cut;
     for (int halving = 0; halving < 10; ++halving) {
         const float x = (best.x + too_far) / 2;
-        if (const auto chord = chord_at(outline, marks, x, min_width)) {
+        if (const auto chord = chord_at(outline, landmarks, x, min_width)) {
             best = *chord;
         } else {
             too_far = x;
@@ -70,26 +72,26 @@ Pose::Pose(const HandShape& hand, std::optional<Vec> axis) {
     up_ = hand.thumbward(right_);
 }
 
-NormalHand normalise(const HandShape& hand, std::optional<Vec> axis) {
+NormalisedHand normalise(const HandShape& hand, std::optional<Vec> axis) {
     const Pose pose(hand, axis);
-    Outline turned(hand.outline.size());
-    std::ranges::transform(hand.outline, turned.begin(), pose);
+    Outline posed(hand.outline.size());
+    std::ranges::transform(hand.outline, posed.begin(), pose);
 
     const float tip = pose(hand.fingers[middle_finger].tip).x;
     const float webs = pose((hand.webs[1] + hand.webs[2] + hand.webs[3]) / 3).x;
-    // A thumb that is spread wide reaches back, and the cut must not go through it.
-    const float thumb_end = hand.landmarks.shown[thumb]
+    // A widely spread thumb reaches back towards the wrist, and the cut must not go through it.
+    const float thumb_end = hand.landmarks.visible[thumb]
                                 ? std::max(pose(hand.webs[0]).x, pose(hand.fingers[thumb].tip).x)
                                 : webs + hand.finger_width() / 2;
     const float cut = std::max(tip + tuning::cut_distance * (webs - tip), thumb_end + hand.finger_width());
-    const Chord chord = last_full_chord(turned, hand.landmarks, thumb_end + 1, cut,
+    const Chord chord = last_full_chord(posed, hand.landmarks, thumb_end + 1, cut,
                                         tuning::min_wrist_width * hand.finger_width());
 
     Outline outline;
-    outline.reserve(turned.size() + 4);
+    outline.reserve(posed.size() + 4);
     outline.insert(outline.end(), {{cut, chord.lower.y}, {chord.x, chord.lower.y}});
     for (int i = chord.lower.last_before; i <= chord.upper.last_before; ++i) {
-        outline.push_back(around(turned, i));
+        outline.push_back(around(posed, i));
     }
     outline.insert(outline.end(), {{chord.x, chord.upper.y}, {cut, chord.upper.y}});
     return {pose, std::move(outline), chord.x / cut};

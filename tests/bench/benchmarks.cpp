@@ -90,7 +90,7 @@ void add_outline(const char* name, const imaging::Placement& placement, float sc
     add(name, [=] {
         proto::HandRecord record = {{proto::View()}};
         record.views[0].silhouette =
-            imaging::trace(placement.normal.outline, scale, ChainCode::eight_way).points;
+            imaging::trace(placement.normalised.outline, scale, ChainCode::eight_way).points;
         benchmark::DoNotOptimize(write_record_file(record, proto::Wrapper::tlv));
     });
 }

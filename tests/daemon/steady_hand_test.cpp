@@ -9,7 +9,7 @@ using imaging::Hint;
 using imaging::Refusal;
 
 imaging::Placement hand_at(float x, int quality = 50) {
-    imaging::Placement placement = {.normal = {imaging::Pose({})}, .quality = {.overall = quality}};
+    imaging::Placement placement = {.normalised = {imaging::Pose({})}, .quality = {.overall = quality}};
     placement.shape.fingers.fill({.tip = {x, 0}, .width = 100});
     return placement;
 }

@@ -1,5 +1,14 @@
 #include <gmock/gmock.h>
 
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <iostream>
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
 #include "codecs/image_file.h"
 #include "imaging/calibration/checks.h"
 #include "imaging/calibration/pictures.h"
@@ -27,7 +36,8 @@ Check check_named(const Calibrated& calibrated, const std::string& name) {
     return checks.at(std::ranges::find(checks, name, &Check::name) - checks.begin());
 }
 
-/// Across the finger at a depth below its tip. The mean over 8 mm evens out the steps of a record's pixels.
+/// The width of a finger at a depth below its tip. It is a mean over 8 mm, which evens out the steps of a
+/// record's pixels.
 float width_at(const HandShape& hand, int number, float depth_mm, float mm_per_unit) {
     const Finger& finger = hand.fingers.at(number);
     const auto depth_of = [&](int i) {
@@ -50,12 +60,12 @@ float width_at(const HandShape& hand, int number, float depth_mm, float mm_per_u
     return sum / 8 * mm_per_unit;
 }
 
-struct Slips {
+struct WorstErrors {
     float width_mm = 0;
     float length_mm = 0;
     int placements = 0;
 
-    /// The record's silhouette and the drawn hand's true outline are measured alike.
+    /// Measures the record's silhouette and the simulated hand's true outline in the same way.
     void add(const proto::View& view, const DrawnHand& hand) {
         const HandShape truth = find_hand_shape(tests::outline_of(hand)).value_or(Candidate()).hand;
         const HandShape seen = find_hand_shape(edge_of(view)).value_or(Candidate()).hand;
@@ -71,7 +81,7 @@ struct Slips {
     }
 };
 
-/// The first eight are the corners of the range.
+/// A reader with random optical faults. The first eight numbers take the extremes of each fault's range.
 Simulation faulty_reader(int number) {
     cv::RNG random(number + 1);
     const auto within = [&](int bit, float least, float most) {
@@ -90,10 +100,10 @@ Simulation faulty_reader(int number) {
     return simulation;
 }
 
-TEST(CalibratedReaders, ReportTheirFaultsAndMeasureTrueAnywhereOnThePlaten) {
+TEST(CalibratedReaders, ReportTheirFaultsAndMeasureAccuratelyAnywhereOnThePlaten) {
     const int readers = tests::soak_length("HANDSPAN_READERS", 2);
     std::map<std::string, double> worst;
-    Slips slips;
+    WorstErrors errors;
     for (int number = 0; number < readers; ++number) {
         Calibrated calibrated(faulty_reader(number));
         const drivers::SimulatedOptics& optics = calibrated.optics;
@@ -103,34 +113,34 @@ TEST(CalibratedReaders, ReportTheirFaultsAndMeasureTrueAnywhereOnThePlaten) {
                                           {"height", optics.height_mm}}) {
             worst[name] = std::max(worst[name], std::abs(check_named(calibrated, name).raw - truth));
         }
-        for (int place = 0; place < (readers > 2 ? 25 : 13); place += readers > 2 ? 1 : 2) {
-            DrawnHand hand(place, number);
-            hand.move(cv::Point((place % 5 - 2) * 15, (place / 5 - 2) * 9));
+        for (int position = 0; position < (readers > 2 ? 25 : 13); position += readers > 2 ? 1 : 2) {
+            DrawnHand hand(position, number);
+            hand.move(cv::Point((position % 5 - 2) * 15, (position / 5 - 2) * 9));
             const Analysis analysis = calibrated.see(hand);
             if (verdict_of(analysis) != "out_of_frame") {
-                slips.add(Calibrated::views_in(analysis).at(0), hand);
+                errors.add(Calibrated::views_in(analysis).at(0), hand);
             }
         }
     }
-    std::cout << "figure: " << readers << " readers, " << slips.placements << " placements; worst "
-              << testing::PrintToString(worst) << ", width " << slips.width_mm << " mm, length "
-              << slips.length_mm << " mm\n";
+    std::cout << "figure: " << readers << " readers, " << errors.placements << " placements; worst "
+              << testing::PrintToString(worst) << ", width " << errors.width_mm << " mm, length "
+              << errors.length_mm << " mm\n";
     EXPECT_LT(worst["distortion"], 0.5);
     EXPECT_LT(worst["tilt"], 0.3);
     EXPECT_LT(worst["aspect"], 0.8);
     EXPECT_LT(worst["height"], 2);
-    EXPECT_GE(slips.placements, 3 * readers);
-    EXPECT_LT(slips.width_mm, 0.2);
-    EXPECT_LT(slips.length_mm, 0.5);
+    EXPECT_GE(errors.placements, 3 * readers);
+    EXPECT_LT(errors.width_mm, 0.2);
+    EXPECT_LT(errors.length_mm, 0.5);
 }
 
-TEST(CalibratedReaders, StateWhereCameraAndStartAre) {
+TEST(CalibratedReaders, StateTheCameraAndStartPositions) {
     Calibrated calibrated({{.frame = small_frame, .distortion_percent = -4, .tilt_degrees = 3}});
     DrawnHand hand(5, 1);
     const proto::View view = Calibrated::views_in(calibrated.see(hand)).at(0);
     EXPECT_EQ(view.resolution_ppcm, 45);
     EXPECT_NEAR(view.distortion_percent.value_or(NAN), 0, 0.3);
-    // The camera leans in from the top left, 13 mm off, and +x is left.
+    // The tilted camera is 13 mm off towards the top left. In a record, +x is left.
     EXPECT_NEAR(view.camera.x_mm.value_or(NAN), 10.3, 3);
     EXPECT_NEAR(view.camera.y_mm.value_or(NAN), 7.7, 3);
     EXPECT_EQ(view.camera.z_mm, 244);
@@ -151,7 +161,7 @@ TEST(CalibratedReaders, StateWhereCameraAndStartAre) {
               0);
 }
 
-TEST(CalibratedReaders, AllowForTheEdgesHeightAndTheBoards) {
+TEST(CalibratedReaders, AllowForTheHeightsOfFingerEdgeAndBoard) {
     drivers::SimulatedReader camera({.frame = small_frame, .ppcm = 22.5});
     const Calibrated calibrated({{.frame = small_frame}});
     const Corners raised =
@@ -159,7 +169,7 @@ TEST(CalibratedReaders, AllowForTheEdgesHeightAndTheBoards) {
     const Platen platen(calibrated.fit.lens, {{}, 15, raised});
     EXPECT_NEAR(platen.camera_height_mm(), 245, 0.5);
     for (const float height_mm : {0.0F, 8.0F, 20.0F}) {
-        EXPECT_LT(length_of(platen.place_of({100, 120}, height_mm) -
+        EXPECT_LT(length_of(platen.back_project({100, 120}, height_mm) -
                             calibrated.optics.on_platen({100, 120}, height_mm)),
                   0.3);
     }
@@ -169,25 +179,25 @@ TEST(EmptyPlatens, ShowDirtAndUnevenLightAndBothAreTakenOut) {
     Calibrated dirty({{.frame = small_frame}, {.uneven_light_percent = 55, .dirt_specks = 6}});
     EXPECT_EQ(check_named(dirty, "dirt").raw, 6);
     EXPECT_FALSE(check_named(dirty, "light").passes);
-    const cv::Mat cleared =
-        dirty.reader.background_model().cleared(dirty.camera.with_noise(dirty.camera.empty_picture()));
-    EXPECT_THAT(survey(cleared, &dirty.reader.platen(), {}, {}).dirt, testing::IsEmpty());
-    Slips slips;
-    slips.add(Calibrated::views_in(dirty.see({2, 1})).at(0), {2, 1});
-    EXPECT_LT(slips.width_mm, 0.25);
+    const cv::Mat inpainted =
+        dirty.reader.background_model().inpainted(dirty.camera.with_noise(dirty.camera.empty_picture()));
+    EXPECT_THAT(analyse_empty_platen(inpainted, &dirty.reader.platen(), {}, {}).dirt, testing::IsEmpty());
+    WorstErrors errors;
+    errors.add(Calibrated::views_in(dirty.see({2, 1})).at(0), {2, 1});
+    EXPECT_LT(errors.width_mm, 0.25);
 }
 
-TEST(EmptyPlatens, AreNoLimbHoweverTheyAreLit) {
+TEST(EmptyPlatens, AreNotTakenForAHandInAnyLight) {
     Calibrated odd({{.frame = small_frame, .distortion_percent = -5, .tilt_degrees = 3},
                     {.uneven_light_percent = 40, .dirt_specks = 10, .pegs = true, .mirror = true}});
     drivers::SimulatedReader plain;
-    for (const Fingers sound : {five_fingers, long_fingers, Fingers(0b00110)}) {
+    for (const Fingers usable : {five_fingers, long_fingers, Fingers(0b00110)}) {
         for (const double light : {0.8, 1.3}) {
             EXPECT_EQ(verdict_of(analyse(odd.camera.with_noise(odd.camera.empty_picture() * light),
-                                         {sound, &odd.reader})),
+                                         {usable, &odd.reader})),
                       "place_hand");
         }
-        EXPECT_EQ(verdict_of(analyse(plain.with_noise(plain.empty_picture()), {sound})), "place_hand");
+        EXPECT_EQ(verdict_of(analyse(plain.with_noise(plain.empty_picture()), {usable})), "place_hand");
     }
     EXPECT_EQ(verdict_of(analyse(odd.camera.empty_picture() / 20, {.reader = &odd.reader})), "too_dark");
 }
@@ -197,7 +207,8 @@ TEST(RealHandsOnThePlaten, AreNeverTakenForItsBackground) {
     for (const tests::RealHand& row : tests::real_hands()) {
         cv::Mat picture = codecs::read_image(row.path());
         cv::resize(picture, picture, picture.size() * 480 / picture.cols, 0, 0, cv::INTER_AREA);
-        EXPECT_TRUE(row.expect == "place_hand" || survey(picture, nullptr, {}, {}).is_covered) << row.file;
+        EXPECT_TRUE(row.expect == "place_hand" || analyse_empty_platen(picture, nullptr, {}, {}).is_covered)
+            << row.file;
     }
 }
 
@@ -207,11 +218,11 @@ DrawnHand against_pegs(std::uint32_t seed, std::uint32_t placement = 1) {
     return hand;
 }
 
-TEST(PeggedPlatens, PegsLeaveTheOutlineAndFixItsDirection) {
+TEST(PeggedPlatens, PegsAreExcludedFromTheOutlineAndFixItsDirection) {
     Calibrated pegged({.platen = {.pegs = true}});
     const std::vector<Peg> pegs = pegged.reader.empty().value_or(EmptyPlaten()).pegs;
     ASSERT_EQ(pegs.size(), 6);
-    EXPECT_TRUE(pegs[0].stops_web);
+    EXPECT_TRUE(pegs[0].is_web_pin);
     EXPECT_EQ(check_named(pegged, "dirt").raw, 0);
     std::vector<Vec> directions;
     for (std::uint32_t seed = 1; seed <= 4; ++seed) {
@@ -220,19 +231,20 @@ TEST(PeggedPlatens, PegsLeaveTheOutlineAndFixItsDirection) {
              {pegged.camera.picture(hand), tests::in_grey(pegged.camera.picture(hand))}) {
             const Placement placement = std::get<Placement>(analyse(frame, {.reader = &pegged.reader}));
             for (const Vec pixel : placement.shape.outline) {
-                const Vec place = pegged.optics.on_platen(pixel);
-                // The drawn distance is not true inside a web.
-                EXPECT_TRUE(place.x > 20 || hand.distance(place) < 0.7)
-                    << seed << place << hand.distance(place);
+                const Vec position = pegged.optics.on_platen(pixel);
+                // Skip the webs, where the simulator's distance function is inexact.
+                EXPECT_TRUE(position.x > 20 || hand.distance(position) < 0.7)
+                    << seed << position << hand.distance(position);
             }
-            directions.push_back(placement.normal.pose.undone({1, 0}) - placement.normal.pose.undone({}));
+            directions.push_back(placement.normalised.pose.to_image({1, 0}) -
+                                 placement.normalised.pose.to_image({}));
             EXPECT_LT(length_of(directions.back() - directions[0]), 1e-3);
         }
     }
 }
 
 TEST(PeggedPlatens, TheReportRingsEachPegJustOutsideItsRim) {
-    // At this size the picture's pixels are the frame's, and a record's are finer.
+    // At this frame size the report's pixels equal the frame's, whereas a record's are finer.
     const Calibrated pegged({{.frame = small_frame}, {.pegs = true}});
     const cv::Mat3b picture = platen_picture(pegged.reader);
     const std::vector<Peg> pegs = pegged.reader.empty().value_or(EmptyPlaten()).pegs;
@@ -294,7 +306,7 @@ TEST(SideViews, HaveTheTrueHeightAndJoinTheMatch) {
     EXPECT_LT(compare(enrolled, probe).score, with_one - 10);
 }
 
-TEST(SideViews, AMirrorThatIsNotThereFailsItsLine) {
+TEST(SideViews, AMissingMirrorFailsItsCheck) {
     Calibrated plain({{.frame = small_frame}}, {.mirror = FrameEdge::top});
     EXPECT_FALSE(check_named(plain, "mirror").passes);
     EXPECT_EQ(Calibrated::views_in(plain.see({1, 1})).size(), 1);

@@ -1,48 +1,50 @@
-// The short cuts that each frame takes must give what the long way does.
+// The fast paths that run on each frame must agree with the exact computations.
 #include <gtest/gtest.h>
 
+#include <algorithm>
+#include <cstdint>
 #include <thread>
 
 #include "imaging/frame/thumbnail.h"
-#include "imaging/segment/reduced.h"
+#include "imaging/segment/downscaled_image.h"
 #include "tests/support/calibrated.h"
 #include "tests/support/pictures.h"
 
 namespace handspan::imaging {
 namespace {
 
-TEST(Glance, PassesOverAnEmptyPlatenButNotASmallFaintOrSoftHand) {
+TEST(Thumbnail, RejectsAnEmptyPlatenButNotASmallFaintOrBlurredHand) {
     drivers::SimulatedReader reader({}, {.uneven_light_percent = 40});
-    EXPECT_TRUE(is_featureless(glance_at(reader.with_noise(reader.empty_picture()))));
-    EXPECT_TRUE(is_featureless(glance_at(tests::in_grey(reader.with_noise(reader.empty_picture())))));
+    EXPECT_TRUE(is_featureless(thumbnail_of(reader.with_noise(reader.empty_picture()))));
+    EXPECT_TRUE(is_featureless(thumbnail_of(tests::in_grey(reader.with_noise(reader.empty_picture())))));
 
     const cv::Mat hand = tests::in_grey(tests::simulated_frame(1)) > 70;
     cv::Mat faint(hand.size(), CV_8U, cv::Scalar(100));
     faint.setTo(110, hand);
     cv::blur(faint, faint, {15, 15});
-    EXPECT_FALSE(is_featureless(glance_at(faint)));
+    EXPECT_FALSE(is_featureless(thumbnail_of(faint)));
 
     cv::Mat wide = cv::Mat::zeros(hand.size() * 6, CV_8U);
     hand.copyTo(wide(cv::Rect({3000, 2000}, hand.size())));
-    EXPECT_FALSE(is_featureless(glance_at(wide)));
+    EXPECT_FALSE(is_featureless(thumbnail_of(wide)));
 }
 
-TEST(Glance, StaysInsideFramesOfAnyShape) {
+TEST(Thumbnail, StaysInsideFramesOfAnyShape) {
     for (const cv::Size size : {cv::Size(1, 1), {7, 500}, {500, 1}, {8, 2}, {8, 13'750'000}}) {
-        EXPECT_EQ(cv::mean(glance_at(cv::Mat(size, CV_8U, cv::Scalar(9))))[0], 9) << size;
+        EXPECT_EQ(cv::mean(thumbnail_of(cv::Mat(size, CV_8U, cv::Scalar(9))))[0], 9) << size;
     }
 }
 
-TEST(Reduction, ByFourEqualsOpenCv) {
+TEST(Downscaling, ByFourEqualsOpenCv) {
     cv::Mat frame(100, 150, CV_8U);
     cv::RNG(1).fill(frame, cv::RNG::UNIFORM, 0, 256);
     const cv::Rect part(3, 5, 140, 92);
     cv::Mat expected;
     cv::resize(frame(part), expected, part.size() / 4, 0, 0, cv::INTER_LINEAR);
-    EXPECT_LE(cv::norm(Reduced(frame, part, 4).image(), expected, cv::NORM_INF), 1);
+    EXPECT_LE(cv::norm(DownscaledImage(frame, part, 4).image(), expected, cv::NORM_INF), 1);
 }
 
-TEST(PlaceTable, LosesUnderAFiftiethOfAPixel) {
+TEST(RectificationMap, LosesUnderAFiftiethOfAPixel) {
     const tests::Calibrated rig({{.frame = {640, 480}, .distortion_percent = -5, .tilt_degrees = 3}});
     Outline pixels(2000);
     cv::RNG random(1);
@@ -50,10 +52,10 @@ TEST(PlaceTable, LosesUnderAFiftiethOfAPixel) {
         pixel = {random.uniform(-0.5F, 639.5F), random.uniform(-0.5F, 479.5F)};
     }
     const Platen& platen = rig.reader.platen();
-    const Outline places = PlaceTable(platen, 8).places_of(pixels);
+    const Outline positions = RectificationMap(platen, 8).back_project_all(pixels);
     float worst = 0;
     for (std::size_t i = 0; i < pixels.size(); ++i) {
-        worst = std::max(worst, length_of(platen.pixel_of(places[i], 8) - pixels[i]));
+        worst = std::max(worst, length_of(platen.pixel_of(positions[i], 8) - pixels[i]));
     }
     EXPECT_LT(worst, 0.02);
 }

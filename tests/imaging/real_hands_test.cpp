@@ -2,6 +2,13 @@
 
 #include <gmock/gmock.h>
 
+#include <iostream>
+#include <map>
+#include <span>
+#include <string>
+#include <utility>
+#include <variant>
+
 #include "codecs/image_file.h"
 #include "proto/record/record_file.h"
 #include "tests/support/outlines.h"
@@ -25,7 +32,7 @@ struct Mean {
 };
 
 /// Prints a figure that docs/performance.md quotes.
-double shown(const std::string& name, const Mean& mean) {
+double print_figure(const std::string& name, const Mean& mean) {
     std::cout << "figure: " << name << " " << mean.value() << " of " << mean.count << '\n';
     return mean.value();
 }
@@ -62,7 +69,7 @@ TEST_F(RealHands, GiveConformingRecordsOfTheRightHand) {
         }
     }
     for (const auto& [folder, rate] : rates) {
-        EXPECT_GE(shown("records in " + folder, rate), folder == "all" ? 0.97 : 0.9);
+        EXPECT_GE(print_figure("records in " + folder, rate), folder == "all" ? 0.97 : 0.9);
     }
     const auto checked = tests::shell(shared("tools/check-record").string() + " --pose " + records / "*.bir");
     EXPECT_EQ(checked.status, 0) << checked.out << checked.err;
@@ -77,17 +84,17 @@ TEST_F(RealHands, OutlinesMeetThePublishedPoints) {
     for (const auto& [file, truth] : points) {
         const Analysis analysis = analyse(codecs::read_image(shared("data/hands/grey/" + file)));
         if (const auto* placement = std::get_if<Placement>(&analysis)) {
-            // Two at each end lie on the wrist.
+            // The first two and the last two published points lie on the wrist, and are left out.
             for (const Vec point : std::span(truth).subspan(2, truth.size() - 4)) {
                 distance.add(distance_to(placement->shape.outline, point));
             }
         }
     }
-    EXPECT_LE(shown("px to the published points", distance), 1.25);
+    EXPECT_LE(print_figure("px to the published points", distance), 1.25);
 }
 
 TEST_F(RealHands, NormaliseAlikeWhenTurnedOrMirrored) {
-    // Stands in for the scale where a set has none.
+    // Gives the scale for a data set whose resolution is unknown.
     constexpr double typical_middle_finger_mm = 80;
     std::map<std::string, Mean> distances;
     Mean found_again;
@@ -113,9 +120,9 @@ TEST_F(RealHands, NormaliseAlikeWhenTurnedOrMirrored) {
             }
         }
     }
-    EXPECT_GE(shown("found again", found_again), 0.97);
+    EXPECT_GE(print_figure("found again", found_again), 0.97);
     for (const auto& [name, distance] : distances) {
-        EXPECT_LE(shown("mm in " + name, distance), 0.3);
+        EXPECT_LE(print_figure("mm in " + name, distance), 0.3);
     }
 }
 

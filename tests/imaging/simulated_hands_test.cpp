@@ -1,5 +1,13 @@
 #include <gmock/gmock.h>
 
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <utility>
+
 #include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
 
@@ -60,7 +68,7 @@ cv::Mat with_hard_shadow(const cv::Mat& frame) {
     return out;
 }
 
-TEST(SimulatedHand, IsFoundOnEveryKindOfGround) {
+TEST(SimulatedHand, IsFoundOnEveryKindOfBackground) {
     const cv::Mat frame = simulated_frame(2);
     const std::map<std::string, cv::Mat> scenes = {{"grey", tests::in_grey(frame)},
                                                    {"backlit", ~tests::in_grey(frame)},

@@ -22,7 +22,7 @@ cv::Mat picture_without(std::uint32_t seed, Fingers missing, float stump = 0.1F)
 Sample sample_in(const cv::Mat& frame, ReaderOptions reader) {
     reader.ppcm = 21;
     const proto::View view =
-        view_of(std::get<Placement>(analyse(frame, {reader.sound()})), reader, proto::ChainCode::eight_way);
+        view_of(std::get<Placement>(analyse(frame, {reader.usable()})), reader, proto::ChainCode::eight_way);
     return {templates_in(write_record_file({{view}}, proto::Wrapper::none)).at(0), {view}};
 }
 

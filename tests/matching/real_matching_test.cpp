@@ -219,7 +219,7 @@ std::optional<HandTemplate> amputated(const tests::RealHand& row, int number) {
     cv::fillPoly(scan, std::vector(1, finger), cv::Scalar::all(8));
     cv::polylines(scan, finger, false, cv::Scalar::all(8), 5);
     const ReaderOptions reader = {.side = proto::ViewSide::palm, .ppcm = row.ppcm, .impaired = 1U << number};
-    const Analysis analysis = analyse(scan, {reader.sound()});
+    const Analysis analysis = analyse(scan, {reader.usable()});
     const auto* placement = std::get_if<Placement>(&analysis);
     return placement != nullptr ? template_of(view_of(*placement, reader, proto::ChainCode::eight_way))
                                 : std::nullopt;

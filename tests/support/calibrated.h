@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "drivers/sim/simulated_camera.h"
 #include "imaging/calibration/lens/lens_views.h"
 #include "imaging/records/views.h"
@@ -17,11 +19,11 @@ struct Calibrated {
           flat{.corners = corners_of({})},
           reader(fit.lens, flat, camera.with_noise(camera.empty_picture()), fittings) {}
 
-    imaging::Analysis see(const drivers::DrawnHand& hand, imaging::Fingers sound = imaging::five_fingers) {
-        return imaging::analyse(camera.with_noise(camera.picture(hand)), {sound, &reader});
+    imaging::Analysis see(const drivers::DrawnHand& hand, imaging::Fingers usable = imaging::five_fingers) {
+        return imaging::analyse(camera.with_noise(camera.picture(hand)), {usable, &reader});
     }
 
-    /// As they are read back from the record.
+    /// The views of a placement, after writing them to a record and reading them back.
     static std::vector<proto::View> views_in(const imaging::Analysis& analysis,
                                              const imaging::ReaderOptions& options = {}) {
         proto::Violations violations;
@@ -49,7 +51,7 @@ private:
 
     imaging::LensFit measure_lens() {
         std::vector<imaging::Corners> views;
-        // The guided run stops at twelve too.
+        // Twelve views, as in the service's guided calibration.
         for (int i = 0; i < 12; ++i) {
             if (const imaging::Corners view = corners_of(drivers::DrawnBoard::held(optics, i));
                 !view.empty()) {

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <cmath>
 #include <opencv2/imgproc.hpp>
+#include <string_view>
+#include <variant>
 
 #include "imaging/records/views.h"
 
@@ -19,7 +22,7 @@ inline double distance_to(const Outline& outline, Vec point) {
     return std::abs(cv::pointPolygonTest(imaging::as_array(outline), point, true));
 }
 
-/// A record has no origin, so its silhouette is taken about its centroid. It is neither turned nor scaled.
+/// The record's silhouette, moved so that its centroid is the origin. It is neither rotated nor scaled.
 inline Outline centred_silhouette(const Placement& placement) {
     Outline outline;
     for (const proto::Point point : view_of(placement, {}, proto::ChainCode::eight_way).silhouette) {

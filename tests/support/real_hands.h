@@ -1,8 +1,11 @@
 #pragma once
 
 #include <boost/algorithm/string.hpp>
+#include <filesystem>
 #include <fstream>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "tests/support/scratch.h"
 

@@ -58,7 +58,7 @@ proto::VascularImage VascularEncoder::header_for(const codecs::Samples& samples,
     // A camera may fill only the low bits of a deep file.
     cv::Mat picture;
     cv::normalize(pictures_of(samples)[0], picture, 255, 0, cv::NORM_INF, CV_8U);
-    const imaging::Analysis analysis = imaging::analyse(picture, {reader.sound()});
+    const imaging::Analysis analysis = imaging::analyse(picture, {reader.usable()});
     const auto* placement = finger_.empty() ? std::get_if<imaging::Placement>(&analysis) : nullptr;
 
     proto::VascularImage header =

@@ -1,6 +1,10 @@
 #include "imaging/calibration/lens/board.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <opencv2/calib3d.hpp>
 #include <opencv2/imgproc.hpp>
 #include <span>
@@ -11,12 +15,14 @@
 namespace handspan::imaging {
 namespace {
 
-/// Longer sides at which to search. Large squares and fine noise both defeat the finder.
+/// The image is scaled to each of these long sides in turn, in pixels, because OpenCV's corner finder fails
+/// both on large squares and on fine noise.
 constexpr std::array search_sides = {800, 1600, 480};
-/// Of the least distance between corners. A wider window takes in the bend of the edges.
+/// The half-width of the sub-pixel search window, as a share of the smallest distance between corners. A
+/// wider window is biased by edges that the lens has curved.
 constexpr double corner_window_share = 0.28;
 
-cv::Mat1b fitted_to(const cv::Mat1b& luma, int side) {
+cv::Mat1b scaled_to_fit(const cv::Mat1b& luma, int side) {
     const double scale = std::min(1.0, static_cast<double>(side) / std::max(luma.cols, luma.rows));
     cv::Mat1b small;
     cv::resize(luma, small,
@@ -25,7 +31,7 @@ cv::Mat1b fitted_to(const cv::Mat1b& luma, int side) {
     return small;
 }
 
-float least_spacing(const Corners& corners, cv::Size size) {
+float min_corner_spacing(const Corners& corners, cv::Size size) {
     float least = HUGE_VALF;
     for (int i = 0; i < size.area(); ++i) {
         if (i % size.width > 0) {
@@ -44,8 +50,9 @@ float level_at(const cv::Mat1b& luma, Vec at) {
     return patch(0, 0);
 }
 
-/// Whether light and dark squares still take turns beyond the outermost ones, on any side.
-bool goes_on(const cv::Mat1b& luma, const Corners& corners, cv::Size size) {
+/// Whether the chessboard pattern continues beyond the outermost squares on any side, which means that
+/// `corners` are only a part of a larger board.
+bool pattern_continues(const cv::Mat1b& luma, const Corners& corners, cv::Size size) {
     struct Side {
         int first;
         int along;
@@ -64,19 +71,20 @@ bool goes_on(const cv::Mat1b& luma, const Corners& corners, cv::Size size) {
                 const int at = side.first + i * side.along;
                 const Vec edge = (corners[at] + corners[at + side.along]) / 2;
                 const Vec inner = (corners[at + side.inward] + corners[at + side.along + side.inward]) / 2;
-                // An odd number of squares is made even.
+                // With an odd number of squares the two ends count half, so that light and dark balance.
                 const bool is_end = side.count % 2 == 0 && (i == 0 || i + 2 == side.count);
                 sum += level_at(luma, edge + (edge - inner) * squares_out) * (i % 2 == 0 ? 1.0F : -1.0F) *
                        (is_end ? 0.5F : 1.0F);
             }
             return sum;
         };
-        // The outermost squares of some boards are cut short.
+        // Sample only just beyond the outermost squares, because some boards have them cut short.
         return alternation(1.2F) / alternation(-0.5F) > 0.5F;
     });
 }
 
-std::optional<Corners> refined(const cv::Mat1b& luma, cv::Size searched, Corners corners, cv::Size size) {
+std::optional<Corners> refine_corners(const cv::Mat1b& luma, cv::Size searched, Corners corners,
+                                      cv::Size size) {
     const Vec scale(static_cast<float>(luma.cols) / static_cast<float>(searched.width),
                     static_cast<float>(luma.rows) / static_cast<float>(searched.height));
     for (Vec& corner : corners) {
@@ -85,11 +93,11 @@ std::optional<Corners> refined(const cv::Mat1b& luma, cv::Size searched, Corners
             return std::nullopt;
         }
     }
-    const int reach = std::clamp(cvRound(least_spacing(corners, size) * corner_window_share), 2,
+    const int reach = std::clamp(cvRound(min_corner_spacing(corners, size) * corner_window_share), 2,
                                  std::min(luma.rows, luma.cols) / 10);
     cv::cornerSubPix(luma, corners, {reach, reach}, {-1, -1},
                      {cv::TermCriteria::COUNT + cv::TermCriteria::EPS, 40, 0.002});
-    return goes_on(luma, corners, size) ? std::nullopt : std::optional(corners);
+    return pattern_continues(luma, corners, size) ? std::nullopt : std::optional(corners);
 }
 
 }  // namespace
@@ -115,7 +123,7 @@ std::optional<cv::Size> corners_named(const std::string& text) {
 }
 
 std::string text_of(cv::Size size) {
-    return std::to_string(size.width) + "x" + std::to_string(size.height);
+    return fmt::format("{}x{}", size.width, size.height);
 }
 
 std::optional<Corners> find_board(const cv::Mat& frame, cv::Size corners, Effort effort) {
@@ -126,22 +134,22 @@ std::optional<Corners> find_board(const cv::Mat& frame, cv::Size corners, Effort
     }
     Corners found;
     for (const int side : std::span(search_sides).first(live ? 1 : search_sides.size())) {
-        const cv::Mat1b small = fitted_to(luma, side);
+        const cv::Mat1b small = scaled_to_fit(luma, side);
         if (cv::findChessboardCorners(small, corners, found,
                                       cv::CALIB_CB_ADAPTIVE_THRESH | cv::CALIB_CB_FAST_CHECK)) {
-            return refined(luma, small.size(), found, corners);
+            return refine_corners(luma, small.size(), found, corners);
         }
     }
     // This finder is slower, but copes with blur, glare and a missing margin.
-    const cv::Mat1b small = live ? cv::Mat1b() : fitted_to(luma, search_sides[0]);
+    const cv::Mat1b small = live ? cv::Mat1b() : scaled_to_fit(luma, search_sides[0]);
     if (!live && cv::findChessboardCornersSB(small, corners, found, cv::CALIB_CB_EXHAUSTIVE)) {
-        return refined(luma, small.size(), found, corners);
+        return refine_corners(luma, small.size(), found, corners);
     }
     return std::nullopt;
 }
 
 std::optional<cv::Size> any_board_in(const cv::Mat& frame) {
-    const cv::Mat1b small = fitted_to(luma_of(frame), 640);
+    const cv::Mat1b small = scaled_to_fit(luma_of(frame), 640);
     Corners found;
     cv::Mat layout;
     double darkest = 0;
@@ -165,8 +173,10 @@ std::string why_no_board(cv::Size wanted, const std::map<std::string, int>& seen
     if (commonest == text_of(wanted) || commonest == text_of({wanted.height, wanted.width})) {
         return "The board is hard to make out. Keep its white margin in view, and avoid glare and blur.";
     }
-    return "Wrong board: what shows has " + commonest + " inner corners, not " + text_of(wanted) +
-           ". Bring all of it into view, or give its size with --board.";
+    return fmt::format(
+        "Wrong board: what shows has {} inner corners, not {}. Bring all of it into view, or give its size "
+        "with --board.",
+        commonest, text_of(wanted));
 }
 
 float movement(const Corners& from, const Corners& to) {
@@ -179,7 +189,7 @@ float movement(const Corners& from, const Corners& to) {
     return std::min(forwards, backwards) / static_cast<float>(from.size());
 }
 
-Print print_of(const cv::Mat& frame, const Corners& corners, cv::Size size) {
+BoardAppearance appearance_of(const cv::Mat& frame, const Corners& corners, cv::Size size) {
     constexpr int steps = 40;
     const cv::Mat1b luma = luma_of(frame);
     std::vector<float> levels;

@@ -1,16 +1,19 @@
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <opencv2/core/mat.hpp>
 #include <optional>
 #include <stdexcept>
+#include <string>
+#include <vector>
 
 #include "imaging/frame/channels.h"
 #include "imaging/outline/outline.h"
 
 namespace handspan::imaging {
 
-/// A step that cannot succeed. The message gives the cause and the remedy.
+/// A calibration step has failed. The message gives the cause and the remedy.
 class CalibrationError : public std::runtime_error {
 public:
     using std::runtime_error::runtime_error;
@@ -23,43 +26,46 @@ struct Board {
     static constexpr double min_square_mm = 1;
     static constexpr double max_square_mm = 500;
 
-    cv::Size corners = {9, 6};  ///< Where four squares meet.
+    cv::Size corners = {9, 6};  ///< The number of inner corners, where four squares meet.
     double square_mm = 12;
 
     /// The corners in millimetres, row by row.
     [[nodiscard]] std::vector<cv::Point3f> points() const;
 };
 
-/// Of the ruler that is printed beside the board.
+/// The length of the ruler that is printed beside the board, to check the print's scale.
 constexpr double ruler_mm = 200;
 
 /// A board's corners in a frame, row by row.
 using Corners = std::vector<Vec>;
 
-/// Reads and writes "9x6". Nothing if it is beyond a board's limits.
+/// Parse and format a count of corners such as "9x6". Parsing returns nothing for malformed text, or for a
+/// count beyond the limits in Board.
 std::optional<cv::Size> corners_named(const std::string& text);
 std::string text_of(cv::Size size);
 
+/// `live` makes one quick attempt, for video. `thorough` also tries other scales and a slower finder.
 enum class Effort : std::uint8_t { live, thorough };
 
-/// To a fraction of a pixel. A part of a larger board does not count.
+/// Finds the board's inner corners to a fraction of a pixel. A part of a larger board is rejected.
 std::optional<Corners> find_board(const cv::Mat& frame, cv::Size corners, Effort effort = Effort::live);
 
-/// The corners of whatever board is in view. This is slow.
+/// Counts the inner corners of a board of unknown size, if one is in view. This is slow.
 std::optional<cv::Size> any_board_in(const cv::Mat& frame);
 
-/// The cause and the remedy, given how often any_board_in() named each size.
+/// Explains why find_board() failed, and what to do. `seen` counts how often any_board_in() returned each
+/// size.
 std::string why_no_board(cv::Size wanted, const std::map<std::string, int>& seen);
 
-/// The mean distance between two views' corners, whichever end each starts from.
+/// The mean distance in pixels between the corners of two views, in whichever order they were found.
 float movement(const Corners& from, const Corners& to);
 
-/// How a board looks.
-struct Print {
-    double white = 0;  ///< The level of its brightest squares.
+/// The exposure and the sharpness of a board in a frame.
+struct BoardAppearance {
+    double white = 0;  ///< The grey level of the brightest squares.
     double blur = 0;   ///< The width of an edge, in squares.
 };
 
-Print print_of(const cv::Mat& frame, const Corners& corners, cv::Size size);
+BoardAppearance appearance_of(const cv::Mat& frame, const Corners& corners, cv::Size size);
 
 }  // namespace handspan::imaging

@@ -1,14 +1,19 @@
 #include "imaging/calibration/lens/lens_views.h"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
 #include <opencv2/imgproc.hpp>
 
 namespace handspan::imaging {
 namespace {
 
-/// As shares of the frame. A board's inner corners cannot reach the rim, and a hand has no business there.
-constexpr double rim_share = 0.1;
-constexpr double least_novelty = 0.015;
+/// The margin that coverage ignores, as a share of the frame. A board's inner corners cannot reach it, and a
+/// hand does not lie there.
+constexpr double margin_share = 0.1;
+/// A new view must differ from every earlier one by this share of the frame's width.
+constexpr double min_movement_share = 0.015;
 
 }  // namespace
 
@@ -28,14 +33,14 @@ LensViews::LensViews(cv::Size corners, cv::Size frame)
 
 bool LensViews::add(const Corners& view) {
     if (std::ranges::any_of(views_, [&](const Corners& earlier) {
-            return movement(earlier, view) < least_novelty * frame_.width;
+            return movement(earlier, view) < min_movement_share * frame_.width;
         })) {
         return false;
     }
     views_.push_back(view);
     const Outline rim = rim_of(view, corners_);
     const auto centre = [](int cell, int cells, int pixels) {
-        return static_cast<float>(pixels * std::lerp(rim_share, 1 - rim_share, (cell + 0.5) / cells));
+        return static_cast<float>(pixels * std::lerp(margin_share, 1 - margin_share, (cell + 0.5) / cells));
     };
     for (int y = 0; y < covered_.rows; ++y) {
         for (int x = 0; x < covered_.cols; ++x) {

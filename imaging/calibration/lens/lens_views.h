@@ -1,24 +1,26 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "imaging/calibration/lens/lens.h"
 
 namespace handspan::imaging {
 
-/// Gathers views of a board that differ from each other, and knows which parts of the frame they have
-/// covered.
+/// Collects distinct views of a board, and tracks which parts of the frame they cover.
 class LensViews {
 public:
     static constexpr std::size_t most = 40;
 
     LensViews(cv::Size corners, cv::Size frame);
 
-    /// False if it is like an earlier one.
+    /// Returns false, and ignores the view, if it is too similar to an earlier one.
     bool add(const Corners& view);
 
     [[nodiscard]] const std::vector<Corners>& views() const { return views_; }
-    /// The share of the frame, less its rim, that a board has been in.
+    /// The share of the frame, without its margin, that some view covers.
     [[nodiscard]] double coverage() const;
-    /// Where the board has been least, such as "top left".
+    /// Names the least covered ninth of the frame, such as "top left".
     [[nodiscard]] std::string emptiest_part() const;
 
 private:
@@ -30,7 +32,7 @@ private:
 
 double coverage_of(const LensFit& fit);
 
-/// Round the outermost corners.
+/// The polygon through a view's outermost corners.
 Outline rim_of(const Corners& view, cv::Size corners);
 
 }  // namespace handspan::imaging

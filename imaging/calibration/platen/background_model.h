@@ -1,25 +1,29 @@
 #pragma once
 
+#include <vector>
+
 #include "imaging/calibration/platen/empty_platen.h"
 
 namespace handspan::imaging {
 
-/// Takes what is always there out of a frame: pegs, dirt, scratches, the housing and the mirror.
+/// Removes the reader's fixed features from a frame: pegs, dirt, scratches, the housing and the mirror.
 class BackgroundModel {
 public:
     BackgroundModel() = default;
     BackgroundModel(const cv::Mat& background, const EmptyPlaten& found);
 
-    /// A mark is only painted over where it still shows, because a hand may lie on it.
-    [[nodiscard]] cv::Mat cleared(const cv::Mat& frame) const;
-    /// Whether the glance at a frame shows nothing else.
-    [[nodiscard]] bool is_all_in(const cv::Mat& glance) const;
+    /// Paints the clean background over the fixed features. A mark is painted over only where it is still
+    /// visible, because a hand may cover it.
+    [[nodiscard]] cv::Mat inpainted(const cv::Mat& frame) const;
+    /// Whether a frame's thumbnail shows only the calibrated background.
+    [[nodiscard]] bool matches(const cv::Mat& thumbnail) const;
 
 private:
     /// Blue, green, red and luma.
     using Colour = cv::Vec4b;
 
-    struct Spot {
+    /// A pixel that is painted over with `clean` only while it still looks like `marked`.
+    struct MarkedPixel {
         cv::Point at;
         Colour marked;
         Colour clean;
@@ -31,22 +35,22 @@ private:
         int length = 0;
     };
 
-    /// A picture for frames of either kind.
+    /// One picture in both pixel formats, to suit either kind of frame.
     struct GreyAndColour {
         cv::Mat grey;
         cv::Mat colour;
 
-        [[nodiscard]] const cv::Mat& like(const cv::Mat& frame) const {
+        [[nodiscard]] const cv::Mat& in_format_of(const cv::Mat& frame) const {
             return frame.channels() == 1 ? grey : colour;
         }
     };
 
-    void note_runs(const cv::Mat1b& never_hand, const cv::Mat3b& clean);
+    void collect_runs(const cv::Mat1b& fixtures, const cv::Mat3b& clean);
 
-    std::vector<Spot> spots_;
+    std::vector<MarkedPixel> marked_pixels_;
     std::vector<Run> runs_;
     GreyAndColour paint_;  ///< The pixels of all runs, in one row.
-    GreyAndColour glance_;
+    GreyAndColour thumbnail_;
 };
 
 }  // namespace handspan::imaging

@@ -1,34 +1,41 @@
 #include "imaging/calibration/platen/empty_platen.h"
 
+#include <algorithm>
 #include <functional>
 #include <opencv2/imgproc.hpp>
+#include <optional>
+#include <vector>
 
 namespace handspan::imaging {
 namespace {
 
-constexpr int survey_cells = 160;
-constexpr float usual_frame_width_mm = 290;
+/// The background is estimated on a grid this many cells wide.
+constexpr int grid_width = 160;
+constexpr float typical_frame_width_mm = 290;
+/// The hand area is the part of the platen within this radius of the optical axis.
 constexpr float hand_radius_mm = 100;
-/// A mark differs from its ground by this many levels, and by this share.
+/// A mark differs from the background by at least this many grey levels, and by this share of its level.
 constexpr double min_mark_levels = 8;
 constexpr double min_mark_share = 0.22;
-constexpr double max_bend_share = 0.1;
+/// Lighting departs from a cubic surface by less than this share of its level.
+constexpr double max_surface_residual_share = 0.1;
 constexpr float min_speck_mm = 1.2F;
 constexpr float min_peg_mm = 3.8F;
 constexpr float max_peg_mm = 16;
-/// Two round marks may be crumbs or screws.
+/// Fewer round marks than this are taken for crumbs or screws, not pegs.
 constexpr std::size_t min_pegs = 3;
+/// The largest peg is the web pin if its diameter is this many times that of the next.
 constexpr float web_pin_ratio = 1.2F;
-/// Of the middle.
+/// The platen counts as covered if marks take up more than this share of the hand area.
 constexpr double max_marked_share = 0.04;
 
-using Locate = std::function<Outline(Outline pixels, double height_mm)>;
+using BackProjection = std::function<Outline(Outline pixels, double height_mm)>;
 
-cv::Mat1b differing(const cv::Mat3b& picture, const cv::Mat3b& ground, double share) {
+cv::Mat1b difference_mask(const cv::Mat3b& picture, const cv::Mat3b& background, double share) {
     cv::Mat3b difference;
-    cv::absdiff(picture, ground, difference);
+    cv::absdiff(picture, background, difference);
     cv::Mat3b allowed;
-    ground.convertTo(allowed, CV_8U, share);
+    background.convertTo(allowed, CV_8U, share);
     cv::max(allowed, cv::Scalar::all(min_mark_levels), allowed);
     cv::subtract(difference, allowed, difference);
     cv::Mat1b alike;
@@ -37,7 +44,7 @@ cv::Mat1b differing(const cv::Mat3b& picture, const cv::Mat3b& ground, double sh
     return alike;
 }
 
-/// Smooths the trusted cells, and fills the others from ever further away.
+/// Smooths the trusted cells, and fills each other cell from the nearest trusted ones.
 cv::Mat3b smoothed_over(const cv::Mat3b& cells, const cv::Mat& trusted) {
     cv::Mat3f weights(cells.size(), cv::Vec3f::all(1e-9F));
     weights.setTo(1, trusted);
@@ -50,63 +57,65 @@ cv::Mat3b smoothed_over(const cv::Mat3b& cells, const cv::Mat& trusted) {
         cv::blur(plane, far, {41, 41});
         return cv::Mat(near + far / 100 + cv::mean(plane) / 1e4);
     };
-    cv::Mat3b ground;
-    cv::divide(spread(values), spread(weights), ground, 1, CV_8U);
-    return ground;
+    cv::Mat3b background;
+    cv::divide(spread(values), spread(weights), background, 1, CV_8U);
+    return background;
 }
 
-/// Grows the ground from the cells that are like the middle's median, so that it follows uneven light but no
-/// edge.
-cv::Mat3b ground_of(const cv::Mat3b& cells, const cv::Mat1b& middle, const cv::Mat& on_platen) {
-    std::vector<cv::Point> places;
-    cv::findNonZero(middle, places);
+/// Estimates the background by growing it from the cells that resemble the median of the hand area. The
+/// estimate follows uneven light but does not cross edges.
+cv::Mat3b estimate_background(const cv::Mat3b& cells, const cv::Mat1b& hand_area, const cv::Mat& on_platen) {
+    std::vector<cv::Point> positions;
+    cv::findNonZero(hand_area, positions);
     const cv::Mat1b luma = luma_of(cells);
-    const auto median = places.begin() + std::ssize(places) / 2;
-    std::ranges::nth_element(places, median, {}, [&](cv::Point at) { return luma(at); });
-    cv::Mat3b ground(cells.size(), cells(*median));
+    const auto median = positions.begin() + std::ssize(positions) / 2;
+    std::ranges::nth_element(positions, median, {}, [&](cv::Point at) { return luma(at); });
+    cv::Mat3b background(cells.size(), cells(*median));
     for (int round = 0; round < 10; ++round) {
-        ground = smoothed_over(cells, on_platen & ~differing(cells, ground, min_mark_share * 0.7));
+        background =
+            smoothed_over(cells, on_platen & ~difference_mask(cells, background, min_mark_share * 0.7));
     }
-    return ground;
+    return background;
 }
 
-/// The nearest cubic surface. Light follows one, but a hand does not, however soft its edge is.
-cv::Mat3b gentle_fit(const cv::Mat3b& cells, const cv::Mat1b& middle) {
+/// Fits a cubic surface to the hand area by least squares. Uneven light fits such a surface, but a hand does
+/// not, however blurred its edge is.
+cv::Mat3b cubic_fit(const cv::Mat3b& cells, const cv::Mat1b& hand_area) {
     using Terms = cv::Vec<double, 10>;
-    std::vector<cv::Point> places;
-    cv::findNonZero(middle, places);
+    std::vector<cv::Point> positions;
+    cv::findNonZero(hand_area, positions);
     const auto terms_at = [&](cv::Point at) {
-        const auto [x, y] = cv::Point2d(at - cv::Point(cells.size() / 2)) / survey_cells;
+        const auto [x, y] = cv::Point2d(at - cv::Point(cells.size() / 2)) / grid_width;
         return Terms(1, x, y, x * x, x * y, y * y, x * x * x, x * x * y, x * y * y, y * y * y);
     };
     cv::Matx<double, 10, 10> products;
     cv::Matx<double, 10, 3> moments;
-    for (const cv::Point at : places) {
+    for (const cv::Point at : positions) {
         const Terms terms = terms_at(at);
         products += terms * terms.t();
         moments += terms * cv::Vec3d(cells(at)).t();
     }
     const cv::Matx<double, 3, 10> surface = products.solve(moments, cv::DECOMP_SVD).t();
     cv::Mat3b fit = cells.clone();
-    for (const cv::Point at : places) {
+    for (const cv::Point at : positions) {
         fit(at) = surface * terms_at(at);
     }
     return fit;
 }
 
-void sort_marks(EmptyPlaten& found, const Locate& locate, const Fittings& fittings) {
+void classify_marks(EmptyPlaten& found, const BackProjection& to_platen, const Fittings& fittings) {
     std::vector<std::vector<cv::Point>> borders;
     cv::findContours(found.marks, borders, cv::RETR_LIST, cv::CHAIN_APPROX_NONE);
     std::vector<std::vector<cv::Point>> peg_hulls;
     std::vector<Speck> round_marks;
     for (const auto& border : borders) {
-        // Holes run the other way round.
+        // The borders of holes have the opposite orientation, and are skipped.
         if (border.size() < 6 || cv::contourArea(border, true) >= 0) {
             continue;
         }
         std::vector<cv::Point> hull;
         cv::convexHull(border, hull);
-        const Outline rim = locate({hull.begin(), hull.end()}, fittings.edge_height_mm);
+        const Outline rim = to_platen({hull.begin(), hull.end()}, fittings.edge_height_mm);
         const cv::RotatedRect box = cv::minAreaRect(as_array(rim));
         const auto [breadth, length] = std::minmax(box.size.width, box.size.height);
         const Speck speck = {cv::minAreaRect(hull).center, length};
@@ -127,61 +136,62 @@ void sort_marks(EmptyPlaten& found, const Locate& locate, const Fittings& fittin
         found.dirt.insert(found.dirt.end(), round_marks.begin(), round_marks.end());
         return;
     }
-    cv::fillPoly(found.never_hand, peg_hulls, 255);
+    cv::fillPoly(found.fixtures, peg_hulls, 255);
     std::ranges::sort(found.pegs, std::greater(), &Peg::diameter_mm);
-    found.pegs[0].stops_web = found.pegs[0].diameter_mm > web_pin_ratio * found.pegs[1].diameter_mm;
+    found.pegs[0].is_web_pin = found.pegs[0].diameter_mm > web_pin_ratio * found.pegs[1].diameter_mm;
 }
 
 }  // namespace
 
-EmptyPlaten survey(const cv::Mat& picture, const Platen* platen, const std::optional<Mirror>& mirror,
-                   const Fittings& fittings) {
-    const Locate locate = [&](Outline pixels, double height_mm) {
+EmptyPlaten analyse_empty_platen(const cv::Mat& picture, const Platen* platen,
+                                 const std::optional<Mirror>& mirror, const Fittings& fittings) {
+    const BackProjection to_platen = [&](Outline pixels, double height_mm) {
         for (Vec& point : pixels) {
             point = platen != nullptr
-                        ? platen->place_of(point, height_mm)
-                        : (point - Vec(picture.size()) / 2) * usual_frame_width_mm / picture.cols;
+                        ? platen->back_project(point, height_mm)
+                        : (point - Vec(picture.size()) / 2) * typical_frame_width_mm / picture.cols;
         }
         return pixels;
     };
-    cv::Mat3b sharp = in_colour(picture);
+    cv::Mat3b full_size = in_colour(picture);
     cv::Mat3b cells;
-    cv::resize(sharp, cells,
-               {survey_cells, std::clamp(survey_cells * picture.rows / picture.cols, 16, 4 * survey_cells)},
-               0, 0, cv::INTER_AREA);
-    cv::Mat1b middle(cells.size());
+    cv::resize(full_size, cells,
+               {grid_width, std::clamp(grid_width * picture.rows / picture.cols, 16, 4 * grid_width)}, 0, 0,
+               cv::INTER_AREA);
+    cv::Mat1b hand_area(cells.size());
     cv::Mat1f to_mirror(cells.size());
     for (int y = 0; y < cells.rows; ++y) {
         for (int x = 0; x < cells.cols; ++x) {
             const cv::Point2d pixel((x + 0.5) * picture.cols / cells.cols - 0.5,
                                     (y + 0.5) * picture.rows / cells.rows - 0.5);
-            const Vec place = locate({pixel}, 0)[0];
-            to_mirror(y, x) = mirror ? mirror->distance_to(place) : hand_radius_mm;
-            middle(y, x) = length_of(place) < hand_radius_mm && to_mirror(y, x) > 3 ? 255 : 0;
+            const Vec position = to_platen({pixel}, 0)[0];
+            to_mirror(y, x) = mirror ? mirror->distance_to(position) : hand_radius_mm;
+            hand_area(y, x) = length_of(position) < hand_radius_mm && to_mirror(y, x) > 3 ? 255 : 0;
         }
     }
-    middle(cells.rows / 2, cells.cols / 2) = 255;
-    const cv::Mat3b ground = ground_of(cells, middle, to_mirror > 3);
+    hand_area(cells.rows / 2, cells.cols / 2) = 255;
+    const cv::Mat3b background = estimate_background(cells, hand_area, to_mirror > 3);
 
     EmptyPlaten found;
-    cv::resize(ground, found.clean, picture.size(), 0, 0, cv::INTER_LINEAR);
+    cv::resize(background, found.clean, picture.size(), 0, 0, cv::INTER_LINEAR);
     cv::resize(to_mirror, to_mirror, picture.size(), 0, 0, cv::INTER_LINEAR);
-    found.never_hand = to_mirror < 1;
-    cv::medianBlur(sharp, sharp, 3);
-    found.marks = differing(sharp, found.clean, min_mark_share) & ~found.never_hand;
-    sort_marks(found, locate, fittings);
+    found.fixtures = to_mirror < 1;
+    cv::medianBlur(full_size, full_size, 3);
+    found.marks = difference_mask(full_size, found.clean, min_mark_share) & ~found.fixtures;
+    classify_marks(found, to_platen, fittings);
 
     double darkest = 0;
     double brightest = 0;
-    cv::minMaxLoc(luma_of(ground), &darkest, &brightest, nullptr, nullptr, middle);
-    found.level = cv::mean(luma_of(ground), middle)[0];
-    // On black, a few levels are noise and no unevenness.
+    cv::minMaxLoc(luma_of(background), &darkest, &brightest, nullptr, nullptr, hand_area);
+    found.level = cv::mean(luma_of(background), hand_area)[0];
+    // The offset keeps a few levels of noise on a black platen from counting as uneven light.
     found.evenness_percent = 100 * (darkest + min_mark_levels / 2) / (brightest + min_mark_levels / 2);
-    found.is_covered = cv::mean(differing(cells, ground, min_mark_share) |
-                                    differing(cells, gentle_fit(cells, middle), max_bend_share),
-                                middle)[0] /
-                           255 >
-                       max_marked_share;
+    found.is_covered =
+        cv::mean(difference_mask(cells, background, min_mark_share) |
+                     difference_mask(cells, cubic_fit(cells, hand_area), max_surface_residual_share),
+                 hand_area)[0] /
+            255 >
+        max_marked_share;
     return found;
 }
 

@@ -1,10 +1,14 @@
 #pragma once
 
+#include <optional>
+#include <vector>
+
 #include "imaging/calibration/platen/mirror.h"
 #include "imaging/calibration/platen/pegs.h"
 
 namespace handspan::imaging {
 
+/// A spot of dirt on the platen.
 struct Speck {
     Vec pixel;
     float diameter_mm = 0;
@@ -12,27 +16,29 @@ struct Speck {
 
 /// What a picture of the platen without a hand shows.
 struct EmptyPlaten {
-    cv::Mat3b clean;       ///< The ground as it would be without any mark.
-    cv::Mat1b marks;       ///< Where the picture differs from that.
-    cv::Mat1b never_hand;  ///< The pegs and the mirror.
+    cv::Mat3b clean;     ///< The background as it would look without any mark.
+    cv::Mat1b marks;     ///< The mask of the pixels that differ from `clean`.
+    cv::Mat1b fixtures;  ///< The mask of the pegs and the mirror.
     std::vector<Peg> pegs;
-    // The rest is about the middle, where a hand lies.
+    // The remaining members describe only the middle of the platen, where a hand lies.
     std::vector<Speck> dirt;
     double level = 0;
-    double evenness_percent = 0;  ///< The darkest part against the brightest.
-    bool is_covered = false;      ///< By something larger than a peg.
+    double evenness_percent = 0;  ///< The darkest level as a percentage of the brightest.
+    bool is_covered = false;      ///< Whether something larger than a peg lies on the platen.
 };
 
+/// The physical set-up of a reader, as the settings state it.
 struct Fittings {
-    double edge_height_mm = 8;  ///< Of a finger's widest part, which makes its outline.
+    /// The height above the platen of a finger's widest part, which forms its outline.
+    double edge_height_mm = 8;
     FrameEdge mirror = FrameEdge::none;
-    bool pegs = true;  ///< Whether to look for them.
+    bool pegs = true;  ///< Whether to look for pegs.
     bool operator==(const Fittings&) const = default;
 };
 
-/// `picture` should be a mean of several frames. Without a platen, the frame is taken to be as wide as a
-/// usual reader's.
-EmptyPlaten survey(const cv::Mat& picture, const Platen* platen, const std::optional<Mirror>& mirror,
-                   const Fittings& fittings);
+/// Finds the background, the pegs and the dirt in `picture`, which should be the mean of several frames. If
+/// `platen` is null, the frame is assumed to be as wide as that of a typical reader.
+EmptyPlaten analyse_empty_platen(const cv::Mat& picture, const Platen* platen,
+                                 const std::optional<Mirror>& mirror, const Fittings& fittings);
 
 }  // namespace handspan::imaging

@@ -1,14 +1,17 @@
 #include "imaging/calibration/platen/mirror.h"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <opencv2/imgproc.hpp>
+#include <vector>
 
 namespace handspan::imaging {
 namespace {
 
 constexpr float profile_step_mm = 0.5F;
-constexpr float nearest_foot_mm = 45;
-constexpr float min_foot_contrast = 6;
+constexpr float min_base_distance_mm = 45;
+constexpr float min_base_contrast = 6;
 constexpr float tallest_hand_mm = 70;
 constexpr float min_side_contrast = 12;
 
@@ -21,13 +24,15 @@ cv::Mat1f levels_at(const cv::Mat& frame, const cv::Mat& pixels) {
     return levels;
 }
 
-std::optional<Vec> foot_along(const cv::Mat& background, const Platen& platen, Vec from, Vec outward) {
-    const auto place = [&](float step) {
-        return from + outward * (nearest_foot_mm + step * profile_step_mm);
+/// Searches outwards from `from` for the first strong change in brightness, and returns its position on the
+/// platen.
+std::optional<Vec> find_base_point(const cv::Mat& background, const Platen& platen, Vec from, Vec outward) {
+    const auto position = [&](float step) {
+        return from + outward * (min_base_distance_mm + step * profile_step_mm);
     };
-    Outline pixels = {platen.pixel_of(place(0), 0)};
+    Outline pixels = {platen.pixel_of(position(0), 0)};
     while (pixels.size() < 1000 && !near_edge(pixels.back(), background.size(), 2)) {
-        pixels.push_back(platen.pixel_of(place(static_cast<float>(pixels.size())), 0));
+        pixels.push_back(platen.pixel_of(position(static_cast<float>(pixels.size())), 0));
     }
     const cv::Mat1f levels = levels_at(background, as_array(pixels).getMat().t());
     constexpr int reach = 3;
@@ -35,7 +40,7 @@ std::optional<Vec> foot_along(const cv::Mat& background, const Platen& platen, V
     for (int i = reach; i + reach < levels.rows; ++i) {
         changes[i] = std::abs(levels(i + reach) - levels(i - reach));
     }
-    const float least = std::max(min_foot_contrast, std::ranges::max(changes) / 2);
+    const float least = std::max(min_base_contrast, std::ranges::max(changes) / 2);
     float total = 0;
     float moment = 0;
     for (auto change = std::ranges::find_if(changes, [=](float one) { return one > least; });
@@ -43,17 +48,18 @@ std::optional<Vec> foot_along(const cv::Mat& background, const Platen& platen, V
         total += *change - least;
         moment += (*change - least) * static_cast<float>(change - changes.begin());
     }
-    return total > 0 ? std::optional(place(moment / total)) : std::nullopt;
+    return total > 0 ? std::optional(position(moment / total)) : std::nullopt;
 }
 
-/// A row for each place, with the pixels that show each step of height over it.
-cv::Mat2f pixels_over(const Outline& places, const Platen& platen, const Mirror& mirror) {
-    // Over 7 mm, the mirror's picture of a plumb line is as good as straight.
+/// The pixel coordinates at which the mirror shows each height: a row for each platen position, and a column
+/// for each step of height.
+cv::Mat2f pixels_over(const Outline& positions, const Platen& platen, const Mirror& mirror) {
+    // Within 7 mm the mirror image of a vertical line is nearly straight, so it is interpolated.
     constexpr int straight_steps = 14;
-    cv::Mat2f pixels(count_of(places), cvRound(tallest_hand_mm / profile_step_mm));
+    cv::Mat2f pixels(count_of(positions), cvRound(tallest_hand_mm / profile_step_mm));
     for (int i = 0; i < pixels.rows; ++i) {
         const auto exact = [&](int step) {
-            return mirror.pixel_of(platen, places[i], (static_cast<float>(step) + 0.5F) * profile_step_mm);
+            return mirror.pixel_of(platen, positions[i], (static_cast<float>(step) + 0.5F) * profile_step_mm);
         };
         Vec from = exact(0);
         for (int first = 0; first < pixels.cols; first += straight_steps) {
@@ -68,7 +74,8 @@ cv::Mat2f pixels_over(const Outline& places, const Platen& platen, const Mirror&
     return pixels;
 }
 
-/// Where a column of differences last falls to half, in steps.
+/// The height of the hand's top edge in steps, to a fraction of a step. `column` holds the difference from
+/// the background at each height, and `least` is the threshold.
 float top_of(const cv::Mat1f& column, float least) {
     int top = column.cols - 1;
     while (top >= 0 && column(top) < least) {
@@ -87,38 +94,42 @@ float top_of(const cv::Mat1f& column, float least) {
 
 }  // namespace
 
-Vec Mirror::seeming_camera(const Platen& platen) const {
+Vec Mirror::virtual_camera(const Platen& platen) const {
     const float aside = distance_to(platen.below_camera());
     return platen.below_camera() + outward * (aside + std::hypot(aside, platen.camera_height_mm()));
 }
 
-Vec Mirror::pixel_of(const Platen& platen, Vec place, float height_mm) const {
-    // The point's image lies where the line of sight to the foot would go on, turned outwards.
+Vec Mirror::pixel_of(const Platen& platen, Vec position, float height_mm) const {
+    // The virtual image lies on the extension of the line of sight to the mirror's base, and is displaced at
+    // right angles to that line by the point's height.
     const double aside = distance_to(platen.below_camera());
     const double height = platen.camera_height_mm();
     const double slant = std::hypot(aside, height);
-    const double range = slant + distance_to(place);
+    const double range = slant + distance_to(position);
     const double out = (aside * range + height * height_mm) / slant;
     const double down = (height * range - aside * height_mm) / slant;
-    return platen.pixel_of(place + outward * (distance_to(place) - aside + out), height - down);
+    return platen.pixel_of(position + outward * (distance_to(position) - aside + out), height - down);
 }
 
 std::optional<Mirror> find_mirror(const cv::Mat& background, const Platen& platen, FrameEdge edge) {
     constexpr int reach = 12;
     const Vec outward =
         std::array<Vec, 5>{{{}, {0, -1}, {0, 1}, {-1, 0}, {1, 0}}}.at(static_cast<std::size_t>(edge));
-    Outline feet;
+    Outline base_points;
     for (int i = -reach; edge != FrameEdge::none && i <= reach; ++i) {
-        if (const auto foot = foot_along(background, platen, Vec(outward.y, -outward.x) * (6 * i), outward)) {
-            feet.push_back(*foot);
+        if (const auto base_point =
+                find_base_point(background, platen, Vec(outward.y, -outward.x) * (6 * i), outward)) {
+            base_points.push_back(*base_point);
         }
     }
-    // Pegs and dirt are passed over: the line that most points lie on wins.
+    // Keep the line with the most inliers, so that edges of pegs and dirt are ignored.
     Outline best;
-    for (int first = 0; first + reach / 2 < count_of(feet); ++first) {
-        const Vec along = unit(feet[first + reach / 2] - feet[first]);
-        Outline near = feet;
-        std::erase_if(near, [&](Vec foot) { return std::abs(cross(along, foot - feet[first])) > 1; });
+    for (int first = 0; first + reach / 2 < count_of(base_points); ++first) {
+        const Vec along = unit(base_points[first + reach / 2] - base_points[first]);
+        Outline near = base_points;
+        std::erase_if(near, [&](Vec base_point) {
+            return std::abs(cross(along, base_point - base_points[first])) > 1;
+        });
         best = near.size() > best.size() ? near : best;
     }
     if (count_of(best) <= reach) {
@@ -130,15 +141,15 @@ std::optional<Mirror> find_mirror(const cv::Mat& background, const Platen& plate
     return Mirror{normal, normal.dot({line[2], line[3]})};
 }
 
-FrameVector<float> heights_over(const Outline& places, const cv::Mat& frame, const cv::Mat& background,
+FrameVector<float> heights_over(const Outline& positions, const cv::Mat& frame, const cv::Mat& background,
                                 const Platen& platen, const Mirror& mirror) {
-    const cv::Mat2f pixels = pixels_over(places, platen, mirror);
+    const cv::Mat2f pixels = pixels_over(positions, platen, mirror);
     cv::Mat1f difference;
     cv::absdiff(levels_at(frame, pixels), levels_at(background, pixels), difference);
     cv::medianBlur(difference, difference, 3);
-    // Any hand reaches 5 mm.
+    // Measure the contrast at a height of 5 mm, which every hand reaches.
     const auto contrast = static_cast<float>(cv::mean(difference.col(cvRound(5 / profile_step_mm)))[0]);
-    FrameVector<float> heights(places.size());
+    FrameVector<float> heights(positions.size());
     for (int i = 0; i < pixels.rows; ++i) {
         const float top = top_of(difference.row(i), contrast / 2);
         if (contrast < min_side_contrast || cvCeil(top) + 1 >= pixels.cols ||

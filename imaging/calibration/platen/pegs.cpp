@@ -1,21 +1,26 @@
 #include "imaging/calibration/platen/pegs.h"
 
+#include <algorithm>
+#include <cmath>
+#include <functional>
 #include <opencv2/imgproc.hpp>
+#include <vector>
 
 namespace handspan::imaging {
 namespace {
 
-/// A tall peg leans away from the camera, so this is more than the outline's error.
+/// A finger within this distance touches its peg. The limit exceeds the outline's error, because perspective
+/// displaces the top of a tall peg.
 constexpr double max_peg_gap_mm = 1.5;
 
 bool is_touched(const Peg& peg, const HandShape& hand) {
-    const auto from_centre = [&](Vec place) { return (place - peg.centre).dot(place - peg.centre); };
+    const auto from_centre = [&](Vec position) { return (position - peg.centre).dot(position - peg.centre); };
     const double reach = length_of(std::ranges::max(peg.rim, {}, from_centre) - peg.centre) + max_peg_gap_mm;
-    const auto is_at_rim = [&](Vec place) {
-        return from_centre(place) < reach * reach &&
-               cv::pointPolygonTest(as_array(peg.rim), place, true) > -max_peg_gap_mm;
+    const auto is_at_rim = [&](Vec position) {
+        return from_centre(position) < reach * reach &&
+               cv::pointPolygonTest(as_array(peg.rim), position, true) > -max_peg_gap_mm;
     };
-    // A finger that lies on top of its peg is not flat.
+    // A finger that covers the peg's centre lies on top of the peg, and so does not count.
     return std::ranges::any_of(hand.outline, is_at_rim) &&
            cv::pointPolygonTest(as_array(hand.outline), peg.centre, false) < 0;
 }
@@ -39,32 +44,32 @@ int finger_nearest(const Peg& peg, const HandShape& hand, Fingers among) {
 }  // namespace
 
 PegFaults peg_faults(const std::vector<Peg>& pegs, const HandShape& hand) {
-    const Fingers sound = hand.landmarks.sound;
+    const Fingers usable = hand.landmarks.usable;
     PegFaults faults;
     Fingers placed;
-    FrameVector<std::reference_wrapper<const Peg>> free;
+    FrameVector<std::reference_wrapper<const Peg>> untouched;
     for (const Peg& peg : pegs) {
-        if (peg.stops_web) {
-            faults.web = hand.landmarks.is_sound_web(index_finger) && !is_touched(peg, hand);
+        if (peg.is_web_pin) {
+            faults.web = hand.landmarks.is_usable_web(index_finger) && !is_touched(peg, hand);
         } else if (is_touched(peg, hand)) {
-            placed.set(finger_nearest(peg, hand, sound));
+            placed.set(finger_nearest(peg, hand, usable));
         } else {
-            free.emplace_back(peg);
+            untouched.emplace_back(peg);
         }
     }
-    // The nearest finger may be a neighbour that is already at its own peg.
-    for (const Peg& peg : free) {
+    // Blame each untouched peg on the nearest finger that is not already at another peg.
+    for (const Peg& peg : untouched) {
         const Fingers unplaced = ~(placed | faults.fingers);
         faults.fingers.set(finger_nearest(peg, hand, unplaced.any() ? unplaced : five_fingers));
     }
-    faults.fingers &= sound;
+    faults.fingers &= usable;
     return faults;
 }
 
 Vec platen_axis(const std::vector<Peg>& pegs, const HandShape& hand) {
     constexpr float least_cosine = 0.9F;
     const Vec up = hand.fingers[middle_finger].axis;
-    if (const auto pin = std::ranges::find(pegs, true, &Peg::stops_web); pin != pegs.end()) {
+    if (const auto pin = std::ranges::find(pegs, true, &Peg::is_web_pin); pin != pegs.end()) {
         const Vec axis =
             unit(std::ranges::max(pegs, {}, [&](const Peg& peg) { return peg.centre.dot(up); }).centre -
                  pin->centre);

@@ -1,28 +1,31 @@
 #pragma once
 
+#include <vector>
+
 #include "imaging/shape/hand.h"
 
 namespace handspan::imaging {
 
-/// A guide for a finger, or the larger pin that the web of index and middle finger stops at (B.2).
+/// A guide peg for a finger, or the larger web pin, which stops the web between index and middle finger
+/// (B.2).
 struct Peg {
     Outline rim;  ///< In millimetres on the platen.
     Vec centre;
     float diameter_mm = 0;
-    bool stops_web = false;
+    bool is_web_pin = false;
 };
 
-/// Which fingers are not at their pegs, as a reader's lamps show it.
+/// The fingers that do not touch their pegs, and whether the web misses the web pin.
 struct PegFaults {
     Fingers fingers;
     bool web = false;
 };
 
-/// `hand` is in millimetres. Each finger that is not sound excuses a peg.
+/// `hand` is in millimetres on the platen. The peg of a finger that is not usable need not be touched.
 PegFaults peg_faults(const std::vector<Peg>& pegs, const HandShape& hand);
 
-/// The platen's direction for the fingers: from the web's pin to the peg furthest ahead of it. Without such a
-/// pin, it is the frame's direction that is nearest to the hand's.
+/// The direction in which the platen makes the fingers point: from the web pin to the peg furthest ahead of
+/// it. Without a web pin it is the nearest axis of the frame, or else the middle finger's own direction.
 Vec platen_axis(const std::vector<Peg>& pegs, const HandShape& hand);
 
 }  // namespace handspan::imaging

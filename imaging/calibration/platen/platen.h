@@ -4,16 +4,16 @@
 
 namespace handspan::imaging {
 
-/// The board as it lay on the platen.
+/// A view of the board lying flat on the platen.
 struct FlatBoard {
     static constexpr double max_height_mm = 50;
 
     Board board;
-    double height_mm = 0;  ///< Of its face, above the platen.
+    double height_mm = 0;  ///< The height of the printed face above the platen.
     Corners corners;
 };
 
-/// What is left after correction, measured on the flat board.
+/// The errors that remain after correction, measured on the flat board.
 struct Residuals {
     double aspect_percent = 0;
     double distortion_percent = 0;
@@ -24,8 +24,8 @@ struct Residuals {
 /// The radius at which 7.2.6 measures distortion.
 constexpr double distortion_radius_mm = 76.2;
 
-/// Where the platen lies before a lens. Places are in millimetres from where the optical axis meets it (6.5),
-/// with x and y as in the frame.
+/// The pose of the platen relative to the camera. Positions on the platen are in millimetres from the point
+/// where the optical axis meets it (6.5), with x and y directed as in the frame.
 class Platen {
 public:
     /// Throws CalibrationError.
@@ -40,16 +40,19 @@ public:
     [[nodiscard]] double distortion_percent() const {
         return lens_.distortion_percent(distortion_radius_mm / camera_height_mm());
     }
-    /// On the optical axis, in the coarser direction.
+    /// The camera's pixels per cm at a height above the platen: on the optical axis, and in the direction
+    /// with the lower resolution.
     [[nodiscard]] double ppcm(double height_mm) const;
 
-    [[nodiscard]] Vec place_of(Vec pixel, double height_mm) const;
-    [[nodiscard]] Outline places_of(Outline pixels, double height_mm) const;
-    [[nodiscard]] Vec pixel_of(Vec place, double height_mm) const;
+    /// The position over the platen that a pixel shows at the given height. pixel_of() is the inverse.
+    [[nodiscard]] Vec back_project(Vec pixel, double height_mm) const;
+    [[nodiscard]] Outline back_project_all(Outline pixels, double height_mm) const;
+    [[nodiscard]] Vec pixel_of(Vec position, double height_mm) const;
 
 private:
     Lens lens_;
-    cv::Matx33d to_platen_;  ///< From the camera's axes. z runs down from the platen.
+    /// The rotation from the camera's axes to the platen's, whose z points down.
+    cv::Matx33d to_platen_;
     cv::Vec3d camera_;
     Residuals residuals_;
 };

@@ -83,7 +83,7 @@ public:
     }
 
     Outcome run(bool for_person) override {
-        if (!imaging::are_enough(reader_.sound())) {
+        if (!imaging::are_enough(reader_.usable())) {
             throw CLI::ValidationError("--fingers and --impaired", imaging::too_few_fingers);
         }
         vascular_.settle();
@@ -107,8 +107,8 @@ private:
         }
         const cv::Mat frame = codecs::read_image(image);
         imaging::Explainer explainer;
-        const imaging::Analysis analysis = explain.empty() ? imaging::analyse(frame, {reader_.sound()})
-                                                           : analyse(frame, {reader_.sound()}, explainer);
+        const imaging::Analysis analysis = explain.empty() ? imaging::analyse(frame, {reader_.usable()})
+                                                           : analyse(frame, {reader_.usable()}, explainer);
 
         Outcome outcome;
         if (const auto* placement = std::get_if<imaging::Placement>(&analysis)) {

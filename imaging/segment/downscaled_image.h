@@ -7,9 +7,9 @@
 namespace handspan::imaging {
 
 /// A part of a frame at a lower resolution. Its pixels are called cells.
-class Reduced {
+class DownscaledImage {
 public:
-    Reduced(const cv::Mat& frame, cv::Rect part, float cell_size);
+    DownscaledImage(const cv::Mat& frame, cv::Rect part, float cell_size);
 
     [[nodiscard]] const cv::Mat& image() const { return image_; }
     [[nodiscard]] float cell_size() const { return cell_.x; }

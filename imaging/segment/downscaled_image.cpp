@@ -1,12 +1,15 @@
-#include "imaging/segment/reduced.h"
+#include "imaging/segment/downscaled_image.h"
 
+#include <algorithm>
+#include <cstdint>
 #include <cstring>
 #include <opencv2/imgproc.hpp>
 
 namespace handspan::imaging {
 namespace {
 
-/// As cv::resize, the mean of the middle four of each 16 pixels, but in a quarter of its time.
+/// Downscales by four. Like cv::resize it averages the middle four of each 16 pixels, but it takes a quarter
+/// of the time.
 cv::Mat quartered(const cv::Mat& grey) {
     cv::Mat1b cells(grey.size() / 4);
     const auto middle_two = [](const std::uint8_t* four) {
@@ -28,7 +31,7 @@ cv::Mat quartered(const cv::Mat& grey) {
 
 }  // namespace
 
-Reduced::Reduced(const cv::Mat& frame, cv::Rect part, float cell_size) {
+DownscaledImage::DownscaledImage(const cv::Mat& frame, cv::Rect part, float cell_size) {
     const cv::Size2f size = part.size();
     const cv::Size cells(std::max(1, cvRound(size.width / cell_size)),
                          std::max(1, cvRound(size.height / cell_size)));
@@ -41,14 +44,14 @@ Reduced::Reduced(const cv::Mat& frame, cv::Rect part, float cell_size) {
     first_centre_ = Vec(part.tl()) + (cell_ - Vec(1, 1)) / 2;
 }
 
-Outline Reduced::in_pixels(Outline cells) const {
+Outline DownscaledImage::in_pixels(Outline cells) const {
     for (Vec& point : cells) {
         point = first_centre_ + Vec(point.x * cell_.x, point.y * cell_.y);
     }
     return cells;
 }
 
-Outline Reduced::in_cells(Outline pixels) const {
+Outline DownscaledImage::in_cells(Outline pixels) const {
     for (Vec& point : pixels) {
         point = {(point.x - first_centre_.x) / cell_.x, (point.y - first_centre_.y) / cell_.y};
     }
