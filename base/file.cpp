@@ -1,13 +1,17 @@
 #include "base/file.h"
 
 #include <fcntl.h>
+#include <fmt/format.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 
+#include <algorithm>
 #include <cerrno>
+#include <chrono>
+#include <string>
 #include <system_error>
-
 #include <thread>
+#include <utility>
 
 namespace handspan {
 namespace {
@@ -19,8 +23,8 @@ namespace fs = std::filesystem;
     if (code == ENOSPC || code == EDQUOT) {
         remedy = "Free some space and try again.";
     }
-    throw FileError(path,
-                    "cannot " + action + " it: " + std::generic_category().message(code) + ". " + remedy);
+    throw FileError(
+        path, fmt::format("cannot {} it: {}. {}", action, std::generic_category().message(code), remedy));
 }
 
 std::pair<FileDescriptor, std::size_t> open_regular(const fs::path& path) {
@@ -71,11 +75,15 @@ bool write_all(const FileDescriptor& file, ByteSpan bytes) {
 
 }  // namespace
 
+FileError::FileError(const fs::path& path, const std::string& problem)
+    : std::runtime_error(fmt::format("{}: {}", path.string(), problem)) {}
+
 Bytes read_file(const fs::path& path, std::size_t max_size) {
     const auto [file, size] = open_regular(path);
     if (size > max_size) {
-        throw FileError(path, "it has " + std::to_string(size) + " bytes, and the limit is " +
-                                  std::to_string(max_size) + ". Check that this is the right file.");
+        throw FileError(
+            path, fmt::format("it has {} bytes, and the limit is {}. Check that this is the right file.",
+                              size, max_size));
     }
     return read_up_to(file, size, path);
 }

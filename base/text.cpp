@@ -1,53 +1,53 @@
 #include "base/text.h"
 
+#include <fmt/format.h>
+#include <sodium.h>
+#include <utf8proc.h>
+
 #include <algorithm>
+#include <array>
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/nowide/utf/convert.hpp>
 #include <cmath>
-#include <iomanip>
-#include <sstream>
-
-#include <boost/beast/core/detail/base64.hpp>
-
-#include <array>
-#include <bit>
+#include <cstdint>
+#include <ctime>
 
 namespace handspan {
 namespace {
 
-namespace base64 = boost::beast::detail::base64;
+constexpr int base64_variant = sodium_base64_VARIANT_ORIGINAL;
 
 struct Character {
     char32_t code;
     std::size_t size;
 };
 
+/// Returns nothing if `text` does not start with well-formed UTF-8.
 std::optional<Character> first_character(std::string_view text) {
-    const auto lead = static_cast<std::uint8_t>(text[0]);
-    const auto size = static_cast<std::size_t>(std::countl_one(lead));
-    if (size == 0) {
-        return Character{lead, 1};
-    }
-    if (size == 1 || size > 4 || size > text.size()) {
+    utf8proc_int32_t code = 0;
+    const utf8proc_ssize_t size = utf8proc_iterate(bytes_of(text).data(), std::ssize(text), &code);
+    if (size <= 0) {
         return std::nullopt;
     }
-    char32_t code = lead & (0x7FU >> size);
-    for (const char byte : text.substr(1, size - 1)) {
-        if ((byte & 0xC0) != 0x80) {
-            return std::nullopt;
-        }
-        code = code << 6 | (byte & 0x3F);
-    }
-    constexpr std::array<char32_t, 5> smallest = {0, 0, 0x80, 0x800, 0x10000};
-    if (code < smallest.at(size) || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF)) {
-        return std::nullopt;
-    }
-    return Character{code, size};
+    return Character{static_cast<char32_t>(code), static_cast<std::size_t>(size)};
+}
+
+bool is_ascii(std::string_view text) {
+    return std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; });
 }
 
 bool is_control(char32_t code) {
     const bool reorders_text = (code >= 0x2028 && code <= 0x202E) || (code >= 0x2066 && code <= 0x2069);
     return code < 0x20 || (code >= 0x7F && code < 0xA0) || reorders_text;
+}
+
+std::string from_latin_1(std::string_view text) {
+    std::string out;
+    for (const std::uint8_t code : bytes_of(text)) {
+        std::array<utf8proc_uint8_t, 4> encoded{};
+        out += as_text(ByteSpan(encoded).first(utf8proc_encode_char(code, encoded.data())));
+    }
+    return out;
 }
 
 std::string from_utf16(ByteSpan bytes, std::size_t high_byte) {
@@ -72,7 +72,7 @@ std::string valid_utf8(std::string_view text) {
 
 std::string text_of_file(ByteSpan file, OtherEncoding other) {
     std::string text(file.begin(), file.end());
-    // Without a mark, UTF-16 shows by the zero in its first character.
+    // UTF-16 without a byte-order mark is recognised by the zero byte in its first character.
     if (text.starts_with("\xFF\xFE") || (text.size() > 1 && text[0] != 0 && text[1] == 0)) {
         text = from_utf16(file, 1);
     } else if (text.starts_with("\xFE\xFF") || (text.size() > 1 && text[0] == 0 && text[1] != 0)) {
@@ -84,13 +84,10 @@ std::string text_of_file(ByteSpan file, OtherEncoding other) {
     boost::replace_all(text, "\r\n", "\n");
     std::ranges::replace(text, '\r', '\n');
     std::string valid = valid_utf8(text);
-    // Only if no other character is UTF-8: a mixed file is damaged, not old.
-    const auto is_ascii = [](unsigned char byte) { return byte < 0x80; };
-    if (other == OtherEncoding::as_latin_1 &&
-        std::ranges::all_of(boost::replace_all_copy(valid, "\uFFFD", ""), is_ascii) && valid != text) {
-        std::u32string codes(text.size(), 0);
-        std::ranges::transform(text, codes.begin(), [](unsigned char byte) { return byte; });
-        return boost::nowide::utf::convert_string<char>(codes.data(), codes.data() + codes.size());
+    // A file that also has multi-byte UTF-8 characters is damaged UTF-8, and not Latin-1.
+    if (other == OtherEncoding::as_latin_1 && valid != text &&
+        is_ascii(boost::replace_all_copy(valid, "\uFFFD", ""))) {
+        return from_latin_1(text);
     }
     return valid;
 }
@@ -103,8 +100,8 @@ std::string printable(std::string_view text) {
         if (character && !is_control(character->code)) {
             out += bytes;
         } else {
-            for (const char byte : bytes) {
-                out += "\\x" + to_hex(std::array{static_cast<std::uint8_t>(byte)});
+            for (const std::uint8_t byte : bytes_of(bytes)) {
+                out += fmt::format("\\x{:02X}", byte);
             }
         }
         text.remove_prefix(bytes.size());
@@ -113,10 +110,8 @@ std::string printable(std::string_view text) {
 }
 
 std::string rounded_text(double number, int decimals) {
-    std::ostringstream text;
-    text << std::fixed << std::setprecision(decimals)
-         << (std::abs(number) * std::pow(10, decimals) <= 0.5 ? 0 : number);
-    return text.str();
+    const bool rounds_to_zero = std::abs(number) * std::pow(10, decimals) <= 0.5;
+    return fmt::format("{:.{}f}", rounds_to_zero ? 0 : number, decimals);
 }
 
 std::string iso_time(std::chrono::sys_seconds time) {
@@ -125,36 +120,34 @@ std::string iso_time(std::chrono::sys_seconds time) {
     if (::gmtime_r(&seconds, &fields) == nullptr) {
         return "";
     }
-    std::ostringstream text;
-    text << std::setfill('0') << std::setw(4) << fields.tm_year + 1900
-         << std::put_time(&fields, "-%m-%dT%TZ");
-    return text.str();
+    return fmt::format("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}Z", fields.tm_year + 1900, fields.tm_mon + 1,
+                       fields.tm_mday, fields.tm_hour, fields.tm_min, fields.tm_sec);
 }
 
 std::string to_hex(ByteSpan bytes) {
-    constexpr std::string_view digits = "0123456789ABCDEF";
-    std::string out;
-    for (const std::uint8_t byte : bytes) {
-        out += digits[byte >> 4];
-        out += digits[byte & 15];
-    }
-    return out;
+    return fmt::format("{:02X}", fmt::join(bytes, ""));
 }
 
 std::string to_base64(ByteSpan bytes) {
-    std::string text(base64::encoded_size(bytes.size()), '\0');
-    base64::encode(text.data(), bytes.data(), bytes.size());
+    std::string text(sodium_base64_encoded_len(bytes.size(), base64_variant), '\0');
+    sodium_bin2base64(text.data(), text.size(), bytes.data(), bytes.size(), base64_variant);
+    text.pop_back();  // libsodium's terminating zero.
     return text;
 }
 
 std::optional<Bytes> from_base64(std::string_view text) {
-    if (text.size() % 4 != 0) {
+    // libsodium 1.0.18 takes bytes above 0x7F for digits where char is signed.
+    if (!is_ascii(text)) {
         return std::nullopt;
     }
-    Bytes bytes(base64::decoded_size(text.size()));
-    bytes.resize(base64::decode(bytes.data(), text.data(), text.size()).first);
-    // The decoder stops quietly at the first foreign character.
-    return to_base64(bytes) == text ? std::optional(std::move(bytes)) : std::nullopt;
+    Bytes bytes(text.size() / 4 * 3 + 1);  // Never empty, because libsodium forbids a null buffer.
+    std::size_t size = 0;
+    if (sodium_base642bin(bytes.data(), bytes.size(), text.data(), text.size(), nullptr, &size, nullptr,
+                          base64_variant) != 0) {
+        return std::nullopt;
+    }
+    bytes.resize(size);
+    return bytes;
 }
 
 }  // namespace handspan

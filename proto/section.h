@@ -1,11 +1,14 @@
 #pragma once
 
+#include <string>
+#include <utility>
+
 #include "base/bytes.h"
 #include "proto/violation.h"
 
 namespace handspan::proto {
 
-/// A part of a record that knows its place in the file.
+/// A range of a record's bytes with its offset in the file, so that violations are reported at file offsets.
 class Section {
 public:
     Section(ByteSpan bytes, std::size_t base, Violations& violations)

@@ -6,8 +6,9 @@
 
 namespace handspan::proto {
 
+/// One way in which a record breaks its standard.
 struct Violation {
-    std::string clause;  ///< Of the block's own standard and edition, or "CBEFF" for the wrapper.
+    std::string clause;  ///< A clause number in the block's standard, or "CBEFF" for the wrapper.
     std::size_t offset;  ///< In bytes from the start of the file.
     std::string message;
 };

@@ -1,7 +1,12 @@
 #include "proto/cbeff/ber.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <bit>
+#include <cstdint>
 #include <string>
+#include <utility>
 
 namespace handspan::proto {
 namespace {
@@ -69,8 +74,8 @@ std::vector<BerElement> ber_children(const BerElement& parent, Violations& viola
         std::size_t length =
             long_form ? big_endian(rest.subspan(length_at + 1, length_size)) : rest[length_at];
         if (length > rest.size() - value_at) {
-            report("an element says " + std::to_string(length) + " bytes, but only " +
-                   std::to_string(rest.size() - value_at) + " remain");
+            report(
+                fmt::format("an element says {} bytes, but only {} remain", length, rest.size() - value_at));
             length = rest.size() - value_at;
         }
         children.push_back({static_cast<std::uint32_t>(big_endian(rest.first(length_at))),

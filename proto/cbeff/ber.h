@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "base/bytes.h"
@@ -11,13 +12,13 @@ namespace handspan::proto {
 struct BerElement {
     std::uint32_t tag = 0;
     ByteSpan value;
-    std::size_t offset = 0;  ///< Of the value, in the file.
+    std::size_t offset = 0;  ///< Where the value starts in the file.
 };
 
 Bytes tag_bytes(std::uint32_t tag);
 void append_ber(Bytes& out, std::uint32_t tag, ByteSpan value);
 
-/// The elements inside `parent`. One that overruns it is reported and cut to fit.
+/// The elements inside `parent`. An element that overruns its parent is reported and truncated.
 std::vector<BerElement> ber_children(const BerElement& parent, Violations& violations);
 
 }  // namespace handspan::proto

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <chrono>
+#include <cstdint>
 #include <optional>
 #include <stdexcept>
 #include <string>
@@ -19,7 +20,7 @@ constexpr const char* name_of(Wrapper wrapper) {
     return std::array{"none", "tlv", "xml"}.at(static_cast<std::size_t>(wrapper));
 }
 
-/// A number from the CBEFF registry and a type that its owner assigns.
+/// An organisation's number in the CBEFF registry, and a type number that the organisation assigns.
 struct RegistryId {
     std::uint16_t owner = 0;
     std::uint16_t type = 0;
@@ -32,9 +33,10 @@ struct Validity {
     bool operator==(const Validity&) const = default;
 };
 
-/// A field that only one of the formats can hold as it is. That format's writer puts it back.
+/// A header field that CbeffHeader has no member for. It is kept as it was read, and is written again only in
+/// the format that it came from.
 struct ForeignField {
-    Wrapper home = Wrapper::none;
+    Wrapper origin = Wrapper::none;
     std::string path;  ///< Such as "A1/90" or "BDBInfo/Purpose".
     Bytes content;
     bool operator==(const ForeignField&) const = default;
@@ -43,7 +45,7 @@ struct ForeignField {
 constexpr std::uint32_t hand_geometry_type = 0x40;
 constexpr std::uint32_t vein_type = 0x040000;
 
-/// Types and subtypes are the TLV format's codes.
+/// The header of one block. The biometric type and the subtype use the codes of the TLV format.
 struct CbeffHeader {
     std::optional<std::uint32_t> biometric_type;
     std::optional<std::uint8_t> subtype;
@@ -51,9 +53,9 @@ struct CbeffHeader {
     std::optional<std::string> creator;
     std::optional<Validity> validity;
     std::optional<RegistryId> product;
-    RegistryId format;       ///< The owner is 0 where XML gives a word, or nothing.
-    std::string vein_site;   ///< The part of a vein's subtype that only XML states: Palm or BackOfHand.
-    bool encrypted = false;  ///< Only XML states it.
+    RegistryId format;       ///< The owner is 0 if the XML omits it or gives it as text.
+    std::string vein_site;   ///< Palm or BackOfHand. Only XML has this part of the subtype.
+    bool encrypted = false;  ///< Only XML has this field.
     std::vector<ForeignField> foreign;
     bool operator==(const CbeffHeader&) const = default;
 };
@@ -61,12 +63,12 @@ struct CbeffHeader {
 struct CbeffBlock {
     CbeffHeader header;
     Bytes data;
-    std::size_t data_offset = 0;  ///< In the file that it was read from.
+    std::size_t data_offset = 0;  ///< Where the data starts in the file that was read.
 };
 
 constexpr std::size_t max_cbeff_blocks = 127;
 
-/// Throws std::invalid_argument.
+/// Throws std::invalid_argument unless one CBEFF group can hold the blocks.
 inline void check_block_count(const std::vector<CbeffBlock>& blocks) {
     if (blocks.empty() || blocks.size() > max_cbeff_blocks) {
         throw std::invalid_argument("a CBEFF group holds 1 to 127 blocks");

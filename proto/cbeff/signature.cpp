@@ -1,6 +1,15 @@
 #include "proto/cbeff/signature.h"
 
+#include <fmt/format.h>
 #include <sodium.h>
+
+#include <algorithm>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "base/text.h"
 #include "proto/cbeff/tlv.h"
@@ -11,7 +20,8 @@ namespace {
 
 using namespace std::string_view_literals;
 
-// The security block. Its fixed fields follow the nonce, so that no nonce can pose as them.
+// The layout of the security block. Its fixed fields come after the nonce and are found from the end, so a
+// crafted nonce cannot be mistaken for them.
 constexpr std::size_t source_size = 8;
 constexpr std::string_view profile_mark = "HSIG010\0"sv;
 constexpr std::size_t fixed_size =
@@ -28,28 +38,56 @@ void start_sodium() {
     }
 }
 
-std::string as_pem(const std::string& label, std::string_view der_start, ByteSpan key) {
-    Bytes der(der_start.begin(), der_start.end());
-    append(der, key);
-    return "-----BEGIN " + label + "-----\n" + to_base64(der) + "\n-----END " + label + "-----\n";
+/// Zeroes a buffer that may hold a private key when the scope ends.
+template <class Buffer>
+class WipeOnExit {
+public:
+    explicit WipeOnExit(Buffer& buffer) : buffer_(&buffer) {}
+    WipeOnExit(const WipeOnExit&) = delete;
+    WipeOnExit& operator=(const WipeOnExit&) = delete;
+    ~WipeOnExit() {
+        if (!buffer_->empty()) {
+            sodium_memzero(buffer_->data(), buffer_->size());
+        }
+    }
+
+private:
+    Buffer* buffer_;
+};
+
+/// Each buffer gets its final size at once, because growing would leave copies of the key in freed memory.
+std::string as_pem(std::string_view label, std::string_view der_start, ByteSpan key) {
+    Bytes der(der_start.size() + key.size());
+    const WipeOnExit wipe_der(der);
+    std::ranges::copy(key, std::ranges::copy(bytes_of(der_start), der.begin()).out);
+    std::string body = to_base64(der);
+    const WipeOnExit wipe_body(body);
+    const std::string begin = fmt::format("-----BEGIN {}-----\n", label);
+    const std::string end = fmt::format("\n-----END {}-----\n", label);
+    std::string pem;
+    pem.reserve(begin.size() + body.size() + end.size());
+    pem.append(begin).append(body).append(end);
+    return pem;
 }
 
-Bytes der_in(std::string_view pem, const std::string& label) {
-    const std::string begin = "-----BEGIN " + label + "-----";
+Bytes der_in(std::string_view pem, std::string_view label) {
+    const std::string begin = fmt::format("-----BEGIN {}-----", label);
     const std::size_t start = pem.find(begin);
     const std::string_view rest = start == std::string_view::npos ? "" : pem.substr(start + begin.size());
     std::string body(rest.substr(0, rest.find('-')));
-    std::erase_if(body, [](unsigned char letter) { return letter <= ' '; });
-    return from_base64(body).value_or(Bytes());
+    const WipeOnExit wipe_body(body);
+    const auto spare = std::ranges::remove_if(body, [](unsigned char letter) { return letter <= ' '; });
+    return from_base64({body.data(), body.size() - spare.size()}).value_or(Bytes());
 }
 
 bool is_key(ByteSpan der, std::string_view der_start) {
     return der.size() == der_start.size() + sizeof(PublicKey) && starts_with(der, bytes_of(der_start));
 }
 
+/// A file, split into its security block and everything before that.
 struct SignedParts {
     ByteSpan before;
-    Bytes block;  ///< For TLV, it may have more bytes in front.
+    Bytes block;  ///< For TLV, the file's tail, which may start before the security block.
 
     [[nodiscard]] Bytes message() const {
         Bytes all(before.begin(), before.end());
@@ -81,7 +119,8 @@ SigningKey::SigningKey() {
 
 SigningKey::SigningKey(std::string_view pem) {
     start_sodium();
-    const Bytes der = der_in(pem, "PRIVATE KEY");
+    Bytes der = der_in(pem, "PRIVATE KEY");
+    const WipeOnExit wipe_der(der);
     if (!is_key(der, private_der)) {
         throw std::invalid_argument("this is not an Ed25519 private key in PEM");
     }

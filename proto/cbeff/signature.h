@@ -1,15 +1,22 @@
 #pragma once
 
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include "proto/cbeff/block.h"
 
-// Our own profile of the security block: Ed25519 over the whole file. docs/signatures.md lays it out.
+// Our own profile of the security block: Ed25519 over the whole file. docs/signatures.md specifies it.
 namespace handspan::proto {
 
 using PublicKey = std::array<std::uint8_t, 32>;
 
 constexpr std::size_t max_nonce_size = 255;
 
-/// What a signature vouches for, besides the file.
+/// The values in the security block that are signed along with the file.
 struct Claims {
     std::string nonce;
     std::string source;  ///< usb, replay or sim.
@@ -18,9 +25,9 @@ struct Claims {
 
 class SigningKey {
 public:
-    /// A new one.
+    /// Generates a random key.
     SigningKey();
-    /// Throws std::invalid_argument unless it is an Ed25519 key in unencrypted PKCS #8.
+    /// Throws std::invalid_argument unless `pem` is an Ed25519 key in unencrypted PKCS #8.
     explicit SigningKey(std::string_view pem);
     SigningKey(const SigningKey&) = delete;
     SigningKey& operator=(const SigningKey&) = delete;
@@ -29,7 +36,7 @@ public:
     [[nodiscard]] std::string pem() const;
     [[nodiscard]] const PublicKey& public_key() const { return public_; }
 
-    /// The blocks in TLV or XML, signed.
+    /// Writes the blocks as a TLV or XML file that ends in a security block.
     [[nodiscard]] Bytes signed_file(const std::vector<CbeffBlock>& blocks, Wrapper wrapper,
                                     std::string_view nonce, std::string_view source) const;
 
@@ -39,16 +46,17 @@ private:
 };
 
 std::string pem_of(const PublicKey& key);
-/// From PEM or DER, as openssl writes them. Throws std::invalid_argument.
+/// Reads a public key in PEM or DER, as openssl writes them. Throws std::invalid_argument.
 PublicKey public_key_in(ByteSpan file);
 
 struct Signature {
     Claims claims;
-    /// Whether the file is as the key in the claims signed it. Anyone can make a key: compare it.
+    /// Whether the signature verifies with `claims.key`. Anyone can generate a key, so the caller must also
+    /// compare that key with a trusted one.
     bool is_intact = false;
 };
 
-/// Nothing unless the file ends in a security block of ours.
+/// Returns nothing unless the file ends in a security block of our profile.
 std::optional<Signature> signature_in(ByteSpan file);
 
 }  // namespace handspan::proto

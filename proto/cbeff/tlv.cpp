@@ -1,7 +1,16 @@
 #include "proto/cbeff/tlv.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "base/text.h"
 #include "proto/cbeff/ber.h"
@@ -31,7 +40,7 @@ constexpr std::uint32_t format_type = 0x88;
 }  // namespace tag
 
 constexpr std::string_view in_header = "A1/";
-/// Stands for the tag of a block that is itself BER.
+/// A foreign field with this path records that the data block had the constructed tag, 7F2E.
 constexpr std::string_view constructed_path = "7F2E";
 
 Bytes number_bytes(std::uint64_t value, int size) {
@@ -75,7 +84,7 @@ std::optional<chrono::sys_seconds> read_time(ByteSpan bcd) {
     if (!date.ok() || hour > 23 || minute > 59 || second > 60) {
         return std::nullopt;
     }
-    // A leap second stays in its day.
+    // A leap second is read as second 59, so that the date does not change.
     return chrono::sys_days(date) + chrono::seconds(hour * 3600 + minute * 60 + std::min(second, 59));
 }
 
@@ -87,7 +96,7 @@ ForeignField foreign_field(std::string_view place, const BerElement& element) {
 
 void append_foreign(Bytes& out, const CbeffHeader& header, bool of_header) {
     for (const ForeignField& field : header.foreign) {
-        if (field.home == Wrapper::tlv && field.path.starts_with(in_header) == of_header) {
+        if (field.origin == Wrapper::tlv && field.path.starts_with(in_header) == of_header) {
             append(out, field.content);
         }
     }
@@ -179,8 +188,9 @@ CbeffHeader read_header(const BerElement& element, Violations& violations) {
     const auto fields = ber_children(element, violations);
     for (const BerElement& field : fields) {
         if (!read_field(field, header)) {
-            violations.push_back({"CBEFF", field.offset,
-                                  "header field " + to_hex(number_bytes(field.tag, 1)) + " is malformed"});
+            violations.push_back(
+                {"CBEFF", field.offset,
+                 fmt::format("header field {} is malformed", to_hex(number_bytes(field.tag, 1)))});
         }
     }
     if (find_tag(fields, tag::format_owner) == nullptr || find_tag(fields, tag::format_type) == nullptr) {
@@ -252,7 +262,7 @@ std::vector<CbeffBlock> read_cbeff_tlv(ByteSpan file, Violations& violations) {
     const auto elements = ber_children({.value = file}, top_level);
     const std::size_t end = elements.empty() ? file.size() : elements[0].offset + elements[0].value.size();
     if (end < file.size()) {
-        violations.push_back({"CBEFF", end, std::to_string(file.size() - end) + " bytes follow the wrapper"});
+        violations.push_back({"CBEFF", end, fmt::format("{} bytes follow the wrapper", file.size() - end)});
     } else {
         violations.insert(violations.end(), top_level.begin(), top_level.end());
     }
@@ -274,9 +284,10 @@ std::vector<CbeffBlock> read_cbeff_tlv(ByteSpan file, Violations& violations) {
     }
     const BerElement* count = find_tag(members, tag::count);
     if (count == nullptr || big_endian(count->value) != templates || templates == 0) {
-        violations.push_back({"CBEFF", count != nullptr ? count->offset : outer.offset,
-                              "the group holds " + std::to_string(templates) +
-                                  " templates; it needs at least one, and a count (02) that agrees"});
+        violations.push_back(
+            {"CBEFF", count != nullptr ? count->offset : outer.offset,
+             fmt::format("the group holds {} templates; it needs at least one, and a count (02) that agrees",
+                         templates)});
     }
     return blocks;
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "proto/cbeff/block.h"
 
 // The TLV patron format of CBEFF.
@@ -11,7 +13,7 @@ bool is_cbeff_tlv(ByteSpan file);
 /// A security block goes last in the last template, and so ends the file.
 Bytes write_cbeff_tlv(const std::vector<CbeffBlock>& blocks, ByteSpan security_block = {});
 
-/// Reads a group or a lone template, as far as it can be read.
+/// Reads a group or a single template. A damaged file gives the blocks that could be read, and violations.
 std::vector<CbeffBlock> read_cbeff_tlv(ByteSpan file, Violations& violations);
 
 }  // namespace handspan::proto

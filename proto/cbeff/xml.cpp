@@ -1,6 +1,15 @@
 #include "proto/cbeff/xml.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <optional>
 #include <pugixml.hpp>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "base/text.h"
 #include "proto/cbeff/xml_fields.h"
@@ -9,10 +18,10 @@ namespace handspan::proto {
 namespace {
 
 constexpr std::string_view cbeff_namespace = "http://standards.iso.org/iso-iec/19785/-3/ed-2/";
-/// Each block gets a copy of what it inherits.
+/// Bounds memory, because each block gets its own copy of every field that it inherits.
 constexpr std::size_t max_xml_field_size = std::size_t{64} << 10;
 
-/// In the schema's order.
+/// The fields of a BIR, in the order that the schema requires.
 constexpr auto field_paths = std::to_array<std::string_view>({"Version",
                                                               "CBEFFVersion",
                                                               "BIRInfo/Creator",
@@ -44,7 +53,7 @@ constexpr auto field_paths = std::to_array<std::string_view>({"Version",
                                                               "SB"});
 
 std::string element(std::string_view name, std::string_view content) {
-    return std::string("<").append(name).append(">").append(content).append("</").append(name).append(">");
+    return fmt::format("<{0}>{1}</{0}>", name, content);
 }
 
 std::string block_xml(const CbeffBlock& block) {
@@ -60,16 +69,17 @@ std::string block_xml(const CbeffBlock& block) {
         const std::size_t name_at = path.find('/') + 1;
         if (const std::string parent(path.substr(0, std::max<std::size_t>(name_at, 1) - 1));
             parent != group) {
-            text += group.empty() ? "" : "    </" + group + ">\n";
-            text += parent.empty() ? "" : "    <" + parent + ">\n";
+            text += group.empty() ? "" : fmt::format("    </{}>\n", group);
+            text += parent.empty() ? "" : fmt::format("    <{}>\n", parent);
             group = parent;
         }
-        text += (group.empty() ? "    " : "      ") + element(path.substr(name_at), field->second) + "\n";
+        text += fmt::format("{}{}\n", group.empty() ? "    " : "      ",
+                            element(path.substr(name_at), field->second));
     }
     return text + "  </BIR>\n";
 }
 
-/// Without a prefix.
+/// The element's name without its namespace prefix.
 std::string_view local_name(const pugi::xml_node& node) {
     const std::string_view name = node.name();
     return name.substr(name.rfind(':') + 1);
@@ -84,7 +94,8 @@ bool is_deeper_than(const pugi::xml_node& node, int depth) {
                             });
 }
 
-/// Without prefixes, attributes and comments, so that it fits into any other file.
+/// The element's content as XML. Prefixes, attributes and comments are dropped, so that the text is valid in
+/// any other file.
 std::string content_of(const pugi::xml_node& node) {
     std::string text;
     for (const pugi::xml_node& child : node) {
@@ -113,21 +124,20 @@ public:
 private:
     bool parse(std::string& text, pugi::xml_document& document) {
         if (std::ranges::count(text, '<') + std::ranges::count(text, '=') > max_xml_tags) {
-            return report(0,
-                          "the XML has more than " + std::to_string(max_xml_tags) + " tags and attributes");
+            return report(0, fmt::format("the XML has more than {} tags and attributes", max_xml_tags));
         }
         const pugi::xml_parse_result result = document.load_buffer_inplace(
             text.data(), text.size(), pugi::parse_default | pugi::parse_doctype, pugi::encoding_utf8);
         if (!result) {
             return report(result.offset,
-                          std::string("the XML is cut short or not well formed: ") + result.description());
+                          fmt::format("the XML is cut short or not well formed: {}", result.description()));
         }
         if (!document.find_child([](const pugi::xml_node& node) { return node.type() == pugi::node_doctype; })
                  .empty()) {
             return report(0, "the XML has a DOCTYPE, whose entities are never resolved");
         }
         if (is_deeper_than(document, max_xml_depth)) {
-            return report(0, "the XML is nested more than " + std::to_string(max_xml_depth) + " deep");
+            return report(0, fmt::format("the XML is nested more than {} deep", max_xml_depth));
         }
         const pugi::xml_node root = document.document_element();
         const std::string name = root.name();
@@ -136,7 +146,7 @@ private:
             return report(0, "the XML is not one BIR");
         }
         if (root.attribute(declaration.c_str()).value() != cbeff_namespace) {
-            report(root.offset_debug(), "the BIR is not in the namespace " + std::string(cbeff_namespace));
+            report(root.offset_debug(), fmt::format("the BIR is not in the namespace {}", cbeff_namespace));
         }
         return true;
     }
@@ -170,10 +180,10 @@ private:
             if (path == "BIRInfo" || path == "BDBInfo") {
                 read_fields(child, path + "/", fields);
             } else if (std::ranges::count(field_paths, path) == 0 || fields.contains(path)) {
-                report(child.offset_debug(),
-                       "the schema has no place for this " + (path == prefix ? "text" : path.substr(0, 80)));
+                report(child.offset_debug(), fmt::format("the schema has no place for this {}",
+                                                         path == prefix ? "text" : path.substr(0, 80)));
             } else if (std::string content = content_of(child); content.size() > max_xml_field_size) {
-                report(child.offset_debug(), path + " is longer than 64 KiB");
+                report(child.offset_debug(), fmt::format("{} is longer than 64 KiB", path));
             } else {
                 fields[path] = std::move(content);
             }
@@ -191,22 +201,24 @@ private:
             return;
         }
         std::vector<std::string> malformed;
-        blocks_.push_back({header_of(fields, malformed), std::move(*data), place_of(node.offset_debug())});
+        blocks_.push_back(
+            {header_of(fields, malformed), std::move(*data), clamped_offset(node.offset_debug())});
         if (in_signed_group) {
-            // It covers more than this block, so no writer can put it back.
+            // The group's signature covers more than this block, so it cannot be written again in either
+            // format.
             blocks_.back().header.foreign.push_back({Wrapper::none, "SB"});
         }
         for (const std::string& path : malformed) {
-            report(node.offset_debug(), "the block's " + path + " is malformed");
+            report(node.offset_debug(), fmt::format("the block's {} is malformed", path));
         }
     }
 
-    [[nodiscard]] std::size_t place_of(std::ptrdiff_t offset) const {
+    [[nodiscard]] std::size_t clamped_offset(std::ptrdiff_t offset) const {
         return std::min<std::size_t>(std::max<std::ptrdiff_t>(offset, 0), file_size_);
     }
 
     bool report(std::ptrdiff_t offset, std::string message) {
-        violations_->push_back({"CBEFF", place_of(offset), std::move(message)});
+        violations_->push_back({"CBEFF", clamped_offset(offset), std::move(message)});
         return false;
     }
 
@@ -227,18 +239,17 @@ bool is_cbeff_xml(ByteSpan file) {
 Bytes write_cbeff_xml(const std::vector<CbeffBlock>& blocks, ByteSpan security_block) {
     check_block_count(blocks);
     const bool is_signed = !security_block.empty();
-    std::string text = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<BIR xmlns=\"" +
-                       std::string(cbeff_namespace) + "\">\n  " +
-                       element("BIRInfo", element("Integrity", is_signed ? "true" : "false")) + "\n";
+    std::string text =
+        fmt::format("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<BIR xmlns=\"{}\">\n  {}\n", cbeff_namespace,
+                    element("BIRInfo", element("Integrity", is_signed ? "true" : "false")));
     if (is_signed) {
         text += "  <SBInfo><Format><Organization>Handspan</Organization><Type>1</Type></Format></SBInfo>\n";
     }
     for (const CbeffBlock& block : blocks) {
         text += block_xml(block);
     }
-    text += is_signed
-                ? std::string(xml_security_start).append(to_base64(security_block)).append(xml_security_end)
-                : "</BIR>\n";
+    text += is_signed ? fmt::format("{}{}{}", xml_security_start, to_base64(security_block), xml_security_end)
+                      : "</BIR>\n";
     return {text.begin(), text.end()};
 }
 

@@ -1,12 +1,15 @@
 #pragma once
 
+#include <string_view>
+#include <vector>
+
 #include "proto/cbeff/block.h"
 
 // The XML patron format of CBEFF.
 namespace handspan::proto {
 
 constexpr int max_xml_depth = 16;
-/// Each tag or attribute costs many times its text in memory.
+/// Bounds memory: a parsed tag or attribute takes many times the size of its text.
 constexpr std::ptrdiff_t max_xml_tags = 50000;
 
 /// A file with a security block ends in these, with the block's base64 between them.
@@ -15,7 +18,7 @@ constexpr std::string_view xml_security_end = "</SB>\n</BIR>\n";
 
 bool is_cbeff_xml(ByteSpan file);
 
-/// One BIR for the group, and in it one for each block.
+/// Writes one outer BIR for the group, which holds one BIR for each block.
 Bytes write_cbeff_xml(const std::vector<CbeffBlock>& blocks, ByteSpan security_block = {});
 
 /// Reads the blocks at any depth, each with the fields that it inherits. Resolves no entities but XML's own.

@@ -1,10 +1,22 @@
 #include "proto/cbeff/xml_fields.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
 #include <charconv>
+#include <chrono>
+#include <cstdint>
 #include <iterator>
+#include <optional>
 #include <pugixml.hpp>
 #include <regex>
+#include <span>
 #include <sstream>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "base/text.h"
 
@@ -22,7 +34,7 @@ constexpr auto type_words =
                                                                {0x20, "Retina"},
                                                                {hand_geometry_type, "HandGeometry"},
                                                                {vein_type, "Vein"}});
-/// In the subtype's bits 1 and 2, and in 3 to 5.
+/// XML's words for the hand (bits 1 and 2 of the subtype) and for the finger (bits 3 to 5).
 constexpr std::array<std::string_view, 4> hand_words = {"", "Right", "Left"};
 constexpr std::array<std::string_view, 8> finger_words = {
     "", "Thumb", "IndexFinger", "MiddleFinger", "RingFinger", "LittleFinger"};
@@ -53,11 +65,10 @@ std::string subtype_text(const CbeffHeader& header) {
 }
 
 std::string id_text(RegistryId id) {
-    return "<Organization>" + std::to_string(id.owner) + "</Organization><Type>" + std::to_string(id.type) +
-           "</Type>";
+    return fmt::format("<Organization>{}</Organization><Type>{}</Type>", id.owner, id.type);
 }
 
-/// The schema's calendar has no year 0.
+/// Empty for a time before the year 1, which XML Schema cannot express.
 std::string time_text(sys_seconds time) {
     return time < std::chrono::sys_days(1y / 1 / 1) ? "" : iso_time(time);
 }
@@ -79,7 +90,7 @@ std::optional<sys_seconds> time_in(const std::string& text) {
     return date.ok() && number(4) <= 24 && fits ? std::optional(time) : std::nullopt;
 }
 
-/// 0 for a word.
+/// Returns 0 if the element's text is not a number.
 std::uint16_t number_in(const pugi::xml_node& element) {
     const std::string_view text = element.child_value();
     std::uint16_t number = 0;
@@ -134,7 +145,7 @@ private:
     pugi::xml_document document_;
 };
 
-void read_kind(FieldReader& reader, CbeffHeader& header) {
+void read_type_and_subtype(FieldReader& reader, CbeffHeader& header) {
     for (const std::string& word : reader.words("BDBInfo/Type")) {
         for (const auto& [bit, known] : type_words) {
             if (word == known) {
@@ -182,7 +193,7 @@ XmlFields xml_fields_of(const CbeffHeader& header) {
     }
     std::erase_if(fields, [](const auto& field) { return field.second.empty(); });
     for (const ForeignField& field : header.foreign) {
-        if (field.home == Wrapper::xml) {
+        if (field.origin == Wrapper::xml) {
             fields[field.path] = as_text(field.content);
         }
     }
@@ -198,16 +209,16 @@ CbeffHeader header_of(const XmlFields& fields, std::vector<std::string>& malform
         .product = reader.id("BDBInfo/Product"),
         .format = reader.id("BDBInfo/Format").value_or(RegistryId()),
         .encrypted = !encryption.empty() && (encryption[0] == "true" || encryption[0] == "1")};
-    read_kind(reader, header);
+    read_type_and_subtype(reader, header);
     const auto from = reader.time("BDBInfo/NotValidBefore");
     const auto until = reader.time("BDBInfo/NotValidAfter");
     if (from && until) {
         header.validity = {std::chrono::floor<std::chrono::days>(*from),
                            std::chrono::floor<std::chrono::days>(*until)};
     }
-    XmlFields held = xml_fields_of(header);
+    XmlFields representable = xml_fields_of(header);
     for (const auto& [path, content] : fields) {
-        if (!held.contains(path) || held[path] != content) {
+        if (!representable.contains(path) || representable[path] != content) {
             header.foreign.push_back({Wrapper::xml, path, {content.begin(), content.end()}});
         }
     }

@@ -32,7 +32,8 @@ std::vector<Point> recoded(std::span<const Point> silhouette, ChainCode code) {
         const Point from = points.back();
         const Point to = silhouette[i];
         if (code == ChainCode::four_way && from.x != to.x && from.y != to.y) {
-            // The shape is on the left, but 6.4 keeps the chain away from its start.
+            // A diagonal step becomes two steps through the pixel inside the shape, unless that pixel is at
+            // or above the start in its column, which 6.4 forbids.
             const bool rises = (to.x > from.x) == (to.y > from.y);
             const Point inner = rises ? Point{from.x, to.y} : Point{to.x, from.y};
             const Point outer = rises ? Point{to.x, from.y} : Point{from.x, to.y};

@@ -9,8 +9,8 @@
 
 #include "base/bytes.h"
 
-// Freeman chain codes (ISO/IEC 19794-10, 5.2). The direction numbers and the bit order, first code in a
-// byte's high bits, are our reading: see docs/conformance.md.
+// Freeman chain codes (ISO/IEC 19794-10, 5.2). The direction numbers and the bit order (the first code is in
+// a byte's high bits) are our interpretation: see docs/conformance.md.
 namespace handspan::proto {
 
 /// A pixel of a silhouette: x runs right and y up.
@@ -50,18 +50,18 @@ constexpr std::size_t packed_size(std::size_t point_count, ChainCode code) {
 [[nodiscard]] bool encode_chain(std::span<const Point> points, ChainCode code,
                                 std::span<std::uint8_t> packed);
 
-/// The reference that every instruction set must equal.
+/// The reference implementation. encode_chain() must give the same bytes on every instruction set.
 [[nodiscard]] bool encode_chain_scalar(std::span<const Point> points, ChainCode code,
                                        std::span<std::uint8_t> packed);
 
 /// The instruction set that encode_chain() runs on, such as "AVX2".
 std::string simd_target();
 
-/// Follows packed steps from (0, 0) until they return there or run out; padding would read as steps.
-/// Returns nothing if the chain strays further than a Point can hold.
+/// Decodes steps from (0, 0) until the chain returns there or the data ends. It must stop at the return,
+/// because padding bits look like further steps. Returns nothing if a coordinate overflows a Point.
 std::optional<std::vector<Point>> decode_chain(ByteSpan packed, ChainCode code);
 
-/// The same border in the other code, given one that conforms to 6.4. A 4-way chain passes through the pixel
+/// Converts a silhouette that conforms to 6.4 to the other chain code. A 4-way chain passes through the pixel
 /// in each inner corner, and an 8-way chain cuts across it.
 std::vector<Point> recoded(std::span<const Point> silhouette, ChainCode code);
 

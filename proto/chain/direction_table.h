@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <cstdint>
+
 #include "proto/chain/chain_code.h"
 
 namespace handspan::proto {

@@ -1,3 +1,6 @@
+#include <cstdint>
+#include <span>
+
 #include "proto/chain/chain_code.h"
 #include "proto/chain/direction_table.h"
 

@@ -44,8 +44,8 @@ HWY_INLINE auto order_of_fours() {
                                            hn::ShiftRightSame(lane, std::countr_zero(blocks))));
 }
 
-/// The table indices of four vectors of steps, one a byte, in the steps' order. Shifts interleave the four
-/// and two shuffles sort them, which is cheaper than narrowing three times.
+/// Turns four vectors of steps into table indices, one in each byte, in the order of the steps. Shifts
+/// interleave the four and two shuffles sort them, which is cheaper than narrowing three times.
 HWY_INLINE ByteVector table_indices(WordVector a, WordVector b, WordVector c, WordVector d) {
     const auto ab = hn::BitCast(u32, hn::Or(a, hn::ShiftLeft<8>(b)));
     const auto cd = hn::BitCast(u32, hn::Or(c, hn::ShiftLeft<8>(d)));
@@ -70,16 +70,17 @@ HWY_INLINE ByteVector join_halves(Tag tag, ByteVector halves) {
         return hn::BitCast(
             u8, hn::ShiftRight<half>(hn::Mul(lanes, hn::Set(tag, (Lane{1} << (half + bits)) + 1))));
     } else {
-        // The high half keeps rubbish, which is never stored.
+        // The high half is left with meaningless bits, which are never stored.
         return hn::BitCast(u8, hn::Or(hn::ShiftLeft<bits>(lanes), hn::ShiftRight<half>(lanes)));
     }
 }
 
-/// Of each eight directions, gives the `width` bytes in a lane of 64 bits, where byte_of_lane() says.
+/// Packs each eight directions into `width` bytes of their 64-bit lane. byte_of_lane() gives the positions of
+/// those bytes.
 template <int width>
 HWY_INLINE ByteVector join_eights(ByteVector directions) {
     if constexpr (width == 2) {
-        // Four fill a byte, and one product shifts them all into the top of their 32 bits.
+        // Four directions fill a byte, and one multiplication shifts them all into the top of their 32 bits.
         constexpr std::uint32_t shifts = 1U << 30 | 1U << 20 | 1U << 10 | 1U;
         return hn::BitCast(u8, hn::Mul(hn::BitCast(u32, directions), hn::Set(u32, shifts)));
     } else {
@@ -91,7 +92,8 @@ constexpr int byte_of_lane(int width, int byte) {
     return width == 2 ? 4 * byte + 3 : width - 1 - byte;
 }
 
-/// Writes one direction a byte as `width` bytes for every eight, and may spoil the next two bytes.
+/// Takes one direction in each byte, and stores `width` bytes for every eight directions. It may overwrite
+/// the two bytes after those.
 template <int width>
 HWY_INLINE void store_packed(ByteVector directions, std::uint8_t* out) {
     alignas(16) static constexpr auto big_endian_order = [] {
@@ -117,8 +119,8 @@ bool encode_blocks(std::span<const Point> points, std::span<std::uint8_t> packed
     if (points.size() <= block_steps + 8) {
         return encode_chain_scalar(points, code, packed);
     }
-    // Eight steps fill whole bytes, so the last block may overlap the one before it. At least eight are
-    // left to the scalar code, which writes over what the last store has spoilt.
+    // Eight steps fill whole bytes, so the last block may overlap the one before it. At least eight steps are
+    // left to the scalar code, which rewrites the extra bytes that the last store overwrote.
     const std::size_t whole_steps = (points.size() - 9) / 8 * 8;
     const std::size_t quarter = block_steps / 4;
     auto longest = hn::Zero(u16);
@@ -129,9 +131,9 @@ bool encode_blocks(std::span<const Point> points, std::span<std::uint8_t> packed
         const auto b = load_steps(&points[first + quarter]);
         const auto c = load_steps(&points[first + 2 * quarter]);
         const auto d = load_steps(&points[first + 3 * quarter]);
-        // A bit above the lowest two marks a jump; the table refuses a 3.
+        // A step that skips a pixel either sets a bit above the lowest two, or is 3, which the table rejects.
         longest = hn::Or3(longest, hn::Or3(a, b, c), d);
-        // A jump's index could lie past the table, which not every target forgives.
+        // The index of such a step could lie past the table, which is undefined on some targets.
         const auto indices = hn::And(table_indices(a, b, c, d), hn::Set(u8, 15));
         const auto directions = hn::TableLookupBytes(hn::LoadDup128(u8, table.data()), indices);
         all_directions = hn::Or(all_directions, directions);

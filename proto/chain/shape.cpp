@@ -1,6 +1,10 @@
 #include "proto/chain/shape.h"
 
+#include <algorithm>
+#include <cstdint>
 #include <numeric>
+#include <utility>
+#include <vector>
 
 namespace handspan::proto {
 
@@ -17,7 +21,8 @@ Shape::Shape(int width, std::vector<Point> marks)
     int kept = 0;
     for (int x = 0, first = 0; x < width; first = next[x++]) {
         const int start = kept;
-        // An outline gives a column's few marks nearly in order.
+        // Insertion sort, because a column has few marks and they come nearly in order. Two marks on the same
+        // row cancel.
         for (int i = first; i < next[x]; ++i) {
             const std::int16_t row = rows_[i];
             int place = kept++;

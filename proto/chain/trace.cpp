@@ -1,30 +1,33 @@
 #include "proto/chain/trace.h"
 
 #include <algorithm>
+#include <array>
 #include <optional>
+#include <utility>
+#include <vector>
 
 namespace handspan::proto {
 namespace {
 
-/// Walks from one end of a run to the next, with the shape on its left.
-class BorderWalk {
+/// Follows the border counterclockwise, from the end of one run to the end of the next.
+class BorderTracer {
 public:
-    BorderWalk(const Shape& shape, int column, ChainCode code)
+    BorderTracer(const Shape& shape, int column, ChainCode code)
         : shape_(&shape),
           reach_(code == ChainCode::eight_way ? 1 : 0),
           x_(column),
           end_(shape.column(column).begin) {}
 
-    /// Without the closing point, unless it is the only one.
-    std::vector<Point> lap() && {
+    /// Returns the border's points. The first point is not repeated at the end.
+    std::vector<Point> trace() && {
         const int first_end = end_;
         border_.reserve(2 * shape_->end_count());
         border_.push_back(point_at(x_, shape_->row_of(end_)));
         do {  // NOLINT(*-avoid-do-while)
             if (end_ % 2 == 0) {
-                go_on<1>();
+                advance<1>();
             } else {
-                go_on<-1>();
+                advance<-1>();
             }
         } while (end_ != first_end);
         border_.resize(std::max<std::size_t>(border_.size() - 1, 1));
@@ -32,9 +35,10 @@ public:
     }
 
 private:
-    /// Along a bottom, `way` is 1 and to the right. Along a top it is -1, and all is the same turned over.
+    /// `way` is 1 along the bottom of a run, where the border heads right. Along a top it is -1, and the same
+    /// steps apply, rotated by 180 degrees.
     template <int way>
-    void go_on() {
+    void advance() {
         const auto level = [this](int end) { return way * shape_->row_of(end); };
         const auto visit = [this](int x, int at_level) { border_.push_back(point_at(x, way * at_level)); };
         const auto is_in = [](Shape::Column column, int end) {
@@ -80,21 +84,22 @@ private:
     std::vector<Point> border_;
 };
 
-/// The column whose lowest run is longest: that run belongs to no speck, and no hole lies below it.
-std::optional<int> surest_column(const Shape& shape) {
-    std::optional<int> surest;
+/// Picks the column whose lowest run is longest. That run is part of the main shape and not of a speck, and
+/// its bottom lies on the outer border and not on a hole.
+std::optional<int> start_column(const Shape& shape) {
+    std::optional<int> best;
     int longest = -1;
     for (int x = 0; x < shape.width(); ++x) {
         const auto [bottom, end] = shape.column(x);
         if (bottom < end && shape.row_of(bottom + 1) - shape.row_of(bottom) > longest) {
             longest = shape.row_of(bottom + 1) - shape.row_of(bottom);
-            surest = x;
+            best = x;
         }
     }
-    return surest;
+    return best;
 }
 
-/// Returns whether a pixel had to be added.
+/// Fills the 2x2 block whose top right pixel is `start`. Returns whether a pixel had to be added.
 bool square_corner(Shape& shape, Point start) {
     const std::array added = {shape.add(start.x - 1, start.y), shape.add(start.x - 1, start.y - 1),
                               shape.add(start.x, start.y - 1)};
@@ -104,9 +109,9 @@ bool square_corner(Shape& shape, Point start) {
 }  // namespace
 
 std::vector<Point> trace_silhouette(Shape& shape, ChainCode code) {
-    const std::optional<int> column = surest_column(shape);
+    const std::optional<int> column = start_column(shape);
     while (column) {
-        std::vector<Point> border = BorderWalk(shape, *column, code).lap();
+        std::vector<Point> border = BorderTracer(shape, *column, code).trace();
         const auto start = std::ranges::max_element(border, {}, [](Point p) { return p.x * 65536 + p.y; });
         if (!square_corner(shape, *start)) {
             std::ranges::rotate(border, start);

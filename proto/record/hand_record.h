@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <cstdint>
 #include <optional>
 #include <vector>
 
@@ -32,7 +34,7 @@ constexpr const char* name_of(ViewSide side) {
 /// Bits 4 to 0 are thumb, index, middle, ring and little finger (7.2.3, 7.2.4).
 constexpr std::uint8_t all_fingers = 0x1F;
 
-/// Millimetres. Empty is unknown, and an infinity is beyond the field's range.
+/// A distance in millimetres. It is empty if unknown, and infinite if beyond the range of its field.
 using Distance = std::optional<double>;
 
 /// +x is left and +y is up, from where the optical axis meets the platen (6.5).
@@ -59,7 +61,7 @@ struct View {
     Distance start_y_mm;
     ChainCode chain_code = ChainCode::eight_way;
     Technology technology = Technology::unspecified;
-    std::vector<Point> silhouette;  ///< Closed: the start is first and last. Read back, it is (0, 0).
+    std::vector<Point> silhouette;  ///< Starts and ends at one point, which is (0, 0) after reading.
     Bytes extended_data;
     bool operator==(const View&) const = default;
 };
@@ -72,7 +74,7 @@ struct HandRecord {
 /// Throws std::invalid_argument, naming the clause, rather than write a record that does not conform.
 Bytes write_hand_record(const HandRecord& record);
 
-/// Reads as much as can be read, and adds every violation.
+/// Reads as much of a damaged record as possible, and appends every violation to `violations`.
 HandRecord read_hand_record(ByteSpan bytes, Violations& violations);
 
 }  // namespace handspan::proto

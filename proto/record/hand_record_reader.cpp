@@ -1,5 +1,10 @@
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <cstdint>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "proto/record/hand_record.h"
 #include "proto/record/header_fields.h"
@@ -8,8 +13,6 @@
 
 namespace handspan::proto {
 namespace {
-
-using std::to_string;
 
 std::vector<Point> read_silhouette(const Section& data, ChainCode code) {
     auto points = decode_chain(data.bytes(), code);
@@ -21,10 +24,9 @@ std::vector<Point> read_silhouette(const Section& data, ChainCode code) {
     const std::size_t used_bits = (points->size() - 1) * width;
     const std::size_t spare_bits = data.size() * 8 - used_bits;
     if (spare_bits >= 8) {
-        // What follows is no padding, so the return to the start was not the end.
-        data.report(
-            "6.4", used_bits / 8,
-            "the outline returns to its start " + to_string(spare_bits) + " bits before its data ends");
+        // A whole byte or more is too long for padding, so the outline passed through its start too early.
+        data.report("6.4", used_bits / 8,
+                    fmt::format("the outline returns to its start {} bits before its data ends", spare_bits));
     } else if (points->back() == points->front() && data.size() > 0 &&
                (data.bytes().back() & ((1U << spare_bits) - 1)) != 0) {
         data.report("5.2", data.size() - 1, "the padding after the last step is not zero");
@@ -64,10 +66,10 @@ View read_view_header(const Section& section) {
         section.report("7.2.7", 7, "the two high bytes of the quality are not zero");
     }
     if (view.quality > 100) {
-        section.report("7.2.7", 9, "quality " + to_string(view.quality) + " is above 100");
+        section.report("7.2.7", 9, fmt::format("quality {} is above 100", view.quality));
     }
     if (header[19] > 2) {
-        section.report("7.2.17", 19, "scanning technology " + to_string(header[19]) + " is reserved");
+        section.report("7.2.17", 19, fmt::format("scanning technology {} is reserved", header[19]));
     }
     if (section.number(22, 3) != 0) {
         section.report("7.2.19", 22, "the reserved bytes are not zero");
@@ -79,13 +81,13 @@ View read_view(const Section& section) {
     View view = read_view_header(section);
     const std::size_t algorithm = section.number(18, 1);
     if (algorithm > 1) {
-        section.report("7.2.16", 18, "compression algorithm " + to_string(algorithm) + " is unknown");
+        section.report("7.2.16", 18, fmt::format("compression algorithm {} is unknown", algorithm));
     }
     const std::size_t extended_size = section.number(20, 2);
     const std::size_t data_size = section.size() - view_header_size;
     if (extended_size > data_size) {
         section.report("7.2.18", 20,
-                       to_string(extended_size) + " bytes of extended data do not fit in the view");
+                       fmt::format("{} bytes of extended data do not fit in the view", extended_size));
         return view;
     }
     append(view.extended_data, section.bytes().last(extended_size));
@@ -105,8 +107,7 @@ void check_general_header(const Section& block) {
     }
     if (const std::size_t length = block.number(8, 4); length != block.size()) {
         block.report("7.1.3", 8,
-                     "the record length says " + to_string(length) + " bytes, but there are " +
-                         to_string(block.size()));
+                     fmt::format("the record length says {} bytes, but there are {}", length, block.size()));
     }
     if (block.number(12, 1) == 0) {
         block.report("7.1.4", 12, "the number of views is zero");
@@ -137,9 +138,10 @@ HandRecord read_hand_record(ByteSpan bytes, Violations& violations) {
         }
         const std::size_t size = block.number(at, 2);
         if (size < view_header_size || size > left) {
-            block.report("7.2.1", at,
-                         "the view length says " + to_string(size) + " bytes, but must be from 25 to the " +
-                             to_string(left) + " that remain");
+            block.report(
+                "7.2.1", at,
+                fmt::format("the view length says {} bytes, but must be from 25 to the {} that remain", size,
+                            left));
             record.views.push_back(read_view_header(block.part(at, view_header_size)));
             return record;
         }
@@ -148,10 +150,9 @@ HandRecord read_hand_record(ByteSpan bytes, Violations& violations) {
     }
     if (record.views.size() < count) {
         block.report("7.1.4", 12,
-                     "the header counts " + to_string(count) + " views, but there are " +
-                         to_string(record.views.size()));
+                     fmt::format("the header counts {} views, but there are {}", count, record.views.size()));
     } else if (at < block.size()) {
-        block.report("7.1.4", at, to_string(block.size() - at) + " bytes follow the last counted view");
+        block.report("7.1.4", at, fmt::format("{} bytes follow the last counted view", block.size() - at));
     }
     return record;
 }

@@ -1,5 +1,11 @@
+#include <fmt/format.h>
+
+#include <array>
+#include <cstdint>
+#include <span>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 
 #include "proto/record/hand_record.h"
 #include "proto/record/header_fields.h"
@@ -10,8 +16,7 @@ namespace {
 
 void require(bool holds, std::string_view clause, std::string_view message) {
     if (!holds) {
-        throw std::invalid_argument("the record would break clause " + std::string(clause) + ": " +
-                                    std::string(message));
+        throw std::invalid_argument(fmt::format("the record would break clause {}: {}", clause, message));
     }
 }
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cstdint>
+#include <optional>
+
 #include "proto/record/hand_record.h"
 
 // The one-byte measurements of a view's header, with their unknown and saturating values.

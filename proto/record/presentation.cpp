@@ -1,6 +1,7 @@
 #include "proto/record/presentation.h"
 
 #include <algorithm>
+#include <cstdint>
 
 namespace handspan::proto {
 namespace {

@@ -9,11 +9,11 @@
 namespace handspan::proto {
 
 struct PresentationFault {
-    std::size_t point;  ///< Where in the silhouette the fault first shows.
+    std::size_t point;  ///< The index of the first point that breaks the rule.
     std::string_view message;
 };
 
-/// Each rule of 6.4 that the silhouette breaks. The writer and the validator share it.
+/// Lists each rule of 6.4 that the silhouette breaks. Both the writer and the validator use this check.
 std::vector<PresentationFault> check_presentation(std::span<const Point> silhouette);
 
 }  // namespace handspan::proto

@@ -1,5 +1,17 @@
 #include "proto/record/record_file.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "proto/cbeff/tlv.h"
 #include "proto/cbeff/xml.h"
 
@@ -37,7 +49,8 @@ std::string vein_site_of(const VascularRecord& record) {
     }
 }
 
-/// A damaged identifier is a violation to report, as long as the rest of the header still fits.
+/// Also recognises a record whose identifier is damaged, if the rest of its header is plausible. The reader
+/// then reports the identifier as a violation.
 bool looks_like(ByteSpan bytes, ByteSpan identifier) {
     return starts_with(bytes, identifier) ||
            (bytes.size() >= general_header_size && bytes[4] == '0' && bytes[7] == 0 &&
@@ -45,7 +58,8 @@ bool looks_like(ByteSpan bytes, ByteSpan identifier) {
             (bytes[0] == identifier[0] || bytes[1] == identifier[1]));
 }
 
-/// XML may name a format's owner in words, and then the block itself tells what it is.
+/// A block is recognised by its header's format or by its own identifier. A mismatch is reported as
+/// `misnamed`, except in XML that gives the format's owner as text.
 bool is_of_format(const CbeffBlock& block, Wrapper wrapper, RegistryId format, ByteSpan identifier,
                   Violation misnamed, Violations& violations) {
     if (block.header.encrypted || (block.header.format != format && !starts_with(block.data, identifier))) {
@@ -57,7 +71,7 @@ bool is_of_format(const CbeffBlock& block, Wrapper wrapper, RegistryId format, B
     return true;
 }
 
-/// Offsets count from the block's start.
+/// The offsets of the violations are relative to the start of the block.
 RecordFile::Block read_wrapped_block(CbeffBlock wrapped, Wrapper wrapper, Violations& violations) {
     RecordFile::Block block = {.offset = wrapped.data_offset};
     if (is_of_format(wrapped, wrapper, hand_geometry_format, hand_format_identifier,
@@ -86,9 +100,8 @@ void read_wrapped(ByteSpan bytes, RecordFile& file) {
         Violations inside;
         file.blocks.push_back(read_wrapped_block(std::move(wrapped), file.wrapper, inside));
         for (Violation& violation : inside) {
-            // A byte in base64 has no offset of its own.
-            violation.message +=
-                is_tlv ? "" : " (byte " + std::to_string(violation.offset) + " of the block)";
+            // XML holds the block in base64, so the offset within the block goes into the message.
+            violation.message += is_tlv ? "" : fmt::format(" (byte {} of the block)", violation.offset);
             violation.offset = file.blocks.back().offset + (is_tlv ? violation.offset : 0);
             file.violations.push_back(std::move(violation));
         }
@@ -131,8 +144,8 @@ Bytes write_blocks(const std::vector<CbeffBlock>& blocks, Wrapper wrapper) {
                      ? blocks[0].data
                      : (wrapper == Wrapper::tlv ? write_cbeff_tlv : write_cbeff_xml)(blocks, {});
     if (file.size() > max_record_file_size) {
-        throw std::invalid_argument("the record would be larger than " +
-                                    std::to_string(max_record_file_size >> 20) + " MiB");
+        throw std::invalid_argument(
+            fmt::format("the record would be larger than {} MiB", max_record_file_size >> 20));
     }
     return file;
 }
@@ -167,7 +180,7 @@ std::string format_name(const RecordFile::Block& block) {
         return "ISO/IEC 19794-10";
     }
     if (block.vascular) {
-        return "ISO/IEC 19794-9:" + std::to_string(static_cast<int>(block.vascular->edition));
+        return fmt::format("ISO/IEC 19794-9:{}", static_cast<int>(block.vascular->edition));
     }
     const RegistryId format = block.header ? block.header->format : RegistryId();
     const int type = format.owner == hand_geometry_format.owner ? format.type : 0;

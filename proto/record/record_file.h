@@ -1,5 +1,10 @@
 #pragma once
 
+#include <chrono>
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "proto/cbeff/block.h"
 #include "proto/record/hand_record.h"
 #include "proto/vascular/vascular_record.h"
@@ -10,7 +15,7 @@ namespace handspan::proto {
 constexpr RegistryId hand_geometry_format = {0x0101, 0x0018};
 constexpr RegistryId vascular_format = {0x0101, 0x0014};
 
-/// Holds a raw colour photograph of 30 megapixels, in XML.
+/// Large enough for a raw colour photograph of 30 megapixels, in XML.
 constexpr std::size_t max_record_file_size = std::size_t{128} << 20;
 
 struct Provenance {
@@ -18,11 +23,11 @@ struct Provenance {
     std::optional<RegistryId> product;  ///< Required when a view has extended data (7.2.21).
 };
 
-// These throw std::invalid_argument rather than write what does not conform.
+// The next four functions throw std::invalid_argument if the result would not conform.
 
 CbeffBlock block_of(const HandRecord& record, const Provenance& provenance = {});
 CbeffBlock block_of(const VascularRecord& record, const Provenance& provenance = {});
-/// Without a wrapper there is room for one block only.
+/// With Wrapper::none, `blocks` must hold exactly one block.
 Bytes write_blocks(const std::vector<CbeffBlock>& blocks, Wrapper wrapper);
 Bytes write_record_file(const HandRecord& record, Wrapper wrapper, const Provenance& provenance = {});
 
@@ -37,7 +42,7 @@ struct RecordFile {
     };
     Wrapper wrapper = Wrapper::none;
     std::vector<Block> blocks;
-    Violations violations;  ///< In file order. Coded pixels are not looked at.
+    Violations violations;  ///< In file order. Compressed pixels are not checked.
 };
 
 /// Returns nothing if the bytes are no kind of record that we know.

@@ -1,12 +1,20 @@
 #include "proto/record/rewrap.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
 #include "proto/cbeff/signature.h"
 
 namespace handspan::proto {
 namespace {
 
 std::string block_name(std::size_t index) {
-    return "block " + std::to_string(index + 1);
+    return fmt::format("block {}", index + 1);
 }
 
 CbeffHeader header_for(const RecordFile::Block& block, std::optional<RegistryId> product) {
@@ -29,7 +37,7 @@ void compare_headers(const CbeffHeader& before, const CbeffHeader& after, const 
                      Losses& lost) {
     const auto compare = [&](auto field, const char* name) {
         if (before.*field != after.*field) {
-            lost.push_back(std::string("the ") + name + " of " + owner);
+            lost.push_back(fmt::format("the {} of {}", name, owner));
         }
     };
     compare(&CbeffHeader::biometric_type, "biometric type");
@@ -43,7 +51,7 @@ void compare_headers(const CbeffHeader& before, const CbeffHeader& after, const 
     compare(&CbeffHeader::encrypted, "mark of encryption");
     for (const ForeignField& field : before.foreign) {
         if (std::ranges::count(after.foreign, field) == 0) {
-            lost.push_back("the field " + field.path + " of " + owner + ", as it was written");
+            lost.push_back(fmt::format("the field {} of {}, as it was written", field.path, owner));
         }
     }
 }
@@ -82,10 +90,11 @@ Bytes wrapped(const RecordFile& file, Wrapper wrapper, Losses& lost, std::option
     });
     Bytes out = write_blocks(blocks, wrapper);
 
-    // What does not come back was lost.
+    // Reading the result back shows which header fields the new wrapper could not hold.
     const RecordFile again = read_record_file(out).value_or(RecordFile());
     if (!again.violations.empty()) {
-        throw std::invalid_argument("the record would not conform: " + again.violations[0].message);
+        throw std::invalid_argument(
+            fmt::format("the record would not conform: {}", again.violations[0].message));
     }
     for (std::size_t i = 0; i < blocks.size(); ++i) {
         compare_headers(blocks[i].header, again.blocks.at(i).header.value_or(CbeffHeader()), block_name(i),
@@ -109,11 +118,11 @@ Bytes unwrapped(const RecordFile& file, bool wants_vascular, Losses& lost) {
         } else if (!takes_hands && block.vascular) {
             merge(veins, *block.vascular);
         } else {
-            lost.push_back(block_name(i) + " (" + format_name(block) + ")");
+            lost.push_back(fmt::format("{} ({})", block_name(i), format_name(block)));
             continue;
         }
         if (block.header) {
-            lost.push_back("the CBEFF header of " + block_name(i));
+            lost.push_back(fmt::format("the CBEFF header of {}", block_name(i)));
         }
     }
     if (is_alone) {

@@ -1,27 +1,33 @@
 #pragma once
 
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "proto/record/record_file.h"
 
-// Moving conforming records between wrappers. All throw std::invalid_argument if the result would not
-// conform.
+// Converts conforming records from one wrapper to another. These functions throw std::invalid_argument if the
+// result would not conform.
 namespace handspan::proto {
 
 /// What a conversion could not carry over, each as a phrase such as "the capture time of image 1".
 using Losses = std::vector<std::string>;
 
-/// Drops the block's security block, if it has one. Its data or its file is about to change.
+/// Removes the block's security block, and returns whether it had one. Call it before changing the block or
+/// its file, which would invalidate the signature.
 bool drop_security_block(RecordFile::Block& block);
 
-/// All blocks in TLV or XML. `product` goes into the header that a bare record gets.
+/// Writes all blocks in TLV or XML. A bare record gets a new header, which names `product`.
 Bytes wrapped(const RecordFile& file, Wrapper wrapper, Losses& lost, std::optional<RegistryId> product = {});
 
-/// The hand blocks as one bare record; the vascular ones if `wants_vascular`, or if there is no hand.
+/// Merges the hand blocks into one bare record. It takes the vascular blocks instead if `wants_vascular` is
+/// set or there is no hand block.
 Bytes unwrapped(const RecordFile& file, bool wants_vascular, Losses& lost);
 
-/// The file in another wrapper, or untouched if it has that one.
+/// Converts the file to `wrapper`. A file that already has that wrapper is returned unchanged.
 Bytes rewrapped(const Bytes& file, Wrapper wrapper);
 
-/// Untouched unless it conforms and has both vascular and other blocks.
+/// Removes the vascular blocks. A file that does not conform, or has no other block, is returned unchanged.
 Bytes without_vascular_blocks(const Bytes& file);
 
 }  // namespace handspan::proto

@@ -1,9 +1,14 @@
 #include "proto/varlink/client.h"
 
+#include <fmt/format.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 #include <array>
+#include <string>
+#include <string_view>
+#include <system_error>
+#include <utility>
 
 #include "proto/varlink/interface.h"
 #include "proto/varlink/socket_path.h"
@@ -26,16 +31,17 @@ std::string explanation_of(int error) {
         case ECONNRESET:
             return "the service closed the connection. Look at its log, and try again.";
         default:
-            return std::generic_category().message(error) + ". Check the path that --socket names.";
+            return fmt::format("{}. Check the path that --socket names.",
+                               std::generic_category().message(error));
     }
 }
 
 }  // namespace
 
-Client::Client(std::filesystem::path socket, std::chrono::milliseconds patience)
+Client::Client(std::filesystem::path socket, std::chrono::milliseconds timeout)
     : path_(std::move(socket)), framer_(max_reply_size) {
     const sockaddr_un address = address_of(path_);
-    const timeval limit = {.tv_sec = patience.count() / 1000, .tv_usec = patience.count() % 1000 * 1000};
+    const timeval limit = {.tv_sec = timeout.count() / 1000, .tv_usec = timeout.count() % 1000 * 1000};
     socket_ = ::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
     if (socket_ < 0 || ::setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit) != 0 ||
         ::setsockopt(socket_, SOL_SOCKET, SO_SNDTIMEO, &limit, sizeof limit) != 0 ||
@@ -51,13 +57,13 @@ Client::~Client() {
 }
 
 json::object Client::call(std::string_view method, json::object parameters, const Progress& progress) {
-    return ask({.method = std::string(reader_interface) + "." + std::string(method),
-                .parameters = std::move(parameters),
-                .more = static_cast<bool>(progress)},
-               progress);
+    return transact({.method = fmt::format("{}.{}", reader_interface, method),
+                     .parameters = std::move(parameters),
+                     .more = static_cast<bool>(progress)},
+                    progress);
 }
 
-json::object Client::ask(const Request& request, const Progress& progress) {
+json::object Client::transact(const Request& request, const Progress& progress) {
     send(serialise(request));
     for (;;) {
         Reply reply = receive();
@@ -72,7 +78,7 @@ json::object Client::ask(const Request& request, const Progress& progress) {
 }
 
 json::object Client::info() {
-    return ask({.method = std::string(service_interface) + ".GetInfo"}, {});
+    return transact({.method = fmt::format("{}.GetInfo", service_interface)}, {});
 }
 
 void Client::send(std::string_view bytes) {
@@ -81,7 +87,7 @@ void Client::send(std::string_view bytes) {
         if (sent >= 0) {
             bytes.remove_prefix(sent);
         } else if (errno == EPIPE || errno == ECONNRESET) {
-            // The service may have said why it closed, and receive() will find that.
+            // The service may have sent an error before it closed the connection. receive() will read that.
             return;
         } else if (errno != EINTR) {
             fail(errno);
@@ -109,7 +115,7 @@ void Client::finish_sending() const {
 }
 
 void Client::fail(int error) const {
-    throw Unreachable(path_.string() + ": " + explanation_of(error));
+    throw Unreachable(fmt::format("{}: {}", path_.string(), explanation_of(error)));
 }
 
 }  // namespace handspan::proto::varlink

@@ -3,6 +3,8 @@
 #include <chrono>
 #include <filesystem>
 #include <functional>
+#include <stdexcept>
+#include <string_view>
 
 #include "proto/varlink/message.h"
 
@@ -14,30 +16,30 @@ public:
     using std::runtime_error::runtime_error;
 };
 
-/// A blocking connection. Every wait ends after `patience` of silence.
+/// A blocking connection to the service. It throws Unreachable if the service is silent for `timeout`.
 class Client {
 public:
     using Progress = std::function<void(const json::object&)>;
 
-    Client(std::filesystem::path socket, std::chrono::milliseconds patience);
+    Client(std::filesystem::path socket, std::chrono::milliseconds timeout);
     Client(const Client&) = delete;
     Client& operator=(const Client&) = delete;
     ~Client();
 
-    /// Calls a method of the reader and returns the last reply; with `progress`, it asks for the others too.
-    /// Throws the Error that the service answers.
+    /// Calls a method of org.handspan.reader and returns its final reply. With `progress`, the call sets
+    /// `more`, and each earlier reply goes to that function. An error reply is thrown as Error.
     json::object call(std::string_view method, json::object parameters = {}, const Progress& progress = {});
 
-    /// GetInfo, which needs no right.
+    /// Calls org.varlink.service.GetInfo, which any client may do.
     json::object info();
 
     void send(std::string_view bytes);
     Reply receive();
-    /// Tells the service that no more calls come. Replies still do.
+    /// Shuts down the sending side of the socket. Replies can still be received.
     void finish_sending() const;
 
 private:
-    json::object ask(const Request& request, const Progress& progress);
+    json::object transact(const Request& request, const Progress& progress);
     [[noreturn]] void fail(int error) const;
 
     std::filesystem::path path_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 #include <string_view>
 
 namespace handspan::proto::varlink {
@@ -11,10 +12,10 @@ constexpr std::string_view service_interface = "org.varlink.service";
 constexpr std::chrono::milliseconds max_timeout = std::chrono::minutes(10);
 constexpr std::size_t max_subject_id_size = 256;
 constexpr std::int64_t max_page_size = 1000;
-/// In base64 it still fits a request.
+/// The largest record that Import takes. Its base64 must fit into one request.
 constexpr std::size_t max_import_size = std::size_t{512} << 10;
 
-/// Any UTF-8 from one byte up to the limit.
+/// A subject id is well-formed UTF-8 of 1 to max_subject_id_size bytes.
 bool is_subject_id(std::string_view text);
 
 /// The text of an interface's declaration; empty for one that we do not offer.

@@ -3,6 +3,7 @@
 #include <boost/json/value.hpp>
 #include <optional>
 #include <string>
+#include <string_view>
 
 namespace handspan {
 namespace json = boost::json;
@@ -10,7 +11,8 @@ namespace json = boost::json;
 
 namespace handspan::proto {
 
-/// One line of JSON. Unlike Boost's own, it writes 601.1 and not 6.011E2, and never ill-formed UTF-8.
+/// Serialises a value as one line of JSON. Unlike Boost's serialiser, it writes 601.1 and not 6.011E2, and
+/// never ill-formed UTF-8.
 std::string to_json_text(const json::value& value);
 
 /// Null for an empty value.

@@ -1,7 +1,11 @@
 #include "proto/varlink/message.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <boost/json/parse.hpp>
+#include <string_view>
+#include <utility>
 
 #include "proto/varlink/interface.h"
 
@@ -11,7 +15,8 @@ namespace {
 constexpr std::size_t max_echo_size = 1024;
 
 [[noreturn]] void refuse(const std::string& cause) {
-    throw reader_error("BadMessage", cause + ". Send one JSON object in UTF-8, then a zero byte.");
+    throw reader_error("BadMessage",
+                       fmt::format("{}. Send one JSON object in UTF-8, then a zero byte.", cause));
 }
 
 json::object parse_object(std::string_view message) {
@@ -20,7 +25,7 @@ json::object parse_object(std::string_view message) {
     options.max_depth = max_json_depth;
     json::value value = json::parse(message, error, {}, options);
     if (error) {
-        refuse("The message is not valid JSON: " + error.message());
+        refuse(fmt::format("The message is not valid JSON: {}", error.message()));
     }
     if (!value.is_object()) {
         refuse("The message is not an object");
@@ -28,14 +33,15 @@ json::object parse_object(std::string_view message) {
     return std::move(value.get_object());
 }
 
-/// Moves a member out. One that is absent or null is `fallback`, whose kind it must otherwise have.
+/// Moves a member out of the object, or returns `fallback` if the member is absent or null. A member of
+/// another JSON type than `fallback` is a BadMessage.
 json::value take_member(json::object& object, std::string_view key, json::value fallback) {
     json::value* member = object.if_contains(key);
     if (member == nullptr || member->is_null()) {
         return fallback;
     }
     if (member->kind() != fallback.kind()) {
-        refuse('"' + std::string(key) + "\" must be of type " + std::string(to_string(fallback.kind())));
+        refuse(fmt::format("\"{}\" must be of type {}", key, std::string(to_string(fallback.kind()))));
     }
     return std::move(*member);
 }
@@ -44,12 +50,11 @@ json::value take_member(json::object& object, std::string_view key, json::value 
 
 Error reader_error(std::string_view name, std::string_view message, json::object parameters) {
     parameters["message"] = message;
-    return {std::string(reader_interface) + "." + std::string(name), std::move(parameters)};
+    return {fmt::format("{}.{}", reader_interface, name), std::move(parameters)};
 }
 
 Error service_error(std::string_view name, std::string_view key, std::string_view value) {
-    return {std::string(service_interface) + "." + std::string(name),
-            {{key, value.substr(0, max_echo_size)}}};
+    return {fmt::format("{}.{}", service_interface, name), {{key, value.substr(0, max_echo_size)}}};
 }
 
 std::string short_name(std::string_view qualified) {
@@ -81,7 +86,7 @@ std::string serialise(const Reply& reply) {
 
 Request parse_request(std::string_view message) {
     if (std::ranges::count(message, ',') > max_request_commas) {
-        refuse("The message has more than " + std::to_string(max_request_commas) + " commas");
+        refuse(fmt::format("The message has more than {} commas", max_request_commas));
     }
     json::object object = parse_object(message);
     Request request = {.method = std::string(take_member(object, "method", "").get_string()),
@@ -104,12 +109,12 @@ Reply parse_reply(std::string_view message) {
 std::optional<std::string> Framer::next() {
     searched_ = std::min(buffer_.find('\0', searched_), buffer_.size());
     if (searched_ > max_message_size_) {
-        refuse("The message is longer than " + std::to_string(max_message_size_) + " bytes");
+        refuse(fmt::format("The message is longer than {} bytes", max_message_size_));
     }
     if (searched_ == buffer_.size()) {
         return std::nullopt;
     }
-    // The message takes the buffer's memory with it.
+    // The message takes over the buffer's allocation, so an idle connection does not keep a large buffer.
     std::string message = std::exchange(buffer_, buffer_.substr(searched_ + 1));
     message.resize(std::exchange(searched_, 0));
     return message;

@@ -3,6 +3,8 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <string_view>
+#include <utility>
 
 #include "proto/varlink/json.h"
 
@@ -10,7 +12,7 @@
 namespace handspan::proto::varlink {
 
 constexpr std::size_t max_json_depth = 16;
-/// Bounds a request's values, each of which costs far more memory and time than its text.
+/// Bounds the number of values in a request. A parsed value costs far more memory and time than its text.
 constexpr std::ptrdiff_t max_request_commas = 4096;
 
 struct Request {
@@ -23,7 +25,7 @@ struct Request {
 struct Reply {
     json::object parameters;
     bool continues = false;
-    std::string error;  ///< Its qualified name; empty for a success.
+    std::string error;  ///< The error's qualified name; empty for a success.
 };
 
 /// An error reply, as it is thrown on either side of the socket.
@@ -41,7 +43,7 @@ private:
 
 /// An error of org.handspan.reader.
 Error reader_error(std::string_view name, std::string_view message, json::object parameters = {});
-/// An error of org.varlink.service, each of which names one thing.
+/// An error of org.varlink.service, with the one parameter `key`.
 Error service_error(std::string_view name, std::string_view key, std::string_view value);
 
 /// A method's or an error's name without its interface.
@@ -54,7 +56,7 @@ std::string serialise(const Reply& reply);
 Request parse_request(std::string_view message);
 Reply parse_reply(std::string_view message);
 
-/// Cuts a stream into messages.
+/// Splits a byte stream into messages at the zero bytes.
 class Framer {
 public:
     explicit Framer(std::size_t max_message_size) : max_message_size_(max_message_size) {}

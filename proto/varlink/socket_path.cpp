@@ -1,10 +1,12 @@
 #include "proto/varlink/socket_path.h"
 
+#include <fmt/format.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include <cstdlib>
+#include <stdexcept>
 
 namespace handspan::proto::varlink {
 
@@ -13,7 +15,7 @@ std::filesystem::path user_socket() {
     if (runtime != nullptr && is_private_folder(runtime)) {
         return std::filesystem::path(runtime) / "handspan/socket";
     }
-    return "/tmp/handspan-" + std::to_string(::geteuid()) + "/socket";
+    return fmt::format("/tmp/handspan-{}/socket", ::geteuid());
 }
 
 bool is_private_folder(const std::filesystem::path& folder) {
@@ -40,8 +42,9 @@ bool is_listening(const std::filesystem::path& socket) {
 sockaddr_un address_of(const std::filesystem::path& socket) {
     sockaddr_un address = {.sun_family = AF_UNIX};
     if (socket.empty() || socket.native().size() >= sizeof address.sun_path) {
-        throw std::invalid_argument("A socket's path has 1 to 107 bytes, and \"" + socket.string() +
-                                    "\" does not. Choose another with --socket.");
+        throw std::invalid_argument(fmt::format(
+            "A socket's path has 1 to 107 bytes, and \"{}\" does not. Choose another with --socket.",
+            socket.string()));
     }
     socket.native().copy(address.sun_path, sizeof address.sun_path);
     return address;

@@ -8,13 +8,13 @@ namespace handspan::proto::varlink {
 
 constexpr const char* system_socket = "/run/handspan/socket";
 
-/// Where the service listens when this user, who may not write to /run, runs it by hand.
+/// The socket of a service that is started by hand by a user who may not write to /run.
 std::filesystem::path user_socket();
 
 /// Whether the folder is this user's and closed to all others, so that nobody else can pose as the service.
 bool is_private_folder(const std::filesystem::path& folder);
 
-/// This user's own service if one is listening, and otherwise the system's.
+/// Returns user_socket() if a service is listening there, and otherwise the system's socket.
 std::filesystem::path socket_to_call();
 
 bool is_listening(const std::filesystem::path& socket);

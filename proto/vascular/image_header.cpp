@@ -1,5 +1,7 @@
 #include "proto/vascular/image_header.h"
 
+#include <array>
+#include <chrono>
 #include <set>
 #include <utility>
 
@@ -8,7 +10,7 @@ namespace {
 
 constexpr std::size_t quality_count_at = 18;
 
-/// Reads field after field.
+/// Reads the consecutive fields of a header.
 class Cursor {
 public:
     explicit Cursor(const Section& section) : section_(&section) {}
@@ -23,7 +25,7 @@ public:
         return section_->number(last_, size);
     }
 
-    /// Of the field that was read last.
+    /// Unless `holds`, reports a violation at the field that was read last.
     void expect(bool holds, const char* clause, const char* message) const {
         if (!holds) {
             section_->report(clause, last_, message);
@@ -36,7 +38,8 @@ private:
     std::size_t next_ = 0;
 };
 
-/// Hour, minute and second start at 0, although Table 3 says 1.
+/// Whether the last element of `time` is in range. Hour, minute and second start at 0, although Table 3
+/// says 1.
 bool fits_time(const CaptureTime& time) {
     constexpr std::array least = {1, 1, 1, 0, 0, 0, 0};
     constexpr std::array most = {65534, 12, 31, 23, 59, 59, 999};

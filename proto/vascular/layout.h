@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <cstdint>
+
 #include "proto/vascular/vascular_record.h"
 
 namespace handspan::proto {

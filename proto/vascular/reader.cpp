@@ -1,4 +1,8 @@
+#include <fmt/format.h>
+
+#include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "proto/vascular/image_header.h"
 
@@ -7,8 +11,8 @@ namespace {
 
 constexpr std::size_t area_header_size = 6;
 
-/// Whether an image's length counts its extended data. Table 1 of the 2011 edition leaves it out, but the
-/// sister standards count it.
+/// Whether an image's length counts its extended data. Table 1 of the 2011 edition leaves it out, but other
+/// parts of ISO/IEC 19794 count it.
 enum class LengthRule : std::uint8_t { by_table_1, with_extended_data };
 
 std::vector<ExtendedArea> read_areas(const Section& block) {
@@ -21,7 +25,7 @@ std::vector<ExtendedArea> read_areas(const Section& block) {
         }
         const auto type = static_cast<std::uint16_t>(block.number(at, 2));
         if (type == 0 || (type > 3 && type < 0x100)) {
-            block.report("8.4.2.2", at, "extended data type " + std::to_string(type) + " is reserved");
+            block.report("8.4.2.2", at, fmt::format("extended data type {} is reserved", type));
         }
         const ByteSpan data = block.bytes().subspan(at + area_header_size, block.number(at + 2, 4));
         areas.push_back({type, {data.begin(), data.end()}});
@@ -30,7 +34,8 @@ std::vector<ExtendedArea> read_areas(const Section& block) {
     return areas;
 }
 
-/// Coded pixels do not tell their size, so this looks for a block length that reaches exactly to the end.
+/// The size of compressed pixels is not stated. So this searches for a length field of extended data whose
+/// value reaches exactly to the end of the image.
 std::size_t size_before_extended_data(const Section& body, const VascularImage& image) {
     for (std::size_t at = coding_of(image.format) == "raw" ? image.raw_size() : 0; at + 4 <= body.size();
          ++at) {
@@ -43,7 +48,7 @@ std::size_t size_before_extended_data(const Section& body, const VascularImage& 
     return body.size();
 }
 
-/// Returns the bytes that the image takes, or nothing if its lengths cannot be true.
+/// Returns the image's size in bytes, or nothing if its length fields are inconsistent.
 std::optional<std::size_t> read_image(const Section& rest, LengthRule rule, VascularRecord& record) {
     const VascularLayout layout = layout_of(record.edition);
     if (rest.size() < layout.image_header_size ||
@@ -57,9 +62,8 @@ std::optional<std::size_t> read_image(const Section& rest, LengthRule rule, Vasc
     const std::size_t length = rest.number(layout.image_length_at, 4);
     if (length < header_size || length > rest.size()) {
         rest.report("8.3.2", layout.image_length_at,
-                    "the image's length says " + std::to_string(length) + " bytes, but must be from " +
-                        std::to_string(header_size) + " to the " + std::to_string(rest.size()) +
-                        " that remain");
+                    fmt::format("the image's length says {} bytes, but must be from {} to the {} that remain",
+                                length, header_size, rest.size()));
         return std::nullopt;
     }
     const Section body = rest.part(header_size, length - header_size);
@@ -68,8 +72,8 @@ std::optional<std::size_t> read_image(const Section& rest, LengthRule rule, Vasc
                                                              : size_before_extended_data(body, image)));
     if (coding_of(image.format) == "raw" && image.data.size() != image.raw_size()) {
         body.report("7.6.1", 0,
-                    "the header asks for " + std::to_string(image.raw_size()) +
-                        " bytes of pixels, but there are " + std::to_string(image.data.size()));
+                    fmt::format("the header asks for {} bytes of pixels, but there are {}", image.raw_size(),
+                                image.data.size()));
     } else if (image.data.empty()) {
         body.report("8.1", 0, "the image has no pixels");
     }
@@ -98,12 +102,12 @@ bool read_images(const Section& block, LengthRule rule, VascularRecord& record) 
         at += *size;
     }
     if (record.images.size() < count) {
-        block.report(layout.clauses.count, layout.count_at,
-                     "the header counts " + std::to_string(count) + " images, but there are " +
-                         std::to_string(record.images.size()));
+        block.report(
+            layout.clauses.count, layout.count_at,
+            fmt::format("the header counts {} images, but there are {}", count, record.images.size()));
     } else if (at < block.size()) {
         block.report(layout.clauses.count, at,
-                     std::to_string(block.size() - at) + " bytes follow the last counted image");
+                     fmt::format("{} bytes follow the last counted image", block.size() - at));
     }
     return record.images.size() == count && at == block.size();
 }
@@ -130,8 +134,7 @@ void check_record_header(const Section& block, Edition edition) {
     }
     if (const std::size_t length = block.number(8, 4); length != block.size()) {
         block.report("8.2.3", 8,
-                     "the record length says " + std::to_string(length) + " bytes, but there are " +
-                         std::to_string(block.size()));
+                     fmt::format("the record length says {} bytes, but there are {}", length, block.size()));
     }
     if (block.number(layout.count_at, 2) == 0) {
         block.report(layout.clauses.count, layout.count_at, "the number of images is zero");

@@ -1,6 +1,11 @@
 #include "proto/vascular/vascular_record.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdint>
 #include <stdexcept>
+#include <string_view>
 #include <utility>
 
 namespace handspan::proto {
@@ -11,7 +16,7 @@ struct FormatRow {
     int channels = 0;
 };
 
-/// By the field's value.
+/// Indexed by the value of ImageFormat.
 constexpr auto format_rows = std::to_array<FormatRow>({{},
                                                        {"raw", 1},
                                                        {"raw", 3},
@@ -35,20 +40,21 @@ ImageFormat format_for(std::string_view coding, int channels) {
             return static_cast<ImageFormat>(value);
         }
     }
-    throw std::invalid_argument("the record would break clause 7.6.4: " + std::string(coding) +
-                                " cannot hold " + std::to_string(channels) +
-                                " channels, and more than three need jpeg-2000");
+    throw std::invalid_argument(fmt::format(
+        "the record would break clause 7.6.4: {} cannot hold {} channels, and more than three need jpeg-2000",
+        coding, channels));
 }
 
-/// Empties fields, and names those that held something.
-class Dropper {
+/// Resets fields to their defaults, and adds each one that had a value to the list of losses.
+class FieldDropper {
 public:
-    Dropper(std::string owner, std::vector<std::string>& lost) : owner_(std::move(owner)), lost_(&lost) {}
+    FieldDropper(std::string owner, std::vector<std::string>& lost)
+        : owner_(std::move(owner)), lost_(&lost) {}
 
     template <class Field>
     void operator()(Field& field, const char* name) const {
         if (std::exchange(field, {}) != Field()) {
-            lost_->push_back(std::string("the ") + name + " of " + owner_);
+            lost_->push_back(fmt::format("the {} of {}", name, owner_));
         }
     }
 
@@ -98,7 +104,7 @@ VascularRecord in_edition(VascularRecord record, Edition edition, std::vector<st
         return record;
     }
     // The 2011 edition allows a device's type only together with its vendor.
-    Dropper("the record", lost)(record.device_id, "capture device");
+    FieldDropper("the record", lost)(record.device_id, "capture device");
     const auto has_first_device = [&](const VascularImage& image) {
         return image.device_type == record.images[0].device_type &&
                image.device_vendor == record.images[0].device_vendor;
@@ -108,7 +114,7 @@ VascularRecord in_edition(VascularRecord record, Edition edition, std::vector<st
     }
     int number = 0;
     for (VascularImage& image : record.images) {
-        const Dropper drop("image " + std::to_string(++number), lost);
+        const FieldDropper drop(fmt::format("image {}", ++number), lost);
         image.device_type = record.device_id != 0 ? 0 : image.device_type;
         drop(image.time, "capture time");
         drop(image.technology, "device technology");

@@ -2,14 +2,16 @@
 
 #include <array>
 #include <chrono>
+#include <cstdint>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "base/bytes.h"
 #include "proto/violation.h"
 
 // The vascular image record of ISO/IEC 19794-9. Numbers in brackets are clauses of the 2011 edition.
-// Each enum has its field's values. One that was read may also hold a reserved value.
+// Each enum uses the values of its field. After reading a file, it may also hold a reserved value.
 namespace handspan::proto {
 
 constexpr std::array<std::uint8_t, 4> vascular_format_identifier = {'V', 'I', 'R', 0};
@@ -46,7 +48,7 @@ constexpr std::uint8_t other = 128;
 
 /// raw, jpeg, jpeg-ls or jpeg-2000; empty for an undefined or reserved format.
 std::string_view coding_of(ImageFormat format);
-/// 1, 3, or 4 for any number above 3.
+/// The format's number of channels: 1 or 3, or 4 for a format that has more than three.
 int least_channels_of(ImageFormat format);
 
 /// Year, month, day, hour, minute, second and millisecond in UTC, as far as they are known (8.3.3).
@@ -64,14 +66,15 @@ struct QualityBlock {
     bool operator==(const QualityBlock&) const = default;
 };
 
-/// Our copy of the standard ends before the areas' layouts, so they stay opaque (8.4).
+/// An area of extended data (8.4). Its content is not parsed, because our copy of the standard ends before
+/// the layouts.
 struct ExtendedArea {
     std::uint16_t type = 0;
     Bytes data;
     bool operator==(const ExtendedArea&) const = default;
 };
 
-/// A number that is 0 is undefined.
+/// One image of a record. In the numeric fields, 0 means undefined.
 struct VascularImage {
     BodyPart part = BodyPart::undefined;
     std::uint16_t width = 0;
@@ -99,7 +102,8 @@ struct VascularImage {
     std::vector<QualityBlock> qualities;
     std::vector<ExtendedArea> extended;
 
-    /// Fills in what describes `data`. Throws std::invalid_argument if the standard has no way to.
+    /// Sets the format, size and depth that describe `data`. Throws std::invalid_argument if the standard
+    /// cannot express them.
     void describe(Edition edition, std::string_view coding, int columns, int rows, int channels, int depth);
     /// The size of `data` if it is raw.
     [[nodiscard]] std::size_t raw_size() const {
@@ -118,11 +122,11 @@ struct VascularRecord {
 /// Throws std::invalid_argument, naming the clause, rather than write a record that does not conform.
 Bytes write_vascular_record(const VascularRecord& record);
 
-/// Reads as much as can be read, and adds every violation.
+/// Reads as much of a damaged record as possible, and appends every violation to `violations`.
 VascularRecord read_vascular_record(ByteSpan bytes, Violations& violations);
 
-/// Drops what the edition has no place for, and names it in `lost`. The 2011 edition needs each image's
-/// depth.
+/// Converts a record to `edition`. Fields that this edition lacks are dropped and listed in `lost`. For the
+/// 2011 edition, the caller must set each image's depth.
 VascularRecord in_edition(VascularRecord record, Edition edition, std::vector<std::string>& lost);
 
 }  // namespace handspan::proto

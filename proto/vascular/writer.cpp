@@ -1,3 +1,6 @@
+#include <fmt/format.h>
+
+#include <cstdint>
 #include <stdexcept>
 
 #include "proto/vascular/layout.h"
@@ -10,7 +13,7 @@ void put(Bytes& out, auto value, int size) {
     append_big_endian(out, static_cast<std::uint64_t>(value), size);
 }
 
-/// From the width to the aspect ratio, which the editions share.
+/// Appends the fields that both editions share, from the width to the aspect ratio.
 void append_image_fields(Bytes& out, const VascularImage& image, const VascularLayout& layout) {
     const auto at_bit = [](auto value, int shift) { return static_cast<unsigned>(value) << shift; };
     put(out, image.width, 2);
@@ -85,12 +88,12 @@ Bytes write_vascular_record(const VascularRecord& record) {
     out.resize(layout.record_header_size);
     append(out, images);
 
-    // The reader knows every rule.
+    // The reader checks every rule, so the result is validated by reading it back.
     Violations violations;
     const bool is_whole = read_vascular_record(out, violations) == record;
     if (!violations.empty()) {
-        throw std::invalid_argument("the record would break clause " + violations[0].clause + ": " +
-                                    violations[0].message);
+        throw std::invalid_argument(
+            fmt::format("the record would break clause {}: {}", violations[0].clause, violations[0].message));
     }
     if (!is_whole) {
         throw std::invalid_argument(

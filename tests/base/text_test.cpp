@@ -16,10 +16,20 @@ TEST(Text, ValidUtf8ReplacesOverlongSurrogateAndCutSequences) {
     EXPECT_EQ(valid_utf8("\xE6\x89"), "\uFFFD\uFFFD");
 }
 
+TEST(Text, NumbersTimesAndBytesAreFormatted) {
+    EXPECT_EQ(rounded_text(12.345, 1), "12.3");
+    EXPECT_EQ(rounded_text(2.5, 0), "2");
+    EXPECT_EQ(rounded_text(-0.04, 1), "0.0");
+    EXPECT_EQ(iso_time(std::chrono::sys_seconds(std::chrono::seconds(86400 + 3723))), "1970-01-02T01:02:03Z");
+    EXPECT_EQ(to_hex(Bytes{0x0A, 0xFF}), "0AFF");
+}
+
 TEST(Text, Base64RoundTripsAndRefusesJunk) {
     EXPECT_EQ(to_base64(Bytes{'H', 'N', 'D', 0}), "SE5EAA==");
-    EXPECT_EQ(from_base64("SE5E!A=="), std::nullopt);
-    EXPECT_EQ(from_base64("SE5"), std::nullopt);
+    for (const char* junk :
+         {"SE5E!A==", "SE5", "SE5EAA", "SE5EAB==", "SE5EAA==SE5E", "SE5E\n", "SE5\xFF", "===="}) {
+        EXPECT_EQ(from_base64(junk), std::nullopt) << junk;
+    }
     expect_property([](const Bytes& bytes) { RC_ASSERT(from_base64(to_base64(bytes)) == bytes); });
 }
 

@@ -25,7 +25,7 @@ FileDescriptor connection_to(const std::string& path) {
     return socket;
 }
 
-bool was_thrown_out(const FileDescriptor& socket) {
+bool was_closed(const FileDescriptor& socket) {
     pollfd state = {.fd = socket.get()};
     return !socket || ::poll(&state, 1, 0) > 0;
 }
@@ -33,54 +33,56 @@ bool was_thrown_out(const FileDescriptor& socket) {
 }  // namespace
 
 Crowd::Crowd(std::string socket, std::size_t size)
-    : path_(std::move(socket)), members_(size), thread_([this](const std::stop_token& stop) { run(stop); }) {
+    : path_(std::move(socket)),
+      connections_(size),
+      thread_([this](const std::stop_token& stop) { run(stop); }) {
     eventually([this] { return rounds() > 0; });
 }
 
 void Crowd::run(const std::stop_token& stop) {
     for (auto due = std::chrono::steady_clock::now(); !stop.stop_requested(); ++acts_) {
-        const std::size_t number = acts_ % members_.size();
-        if (was_thrown_out(members_[number].socket)) {
-            members_[number] = {connection_to(path_)};
+        const std::size_t number = acts_ % connections_.size();
+        if (was_closed(connections_[number].socket)) {
+            connections_[number] = {connection_to(path_)};
         }
-        act(members_[number], static_cast<Vice>(number % vice_count));
-        due += std::chrono::microseconds(1'000'000 / members_.size());
+        act(connections_[number], static_cast<Misbehaviour>(number % misbehaviour_count));
+        due += std::chrono::microseconds(1'000'000 / connections_.size());
         std::this_thread::sleep_until(due);
     }
 }
 
-void Crowd::act(Member& member, Vice vice) {
+void Crowd::act(Connection& connection, Misbehaviour misbehaviour) {
     static const std::string status = request("Status");
     static const std::string flood = repeated(status, 1000);
     static const std::string calls = request("List") + status + request("Verify", {{"subject", "nobody"}});
     const auto send = [&](std::string_view bytes) {
-        member.sent +=
-            std::max<ssize_t>(::send(member.socket.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL), 0);
+        connection.sent +=
+            std::max<ssize_t>(::send(connection.socket.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL), 0);
     };
-    switch (vice) {
-        case Vice::idles:
+    switch (misbehaviour) {
+        case Misbehaviour::idles:
             break;
-        case Vice::never_reads:
-            send(std::string_view(flood).substr(member.sent % status.size()));
+        case Misbehaviour::never_reads:
+            send(std::string_view(flood).substr(connection.sent % status.size()));
             break;
-        case Vice::trickles:
-            send(status.substr(member.sent % status.size(), 1));
+        case Misbehaviour::trickles:
+            send(status.substr(connection.sent % status.size(), 1));
             break;
-        case Vice::sends_junk: {
+        case Misbehaviour::sends_junk: {
             std::string junk(1000, '\0');
             std::ranges::generate(junk, [&] { return static_cast<char>(random_()); });
             send(junk);
             break;
         }
-        case Vice::sends_bad_utf8:
+        case Misbehaviour::sends_bad_utf8:
             send(std::string("{\"method\":\"\xC0\xAF\xED\xA0\x80\"}") + '\0');
             break;
-        case Vice::never_ends:
+        case Misbehaviour::never_ends:
             send(std::string(40000, '['));
             break;
-        case Vice::vanishes:
+        case Misbehaviour::vanishes:
             send(calls.substr(0, random_() % (calls.size() + 1)));
-            member.socket = FileDescriptor();
+            connection.socket = FileDescriptor();
             break;
     }
 }

@@ -9,17 +9,17 @@
 
 namespace handspan::tests {
 
-/// Connections that are idle or misbehave, in equal shares. Each acts once a second, and comes back when it
-/// is thrown out.
+/// Many client connections that idle or misbehave, with equally many of each kind. Each acts once a second,
+/// and reconnects when the service closes it.
 class Crowd {
 public:
-    /// Returns once all have acted.
+    /// Returns once every connection has acted.
     Crowd(std::string socket, std::size_t size);
 
-    [[nodiscard]] std::size_t rounds() const { return acts_ / members_.size(); }
+    [[nodiscard]] std::size_t rounds() const { return acts_ / connections_.size(); }
 
 private:
-    enum class Vice : std::uint8_t {
+    enum class Misbehaviour : std::uint8_t {
         idles,
         never_reads,
         trickles,
@@ -28,24 +28,24 @@ private:
         never_ends,
         vanishes
     };
-    static constexpr std::size_t vice_count = 7;
+    static constexpr std::size_t misbehaviour_count = 7;
 
-    struct Member {
+    struct Connection {
         FileDescriptor socket;
         std::size_t sent = 0;
     };
 
     void run(const std::stop_token& stop);
-    void act(Member& member, Vice vice);
+    void act(Connection& connection, Misbehaviour misbehaviour);
 
     std::string path_;
-    std::vector<Member> members_;
-    std::mt19937 random_{1};  // NOLINT(cert-msc*): the same crowd each time.
+    std::vector<Connection> connections_;
+    std::mt19937 random_{1};  // NOLINT(cert-msc*): the same bytes in each run.
     std::atomic<std::size_t> acts_ = 0;
     std::jthread thread_;
 };
 
-/// Runs so many captures. The client abandons every tenth, each time at another moment. Throws if one fails.
+/// Runs `count` captures. The client abandons every tenth, each time at another moment. Throws if one fails.
 void capture_and_abandon(const Daemon& daemon, int count);
 
 }  // namespace handspan::tests

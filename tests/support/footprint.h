@@ -6,11 +6,12 @@
 
 namespace handspan::tests {
 
+/// The resources that a process uses.
 struct Footprint {
     std::ptrdiff_t descriptors = 0;
     std::ptrdiff_t threads = 0;
-    long own_kb = 0;       ///< Without the programs' and libraries' pages, which come and go.
-    long resident_kb = 0;  ///< With them.
+    long own_kb = 0;       ///< Anonymous memory only. File-backed pages vary with the page cache.
+    long resident_kb = 0;  ///< All resident memory.
     long peak_kb = 0;
 };
 

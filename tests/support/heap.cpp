@@ -15,7 +15,7 @@ namespace {
 
 thread_local HeapWatch* heap_watch = nullptr;
 
-/// OpenCV may use this program's copy of a standard container's code, so the caller alone does not tell.
+/// OpenCV may use this program's copy of a standard container's code, so the whole call stack is searched.
 bool is_called_by_opencv() {
     std::array<void*, 12> callers{};
     return std::any_of(
@@ -25,7 +25,7 @@ bool is_called_by_opencv() {
         });
 }
 
-/// Aligned blocks are FrameMemory's, and so are ours whoever asks.
+/// Only FrameMemory allocates aligned blocks, so those count even when OpenCV is on the call stack.
 void* counted(void* block, bool is_aligned = false) {
     if (block == nullptr) {
         throw std::bad_alloc();

@@ -13,7 +13,7 @@ struct HeapWatch {
     HeapWatch& operator=(const HeapWatch&) = delete;
     ~HeapWatch();
 
-    /// Set it to 0 to have them counted, which is slow. Those inside OpenCV are left out.
+    /// Set this to 0 to count allocations, which is slow. Allocations inside OpenCV are not counted.
     std::optional<int> allocations;
     std::ptrdiff_t bytes = 0;
     std::ptrdiff_t peak_bytes = 0;

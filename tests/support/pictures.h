@@ -17,7 +17,8 @@ inline cv::Mat in_grey(const cv::Mat& colour) {
     return grey;
 }
 
-/// On a canvas that holds all of it, filled with the colour near its top left corner.
+/// Rotates the image onto a canvas that holds all of it. The canvas is filled with the colour near its top
+/// left corner.
 inline cv::Mat turned(const cv::Mat& image, double degrees) {
     const int side = cvCeil(std::hypot(image.cols, image.rows));
     cv::Mat1d motion = cv::getRotationMatrix2D(cv::Point2f(image.size()) / 2, degrees, 1);

@@ -46,7 +46,7 @@ std::string request(const std::string& method, json::object parameters, bool mor
 }
 
 Daemon::Daemon(const std::string& arguments, const std::string& environment, const std::string& launcher) {
-    // A settings file on this machine must not count.
+    // An empty settings file keeps the service from reading the one in /etc.
     const std::string config = arguments.find("--config") == std::string::npos
                                    ? " --config " + scratch_.write("empty.toml", "")
                                    : "";
@@ -69,8 +69,8 @@ Daemon::Daemon(const std::string& arguments, const std::string& environment, con
     try {
         std::ignore = status();
     } catch (const proto::varlink::Unreachable&) {
-        // It listens before it opens the store, so it may still be on its way out. A signal could end it
-        // before it has logged why.
+        // The service listens before it opens the store, so it may still be exiting after a failure there.
+        // Signal 0 only waits: a real signal could end it before it has logged the cause.
         if (!ended) {
             stop(0);
         }

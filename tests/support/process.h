@@ -9,13 +9,14 @@
 
 namespace handspan::tests {
 
-/// Long enough for a loaded machine under the sanitizers. No passing test waits this long.
+/// The timeout of every wait in a test. It is long enough for a loaded machine under the sanitizers. No
+/// passing test waits this long.
 constexpr std::chrono::seconds patience{60};
 
-/// Whether the condition came true within our patience.
+/// Polls the condition, and returns whether it became true before that timeout.
 bool eventually(const std::function<bool()>& condition);
 
-/// How many rounds a soak test runs: the variable's value, or else the short run.
+/// How many rounds a soak test runs: the value of the environment variable, or else `short_run`.
 int soak_length(const char* variable, int short_run);
 
 /// The path of one of our programs.
@@ -30,14 +31,15 @@ struct JsonResult {
 
 JsonResult handspan_json(const std::string& arguments);
 
-/// A call of the reader, as it is sent.
+/// The bytes of a Varlink call to a method of org.handspan.reader.
 std::string request(const std::string& method, json::object parameters = {}, bool more = false);
 
-/// A running handspand with a socket, a state folder and a log of its own. It must end cleanly.
+/// A running handspand with a socket, a state folder and a log of its own. The destructor stops it, and fails
+/// the test unless it exits with 0.
 class Daemon {
 public:
-    /// Returns once it answers. `environment` is put before the command, as in a shell, and
-    /// `launcher` is a command that executes it.
+    /// Returns once the service answers. `environment` is put before the command, as in a shell, and
+    /// `launcher` is a wrapper command, such as setpriv.
     explicit Daemon(const std::string& arguments, const std::string& environment = "",
                     const std::string& launcher = "");
     Daemon(const Daemon&) = delete;

@@ -8,7 +8,7 @@
 // Records of simulated hands, straight from their geometry: many times quicker than through a picture.
 namespace handspan::tests {
 
-/// In millimetres and clockwise, found by walking along the edge.
+/// Traces the hand's outline clockwise, in millimetres, by following the zero line of its distance function.
 inline imaging::Outline outline_of(const drivers::DrawnHand& hand) {
     using imaging::Vec;
     const auto distance = [&](Vec at) { return std::max(hand.distance(at), at.x - 135); };

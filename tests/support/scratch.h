@@ -5,7 +5,7 @@
 
 namespace handspan::tests {
 
-/// A folder that is removed with everything in it.
+/// A temporary folder, which the destructor removes with everything in it.
 class Scratch {
 public:
     Scratch();
@@ -36,6 +36,7 @@ std::filesystem::path shared(const std::string& relative);
 
 }  // namespace handspan::tests
 
+/// Skips the test, visibly, if an optional file or folder is absent.
 #define SKIP_WITHOUT(path)                                   \
     if (!std::filesystem::exists(path)) {                    \
         GTEST_SKIP() << (path) << " is not on this machine"; \
