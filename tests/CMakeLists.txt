@@ -39,6 +39,8 @@ handspan_tests(frames handspan_daemon PkgConfig::turbojpeg)
 target_sources(frames_tests PRIVATE support/heap.cpp usb/rig/sensor.cpp)
 add_subdirectory(system)
 
+add_test(NAME CheckLayers COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/scripts/check_layers_test.py)
+
 add_executable(benchmarks bench/benchmarks.cpp bench/plain_recipe.cpp support/heap.cpp usb/rig/sensor.cpp)
 target_link_libraries(benchmarks PRIVATE handspan_matching handspan_drivers benchmark::benchmark PkgConfig::turbojpeg)
 add_executable(latency bench/latency.cpp usb/rig/sensor.cpp)
