@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""A kiosk's side of the socket, with the standard library only: kiosk.py enroll|verify ID."""
+"""An example kiosk client that needs only the standard library: kiosk.py enroll|verify ID."""
 
 import argparse
 import json
@@ -31,8 +31,8 @@ def call(path: str, method: str, **parameters: Any) -> Iterator[dict[str, Any]]:
     raise RuntimeError("The service closed the connection.")
 
 
-def usual_socket() -> str:
-    """That of a service which you started yourself, or else the system's."""
+def default_socket() -> str:
+    """The socket of a service that this user started, if there is one, or else the system's."""
     folder = os.environ.get("XDG_RUNTIME_DIR")
     own = f"{folder}/handspan/socket" if folder else f"/tmp/handspan-{os.getuid()}/socket"
     return own if os.path.exists(own) and os.stat(own).st_uid == os.getuid() else "/run/handspan/socket"
@@ -42,7 +42,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("action", choices=["enroll", "verify"])
     parser.add_argument("id")
-    parser.add_argument("--socket", default=usual_socket())
+    parser.add_argument("--socket", default=default_socket())
     flags = parser.parse_args()
     try:
         for reply in call(flags.socket, flags.action.title(), subject=flags.id, timeout_ms=TIMEOUT_MS):

@@ -1,6 +1,4 @@
 add_executable(handspan
-    batch.cpp
-    command.cpp
     commands/reader/calibrate.cpp
     commands/reader/calibrate_lens.cpp
     commands/reader/calibrate_target.cpp
@@ -28,28 +26,30 @@ add_executable(handspan
     evaluation/evaluation.cpp
     evaluation/manifest.cpp
     evaluation/page.cpp
+    flags/board_flags.cpp
+    flags/subject_flags.cpp
     interchange/export_folder.cpp
     interchange/extract.cpp
     interchange/pixels.cpp
+    interchange/record_files.cpp
     interchange/signature_check.cpp
+    interchange/silhouette_file.cpp
     interchange/vascular_encoder.cpp
     main.cpp
-    record_files.cpp
+    outcome/batch.cpp
+    outcome/outcome.cpp
     reports/calibration_report.cpp
     reports/camera_report.cpp
     reports/record_report.cpp
     reports/reply_text.cpp
     reports/vascular_report.cpp
-    service_call.cpp
+    service/service_call.cpp
+    show/drawing.cpp
     show/html.cpp
     show/live_view.cpp
-    show/silhouette_file.cpp
     show/terminal.cpp
     show/terminal_picture.cpp
     show/text.cpp
-    subject_flags.cpp
-    technician/board_flags.cpp
-    technician/drawing.cpp
 )
 handspan_product(handspan)
 target_link_libraries(handspan PRIVATE handspan_config handspan_reports CLI11::CLI11)

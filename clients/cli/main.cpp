@@ -1,9 +1,14 @@
 #include <algorithm>
 #include <iostream>
+#include <memory>
 #include <opencv2/core/utility.hpp>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "base/text.h"
-#include "clients/cli/command.h"
+#include "clients/cli/commands/command.h"
 
 namespace handspan::cli {
 namespace {
@@ -40,7 +45,7 @@ constexpr auto entries = std::to_array<Entry>({
     {"doctor", "Check the service and the reader, and say what to mend", doctor_command},
 });
 
-Outcome run_command(std::span<char*> arguments, bool for_person) {
+Outcome run_command(std::span<char*> arguments, bool human_readable) {
     CLI::App app("The command line of Handspan, the open hand-geometry reader.", "handspan");
     app.set_version_flag("--version", HANDSPAN_VERSION);
     app.add_flag("--json")->group("");
@@ -64,15 +69,15 @@ Outcome run_command(std::span<char*> arguments, bool for_person) {
     }
     for (const auto& [flags, command] : commands) {
         if (flags->parsed() && flags->get_subcommands().empty()) {
-            return command->run(for_person);
+            return command->run(human_readable);
         }
     }
-    std::cerr << (for_person ? app.help() : "");
+    std::cerr << (human_readable ? app.help() : "");
     throw CLI::RequiredError("A command");
 }
 
 int run(std::span<char*> arguments) {
-    // Found by hand, so that a mistake in the other flags is also reported as JSON.
+    // --json is looked for before parsing, so that a mistake in the other flags is also reported as JSON.
     const bool as_json = std::ranges::count(arguments, std::string_view("--json")) > 0;
     cv::setNumThreads(0);
     Outcome outcome;
@@ -83,13 +88,13 @@ int run(std::span<char*> arguments) {
     }
     std::cout << (as_json ? proto::to_json_text(outcome.report) + "\n" : outcome.text) << std::flush;
     if (!std::cout) {
-        outcome = {.verdict = Verdict::bad_input,
-                   .complaint = "Cannot write to standard output. Is the disk full?"};
+        outcome = {.exit_status = ExitStatus::bad_input,
+                   .error_message = "Cannot write to standard output. Is the disk full?"};
     }
-    if (!outcome.complaint.empty()) {
-        std::cerr << "handspan: " << printable(outcome.complaint) << '\n';
+    if (!outcome.error_message.empty()) {
+        std::cerr << "handspan: " << printable(outcome.error_message) << '\n';
     }
-    return static_cast<int>(outcome.verdict);
+    return static_cast<int>(outcome.exit_status);
 }
 
 }  // namespace

@@ -16,7 +16,7 @@ std::string record_file(const std::string& path, std::uint32_t seed, std::uint32
     return path;
 }
 
-TEST(Compare, ExitsByItsVerdict) {
+TEST(Compare, ExitsWithTheMatchResult) {
     const Scratch scratch;
     const std::string compare = "compare " + record_file(scratch / "a.bir", 1) + " ";
     const auto [status, report] = handspan_json(compare + record_file(scratch / "b.bir", 1, 2));

@@ -1,22 +1,28 @@
 #include "clients/cli/evaluation/charts.h"
 
-#include <iomanip>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <numbers>
+#include <string>
+#include <vector>
 
 #include "clients/cli/show/text.h"
 
 namespace handspan::cli {
 namespace {
 
-/// A drawing whose plot area runs from 0 to 1 both ways, with y up.
+/// An SVG chart whose plot area runs from 0 to 1 on both axes, with y up.
 class Chart {
 public:
-    Chart(const std::string& title, const std::string& x_title, const std::string& y_title) {
-        out_ << std::fixed << std::setprecision(1) << R"(<svg viewBox="0 0 640 400" role="img"><title>)"
-             << title << "</title>";
+    Chart(const std::string& title, const std::string& x_title, const std::string& y_title)
+        : out_(fmt::format(R"(<svg viewBox="0 0 640 400" role="img"><title>{}</title>)", title)) {
         label({0.5, -0.14}, "middle", x_title);
-        out_ << R"svg(<text transform="translate(16 180) rotate(-90)" text-anchor="middle">)svg" << y_title
-             << "</text>";
+        out_ += fmt::format(
+            R"svg(<text transform="translate(16 180) rotate(-90)" text-anchor="middle">{}</text>)svg",
+            y_title);
     }
 
     void x_tick(double x, const std::string& text) {
@@ -28,29 +34,30 @@ public:
         label({-0.015, y - 0.012}, "end", text);
     }
     void label(cv::Point2d at, const char* anchor, const std::string& text, const char* style = "") {
-        out_ << "<text x=\"" << placed(at).x << "\" y=\"" << placed(at).y << "\" text-anchor=\"" << anchor
-             << "\" class=\"" << style << "\">" << text << "</text>";
+        out_ += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}" class="{}">{}</text>)",
+                            to_svg(at).x, to_svg(at).y, anchor, style, text);
     }
     void line(const std::vector<cv::Point2d>& points, const char* style) {
-        out_ << "<polyline class=\"" << style << "\" points=\"";
+        out_ += fmt::format(R"(<polyline class="{}" points=")", style);
         for (const cv::Point2d point : points) {
-            out_ << placed(point).x << ',' << placed(point).y << ' ';
+            out_ += fmt::format("{:.1f},{:.1f} ", to_svg(point).x, to_svg(point).y);
         }
-        out_ << "\"/>";
+        out_ += "\"/>";
     }
     void dot(cv::Point2d at, const std::string& text) {
-        out_ << "<circle cx=\"" << placed(at).x << "\" cy=\"" << placed(at).y << R"(" r="4"/>)";
+        out_ += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="4"/>)", to_svg(at).x, to_svg(at).y);
         label(at + cv::Point2d(0.015, 0.025), "start", text);
     }
-    [[nodiscard]] std::string svg() const { return out_.str() + "</svg>\n"; }
+    [[nodiscard]] std::string svg() const { return out_ + "</svg>\n"; }
 
 private:
-    static cv::Point2d placed(cv::Point2d point) { return {70 + 545 * point.x, 340 - 320 * point.y}; }
+    static cv::Point2d to_svg(cv::Point2d point) { return {70 + 545 * point.x, 340 - 320 * point.y}; }
 
-    std::ostringstream out_;
+    std::string out_;
 };
 
-/// Where a rate lies between 0.01 % and 50 %. Those beyond lie on the edge.
+/// Maps a rate from 0.01 % to 50 % onto a normal-deviate axis from 0 to 1. Rates outside that range are
+/// clamped.
 double on_det_scale(double rate) {
     constexpr double lowest_deviate = -3.719;
     double low = 0;

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace handspan::cli {
 namespace {
 
-/// Text that was pasted into a spreadsheet brings no-break, wide and zero-width spaces.
+/// Trims a cell, including the no-break, wide and zero-width spaces that come with text pasted into a
+/// spreadsheet.
 std::string trimmed(std::string_view cell) {
     constexpr auto blanks =
         std::to_array<std::string_view>({std::string_view("\0", 1), " ", "\t", "\n", "\x1A", "\u00A0",
@@ -21,7 +23,7 @@ std::string trimmed(std::string_view cell) {
     return std::string(cell);
 }
 
-/// Takes a quoted part, which `text` starts with. False if it never closes.
+/// Moves the quoted part at the start of `text` into `cell`. Returns false if the quote is never closed.
 bool take_quoted(std::string_view& text, std::string& cell) {
     for (std::size_t end = text.find('"', 1); end != std::string_view::npos; end = text.find('"', 1)) {
         cell += text.substr(1, end - 1);
@@ -34,7 +36,7 @@ bool take_quoted(std::string_view& text, std::string& cell) {
     return false;
 }
 
-/// Leaves `text` at the row's line end.
+/// Moves one row from `text` into `row`, and leaves `text` at the line end.
 void take_row(std::string_view& text, char delimiter, CsvRow& row) {
     for (bool more = true; more;) {
         std::string cell;

@@ -1,7 +1,16 @@
 #include "clients/cli/evaluation/evaluation.h"
 
-#include <iomanip>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
 #include <map>
+#include <optional>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
 
 #include "clients/cli/show/text.h"
 #include "codecs/image_file.h"
@@ -11,7 +20,7 @@
 namespace handspan::cli {
 namespace {
 
-constexpr std::size_t pairs_named = 5;
+constexpr std::size_t max_listed_pairs = 5;
 constexpr std::size_t record_start_size = 8192;
 
 struct LabelledSample {
@@ -21,7 +30,7 @@ struct LabelledSample {
     std::uint16_t hand_number;
 };
 
-/// The templates of an image or a record, or else the hint that refuses it.
+/// The templates of a row's image or record, or the hint that says why the image is unusable.
 std::variant<matching::Templates, imaging::Hint> acquire(const ManifestRow& row) try {
     if (proto::read_record_file(read_file_start(row.file, record_start_size))) {
         return matching::templates_in(read_file(row.file, proto::max_record_file_size));
@@ -41,12 +50,12 @@ std::variant<matching::Templates, imaging::Hint> acquire(const ManifestRow& row)
 }
 
 template <class Order>
-void keep_if_notable(std::vector<Evaluation::NamedPair>& notable, const LabelledSample& a,
+void keep_if_extreme(std::vector<Evaluation::NamedPair>& extremes, const LabelledSample& a,
                      const LabelledSample& b, double score, Order order) {
-    const auto place = std::ranges::upper_bound(notable, score, order, &Evaluation::NamedPair::score);
-    if (place != notable.end() || notable.size() < pairs_named) {
-        notable.insert(place, {a.row->name, b.row->name, score});
-        notable.resize(std::min(notable.size(), pairs_named));
+    const auto place = std::ranges::upper_bound(extremes, score, order, &Evaluation::NamedPair::score);
+    if (place != extremes.end() || extremes.size() < max_listed_pairs) {
+        extremes.insert(place, {a.row->name, b.row->name, score});
+        extremes.resize(std::min(extremes.size(), max_listed_pairs));
     }
 }
 
@@ -55,17 +64,14 @@ void add_pair(Evaluation& evaluation, const LabelledSample& a, const LabelledSam
     evaluation.pairs.push_back({static_cast<float>(comparison.score), a.hand_number, b.hand_number});
     evaluation.shape_only_pairs += comparison.shape_only ? 1 : 0;
     if (a.hand_number == b.hand_number) {
-        keep_if_notable(evaluation.weakest_genuine, a, b, comparison.score, std::less());
+        keep_if_extreme(evaluation.weakest_genuine, a, b, comparison.score, std::less());
     } else {
-        keep_if_notable(evaluation.closest_impostors, a, b, comparison.score, std::greater());
+        keep_if_extreme(evaluation.closest_impostors, a, b, comparison.score, std::greater());
     }
 }
 
 std::string rate_text(const matching::Rate& rate) {
-    std::ostringstream text;
-    text << std::fixed << std::setprecision(1) << 100 * rate.value << " % (" << 100 * rate.low << " to "
-         << 100 * rate.high << ")";
-    return text.str();
+    return fmt::format("{:.1f} % ({:.1f} to {:.1f})", 100 * rate.value, 100 * rate.low, 100 * rate.high);
 }
 
 }  // namespace
@@ -78,18 +84,17 @@ matching::Rate Evaluation::failure_rate() const {
 
 std::vector<std::pair<std::string, std::string>> Evaluation::summary() const {
     std::vector<std::pair<std::string, std::string>> lines = {
-        {"samples",
-         std::to_string(attempts) +
-             (skipped > 0 ? ", and " + std::to_string(skipped) + " skipped that expect a hint" : "")},
-        {"failed to acquire", std::to_string(failures.size()) + ", or " + rate_text(failure_rate())},
+        {"samples", std::to_string(attempts) +
+                        (skipped > 0 ? fmt::format(", and {} skipped that expect a hint", skipped) : "")},
+        {"failed to acquire", fmt::format("{}, or {}", failures.size(), rate_text(failure_rate()))},
         {"labelled hands", std::to_string(hands)}};
     if (rates) {
         const std::string at = " at threshold " + plain(threshold);
         lines.insert(lines.end(),
-                     {{"pairs", std::to_string(rates->genuine_pairs) + " of one hand, " +
-                                    std::to_string(rates->impostor_pairs) + " of different hands"},
-                      {"equal error rate", rate_text(rates->eer) + " at score " +
-                                               plain(std::round(rates->eer_threshold * 10) / 10)},
+                     {{"pairs", fmt::format("{} of one hand, {} of different hands", rates->genuine_pairs,
+                                            rates->impostor_pairs)},
+                      {"equal error rate", fmt::format("{} at score {}", rate_text(rates->eer),
+                                                       plain(std::round(rates->eer_threshold * 10) / 10))},
                       {"false rejects", rate_text(rates->false_rejects) + at},
                       {"false matches", rate_text(rates->false_matches) + at}});
     }
@@ -103,7 +108,8 @@ Evaluation evaluate(const std::vector<ManifestRow>& rows, double threshold,
                     const std::function<void(std::size_t)>& progress) {
     Evaluation evaluation = {.threshold = threshold};
     std::vector<LabelledSample> samples;
-    // A site may well label people and not hands, so the column `hand` parts a subject.
+    // A manifest may use one subject for both hands of a person, so hands are numbered by subject and the
+    // column `hand`.
     std::map<std::pair<std::string, std::optional<proto::Hand>>, std::uint16_t> numbers;
     for (const ManifestRow& row : rows) {
         progress(evaluation.attempts + evaluation.skipped);

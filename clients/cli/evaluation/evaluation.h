@@ -1,6 +1,10 @@
 #pragma once
 
 #include <functional>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "clients/cli/evaluation/manifest.h"
 #include "matching/error_rates.h"
@@ -19,8 +23,8 @@ struct Evaluation {
     };
 
     double threshold = 0;
-    std::size_t attempts = 0;  ///< Rows that should give a record.
-    std::size_t skipped = 0;   ///< Rows that should not.
+    std::size_t attempts = 0;  ///< The number of rows that should give a record.
+    std::size_t skipped = 0;   ///< The number of rows that expect a hint.
     std::size_t hands = 0;
     std::size_t shape_only_pairs = 0;
     std::vector<Failure> failures;
@@ -30,12 +34,12 @@ struct Evaluation {
     std::optional<matching::ErrorRates> rates;
 
     [[nodiscard]] matching::Rate failure_rate() const;
-    /// Labels and figures, for a person.
+    /// The main figures as pairs of label and text.
     [[nodiscard]] std::vector<std::pair<std::string, std::string>> summary() const;
 };
 
-/// Compares each labelled sample with each other one. A left hand is not paired with a right one, which would
-/// flatter the result. Throws FileError.
+/// Compares all pairs of labelled samples. A left hand is not paired with a right one, because such easy
+/// impostor pairs would lower the error rates. Throws FileError.
 Evaluation evaluate(const std::vector<ManifestRow>& rows, double threshold,
                     const std::function<void(std::size_t done)>& progress);
 

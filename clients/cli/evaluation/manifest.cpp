@@ -1,11 +1,17 @@
 #include "clients/cli/evaluation/manifest.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <array>
 #include <boost/algorithm/string/case_conv.hpp>
 #include <boost/nowide/utf/convert.hpp>
 #include <charconv>
+#include <cmath>
 #include <map>
 #include <span>
+#include <string_view>
+#include <utility>
 
 #include "base/file.h"
 #include "base/text.h"
@@ -15,7 +21,7 @@ namespace handspan::cli {
 namespace {
 
 constexpr std::size_t max_manifest_size = std::size_t{4} << 20;
-/// Every row is compared with every other.
+/// The limit bounds the time, because every row is compared with every other.
 constexpr std::size_t max_manifest_rows = 4000;
 
 std::string lowered(const std::string& text) {
@@ -43,23 +49,25 @@ public:
             rows.push_back(read_row());
             if (const auto [first, is_new] = lines.emplace(rows.back().file.lexically_normal(), cells.line);
                 !is_new) {
-                fail("it lists the same file as line " + std::to_string(first->second) +
-                     ", which would be compared with itself. Remove one");
+                fail(fmt::format(
+                    "it lists the same file as line {}, which would be compared with itself. Remove one",
+                    first->second));
             }
         }
         if (rows.empty() || rows.size() > max_manifest_rows) {
-            throw FileError(file_, "it lists " + std::to_string(rows.size()) + " samples. List from 1 to " +
-                                       std::to_string(max_manifest_rows) + ", a row for each.");
+            throw FileError(file_, fmt::format("it lists {} samples. List from 1 to {}, a row for each.",
+                                               rows.size(), max_manifest_rows));
         }
         return rows;
     }
 
 private:
-    /// The header shows the delimiter. Whatever stands above it is a title.
+    /// Finds the header by trying each delimiter, and returns the rows below it. Rows above it are taken for
+    /// a title and ignored.
     std::vector<CsvRow> rows_below_header() {
         const Bytes bytes = read_file(file_, max_manifest_size);
-        // An old code page cannot be told from another. As Latin-1, different subjects at least stay
-        // different.
+        // Legacy code pages cannot be told apart. Reading them all as Latin-1 at least keeps different
+        // subjects different.
         const std::string text = text_of_file(bytes, OtherEncoding::as_latin_1);
         for (const char delimiter : {',', ';', '\t', '|'}) {
             std::vector<CsvRow> rows = csv_rows(text, delimiter);
@@ -89,11 +97,13 @@ private:
         }
         const std::optional<std::filesystem::path> path = path_of(cell("file"));
         if (!path) {
-            fail("there is no file \"" + cell("file") +
-                 "\". Paths start at the manifest's folder; if this one has accents, save the manifest as "
-                 "UTF-8");
+            fail(
+                fmt::format("there is no file \"{}\". Paths start at the manifest's folder; if this one has "
+                            "accents, save the manifest as UTF-8",
+                            cell("file")));
         }
-        // A spreadsheet completes a cell in the case of another, so case cannot tell subjects apart.
+        // Subjects are compared in lower case, because a spreadsheet's autocompletion changes the case of
+        // what is typed.
         ManifestRow row = {cell("file"), *path, lowered(cell("subject")), {}, reader_};
         if (const auto hand = choice("hand", {"right", "left"})) {
             row.hand = static_cast<proto::Hand>(*hand);
@@ -134,8 +144,8 @@ private:
                                             const char* more = "") const {
         const std::string value = lowered(cell(column));
         if (!value.empty() && value != names[0] && value != names[1]) {
-            fail(column + " is \"" + cell(column) + "\". Write " + names[0] + " or " + names[1] + more +
-                 ", or leave it empty");
+            fail(fmt::format("{} is \"{}\". Write {} or {}{}, or leave it empty", column, cell(column),
+                             names[0], names[1], more));
         }
         return value.empty() ? std::nullopt : std::optional(value == names[0] ? 0 : 1);
     }
@@ -147,13 +157,14 @@ private:
         const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
         if (error != std::errc() || *end != '\0' || std::isnan(number) || number < imaging::min_ppcm ||
             number > imaging::max_ppcm) {
-            fail("ppcm is \"" + cell("ppcm") + "\". Write pixels per cm, from 1 to 10000, or leave it empty");
+            fail(fmt::format("ppcm is \"{}\". Write pixels per cm, from 1 to 10000, or leave it empty",
+                             cell("ppcm")));
         }
         return number;
     }
 
     [[noreturn]] void fail(const std::string& problem) const {
-        throw FileError(file_, "line " + std::to_string(row_->line) + ": " + problem + ".");
+        throw FileError(file_, fmt::format("line {}: {}.", row_->line, problem));
     }
 
     std::filesystem::path file_;

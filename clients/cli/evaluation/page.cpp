@@ -1,5 +1,10 @@
 #include "clients/cli/evaluation/page.h"
 
+#include <fmt/format.h>
+
+#include <string>
+#include <vector>
+
 #include "clients/cli/evaluation/charts.h"
 #include "clients/cli/show/html.h"
 #include "clients/cli/show/text.h"
@@ -27,8 +32,8 @@ std::string pair_table(const std::vector<Evaluation::NamedPair>& pairs) {
 
 std::string evaluation_page(const Evaluation& evaluation, const std::string& manifest_name) {
     std::string html = page_start("Handspan evaluation", chart_style);
-    html += "<p>The samples in " + as_html(manifest_name) +
-            ", one against one, with Handspan " HANDSPAN_VERSION ".</p>\n<table>\n";
+    html += fmt::format("<p>The samples in {}, one against one, with Handspan {}.</p>\n<table>\n",
+                        as_html(manifest_name), HANDSPAN_VERSION);
     for (const auto& [label, text] : evaluation.summary()) {
         html += table_row({label, text});
     }

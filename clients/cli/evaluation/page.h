@@ -1,10 +1,12 @@
 #pragma once
 
+#include <string>
+
 #include "clients/cli/evaluation/evaluation.h"
 
 namespace handspan::cli {
 
-/// One HTML file that loads nothing, and holds no picture of a hand.
+/// The evaluation as a self-contained HTML page. It holds no picture of a hand.
 std::string evaluation_page(const Evaluation& evaluation, const std::string& manifest_name);
 
 }  // namespace handspan::cli

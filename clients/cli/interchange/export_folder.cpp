@@ -1,5 +1,7 @@
 #include "clients/cli/interchange/export_folder.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <boost/json/parse.hpp>
 
@@ -52,8 +54,9 @@ std::vector<ExportedSubject> subjects_by_index(const std::filesystem::path& file
     } catch (const FileError&) {
         throw;
     } catch (const std::exception&) {
-        throw FileError(file, "the index is damaged at entry " + std::to_string(subjects.size() + 1) +
-                                  ", or is not JSON. Copy or export it again.");
+        throw FileError(
+            file, fmt::format("the index is damaged at entry {}, or is not JSON. Copy or export it again.",
+                              subjects.size() + 1));
     }
     return subjects;
 }
@@ -69,14 +72,13 @@ std::string export_file_name(std::size_t number, const std::string& id) {
     std::string letters = id.substr(0, 32);
     std::ranges::replace_if(
         letters, [](unsigned char letter) { return std::isalnum(letter) == 0 && letter != '-'; }, '_');
-    const std::string digits = std::to_string(number);
-    return std::string(6 - std::min<std::size_t>(digits.size(), 6), '0') + digits + "-" + letters;
+    return fmt::format("{:06}-{}", number, letters);
 }
 
 void begin_export(const std::filesystem::path& folder) {
     make_private_folder(folder);
     if (!std::filesystem::is_empty(folder)) {
-        // Records of subjects that were deleted since would stay in it.
+        // Old files would remain in the export, including those of subjects who have since been deleted.
         throw FileError(folder, "this folder is not empty. Export into a new one.");
     }
     write_index(folder, nullptr);

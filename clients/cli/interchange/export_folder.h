@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-// A folder of records, and the index that says whose each is.
+// An export folder holds a record for each subject, and an index that maps the files to subject ids.
 namespace handspan::cli {
 
 struct ExportedSubject {
@@ -14,14 +14,16 @@ struct ExportedSubject {
     std::optional<double> threshold;
 };
 
-/// Safe on any file system, and without an extension. The id only lends some letters.
+/// A file name, without an extension, that is safe on any file system: the number, and a sanitised prefix of
+/// the id.
 std::string export_file_name(std::size_t number, const std::string& id);
 
-/// Marks a new or empty folder as an export that is not finished. Throws FileError.
+/// Creates the folder, which must be new or empty, and marks its index as unfinished. Throws FileError.
 void begin_export(const std::filesystem::path& folder);
 void finish_export(const std::filesystem::path& folder, const std::vector<ExportedSubject>& subjects);
 
-/// Without an index, as from another vendor, each file's name is its subject's id. Throws FileError.
+/// Lists the subjects in an export folder. If it has no index, as when it comes from another vendor, each
+/// file's name is taken as the subject's id. Throws FileError.
 std::vector<ExportedSubject> subjects_in_folder(const std::filesystem::path& folder);
 
 }  // namespace handspan::cli

@@ -1,18 +1,24 @@
 #include "clients/cli/interchange/pixels.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <opencv2/imgproc.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "codecs/decoders.h"
 
 namespace handspan::cli {
 namespace {
 
-/// Bounds the time that a file of many small images can take.
+/// Limits the decoding time of a file that holds many highly compressed images.
 constexpr std::size_t max_samples_in_a_file = std::size_t{1} << 30;
 
-/// Empty if they agree.
-std::string disagreement(const proto::VascularImage& image, const codecs::Samples& samples,
-                         proto::Edition edition) {
+/// Describes how the decoded samples contradict the image's header; empty if they agree.
+std::string header_mismatch(const proto::VascularImage& image, const codecs::Samples& samples,
+                            proto::Edition edition) {
     const cv::Mat& pixels = samples.pixels;
     const auto differs = [&](int stated, int found) {
         return stated != found && (stated != 0 || edition == proto::Edition::of_2011);
@@ -20,14 +26,16 @@ std::string disagreement(const proto::VascularImage& image, const codecs::Sample
     if (differs(image.width, pixels.cols) || differs(image.height, pixels.rows) ||
         differs(image.bits, samples.bits) || samples.bits < 7 ||
         std::min(pixels.channels(), 4) != least_channels_of(image.format)) {
-        return "it has " + std::to_string(pixels.cols) + " x " + std::to_string(pixels.rows) + " x " +
-               std::to_string(pixels.channels()) + " samples of " + std::to_string(samples.bits) +
-               " bits, which is not what its header says or the standard allows";
+        return fmt::format(
+            "it has {} x {} x {} samples of {} bits, which is not what its header says or the standard "
+            "allows",
+            pixels.cols, pixels.rows, pixels.channels(), samples.bits);
     }
     return fits_its_depth(samples) ? "" : "a pixel is too bright for its depth";
 }
 
-/// A format that is undefined cannot be decoded, and raw pixels of the wrong size have been reported.
+/// An undefined format cannot be decoded, and the record's parser has already reported raw data of the wrong
+/// size.
 bool is_worth_decoding(const proto::VascularImage& image) {
     const std::string_view coding = coding_of(image.format);
     return !coding.empty() && !image.data.empty() &&
@@ -36,17 +44,19 @@ bool is_worth_decoding(const proto::VascularImage& image) {
 
 }  // namespace
 
-std::vector<CLI::Option*> VascularForm::declare(CLI::App& app, const std::string& usual_edition,
-                                                const std::string& usual_coding) {
-    return {app.add_option("--edition", edition, "Of ISO/IEC 19794-9 (default: " + usual_edition + ")")
-                ->check(CLI::IsMember({2007, 2011})),
-            app.add_option("--coding", coding,
-                           "Of a vascular image. All but jpeg are lossless (default: " + usual_coding + ")")
-                ->check(CLI::IsMember({"raw", "jpeg", "jpeg-ls", "jpeg-2000"})),
-            app.add_flag("--lossy", lossy, "Lossy JPEG 2000, at no more than 4:1")};
+std::vector<CLI::Option*> VascularFormatFlags::declare(CLI::App& app, const std::string& default_edition,
+                                                       const std::string& default_coding) {
+    return {
+        app.add_option("--edition", edition, fmt::format("Of ISO/IEC 19794-9 (default: {})", default_edition))
+            ->check(CLI::IsMember({2007, 2011})),
+        app.add_option(
+               "--coding", coding,
+               fmt::format("Of a vascular image. All but jpeg are lossless (default: {})", default_coding))
+            ->check(CLI::IsMember({"raw", "jpeg", "jpeg-ls", "jpeg-2000"})),
+        app.add_flag("--lossy", lossy, "Lossy JPEG 2000, at no more than 4:1")};
 }
 
-void VascularForm::settle() {
+void VascularFormatFlags::resolve_flags() {
     if (lossy && coding.empty()) {
         coding = "jpeg-2000";
     } else if (lossy && (coding == "raw" || coding == "jpeg-ls")) {
@@ -61,10 +71,10 @@ cv::Mat in_eight_bits(const codecs::Samples& samples) {
     return narrow;
 }
 
-void pack(proto::VascularImage& image, codecs::Samples samples, proto::Edition edition,
-          const VascularForm& form, const std::string& image_name, proto::Losses& lost) {
+void encode_pixels(proto::VascularImage& image, codecs::Samples samples, proto::Edition edition,
+                   const VascularFormatFlags& form, const std::string& image_name, proto::Losses& lost) {
     if (form.coding == "jpeg" && samples.bits != 8) {
-        lost.push_back("the depth of " + image_name + ": " + std::to_string(samples.bits) + " bits become 8");
+        lost.push_back(fmt::format("the depth of {}: {} bits become 8", image_name, samples.bits));
         samples = {in_eight_bits(samples), 8};
     }
     if (form.lossy) {
@@ -75,7 +85,7 @@ void pack(proto::VascularImage& image, codecs::Samples samples, proto::Edition e
     image.data = encode_samples(samples, form.coding, form.lossy);
 }
 
-codecs::Samples unpack(const proto::VascularImage& image) {
+codecs::Samples decode_pixels(const proto::VascularImage& image) {
     if (coding_of(image.format).empty()) {
         throw codecs::DecodeError(
             "an image's format is undefined, so its pixels cannot be read. Ask its maker.");
@@ -94,17 +104,17 @@ void check_pixels(proto::RecordFile& file, const ImageVisitor& visit) {
             if (decoded > max_samples_in_a_file) {
                 fault = "it was not decoded, because the file is past the limit of 2^30 samples";
             } else if (is_worth_decoding(image)) {
-                samples = unpack(image);
+                samples = decode_pixels(image);
                 decoded += samples.pixels.total() * samples.pixels.channels();
-                fault = disagreement(image, samples, edition);
+                fault = header_mismatch(image, samples, edition);
             }
         } catch (const codecs::DecodeError& error) {
-            // The remedy is for an image file.
+            // Drop the message's last sentence: that remedy applies to an image file, not to a record.
             fault = std::string(error.what()).substr(0, std::string_view(error.what()).rfind(". "));
         }
         ++number;
         if (!fault.empty()) {
-            file.violations.push_back({"7.6", offset, "image " + std::to_string(number) + ": " + fault});
+            file.violations.push_back({"7.6", offset, fmt::format("image {}: {}", number, fault)});
         }
         if (visit) {
             visit(number, image, samples);

@@ -1,44 +1,48 @@
 #pragma once
 
+#include <CLI/CLI.hpp>
 #include <functional>
+#include <optional>
+#include <string>
+#include <vector>
 
-#include "clients/cli/command.h"
 #include "codecs/samples.h"
 #include "proto/record/rewrap.h"
 
-// The pixels of vascular records, which proto/ keeps as coded bytes.
+// Encodes and decodes the pixels of vascular records, which proto/ holds only as coded bytes.
 namespace handspan::cli {
 
 /// The flags --edition, --coding and --lossy.
-struct VascularForm {
+struct VascularFormatFlags {
     std::optional<int> edition;
-    std::string coding;  ///< Empty if it is not given.
+    std::string coding;  ///< Empty if --coding was not given.
     bool lossy = false;
 
-    /// Returns them.
-    std::vector<CLI::Option*> declare(CLI::App& app, const std::string& usual_edition,
-                                      const std::string& usual_coding);
-    /// After parsing. Throws if they contradict each other.
-    void settle();
+    /// Adds the three flags to `app` and returns them. The defaults appear only in the help text.
+    std::vector<CLI::Option*> declare(CLI::App& app, const std::string& default_edition,
+                                      const std::string& default_coding);
+    /// Call after parsing. Fills in implied values, and throws if the flags contradict each other.
+    void resolve_flags();
 };
 
-/// Codes the samples into the image. Throws std::invalid_argument.
-void pack(proto::VascularImage& image, codecs::Samples samples, proto::Edition edition,
-          const VascularForm& form, const std::string& image_name, proto::Losses& lost);
+/// Encodes `samples` into `image`, and adds whatever the coding loses to `lost`. Throws
+/// std::invalid_argument.
+void encode_pixels(proto::VascularImage& image, codecs::Samples samples, proto::Edition edition,
+                   const VascularFormatFlags& form, const std::string& image_name, proto::Losses& lost);
 
 /// Throws codecs::DecodeError.
-codecs::Samples unpack(const proto::VascularImage& image);
+codecs::Samples decode_pixels(const proto::VascularImage& image);
 
-/// Counts from 1 through all blocks. The samples are empty if they cannot be decoded.
+/// Receives each image, numbered from 1 across all blocks. The samples are empty if decoding failed.
 using ImageVisitor = std::function<void(int number, const proto::VascularImage&, const codecs::Samples&)>;
 
-/// Decodes each image, and adds a violation where it fails or belies its header.
+/// Decodes each image, and adds a violation to `file` if decoding fails or the result contradicts the header.
 void check_pixels(proto::RecordFile& file, const ImageVisitor& visit = {});
 
-/// Grey or BGR. More channels come one by one.
+/// The samples as one grey or BGR picture, or as one grey picture per channel for other channel counts.
 std::vector<cv::Mat> pictures_of(const codecs::Samples& samples);
 
-/// 8 bits, from black to the depth's white.
+/// Scales the samples from their own bit depth to 8 bits.
 cv::Mat in_eight_bits(const codecs::Samples& samples);
 
 }  // namespace handspan::cli

@@ -1,5 +1,10 @@
 #include "clients/cli/interchange/signature_check.h"
 
+#include <algorithm>
+#include <array>
+#include <optional>
+#include <string>
+
 #include "base/file.h"
 #include "base/text.h"
 #include "clients/cli/reports/reply_text.h"
@@ -36,7 +41,7 @@ void SignatureCheck::declare(CLI::App& app) {
         ->needs(key);
 }
 
-void SignatureCheck::judge(ByteSpan file, Outcome& outcome) const {
+void SignatureCheck::verify(ByteSpan file, Outcome& outcome) const {
     const std::optional<proto::PublicKey> key =
         key_file_ ? std::optional(public_key_in_file(*key_file_)) : std::nullopt;
     const std::optional<proto::Signature> signature = proto::signature_in(file);
@@ -57,11 +62,11 @@ void SignatureCheck::judge(ByteSpan file, Outcome& outcome) const {
           "It was signed with another nonce, and may be an old capture."},
          {live_ && claims.source != "usb", "not_live", "It is not a live capture."}}};
     const auto* fault = std::ranges::find(faults, true, &Fault::applies);
-    const bool is_sound = fault == faults.end();
-    const Fault sound = key ? Fault{false, "verified", "The signature is verified."}
-                            : Fault{false, "unchecked", "It is signed. Give --key to check by whom."};
+    const bool is_valid = fault == faults.end();
+    const Fault success = key ? Fault{false, "verified", "The signature is verified."}
+                              : Fault{false, "unchecked", "It is signed. Give --key to check by whom."};
 
-    json::object report = {{"state", is_sound ? sound.state : fault->state}, {"verified", is_sound && key}};
+    json::object report = {{"state", is_valid ? success.state : fault->state}, {"verified", is_valid && key}};
     if (signature) {
         report.insert({{"source", claims.source}, {"nonce", claims.nonce}, {"key", to_hex(claims.key)}});
         outcome.text += "Signature\n";
@@ -70,10 +75,10 @@ void SignatureCheck::judge(ByteSpan file, Outcome& outcome) const {
         }
     }
     outcome.report["signature"] = report;
-    outcome.text += std::string(is_sound ? sound.text : fault->text) + "\n";
-    outcome.text += is_sound ? source_note(report) : "";
-    if (!is_sound && outcome.verdict == Verdict::yes) {
-        outcome.verdict = Verdict::no;
+    outcome.text += std::string(is_valid ? success.text : fault->text) + "\n";
+    outcome.text += is_valid ? source_note(report) : "";
+    if (!is_valid && outcome.exit_status == ExitStatus::yes) {
+        outcome.exit_status = ExitStatus::no;
     }
 }
 

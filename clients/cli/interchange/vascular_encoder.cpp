@@ -1,17 +1,28 @@
 #include "clients/cli/interchange/vascular_encoder.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <filesystem>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
 #include "clients/cli/reports/vascular_report.h"
 #include "clients/cli/show/text.h"
 
 namespace handspan::cli {
 namespace {
 
-/// All but "undefined".
+/// Accepts any of the names except the first, "undefined".
 CLI::IsMember one_of(std::span<const char* const> names) {
     return CLI::IsMember(std::vector<std::string>(names.begin() + 1, names.end()));
 }
 
-/// Undefined for an empty name.
+/// The field value with this name. An empty name gives 0, which is "undefined".
 template <class Field>
 Field field_named(std::span<const char* const> names, std::string_view name) {
     return static_cast<Field>(name.empty() ? 0 : std::ranges::find(names, name) - names.begin());
@@ -42,8 +53,8 @@ CLI::Option* VascularEncoder::declare(CLI::App& app) {
     return wanted;
 }
 
-void VascularEncoder::settle() {
-    form_.settle();
+void VascularEncoder::resolve_flags() {
+    form_.resolve_flags();
     form_.coding = form_.coding.empty() ? imaging::VascularOptions().coding : form_.coding;
 }
 
@@ -55,7 +66,8 @@ proto::VascularImage VascularEncoder::header_for(const codecs::Samples& samples,
         options.illumination |=
             static_cast<std::uint8_t>(1 << field_named<int>(vascular_names::lights, light) >> 1);
     }
-    // A camera may fill only the low bits of a deep file.
+    // Stretch the levels before looking for a hand, because a camera may fill only the low bits of a 16-bit
+    // file.
     cv::Mat picture;
     cv::normalize(pictures_of(samples)[0], picture, 255, 0, cv::NORM_INF, CV_8U);
     const imaging::Analysis analysis = imaging::analyse(picture, {reader.usable()});
@@ -77,22 +89,21 @@ Outcome VascularEncoder::encode(const std::filesystem::path& image, const std::f
     codecs::Samples samples = codecs::read_samples(image);
     samples.bits = bits_.value_or(samples.bits);
     if ((samples.bits > 8) != (samples.pixels.depth() == CV_16U) || !fits_its_depth(samples)) {
-        throw FileError(image,
-                        "its pixels are not of " + std::to_string(samples.bits) + " bits. Leave --bits out.");
+        throw FileError(image, fmt::format("its pixels are not of {} bits. Leave --bits out.", samples.bits));
     }
     proto::VascularRecord record = {static_cast<proto::Edition>(form_.edition.value_or(2011)),
                                     {header_for(samples, reader)}};
     proto::Losses lost;
-    pack(record.images[0], samples, record.edition, form_, "the image", lost);
+    encode_pixels(record.images[0], samples, record.edition, form_, "the image", lost);
     write_file(output, write_blocks({block_of(record)}, wrapper));
 
     json::object report = report_of(record.images[0], record.edition);
     report["output"] = output.string();
     report["lost"] = json::array(lost.begin(), lost.end());
     return {.report = report,
-            .text = plain(report.at("output")) + ": " + plain(report.at("width")) + " x " +
-                    plain(report.at("height")) + " vascular image, " + form_.coding + ", " +
-                    plain(report.at("bytes")) + " bytes\n" + losses_text(lost)};
+            .text = fmt::format("{}: {} x {} vascular image, {}, {} bytes\n{}", plain(report.at("output")),
+                                plain(report.at("width")), plain(report.at("height")), form_.coding,
+                                plain(report.at("bytes")), losses_text(lost))};
 } catch (const std::invalid_argument& error) {
     throw FileError(image, std::string(error.what()) + ". Choose another --coding, or scale it down.");
 }

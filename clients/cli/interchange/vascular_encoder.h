@@ -1,17 +1,23 @@
 #pragma once
 
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "clients/cli/interchange/pixels.h"
+#include "clients/cli/outcome/outcome.h"
 #include "imaging/records/vascular.h"
 
 namespace handspan::cli {
 
-/// `encode --vascular`: its flags, and its work.
+/// The flags and the implementation of `encode --vascular`.
 class VascularEncoder {
 public:
-    /// Returns --vascular.
+    /// Adds the flags to `app`, and returns --vascular itself.
     CLI::Option* declare(CLI::App& app);
-    /// After parsing.
-    void settle();
+    /// Call after parsing. Fills in defaults, and throws if the flags contradict each other.
+    void resolve_flags();
 
     [[nodiscard]] bool is_wanted() const { return is_wanted_; }
     [[nodiscard]] Outcome encode(const std::filesystem::path& image, const std::filesystem::path& output,
@@ -22,7 +28,7 @@ private:
                                                   const imaging::ReaderOptions& reader) const;
 
     bool is_wanted_ = false;
-    VascularForm form_;
+    VascularFormatFlags form_;
     std::optional<int> bits_;
     std::string hand_;
     std::string finger_;

@@ -1,6 +1,11 @@
 #include "clients/cli/reports/calibration_report.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <array>
+#include <string>
+#include <utility>
 
 #include "base/text.h"
 #include "clients/cli/show/html.h"
@@ -35,12 +40,12 @@ std::string figure_in(const json::value& check, const char* key) {
 }
 
 std::string title_of(const json::value& check) {
-    return plain(check.at("title")) + ", " + plain(check.at("unit"));
+    return fmt::format("{}, {}", plain(check.at("title")), plain(check.at("unit")));
 }
 
 std::string limit_of(const json::value& check) {
     return plain(check.at("limit")) +
-           (check.at("clause").is_null() ? "" : " (" + plain(check.at("clause")) + ")");
+           (check.at("clause").is_null() ? "" : fmt::format(" ({})", plain(check.at("clause"))));
 }
 
 std::string result_of(const json::value& check) {
@@ -50,7 +55,7 @@ std::string result_of(const json::value& check) {
     return check.at("raw_passes") == true ? "pass" : "pass, corrected";
 }
 
-std::string verdict_of(const json::object& reply) {
+std::string conclusion_of(const json::object& reply) {
     if (const json::value& message = reply.at("calibration").at("message"); !message.is_null()) {
         return plain(message);
     }
@@ -59,14 +64,14 @@ std::string verdict_of(const json::object& reply) {
     if (!reply.contains("pegs")) {
         return text + " The step \"empty\" has not been run.";
     }
-    return text + " Pegs: " + plain(reply.at("pegs")) +
-           ". Side view: " + (reply.at("side_view") == true ? "yes." : "no.");
+    return fmt::format("{} Pegs: {}. Side view: {}", text, plain(reply.at("pegs")),
+                       reply.at("side_view") == true ? "yes." : "no.");
 }
 
 std::string board_text(const json::object& reply) {
-    return plain(reply.at("board")) + " corners, squares of " +
-           rounded_text(reply.at("square_mm").to_number<double>(), 2) + " mm, " +
-           plain(reply.at("board_height_mm")) + " mm above the platen";
+    return fmt::format("{} corners, squares of {} mm, {} mm above the platen", plain(reply.at("board")),
+                       rounded_text(reply.at("square_mm").to_number<double>(), 2),
+                       plain(reply.at("board_height_mm")));
 }
 
 std::string checks_as_html(const json::array& checks) {
@@ -76,13 +81,13 @@ std::string checks_as_html(const json::array& checks) {
         html += "<tr>";
         for (const std::string& cell :
              {title_of(check), figure_in(check, "raw"), figure_in(check, "corrected"), limit_of(check)}) {
-            html += "<td>" + as_html(cell) + "</td>";
+            html += fmt::format("<td>{}</td>", as_html(cell));
         }
-        html += std::string("<td class=") + (check.at("passes") == true ? "pass>" : "fail>") +
-                result_of(check) + "</td></tr>\n";
-        html += check.at("advice").is_null()
-                    ? ""
-                    : "<tr class=advice><td colspan=5>" + as_html(plain(check.at("advice"))) + "</td></tr>\n";
+        html += fmt::format("<td class={}{}</td></tr>\n", check.at("passes") == true ? "pass>" : "fail>",
+                            result_of(check));
+        html += check.at("advice").is_null() ? ""
+                                             : fmt::format("<tr class=advice><td colspan=5>{}</td></tr>\n",
+                                                           as_html(plain(check.at("advice"))));
     }
     return html +
            "</table>\n<p>Clauses are those of ISO/IEC 19794-10:2007; the other limits are Handspan's. "
@@ -99,8 +104,8 @@ bool passes_all(const json::object& reply) {
 
 std::string calibration_text(const json::object& reply) {
     const auto line = [](const std::array<std::string, 5>& cells) {
-        return padded(cells[0], 19) + padded(cells[1], -7) + padded(cells[2], -11) + "  " +
-               padded(cells[3], 20) + cells[4] + "\n";
+        return fmt::format("{}{}{}  {}{}\n", padded(cells[0], 19), padded(cells[1], -7),
+                           padded(cells[2], -11), padded(cells[3], 20), cells[4]);
     };
     const json::array& checks = reply.at("checks").as_array();
     std::string text = checks.empty() ? "" : line({"check", "raw", "corrected", "limit (clause)", "result"});
@@ -108,35 +113,38 @@ std::string calibration_text(const json::object& reply) {
     for (const json::value& check : checks) {
         text += line({title_of(check), figure_in(check, "raw"), figure_in(check, "corrected"),
                       limit_of(check), result_of(check)});
-        advice += check.at("advice").is_null()
-                      ? ""
-                      : wrapped("- " + plain(check.at("title")) + ": " + plain(check.at("advice")), 2);
+        advice +=
+            check.at("advice").is_null()
+                ? ""
+                : wrapped(fmt::format("- {}: {}", plain(check.at("title")), plain(check.at("advice"))), 2);
     }
-    text += reply.contains("board") ? "Board: " + board_text(reply) + ".\n" : "";
-    return text + advice + wrapped(verdict_of(reply));
+    text += reply.contains("board") ? fmt::format("Board: {}.\n", board_text(reply)) : "";
+    return text + advice + wrapped(conclusion_of(reply));
 }
 
 std::string calibration_page(const json::object& reply) {
     std::string html = page_start("Handspan calibration", calibration_style);
-    html +=
-        "<p><b>" + as_html(verdict_of(reply)) + "</b></p>\n" + checks_as_html(reply.at("checks").as_array());
+    html += fmt::format("<p><b>{}</b></p>\n{}", as_html(conclusion_of(reply)),
+                        checks_as_html(reply.at("checks").as_array()));
     html += "<h2>The reader</h2>\n<table>\n";
-    html += table_row({"camera", plain(reply.at("camera")) + ", " + plain(reply.at("mode"))});
+    html += table_row({"camera", fmt::format("{}, {}", plain(reply.at("camera")), plain(reply.at("mode")))});
     html += table_row({"calibrated", in_utc(reply.at("calibration").at("made"))});
     for (const auto& control : reply.at("controls").as_object()) {
         html += table_row({control.key(), "held at " + plain(control.value())});
     }
     html += reply.contains("board") ? table_row({"board", board_text(reply)}) : "";
     const json::value& lens = reply.at("lens");
-    html += table_row({"lens", "focal length " + plain(lens.at("focal_px")) + " px, k1 " +
-                                   plain(lens.at("k1")) + ", from " + plain(lens.at("views")) +
-                                   " views with an error of " + plain(lens.at("rms_px")) + " px"});
+    html += table_row({"lens", fmt::format("focal length {} px, k1 {}, from {} views with an error of {} px",
+                                           plain(lens.at("focal_px")), plain(lens.at("k1")),
+                                           plain(lens.at("views")), plain(lens.at("rms_px")))});
     html += "</table>\n<h2>Pictures</h2>\n";
     for (const auto& [name, caption] : picture_captions) {
         if (const std::string png = proto::text_at(reply.at("report_pictures").as_object(), name);
             !png.empty()) {
-            html += std::string("<figure><img alt=\"") + name + R"(" src="data:image/png;base64,)" +
-                    as_html(png) + "\"><figcaption>" + as_html(caption) + "</figcaption></figure>\n";
+            html += fmt::format(
+                "<figure><img alt=\"{}\" "
+                "src=\"data:image/png;base64,{}\"><figcaption>{}</figcaption></figure>\n",
+                name, as_html(png), as_html(caption));
         }
     }
     return html + "</body></html>\n";

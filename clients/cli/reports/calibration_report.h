@@ -1,17 +1,19 @@
 #pragma once
 
+#include <string>
+
 #include "proto/varlink/json.h"
 
 namespace handspan::cli {
 
-// Each takes the last reply to Calibrate.
+// Each function takes the final reply of a Calibrate call.
 
 bool passes_all(const json::object& reply);
 
-/// For 80 columns.
+/// The table of checks and its advice, for a terminal of 80 columns.
 std::string calibration_text(const json::object& reply);
 
-/// It needs `report_pictures`.
+/// A self-contained HTML report. The call must have asked for `report_pictures`.
 std::string calibration_page(const json::object& reply);
 
 }  // namespace handspan::cli

@@ -1,7 +1,13 @@
 #include "clients/cli/reports/record_report.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <iterator>
+#include <optional>
+#include <utility>
 
 #include "base/text.h"
 #include "clients/cli/reports/vascular_report.h"
@@ -92,8 +98,8 @@ json::object block_report(const proto::RecordFile::Block& block) {
     return report;
 }
 
-/// That of the hand block, or else of the vascular one.
-std::string leading_format(const proto::RecordFile& file) {
+/// The format of the file's hand block, or else of its vascular block.
+std::string main_format(const proto::RecordFile& file) {
     using Block = proto::RecordFile::Block;
     const auto rank = [](const Block& block) { return (block.hand ? 2 : 0) + (block.vascular ? 1 : 0); };
     const auto leader = std::ranges::max_element(file.blocks, {}, rank);
@@ -102,12 +108,12 @@ std::string leading_format(const proto::RecordFile& file) {
     return is_named ? format_name(*leader) : "CBEFF";
 }
 
-/// A list as "a, b" and an object as "x 1, y 2".
+/// Formats an array as "a, b" and an object as "x 1, y 2".
 std::string listed(const json::value& value) {
     std::string text;
     if (const auto* object = value.if_object()) {
         for (const auto& member : *object) {
-            text += ", " + plain(member.key()) + " " + plain(member.value());
+            text += fmt::format(", {} {}", plain(member.key()), plain(member.value()));
         }
     } else if (const auto* array = value.if_array()) {
         for (const json::value& item : *array) {
@@ -151,9 +157,9 @@ json::object report_of(const proto::RecordFile& file) {
     for (const auto& [clause, offset, message] : file.violations) {
         violations.push_back({{"clause", clause}, {"offset", offset}, {"message", message}});
     }
-    return {{"format", leading_format(file)}, {"wrapper", name_of(file.wrapper)},
-            {"blocks", std::move(blocks)},    {"views", std::move(views)},
-            {"images", std::move(images)},    {"violations", std::move(violations)}};
+    return {{"format", main_format(file)}, {"wrapper", name_of(file.wrapper)},
+            {"blocks", std::move(blocks)}, {"views", std::move(views)},
+            {"images", std::move(images)}, {"violations", std::move(violations)}};
 }
 
 std::string heading_of_record(const json::object& report) {
@@ -168,7 +174,7 @@ std::string text_of_record(const json::object& report) {
          {std::pair{"blocks", "Block "}, {"views", "View "}, {"images", "Image "}}) {
         int number = 0;
         for (const json::value& part : report.at(key).as_array()) {
-            text += heading + std::to_string(++number) + "\n" + rows_of(part);
+            text += fmt::format("{}{}\n{}", heading, ++number, rows_of(part));
         }
     }
     return text;

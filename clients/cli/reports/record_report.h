@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "proto/record/record_file.h"
 #include "proto/varlink/json.h"
 
@@ -8,9 +10,9 @@ namespace handspan::cli {
 /// Every field of a record file, and its violations.
 json::object report_of(const proto::RecordFile& file);
 
-/// Its first line.
+/// One line with the format and the wrapper, from the result of report_of().
 std::string heading_of_record(const json::object& report);
-/// That report for a person.
+/// The whole result of report_of() as text.
 std::string text_of_record(const json::object& report);
 
 }  // namespace handspan::cli

@@ -1,21 +1,24 @@
 #include "clients/cli/reports/reply_text.h"
 
+#include <fmt/format.h>
+
 #include "clients/cli/show/text.h"
 
 namespace handspan::cli {
 
 std::string source_note(const json::object& reply) {
     const json::value& source = reply.at("source");
-    return source == "usb" ? "" : "Not a live capture: the source is " + plain(source) + ".\n";
+    return source == "usb" ? "" : fmt::format("Not a live capture: the source is {}.\n", plain(source));
 }
 
 std::string summary_of(const json::object& report) {
     std::string measures;
     for (const auto& measure : report.at("measures").as_object()) {
-        measures += (measures.empty() ? "" : ", ") + plain(measure.key()) + " " + plain(measure.value());
+        measures += fmt::format("{}{} {}", measures.empty() ? "" : ", ", plain(measure.key()),
+                                plain(measure.value()));
     }
-    return plain(report.at("output")) + ": " + plain(report.at("hand")) + " hand, quality " +
-           plain(report.at("quality")) + "\n  " + measures + "\n";
+    return fmt::format("{}: {} hand, quality {}\n  {}\n", plain(report.at("output")),
+                       plain(report.at("hand")), plain(report.at("quality")), measures);
 }
 
 std::string in_quotes(const json::value& id) {
@@ -35,25 +38,29 @@ std::string details_text(const json::value& details) {
     }
     text += ", revision " + plain(details.at("revision"));
     text += details.at("threshold").is_null() ? "" : ", threshold " + plain(details.at("threshold"));
-    text += details.at("locked_s") == 0 ? "" : ", locked for " + plain(details.at("locked_s")) + " s";
+    text +=
+        details.at("locked_s") == 0 ? "" : fmt::format(", locked for {} s", plain(details.at("locked_s")));
     return text + "\n";
 }
 
 std::string duplicate_warning(const json::object& reply) {
     const json::value& other = reply.at("duplicate_of");
-    return other.is_null() ? "" : "Warning: this hand is also enrolled as " + in_quotes(other) + ".\n";
+    return other.is_null() ? ""
+                           : fmt::format("Warning: this hand is also enrolled as {}.\n", in_quotes(other));
 }
 
-Outcome outcome_of_verdict(const json::object& reply) {
+Outcome outcome_of_match(const json::object& reply) {
     const bool match = reply.at("match") == true;
     std::string text = match ? "Match with " + in_quotes(reply.at("subject")) : "No match";
-    text += ": score " + plain(reply.at("score")) + ", threshold " + plain(reply.at("threshold")) + ".\n";
+    text +=
+        fmt::format(": score {}, threshold {}.\n", plain(reply.at("score")), plain(reply.at("threshold")));
     if (!match && reply.at("score").to_number<double>() >= reply.at("threshold").to_number<double>()) {
         text += "Another subject is nearly as close, or the closest is locked.\n";
     }
     text += reply.at("shape_only") == true ? shape_only_note : "";
-    return {
-        .verdict = match ? Verdict::yes : Verdict::no, .report = reply, .text = text + source_note(reply)};
+    return {.exit_status = match ? ExitStatus::yes : ExitStatus::no,
+            .report = reply,
+            .text = text + source_note(reply)};
 }
 
 }  // namespace handspan::cli

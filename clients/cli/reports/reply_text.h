@@ -1,25 +1,27 @@
 #pragma once
 
-#include "clients/cli/command.h"
+#include <string>
 
-// The service's replies, in words.
+#include "clients/cli/outcome/outcome.h"
+
+// Formats the service's replies as text.
 namespace handspan::cli {
 
 constexpr const char* shape_only_note = "A resolution is unknown, so only shapes were compared.\n";
-/// A line that warns unless the reply is from a live capture.
+/// A warning line if the reply is not from a live capture; otherwise empty.
 std::string source_note(const json::object& reply);
 
-/// One line about the hand in a report that `encode` or `capture` made.
+/// Summarises the hand and its quality from the report of `encode` or `capture`.
 std::string summary_of(const json::object& report);
 
 /// The id in quotes, safe for a terminal.
 std::string in_quotes(const json::value& id);
-/// One line about a reply's Subject.
+/// One line that describes a Subject of the Varlink interface.
 std::string details_text(const json::value& details);
-/// The warning in a reply to Enroll or Import, if any.
+/// The warning about a duplicate hand in a reply to Enroll or Import; empty if there is none.
 std::string duplicate_warning(const json::object& reply);
 
-/// For a reply to Verify or Identify.
-Outcome outcome_of_verdict(const json::object& reply);
+/// The outcome for a reply to Verify or Identify.
+Outcome outcome_of_match(const json::object& reply);
 
 }  // namespace handspan::cli

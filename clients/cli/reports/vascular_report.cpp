@@ -1,6 +1,14 @@
 #include "clients/cli/reports/vascular_report.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
 
 #include "base/text.h"
 
@@ -29,16 +37,13 @@ json::array light_names(std::uint8_t bits) {
     return names;
 }
 
-/// As much of 2031-12-24T12:34:56.789Z as is known.
+/// Formats a time like 2031-12-24T12:34:56.789Z, but only as far as its fields are known.
 std::string capture_time_text(const proto::CaptureTime& time) {
     constexpr std::array before = {"", "-", "-", "T", ":", ":", "."};
     constexpr std::array<std::size_t, 7> widths = {4, 2, 2, 2, 2, 2, 3};
     std::string text;
     for (std::size_t i = 0; i < time.size(); ++i) {
-        const std::string digits = std::to_string(time[i]);
-        text.append(before.at(i))
-            .append(widths.at(i) - std::min(widths.at(i), digits.size()), '0')
-            .append(digits);
+        text += fmt::format("{}{:0{}}", before.at(i), time[i], widths.at(i));
     }
     return time.size() > 3 ? text + "Z" : text;
 }
@@ -95,7 +100,7 @@ json::object report_of(const proto::VascularImage& image, proto::Edition edition
 std::string losses_text(const std::vector<std::string>& lost) {
     std::string text;
     for (const std::string& loss : lost) {
-        text += "  Not carried over: " + printable(loss) + ".\n";
+        text += fmt::format("  Not carried over: {}.\n", printable(loss));
     }
     return text;
 }

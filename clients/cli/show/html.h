@@ -1,10 +1,11 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 
 namespace handspan::cli {
 
-/// Up to and including the heading of a page that needs no other file.
+/// The start of a self-contained page, up to and including its heading.
 std::string page_start(const std::string& title, std::string_view style);
 
 std::string as_html(std::string_view text);

@@ -1,10 +1,12 @@
 #include "clients/cli/show/live_view.h"
 
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <boost/algorithm/string/replace.hpp>
 #include <iostream>
+#include <utility>
 
 #include "base/text.h"
 #include "clients/cli/show/terminal.h"
@@ -17,21 +19,21 @@ namespace {
 std::string advice_in(const json::object& reply) {
     std::string advice;
     if (reply.contains("placements_done")) {
-        advice += '[';
-        advice += plain(reply.at("placements_done")) + " of " + plain(reply.at("placements_needed"));
+        advice = fmt::format("[{} of {}", plain(reply.at("placements_done")),
+                             plain(reply.at("placements_needed")));
         advice += reply.at("placements_odd") == 0
                       ? "] "
-                      : ", and " + plain(reply.at("placements_odd")) + " that did not agree] ";
+                      : fmt::format(", and {} that did not agree] ", plain(reply.at("placements_odd")));
     }
     advice += printable(proto::text_at(reply, "advice"));
     return reply.contains("picture") && reply.contains("quality")
-               ? advice + " Quality " + plain(reply.at("quality")) + "."
+               ? fmt::format("{} Quality {}.", advice, plain(reply.at("quality")))
                : advice;
 }
 
 std::string step_in(const json::object& reply) {
-    return reply.contains("step") ? "Step " + plain(reply.at("step_number")) + " of " +
-                                        plain(reply.at("step_count")) + ": " + plain(reply.at("step"))
+    return reply.contains("step") ? fmt::format("Step {} of {}: {}", plain(reply.at("step_number")),
+                                                plain(reply.at("step_count")), plain(reply.at("step")))
                                   : "";
 }
 
@@ -41,8 +43,8 @@ std::string heading_of(const json::object& reply) {
         return {};
     }
     const double progress = std::clamp(reply.at("progress").to_number<double>(), 0.0, 1.0);
-    return padded(step_in(reply), 24) + "[" +
-           padded(std::string(cvRound(progress * bar_width), '#'), bar_width) + "]";
+    return fmt::format("{}[{}]", padded(step_in(reply), 24),
+                       padded(std::string(cvRound(progress * bar_width), '#'), bar_width));
 }
 
 std::string picture_of(const json::object& reply, cv::Size space) {
@@ -71,24 +73,25 @@ std::string picture_of(const json::object& reply, cv::Size space) {
 
 }  // namespace
 
-LiveView::LiveView(bool for_person)
-    : for_person_(for_person), space_(for_person ? terminal_size(STDOUT_FILENO) : std::nullopt) {}
+LiveView::LiveView(bool human_readable)
+    : human_readable_(human_readable), space_(human_readable ? terminal_size(STDOUT_FILENO) : std::nullopt) {}
 
 void LiveView::show(const json::object& reply) {
     constexpr int advice_lines = 4;
     const std::string advice = advice_in(reply);
     if (space_) {
-        // The cursor cannot go back above the screen, nor count a line that wrapped.
+        // Keep the text within the screen: redrawing cannot move the cursor above the top, and a wrapped line
+        // would be miscounted.
         const cv::Size space = terminal_size(STDOUT_FILENO).value_or(*space_);
         const std::size_t width = std::max(space.width - 1, 8);
         const std::string heading = heading_of(reply);
         std::string text = heading.empty() ? "" : heading.substr(0, width) + "\n";
         text += picture_of(reply, {space.width, std::clamp(space.height - advice_lines - 2, 2, 28)});
         text += advice.empty() ? "" : wrapped(advice, 0, width);
-        const std::string back = lines_drawn_ > 0 ? "\x1b[" + std::to_string(lines_drawn_) + "A" : "";
+        const std::string back = lines_drawn_ > 0 ? fmt::format("\x1b[{}A", lines_drawn_) : "";
         lines_drawn_ = std::ranges::count(text, '\n');
         std::cout << back << boost::replace_all_copy(text, "\n", "\x1b[K\n") << "\x1b[J" << std::flush;
-    } else if (for_person_ && !advice.empty() && advice != advice_) {
+    } else if (human_readable_ && !advice.empty() && advice != advice_) {
         const std::string step = step_in(reply);
         std::cerr << (step.empty() || std::exchange(step_, step) == step ? "" : step + "\n") << advice
                   << '\n';

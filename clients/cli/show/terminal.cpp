@@ -3,14 +3,19 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
+#include <cstdint>
 #include <opencv2/imgproc.hpp>
+#include <string_view>
+#include <vector>
 
 #include "imaging/outline/drawing.h"
 
 namespace handspan::cli {
 namespace {
 
-/// A Braille character has 2 x 4 dots, which come out about square.
+/// A Braille character has 2 x 4 dots, which gives roughly square pixels.
 constexpr int dots_across = 2;
 constexpr int dots_down = 4;
 
@@ -48,7 +53,7 @@ std::string draw_dots(const imaging::Outline& outline, cv::Size dots, bool mark_
     if (!points.empty()) {
         cv::polylines(canvas, points, !mark_start, 1);
     }
-    const bool utf8 = speaks_utf8();
+    const bool utf8 = locale_is_utf8();
     std::string text;
     for (int y = 0; y < canvas.rows; y += dots_down) {
         for (int x = 0; x < canvas.cols; x += dots_across) {
@@ -67,7 +72,7 @@ cv::Size dots_in(cv::Size space) {
 
 }  // namespace
 
-bool speaks_utf8() {
+bool locale_is_utf8() {
     for (const char* name : {"LC_ALL", "LC_CTYPE", "LANG"}) {
         if (const std::string_view locale = environment(name); !locale.empty()) {
             return locale.find("UTF") != std::string_view::npos ||
@@ -77,7 +82,7 @@ bool speaks_utf8() {
     return false;
 }
 
-bool takes_colour() {
+bool supports_256_colours() {
     return environment("NO_COLOR").empty() && !environment("TERM").starts_with("vt") &&
            environment("TERM") != "linux";
 }
@@ -87,7 +92,7 @@ std::optional<cv::Size> terminal_size(int descriptor) {
     if (::ioctl(descriptor, TIOCGWINSZ, &size) != 0 || environment("TERM") == "dumb") {
         return std::nullopt;
     }
-    // A serial line does not know its size.
+    // A terminal on a serial line reports a size of zero.
     return size.ws_col > 0 && size.ws_row > 0 ? cv::Size(size.ws_col, size.ws_row) : cv::Size(80, 24);
 }
 

@@ -9,17 +9,17 @@
 
 namespace handspan::cli {
 
-bool speaks_utf8();
-/// The palette of 256.
-bool takes_colour();
+bool locale_is_utf8();
+bool supports_256_colours();
 
 /// Columns and rows, if the descriptor is a terminal that can move its cursor.
 std::optional<cv::Size> terminal_size(int descriptor);
 
-/// Lines of text that draw an outline in its frame, within `space`: Braille dots, or ASCII outside UTF-8.
+/// Draws an outline in its frame as text that fits `space`: in Braille dots, or in ASCII if the locale is not
+/// UTF-8.
 std::string draw_in_frame(const imaging::Outline& outline, cv::Size frame, cv::Size space);
 
-/// The same for a record's silhouette, with an S on its start.
+/// Draws a record's silhouette in the same way, with an S on its start point.
 std::string draw_in_text(std::span<const proto::Point> silhouette, cv::Size space);
 
 }  // namespace handspan::cli

@@ -1,33 +1,40 @@
 #include "clients/cli/show/terminal_picture.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdint>
 #include <opencv2/imgproc.hpp>
+#include <string>
+#include <string_view>
 #include <utility>
+#include <vector>
 
 #include "clients/cli/show/terminal.h"
 
 namespace handspan::cli {
 namespace {
 
-/// The palette's ramp of greys, and its green.
+/// The grey ramp and the green of the 256-colour palette.
 constexpr int first_grey = 232;
 constexpr int grey_count = 24;
 constexpr int green = 46;
-/// In the place of a level.
+/// The grey level that is reserved for pixels on the outline.
 constexpr std::uint8_t on_outline = 255;
 
 int colour_of(std::uint8_t level) {
     return level == on_outline ? green : first_grey + level * grey_count / 256;
 }
 
-/// The brighter half is the glyph, so the picture is still there if the colours are lost, as in a log.
+/// One character for two pixels. The glyph covers the brighter one, so the picture survives if the colours
+/// are lost, as in a log. `pen` holds the last colour sequence, which is not repeated.
 std::string half_blocks(std::uint8_t upper, std::uint8_t lower, std::string& pen) {
     const auto [darker, brighter] = std::minmax(upper, lower);
     const char* glyph = upper > lower ? "\u2580" : "\u2584";
     if (brighter < 128 || colour_of(darker) == colour_of(brighter)) {
         glyph = brighter < 128 ? " " : "\u2588";
     }
-    std::string next = "\x1b[38;5;";
-    next += std::to_string(colour_of(brighter)) + ";48;5;" + std::to_string(colour_of(darker)) + "m";
+    const std::string next = fmt::format("\x1b[38;5;{};48;5;{}m", colour_of(brighter), colour_of(darker));
     return (std::exchange(pen, next) == next ? "" : next) + glyph;
 }
 
@@ -39,7 +46,7 @@ char plain_glyph(std::uint8_t upper, std::uint8_t lower) {
 }  // namespace
 
 std::string draw_picture(const cv::Mat1b& picture, imaging::Outline outline, cv::Size space) {
-    // A character is two pixels, one above the other.
+    // Each character shows two pixels, one above the other.
     const double scale =
         std::min(static_cast<double>(space.width) / picture.cols, 2.0 * space.height / picture.rows);
     const cv::Size size(std::max(1, cvFloor(picture.cols * scale)),
@@ -48,7 +55,7 @@ std::string draw_picture(const cv::Mat1b& picture, imaging::Outline outline, cv:
     cv::resize(picture, pixels, size, 0, 0, cv::INTER_AREA);
     double brightest = 0;
     cv::minMaxLoc(pixels, nullptr, &brightest);
-    // Black is lifted, so that the frame's edge shows on a black terminal.
+    // Black is raised to dark grey, so that the frame's edge shows on a black terminal.
     pixels.convertTo(pixels, CV_8U, 220 / std::max(brightest, 110.0), 30);
     for (imaging::Vec& point : outline) {
         point = imaging::Vec(point.x * static_cast<float>(size.width) / static_cast<float>(picture.cols),
@@ -58,7 +65,7 @@ std::string draw_picture(const cv::Mat1b& picture, imaging::Outline outline, cv:
     if (!outline.empty()) {
         cv::polylines(pixels, std::vector<cv::Point>(outline.begin(), outline.end()), true, on_outline);
     }
-    const bool in_greys = speaks_utf8() && takes_colour();
+    const bool in_greys = locale_is_utf8() && supports_256_colours();
     std::string text;
     for (int y = 0; y < pixels.rows; y += 2) {
         std::string pen;

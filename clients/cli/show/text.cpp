@@ -1,5 +1,13 @@
 #include "clients/cli/show/text.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <string>
+#include <string_view>
+
 #include "base/text.h"
 
 namespace handspan::cli {
@@ -15,7 +23,7 @@ std::string row(std::string_view label, std::string_view text) {
     constexpr std::size_t column = 22;
     std::string line = "  " + std::string(label);
     line.resize(std::max(line.size() + 1, column), ' ');
-    return line + std::string(text) + "\n";
+    return fmt::format("{}{}\n", line, text);
 }
 
 std::string wrapped(std::string_view text, std::size_t indent, std::size_t width) {
@@ -23,10 +31,10 @@ std::string wrapped(std::string_view text, std::size_t indent, std::size_t width
     for (std::size_t room = width; text.size() > room; room = width - indent) {
         const std::size_t space = text.rfind(' ', room);
         const std::size_t length = space == std::string_view::npos ? room : space;
-        lines += std::string(text.substr(0, length)) + "\n" + std::string(indent, ' ');
+        lines += fmt::format("{}\n{}", text.substr(0, length), std::string(indent, ' '));
         text.remove_prefix(length + (space == length ? 1 : 0));
     }
-    return lines + std::string(text) + "\n";
+    return fmt::format("{}{}\n", lines, text);
 }
 
 std::string padded(const std::string& text, int width) {
@@ -39,7 +47,7 @@ std::string in_utc(const json::value& seconds_since_1970) {
 }
 
 std::string counted(std::size_t count, const std::string& noun) {
-    return std::to_string(count) + " " + noun + (count == 1 ? "" : "s");
+    return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
 }  // namespace handspan::cli

@@ -1,8 +1,17 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "base/file.h"
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/board_flags.h"
 #include "clients/cli/reports/calibration_report.h"
-#include "clients/cli/service_call.h"
+#include "clients/cli/service/service_call.h"
 #include "clients/cli/show/text.h"
-#include "clients/cli/technician/board_flags.h"
 #include "config/flags.h"
 
 namespace handspan::cli {
@@ -38,14 +47,14 @@ public:
             "empty");
     }
 
-    Outcome run(bool for_person) override {
+    Outcome run(bool human_readable) override {
         if (!report_.empty()) {
             check_writable(report_);
         }
         const bool runs_steps = !show_ && !rollback_;
-        const bool with_page = !report_.empty() || (for_person && runs_steps);
-        LiveView view(for_person);
-        json::object reply = service_.wait_for(
+        const bool with_page = !report_.empty() || (human_readable && runs_steps);
+        LiveView view(human_readable);
+        json::object reply = service_.wait_for_hand(
             "Calibrate",
             {{"steps",
               runs_steps && steps_.empty() ? json::value() : json::array(steps_.begin(), steps_.end())},
@@ -60,7 +69,7 @@ public:
         view.show({});
         const bool in_force = reply.at("calibration").at("state") == "calibrated";
         Outcome outcome = {
-            .verdict = passes_all(reply) && (in_force || runs_steps) ? Verdict::yes : Verdict::no,
+            .exit_status = passes_all(reply) && (in_force || runs_steps) ? ExitStatus::yes : ExitStatus::no,
             .text = calibration_text(reply)};
         if (in_force && repeats("lens") && !repeats("platen")) {
             outcome.text +=
@@ -83,14 +92,15 @@ private:
     void write_page(const json::object& reply, Outcome& outcome) const try {
         std::string time = in_utc(reply.at("calibration").at("made"));
         std::erase(time, ':');
-        const std::string file = report_.empty() ? "handspan-calibration-" + time + ".html" : report_;
+        const std::string file =
+            report_.empty() ? fmt::format("handspan-calibration-{}.html", time) : report_;
         write_file(file, calibration_page(reply));
         outcome.report["report"] = file;
-        outcome.text += "Report: " + plain(outcome.report["report"]) + "\n";
+        outcome.text += fmt::format("Report: {}\n", plain(outcome.report["report"]));
     } catch (const FileError& error) {
-        outcome.verdict = report_.empty() ? outcome.verdict : Verdict::bad_input;
-        outcome.complaint = std::string(error.what()) +
-                            " `handspan calibrate --show --report FILE` writes the report elsewhere.";
+        outcome.exit_status = report_.empty() ? outcome.exit_status : ExitStatus::bad_input;
+        outcome.error_message = std::string(error.what()) +
+                                " `handspan calibrate --show --report FILE` writes the report elsewhere.";
     }
 
     const CLI::App* flags_ = nullptr;

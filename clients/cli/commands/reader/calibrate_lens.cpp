@@ -1,5 +1,17 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/board_flags.h"
 #include "clients/cli/show/text.h"
-#include "clients/cli/technician/board_flags.h"
 #include "codecs/image_file.h"
 #include "imaging/calibration/lens/lens_views.h"
 #include "reports/imaging_json.h"
@@ -7,14 +19,14 @@
 namespace handspan::cli {
 namespace {
 
-/// The time of a fit grows with the cube of the views.
+/// The time to fit a lens grows with the cube of the number of views.
 constexpr std::size_t max_photographs = 200;
 
 struct Photograph {
     std::string name;
     cv::Size size;
     imaging::Corners corners;
-    std::string fault;  ///< Why it is left out.
+    std::string skip_reason;  ///< Why the photograph is left out; empty if it is used.
 };
 
 cv::Size commonest_size(const std::vector<Photograph>& photographs) {
@@ -41,11 +53,12 @@ public:
     Outcome run(bool /*for_person*/) override {
         const std::vector<std::filesystem::path> files = codecs::image_files_in(folder_);
         if (files.size() > max_photographs) {
-            throw FileError(folder_, "it holds more than " + std::to_string(max_photographs) +
-                                         " images. Keep 15 to 30 that differ.");
+            throw FileError(folder_, fmt::format("it holds more than {} images. Keep 15 to 30 that differ.",
+                                                 max_photographs));
         }
         std::vector<Photograph> photographs(files.size());
-        std::ranges::transform(files, photographs.begin(), std::bind_front(&LensCommand::look_at, this));
+        std::ranges::transform(files, photographs.begin(),
+                               std::bind_front(&LensCommand::find_board_in, this));
         const cv::Size frame = commonest_size(photographs);
         const imaging::LensFit fit =
             imaging::fit_lens(distinct_views(photographs, frame), board_.corners, frame);
@@ -54,16 +67,17 @@ public:
         json::array skipped;
         std::string text;
         for (const Photograph& photograph : photographs) {
-            if (!photograph.fault.empty() || std::ranges::count(fit.views, photograph.corners) == 0) {
-                const std::string reason =
-                    photograph.fault.empty() ? "it fits far worse than the others" : photograph.fault;
+            if (!photograph.skip_reason.empty() || std::ranges::count(fit.views, photograph.corners) == 0) {
+                const std::string reason = photograph.skip_reason.empty()
+                                               ? "it fits far worse than the others"
+                                               : photograph.skip_reason;
                 skipped.push_back({{"file", photograph.name}, {"reason", reason}});
-                text += "Left out " + plain(json::value(photograph.name)) + ": " +
-                        plain(json::value(reason)) + "\n";
+                text += fmt::format("Left out {}: {}\n", plain(json::value(photograph.name)),
+                                    plain(json::value(reason)));
             }
         }
         report["skipped"] = skipped;
-        text += counted(fit.views.size(), "view") + " of " + imaging::text_of(frame) + " pixels\n";
+        text += fmt::format("{} of {} pixels\n", counted(fit.views.size(), "view"), imaging::text_of(frame));
         for (const auto& [label, key, unit] :
              std::to_array<std::array<const char*, 3>>({{"focal length", "focal_px", " px"},
                                                         {"pixel aspect", "aspect_percent", " %"},
@@ -77,7 +91,7 @@ public:
     }
 
 private:
-    Photograph look_at(const std::filesystem::path& file) try {
+    Photograph find_board_in(const std::filesystem::path& file) try {
         const cv::Mat image = codecs::read_image(file);
         if (auto corners = imaging::find_board(image, board_.corners, imaging::Effort::thorough)) {
             return {file.filename(), image.size(), std::move(*corners)};
@@ -86,25 +100,25 @@ private:
             ++other_boards_[imaging::text_of(*other)];
         }
         return {.name = file.filename(),
-                .fault = "it shows no whole " + imaging::text_of(board_.corners) + " board"};
+                .skip_reason = fmt::format("it shows no whole {} board", imaging::text_of(board_.corners))};
     } catch (const FileError& error) {
-        return {.name = file.filename(), .fault = error.what()};
+        return {.name = file.filename(), .skip_reason = error.what()};
     }
 
     [[nodiscard]] std::vector<imaging::Corners> distinct_views(std::vector<Photograph>& photographs,
                                                                cv::Size frame) const {
-        const auto boards = std::ranges::count(photographs, "", &Photograph::fault);
-        // A stray find among many boards of another size is no reason to ask for more views.
+        const auto boards = std::ranges::count(photographs, "", &Photograph::skip_reason);
+        // If most photographs show a board of another size, report that, and do not ask for more views.
         if (boards == 0 || (std::cmp_less(boards, imaging::min_lens_views) && !other_boards_.empty() &&
                             4 * boards < std::ssize(photographs))) {
             throw imaging::CalibrationError(imaging::why_no_board(board_.corners, other_boards_));
         }
         imaging::LensViews views(board_.corners, frame);
         for (Photograph& photograph : photographs) {
-            if (photograph.fault.empty() && photograph.size != frame) {
-                photograph.fault = "its size is not the others'";
-            } else if (photograph.fault.empty() && !views.add(photograph.corners)) {
-                photograph.fault = "it is like an earlier one";
+            if (photograph.skip_reason.empty() && photograph.size != frame) {
+                photograph.skip_reason = "its size is not the others'";
+            } else if (photograph.skip_reason.empty() && !views.add(photograph.corners)) {
+                photograph.skip_reason = "it is like an earlier one";
             }
         }
         return views.views();

@@ -1,14 +1,21 @@
+#include <fmt/format.h>
+
+#include <map>
+#include <memory>
+#include <string>
+
 #include "base/file.h"
-#include "clients/cli/record_files.h"
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/board_flags.h"
+#include "clients/cli/interchange/record_files.h"
+#include "clients/cli/show/drawing.h"
 #include "clients/cli/show/text.h"
-#include "clients/cli/technician/board_flags.h"
-#include "clients/cli/technician/drawing.h"
 
 namespace handspan::cli {
 namespace {
 
 constexpr double hairline_mm = 0.15;
-/// What printers leave blank.
+/// The margin that printers leave blank.
 constexpr double page_margin_mm = 6;
 
 void add_ruler(Drawing& drawing) {
@@ -42,7 +49,7 @@ Drawing target_on(cv::Size2d page, const imaging::Board& board) {
                                        cv::Size2d(board.square_mm, board.square_mm));
         }
     }
-    // The line to cut along leaves a white margin of one square.
+    // The cutting line leaves a white margin of one square around the board.
     const cv::Rect2d cut =
         cv::Rect2d(corner, size) - cv::Point2d(1, 1) * board.square_mm + cv::Size2d(2, 2) * board.square_mm;
     if (room.contains(cut.tl())) {
@@ -57,9 +64,9 @@ Drawing target_on(cv::Size2d page, const imaging::Board& board) {
          "Print at actual size. Measure the ruler below, and note its length here: ________ mm. Cut out the "
          "board with its margin, and stick it on flat, stiff card."});
     drawing.labels.push_back({{room.x + 6, 15},
-                              "Then run:  handspan calibrate --board " + imaging::text_of(board.corners) +
-                                  " --square-mm " + plain(board.square_mm) +
-                                  " --ruler-mm LENGTH --board-height-mm THICKNESS_OF_THE_CARD"});
+                              fmt::format("Then run:  handspan calibrate --board {} --square-mm {} "
+                                          "--ruler-mm LENGTH --board-height-mm THICKNESS_OF_THE_CARD",
+                                          imaging::text_of(board.corners), plain(board.square_mm))});
     return drawing;
 }
 
@@ -91,7 +98,7 @@ public:
         std::string text;
         for (const auto& [file, page] : pages) {
             write_file(file, svg ? as_svg(page) : as_pdf(page));
-            text += "Wrote " + plain(files.emplace_back(file)) + "\n";
+            text += fmt::format("Wrote {}\n", plain(files.emplace_back(file)));
         }
         return {.report = {{"files", files},
                            {"board", imaging::text_of(board_.corners)},

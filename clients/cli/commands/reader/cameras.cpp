@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "clients/cli/command.h"
+#include "clients/cli/commands/command.h"
 #include "clients/cli/reports/camera_report.h"
 #include "drivers/usb/bus/faults.h"
 
@@ -42,12 +42,12 @@ public:
         Outcome outcome = {.report = cameras_report(cameras)};
         outcome.text = cameras_text(outcome.report);
         if (cameras.empty()) {
-            outcome.verdict = dump_ ? Verdict::no : Verdict::unavailable;
-            outcome.complaint =
+            outcome.exit_status = dump_ ? ExitStatus::no : ExitStatus::unavailable;
+            outcome.error_message =
                 dump_ ? *dump_ + ": this device is no USB Video Class camera. Dump the camera's port."
                       : "No USB Video Class camera is connected. Plug one in, or check its cable.";
             outcome.report["error"] = "NoCamera";
-            outcome.report["message"] = outcome.complaint;
+            outcome.report["message"] = outcome.error_message;
         }
         return outcome;
     }

@@ -1,9 +1,14 @@
+#include <memory>
+#include <optional>
+#include <string>
+
 #include "base/file.h"
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/subject_flags.h"
+#include "clients/cli/interchange/record_files.h"
 #include "clients/cli/interchange/signature_check.h"
-#include "clients/cli/record_files.h"
 #include "clients/cli/reports/reply_text.h"
-#include "clients/cli/service_call.h"
-#include "clients/cli/subject_flags.h"
+#include "clients/cli/service/service_call.h"
 #include "reports/imaging_json.h"
 
 namespace handspan::cli {
@@ -25,7 +30,7 @@ public:
         app.footer("Example:\n  handspan capture -o hand.bir");
     }
 
-    Outcome run(bool for_person) override {
+    Outcome run(bool human_readable) override {
         const proto::Wrapper wrapper = prepare_record_output(output_);
         if (wrapper == proto::Wrapper::none && (vascular_ || nonce_)) {
             throw FileError(output_,
@@ -36,15 +41,16 @@ public:
                                    {"fcc", directions_},
                                    {"outline", true},
                                    {"impaired_fingers", reports::names_of(impaired_)}};
-        // An older service refuses names that it does not know.
+        // Send these parameters only when they are set, because an older service rejects names that it does
+        // not know.
         if (vascular_) {
             parameters["vascular"] = true;
         }
         if (nonce_) {
             parameters["nonce"] = *nonce_;
         }
-        LiveView view(for_person);
-        json::object report = service_.wait_for("Capture", parameters, timeout_ms_, view);
+        LiveView view(human_readable);
+        json::object report = service_.wait_for_hand("Capture", parameters, timeout_ms_, view);
         write_file(output_, take_record(report));
         view.show(report);
         report["output"] = output_;

@@ -2,8 +2,9 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "clients/cli/commands/command.h"
 #include "clients/cli/reports/camera_report.h"
-#include "clients/cli/service_call.h"
+#include "clients/cli/service/service_call.h"
 #include "clients/cli/show/text.h"
 #include "proto/varlink/finding.h"
 
@@ -46,7 +47,7 @@ json::object calibration_finding(const json::object& reply) {
 /// Asks the service one thing after another, and goes on as far as it can.
 class Examination {
 public:
-    Examination(const ServiceCall& service, bool with_board, bool for_person) {
+    Examination(const ServiceCall& service, bool with_board, bool human_readable) {
         const bool answers = attempt("service", [&] {
             findings_.push_back(
                 finding("service", "ok", "handspand " + plain(service.info().at("version")) + " answers."));
@@ -54,7 +55,7 @@ public:
         if (answers) {
             attempt("camera", [&] { examine_camera(service); });
             if (is_ready_) {
-                attempt("platen", [&] { examine_reader(service, with_board, for_person); });
+                attempt("platen", [&] { examine_reader(service, with_board, human_readable); });
             }
             attempt("store", [&] { add_findings(service.ask("CheckStore")); });
             findings_.insert(findings_.begin() + 1,
@@ -76,9 +77,9 @@ private:
         const Outcome failure = outcome_of_exception();
         misses_something_ = true;
         if (failure.report.at("error") == "PermissionDenied") {
-            refusal_ = failure.complaint;
+            refusal_ = failure.error_message;
         } else {
-            findings_.push_back(finding(name, "failed", "It cannot be checked.", failure.complaint));
+            findings_.push_back(finding(name, "failed", "It cannot be checked.", failure.error_message));
         }
         return false;
     }
@@ -95,10 +96,10 @@ private:
         findings_.push_back(frames_finding(camera));
     }
 
-    void examine_reader(const ServiceCall& service, bool with_board, bool for_person) {
+    void examine_reader(const ServiceCall& service, bool with_board, bool human_readable) {
         findings_.push_back(calibration_finding(
             (facts_["calibration"] = service.ask("Calibrate", {{"steps", json::array()}})).as_object()));
-        LiveView view(for_person && with_board);
+        LiveView view(human_readable && with_board);
         add_findings(service.follow(
             "CheckPlaten", {{"board", with_board}, {"outline", view.draws()}, {"picture", view.draws()}},
             std::chrono::minutes(3), view));
@@ -145,17 +146,18 @@ public:
             "the\ncamera is missing.\n\nExample:\n  handspan doctor --bundle support.json");
     }
 
-    Outcome run(bool for_person) override {
+    Outcome run(bool human_readable) override {
         constexpr int detail_column = 20;
         if (!bundle_.empty()) {
             check_writable(bundle_);
         }
-        const Examination examination(service_, board_, for_person);
-        Outcome outcome = {.verdict = examination.misses_something() ? Verdict::unavailable : Verdict::yes,
-                           .report = {{"findings", examination.findings()}}};
+        const Examination examination(service_, board_, human_readable);
+        Outcome outcome = {
+            .exit_status = examination.misses_something() ? ExitStatus::unavailable : ExitStatus::yes,
+            .report = {{"findings", examination.findings()}}};
         for (const json::value& found : examination.findings()) {
             const bool failed = found.at("state") == "failed";
-            outcome.verdict = std::max(outcome.verdict, failed ? Verdict::no : Verdict::yes);
+            outcome.exit_status = std::max(outcome.exit_status, failed ? ExitStatus::no : ExitStatus::yes);
             const std::string start =
                 padded(failed ? "FAILED" : plain(found.at("state")), 8) + plain(found.at("name"));
             outcome.text += wrapped(padded(start, detail_column) + plain(found.at("detail")), detail_column);

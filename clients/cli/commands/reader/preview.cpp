@@ -1,5 +1,11 @@
-#include "clients/cli/service_call.h"
-#include "clients/cli/subject_flags.h"
+#include <chrono>
+#include <cmath>
+#include <memory>
+#include <optional>
+
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/subject_flags.h"
+#include "clients/cli/service/service_call.h"
 #include "config/flags.h"
 #include "reports/imaging_json.h"
 
@@ -19,8 +25,8 @@ public:
             "--seconds 30");
     }
 
-    Outcome run(bool for_person) override {
-        LiveView view(for_person);
+    Outcome run(bool human_readable) override {
+        LiveView view(human_readable);
         const std::chrono::milliseconds duration(
             std::lround(1000 * seconds_.value_or(view.draws() ? 600 : 1)));
         const json::object reply = service_.follow(

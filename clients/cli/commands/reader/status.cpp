@@ -1,5 +1,6 @@
 #include "base/file.h"
-#include "clients/cli/service_call.h"
+#include "clients/cli/commands/command.h"
+#include "clients/cli/service/service_call.h"
 #include "clients/cli/show/text.h"
 
 namespace handspan::cli {
@@ -60,10 +61,10 @@ public:
         text += row("side", plain(status.at("side")));
         text += row("pixels per cm", plain(status.at("ppcm")));
         text += row("encoder", plain(status.at("simd")));
-        return {.verdict = camera.at("state") == "ready" ? Verdict::yes : Verdict::unavailable,
+        return {.exit_status = camera.at("state") == "ready" ? ExitStatus::yes : ExitStatus::unavailable,
                 .report = status,
                 .text = text,
-                .complaint = proto::text_at(camera, "message")};
+                .error_message = proto::text_at(camera, "message")};
     }
 
 private:

@@ -1,8 +1,16 @@
+#include <fmt/format.h>
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+
 #include "base/file.h"
-#include "clients/cli/record_files.h"
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/subject_flags.h"
+#include "clients/cli/interchange/record_files.h"
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/show/text.h"
-#include "clients/cli/subject_flags.h"
 #include "matching/score.h"
 
 namespace handspan::cli {
@@ -24,7 +32,7 @@ public:
     }
 
     Outcome run(bool /*for_person*/) override {
-        // Both leave out the fingers that either does.
+        // A finger that is missing from either record is left out of both.
         imaging::Fingers left_out = unmeasured_in(hands_in(first_));
         left_out |= unmeasured_in(hands_in(second_));
         if (!imaging::are_enough(~left_out)) {
@@ -35,8 +43,8 @@ public:
             compare(hands_in(first_, left_out), hands_in(second_, left_out));
         const double threshold = threshold_.value_or(matching::default_threshold);
         const bool match = comparison.score >= threshold;
-        std::string text = std::string(match ? "Match" : "No match") + ": score " + plain(comparison.score) +
-                           ", threshold " + plain(threshold) + ".\n";
+        std::string text = fmt::format("{}: score {}, threshold {}.\n", match ? "Match" : "No match",
+                                       plain(comparison.score), plain(threshold));
         if (!comparison.same_side) {
             text +=
                 "One is a left hand and the other a right hand. If not, check the --side that they were made "
@@ -44,7 +52,7 @@ public:
         } else if (comparison.shape_only) {
             text += shape_only_note;
         }
-        return {.verdict = match ? Verdict::yes : Verdict::no,
+        return {.exit_status = match ? ExitStatus::yes : ExitStatus::no,
                 .report = {{"match", match},
                            {"score", comparison.score},
                            {"threshold", threshold},

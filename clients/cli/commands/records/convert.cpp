@@ -1,6 +1,17 @@
+#include <fmt/format.h>
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "base/text.h"
+#include "clients/cli/commands/command.h"
 #include "clients/cli/interchange/pixels.h"
-#include "clients/cli/record_files.h"
+#include "clients/cli/interchange/record_files.h"
 #include "clients/cli/reports/record_report.h"
 #include "clients/cli/reports/vascular_report.h"
 #include "codecs/decoders.h"
@@ -34,7 +45,7 @@ public:
     }
 
     Outcome run(bool /*for_person*/) override {
-        form_.settle();
+        form_.resolve_flags();
         const proto::Wrapper wrapper = prepare_record_output(output_);
         check_differs(input_, output_);
         const Bytes input = read_file(input_, proto::max_record_file_size);
@@ -46,7 +57,8 @@ public:
                            {"format", result.at("format")},
                            {"wrapper", result.at("wrapper")},
                            {"lost", json::array(lost_.begin(), lost_.end())}},
-                .text = printable(output_) + ": " + heading_of_record(result) + losses_text(lost_)};
+                .text = fmt::format("{}: {}{}", printable(output_), heading_of_record(result),
+                                    losses_text(lost_))};
     }
 
 private:
@@ -54,8 +66,11 @@ private:
         proto::RecordFile file = record_in(input, input_);
         check_pixels(file);
         if (!file.violations.empty()) {
-            throw FileError(input_, "the record does not conform: " + file.violations[0].message +
-                                        ". `handspan inspect` lists all that its maker must mend.");
+            throw FileError(
+                input_,
+                fmt::format(
+                    "the record does not conform: {}. `handspan inspect` lists all that its maker must mend.",
+                    file.violations[0].message));
         }
         const bool is_signed = proto::signature_in(input).has_value();
         const bool wants_vascular = extension_of(output_) == ".vir";
@@ -79,7 +94,7 @@ private:
         throw FileError(input_, error.what());
     }
 
-    /// Returns whether any has changed.
+    /// Converts each block in place, and returns whether any has changed.
     bool convert_blocks(proto::RecordFile& file) {
         bool has_changed = false;
         int number = 0;
@@ -94,7 +109,7 @@ private:
             }
             has_changed = true;
             if (drop_security_block(block)) {
-                lost_.push_back("the security block of block " + std::to_string(number));
+                lost_.push_back(fmt::format("the security block of block {}", number));
             }
         }
         return has_changed;
@@ -119,11 +134,12 @@ private:
         for (proto::VascularImage& image : record.images) {
             ++number;
             const std::string_view coding = coding_of(image.format);
-            // Coding a JPEG again would only lose more.
+            // A JPEG image is not re-encoded as JPEG, which would only lose more detail.
             if (!form_.coding.empty() && (form_.coding != coding || (form_.lossy && coding != "jpeg"))) {
-                pack(image, unpack(image), edition, form_, "image " + std::to_string(number), lost_);
+                encode_pixels(image, decode_pixels(image), edition, form_, fmt::format("image {}", number),
+                              lost_);
             } else if (edition != record.edition && !coding.empty()) {
-                const auto [pixels, bits] = unpack(image);
+                const auto [pixels, bits] = decode_pixels(image);
                 image.describe(edition, coding, pixels.cols, pixels.rows, pixels.channels(), bits);
             }
         }
@@ -134,7 +150,7 @@ private:
     std::string input_;
     std::string output_;
     int directions_ = 0;
-    VascularForm form_;
+    VascularFormatFlags form_;
     std::vector<std::uint16_t> product_;
     proto::Losses lost_;
 };

@@ -1,11 +1,19 @@
-#include <map>
+#include <fmt/format.h>
 
-#include "clients/cli/batch.h"
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/subject_flags.h"
+#include "clients/cli/interchange/record_files.h"
 #include "clients/cli/interchange/vascular_encoder.h"
-#include "clients/cli/record_files.h"
+#include "clients/cli/outcome/batch.h"
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/show/text.h"
-#include "clients/cli/subject_flags.h"
 #include "codecs/image_file.h"
 #include "config/flags.h"
 #include "imaging/pipeline/explain.h"
@@ -19,8 +27,8 @@ namespace fs = std::filesystem;
 constexpr double cm_per_inch = 2.54;
 
 bool is_folder(const fs::path& path) {
-    std::error_code shows_later;
-    return fs::is_directory(path, shows_later);
+    std::error_code ignored;
+    return fs::is_directory(path, ignored);
 }
 
 std::vector<fs::path> images_among(const std::vector<std::string>& inputs) {
@@ -32,7 +40,7 @@ std::vector<fs::path> images_among(const std::vector<std::string>& inputs) {
     return images;
 }
 
-/// Each image's name without its extension. Later images of the same name get a number.
+/// An output name for each image: its file name without the extension, plus a number if that name is taken.
 std::vector<std::string> distinct_names(const std::vector<fs::path>& images) {
     std::map<std::string, int> uses;
     for (const fs::path& image : images) {
@@ -44,7 +52,7 @@ std::vector<std::string> distinct_names(const std::vector<fs::path>& images) {
         std::string name = stem;
         if (uses[stem]++ > 0) {
             for (int number = uses[stem]; uses.contains(name); ++number) {
-                name = stem + "-" + std::to_string(number);
+                name = fmt::format("{}-{}", stem, number);
             }
             uses[name] = 1;
         }
@@ -60,7 +68,7 @@ public:
             ->type_name("")
             ->required();
         app.add_option("-o,--output", output_,
-                       std::string("The record: ") + record_extensions + ". For several images, a folder")
+                       fmt::format("The record: {}. For several images, a folder", record_extensions))
             ->type_name("FILE")
             ->required();
         config::add_reader_flags(app, reader_);
@@ -82,11 +90,11 @@ public:
             "60\n  handspan encode veins.png -o veins.bir --vascular --light near_infrared");
     }
 
-    Outcome run(bool for_person) override {
+    Outcome run(bool human_readable) override {
         if (!imaging::are_enough(reader_.usable())) {
             throw CLI::ValidationError("--fingers and --impaired", imaging::too_few_fingers);
         }
-        vascular_.settle();
+        vascular_.resolve_flags();
         const bool one_image = inputs_.size() == 1 && !is_folder(inputs_[0]);
         if (one_image && !is_folder(output_) && !output_.ends_with('/')) {
             return encode(inputs_[0], output_, explain_);
@@ -94,7 +102,7 @@ public:
         if (!is_folder(output_) && has_record_extension(output_)) {
             throw FileError(output_, "each image gets a record of its own. Give -o a folder.");
         }
-        return encode_all(images_among(inputs_), for_person);
+        return encode_all(images_among(inputs_), human_readable);
     }
 
 private:
@@ -123,10 +131,10 @@ private:
             }
         } else {
             const imaging::Hint hint = std::get<imaging::Refusal>(analysis).hint;
-            outcome = {.verdict = Verdict::no,
+            outcome = {.exit_status = ExitStatus::no,
                        .report = reports::report_of(hint),
-                       .complaint = image.string() + ": no usable hand (" + std::string(text_of(hint).name) +
-                                    "). " + std::string(text_of(hint).advice)};
+                       .error_message = fmt::format("{}: no usable hand ({}). {}", image.string(),
+                                                    text_of(hint).name, text_of(hint).advice)};
         }
         for (const auto& [name, picture] : explainer.pictures()) {
             make_private_folder(explain);
@@ -135,22 +143,22 @@ private:
         return outcome;
     }
 
-    [[nodiscard]] Outcome encode_all(const std::vector<fs::path>& images, bool for_person) const {
+    [[nodiscard]] Outcome encode_all(const std::vector<fs::path>& images, bool human_readable) const {
         make_private_folder(output_);
         const std::vector<std::string> names = distinct_names(images);
-        Batch batch(images.size(), for_person);
+        Batch batch(images.size(), human_readable);
         for (std::size_t i = 0; i < images.size(); ++i) {
             batch.run("image", images[i], [&] {
-                return encode(images[i], fs::path(output_) / (names[i] + "." + extension_),
+                return encode(images[i], fs::path(output_) / fmt::format("{}.{}", names[i], extension_),
                               explain_.empty() ? fs::path() : fs::path(explain_) / names[i]);
             });
         }
-        const std::size_t encoded = batch.count(Verdict::yes);
-        const std::size_t refused = batch.count(Verdict::no);
-        const std::size_t failed = batch.count(Verdict::bad_input);
+        const std::size_t encoded = batch.count(ExitStatus::yes);
+        const std::size_t refused = batch.count(ExitStatus::no);
+        const std::size_t failed = batch.count(ExitStatus::bad_input);
         return batch.outcome({{"encoded", encoded}, {"refused", refused}, {"failed", failed}},
-                             counted(encoded, "record") + " written, " + counted(refused, "image") +
-                                 " without a usable hand, " + std::to_string(failed) + " failed.\n");
+                             fmt::format("{} written, {} without a usable hand, {} failed.\n",
+                                         counted(encoded, "record"), counted(refused, "image"), failed));
     }
 
     std::vector<std::string> inputs_;

@@ -1,9 +1,20 @@
+#include <fmt/format.h>
 #include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
 #include <iostream>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "base/file.h"
+#include "clients/cli/commands/command.h"
 #include "clients/cli/evaluation/page.h"
+#include "clients/cli/flags/subject_flags.h"
 #include "clients/cli/show/text.h"
-#include "clients/cli/subject_flags.h"
 #include "config/flags.h"
 #include "matching/score.h"
 
@@ -59,7 +70,7 @@ public:
             "empty cells.\n\nExample:\n  handspan evaluate hands.csv --report hands.html");
     }
 
-    Outcome run(bool for_person) override {
+    Outcome run(bool human_readable) override {
         if (std::error_code absent; std::filesystem::equivalent(manifest_, page_, absent)) {
             throw FileError(page_, "the page would replace the manifest. Give --report another name.");
         }
@@ -67,11 +78,11 @@ public:
             check_writable(page_);
         }
         const std::vector<ManifestRow> rows = read_manifest(manifest_, reader_);
-        const bool live = for_person && ::isatty(STDERR_FILENO) != 0;
+        const bool live = human_readable && ::isatty(STDERR_FILENO) != 0;
         const Evaluation evaluation =
             evaluate(rows, threshold_.value_or(matching::default_threshold), [&](std::size_t done) {
                 if (live) {
-                    std::cerr << '[' << done + 1 << '/' << rows.size() << "]\r";
+                    std::cerr << fmt::format("[{}/{}]\r", done + 1, rows.size());
                 }
             });
         std::cerr << (live ? "\x1b[K" : "");
@@ -84,11 +95,11 @@ public:
             outcome.text += row(label, text);
         }
         if (!evaluation.rates) {
-            outcome.verdict = Verdict::no;
-            outcome.complaint =
+            outcome.exit_status = ExitStatus::no;
+            outcome.error_message =
                 "Error rates need two usable samples of one hand, and one of another on the same side. Label "
                 "more rows.";
-            outcome.report["message"] = outcome.complaint;
+            outcome.report["message"] = outcome.error_message;
         }
         return outcome;
     }

@@ -1,19 +1,26 @@
+#include <fmt/format.h>
 #include <unistd.h>
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+#include <string>
 
 #include "base/file.h"
 #include "base/text.h"
+#include "clients/cli/commands/command.h"
 #include "clients/cli/interchange/extract.h"
+#include "clients/cli/interchange/record_files.h"
 #include "clients/cli/interchange/signature_check.h"
-#include "clients/cli/record_files.h"
+#include "clients/cli/interchange/silhouette_file.h"
 #include "clients/cli/reports/record_report.h"
-#include "clients/cli/show/silhouette_file.h"
 #include "clients/cli/show/terminal.h"
 #include "clients/cli/show/text.h"
 
 namespace handspan::cli {
 namespace {
 
-/// Counts from 1 through all blocks. Null if there are fewer.
+/// The view with this number, counting from 1 across all blocks, or null if there are fewer views.
 const proto::View* nth_view(const proto::RecordFile& file, std::size_t number) {
     for (const auto& block : file.blocks) {
         if (block.hand) {
@@ -26,16 +33,17 @@ const proto::View* nth_view(const proto::RecordFile& file, std::size_t number) {
     return nullptr;
 }
 
-std::string verdict_on(const proto::RecordFile& file) {
+std::string conformance_text(const proto::RecordFile& file) {
     const auto is_read = [](const auto& block) { return block.hand || block.vascular; };
     if (file.violations.empty()) {
         return std::ranges::all_of(file.blocks, is_read)
                    ? "It conforms.\n"
                    : "No violation was found, but blocks of other kinds are only named.\n";
     }
-    std::string text = "It does not conform: " + counted(file.violations.size(), "violation") + ".\n";
+    std::string text =
+        fmt::format("It does not conform: {}.\n", counted(file.violations.size(), "violation"));
     for (const auto& [clause, offset, message] : file.violations) {
-        text += row(clause, "at byte " + std::to_string(offset) + ": " + printable(message));
+        text += row(clause, fmt::format("at byte {}: {}", offset, printable(message)));
     }
     return text;
 }
@@ -59,7 +67,7 @@ public:
             "hand.svg\n  handspan inspect hand.bir --key kiosk.pem --nonce \"$nonce\" --live");
     }
 
-    Outcome run(bool for_person) override {
+    Outcome run(bool human_readable) override {
         const Bytes bytes = read_file(path_, proto::max_record_file_size);
         proto::RecordFile file = record_in(bytes, path_);
         if (folder_) {
@@ -72,31 +80,32 @@ public:
                              extract_image(number, image, samples, *folder_);
                          }
                      });
-        Outcome outcome = {.verdict = file.violations.empty() ? Verdict::yes : Verdict::no,
+        Outcome outcome = {.exit_status = file.violations.empty() ? ExitStatus::yes : ExitStatus::no,
                            .report = report_of(file)};
-        outcome.text = printable(path_) + ": " + text_of_record(outcome.report);
-        draw(nth_view(file, view_), for_person, outcome);
-        outcome.text += verdict_on(file);
-        signature_.judge(bytes, outcome);
+        outcome.text = fmt::format("{}: {}", printable(path_), text_of_record(outcome.report));
+        draw(nth_view(file, view_), human_readable, outcome);
+        outcome.text += conformance_text(file);
+        signature_.verify(bytes, outcome);
         return outcome;
     }
 
 private:
-    void draw(const proto::View* view, bool for_person, Outcome& outcome) const {
+    void draw(const proto::View* view, bool human_readable, Outcome& outcome) const {
         if (view != nullptr && !view->silhouette.empty()) {
             if (picture_) {
                 write_silhouette(*picture_, *view);
             }
-            if (const auto space = terminal_size(STDOUT_FILENO); space && for_person) {
+            if (const auto space = terminal_size(STDOUT_FILENO); space && human_readable) {
                 outcome.text +=
                     draw_in_text(view->silhouette, {space->width, std::min(space->height - 3, 24)});
             }
         } else if (picture_) {
-            outcome.complaint =
-                "Nothing was drawn: the record has no readable view " + std::to_string(view_) + "." +
-                (outcome.report.at("images").as_array().empty() ? ""
-                                                                : " --extract writes its vascular images.");
-            outcome.verdict = outcome.verdict == Verdict::yes ? Verdict::bad_input : Verdict::no;
+            outcome.error_message = fmt::format(
+                "Nothing was drawn: the record has no readable view {}.{}", view_,
+                outcome.report.at("images").as_array().empty() ? ""
+                                                               : " --extract writes its vascular images.");
+            outcome.exit_status =
+                outcome.exit_status == ExitStatus::yes ? ExitStatus::bad_input : ExitStatus::no;
         }
     }
 

@@ -1,6 +1,11 @@
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/subject_flags.h"
 #include "clients/cli/reports/reply_text.h"
-#include "clients/cli/service_call.h"
-#include "clients/cli/subject_flags.h"
+#include "clients/cli/service/service_call.h"
 
 namespace handspan::cli {
 namespace {

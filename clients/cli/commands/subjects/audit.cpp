@@ -1,9 +1,15 @@
+#include <fmt/format.h>
 #include <pwd.h>
-#include <iomanip>
+
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/subject_flags.h"
 #include "clients/cli/reports/reply_text.h"
-#include "clients/cli/service_call.h"
+#include "clients/cli/service/service_call.h"
 #include "clients/cli/show/text.h"
-#include "clients/cli/subject_flags.h"
 
 namespace handspan::cli {
 namespace {
@@ -14,17 +20,16 @@ std::string user_name(uid_t uid) {
 }
 
 std::string entry_text(const json::value& entry) {
-    std::ostringstream line;
-    line << in_utc(entry.at("time")) << "  " << std::left << std::setw(10)
-         << user_name(entry.at("uid").to_number<uid_t>()) << ' ' << std::setw(9) << plain(entry.at("method"))
-         << ' ' << plain(entry.at("outcome"));
+    std::string line = fmt::format("{}  {} {} {}", in_utc(entry.at("time")),
+                                   padded(user_name(entry.at("uid").to_number<uid_t>()), 10),
+                                   padded(plain(entry.at("method")), 9), plain(entry.at("outcome")));
     if (entry.at("count") != 1) {
-        line << " x" << plain(entry.at("count"));
+        line += " x" + plain(entry.at("count"));
     }
     if (!entry.at("subject").is_null()) {
-        line << ' ' << in_quotes(entry.at("subject"));
+        line += " " + in_quotes(entry.at("subject"));
     }
-    return line.str() + "\n";
+    return line + "\n";
 }
 
 class AuditCommand : public Command {

@@ -1,8 +1,15 @@
+#include <fmt/format.h>
+
+#include <memory>
+#include <optional>
+#include <string>
+
 #include "base/file.h"
-#include "clients/cli/record_files.h"
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/subject_flags.h"
+#include "clients/cli/interchange/record_files.h"
 #include "clients/cli/reports/reply_text.h"
-#include "clients/cli/service_call.h"
-#include "clients/cli/subject_flags.h"
+#include "clients/cli/service/service_call.h"
 #include "reports/imaging_json.h"
 
 namespace handspan::cli {
@@ -24,33 +31,33 @@ public:
         app.footer("Example:\n  handspan enroll alice --hand both");
     }
 
-    Outcome run(bool for_person) override {
+    Outcome run(bool human_readable) override {
         if (hand_ == "both" && impaired_.any()) {
             throw CLI::ValidationError("--impaired", "it cannot say whose fingers they are. Enroll one hand");
         }
         const proto::Wrapper wrapper = output_.empty() ? proto::Wrapper::tlv : prepare_record_output(output_);
-        LiveView view(for_person);
-        json::object report = service_.wait_for("Enroll",
-                                                {{"subject", id_},
-                                                 {"hand", hand_},
-                                                 {"replace", replace_},
-                                                 {"threshold", proto::or_null(threshold_)},
-                                                 {"wrap", name_of(wrapper)},
-                                                 {"impaired_fingers", reports::names_of(impaired_)}},
-                                                timeout_ms_, view);
+        LiveView view(human_readable);
+        json::object report = service_.wait_for_hand("Enroll",
+                                                     {{"subject", id_},
+                                                      {"hand", hand_},
+                                                      {"replace", replace_},
+                                                      {"threshold", proto::or_null(threshold_)},
+                                                      {"wrap", name_of(wrapper)},
+                                                      {"impaired_fingers", reports::names_of(impaired_)}},
+                                                     timeout_ms_, view);
         view.show({});
         const Bytes record = take_record(report);
         Outcome outcome = {.report = report,
-                           .text = "Enrolled " + details_text(report.at("details")) +
-                                   duplicate_warning(report) + source_note(report)};
+                           .text = fmt::format("Enrolled {}{}{}", details_text(report.at("details")),
+                                               duplicate_warning(report), source_note(report))};
         try {
             if (!output_.empty()) {
                 write_file(output_, record);
             }
         } catch (const FileError&) {
-            outcome.verdict = Verdict::bad_input;
-            outcome.complaint =
-                outcome_of_exception().complaint + " The enrolment is saved; `handspan export` writes it.";
+            outcome.exit_status = ExitStatus::bad_input;
+            outcome.error_message = outcome_of_exception().error_message +
+                                    " The enrolment is saved; `handspan export` writes it.";
         }
         return outcome;
     }

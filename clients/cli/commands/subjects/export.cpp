@@ -1,11 +1,19 @@
+#include <fmt/format.h>
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <vector>
+
 #include "base/file.h"
-#include "clients/cli/batch.h"
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/subject_flags.h"
 #include "clients/cli/interchange/export_folder.h"
-#include "clients/cli/record_files.h"
+#include "clients/cli/interchange/record_files.h"
+#include "clients/cli/outcome/batch.h"
 #include "clients/cli/reports/reply_text.h"
-#include "clients/cli/service_call.h"
+#include "clients/cli/service/service_call.h"
 #include "clients/cli/show/text.h"
-#include "clients/cli/subject_flags.h"
 
 namespace handspan::cli {
 namespace {
@@ -16,7 +24,7 @@ public:
         add_id_argument(app, id_);
         app.add_flag("--all")->description("Export every subject, as it does without an ID")->excludes("ID");
         app.add_option("-o,--output", output_,
-                       std::string("The record: ") + record_extensions + ". For all subjects, a new folder")
+                       fmt::format("The record: {}. For all subjects, a new folder", record_extensions))
             ->type_name("FILE")
             ->required();
         service_.declare(app);
@@ -25,12 +33,12 @@ public:
             "export --all -o subjects/");
     }
 
-    Outcome run(bool for_person) override {
+    Outcome run(bool human_readable) override {
         if (id_.empty() && has_record_extension(output_)) {
             throw FileError(output_,
                             "each subject gets a record of its own. Give an ID, or give -o a folder.");
         }
-        return id_.empty() ? export_all(for_person) : export_one(id_, output_);
+        return id_.empty() ? export_all(human_readable) : export_one(id_, output_);
     }
 
 private:
@@ -40,10 +48,10 @@ private:
         write_file(file, take_record(reply));
         reply["output"] = file.string();
         return {.report = reply,
-                .text = plain(reply.at("output")) + ": " + details_text(reply.at("details"))};
+                .text = fmt::format("{}: {}", plain(reply.at("output")), details_text(reply.at("details")))};
     }
 
-    /// In CBEFF, unless it is another vendor's record that cannot be wrapped.
+    /// Exports in a CBEFF wrapper, or bare if the record is another vendor's and cannot be wrapped.
     [[nodiscard]] Outcome export_into_folder(ExportedSubject& subject) const try {
         return export_one(subject.id, subject.file.replace_extension(".bir"));
     } catch (const proto::varlink::Error& error) {
@@ -53,11 +61,11 @@ private:
         return export_one(subject.id, subject.file.replace_extension(".hnd"));
     }
 
-    [[nodiscard]] Outcome export_all(bool for_person) const {
+    [[nodiscard]] Outcome export_all(bool human_readable) const {
         const json::array ids = service_.all_pages("List", {}, "subjects", "after");
         begin_export(output_);
         std::vector<ExportedSubject> written;
-        Batch batch(ids.size(), for_person);
+        Batch batch(ids.size(), human_readable);
         for (const json::value& listed : ids) {
             const std::string id(listed.as_string());
             batch.run("subject", id, [&] {
@@ -73,9 +81,9 @@ private:
             });
         }
         finish_export(output_, written);
-        return batch.outcome({{"exported", written.size()}, {"failed", batch.failed()}},
-                             counted(written.size(), "subject") + " exported, " +
-                                 std::to_string(batch.failed()) + " failed.\n");
+        return batch.outcome(
+            {{"exported", written.size()}, {"failed", batch.failed()}},
+            fmt::format("{} exported, {} failed.\n", counted(written.size(), "subject"), batch.failed()));
     }
 
     ServiceCall service_;

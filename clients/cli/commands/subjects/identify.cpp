@@ -1,6 +1,10 @@
+#include <memory>
+#include <optional>
+
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/subject_flags.h"
 #include "clients/cli/reports/reply_text.h"
-#include "clients/cli/service_call.h"
-#include "clients/cli/subject_flags.h"
+#include "clients/cli/service/service_call.h"
 #include "reports/imaging_json.h"
 
 namespace handspan::cli {
@@ -16,12 +20,12 @@ public:
             "Exits with 1 unless one subject clearly matches.\n\nExample:\n  handspan identify --json");
     }
 
-    Outcome run(bool for_person) override {
-        LiveView view(for_person);
-        const json::object reply = service_.wait_for(
+    Outcome run(bool human_readable) override {
+        LiveView view(human_readable);
+        const json::object reply = service_.wait_for_hand(
             "Identify", {{"impaired_fingers", reports::names_of(impaired_)}}, timeout_ms_, view);
         view.show({});
-        return outcome_of_verdict(reply);
+        return outcome_of_match(reply);
     }
 
 private:

@@ -1,19 +1,29 @@
+#include <fmt/format.h>
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
 #include "base/file.h"
 #include "base/text.h"
-#include "clients/cli/batch.h"
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/subject_flags.h"
 #include "clients/cli/interchange/export_folder.h"
-#include "clients/cli/record_files.h"
+#include "clients/cli/interchange/record_files.h"
+#include "clients/cli/outcome/batch.h"
 #include "clients/cli/reports/reply_text.h"
-#include "clients/cli/service_call.h"
+#include "clients/cli/service/service_call.h"
 #include "clients/cli/show/text.h"
-#include "clients/cli/subject_flags.h"
 #include "matching/record_templates.h"
 #include "proto/varlink/interface.h"
 
 namespace handspan::cli {
 namespace {
 
-/// The service would not store vascular blocks, so they need not count against its limit.
+/// Reads and checks a record. Vascular blocks are removed first: the service does not store them, and they
+/// would count against its size limit.
 Bytes importable_record(const std::filesystem::path& file) {
     Bytes record = proto::without_vascular_blocks(read_file(file, proto::max_record_file_size));
     std::ignore = templates_in_file(record, file);
@@ -43,42 +53,42 @@ public:
             "Examples:\n  handspan import alice alice.bir\n  handspan import subjects/");
     }
 
-    Outcome run(bool for_person) override {
+    Outcome run(bool human_readable) override {
         const std::filesystem::path path = arguments_.back();
-        if (std::error_code shows_later;
-            arguments_.size() == 2 || !std::filesystem::is_directory(path, shows_later)) {
+        if (std::error_code ignored;
+            arguments_.size() == 2 || !std::filesystem::is_directory(path, ignored)) {
             return import_one({arguments_.size() == 2 ? arguments_[0] : path.stem().string(), path});
         }
         const std::vector<ExportedSubject> subjects = subjects_in_folder(path);
-        Batch batch(subjects.size(), for_person);
+        Batch batch(subjects.size(), human_readable);
         for (const ExportedSubject& subject : subjects) {
-            batch.run("file", subject.file, [&] { return import_unless_there(subject); });
+            batch.run("file", subject.file, [&] { return import_unless_identical(subject); });
         }
-        const std::size_t imported = batch.count(Verdict::yes) - unchanged_;
+        const std::size_t imported = batch.count(ExitStatus::yes) - unchanged_;
         return batch.outcome({{"imported", imported}, {"unchanged", unchanged_}, {"failed", batch.failed()}},
-                             counted(imported, "subject") + " imported, " + std::to_string(unchanged_) +
-                                 " already there, " + std::to_string(batch.failed()) + " failed.\n");
+                             fmt::format("{} imported, {} already there, {} failed.\n",
+                                         counted(imported, "subject"), unchanged_, batch.failed()));
     }
 
 private:
     [[nodiscard]] Outcome import_one(const ExportedSubject& subject) const {
         const Bytes record = importable_record(subject.file);
-        if (const std::string complaint = complaint_about_id(subject.id); !complaint.empty()) {
-            throw FileError(subject.file, complaint + ". Import it under another.");
+        if (const std::string error_message = subject_id_error(subject.id); !error_message.empty()) {
+            throw FileError(subject.file, error_message + ". Import it under another.");
         }
         const json::object reply = service_.ask(
             "Import", {{"subject", subject.id},
                        {"record", to_base64(record)},
                        {"replace", replace_},
                        {"threshold", proto::or_null(threshold_ ? threshold_ : subject.threshold)}});
-        const bool revived = !replace_ && reply.at("details").at("revision") != 1;
+        const bool was_deleted = !replace_ && reply.at("details").at("revision") != 1;
         return {.report = reply,
-                .text = "Imported " + details_text(reply.at("details")) +
-                        (revived ? "Warning: this id had been deleted here.\n" : "") +
-                        duplicate_warning(reply)};
+                .text = fmt::format("Imported {}{}{}", details_text(reply.at("details")),
+                                    was_deleted ? "Warning: this id had been deleted here.\n" : "",
+                                    duplicate_warning(reply))};
     }
 
-    Outcome import_unless_there(const ExportedSubject& subject) try {
+    Outcome import_unless_identical(const ExportedSubject& subject) try {
         return import_one(subject);
     } catch (const proto::varlink::Error& error) {
         if (outcome_of(error).report.at("error") != "SubjectExists") {

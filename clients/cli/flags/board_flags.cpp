@@ -1,4 +1,6 @@
-#include "clients/cli/technician/board_flags.h"
+#include "clients/cli/flags/board_flags.h"
+
+#include <string>
 
 #include "config/flags.h"
 

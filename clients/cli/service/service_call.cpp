@@ -1,4 +1,11 @@
-#include "clients/cli/service_call.h"
+#include "clients/cli/service/service_call.h"
+
+#include <algorithm>
+#include <chrono>
+#include <filesystem>
+#include <optional>
+#include <string_view>
+#include <utility>
 
 #include "proto/varlink/interface.h"
 #include "proto/varlink/socket_path.h"
@@ -8,19 +15,9 @@ namespace {
 
 namespace varlink = proto::varlink;
 
-constexpr std::chrono::seconds answer_time{5};
-/// A slow disk may take this long over a durable change.
-constexpr std::chrono::seconds store_time{30};
-
-Verdict verdict_for(const std::string& error) {
-    if (error == "Timeout" || error == "Locked" || error == "PlacementsDiffer" || error == "DuplicateHand" ||
-        error == "CalibrationFailed") {
-        return Verdict::no;
-    }
-    const bool bad_input = error == "NoSuchSubject" || error == "SubjectExists" || error == "BadRecord" ||
-                           error == "TooFewFingers";
-    return bad_input ? Verdict::bad_input : Verdict::unavailable;
-}
+constexpr std::chrono::seconds reply_timeout{5};
+/// A slow disk may take this long to commit a change.
+constexpr std::chrono::seconds store_timeout{30};
 
 }  // namespace
 
@@ -30,7 +27,7 @@ void ServiceCall::declare(CLI::App& app) {
 }
 
 json::object ServiceCall::ask(std::string_view method, json::object parameters) const {
-    return varlink::Client(socket(), method == "Status" ? answer_time : store_time)
+    return varlink::Client(socket(), method == "Status" ? reply_timeout : store_timeout)
         .call(method, std::move(parameters));
 }
 
@@ -46,8 +43,8 @@ json::array ServiceCall::all_pages(std::string_view method, json::object paramet
     return items;
 }
 
-json::object ServiceCall::wait_for(std::string_view method, json::object parameters,
-                                   std::optional<int> timeout_ms, LiveView& view) const {
+json::object ServiceCall::wait_for_hand(std::string_view method, json::object parameters,
+                                        std::optional<int> timeout_ms, LiveView& view) const {
     parameters["timeout_ms"] = proto::or_null(timeout_ms);
     parameters.emplace("outline", view.draws());
     return follow(method, std::move(parameters),
@@ -56,14 +53,15 @@ json::object ServiceCall::wait_for(std::string_view method, json::object paramet
 
 json::object ServiceCall::follow(std::string_view method, json::object parameters,
                                  std::chrono::milliseconds silence, LiveView& view) const {
-    // A frozen service shows here in seconds, and not only when the hand's time is up.
+    // Ask for something trivial first, so that a frozen service is noticed in seconds and not only after the
+    // whole timeout.
     std::ignore = info();
-    return varlink::Client(socket(), silence + answer_time)
+    return varlink::Client(socket(), silence + reply_timeout)
         .call(method, std::move(parameters), [&](const json::object& progress) { view.show(progress); });
 }
 
 json::object ServiceCall::info() const {
-    return varlink::Client(socket(), answer_time).info();
+    return varlink::Client(socket(), reply_timeout).info();
 }
 
 std::filesystem::path ServiceCall::socket() const {
@@ -75,21 +73,6 @@ CLI::Option* add_timeout_flag(CLI::App& app, std::optional<int>& timeout_ms) {
         .add_option("--timeout-ms", timeout_ms,
                     "How long to wait for a hand (default: the service's setting)")
         ->check(CLI::Range(1, static_cast<int>(varlink::max_timeout.count())));
-}
-
-Outcome outcome_of(const varlink::Error& error) {
-    const std::string name = varlink::short_name(error.what());
-    Outcome outcome = {.verdict = verdict_for(name),
-                       .report = error.parameters(),
-                       .complaint = proto::text_at(error.parameters(), "message")};
-    if (outcome.complaint.empty()) {
-        outcome.complaint = "The service answered " + name + " " + proto::to_json_text(error.parameters()) +
-                            ". Check that handspan and handspand are the same version.";
-    }
-    outcome.complaint += name == "SubjectExists" ? " The flag is --replace." : "";
-    outcome.report["error"] = name;
-    outcome.report["message"] = outcome.complaint;
-    return outcome;
 }
 
 }  // namespace handspan::cli

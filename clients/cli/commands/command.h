@@ -3,24 +3,11 @@
 #include <CLI/CLI.hpp>
 #include <memory>
 
-#include "proto/varlink/json.h"
+#include "clients/cli/outcome/outcome.h"
 
 namespace handspan::cli {
 
-/// The exit status.
-enum class Verdict : std::uint8_t { yes = 0, no = 1, bad_input = 2, unavailable = 3 };
-
-struct Outcome {
-    Verdict verdict = Verdict::yes;
-    json::object report;    ///< Printed with --json,
-    std::string text;       ///< and this without.
-    std::string complaint;  ///< For standard error, either way.
-};
-
-/// The outcome that stands for the exception being handled.
-Outcome outcome_of_exception();
-
-/// Declares its flags, and runs after they were parsed.
+/// A subcommand of `handspan`. It declares its flags, and runs after they have been parsed.
 class Command {
 public:
     Command() = default;
@@ -29,8 +16,8 @@ public:
     virtual ~Command() = default;
 
     virtual void declare(CLI::App& app) = 0;
-    /// `for_person` is false with --json, when nothing else may be written to standard output.
-    virtual Outcome run(bool for_person) = 0;
+    /// `human_readable` is false with --json. The command must then write nothing to standard output itself.
+    virtual Outcome run(bool human_readable) = 0;
 };
 
 std::unique_ptr<Command> adjust_command();

@@ -1,17 +1,20 @@
 #pragma once
 
-#include "clients/cli/command.h"
+#include <CLI/CLI.hpp>
+#include <optional>
+#include <string>
+
 #include "imaging/shape/fingers.h"
 
 namespace handspan::cli {
 
-/// Empty for a good id.
-std::string complaint_about_id(const std::string& id);
+/// Says what is wrong with a subject id; empty if it is valid.
+std::string subject_id_error(const std::string& id);
 
 CLI::Option* add_id_argument(CLI::App& app, std::string& id);
 CLI::Option* add_threshold_flag(CLI::App& app, std::optional<double>& threshold, const std::string& help);
 
-/// A flag that takes fingers' names.
+/// Adds a flag that takes a comma-separated list of finger names.
 CLI::Option* add_fingers_flag(CLI::App& app, const std::string& name, imaging::Fingers& fingers,
                               const std::string& help);
 CLI::Option* add_impaired_flag(CLI::App& app, imaging::Fingers& fingers);

@@ -1,4 +1,8 @@
-#include "clients/cli/record_files.h"
+#include "clients/cli/interchange/record_files.h"
+
+#include <map>
+#include <optional>
+#include <utility>
 
 #include "base/file.h"
 #include "base/text.h"

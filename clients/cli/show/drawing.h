@@ -6,7 +6,7 @@
 
 namespace handspan::cli {
 
-/// Black marks on a page. Lengths are in millimetres, from the top left.
+/// Black rectangles and text on a page. Lengths are in millimetres, from the top left.
 struct Drawing {
     struct Label {
         cv::Point2d start;

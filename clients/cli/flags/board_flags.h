@@ -1,11 +1,12 @@
 #pragma once
 
-#include "clients/cli/command.h"
+#include <CLI/CLI.hpp>
+
 #include "imaging/calibration/lens/board.h"
 
 namespace handspan::cli {
 
-/// --board and --square-mm.
+/// Adds the flags --board and --square-mm.
 void add_board_flags(CLI::App& app, imaging::Board& board);
 
 }  // namespace handspan::cli

@@ -1,4 +1,10 @@
-#include "clients/cli/subject_flags.h"
+#include "clients/cli/flags/subject_flags.h"
+
+#include <fmt/format.h>
+
+#include <optional>
+#include <string>
+#include <vector>
 
 #include "config/flags.h"
 #include "matching/score.h"
@@ -6,17 +12,16 @@
 
 namespace handspan::cli {
 
-std::string complaint_about_id(const std::string& id) {
-    return proto::varlink::is_subject_id(id)
-               ? ""
-               : "an id must be UTF-8 text of 1 to " + std::to_string(proto::varlink::max_subject_id_size) +
-                     " bytes";
+std::string subject_id_error(const std::string& id) {
+    return proto::varlink::is_subject_id(id) ? ""
+                                             : fmt::format("an id must be UTF-8 text of 1 to {} bytes",
+                                                           proto::varlink::max_subject_id_size);
 }
 
 CLI::Option* add_id_argument(CLI::App& app, std::string& id) {
     return app.add_option("ID", id, "The subject: any text. Put -- before one that starts with a dash")
         ->type_name("")
-        ->check(complaint_about_id);
+        ->check(subject_id_error);
 }
 
 CLI::Option* add_threshold_flag(CLI::App& app, std::optional<double>& threshold, const std::string& help) {

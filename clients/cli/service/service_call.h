@@ -1,6 +1,13 @@
 #pragma once
 
-#include "clients/cli/command.h"
+#include <CLI/CLI.hpp>
+#include <chrono>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "clients/cli/outcome/outcome.h"
 #include "clients/cli/show/live_view.h"
 #include "proto/varlink/client.h"
 
@@ -11,18 +18,20 @@ class ServiceCall {
 public:
     void declare(CLI::App& app);
 
-    /// For a call that is answered at once.
+    /// Makes a call that has a single, prompt reply.
     [[nodiscard]] json::object ask(std::string_view method, json::object parameters = {}) const;
-    /// The list under `key` from page after page, up to `most` items. A reply's `next` goes into `cursor`.
+    /// Calls a paged method repeatedly, passing each reply's `next` as the parameter `cursor`. Returns up to
+    /// `most` items from the lists under `key`.
     [[nodiscard]] json::array all_pages(std::string_view method, json::object parameters, const char* key,
                                         const char* cursor, std::size_t most = SIZE_MAX) const;
-    /// For a call that waits for a hand. Without a timeout, the service's setting holds.
-    [[nodiscard]] json::object wait_for(std::string_view method, json::object parameters,
-                                        std::optional<int> timeout_ms, LiveView& view) const;
-    /// For any call that streams, and may be silent for up to `silence`.
+    /// Makes a call that waits for a hand, and shows its progress. Without `timeout_ms`, the service's
+    /// setting applies.
+    [[nodiscard]] json::object wait_for_hand(std::string_view method, json::object parameters,
+                                             std::optional<int> timeout_ms, LiveView& view) const;
+    /// Makes a streaming call and shows its progress. Gives up if no reply arrives for longer than `silence`.
     [[nodiscard]] json::object follow(std::string_view method, json::object parameters,
                                       std::chrono::milliseconds silence, LiveView& view) const;
-    /// GetInfo, which needs no right.
+    /// Calls GetInfo, which needs no right.
     [[nodiscard]] json::object info() const;
 
 private:
@@ -32,7 +41,5 @@ private:
 };
 
 CLI::Option* add_timeout_flag(CLI::App& app, std::optional<int>& timeout_ms);
-
-Outcome outcome_of(const proto::varlink::Error& error);
 
 }  // namespace handspan::cli

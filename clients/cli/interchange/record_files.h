@@ -1,34 +1,38 @@
 #pragma once
 
+#include <CLI/CLI.hpp>
 #include <filesystem>
+#include <string>
 
-#include "clients/cli/command.h"
 #include "matching/record_templates.h"
 #include "proto/record/rewrap.h"
+#include "proto/varlink/json.h"
 
 namespace handspan::cli {
 
-/// With its dot, in lower case.
+/// The path's extension with its dot, in lower case.
 std::string extension_of(const std::filesystem::path& path);
 
 bool has_record_extension(const std::filesystem::path& path);
 
-/// The wrapper that a file's extension chooses. Throws if it chooses none or the file cannot be written.
+/// Returns the wrapper that the path's extension selects. Throws FileError if the extension is unknown or the
+/// file cannot be written.
 proto::Wrapper prepare_record_output(const std::filesystem::path& path);
 
 constexpr const char* record_extensions = ".bir (CBEFF TLV), .xml (CBEFF XML) or .hnd (bare)";
 
-// These throw FileError.
+/// Throws FileError if both paths name the same file.
 void check_differs(const std::filesystem::path& input, const std::filesystem::path& output);
+/// Parses the contents of `file`. Throws FileError if they are not a record.
 proto::RecordFile record_in(ByteSpan bytes, const std::filesystem::path& file);
 
 CLI::Option* add_chain_code_flag(CLI::App& app, int& directions);
 proto::ChainCode chain_code_of(int directions);
 
-/// Moves the record out of a reply. Throws if there is none.
+/// Removes the record from a reply and returns it decoded. Throws if the reply has none.
 Bytes take_record(json::object& reply);
 
-/// Throws FileError, naming the file that the bytes are from.
+/// Extracts the templates from the contents of `file`. Throws FileError if the record is unusable.
 matching::Templates templates_in_file(ByteSpan bytes, const std::filesystem::path& file,
                                       imaging::Fingers left_out = {});
 

@@ -1,9 +1,13 @@
-#include "clients/cli/show/silhouette_file.h"
+#include "clients/cli/interchange/silhouette_file.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <opencv2/imgproc.hpp>
-#include <sstream>
+#include <string>
+#include <vector>
 
-#include "clients/cli/record_files.h"
+#include "clients/cli/interchange/record_files.h"
 #include "codecs/image_file.h"
 #include "imaging/outline/drawing.h"
 
@@ -12,7 +16,7 @@ namespace {
 
 constexpr int largest_png_side = 2000;
 
-/// At true size, if the view states its resolution.
+/// The SVG is at true size if the view states its resolution.
 std::string svg_of(const proto::View& view) {
     std::vector<cv::Point> points;
     points.reserve(view.silhouette.size());
@@ -23,21 +27,20 @@ std::string svg_of(const proto::View& view) {
     const int margin = 2 + std::max(bounds.width, bounds.height) / 40;
     const cv::Rect box = bounds - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin);
 
-    std::ostringstream svg;
-    svg << R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox=")" << box.x << ' ' << box.y << ' ' << box.width
-        << ' ' << box.height << '"';
+    std::string svg = fmt::format(R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="{} {} {} {}")", box.x,
+                                  box.y, box.width, box.height);
     if (view.resolution_ppcm > 0) {
-        svg << " width=\"" << 10.0 * box.width / view.resolution_ppcm << "mm\" height=\""
-            << 10.0 * box.height / view.resolution_ppcm << "mm\"";
+        svg += fmt::format(R"( width="{:g}mm" height="{:g}mm")", 10.0 * box.width / view.resolution_ppcm,
+                           10.0 * box.height / view.resolution_ppcm);
     }
-    svg << ">\n<title>Hand silhouette; the dot is its start</title>\n"
-        << R"(<polyline fill="#d7e1f0" stroke="#14325a" points=")";
+    svg += ">\n<title>Hand silhouette; the dot is its start</title>\n";
+    svg += R"(<polyline fill="#d7e1f0" stroke="#14325a" points=")";
     for (const cv::Point point : points) {
-        svg << point.x << ',' << point.y << ' ';
+        svg += fmt::format("{},{} ", point.x, point.y);
     }
-    svg << "\"/>\n"
-        << R"(<circle cx="0" cy="0" fill="#dc2828" r=")" << margin / 2 << "\"/>\n</svg>\n";
-    return svg.str();
+    svg += "\"/>\n";
+    svg += fmt::format(R"(<circle cx="0" cy="0" fill="#dc2828" r="{}"/>)", margin / 2);
+    return svg + "\n</svg>\n";
 }
 
 }  // namespace

@@ -1,0 +1,67 @@
+#include "clients/cli/outcome/outcome.h"
+
+#include <fmt/format.h>
+
+#include <CLI/CLI.hpp>
+#include <string_view>
+
+#include "imaging/calibration/lens/board.h"
+#include "proto/varlink/interface.h"
+
+namespace handspan::cli {
+namespace {
+
+Outcome failure(ExitStatus exit_status, std::string_view name, const std::string& message) {
+    return {.exit_status = exit_status,
+            .report = {{"error", name}, {"message", message}},
+            .error_message = message};
+}
+
+ExitStatus exit_status_for(const std::string& error) {
+    if (error == "Timeout" || error == "Locked" || error == "PlacementsDiffer" || error == "DuplicateHand" ||
+        error == "CalibrationFailed") {
+        return ExitStatus::no;
+    }
+    const bool bad_input = error == "NoSuchSubject" || error == "SubjectExists" || error == "BadRecord" ||
+                           error == "TooFewFingers";
+    return bad_input ? ExitStatus::bad_input : ExitStatus::unavailable;
+}
+
+}  // namespace
+
+Outcome outcome_of(const proto::varlink::Error& error) {
+    const std::string name = proto::varlink::short_name(error.what());
+    Outcome outcome = {.exit_status = exit_status_for(name),
+                       .report = error.parameters(),
+                       .error_message = proto::text_at(error.parameters(), "message")};
+    if (outcome.error_message.empty()) {
+        outcome.error_message =
+            fmt::format("The service answered {} {}. Check that handspan and handspand are the same version.",
+                        name, proto::to_json_text(error.parameters()));
+    }
+    outcome.error_message += name == "SubjectExists" ? " The flag is --replace." : "";
+    outcome.report["error"] = name;
+    outcome.report["message"] = outcome.error_message;
+    return outcome;
+}
+
+Outcome outcome_of_exception() {
+    try {
+        throw;
+    } catch (const proto::varlink::Error& error) {
+        return outcome_of(error);
+    } catch (const proto::varlink::Unreachable& error) {
+        return failure(ExitStatus::unavailable, "ServiceUnavailable", error.what());
+    } catch (const imaging::CalibrationError& error) {
+        return failure(ExitStatus::no, "CalibrationFailed", error.what());
+    } catch (const CLI::ParseError& error) {
+        return failure(ExitStatus::bad_input, "BadUsage", std::string(error.what()) + ". See --help.");
+    } catch (const std::bad_alloc&) {
+        return failure(ExitStatus::bad_input, "BadInput",
+                       "There is not enough memory. Give a smaller input.");
+    } catch (const std::exception& error) {
+        return failure(ExitStatus::bad_input, "BadInput", error.what());
+    }
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "proto/varlink/client.h"
+#include "proto/varlink/json.h"
+
+namespace handspan::cli {
+
+enum class ExitStatus : std::uint8_t { yes = 0, no = 1, bad_input = 2, unavailable = 3 };
+
+/// What a command prints, and how it exits.
+struct Outcome {
+    ExitStatus exit_status = ExitStatus::yes;
+    json::object report;        ///< Printed with --json.
+    std::string text;           ///< Printed without --json.
+    std::string error_message;  ///< Printed on standard error, with or without --json.
+};
+
+/// Converts the exception that is being handled into an outcome. Call it only in a catch block.
+Outcome outcome_of_exception();
+
+/// Converts an error reply of the service into an outcome.
+Outcome outcome_of(const proto::varlink::Error& error);
+
+}  // namespace handspan::cli
