@@ -1,4 +1,11 @@
+#include <fmt/format.h>
+
+#include <exception>
+#include <filesystem>
 #include <iostream>
+#include <optional>
+#include <stdexcept>
+#include <string>
 
 #include "config/flags.h"
 #include "daemon/run.h"
@@ -22,16 +29,17 @@ void declare(CLI::App& app, Flags& flags) {
     app.set_version_flag("--version", HANDSPAN_VERSION);
     app.footer("Example:\n  handspand --camera sim --socket /tmp/handspan.socket");
     app.add_option("--config", flags.config,
-                   std::string("Settings file (default: ") + config::system_settings_file + ", if it exists)")
+                   fmt::format("Settings file (default: {}, if it exists)", config::system_settings_file))
         ->type_name("FILE");
     app.add_option("--socket", flags.socket, "Where to listen (default: /run/handspan/socket)")
         ->type_name("PATH");
-    app.add_option("--state", flags.state, "Where to keep what must outlast the service")->type_name("DIR");
+    app.add_option("--state", flags.state, "Folder for the store, its keys and the calibration")
+        ->type_name("DIR");
     app.add_option("--camera", flags.camera, "usb (default), usb:VID:PID[:SERIAL], replay:PATH or sim[:SEED]")
         ->type_name("SPEC");
     config::add_reader_flags(app, flags.reader);
     app.add_flag("--check", flags.check,
-                 "Only check the settings: exit status 0 if they are sound, and else 2");
+                 "Only check the settings: exit status 0 if they are sound, otherwise 2");
 }
 
 config::Settings settings_of(const CLI::App& app, const Flags& flags) {
@@ -49,7 +57,7 @@ config::Settings settings_of(const CLI::App& app, const Flags& flags) {
         try {
             settings.camera = drivers::parse_camera_spec(*flags.camera);
         } catch (const std::invalid_argument& error) {
-            throw std::invalid_argument("--camera " + *flags.camera + ": " + error.what() + ".");
+            throw std::invalid_argument(fmt::format("--camera {}: {}.", *flags.camera, error.what()));
         }
     }
     if (app.count("--side") > 0) {
@@ -59,8 +67,8 @@ config::Settings settings_of(const CLI::App& app, const Flags& flags) {
         settings.reader.ppcm = flags.reader.ppcm;
     }
     settings.live_camera.keep_size = settings.reader.ppcm.has_value();
-    settings.reader.technology =
-        is_live(settings.camera.source) ? proto::Technology::optical_camera : proto::Technology::unspecified;
+    settings.reader.technology = drivers::is_live(settings.camera.source) ? proto::Technology::optical_camera
+                                                                          : proto::Technology::unspecified;
     return settings;
 }
 
@@ -75,7 +83,7 @@ int main(int argc, char** argv) try {
     } catch (const CLI::Success& help) {
         return app.exit(help);
     } catch (const CLI::ParseError& error) {
-        throw std::invalid_argument(std::string(error.what()) + ". See handspand --help.");
+        throw std::invalid_argument(fmt::format("{}. See handspand --help.", error.what()));
     }
     const auto source = [&] { return settings_of(app, flags); };
     if (flags.check) {

@@ -1,16 +1,22 @@
 #include "daemon/reloader.h"
 
+#include <fmt/format.h>
+
 #include <boost/asio/post.hpp>
+#include <exception>
+#include <future>
+#include <string>
+#include <utility>
 
 #include "daemon/system/log.h"
-#include "daemon/system/manager.h"
+#include "daemon/system/systemd.h"
 
 namespace handspan::daemon {
 namespace {
 
 bool have_same_camera(const config::Settings& a, const config::Settings& b) {
-    return a.camera == b.camera &&
-           (is_live(a.camera.source) ? a.live_camera == b.live_camera : a.simulation == b.simulation);
+    return a.camera == b.camera && (drivers::is_live(a.camera.source) ? a.live_camera == b.live_camera
+                                                                      : a.simulation == b.simulation);
 }
 
 }  // namespace
@@ -26,10 +32,10 @@ Reloader::Reloader(boost::asio::io_context& io, Service& service, SettingsSource
     await_signal();
 }
 
-/// A reload may be on its way.
+/// Waits for a reload that the store thread may still be preparing.
 Reloader::~Reloader() {
     std::promise<void> caught_up;
-    service_->clerk.worker().post([&] { caught_up.set_value(); });
+    service_->store.worker().post([&] { caught_up.set_value(); });
     caught_up.get_future().wait();
 }
 
@@ -37,8 +43,8 @@ Reloader::~Reloader() {
 void Reloader::await_signal() {
     signals_.async_wait([this](boost::system::error_code cancelled, int) {
         if (!cancelled) {
-            manager::notify("RELOADING=1");
-            service_->clerk.worker().post([this, old = service_->settings] { prepare(old); });
+            systemd::notify("RELOADING=1");
+            service_->store.worker().post([this, old = service_->settings] { prepare(old); });
         }
     });
 }
@@ -46,8 +52,9 @@ void Reloader::await_signal() {
 void Reloader::prepare(const config::Settings& old) {
     try {
         const config::Settings settings = source_();
-        // A USB camera never fails to open, and must wait until the old one is closed.
-        const bool opens_now = !is_live(settings.camera.source) && !have_same_camera(old, settings);
+        // Other sources are opened now, so that a failure keeps the old settings. A live camera never fails
+        // to open, and can be opened only after the old one is closed.
+        const bool opens_now = !drivers::is_live(settings.camera.source) && !have_same_camera(old, settings);
         boost::asio::post(signals_.get_executor(),
                           [this, settings, camera = opens_now ? camera_for(settings) : nullptr] {
                               apply(settings, camera);
@@ -63,14 +70,14 @@ void Reloader::finish(std::string failure) {
     if (failure_.empty()) {
         log(LogLevel::info, "reloaded the settings");
     } else {
-        log(LogLevel::error, "kept the old settings: " + failure_);
+        log(LogLevel::error, fmt::format("kept the old settings: {}", failure_));
     }
-    manager::notify("READY=1");
+    systemd::notify("READY=1");
     await_signal();
 }
 // NOLINTEND(misc-no-recursion)
 
-void Reloader::apply(config::Settings settings, const Reader::CameraPointer& staged_camera) {
+void Reloader::apply(config::Settings settings, const Reader::CameraPointer& opened_camera) {
     const config::Settings& old = service_->settings;
     set_log_level(settings.log_level);
     if (settings.socket != old.socket || settings.state != old.state) {
@@ -81,14 +88,14 @@ void Reloader::apply(config::Settings settings, const Reader::CameraPointer& sta
     if (settings.groups != old.groups) {
         service_->rights = Rights(settings.groups);
     }
-    service_->clerk.reconfigure(settings);
+    service_->store.reconfigure(settings);
     if (settings.fittings != old.fittings) {
         service_->reader.worker().post([&calibrations = service_->calibrations,
                                         fittings = settings.fittings] { calibrations.load(fittings); });
     }
     if (!have_same_camera(old, settings)) {
         service_->reader.replace_camera(
-            [settings, staged_camera] { return staged_camera ? staged_camera : camera_for(settings); });
+            [settings, opened_camera] { return opened_camera ? opened_camera : camera_for(settings); });
     }
     service_->settings = std::move(settings);
 }

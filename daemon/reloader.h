@@ -1,14 +1,15 @@
 #pragma once
 
 #include <boost/asio/signal_set.hpp>
+#include <string>
 
+#include "daemon/methods/service.h"
 #include "daemon/run.h"
-#include "daemon/service.h"
 
 namespace handspan::daemon {
 
-/// Puts new settings in force at each SIGHUP: all of them, or none. A call that has the reader ends under the
-/// old ones, but is matched under the new.
+/// Reloads the settings at each SIGHUP: all of them, or none if any has a mistake. A call that has the reader
+/// finishes its capture with the old settings, but its hand is matched with the new ones.
 class Reloader {
 public:
     Reloader(boost::asio::io_context& io, Service& service, SettingsSource source);
@@ -21,9 +22,10 @@ public:
 
 private:
     void await_signal();
-    /// On the store's thread, because it reads files.
+    /// Reads the new settings. It runs on the store thread, because the socket thread must not wait for the
+    /// disk.
     void prepare(const config::Settings& old);
-    void apply(config::Settings settings, const Reader::CameraPointer& staged_camera);
+    void apply(config::Settings settings, const Reader::CameraPointer& opened_camera);
     void finish(std::string failure);
 
     boost::asio::signal_set signals_;
@@ -32,7 +34,8 @@ private:
     std::string failure_;
 };
 
-/// Throws if a source other than USB cannot be opened.
+/// Opens the camera that the settings name. A live camera reports its faults in its status; any other source
+/// throws if it cannot be opened.
 Reader::CameraPointer camera_for(const config::Settings& settings);
 
 }  // namespace handspan::daemon

@@ -1,17 +1,24 @@
 #include "daemon/run.h"
 
+#include <fmt/format.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 
+#include <csignal>
 #include <iostream>
 #include <opencv2/core/utility.hpp>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <vector>
 
+#include "daemon/methods/dispatch.h"
 #include "daemon/reloader.h"
 #include "daemon/socket/server.h"
 #include "daemon/socket/socket_file.h"
 #include "daemon/system/log.h"
-#include "daemon/system/manager.h"
-#include "daemon/system/watch_keeper.h"
+#include "daemon/system/systemd.h"
+#include "daemon/system/watchdog.h"
 
 namespace handspan::daemon {
 namespace {
@@ -20,16 +27,17 @@ void prepare_process() {
     // The pictures are small: a pool of threads would cost more than it saves.
     cv::setNumThreads(0);
     std::ignore = std::signal(SIGPIPE, SIG_IGN);
-    // A limit on file sizes is then an error like a full disk.
+    // With this signal ignored, exceeding a limit on file sizes is a write error, like a full disk.
     std::ignore = std::signal(SIGXFSZ, SIG_IGN);
-    // Until there is something to reload.
+    // SIGHUP must not end the process before the Reloader takes the signal over.
     std::ignore = std::signal(SIGHUP, SIG_IGN);
 
-    // A core dump would hold hands and the key. A handler that the kernel pipes to may ignore the limit, but
-    // the stronger means keeps debuggers out too, and so is only for the installed service.
+    // A core dump would contain hand images and the store's key. The size limit may be ignored when the
+    // kernel pipes dumps to a handler. PR_SET_DUMPABLE covers that case, but it also locks debuggers out, so
+    // it is set only under systemd.
     const rlimit none{};
     ::setrlimit(RLIMIT_CORE, &none);
-    if (manager::is_there()) {
+    if (systemd::is_supervising()) {
         ::prctl(PR_SET_DUMPABLE, 0);
     }
 }
@@ -38,16 +46,17 @@ std::string status_line(const Service& service, const Reloader& reloader) {
     const drivers::CameraStatus camera = service.reader.camera_status();
     std::string line = camera.message;
     if (camera.state == drivers::CameraState::ready) {
-        line =
-            std::string("Ready; source ") + name_of(service.settings.camera.source) + ", " + camera.name +
-            (service.calibrations.standing(camera).reader != nullptr ? ", calibrated." : ", not calibrated.");
+        const bool calibrated = service.calibrations.status(camera).reader != nullptr;
+        line = fmt::format("Ready; source {}, {}, {}.", name_of(service.settings.camera.source), camera.name,
+                           calibrated ? "calibrated" : "not calibrated");
     }
-    return reloader.failure().empty() ? line : line + " Kept the old settings: " + reloader.failure();
+    return reloader.failure().empty() ? line
+                                      : fmt::format("{} Kept the old settings: {}", line, reloader.failure());
 }
 
-std::vector<WatchKeeper::Thread> threads_of(Service& service, Server& server) {
+std::vector<Watchdog::Thread> threads_of(Service& service, Server& server) {
     return {{"imaging", [&] { return service.reader.worker().heartbeat(); }},
-            {"store", [&] { return service.clerk.worker().heartbeat(); }},
+            {"store", [&] { return service.store.worker().heartbeat(); }},
             {"parser", [&] { return server.parser().heartbeat(); }},
             {"USB", [&] { return service.reader.camera_heartbeat(); }}};
 }
@@ -64,47 +73,42 @@ void run(const SettingsSource& source, std::shared_ptr<drivers::Camera> camera) 
     asio::signal_set signals(io, SIGTERM, SIGINT);
     // The socket comes first, so that a second service stops before it touches the camera.
     const SocketFile socket(settings.socket);
-    Service service = {settings,
-                       Rights(settings.groups),
-                       Clerk(io, settings),
-                       KioskKey(service.clerk.state()),
-                       Calibrations(service.clerk.state(), settings.fittings),
-                       Reader(io, camera ? std::move(camera) : camera_for(settings), service.calibrations)};
+    Service service(io, settings, [&] { return camera ? std::move(camera) : camera_for(settings); });
     Server server(
         io, socket.descriptor(), [&](const CallPointer& call) { dispatch(service, call); },
-        [&](const Peer& peer) { return service.rights.is_stranger(peer); });
+        [&](const Peer& peer) { return service.rights.is_unauthorised(peer); });
     Reloader reloader(io, service, source);
     // NOLINTNEXTLINE(misc-const-correctness): its timer changes it.
-    WatchKeeper keeper(io, threads_of(service, server), [&] { return status_line(service, reloader); });
+    Watchdog watchdog(io, threads_of(service, server), [&] { return status_line(service, reloader); });
 
     signals.async_wait([&](boost::system::error_code, int) {
-        manager::notify("STOPPING=1");
-        service.reader.abandon(
+        systemd::notify("STOPPING=1");
+        service.reader.cancel(
             varlink::reader_error("Stopping", "The service is stopping. Call again when it is back.")
                 .reply());
         io.stop();
     });
-    log(LogLevel::info, std::string("handspand " HANDSPAN_VERSION " is listening on ") +
-                            socket.path().string() + "; source " + name_of(settings.camera.source) +
-                            ", encoder " + proto::simd_target());
-    manager::notify("READY=1");
+    log(LogLevel::info,
+        fmt::format("handspand {} is listening on {}; source {}, encoder {}", HANDSPAN_VERSION,
+                    socket.path().string(), name_of(settings.camera.source), proto::simd_target()));
+    systemd::notify("READY=1");
     io.run();
     log(LogLevel::info, "stopping");
 }
 
 void check(const SettingsSource& source) {
-    if (const config::Settings settings = source(); !is_live(settings.camera.source)) {
+    if (const config::Settings settings = source(); !drivers::is_live(settings.camera.source)) {
         camera_for(settings);
     }
 }
 
 void report_failure(std::string_view message) {
-    manager::show_status(message);
+    systemd::show_status(message);
     if (logs_to_journal()) {
         start_logging();
         log(LogLevel::error, message);
     } else {
-        std::cerr << "handspand: " << printable(message) << '\n';
+        std::cerr << fmt::format("handspand: {}\n", printable(message));
     }
 }
 

@@ -1,5 +1,11 @@
 #include "daemon/calibration/calibration_format.h"
 
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+
 #include "base/text.h"
 #include "codecs/image_file.h"
 #include "imaging/tuning.h"
@@ -99,15 +105,16 @@ imaging::FlatBoard flat_from(const json::value& stored) {
 
 json::value to_json(const Calibration& calibration) {
     const auto& [lens, flat, background] = calibration.seen;
-    return {{"camera_id", calibration.held.camera_id},
-            {"camera_name", calibration.camera_name},
-            {"mode", calibration.mode},
-            {"made", calibration.made.time_since_epoch().count()},
-            {"controls", json::object(calibration.held.values.begin(), calibration.held.values.end())},
-            {"lens", lens ? lens_as_json(*lens) : nullptr},
-            {"platen", flat ? flat_as_json(*flat) : nullptr},
-            {"background_png",
-             proto::or_null(background.empty() ? "" : to_base64(codecs::encode_png(background)))}};
+    return {
+        {"camera_id", calibration.controls.camera_id},
+        {"camera_name", calibration.camera_name},
+        {"mode", calibration.mode},
+        {"made", calibration.made.time_since_epoch().count()},
+        {"controls", json::object(calibration.controls.values.begin(), calibration.controls.values.end())},
+        {"lens", lens ? lens_as_json(*lens) : nullptr},
+        {"platen", flat ? flat_as_json(*flat) : nullptr},
+        {"background_png",
+         proto::or_null(background.empty() ? "" : to_base64(codecs::encode_png(background)))}};
 }
 
 Calibration calibration_from(const json::value& stored) {
@@ -118,7 +125,7 @@ Calibration calibration_from(const json::value& stored) {
                                std::chrono::sys_seconds(std::chrono::seconds(
                                    bounded<std::int64_t>(stored.at("made"), 0, 1LL << 40)))};
     for (const auto& control : stored.at("controls").as_object()) {
-        calibration.held.values[control.key()] = bounded(control.value(), 0, INT_MAX);
+        calibration.controls.values[control.key()] = bounded(control.value(), 0, INT_MAX);
     }
     auto& [lens, flat, background] = calibration.seen;
     if (!stored.at("lens").is_null()) {

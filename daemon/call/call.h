@@ -4,14 +4,14 @@
 #include <memory>
 
 #include "daemon/call/peer.h"
-#include "drivers/camera.h"
 #include "proto/varlink/message.h"
 
 namespace handspan::daemon {
 
 namespace varlink = proto::varlink;
 
-/// A request that awaits its answer. Only the socket thread may touch it. After its end, nothing is sent.
+/// A request that has not been answered yet. Only the socket thread may use it. Once it is answered, it sends
+/// nothing more.
 class Call {
 public:
     Call() = default;
@@ -22,9 +22,9 @@ public:
     [[nodiscard]] virtual const varlink::Request& request() const = 0;
     [[nodiscard]] virtual const Peer& peer() const = 0;
 
-    /// Sends a reply before the last one, if the client asked for more and keeps up.
+    /// Sends an intermediate reply, if the client asked for "more" and reads its replies fast enough.
     virtual void progress(json::object parameters) = 0;
-    /// Ends the call.
+    /// Sends the last reply, which ends the call.
     virtual void answer(const varlink::Reply& reply) = 0;
 
     [[nodiscard]] virtual bool client_is_gone() const = 0;
@@ -33,12 +33,7 @@ public:
 
 using CallPointer = std::shared_ptr<Call>;
 
-/// Answers the call now or later, or throws the varlink::Error to answer with.
+/// Answers the call, now or later. It must not throw.
 using CallHandler = std::function<void(const CallPointer&)>;
-
-varlink::Reply reply_for(const drivers::CameraError& error);
-
-/// The reply that stands for the exception being handled.
-varlink::Reply reply_for_exception();
 
 }  // namespace handspan::daemon

@@ -1,16 +1,22 @@
 #pragma once
 
+#include <cstdint>
 #include <initializer_list>
+#include <optional>
 #include <span>
+#include <string>
+#include <string_view>
+#include <utility>
 
 #include "daemon/call/call.h"
 
 namespace handspan::daemon {
 
-/// A call's parameters. One that is absent or null reads as empty; a wrong one throws InvalidParameter.
+/// A call's parameters. An absent or null parameter reads as empty. One of the wrong type or out of range
+/// throws InvalidParameter.
 class Parameters {
 public:
-    /// A name that is not `known` is refused, so that a typing mistake does not pass for a default.
+    /// A name that is not `known` is refused, so that a misspelt parameter is not silently ignored.
     Parameters(const Call& call, std::initializer_list<std::string_view> known);
 
     [[nodiscard]] std::optional<bool> flag(std::string_view name) const;
@@ -20,11 +26,11 @@ public:
     [[nodiscard]] std::optional<std::string> text(std::string_view name) const;
     [[nodiscard]] std::string required_text(std::string_view name) const;
 
-    /// Which of `names` a list holds, as bits.
+    /// Reads a list of names as a bit mask: bit i is set if the list contains `names[i]`.
     [[nodiscard]] std::optional<unsigned> subset(std::string_view name,
                                                  std::span<const std::string_view> names) const;
 
-    /// The value that goes with the parameter's; the first if it is absent.
+    /// Looks the parameter up in `choices`. If it is absent, the first choice is the default.
     template <class Value>
     [[nodiscard]] Value choice(std::string_view name,
                                std::initializer_list<std::pair<json::value, Value>> choices) const {

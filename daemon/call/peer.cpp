@@ -1,5 +1,6 @@
 #include "daemon/call/peer.h"
 
+#include <fmt/format.h>
 #include <sys/socket.h>
 
 namespace handspan::daemon {
@@ -10,7 +11,7 @@ Peer peer_of(int socket) {
     if (::getsockopt(socket, SOL_SOCKET, SO_PEERCRED, &credentials, &size) != 0) {
         return {};
     }
-    // The first call only tells the size.
+    // With a size of 0, getsockopt() only reports the size that the list of groups needs.
     size = 0;
     ::getsockopt(socket, SOL_SOCKET, SO_PEERGROUPS, nullptr, &size);
     std::vector<gid_t> groups(size / sizeof(gid_t));
@@ -22,8 +23,7 @@ Peer peer_of(int socket) {
 }
 
 std::vector<std::string> fields_of(const Peer& peer) {
-    return {"HANDSPAN_CLIENT_UID=" + std::to_string(peer.uid),
-            "HANDSPAN_CLIENT_PID=" + std::to_string(peer.pid)};
+    return {fmt::format("HANDSPAN_CLIENT_UID={}", peer.uid), fmt::format("HANDSPAN_CLIENT_PID={}", peer.pid)};
 }
 
 }  // namespace handspan::daemon

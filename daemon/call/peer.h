@@ -7,7 +7,8 @@
 
 namespace handspan::daemon {
 
-/// The client as the kernel saw it when it connected. One that the kernel does not tell has no rights.
+/// The client's credentials when it connected. If the kernel does not report them, they keep these defaults,
+/// which give no rights.
 struct Peer {
     uid_t uid = static_cast<uid_t>(-1);
     pid_t pid = 0;
@@ -16,7 +17,7 @@ struct Peer {
 
 Peer peer_of(int socket);
 
-/// For a journal entry about the client.
+/// The client's user and process ids, as fields of a journal entry.
 std::vector<std::string> fields_of(const Peer& peer);
 
 }  // namespace handspan::daemon

@@ -1,19 +1,24 @@
 #include "daemon/call/rights.h"
 
+#include <fmt/format.h>
 #include <grp.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <bit>
 #include <charconv>
+#include <cstddef>
 #include <thread>
+#include <utility>
+#include <vector>
 
 namespace handspan::daemon {
 namespace {
 
-/// A group may be made or removed while the service runs.
+/// How long group ids are cached. A group may be created or removed while the service runs.
 constexpr std::chrono::seconds group_id_life{1};
-/// Every client waits with it. Only at first are there no ids to go on with.
+/// How long the socket thread, and with it every client, waits for a lookup. The first wait is longer,
+/// because there are no cached ids to fall back on.
 constexpr std::chrono::milliseconds first_lookup_wait{500};
 constexpr std::chrono::milliseconds lookup_wait{4};
 constexpr std::size_t max_group_entry_size = std::size_t{4} << 20;
@@ -36,7 +41,8 @@ std::optional<gid_t> id_of_group(const std::string& name) {
 
 }  // namespace
 
-/// A directory service may hang, so the lookup has a thread of its own, and the old ids hold until it ends.
+/// A directory service may hang, so the lookup has a thread of its own, and the cached ids are used until it
+/// ends.
 void Rights::refresh_ids() {
     const auto time = std::chrono::steady_clock::now();
     std::chrono::milliseconds wait{0};
@@ -74,8 +80,10 @@ varlink::Error Rights::refusal(std::string_view method, unsigned allowed) const 
     const std::string& group = names_.at(std::countr_zero(allowed));
     return {"org.varlink.service.PermissionDenied",
             {{"group", group},
-             {"message", "Permission denied: " + std::string(method) + " needs the group " + group +
-                             ". Have the user added to it, and log in again."}}};
+             {"message",
+              fmt::format(
+                  "Permission denied: {} needs the group {}. Have the user added to it, and log in again.",
+                  method, group)}}};
 }
 
 }  // namespace handspan::daemon

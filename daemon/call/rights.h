@@ -1,22 +1,30 @@
 #pragma once
 
+#include <array>
+#include <chrono>
+#include <cstdint>
 #include <future>
+#include <optional>
+#include <string>
+#include <string_view>
 
 #include "config/settings.h"
 #include "daemon/call/call.h"
 
 namespace handspan::daemon {
 
-/// The groups that may make a call, as bits. The lowest is the one to ask for.
+/// The groups that may make a call, as bits. A refusal names the group of the lowest bit.
 enum Allowed : std::uint8_t { anyone = 0, users = 1, enrollers = 2, technicians = 4 };
 
+/// Decides from a client's groups which calls it may make.
 class Rights {
 public:
     explicit Rights(const config::Groups& groups) : names_{groups.use, groups.enroll, groups.tech} {}
 
-    /// Root and the service's own user may do all.
+    /// Root and the service's own user may make every call.
     bool allows(const Peer& peer, unsigned allowed);
-    bool is_stranger(const Peer& peer) { return !allows(peer, users | enrollers | technicians); }
+    /// Whether the client is in none of the service's groups.
+    bool is_unauthorised(const Peer& peer) { return !allows(peer, users | enrollers | technicians); }
     [[nodiscard]] varlink::Error refusal(std::string_view method, unsigned allowed) const;
 
 private:

@@ -1,6 +1,9 @@
+#include "base/text.h"
 #include "codecs/image_file.h"
-#include "daemon/calibration/guided_run.h"
+#include "daemon/maintenance/calibration_run.h"
+#include "daemon/methods/common_parameters.h"
 #include "daemon/methods/methods.h"
+#include "daemon/replies/reply_fields.h"
 #include "imaging/calibration/pictures.h"
 #include "proto/varlink/interface.h"
 #include "reports/imaging_json.h"
@@ -10,8 +13,8 @@ namespace {
 
 using imaging::Board;
 
-Plan plan_in(const Parameters& parameters, bool rollback) {
-    Plan plan;
+CalibrationPlan plan_in(const Parameters& parameters, bool rollback) {
+    CalibrationPlan plan;
     const unsigned steps = parameters.subset("steps", step_names).value_or(rollback ? 0 : ~0U);
     for (unsigned step = 0; step < step_names.size(); ++step) {
         if ((steps >> step & 1) != 0) {
@@ -25,23 +28,24 @@ Plan plan_in(const Parameters& parameters, bool rollback) {
     const auto square_mm = parameters.number("square_mm", Board::min_square_mm, Board::max_square_mm);
     const auto ruler_mm = parameters.number("ruler_mm", imaging::ruler_mm / 2, imaging::ruler_mm * 2);
     if (text || square_mm || ruler_mm) {
-        const Board usual;
-        const auto corners = text ? imaging::corners_named(*text) : usual.corners;
+        const Board by_default;
+        const auto corners = text ? imaging::corners_named(*text) : by_default.corners;
         if (!corners) {
             Parameters::refuse("board");
         }
-        plan.board = {*corners, square_mm.value_or(usual.square_mm) * ruler_mm.value_or(imaging::ruler_mm) /
-                                    imaging::ruler_mm};
+        plan.board = {*corners, square_mm.value_or(by_default.square_mm) *
+                                    ruler_mm.value_or(imaging::ruler_mm) / imaging::ruler_mm};
     }
     plan.board_height_mm = parameters.number("board_height_mm", 0, imaging::FlatBoard::max_height_mm);
     return plan;
 }
 
-json::object findings_of(const Calibrations::Kept& kept, bool with_pictures) {
-    const Calibration& stored = kept.stored;
-    json::object reply = {{"camera", stored.camera_name},
-                          {"mode", stored.mode},
-                          {"controls", json::object(stored.held.values.begin(), stored.held.values.end())}};
+json::object measurements_of(const LoadedCalibration& loaded, bool with_pictures) {
+    const Calibration& stored = loaded.stored;
+    json::object reply = {
+        {"camera", stored.camera_name},
+        {"mode", stored.mode},
+        {"controls", json::object(stored.controls.values.begin(), stored.controls.values.end())}};
     if (const auto& flat = stored.seen.flat) {
         reply["board"] = imaging::text_of(flat->board.corners);
         reply["square_mm"] = flat->board.square_mm;
@@ -55,7 +59,7 @@ json::object findings_of(const Calibrations::Kept& kept, bool with_pictures) {
     if (const auto& fit = stored.seen.lens) {
         reply["lens"] = reports::report_of(*fit);
         add_picture("coverage", coverage_picture(*fit));
-        if (const auto& reader = kept.reader) {
+        if (const auto& reader = loaded.reader) {
             for (const imaging::Check& check : checks_of(*fit, *reader)) {
                 checks.push_back(reports::report_of(check));
             }
@@ -72,30 +76,36 @@ json::object findings_of(const Calibrations::Kept& kept, bool with_pictures) {
     return reply;
 }
 
+json::object run_calibrate(CaptureSession& session, CalibrationStore& calibrations,
+                           const CalibrationPlan& plan, bool rollback, bool with_pictures) {
+    if (rollback) {
+        session.commit();
+        calibrations.roll_back();
+    } else if (!plan.steps.empty()) {
+        run_calibration_steps(session, calibrations, plan);
+    }
+    const CalibrationStatus calibration = session.calibration();
+    json::object reply = calibration.loaded ? measurements_of(*calibration.loaded, with_pictures)
+                                            : json::object{{"checks", json::array()}};
+    reply["calibration"] = report_of(calibration);
+    return reply;
+}
+
 }  // namespace
 
 void calibrate(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"steps", "board", "square_mm", "ruler_mm", "board_height_mm",
                                         "rollback", "timeout_ms", "outline", "picture", "report_pictures"});
     const bool rollback = parameters.flag("rollback").value_or(false);
-    const Plan plan = plan_in(parameters, rollback);
-    Turn::Options options = turn_options(service.settings, parameters);
+    const CalibrationPlan plan = plan_in(parameters, rollback);
+    CaptureSession::Options options = session_options(service.settings, parameters);
     options.calibrates = rollback || !plan.steps.empty();
-    service.reader.lend(call, timeout_in(parameters, varlink::max_timeout), options,
-                        [&calibrations = service.calibrations, plan, rollback,
-                         with_pictures = parameters.flag("report_pictures").value_or(false)](Turn& turn) {
-                            if (rollback) {
-                                turn.commit();
-                                calibrations.roll_back();
-                            } else if (!plan.steps.empty()) {
-                                run_steps(turn, calibrations, plan);
-                            }
-                            const Calibrations::Standing standing = turn.calibration();
-                            json::object reply = standing.kept ? findings_of(*standing.kept, with_pictures)
-                                                               : json::object{{"checks", json::array()}};
-                            reply["calibration"] = report_of(standing);
-                            return reply;
-                        });
+    const bool with_pictures = parameters.flag("report_pictures").value_or(false);
+    service.reader.start(
+        call, timeout_in(parameters, varlink::max_timeout), options,
+        [&calibrations = service.calibrations, plan, rollback, with_pictures](CaptureSession& session) {
+            return run_calibrate(session, calibrations, plan, rollback, with_pictures);
+        });
 }
 
 }  // namespace handspan::daemon::methods

@@ -1,5 +1,15 @@
+#include <fmt/format.h>
+
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+
 #include "base/text.h"
+#include "daemon/methods/common_parameters.h"
 #include "daemon/methods/methods.h"
+#include "daemon/methods/store_access.h"
+#include "daemon/replies/reply_fields.h"
+#include "proto/record/rewrap.h"
 #include "proto/varlink/interface.h"
 
 namespace handspan::daemon::methods {
@@ -8,8 +18,9 @@ namespace {
 Bytes record_as(const Bytes& record, proto::Wrapper wrapper) try {
     return rewrapped(record, wrapper);
 } catch (const std::invalid_argument& error) {
-    throw varlink::reader_error("BadRecord", std::string("It cannot be wrapped this way: ") + error.what() +
-                                                 ". Export it in the other form.");
+    throw varlink::reader_error(
+        "BadRecord",
+        fmt::format("It cannot be wrapped this way: {}. Export it in the other form.", error.what()));
 }
 
 std::int64_t page_size_in(const Parameters& parameters) {
@@ -20,23 +31,23 @@ std::int64_t page_size_in(const Parameters& parameters) {
 
 void list(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"after", "limit", "deleted"});
-    service.clerk.answer(
-        call, [after = parameters.text("after").value_or(""), limit = page_size_in(parameters),
-               with_deleted = parameters.flag("deleted").value_or(false)](const Registry& registry) {
-            json::array ids;
-            json::array details;
-            json::value next;
-            const auto add = [&](const Subject& subject) {
-                if (std::ssize(ids) == limit) {
-                    next = ids.back();
-                } else {
-                    ids.emplace_back(subject.id);
-                    details.push_back(details_of(subject, registry));
-                }
-            };
-            registry.subjects().for_each(add, after, limit + 1, with_deleted);
-            return json::object{{"subjects", ids}, {"details", details}, {"next", next}};
-        });
+    answer_from_store(service, call,
+                      [after = parameters.text("after").value_or(""), limit = page_size_in(parameters),
+                       with_deleted = parameters.flag("deleted").value_or(false)](const Registry& registry) {
+                          json::array ids;
+                          json::array details;
+                          json::value next;
+                          const auto add = [&](const Subject& subject) {
+                              if (std::ssize(ids) == limit) {
+                                  next = ids.back();
+                              } else {
+                                  ids.emplace_back(subject.id);
+                                  details.push_back(report_of(subject, registry));
+                              }
+                          };
+                          registry.subjects().for_each(add, after, limit + 1, with_deleted);
+                          return json::object{{"subjects", ids}, {"details", details}, {"next", next}};
+                      });
 }
 
 void adjust(Service& service, const CallPointer& call) {
@@ -46,71 +57,77 @@ void adjust(Service& service, const CallPointer& call) {
     if (threshold && to_default) {
         Parameters::refuse("default_threshold");
     }
-    service.clerk.answer(call, [id = subject_in(parameters), threshold, to_default,
-                                unlock = parameters.flag("unlock").value_or(false)](Registry& registry) {
-        if (threshold || to_default) {
-            registry.set_threshold(id, threshold);
-        }
-        if (unlock) {
-            registry.unlock(id);
-        }
-        return json::object{{"details", details_of(registry.enrolled(id), registry)}};
-    });
+    answer_from_store(service, call,
+                      [id = subject_in(parameters), threshold, to_default,
+                       unlock = parameters.flag("unlock").value_or(false)](Registry& registry) {
+                          if (threshold || to_default) {
+                              registry.set_threshold(id, threshold);
+                          }
+                          if (unlock) {
+                              registry.unlock(id);
+                          }
+                          return json::object{{"details", report_of(registry.enrolled(id), registry)}};
+                      });
 }
 
 void erase(Service& service, const CallPointer& call) {
-    service.clerk.answer(call, [id = subject_in(Parameters(*call, {"subject"}))](Registry& registry) {
-        return json::object{{"details", details_of(registry.erase(id), registry)}};
+    answer_from_store(service, call, [id = subject_in(Parameters(*call, {"subject"}))](Registry& registry) {
+        return json::object{{"details", report_of(registry.erase(id), registry)}};
     });
 }
 
 void export_record(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"subject", "wrap"});
-    service.clerk.answer(call, [id = subject_in(parameters),
-                                wrapper = wrapper_in(parameters)](const Registry& registry) {
-        const Subject subject = registry.enrolled(id);
-        return json::object{{"record", to_base64(record_as(registry.subjects().record_of(subject), wrapper))},
-                            {"details", details_of(subject, registry)}};
-    });
+    answer_from_store(
+        service, call,
+        [id = subject_in(parameters), wrapper = wrapper_in(parameters)](const Registry& registry) {
+            const Subject subject = registry.enrolled(id);
+            return json::object{
+                {"record", to_base64(record_as(registry.subjects().record_of(subject), wrapper))},
+                {"details", report_of(subject, registry)}};
+        });
 }
 
 void import_record(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"subject", "record", "replace", "threshold"});
-    service.clerk.answer(call, [text = parameters.required_text("record"), id = subject_in(parameters),
-                                threshold = threshold_in(parameters),
-                                replace = parameters.flag("replace").value_or(false)](Registry& registry) {
-        std::optional<Bytes> record = from_base64(text);
-        if (!record || record->size() > varlink::max_import_size) {
-            Parameters::refuse("record");
-        }
-        return reply_to_enrolment(
-            registry.enroll({id, proto::without_vascular_blocks(*record), threshold, replace}), registry);
-    });
+    answer_from_store(
+        service, call,
+        [text = parameters.required_text("record"), id = subject_in(parameters),
+         threshold = threshold_in(parameters),
+         replace = parameters.flag("replace").value_or(false)](Registry& registry) {
+            std::optional<Bytes> record = from_base64(text);
+            if (!record || record->size() > varlink::max_import_size) {
+                Parameters::refuse("record");
+            }
+            return report_of(
+                registry.enroll({id, proto::without_vascular_blocks(*record), threshold, replace}), registry);
+        });
 }
 
 void audit(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"before", "limit", "about"});
-    service.clerk.answer(call, [before = parameters.integer("before", 1, INT64_MAX).value_or(INT64_MAX),
-                                limit = page_size_in(parameters),
-                                about = parameters.text("about").value_or("")](Registry& registry) {
-        json::array entries;
-        json::value next;
-        for (const AuditEntry& entry : registry.audit().page(before, limit + 1, about)) {
-            if (std::ssize(entries) == limit) {
-                next = entries.back().at("number");
-                break;
-            }
-            entries.push_back({{"number", entry.number},
-                               {"time", entry.time.time_since_epoch().count()},
-                               {"uid", entry.uid},
-                               {"pid", entry.pid},
-                               {"method", entry.method},
-                               {"subject", proto::or_null(entry.subject)},
-                               {"outcome", entry.outcome},
-                               {"count", entry.count}});
-        }
-        return json::object{{"entries", entries}, {"next", next}};
-    });
+    answer_from_store(service, call,
+                      [before = parameters.integer("before", 1, INT64_MAX).value_or(INT64_MAX),
+                       limit = page_size_in(parameters),
+                       about = parameters.text("about").value_or("")](Registry& registry) {
+                          json::array entries;
+                          json::value next;
+                          for (const AuditEntry& entry : registry.audit().page(before, limit + 1, about)) {
+                              if (std::ssize(entries) == limit) {
+                                  next = entries.back().at("number");
+                                  break;
+                              }
+                              entries.push_back({{"number", entry.number},
+                                                 {"time", entry.time.time_since_epoch().count()},
+                                                 {"uid", entry.uid},
+                                                 {"pid", entry.pid},
+                                                 {"method", entry.method},
+                                                 {"subject", proto::or_null(entry.subject)},
+                                                 {"outcome", entry.outcome},
+                                                 {"count", entry.count}});
+                          }
+                          return json::object{{"entries", entries}, {"next", next}};
+                      });
 }
 
 }  // namespace handspan::daemon::methods

@@ -1,23 +1,39 @@
+#include <string>
+
+#include "daemon/methods/common_parameters.h"
 #include "daemon/methods/methods.h"
 
 namespace handspan::daemon::methods {
 namespace {
 
-using Judge = std::function<Registry::Verdict(Registry&, const matching::Sample&)>;
+json::object match_reply(const Registry::MatchResult& result, const matching::Sample& probe,
+                         drivers::Source source) {
+    return {{"match", result.match},
+            {"score", result.comparison.score},
+            {"threshold", result.threshold},
+            {"shape_only", result.comparison.shape_only || probe.measures.has_size == 0},
+            {"subject", proto::or_null(result.subject)},
+            {"hand", name_of(probe.views[0].hand)},
+            {"quality", probe.views[0].quality},
+            {"source", name_of(source)}};
+}
 
-json::object judge_placement(Turn& turn, Clerk& clerk, const config::Settings& settings, const Judge& judge) {
-    const matching::Sample sample = turn.sample();
-    turn.commit();
-    const Registry::Verdict verdict =
-        clerk.with_registry([&](Registry& registry) { return judge(registry, sample); });
-    return {{"match", verdict.match},
-            {"score", verdict.comparison.score},
-            {"threshold", verdict.threshold},
-            {"shape_only", verdict.comparison.shape_only || sample.measures.has_size == 0},
-            {"subject", proto::or_null(verdict.subject)},
-            {"hand", name_of(sample.views[0].hand)},
-            {"quality", sample.views[0].quality},
-            {"source", name_of(settings.camera.source)}};
+json::object run_verification(CaptureSession& session, StoreWorker& store, const std::string& id,
+                              drivers::Source source) {
+    const Subject subject = store.lock()->verifiable(id);
+    session.mark_impaired(unmeasured_in(subject.hands));
+    check_enough_fingers(session.reader());
+    const matching::Sample probe = session.wait_for_sample();
+    session.commit();
+    const StoreWorker::LockedRegistry registry = store.lock();
+    return match_reply(registry->verify(id, probe), probe, source);
+}
+
+json::object run_identification(CaptureSession& session, StoreWorker& store, drivers::Source source) {
+    const matching::Sample probe = session.wait_for_sample();
+    session.commit();
+    const StoreWorker::LockedRegistry registry = store.lock();
+    return match_reply(registry->identify(probe), probe, source);
 }
 
 }  // namespace
@@ -25,24 +41,23 @@ json::object judge_placement(Turn& turn, Clerk& clerk, const config::Settings& s
 void verify(Service& service, const CallPointer& call) {
     const Parameters parameters(*call,
                                 {"subject", "timeout_ms", "outline", "lift_first", "impaired_fingers"});
-    lend_reader(
-        service, call, parameters, 1,
-        [&clerk = service.clerk, settings = service.settings, id = subject_in(parameters)](Turn& turn) {
-            turn.excuse(clerk.with_registry(
-                [&](const Registry& registry) { return unmeasured_in(registry.verifiable(id).hands); }));
-            check_enough_fingers(turn.reader());
-            return judge_placement(turn, clerk, settings,
-                                   [&](Registry& registry, const matching::Sample& probe) {
-                                       return registry.verify(id, probe);
-                                   });
+    const config::Settings& settings = service.settings;
+    const std::string id = subject_in(parameters);
+    service.reader.start(
+        call, timeout_in(parameters, settings.timeout), session_options(settings, parameters),
+        [&store = service.store, id, source = settings.camera.source](CaptureSession& session) {
+            return run_verification(session, store, id, source);
         });
 }
 
 void identify(Service& service, const CallPointer& call) {
-    lend_reader(service, call, Parameters(*call, {"timeout_ms", "outline", "lift_first", "impaired_fingers"}),
-                1, [&clerk = service.clerk, settings = service.settings](Turn& turn) {
-                    return judge_placement(turn, clerk, settings, &Registry::identify);
-                });
+    const Parameters parameters(*call, {"timeout_ms", "outline", "lift_first", "impaired_fingers"});
+    const config::Settings& settings = service.settings;
+    service.reader.start(call, timeout_in(parameters, settings.timeout),
+                         session_options(settings, parameters),
+                         [&store = service.store, source = settings.camera.source](CaptureSession& session) {
+                             return run_identification(session, store, source);
+                         });
 }
 
 }  // namespace handspan::daemon::methods

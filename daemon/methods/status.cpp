@@ -1,4 +1,8 @@
+#include <optional>
+
+#include "daemon/call/parameters.h"
 #include "daemon/methods/methods.h"
+#include "daemon/replies/reply_fields.h"
 #include "reports/imaging_json.h"
 
 namespace handspan::daemon::methods {
@@ -28,7 +32,7 @@ json::object camera_report(const drivers::CameraStatus& camera) {
 void status(Service& service, const CallPointer& call) {
     const Parameters none(*call, {});
     const drivers::CameraStatus camera = service.reader.camera_status();
-    const Calibrations::Standing calibration = service.calibrations.standing(camera);
+    const CalibrationStatus calibration = service.calibrations.status(camera);
     const std::optional<double> ppcm =
         calibration.reader != nullptr ? calibration.reader->ppcm() : service.settings.reader.ppcm;
     call->answer({{{"version", HANDSPAN_VERSION},
@@ -42,7 +46,7 @@ void status(Service& service, const CallPointer& call) {
                    {"ppcm", proto::or_null(ppcm)},
                    {"fingers", reports::names_of(service.settings.reader.imaged)},
                    {"vascular", service.settings.vascular.illumination != 0 && calibration.reader != nullptr},
-                   {"signing_key", proto::or_null(service.kiosk_key.public_pem())}}});
+                   {"signing_key", proto::or_null(service.signing_key.public_pem())}}});
 }
 
 }  // namespace handspan::daemon::methods

@@ -1,46 +1,55 @@
 #include "daemon/reader/reader.h"
 
-#include <boost/asio/post.hpp>
+#include <fmt/format.h>
 
+#include <boost/asio/post.hpp>
+#include <exception>
+#include <string>
+#include <utility>
+
+#include "daemon/replies/error_reply.h"
+#include "daemon/replies/reply_fields.h"
 #include "daemon/system/log.h"
-#include "reports/imaging_json.h"
 
 namespace handspan::daemon {
 namespace {
 
-/// Only the log and the audit trail see it.
+/// The outcome of a call whose client has gone. It reaches only the log and the audit trail.
 varlink::Reply hung_up() {
     return varlink::reader_error("HungUp", "The client hung up.").reply();
 }
 
-/// Names no subject, and does not say whether a hand matched: that is for the audit trail.
-void log_end(const Call& call, const varlink::Reply& reply) {
+/// The log does not say whose hand it was or whether it matched. Only the audit trail does.
+void log_outcome(const Call& call, const varlink::Reply& reply) {
     const std::string& method = call.request().method;
+    const bool succeeded = reply.error.empty();
     LogFields fields = fields_of(call.peer());
-    fields.push_back("HANDSPAN_METHOD=" + varlink::short_name(method));
-    fields.push_back("HANDSPAN_OUTCOME=" + (reply.error.empty() ? "done" : varlink::short_name(reply.error)));
+    fields.push_back(fmt::format("HANDSPAN_METHOD={}", varlink::short_name(method)));
+    fields.push_back(
+        fmt::format("HANDSPAN_OUTCOME={}", succeeded ? "done" : varlink::short_name(reply.error)));
     log(LogLevel::info,
-        method + ": " + (reply.error.empty() ? "done" : proto::text_at(reply.parameters, "message")), fields);
+        fmt::format("{}: {}", method, succeeded ? "done" : proto::text_at(reply.parameters, "message")),
+        fields);
 }
 
 }  // namespace
 
-Reader::Reader(boost::asio::io_context& io, CameraPointer camera, const Calibrations& calibrations)
+Reader::Reader(boost::asio::io_context& io, CameraPointer camera, const CalibrationStore& calibrations)
     : deadline_(io), camera_(std::move(camera)), calibrations_(&calibrations) {
-    camera_->override_controls(calibrations.held_controls());
+    camera_->override_controls(calibrations.saved_controls());
 }
 
 Reader::~Reader() {
-    loan_->end();
+    lease_->end();
 }
 
-void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Turn::Options options,
-                  Work work) {
-    // A client that hangs up and calls again at once may be here before the news of its hang-up.
-    if (owner_ && owner_->client_is_gone()) {
-        abandon(hung_up());
+void Reader::start(const CallPointer& call, std::chrono::milliseconds timeout,
+                   const CaptureSession::Options& options, Job job) {
+    // A client that hangs up and calls again at once may arrive before its hang-up has been handled.
+    if (call_ && call_->client_is_gone()) {
+        cancel(hung_up());
     }
-    if (owner_) {
+    if (call_) {
         throw varlink::reader_error("Busy",
                                     calibrating_
                                         ? "The reader is being calibrated. Try again in a few minutes."
@@ -51,31 +60,96 @@ void Reader::lend(const CallPointer& call, std::chrono::milliseconds timeout, Tu
         call->answer(hung_up());
         return;
     }
-    owner_ = call;
-    loan_ = std::make_shared<Loan>();
+    call_ = call;
+    lease_ = std::make_shared<ReaderLease>();
     calibrating_ = options.calibrates;
-    obstacle_ = options.calibrates ? json::object() : reports::report_of(imaging::Hint::place_hand);
-    call->on_hang_up([this] { abandon(hung_up()); });
+    timeout_cause_ = options.calibrates ? Progress() : Progress{.hint = imaging::Hint::place_hand};
+    call->on_hang_up([this] { cancel(hung_up()); });
     deadline_.expires_after(timeout);
-    deadline_.async_wait([this, timeout, loan = loan_](boost::system::error_code) {
-        if (loan->expire()) {
-            time_out(timeout);
+    deadline_.async_wait([this, timeout, lease = lease_](boost::system::error_code) {
+        if (lease->expire()) {
+            finish(timeout_reply(timeout));
         }
     });
-    worker_.post([this, loan = loan_, options, work = std::move(work)] { work_for(loan, options, work); });
+    worker_.post([this, lease = lease_, options, job = std::move(job)] { run_job(lease, options, job); });
 }
 
-void Reader::abandon(const varlink::Reply& reply) {
-    if (loan_->expire()) {
-        take_back(reply);
+void Reader::run_job(const std::shared_ptr<ReaderLease>& lease, const CaptureSession::Options& options,
+                     const Job& job) {
+    const auto send_progress = [&](const Progress& progress, const LiveView& view) {
+        post_while_leased(lease, [this, progress, parameters = report_of(progress, view)] {
+            update_timeout_cause(progress);
+            call_->progress(parameters);
+        });
+    };
+    CaptureSession session(*camera_, *calibrations_, *lease, options, send_progress);
+    varlink::Reply reply;
+    try {
+        reply.parameters = job(session);
+    } catch (const CallCancelled&) {
+        reply = hung_up();
+    } catch (const std::exception&) {
+        reply = reply_for_exception();
     }
+    camera_->prompt(drivers::Prompt::nothing);
+    if (options.calibrates) {
+        camera_->override_controls(calibrations_->saved_controls());
+    }
+    post_while_leased(lease, [this, reply = std::move(reply)] { finish(reply); });
+}
+
+void Reader::post_while_leased(const std::shared_ptr<ReaderLease>& lease, std::function<void()> action) {
+    boost::asio::post(deadline_.get_executor(), [lease, action = std::move(action)] {
+        if (!lease->has_ended()) {
+            action();
+        }
+    });
+}
+
+void Reader::finish(const varlink::Reply& reply) {
+    if (const CallPointer call = std::exchange(call_, nullptr)) {
+        lease_->end();
+        deadline_.cancel();
+        call->answer(reply);
+        log_outcome(*call, reply);
+    }
+}
+
+void Reader::cancel(const varlink::Reply& reply) {
+    if (lease_->expire()) {
+        finish(reply);
+    }
+}
+
+void Reader::update_timeout_cause(const Progress& progress) {
+    // If a badly placed hand is taken away again, its fault explains a timeout better than the empty platen
+    // does.
+    if (progress.hint != imaging::Hint::place_hand || timeout_cause_.hint == imaging::Hint::lift_hand) {
+        timeout_cause_ = progress;
+    }
+}
+
+varlink::Reply Reader::timeout_reply(std::chrono::milliseconds timeout) const {
+    if (const drivers::CameraStatus camera = camera_status(); camera.state != drivers::CameraState::ready) {
+        return reply_for(drivers::CameraError(camera.state, camera.message));
+    }
+    const json::object cause = report_of(timeout_cause_);
+    const std::string advice = proto::text_at(cause, "advice");
+    if (calibrating_) {
+        const std::string message =
+            fmt::format("Nothing was saved, because the calibration did not end within {} ms. {}",
+                        timeout.count(), advice);
+        return varlink::reader_error("CalibrationFailed", message).reply();
+    }
+    const std::string message = fmt::format("No usable hand within {} ms. {}", timeout.count(), advice);
+    return varlink::reader_error("Timeout", message, {{"hint", proto::text_at(cause, "hint")}}).reply();
 }
 
 void Reader::replace_camera(std::function<CameraPointer()> open) {
     worker_.post([this, open = std::move(open)] {
         exchange_camera(nullptr).reset();
         const CameraPointer camera = open();
-        camera->override_controls(calibrations_->held_controls());
+        camera->override_controls(calibrations_->saved_controls());
         exchange_camera(camera);
     });
 }
@@ -96,70 +170,6 @@ drivers::CameraStatus Reader::camera_status() const {
 std::optional<std::uint64_t> Reader::camera_heartbeat() const {
     const std::scoped_lock lock(camera_mutex_);
     return camera_ ? camera_->heartbeat() : std::nullopt;
-}
-
-void Reader::take_back(const varlink::Reply& reply) {
-    if (const CallPointer call = std::exchange(owner_, nullptr)) {
-        loan_->end();
-        deadline_.cancel();
-        call->answer(reply);
-        log_end(*call, reply);
-    }
-}
-
-void Reader::work_for(const std::shared_ptr<Loan>& loan, Turn::Options options, const Work& work) {
-    Turn turn(*camera_, *calibrations_, *loan, options, [&](json::object progress) {
-        while_lent(loan, [this, progress = std::move(progress)] {
-            note_obstacle(progress);
-            owner_->progress(progress);
-        });
-    });
-    varlink::Reply reply;
-    try {
-        reply.parameters = work(turn);
-    } catch (const Abandoned&) {
-        reply = hung_up();
-    } catch (const std::exception&) {
-        reply = reply_for_exception();
-    }
-    camera_->prompt(drivers::Prompt::nothing);
-    if (options.calibrates) {
-        camera_->override_controls(calibrations_->held_controls());
-    }
-    while_lent(loan, [this, reply = std::move(reply)] { take_back(reply); });
-}
-
-void Reader::while_lent(const std::shared_ptr<Loan>& loan, std::function<void()> action) {
-    boost::asio::post(deadline_.get_executor(), [loan, action = std::move(action)] {
-        if (!loan->has_ended()) {
-            action();
-        }
-    });
-}
-
-void Reader::time_out(std::chrono::milliseconds timeout) {
-    if (const drivers::CameraStatus camera = camera_status(); camera.state != drivers::CameraState::ready) {
-        take_back(reply_for(drivers::CameraError(camera.state, camera.message)));
-        return;
-    }
-    const std::string within = " within " + std::to_string(timeout.count()) + " ms. ";
-    const std::string advice = proto::text_at(obstacle_, "advice");
-    const varlink::Error error =
-        calibrating_ ? varlink::reader_error(
-                           "CalibrationFailed",
-                           "Nothing was saved, because the calibration did not end" + within + advice)
-                     : varlink::reader_error("Timeout", "No usable hand" + within + advice,
-                                             {{"hint", proto::text_at(obstacle_, "hint")}});
-    take_back(error.reply());
-}
-
-void Reader::note_obstacle(const json::object& progress) {
-    // A hand that was lifted again says more about a timeout than the empty platen does.
-    if (proto::text_at(progress, "hint") != "place_hand" ||
-        proto::text_at(obstacle_, "hint") == "lift_hand") {
-        obstacle_ = {{"hint", proto::text_at(progress, "hint")},
-                     {"advice", proto::text_at(progress, "advice")}};
-    }
 }
 
 }  // namespace handspan::daemon

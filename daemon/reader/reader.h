@@ -2,58 +2,77 @@
 
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/steady_timer.hpp>
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <optional>
 
+#include "daemon/calibration/calibration_store.h"
 #include "daemon/call/call.h"
-#include "daemon/reader/turn.h"
+#include "daemon/capture/capture_session.h"
+#include "daemon/capture/progress.h"
+#include "daemon/capture/reader_lease.h"
 #include "daemon/system/worker.h"
+#include "drivers/camera.h"
 
 namespace handspan::daemon {
 
-/// Lends the camera to one call at a time, and does that call's work on the imaging thread. Deadline and
-/// hang-up are handled on the socket thread, so they hold however long a frame takes.
+/// Owns the camera and the imaging thread, and gives them to one call at a time. The call's deadline and its
+/// client's hang-up are handled on the socket thread, so they take effect however long a frame takes.
 class Reader {
 public:
-    using Work = std::function<json::object(Turn&)>;
+    /// The part of a method that runs on the imaging thread. It returns the parameters of the last reply.
+    using Job = std::function<json::object(CaptureSession&)>;
     using CameraPointer = std::shared_ptr<drivers::Camera>;
 
-    Reader(boost::asio::io_context& io, CameraPointer camera, const Calibrations& calibrations);
+    Reader(boost::asio::io_context& io, CameraPointer camera, const CalibrationStore& calibrations);
     Reader(const Reader&) = delete;
     Reader& operator=(const Reader&) = delete;
     ~Reader();
 
-    /// Answers the call with the work's result. Throws Busy.
-    void lend(const CallPointer& call, std::chrono::milliseconds timeout, Turn::Options options, Work work);
-    /// Ends the call that has the reader, unless it is already saving: then its own result will.
-    void abandon(const varlink::Reply& reply);
-    /// After the call that has the reader, and before any later one. The old camera is closed first, since it
-    /// may be the same device. `open` must not throw.
+    /// Starts the job on the imaging thread, and answers the call with its result or its exception. Throws
+    /// the error Busy if another call has the reader.
+    void start(const CallPointer& call, std::chrono::milliseconds timeout,
+               const CaptureSession::Options& options, Job job);
+    /// Ends the call that has the reader with this reply. A call that is already saving goes on, and gets its
+    /// own result.
+    void cancel(const varlink::Reply& reply);
+    /// Changes the camera once the call that has the reader has ended, and before any later call. The old
+    /// camera is closed first, because the new one may be the same device. `open` must not throw.
     void replace_camera(std::function<CameraPointer()> open);
 
-    [[nodiscard]] bool busy() const { return owner_ != nullptr; }
+    [[nodiscard]] bool busy() const { return call_ != nullptr; }
     [[nodiscard]] bool calibrating() const { return busy() && calibrating_; }
     [[nodiscard]] drivers::CameraStatus camera_status() const;
     [[nodiscard]] std::optional<std::uint64_t> camera_heartbeat() const;
     [[nodiscard]] Worker& worker() { return worker_; }
 
 private:
+    // On the imaging thread.
+    void run_job(const std::shared_ptr<ReaderLease>& lease, const CaptureSession::Options& options,
+                 const Job& job);
+    /// Runs `action` on the socket thread, unless the lease has ended by then.
+    void post_while_leased(const std::shared_ptr<ReaderLease>& lease, std::function<void()> action);
     CameraPointer exchange_camera(CameraPointer camera);
-    void take_back(const varlink::Reply& reply);
-    void work_for(const std::shared_ptr<Loan>& loan, Turn::Options options, const Work& work);
-    /// Runs `action` on the socket thread, unless the loan has ended by then.
-    void while_lent(const std::shared_ptr<Loan>& loan, std::function<void()> action);
-    void note_obstacle(const json::object& progress);
-    void time_out(std::chrono::milliseconds timeout);
+
+    // On the socket thread.
+    void update_timeout_cause(const Progress& progress);
+    [[nodiscard]] varlink::Reply timeout_reply(std::chrono::milliseconds timeout) const;
+    void finish(const varlink::Reply& reply);
 
     boost::asio::steady_timer deadline_;
-    /// Only the imaging thread changes the camera, so only that and other threads' use need the lock.
+    /// Only the imaging thread replaces `camera_`. It takes this lock to do so, and other threads take it to
+    /// read.
     mutable std::mutex camera_mutex_;
     CameraPointer camera_;
-    const Calibrations* calibrations_;
-    CallPointer owner_;
+    const CalibrationStore* calibrations_;
+    CallPointer call_;  ///< The call that has the reader, if any.
     bool calibrating_ = false;
-    std::shared_ptr<Loan> loan_ = std::make_shared<Loan>();
-    /// The `hint` and `advice` that a timeout is blamed on.
-    json::object obstacle_;
+    std::shared_ptr<ReaderLease> lease_ = std::make_shared<ReaderLease>();
+    /// The progress whose hint and advice a timeout reports.
+    Progress timeout_cause_;
     Worker worker_{"imaging"};
 };
 

@@ -1,10 +1,19 @@
 #include "daemon/socket/connection.h"
 
+#include <fmt/format.h>
 #include <poll.h>
 
 #include <boost/asio/post.hpp>
 #include <boost/asio/write.hpp>
+#include <chrono>
+#include <cstddef>
+#include <exception>
+#include <functional>
 #include <future>
+#include <memory>
+#include <string>
+#include <tuple>
+#include <utility>
 
 #include "daemon/socket/limits.h"
 #include "daemon/system/log.h"
@@ -32,7 +41,8 @@ public:
 
     void answer(const varlink::Reply& reply) override {
         if (const std::shared_ptr<Connection> connection = std::exchange(connection_, nullptr)) {
-            log(LogLevel::debug, request_.method + ": " + (reply.error.empty() ? "done" : reply.error));
+            log(LogLevel::debug,
+                fmt::format("{}: {}", request_.method, reply.error.empty() ? "done" : reply.error));
             connection->end_call(reply, request_.oneway);
         }
     }
@@ -46,7 +56,7 @@ public:
     }
 
 private:
-    std::shared_ptr<Connection> connection_;  ///< Until the call ends.
+    std::shared_ptr<Connection> connection_;  ///< Null once the call is answered.
     varlink::Request request_;
     Peer peer_;
 };
@@ -58,8 +68,8 @@ Connection::Connection(Socket socket, Shared& shared)
       shared_(&shared),
       framer_(limits::request_size) {}
 
-void Connection::serve(std::unique_ptr<Seats::Seat> seat) {
-    seat_ = std::move(seat);
+void Connection::serve(std::unique_ptr<ConnectionQuota::Reservation> reservation) {
+    reservation_ = std::move(reservation);
     // The end of input is no hang-up: a client that has only stopped sending still gets its replies.
     socket_.async_wait(Socket::wait_error, [self = shared_from_this()](error_code) { self->hang_up(); });
     advance();
@@ -79,8 +89,8 @@ void Connection::advance() {
         return;
     }
     try {
-        if (!seat_->hold(framer_.size())) {
-            throw Seats::no_room();
+        if (!reservation_->hold(framer_.size())) {
+            throw ConnectionQuota::allowance_exceeded();
         }
         if (auto message = framer_.next()) {
             accept(std::move(*message));
@@ -92,12 +102,12 @@ void Connection::advance() {
     }
 }
 
-void Connection::advance_in_turn() {
-    shared_->backlog.add([self = shared_from_this()] { self->advance(); });
+void Connection::advance_later() {
+    shared_->pipelined_work.add([self = shared_from_this()] { self->advance(); });
 }
 
 void Connection::read() {
-    // A message's time runs from its first byte, however it trickles in.
+    // The time limit for a message runs from its first byte, and later bytes do not extend it.
     if (!in_message_) {
         in_message_ = !framer_.empty();
         expire_after(in_message_ ? limits::transfer_time : limits::idle_time);
@@ -117,7 +127,7 @@ void Connection::on_read(error_code error, std::size_t size) {
     } else if (error) {
         close();
     } else if (size == chunk_.size()) {
-        advance_in_turn();
+        advance_later();
     } else {
         advance();
     }
@@ -133,7 +143,8 @@ void Connection::accept(std::string message) {
     }
     auto parsing = std::make_shared<std::packaged_task<varlink::Request()>>(
         [text = std::move(message)] { return varlink::parse_request(text); });
-    // The connection is only carried there, and moved back, because only the socket thread may touch it.
+    // Only the socket thread may use or destroy a connection, so the parser thread moves its pointer back
+    // there.
     shared_->parser.post(
         [carried = shared_from_this(), parsing, executor = socket_.get_executor()]() mutable {
             (*parsing)();
@@ -152,22 +163,19 @@ void Connection::dispatch(const std::function<varlink::Request()>& parse) {
         refuse(error);
         return;
     }
-    try {
-        shared_->handler(call);
-    } catch (const std::exception&) {
-        call->answer(reply_for_exception());
-    }
+    shared_->handler(call);
 }
 
 void Connection::end_call(const varlink::Reply& reply, bool oneway) {
     in_call_ = false;
     on_hang_up_ = nullptr;
     if (oneway) {
-        advance_in_turn();
+        advance_later();
         return;
     }
     const std::string message = serialise(reply);
-    send(seat_->hold(message.size()) ? message : serialise(Seats::no_room().reply()));
+    send(reservation_->hold(message.size()) ? message
+                                            : serialise(ConnectionQuota::allowance_exceeded().reply()));
 }
 
 void Connection::send(const std::string& message) {
@@ -191,7 +199,7 @@ void Connection::write() {
                           } else if (self->in_call_ || self->closing_ || self->framer_.empty()) {
                               self->advance();
                           } else {
-                              self->advance_in_turn();
+                              self->advance_later();
                           }
                       });
 }
@@ -207,18 +215,17 @@ void Connection::expire_after(std::chrono::seconds time) {
 }
 
 void Connection::expire() {
-    using std::to_string;
     log(LogLevel::debug, "closing a connection that was silent or did not read");
     if (!sending_.empty()) {
         close();
     } else if (in_message_) {
-        refuse(varlink::reader_error("BadMessage", "The message took more than " +
-                                                       to_string(limits::transfer_time.count()) +
-                                                       " s. Send it at once, with a zero byte after it."));
-    } else {
         refuse(varlink::reader_error(
             "BadMessage",
-            "No call came for " + to_string(limits::idle_time.count()) + " minutes. Connect again."));
+            fmt::format("The message took more than {} s. Send it at once, with a zero byte after it.",
+                        limits::transfer_time.count())));
+    } else {
+        refuse(varlink::reader_error("BadMessage", fmt::format("No call came for {} minutes. Connect again.",
+                                                               limits::idle_time.count())));
     }
 }
 // NOLINTEND(misc-no-recursion)

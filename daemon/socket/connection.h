@@ -1,11 +1,17 @@
 #pragma once
 
+#include <array>
 #include <boost/asio/local/stream_protocol.hpp>
 #include <boost/asio/steady_timer.hpp>
+#include <chrono>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <string>
 
 #include "daemon/call/call.h"
-#include "daemon/socket/backlog.h"
-#include "daemon/socket/seats.h"
+#include "daemon/socket/connection_quota.h"
+#include "daemon/socket/throttled_queue.h"
 #include "daemon/system/worker.h"
 
 namespace handspan::daemon {
@@ -13,14 +19,14 @@ namespace handspan::daemon {
 namespace asio = boost::asio;
 using Socket = asio::local::stream_protocol::socket;
 
-/// Answers one client's calls in order. It reads on only when a call has ended and its replies are sent,
-/// so what a client sends ahead waits in the kernel.
+/// Answers one client's calls in order. It reads the next request only when the last call has ended and its
+/// replies are sent, so pipelined requests wait in the kernel's buffer.
 class Connection : public std::enable_shared_from_this<Connection> {
 public:
-    /// What all connections use.
+    /// The state that all connections share.
     struct Shared {
         CallHandler handler;
-        Backlog backlog;
+        ThrottledQueue pipelined_work;
         Worker parser{"parser"};
     };
 
@@ -28,15 +34,16 @@ public:
 
     [[nodiscard]] const Peer& peer() const { return peer_; }
 
-    void serve(std::unique_ptr<Seats::Seat> seat);
-    /// Sends the error and closes.
+    void serve(std::unique_ptr<ConnectionQuota::Reservation> reservation);
+    /// Sends the error and closes the connection.
     void refuse(const varlink::Error& error);
 
 private:
     class PendingCall;
 
+    /// Does whatever is next: closes, starts the next buffered call, or reads more.
     void advance();
-    void advance_in_turn();
+    void advance_later();
     void read();
     void on_read(boost::system::error_code error, std::size_t size);
     void accept(std::string message);
@@ -54,7 +61,7 @@ private:
     Peer peer_;
     asio::steady_timer deadline_;
     Shared* shared_;
-    std::unique_ptr<Seats::Seat> seat_;
+    std::unique_ptr<ConnectionQuota::Reservation> reservation_;
     varlink::Framer framer_;
     std::array<char, 4096> chunk_{};
     std::string unsent_;

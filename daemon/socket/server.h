@@ -1,17 +1,19 @@
 #pragma once
 
 #include <boost/asio/io_context.hpp>
+#include <functional>
+#include <memory>
 
 #include "daemon/socket/connection.h"
 
 namespace handspan::daemon {
 
-/// Accepts clients on a listening socket, which stays the caller's.
+/// Accepts clients on a listening socket. The caller still owns that socket.
 class Server {
 public:
-    using IsStranger = std::function<bool(const Peer&)>;
+    using IsUnauthorised = std::function<bool(const Peer&)>;
 
-    Server(asio::io_context& io, int listening_socket, CallHandler handler, IsStranger is_stranger);
+    Server(asio::io_context& io, int listening_socket, CallHandler handler, IsUnauthorised is_unauthorised);
 
     [[nodiscard]] Worker& parser() { return shared_.parser; }
 
@@ -21,8 +23,8 @@ private:
 
     asio::local::stream_protocol::acceptor acceptor_;
     asio::steady_timer pause_;
-    IsStranger is_stranger_;
-    std::shared_ptr<Seats> seats_;
+    IsUnauthorised is_unauthorised_;
+    std::shared_ptr<ConnectionQuota> quota_;
     Connection::Shared shared_;
 };
 

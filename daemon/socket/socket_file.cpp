@@ -1,11 +1,14 @@
 #include "daemon/socket/socket_file.h"
 
+#include <fmt/format.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 
+#include <system_error>
+
 #include "base/file.h"
 #include "daemon/system/log.h"
-#include "daemon/system/manager.h"
+#include "daemon/system/systemd.h"
 #include "proto/varlink/socket_path.h"
 
 namespace handspan::daemon {
@@ -35,7 +38,7 @@ void remove_if_stale(const fs::path& path) {
         throw FileError(path,
                         "this exists and is not a socket. Move it, or choose another path with --socket.");
     }
-    // A socket that we may not connect to could be live.
+    // Without write permission there is no way to test the socket, so assume that a service listens on it.
     if (::access(path.c_str(), W_OK) != 0 || proto::varlink::is_listening(path)) {
         throw FileError(path,
                         "another service is already listening here. Stop it, or choose another --socket.");
@@ -57,7 +60,7 @@ ino_t inode_of(const fs::path& path) {
 
 }  // namespace
 
-SocketFile::SocketFile(const std::optional<fs::path>& path) : socket_(manager::take_socket()) {
+SocketFile::SocketFile(const std::optional<fs::path>& path) : socket_(systemd::take_socket()) {
     if (!socket_) {
         path_ = path ? *path : default_socket();
         listen();
@@ -65,8 +68,9 @@ SocketFile::SocketFile(const std::optional<fs::path>& path) : socket_(manager::t
     }
     path_ = path_of_socket(socket_.get());
     if (path && *path != path_) {
-        log(LogLevel::warning, "the socket unit listens on " + path_.string() + ", so " + path->string() +
-                                   " is not used. Move it with `systemctl edit handspan.socket`.");
+        log(LogLevel::warning, fmt::format("the socket unit listens on {}, so {} is not used. Move it with "
+                                           "`systemctl edit handspan.socket`.",
+                                           path_.string(), path->string()));
     }
 }
 
@@ -74,16 +78,17 @@ void SocketFile::listen() {
     socket_ = FileDescriptor(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
     const sockaddr_un address = proto::varlink::address_of(path_);
     const fs::path folder = fs::absolute(path_).parent_path();
-    std::error_code shows_in_bind;
-    fs::create_directories(folder, shows_in_bind);
+    std::error_code ignored;  // If the folder cannot be created, bind() fails below.
+    fs::create_directories(folder, ignored);
     // Keeps two services that start together from both finding the socket stale.
     const FileDescriptor lock = lock_folder(folder);
     remove_if_stale(path_);
     // Anyone may connect, so that a refusal can name the missing group. Each call is checked.
     if (::bind(socket_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0 ||
         ::chmod(path_.c_str(), 0666) != 0 || ::listen(socket_.get(), SOMAXCONN) != 0) {
-        throw FileError(path_, "cannot listen here: " + std::generic_category().message(errno) +
-                                   ". Choose a folder that you may write to with --socket.");
+        throw FileError(
+            path_, fmt::format("cannot listen here: {}. Choose a folder that you may write to with --socket.",
+                               std::generic_category().message(errno)));
     }
     inode_ = inode_of(path_);
 }

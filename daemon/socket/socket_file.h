@@ -9,11 +9,11 @@
 
 namespace handspan::daemon {
 
-/// A listening socket: the service manager's, or else one whose file is removed at the end. A stale file is
-/// replaced; a live one is not.
+/// The listening socket. It comes from systemd if the service was socket-activated. Otherwise this class
+/// creates the file, replacing one that nobody listens on, and removes it at the end.
 class SocketFile {
 public:
-    /// Without a path: the system's socket if this user may make it, and otherwise the user's own.
+    /// Without a path, it uses the system's socket if this user may create it, and otherwise the user's own.
     /// Throws FileError.
     explicit SocketFile(const std::optional<std::filesystem::path>& path);
     SocketFile(const SocketFile&) = delete;

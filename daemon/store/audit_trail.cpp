@@ -1,5 +1,10 @@
 #include "daemon/store/audit_trail.h"
 
+#include <chrono>
+#include <cstdint>
+#include <string>
+#include <vector>
+
 namespace handspan::daemon {
 
 std::int64_t AuditTrail::add(const AuditEntry& entry) {
@@ -17,7 +22,7 @@ std::int64_t AuditTrail::add(const AuditEntry& entry) {
 
 void AuditTrail::complete(const AuditEntry& entry, bool is_error) {
     database_->transact(Database::Durability::crash, [&] {
-        const std::int64_t like = is_error ? entry_to_share(entry) : 0;
+        const std::int64_t like = is_error ? entry_to_merge_into(entry) : 0;
         if (like == 0) {
             database_->run("UPDATE audit SET subject = ?, outcome = ? WHERE number = ?", entry.subject,
                            entry.outcome, entry.number);
@@ -31,7 +36,7 @@ void AuditTrail::complete(const AuditEntry& entry, bool is_error) {
     });
 }
 
-std::int64_t AuditTrail::entry_to_share(const AuditEntry& entry) {
+std::int64_t AuditTrail::entry_to_merge_into(const AuditEntry& entry) {
     return database_->run(
         "SELECT iif(count(*) > 5, max(number), 0) FROM audit WHERE number > ? - 500 AND uid = ? AND method = "
         "? AND outcome = ? AND abs(time - ?) < 60",

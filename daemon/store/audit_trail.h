@@ -1,6 +1,11 @@
 #pragma once
 
-#include "daemon/store/subjects.h"
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "daemon/store/files/database.h"
+#include "daemon/system/clock.h"
 
 namespace handspan::daemon {
 
@@ -15,7 +20,7 @@ struct AuditEntry {
     std::int64_t count = 1;
 };
 
-/// Who asked for what, and how it ended. It keeps the newest `capacity` entries. Throws StoreError.
+/// Records who made each call and how it ended. It keeps the newest `capacity` entries. Throws StoreError.
 class AuditTrail {
 public:
     AuditTrail(Database& database, std::int64_t capacity) : database_(&database), capacity_(capacity) {}
@@ -26,12 +31,15 @@ public:
     /// times a minute is counted into an earlier entry instead, so that a flood does not push out the rest.
     void complete(const AuditEntry& entry, bool is_error);
 
-    /// Newest first. An empty `subject` is any.
+    /// Up to `limit` entries with numbers below `before`, newest first. An empty `subject` matches every
+    /// entry.
     [[nodiscard]] std::vector<AuditEntry> page(std::int64_t before, std::int64_t limit,
                                                const std::string& subject) const;
 
 private:
-    std::int64_t entry_to_share(const AuditEntry& entry);
+    /// The number of a recent entry with the same user, method and error, or 0 if there are only a few of
+    /// those.
+    std::int64_t entry_to_merge_into(const AuditEntry& entry);
 
     Database* database_;
     std::int64_t capacity_;

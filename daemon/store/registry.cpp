@@ -1,11 +1,19 @@
 #include "daemon/store/registry.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "daemon/store/subject_errors.h"
 #include "daemon/system/log.h"
-#include "proto/varlink/message.h"
 
 namespace handspan::daemon {
-
-using proto::varlink::reader_error;
 
 Registry::Registry(const std::filesystem::path& state, const config::Settings& settings)
     : matching_(settings.matching),
@@ -33,31 +41,27 @@ const matching::Gallery& Registry::gallery() {
         });
         gallery_version_ = version;
         if (damaged > 0) {
-            log(LogLevel::error, "damaged enrolments in the store: " + std::to_string(damaged) +
-                                     ". `handspan list` shows them; enroll or import them again");
+            log(LogLevel::error, fmt::format("damaged enrolments in the store: {}. `handspan list` shows "
+                                             "them; enroll or import them again",
+                                             damaged));
         }
     }
     return gallery_;
 }
 
-void Registry::check_free(const std::string& id, bool replace) const {
+void Registry::check_id_available(const std::string& id, bool replace) const {
     if (!replace && !subjects_.find(id).deleted) {
-        throw reader_error("SubjectExists",
-                           "\"" + id + "\" is already enrolled. Ask to replace it, or choose another id.",
-                           {{"subject", id}});
+        throw SubjectExists(id);
     }
 }
 
 Registry::Enrolled Registry::enroll(const Enrolment& enrolment) {
     const std::string& id = enrolment.id;
     const matching::Templates hands = matching::templates_in(enrolment.record);
-    check_free(id, enrolment.replace);
+    check_id_available(id, enrolment.replace);
     const std::string duplicate = duplicates_ == config::Duplicates::allow ? "" : duplicate_of(hands, id);
     if (!duplicate.empty() && duplicates_ == config::Duplicates::refuse) {
-        throw reader_error(
-            "DuplicateHand",
-            "This hand is already enrolled as \"" + duplicate + "\". Use that id, or delete it first.",
-            {{"subject", duplicate}});
+        throw DuplicateHand(duplicate);
     }
     Enrolled done = {subjects_.put(id, enrolment.record, hands, enrolment.threshold), duplicate};
     if (done.subject.revision > 1) {
@@ -83,8 +87,7 @@ std::string Registry::duplicate_of(const matching::Templates& hands, const std::
 Subject Registry::enrolled(const std::string& id) const {
     Subject subject = subjects_.find(id);
     if (subject.deleted) {
-        throw reader_error("NoSuchSubject", "\"" + id + "\" is not enrolled. Check the id, or enroll it.",
-                           {{"subject", id}});
+        throw NoSuchSubject(id);
     }
     return subject;
 }
@@ -94,16 +97,13 @@ Subject Registry::verifiable(const std::string& id) const {
     if (subject.hands.empty()) {
         subjects_.fail_damaged(subject);
     }
-    if (const std::int64_t seconds = locked_for(subject).count(); seconds > 0) {
-        throw reader_error("Locked",
-                           "\"" + id + "\" is locked after too many failed verifications. Try again in " +
-                               std::to_string(seconds) + " s, or have it unlocked.",
-                           {{"retry_after_s", seconds}});
+    if (const std::chrono::seconds remaining = locked_for(subject); remaining.count() > 0) {
+        throw SubjectLocked(id, remaining);
     }
     return subject;
 }
 
-/// Both leave out the fingers that either does.
+/// A finger that is unmeasured in the enrolment or in the probe is left out of both.
 matching::Comparison Registry::compare_with(const Subject& subject, const matching::Sample& probe) const {
     const std::optional<matching::HandTemplate> hand = probe.without(unmeasured_in(subject.hands));
     if (!hand) {
@@ -130,43 +130,43 @@ std::size_t Registry::check() {
     return damaged;
 }
 
-Registry::Verdict Registry::verify(const std::string& id, const matching::Sample& probe) {
+Registry::MatchResult Registry::verify(const std::string& id, const matching::Sample& probe) {
     const Subject subject = verifiable(id);
-    Verdict verdict = {.comparison = compare_with(subject, probe),
-                       .threshold = subject.threshold.value_or(matching_.threshold)};
-    verdict.match = verdict.comparison.score >= verdict.threshold;
+    MatchResult result = {.comparison = compare_with(subject, probe),
+                          .threshold = subject.threshold.value_or(matching_.threshold)};
+    result.match = result.comparison.score >= result.threshold;
     const Failures before = failures_of(subject);
-    if (verdict.match) {
-        verdict.subject = id;
+    if (result.match) {
+        result.subject = id;
     }
-    if (!verdict.match || before.count > 0) {
-        set_failures(id, verdict.match ? Failures() : Failures{before.count + 1, now()});
+    if (!result.match || before.count > 0) {
+        set_failures(id, result.match ? Failures() : Failures{before.count + 1, now()});
     }
-    return verdict;
+    return result;
 }
 
-Registry::Verdict Registry::identify(const matching::Sample& probe) {
+Registry::MatchResult Registry::identify(const matching::Sample& probe) {
     const matching::Gallery::Search found = gallery().search(probe);
-    Verdict verdict = {
+    MatchResult result = {
         .comparison = found.best,
         .threshold = matching::identification_threshold(matching_.threshold, found.candidates)};
     if (found.is_sure(matching_.threshold)) {
         // A subject's own threshold may make the search stricter, but not laxer.
         const Subject subject = enrolled(found.subject);
-        verdict.threshold = std::max(verdict.threshold, matching::identification_threshold(
-                                                            subject.threshold.value_or(0), found.candidates));
-        verdict.match = found.best.score >= verdict.threshold && locked_for(subject).count() == 0;
-        verdict.subject = verdict.match ? subject.id : "";
+        result.threshold = std::max(result.threshold, matching::identification_threshold(
+                                                          subject.threshold.value_or(0), found.candidates));
+        result.match = found.best.score >= result.threshold && locked_for(subject).count() == 0;
+        result.subject = result.match ? subject.id : "";
     }
-    return verdict;
+    return result;
 }
 
 Subject Registry::erase(const std::string& id) {
-    Subject mark = subjects_.erase(enrolled(id).id);
+    Subject tombstone = subjects_.erase(enrolled(id).id);
     gallery_.remove(id);
     unsaved_failures_.erase(id);
     subjects_.finish_erasing();
-    return mark;
+    return tombstone;
 }
 
 Subject Registry::set_threshold(const std::string& id, std::optional<double> threshold) {

@@ -1,15 +1,24 @@
 #pragma once
 
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
 #include <map>
+#include <optional>
+#include <string>
 
 #include "config/settings.h"
 #include "daemon/store/audit_trail.h"
+#include "daemon/store/files/store_file.h"
+#include "daemon/store/subject_table.h"
 #include "matching/gallery.h"
 
 namespace handspan::daemon {
 
-/// The rules of enrolling and recognising people, over the store. It waits for the disk, and is for one
-/// thread at a time. Throws varlink::Error and StoreError.
+/// Enrols, verifies and identifies subjects in the store, and applies the rules on duplicates and lockouts.
+/// It waits for the disk, and only one thread at a time may use it. Throws StoreError, and the errors of
+/// subject_errors.h.
 class Registry {
 public:
     Registry(const std::filesystem::path& state, const config::Settings& settings);
@@ -26,20 +35,20 @@ public:
         Subject subject;
         std::string duplicate_of;
     };
-    /// Throws what enroll() would for the id, before anyone places a hand in vain.
-    void check_free(const std::string& id, bool replace) const;
+    /// Throws SubjectExists if enroll() would, so that a call can fail before the person places a hand.
+    void check_id_available(const std::string& id, bool replace) const;
     Enrolled enroll(const Enrolment& enrolment);
 
-    struct Verdict {
+    struct MatchResult {
         bool match = false;
         matching::Comparison comparison;
         double threshold = 0;
-        std::string subject;  ///< Only on a match.
+        std::string subject;  ///< Empty unless it is a match.
     };
-    /// Throws what verify() would for the id.
+    /// Returns the subject, or throws as verify() would if it is unknown, damaged or locked.
     [[nodiscard]] Subject verifiable(const std::string& id) const;
-    Verdict verify(const std::string& id, const matching::Sample& probe);
-    Verdict identify(const matching::Sample& probe);
+    MatchResult verify(const std::string& id, const matching::Sample& probe);
+    MatchResult identify(const matching::Sample& probe);
 
     [[nodiscard]] Subject enrolled(const std::string& id) const;
     Subject erase(const std::string& id);
@@ -51,7 +60,7 @@ public:
     /// Reads the whole store, and returns how many enrolments are damaged.
     std::size_t check();
 
-    [[nodiscard]] const Subjects& subjects() const { return subjects_; }
+    [[nodiscard]] const SubjectTable& subjects() const { return subjects_; }
     [[nodiscard]] AuditTrail& audit() { return audit_; }
 
 private:
@@ -65,12 +74,13 @@ private:
     config::Matching matching_;
     config::Duplicates duplicates_;
     StoreFile file_;
-    Subjects subjects_;
+    SubjectTable subjects_;
     AuditTrail audit_;
     matching::Gallery gallery_;
-    /// SQLite's count of other programs' changes, when the gallery was read.
+    /// SQLite's data_version when the gallery was loaded. It changes when another program writes to the
+    /// store.
     std::optional<std::int64_t> gallery_version_;
-    /// What a full disk would not take. It must neither lift the lock nor stop verification.
+    /// Failures that could not be written. A full disk must neither lift a lock nor stop verification.
     std::map<std::string, Failures> unsaved_failures_;
 };
 

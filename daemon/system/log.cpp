@@ -1,9 +1,12 @@
 #include "daemon/system/log.h"
 
+#include <fmt/format.h>
 #include <sys/stat.h>
 #include <syslog.h>
 #include <systemd/sd-journal.h>
 
+#include <algorithm>
+#include <array>
 #include <boost/core/null_deleter.hpp>
 #include <boost/log/attributes/value_extraction.hpp>
 #include <boost/log/core.hpp>
@@ -12,12 +15,15 @@
 #include <boost/log/sources/record_ostream.hpp>
 #include <boost/log/sources/severity_logger.hpp>
 #include <boost/log/utility/manipulators/add_value.hpp>
+#include <cstddef>
+#include <cstdint>
 #include <ctime>
 #include <iomanip>
 #include <iostream>
+#include <mutex>
 
 #include "base/text.h"
-#include "daemon/system/log_ration.h"
+#include "daemon/system/rate_limiter.h"
 
 namespace handspan::daemon {
 namespace {
@@ -29,17 +35,17 @@ constexpr std::size_t max_log_message_size = 2048;
 struct Level {
     const char* name;
     int priority;
-    /// Each level has its own, so that a flood of calls cannot hide an error.
-    LogRation ration;
+    /// Each level has its own limiter, so that a flood of calls cannot hide an error.
+    RateLimiter limiter;
 };
 
 struct Levels {
     std::mutex mutex;
     LogLevel least = LogLevel::info;
-    std::array<Level, 4> all = {{{"debug", LOG_DEBUG, LogRation(1000)},
-                                 {"info", LOG_INFO, LogRation(100)},
-                                 {"warning", LOG_WARNING, LogRation(100)},
-                                 {"error", LOG_ERR, LogRation(100)}}};
+    std::array<Level, 4> all = {{{"debug", LOG_DEBUG, RateLimiter(1000)},
+                                 {"info", LOG_INFO, RateLimiter(100)},
+                                 {"warning", LOG_WARNING, RateLimiter(100)},
+                                 {"error", LOG_ERR, RateLimiter(100)}}};
 
     Level& operator[](LogLevel level) { return all.at(static_cast<std::size_t>(level)); }
 };
@@ -64,8 +70,9 @@ class JournalBackend : public logging::sinks::basic_sink_backend<logging::sinks:
 public:
     static void consume(const logging::record_view& record) {
         LogFields fields = logging::extract_or_throw<LogFields>("Fields", record);
-        fields.push_back("MESSAGE=" + logging::extract_or_throw<std::string>("Message", record));
-        fields.push_back("PRIORITY=" + std::to_string(level_of(record).priority));
+        fields.push_back(
+            fmt::format("MESSAGE={}", logging::extract_or_throw<std::string>("Message", record)));
+        fields.push_back(fmt::format("PRIORITY={}", level_of(record).priority));
         std::vector<iovec> parts(fields.size());
         std::ranges::transform(fields, parts.begin(),
                                [](std::string& field) { return iovec{field.data(), field.size()}; });
@@ -82,12 +89,13 @@ void write_entry(LogLevel level, std::string_view message, const LogFields& fiel
 
 }  // namespace
 
-/// A shell that a service started inherits the variable, and so the stream itself is compared.
+/// JOURNAL_STREAM alone proves nothing, because a shell that a service started inherits it. So its device and
+/// inode are compared with those of standard error.
 bool logs_to_journal() {
     const char* stream = ::secure_getenv("JOURNAL_STREAM");
     struct stat status{};
     return stream != nullptr && ::fstat(STDERR_FILENO, &status) == 0 &&
-           stream == std::to_string(status.st_dev) + ":" + std::to_string(status.st_ino);
+           stream == fmt::format("{}:{}", status.st_dev, status.st_ino);
 }
 
 void start_logging() {
@@ -111,12 +119,12 @@ void set_log_level(LogLevel least) {
 
 void log(LogLevel level, std::string_view message, const LogFields& fields) {
     const std::scoped_lock lock(levels().mutex);
-    LogRation& ration = levels()[level].ration;
-    if (level < levels().least || !ration.admits(LogRation::Clock::now())) {
+    RateLimiter& limiter = levels()[level].limiter;
+    if (level < levels().least || !limiter.admits(RateLimiter::Clock::now())) {
         return;
     }
-    if (const std::int64_t dropped = ration.take_dropped(); dropped > 0) {
-        write_entry(level, "left out " + std::to_string(dropped) + " messages that came too fast", {});
+    if (const std::int64_t dropped = limiter.take_dropped(); dropped > 0) {
+        write_entry(level, fmt::format("left out {} messages that came too fast", dropped), {});
     }
     write_entry(level, message, fields);
 }

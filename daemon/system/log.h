@@ -1,6 +1,8 @@
 #pragma once
 
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "config/settings.h"
 
@@ -11,12 +13,12 @@ using config::LogLevel;
 /// Fields of a journal entry, each as NAME=value.
 using LogFields = std::vector<std::string>;
 
-/// To the journal if standard error leads there, and else to standard error.
+/// Logs to the journal if standard error is connected to it, and otherwise to standard error.
 void start_logging();
 void set_log_level(LogLevel least);
 [[nodiscard]] bool logs_to_journal();
 
-/// Writes one line, whatever the message holds. Never give it biometric data.
+/// Writes one line; control characters in the message are escaped. Never pass it biometric data.
 void log(LogLevel level, std::string_view message, const LogFields& fields = {});
 
 }  // namespace handspan::daemon

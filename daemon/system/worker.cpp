@@ -2,6 +2,8 @@
 
 #include <pthread.h>
 
+#include <utility>
+
 namespace handspan::daemon {
 namespace {
 
@@ -41,14 +43,14 @@ void Worker::beat() {
     }
 }
 
-std::unique_lock<std::mutex> Worker::wait_for(std::mutex& mutex) {
+void Worker::lock(std::mutex& mutex) {
     if (this_worker == nullptr) {
-        return std::unique_lock(mutex);
+        mutex.lock();
+        return;
     }
     this_worker->waits_for_another_ = true;
-    std::unique_lock lock(mutex);
+    mutex.lock();
     this_worker->waits_for_another_ = false;
-    return lock;
 }
 
 void Worker::run() {

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <condition_variable>
+#include <cstdint>
 #include <deque>
 #include <functional>
 #include <mutex>
@@ -9,7 +10,8 @@
 
 namespace handspan::daemon {
 
-/// A thread that runs jobs in order, and whose progress the watchdog can see. Its end waits for all of them.
+/// A thread that runs jobs in order, and whose progress the watchdog can see. The destructor waits for all
+/// queued jobs.
 class Worker {
 public:
     /// The name shows in ps and top, and may have 15 characters.
@@ -23,11 +25,10 @@ public:
     /// A count that rises between two calls unless the thread is stuck. Each call wakes an idle thread.
     std::uint64_t heartbeat();
 
-    // These two are for long jobs, and do nothing on a thread that is no worker.
-
+    /// Shows progress during a long job. It does nothing on a thread that is not a Worker.
     static void beat();
-    /// The wait counts as progress, because it is the holder who must show it.
-    static std::unique_lock<std::mutex> wait_for(std::mutex& mutex);
+    /// Locks the mutex. The wait counts as progress, because the thread that holds the mutex is watched too.
+    static void lock(std::mutex& mutex);
 
 private:
     void run();

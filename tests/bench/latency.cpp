@@ -1,8 +1,18 @@
 // Run through scripts/bench --latency. Prints one JSON object.
+#include <array>
+#include <atomic>
+#include <chrono>
 #include <csignal>
+#include <cstddef>
+#include <exception>
+#include <filesystem>
 #include <future>
 #include <iostream>
+#include <memory>
+#include <stdexcept>
+#include <string>
 #include <thread>
+#include <vector>
 
 #include "daemon/run.h"
 #include "tests/bench/timing.h"
@@ -12,7 +22,8 @@
 namespace handspan::tests {
 namespace {
 
-/// Delivers a resting hand 30 times a second, and remembers when the last frame that was taken came.
+/// Delivers a resting hand 30 times a second, and records when the frame that the service took last was
+/// delivered.
 class TimedCamera : public HandFedCamera {
 public:
     TimedCamera(const std::string& format, Calibrated& rig) : HandFedCamera(format, rig.optics.frame) {
@@ -67,7 +78,7 @@ std::vector<double> time_captures(const std::string& socket, const TimedCamera& 
 void measure_latency(const std::string& format, Calibrated& rig, int captures, json::object& report) {
     const Scratch scratch;
     const auto camera = std::make_shared<TimedCamera>(format, rig);
-    daemon::Calibrations calibrations(scratch / "", {});
+    daemon::CalibrationStore calibrations(scratch / "", {});
     camera->save_calibration(rig, calibrations);
     const config::Settings settings = {
         .socket = scratch / "socket", .state = scratch / "", .log_level = config::LogLevel::warning};

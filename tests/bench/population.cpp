@@ -1,7 +1,14 @@
 // Run through scripts/bench --identify. Prints one JSON object.
 #include <algorithm>
+#include <array>
+#include <cstdint>
+#include <exception>
+#include <filesystem>
 #include <future>
 #include <iostream>
+#include <map>
+#include <string>
+#include <vector>
 
 #include "daemon/store/registry.h"
 #include "daemon/system/log.h"
@@ -19,7 +26,8 @@ struct Enrolled {
     matching::Templates hands;
 };
 
-/// One placement stands for all three: the record is as large, and the template no different in cost.
+/// Each record repeats one placement three times. It is as large as a real enrolment, and its template costs
+/// as much to search.
 std::vector<Enrolled> enrolments(std::uint32_t first, std::uint32_t end) {
     std::vector<Enrolled> batch;
     for (std::uint32_t seed = first; seed < end; ++seed) {
@@ -34,7 +42,7 @@ std::vector<Enrolled> enrolments(std::uint32_t first, std::uint32_t end) {
 void fill(const std::string& state, std::uint32_t count) {
     constexpr std::uint32_t batch_size = 2000;
     const daemon::StoreFile file(state);
-    daemon::Subjects subjects(file);
+    daemon::SubjectTable subjects(file);
     for (std::uint32_t first = 0; first < count; first += batch_size) {
         const std::uint32_t end = std::min(first + batch_size, count);
         std::array halves = {std::async(enrolments, first, (first + end) / 2),

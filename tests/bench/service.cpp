@@ -1,6 +1,13 @@
 // Run through scripts/bench --service. Prints one JSON object.
+#include <algorithm>
+#include <chrono>
 #include <ctime>
+#include <exception>
 #include <iostream>
+#include <stdexcept>
+#include <string>
+#include <thread>
+#include <vector>
 
 #include "codecs/image_file.h"
 #include "tests/bench/timing.h"
@@ -13,7 +20,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// The USB driver looks for it, and leaves this machine's cameras alone.
+/// A camera that does not exist, so that the USB driver runs without opening any attached camera.
 constexpr const char* absent_camera = "--camera usb:ffff:fffe";
 
 double processor_seconds_of(pid_t pid) {
@@ -83,7 +90,7 @@ void measure_soak(int captures, json::object& report) {
         }
         capture_and_abandon(service, mark - done);
         done = mark;
-        // So that each count is of the same moment: one client, just served.
+        // Each count is taken in the same state: one client is connected and has just been served.
         proto::varlink::Client last = service.connect();
         last.call("Capture");
         const Footprint footprint = footprint_of(service.pid());

@@ -1,8 +1,17 @@
 #include <gmock/gmock.h>
 
+#include <algorithm>
 #include <csignal>
-
+#include <filesystem>
+#include <map>
+#include <memory>
 #include <opencv2/imgproc.hpp>
+#include <optional>
+#include <set>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "codecs/image_file.h"
 #include "drivers/sim/simulated_camera.h"
@@ -17,7 +26,7 @@ using testing::HasSubstr;
 /// Services that share one state folder, one after the other.
 class Calibrating : public testing::Test {
 protected:
-    /// `simulator` is settings for that section.
+    /// `simulator` holds lines for the settings' section [simulator].
     Daemon& start(const std::string& simulator = "", const std::string& camera = "sim") {
         daemon.reset();
         const std::string settings =
@@ -27,14 +36,14 @@ protected:
         return *daemon;
     }
 
-    /// With the calibration of the default simulated reader that an earlier release stored.
+    /// Installs the calibration of the default simulated reader, as the first release stored it.
     void restore() const {
         std::filesystem::create_directory(scratch / "state");
         std::filesystem::copy(project("tests/daemon/calibration-version-1/calibration.json"), file);
     }
 
     [[nodiscard]] json::object call(const char* method, json::object parameters = {}) const {
-        // Progress keeps a long call on a slow machine from passing for a frozen one.
+        // Asking for progress keeps the client from timing out during a long call on a slow machine.
         return answer_to(*daemon, method, std::move(parameters), [](const json::object&) {});
     }
     [[nodiscard]] json::object calibration() const { return daemon->status().at("calibration").as_object(); }
@@ -107,7 +116,7 @@ TEST_F(Calibrating, AppliesAtOnceAndBelongsToOneCameraAndMode) {
     EXPECT_EQ(calibration().at("state"), "other_camera");
 }
 
-/// The file is never made anew: it stands for what users have.
+/// Never regenerate this file: it is a calibration as the first release wrote it.
 TEST_F(Calibrating, Version1OpensWhole) {
     restore();
     start();
@@ -183,7 +192,7 @@ TEST_F(Calibrating, AHangUpATimeoutOrAFailureLeavesTheOldOneInForce) {
     expect_the_old_one();
 }
 
-TEST_F(Calibrating, AFileThatCannotBeReadIsToldAndKept) {
+TEST_F(Calibrating, AFileThatCannotBeReadIsReportedAndKept) {
     restore();
     const std::string good = contents(file);
     const auto changed = [&](const std::string& from, const std::string& to) {

@@ -1,5 +1,12 @@
 #pragma once
 
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include "base/text.h"
 #include "tests/support/process.h"
 #include "tests/support/records.h"

@@ -1,6 +1,17 @@
 #include <gmock/gmock.h>
 #include <sys/resource.h>
 
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <stdexcept>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <vector>
+
 #include "codecs/image_file.h"
 #include "matching/score.h"
 #include "tests/daemon/calls.h"
@@ -14,7 +25,8 @@ using testing::ElementsAre;
 using testing::Field;
 using testing::HasSubstr;
 
-/// A reader at which these simulated people place a hand in turn. A negative one places the left.
+/// The flags of a service at which these simulated people place a hand, one after another. A negative number
+/// is that person's left hand.
 std::string replay_of(const Scratch& folder, const std::vector<int>& people) {
     drivers::SimulatedReader reader({.frame = {640, 480}, .ppcm = 22.5});
     std::uint32_t placement = 0;

@@ -1,5 +1,8 @@
 #include <gmock/gmock.h>
 
+#include <filesystem>
+#include <string>
+
 #include "codecs/samples.h"
 #include "tests/daemon/calls.h"
 

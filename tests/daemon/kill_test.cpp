@@ -1,11 +1,20 @@
 #include <gmock/gmock.h>
 
+#include <array>
+#include <chrono>
 #include <csignal>
+#include <cstdint>
+#include <filesystem>
+#include <map>
+#include <optional>
 #include <random>
+#include <span>
+#include <string>
 #include <thread>
+#include <vector>
 
 #include "codecs/image_file.h"
-#include "daemon/store/subjects.h"
+#include "daemon/store/subject_table.h"
 #include "tests/daemon/calls.h"
 #include "tests/support/pictures.h"
 
@@ -18,8 +27,8 @@ struct Change {
     Bytes record;  ///< Empty for a deletion, and for an enrolment that was not answered.
 };
 
-/// What the acknowledged changes add up to.
-class Ledger {
+/// Makes changes, and tracks what the store must contain after those that the service acknowledged.
+class ExpectedStore {
 public:
     /// Makes changes until the service dies. Each `worker` has ids of its own.
     void work(const Daemon& daemon, int worker, std::uint32_t seed) try {
@@ -46,8 +55,8 @@ public:
         ++interrupted[pending_ ? pending_->method : "none"];
     }
 
-    /// The change that was cut off may be there or not, but not in part.
-    void check(const daemon::Subjects& store) {
+    /// The change that the kill interrupted may be saved completely or not at all.
+    void check(const daemon::SubjectTable& store) {
         if (pending_) {
             const daemon::Subject subject = store.find(pending_->id);
             if (Expected& expected = subjects_[subject.id]; subject.revision == expected.revision + 1) {
@@ -84,17 +93,17 @@ private:
     std::optional<Change> pending_;
 };
 
-/// From a copy, so that the next service is the one that meets the unfinished log.
-void check_copy(const std::string& state, std::span<Ledger> ledgers) {
+/// Checks a copy of the store, so that the next service still has to recover the write-ahead log itself.
+void check_copy(const std::string& state, std::span<ExpectedStore> expectations) {
     const Scratch copy;
     std::filesystem::copy(state, copy / "state");
     const daemon::StoreFile file(copy / "state");
-    const daemon::Subjects store(file);
-    for (Ledger& ledger : ledgers) {
-        ledger.check(store);
+    const daemon::SubjectTable store(file);
+    for (ExpectedStore& expectation : expectations) {
+        expectation.check(store);
     }
-    for (const std::string shelf : {"records", "templates"}) {
-        ASSERT_EQ(file.database().run("SELECT count(*) FROM " + shelf +
+    for (const std::string table : {"records", "templates"}) {
+        ASSERT_EQ(file.database().run("SELECT count(*) FROM " + table +
                                       " WHERE sealed != zeroblob(length(sealed))"),
                   file.database().run("SELECT count(*) FROM subjects WHERE NOT deleted"));
     }
@@ -109,24 +118,26 @@ TEST(Kills, LoseNoAcknowledgedChangeAndLeaveNoneHalfDone) {
                                   scratch / "state" + " --config " +
                                   scratch.write("a.toml", "enroll.placements = 1\ncapture.steady_frames = 2");
     std::mt19937 random(1);
-    std::array<Ledger, 2> ledgers;
+    std::array<ExpectedStore, 2> expectations;
     const int kills = soak_length("HANDSPAN_KILLS", 20);
     for (int kill = 0; kill < kills && !HasFailure(); ++kill) {
         Daemon daemon(arguments);
         {
-            const std::jthread enroller(&Ledger::work, ledgers.data(), std::cref(daemon), 0, random());
-            const std::jthread importer(&Ledger::work, &ledgers[1], std::cref(daemon), 1, random());
+            const std::jthread enroller(&ExpectedStore::work, expectations.data(), std::cref(daemon), 0,
+                                        random());
+            const std::jthread importer(&ExpectedStore::work, &expectations[1], std::cref(daemon), 1,
+                                        random());
             std::this_thread::sleep_for(std::chrono::microseconds(random() % 250'000));
             EXPECT_EQ(daemon.stop(SIGKILL), -1) << daemon.log();
         }
-        check_copy(scratch / "state", ledgers);
+        check_copy(scratch / "state", expectations);
     }
-    EXPECT_GT(ledgers[1].acknowledged["Delete"], 0);
-    for (const Ledger& ledger : ledgers) {
+    EXPECT_GT(expectations[1].acknowledged["Delete"], 0);
+    for (const ExpectedStore& expectation : expectations) {
         std::cout << "figure: " << kills << " kills; acknowledged "
-                  << testing::PrintToString(ledger.acknowledged) << "; cut off "
-                  << testing::PrintToString(ledger.interrupted) << ", of which whole "
-                  << ledger.landed_unanswered << '\n';
+                  << testing::PrintToString(expectation.acknowledged) << "; cut off "
+                  << testing::PrintToString(expectation.interrupted) << ", of which whole "
+                  << expectation.landed_unanswered << '\n';
     }
 }
 

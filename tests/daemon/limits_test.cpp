@@ -1,12 +1,15 @@
-#include "daemon/socket/limits.h"
-
 #include <gmock/gmock.h>
 
 #include <boost/json/serialize.hpp>
+#include <cstddef>
 #include <list>
+#include <map>
+#include <memory>
+#include <string>
 
-#include "daemon/socket/seats.h"
-#include "daemon/system/log_ration.h"
+#include "daemon/socket/connection_quota.h"
+#include "daemon/socket/limits.h"
+#include "daemon/system/rate_limiter.h"
 #include "tests/daemon/calls.h"
 #include "tests/support/crowd.h"
 #include "tests/support/footprint.h"
@@ -50,14 +53,14 @@ TEST(Limits, TheConnectionPastAUsersShareIsToldBusyUntilOneCloses) {
     std::list<Client> clients;
     ASSERT_TRUE(eventually([&] {
         try {
-            while (clients.size() < limits::connections_of_a_user) {
+            while (clients.size() < limits::connections_per_user) {
                 clients.emplace_back(daemon.socket(), patience).info();
             }
         } catch (const proto::varlink::Error&) {
-            // The connection of the start may not have been closed yet.
+            // The connection with which Daemon waited for the start may not have been closed yet.
             clients.pop_back();
         }
-        return clients.size() == limits::connections_of_a_user;
+        return clients.size() == limits::connections_per_user;
     }));
     EXPECT_THAT(proto::text_at(daemon.connect().receive().parameters, "message"),
                 HasSubstr("768 connections"));
@@ -85,7 +88,7 @@ TEST(Limits, ACrowdOfBadClientsStopsNobodyAndLeavesNothingBehind) {
         const Crowd crowd(daemon.socket(), 210);
         EXPECT_GT(footprint_of(daemon.pid()).descriptors, descriptors + 50);
         EXPECT_EQ(error_of(daemon, "Import", import_of("a", 1)), "");
-        // A member's Verify has the reader for a moment.
+        // A Verify call from the crowd may have the reader for a moment.
         EXPECT_TRUE(eventually([&] { return answer_to(daemon, "Capture").contains("record"); }));
         EXPECT_TRUE(eventually([&] { return daemon.status().at("source") == "sim" && crowd.rounds() >= 2; }));
     }
@@ -101,13 +104,14 @@ TEST(Limits, AbandonedCapturesFailNoOtherAndLeaveNoDescriptor) {
     EXPECT_TRUE(eventually([&] { return footprint_of(daemon.pid()).descriptors <= descriptors; }));
 }
 
-/// How many more seats the user gets.
-std::size_t fill(daemon::Seats& seats, std::list<std::unique_ptr<daemon::Seats::Seat>>& taken, uid_t user,
-                 bool is_stranger) {
+/// Takes reservations for the user until the quota refuses, and returns how many it got.
+std::size_t fill(daemon::ConnectionQuota& quota,
+                 std::list<std::unique_ptr<daemon::ConnectionQuota::Reservation>>& taken, uid_t user,
+                 bool is_unauthorised) {
     const std::size_t before = taken.size();
     try {
         while (taken.size() < 10000) {
-            taken.push_back(seats.take(user, is_stranger));
+            taken.push_back(quota.take(user, is_unauthorised));
         }
     } catch (const proto::varlink::Error& error) {
         EXPECT_THAT(error.what(), HasSubstr("Busy"));
@@ -115,42 +119,42 @@ std::size_t fill(daemon::Seats& seats, std::list<std::unique_ptr<daemon::Seats::
     return taken.size() - before;
 }
 
-TEST(Seats, StrangersTogetherLeaveRoomForTheGroups) {
-    const auto seats = std::make_shared<daemon::Seats>(limits::connections);
-    std::list<std::unique_ptr<daemon::Seats::Seat>> taken;
-    EXPECT_EQ(fill(*seats, taken, 1, true), 64);
-    for (uid_t stranger = 2; stranger < 40; ++stranger) {
-        fill(*seats, taken, stranger, true);
+TEST(ConnectionQuota, UnauthorisedUsersTogetherLeaveRoomForTheGroups) {
+    const auto quota = std::make_shared<daemon::ConnectionQuota>(limits::connections);
+    std::list<std::unique_ptr<daemon::ConnectionQuota::Reservation>> taken;
+    EXPECT_EQ(fill(*quota, taken, 1, true), 64);
+    for (uid_t user = 2; user < 40; ++user) {
+        fill(*quota, taken, user, true);
     }
     EXPECT_EQ(taken.size(), 512);
-    EXPECT_EQ(fill(*seats, taken, 100, false), 768);
-    EXPECT_EQ(fill(*seats, taken, 101, false), 768);
-    EXPECT_EQ(fill(*seats, taken, 102, false), 0);
+    EXPECT_EQ(fill(*quota, taken, 100, false), 768);
+    EXPECT_EQ(fill(*quota, taken, 101, false), 768);
+    EXPECT_EQ(fill(*quota, taken, 102, false), 0);
     taken.clear();
-    EXPECT_EQ(fill(*seats, taken, 1, true), 64);
+    EXPECT_EQ(fill(*quota, taken, 1, true), 64);
 }
 
-TEST(Seats, LargeMessagesCountAgainstTheirOwnUserOnly) {
-    const auto seats = std::make_shared<daemon::Seats>(limits::connections);
-    auto greedy = seats->take(1, false);
-    const auto second = seats->take(1, false);
+TEST(ConnectionQuota, LargeMessagesCountAgainstTheirOwnUserOnly) {
+    const auto quota = std::make_shared<daemon::ConnectionQuota>(limits::connections);
+    auto greedy = quota->take(1, false);
+    const auto second = quota->take(1, false);
     EXPECT_TRUE(greedy->hold(limits::large_message_allowance));
     EXPECT_FALSE(second->hold(limits::small_message_size + 1));
     EXPECT_TRUE(second->hold(limits::small_message_size));
-    EXPECT_TRUE(seats->take(2, false)->hold(limits::request_size));
+    EXPECT_TRUE(quota->take(2, false)->hold(limits::request_size));
     greedy.reset();
     EXPECT_TRUE(second->hold(limits::request_size));
 }
 
-TEST(LogRation, CountsWhatItLeavesOutAndRecovers) {
-    daemon::LogRation ration(2);
-    const auto start = daemon::LogRation::Clock::now();
+TEST(RateLimiter, CountsWhatItLeavesOutAndRecovers) {
+    daemon::RateLimiter limiter(2);
+    const auto start = daemon::RateLimiter::Clock::now();
     for (const bool expected : {true, true, false, false, false}) {
-        EXPECT_EQ(ration.admits(start), expected);
+        EXPECT_EQ(limiter.admits(start), expected);
     }
-    EXPECT_TRUE(ration.admits(start + daemon::LogRation::period));
-    EXPECT_EQ(ration.take_dropped(), 3);
-    EXPECT_EQ(ration.take_dropped(), 0);
+    EXPECT_TRUE(limiter.admits(start + daemon::RateLimiter::period));
+    EXPECT_EQ(limiter.take_dropped(), 3);
+    EXPECT_EQ(limiter.take_dropped(), 0);
 }
 
 }  // namespace

@@ -2,6 +2,9 @@
 
 #include <boost/json/parse.hpp>
 #include <csignal>
+#include <filesystem>
+#include <memory>
+#include <string>
 
 #include "tests/daemon/calls.h"
 
@@ -10,7 +13,8 @@ namespace {
 
 using testing::HasSubstr;
 
-/// Real other users. The groups are ones that every Debian has, and one that is only a number.
+/// Runs the command line as other users. Two of the service's groups exist on every Debian, and the third is
+/// given as a number.
 class OtherUsers : public testing::Test {
 protected:
     void SetUp() override {
@@ -18,7 +22,7 @@ protected:
             GTEST_SKIP() << "only root can act as other users";
         }
         namespace fs = std::filesystem;
-        // The build folder may be closed to them.
+        // Other users may not be able to read the build folder.
         fs::permissions(scratch / "", fs::perms::all);
         fs::copy(program("handspan"), scratch / "handspan");
         start("");

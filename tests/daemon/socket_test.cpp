@@ -1,6 +1,10 @@
 #include <gmock/gmock.h>
 
 #include <csignal>
+#include <filesystem>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "base/text.h"
 #include "codecs/image_file.h"

@@ -1,10 +1,17 @@
 #include <gmock/gmock.h>
 
+#include <cstdint>
+#include <filesystem>
+#include <map>
 #include <random>
+#include <stdexcept>
+#include <string>
+#include <tuple>
+#include <vector>
 
 #include "base/file.h"
 #include "daemon/store/registry.h"
-#include "proto/varlink/message.h"
+#include "daemon/store/subject_errors.h"
 #include "tests/support/records.h"
 #include "tests/support/scratch.h"
 
@@ -30,7 +37,7 @@ protected:
     [[nodiscard]] Registry open() const { return {scratch / "state", settings}; }
     void edit(const char* sql) const { Database(file).script(sql); }
 
-    /// It fails twice alike, and leaves the file as it was.
+    /// Expects that opening the store fails twice with the same message, and leaves the file unchanged.
     void expect_refusal(const char* words) const {
         const std::string before = tests::contents(file);
         for (int i = 0; i < 2; ++i) {
@@ -70,7 +77,7 @@ TEST_F(Store, AMissingFileIsNotReplacedByAnEmptyOne) {
     expect_refusal("store is missing");
 }
 
-/// The log may be a stale one, beside a backup that has just been put back.
+/// The write-ahead log may be left over from before a backup was restored, so it must not be applied.
 TEST_F(Store, ANewerSchemaIsRefusedAndTheLogIsNotMovedIntoTheFile) {
     edit("PRAGMA user_version = 2");
     ASSERT_GT(std::filesystem::file_size(file + "-wal"), 0);
@@ -109,10 +116,10 @@ TEST_F(Store, SealedDataIsBoundToItsSubjectAndThreshold) {
     EXPECT_TRUE(registry.verify("bob", probe(2)).match);
 }
 
-TEST_F(Store, AnotherMatchersTemplatesAreMadeAnew) {
+TEST_F(Store, TemplatesOfAnotherMatcherVersionAreRebuilt) {
     {
         const StoreFile store(scratch / "state");
-        Subjects(store).put("alice", simulated_record(1), {probe(9).measures}, {});
+        SubjectTable(store).put("alice", simulated_record(1), {probe(9).measures}, {});
     }
     EXPECT_FALSE(open().verify("alice", probe(1)).match);
     edit("UPDATE store SET template_version = 0");
@@ -145,8 +152,7 @@ TEST_F(Store, ASubjectsOwnThresholdHoldsButDoesNotEaseASearch) {
 
 TEST_F(Store, DuplicatesAreRefusedWarnedOfOrAllowed) {
     settings.duplicates = config::Duplicates::refuse;
-    EXPECT_THAT([this] { open().enroll({"carol", simulated_record(1, 2)}); },
-                ThrowsMessage<std::runtime_error>(HasSubstr("DuplicateHand")));
+    EXPECT_THROW(open().enroll({"carol", simulated_record(1, 2)}), DuplicateHand);
     EXPECT_TRUE(open().subjects().find("carol").deleted);
     EXPECT_EQ(
         open().enroll({.id = "alice", .record = simulated_record(1, 2), .replace = true}).subject.revision,
@@ -162,8 +168,7 @@ TEST_F(Store, FailuresInARowLockForAWhileAcrossRestarts) {
     for (const std::uint32_t seed : {3, 1, 3, 1, 3, 3}) {
         EXPECT_EQ(open().verify("alice", probe(seed)).match, seed == 1);
     }
-    EXPECT_THAT([this] { open().verify("alice", probe(1)); },
-                ThrowsMessage<std::runtime_error>(HasSubstr("Locked")));
+    EXPECT_THROW(open().verify("alice", probe(1)), SubjectLocked);
     EXPECT_FALSE(open().identify(probe(1)).match);
     EXPECT_TRUE(open().verify("bob", probe(2)).match);
     edit("UPDATE subjects SET last_failure = last_failure - 300");
@@ -219,26 +224,26 @@ TEST_F(Store, DeletingLeavesNoSealedByteInTheFileOrItsLog) {
     EXPECT_EQ(stored().find(sealed[1]), std::string::npos);
 }
 
-/// With rows that are deleted in the plain way, this finds a few.
-TEST_F(Store, AShelfLeavesNoCopiesHoweverItChurns) {
+/// If the rows were removed with SQL's DELETE, this test would find a few copies in the file.
+TEST_F(Store, ABlobTableLeavesNoCopiesAfterManyInsertsAndErasures) {
     std::mt19937 random(1);
-    std::map<std::uint32_t, Shelf::Slot> kept;
+    std::map<std::uint32_t, BlobTable::Slot> kept;
     {
         Database database(file);
-        database.empty_log_on_close();
-        Shelf shelf(database, "templates");
+        database.checkpoint_on_close();
+        BlobTable table(database, "templates");
         database.transact(Database::Durability::crash, [&] {
             for (int i = 0; i < 20000; ++i) {
                 const auto [entry, is_new] = kept.try_emplace(random() % 3000);
                 if (is_new) {
-                    entry->second = shelf.put(Bytes(400 + random() % 8 * 50, 'Q'));
+                    entry->second = table.put(Bytes(400 + random() % 8 * 50, 'Q'));
                 } else {
-                    shelf.erase(entry->second);
+                    table.erase(entry->second);
                     kept.erase(entry);
                 }
             }
             for (const auto& [number, slot] : kept) {
-                shelf.erase(slot);
+                table.erase(slot);
             }
         });
     }
@@ -246,7 +251,7 @@ TEST_F(Store, AShelfLeavesNoCopiesHoweverItChurns) {
     EXPECT_LT(std::filesystem::file_size(file), 2'000'000);
 }
 
-/// The folder is never made anew: it stands for what users have.
+/// Never regenerate this folder: it is a store as the first release wrote it.
 TEST(StoreVersion1, OpensWhole) {
     const tests::Scratch scratch;
     std::filesystem::copy(tests::project("tests/daemon/store-version-1"), scratch / "state");

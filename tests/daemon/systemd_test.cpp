@@ -2,12 +2,21 @@
 #include <sys/ptrace.h>
 #include <sys/wait.h>
 
+#include <chrono>
 #include <csignal>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
 #include <future>
+#include <map>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <thread>
 
 #include "daemon/system/worker.h"
 #include "tests/daemon/calls.h"
-#include "tests/daemon/mailbox.h"
+#include "tests/daemon/datagram_sink.h"
 
 namespace handspan::tests {
 namespace {
@@ -15,7 +24,7 @@ namespace {
 using testing::AllOf;
 using testing::HasSubstr;
 
-/// With a mailbox in systemd's place.
+/// A service whose notifications for systemd go to the test.
 class Managed : public testing::Test {
 protected:
     void start(const std::string& settings, const std::string& environment = "") {
@@ -32,7 +41,7 @@ protected:
     }
 
     Scratch scratch;
-    Mailbox manager{scratch / "notify"};
+    DatagramSink manager{scratch / "notify"};
     std::unique_ptr<Daemon> daemon;
 };
 
@@ -129,7 +138,7 @@ TEST_P(StuckThread, StarvesTheWatchdogUntilItGoesOn) {
 INSTANTIATE_TEST_SUITE_P(Watchdog, StuckThread, testing::Values("imaging", "store", "parser", "USB"),
                          [](const auto& test) { return test.param; });
 
-TEST(Worker, HasNoPulseWhileAJobHangs) {
+TEST(Worker, HasNoHeartbeatWhileAJobHangs) {
     std::promise<void> started;
     std::promise<void> released;
     daemon::Worker worker("test");
@@ -158,7 +167,7 @@ TEST(Journal, GetsPrioritiesAndFields) {
     }
     const Scratch run;
     std::filesystem::create_directories(run / "systemd/journal");
-    const Mailbox journal(run / "systemd/journal/socket");
+    const DatagramSink journal(run / "systemd/journal/socket");
     const Daemon daemon("--camera sim --config " + run.write("a.toml", ""), "",
                         "unshare --map-root-user --mount sh -c 'mount --bind " + run / "" +
                             R"( /run && JOURNAL_STREAM=$(stat -Lc %d:%i /proc/$$/fd/2) exec "$0" "$@"')");

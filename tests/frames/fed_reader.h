@@ -1,15 +1,17 @@
 #pragma once
 
 #include <map>
+#include <string>
+#include <utility>
 
-#include "daemon/calibration/calibrations.h"
+#include "daemon/calibration/calibration_store.h"
 #include "drivers/usb/fed_camera.h"
 #include "tests/support/calibrated.h"
 #include "tests/usb/rig/sensor.h"
 
 namespace handspan::tests {
 
-/// The USB driver from its frame slot on.
+/// A live camera whose raw frames come from the test. They are decoded as a real camera's are.
 class HandFedCamera : public drivers::usb::FedCamera {
 public:
     HandFedCamera(std::string format, cv::Size size) : FedCamera(true), size_(size) {
@@ -24,13 +26,13 @@ public:
 
     [[nodiscard]] Bytes raw(const cv::Mat& picture) const { return frame_of(picture, format_); }
 
-    void save_calibration(const Calibrated& rig, daemon::Calibrations& calibrations) const {
+    void save_calibration(const Calibrated& rig, daemon::CalibrationStore& calibrations) const {
         calibrations.save({.mode = format_,
-                           .held = {.camera_id = id},
+                           .controls = {.camera_id = id},
                            .seen = {rig.fit, rig.flat, rig.reader.background()}});
     }
 
-    /// `bytes` becomes an earlier frame's buffer.
+    /// Delivers a raw frame. `bytes` is swapped with the buffer of an earlier frame.
     void deliver(Bytes& bytes) {
         using drivers::uvc::Layout;
         static const std::map<std::string, Layout> layouts = {

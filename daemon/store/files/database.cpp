@@ -1,13 +1,17 @@
 #include "daemon/store/files/database.h"
 
+#include <fmt/format.h>
 #include <sqlite3.h>
+
+#include <cstddef>
+#include <utility>
 
 #include "daemon/system/worker.h"
 
 namespace handspan::daemon {
 namespace {
 
-/// For another program that has the file locked, such as a backup.
+/// How long to wait for another program, such as a backup, that has the file locked.
 constexpr int lock_wait_ms = 2000;
 constexpr int steps_per_beat = 1000;
 
@@ -114,17 +118,17 @@ void Database::overwrite(const std::string& table, const char* column, std::int6
     check(sqlite3_blob_write(handle, bytes.data(), static_cast<int>(bytes.size()), 0));
 }
 
-bool Database::empty_log() {
+bool Database::checkpoint() {
     return sqlite3_wal_checkpoint_v2(handle_.get(), nullptr, SQLITE_CHECKPOINT_TRUNCATE, nullptr, nullptr) ==
            SQLITE_OK;
 }
 
-void Database::empty_log_on_close() {
+void Database::checkpoint_on_close() {
     sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, nullptr);
 }
 
 void Database::fail_damaged(const std::string& detail) const {
-    throw StoreError(path_, "the store is damaged (" + detail + "). " + restore_advice);
+    throw StoreError(path_, fmt::format("the store is damaged ({}). {}", detail, restore_advice));
 }
 
 void Database::check(int result) const {
@@ -138,14 +142,18 @@ void Database::check(int result) const {
                              "the disk is full, and nothing was changed. Free some space and try again.");
         case SQLITE_IOERR:
             throw StoreError(
-                path_, "the disk is full or failing (" + detail + "). Free some space, or check the disk.");
+                path_,
+                fmt::format("the disk is full or failing ({}). Free some space, or check the disk.", detail));
         case SQLITE_BUSY:
             throw StoreError(path_, "another program has the store locked. Try again when it has ended.");
         case SQLITE_CANTOPEN:
         case SQLITE_READONLY:
         case SQLITE_PERM:
-            throw StoreError(path_, "the store cannot be written (" + detail +
-                                        "). Give the service's user the file and its folder.");
+            throw StoreError(
+                path_,
+                fmt::format(
+                    "the store cannot be written ({}). Give the service's user the file and its folder.",
+                    detail));
         case SQLITE_NOMEM:
             throw std::bad_alloc();
         default:

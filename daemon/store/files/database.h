@@ -1,23 +1,20 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string>
+#include <string_view>
 
 #include "base/bytes.h"
+#include "daemon/store/files/store_error.h"
 
 struct sqlite3;
 struct sqlite3_stmt;
 
 namespace handspan::daemon {
-
-/// The message names the file, the cause and the remedy.
-class StoreError : public std::runtime_error {
-public:
-    StoreError(const std::filesystem::path& path, const std::string& problem)
-        : std::runtime_error(path.string() + ": " + problem) {}
-};
 
 constexpr const char* restore_advice =
     "Move it and its -wal and -shm files away, and put a backup in its place. To start empty instead, move "
@@ -39,7 +36,7 @@ public:
     /// Valid until the next step.
     [[nodiscard]] ByteSpan blob(int column) const;
 
-    // Each fills the next "?".
+    // Each of these binds the statement's next "?" parameter.
     void bind(std::int64_t value);
     void bind(std::string_view text);
     void bind(ByteSpan bytes);
@@ -51,10 +48,11 @@ private:
     int bound_ = 0;
 };
 
-/// A SQLite file that must exist. Everything here throws StoreError.
+/// A connection to an existing SQLite file. Every function throws StoreError on failure.
 class Database {
 public:
-    /// Whether a commit waits for the disk. Both outlast a killed process.
+    /// What a committed transaction survives. `power_cut` waits for the disk; `crash` survives only a killed
+    /// process.
     enum class Durability : std::uint8_t { power_cut, crash };
 
     explicit Database(std::filesystem::path path);
@@ -77,15 +75,17 @@ public:
     }
     void script(const char* sql);
 
-    /// All or nothing. Inside another transaction, it is a part of that one.
+    /// Runs `changes` in a transaction. If one is already open, they become part of it.
     void transact(Durability durability, const std::function<void()>& changes);
     /// Writes over a blob of the same size, in the place where it lies in the file.
     void overwrite(const std::string& table, const char* column, std::int64_t row, ByteSpan bytes);
-    /// Moves the write-ahead log into the file, and cuts it to nothing. False if that has to wait.
-    bool empty_log();
+    /// Moves the write-ahead log into the file and truncates it. False if the disk is full or another program
+    /// is reading.
+    bool checkpoint();
 
-    /// Unless told to, closing leaves the log alone: it may belong to a file that a backup has replaced.
-    void empty_log_on_close();
+    /// Has the write-ahead log moved into the file on closing. That is off until the file has been checked,
+    /// because the log may be left over from a file that a backup has replaced.
+    void checkpoint_on_close();
 
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
     [[noreturn]] void fail_damaged(const std::string& detail) const;

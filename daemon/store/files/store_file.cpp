@@ -1,5 +1,11 @@
 #include "daemon/store/files/store_file.h"
 
+#include <fmt/format.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+
 #include "base/file.h"
 #include "daemon/system/log.h"
 
@@ -8,8 +14,8 @@ namespace {
 
 constexpr std::int64_t application_id = 0x484E4453;  // "HNDS"
 constexpr std::int64_t schema_version = 1;
-constexpr const char* key_check_binding = "key check";
-/// Reading a larger file whole would hold up the start. Its damage shows when a subject is used.
+constexpr const char* key_check_associated_data = "key check";
+/// Checking a larger file completely would delay the start. Damage in it is found when a subject is used.
 constexpr std::uintmax_t largest_checked_whole = std::uintmax_t{64} << 20;
 
 constexpr const char* schema = R"(
@@ -35,9 +41,10 @@ StoreFile::StoreFile(const std::filesystem::path& state) {
     make_private_folder(state);
     const FileDescriptor lock = lock_folder(state);
     const bool is_new = !path_exists(file);
-    // A draft is made before the key, so it marks a first start that was cut off.
+    // The draft is created before the key. So a key with a draft means an interrupted first start, and a key
+    // without one means a lost database.
     if (is_new && !path_exists(draft) &&
-        (path_exists(state / Key::file_name) || path_exists(state / "handspan.db-wal"))) {
+        (path_exists(state / StoreKey::file_name) || path_exists(state / "handspan.db-wal"))) {
         throw StoreError(
             file,
             "the store is missing, though its key or its log is there. Put a backup in its place, without an "
@@ -46,32 +53,32 @@ StoreFile::StoreFile(const std::filesystem::path& state) {
     if (is_new) {
         write_file(draft, "");
     }
-    key_ = std::make_unique<Key>(state, is_new);
+    key_ = std::make_unique<StoreKey>(state, is_new);
     if (is_new) {
         create(draft, file);
-        log(LogLevel::info,
-            "made an empty store in " + state.string() + "; back up its key " + key_->path().string());
+        log(LogLevel::info, fmt::format("made an empty store in {}; back up its key {}", state.string(),
+                                        key_->path().string()));
     } else if (read_file_start(file, 1).empty()) {
-        // SQLite would take it for a new one, and throw its log away.
-        throw StoreError(file, std::string("the store is damaged (the file is empty). ") + restore_advice);
+        // SQLite would treat an empty file as a new database, and discard its write-ahead log.
+        throw StoreError(file, fmt::format("the store is damaged (the file is empty). {}", restore_advice));
     }
     fs::remove(draft);
     database_ = std::make_unique<Database>(file);
     check_format();
-    database_->empty_log_on_close();
+    database_->checkpoint_on_close();
     database_->script("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 4194304");
 }
 
-/// Under another name until it is whole, so that a crash leaves no file that looks damaged.
+/// Builds the database under the name `draft` first, so that a crash leaves no file that looks damaged.
 void StoreFile::create(const std::filesystem::path& draft, const std::filesystem::path& file) const {
     {
         Database database(draft);
         database.script("PRAGMA journal_mode = MEMORY");
         database.transact(Database::Durability::power_cut, [&] {
             database.script(schema);
-            database.run("PRAGMA application_id = " + std::to_string(application_id));
-            database.run("PRAGMA user_version = " + std::to_string(schema_version));
-            database.run("INSERT INTO store VALUES (?, 0)", key_->seal({}, key_check_binding));
+            database.run(fmt::format("PRAGMA application_id = {}", application_id));
+            database.run(fmt::format("PRAGMA user_version = {}", schema_version));
+            database.run("INSERT INTO store VALUES (?, 0)", key_->seal({}, key_check_associated_data));
         });
     }
     write_file(file, read_file(draft, largest_checked_whole));
@@ -85,9 +92,9 @@ void StoreFile::check_format() const {
                          "choose another folder with --state.");
     }
     if (const std::int64_t version = database_->run("PRAGMA user_version"); version > schema_version) {
-        throw StoreError(file, "the store has schema version " + std::to_string(version) +
-                                   ", which is newer than this " + "program's " +
-                                   std::to_string(schema_version) + ". Install the newer Handspan again.");
+        throw StoreError(file, fmt::format("the store has schema version {}, which is newer than this "
+                                           "program's {}. Install the newer Handspan again.",
+                                           version, schema_version));
     }
     const bool small = std::filesystem::file_size(file) <= largest_checked_whole;
     if (Statement check = database_->query(small ? "PRAGMA quick_check(1)" : "PRAGMA quick_check(subjects)");
@@ -95,9 +102,11 @@ void StoreFile::check_format() const {
         database_->fail_damaged("its pages do not fit together");
     }
     if (Statement row = database_->query("SELECT key_check FROM store");
-        !row.step() || !key_->open(row.blob(0), key_check_binding)) {
-        throw StoreError(key_->path(), "this is the wrong key for " + file.string() +
-                                           ". Restore the key that the store was made with.");
+        !row.step() || !key_->open(row.blob(0), key_check_associated_data)) {
+        throw StoreError(
+            key_->path(),
+            fmt::format("this is the wrong key for {}. Restore the key that the store was made with.",
+                        file.string()));
     }
 }
 

@@ -1,4 +1,4 @@
-"""The kernel's own driver as the judge of the camera model."""
+"""Checks the emulated camera against the kernel's own driver, uvcvideo."""
 
 import hashlib
 

@@ -1,4 +1,4 @@
-"""What installing the package leaves."""
+"""Checks the system after the package is installed, reinstalled, removed and purged."""
 
 import re
 

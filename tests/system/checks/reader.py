@@ -1,4 +1,4 @@
-"""Hands, and the cable, over emulated USB."""
+"""Captures, enrols and verifies over emulated USB, and unplugs the camera."""
 
 import json
 
@@ -22,7 +22,7 @@ def captures(kiosk: Kiosk) -> None:
 
 
 def enrols(kiosk: Kiosk) -> None:
-    """an unprivileged clerk enrols a hand"""
+    """an unprivileged member of handspan-enroll enrols a hand"""
     kiosk.enroll("alice", Scene.RIGHT_HAND)
     expect_equal("the list", kiosk.ask("list", CLERK)["subjects"], ["alice"])
 

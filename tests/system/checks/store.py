@@ -5,7 +5,7 @@ from expectations import expect_equal
 from kiosk import CLERK, Kiosk
 
 STATE = "/var/lib/handspan"
-# With the socket, or a client's call would start the service in the middle of the work.
+# The socket is stopped too. Otherwise a client's call would start the service during a backup or restore.
 STOP = "systemctl stop handspan.socket handspan.service"
 START = "systemctl start handspan.socket handspan.service"
 

@@ -20,7 +20,7 @@ def settings_put_back(kiosk: Kiosk) -> Iterator[None]:
         kiosk.guest.run(f"cp /root/settings {SETTINGS}; systemctl reload handspan")
 
 
-def serve_strangers(kiosk: Kiosk) -> None:
+def authorise_other_user(kiosk: Kiosk) -> None:
     kiosk.guest.run(f"sed -i 's/^#use = .*/use = \"{STRANGER}\"/' {SETTINGS}; systemctl reload handspan")
     eventually(lambda: kiosk.ask("status", STRANGER))
 
@@ -29,7 +29,7 @@ def good_reload(kiosk: Kiosk) -> None:
     """a reload applies new settings in the same process"""
     process = kiosk.unit("MainPID")
     with settings_put_back(kiosk):
-        serve_strangers(kiosk)
+        authorise_other_user(kiosk)
     eventually(lambda: kiosk.ask("status", STRANGER, status=3))
     expect_equal("the process", kiosk.unit("MainPID"), process)
 
@@ -50,7 +50,7 @@ def bad_reload(kiosk: Kiosk) -> None:
     """a bad file fails the reload, keeps the old settings, and the journal says why"""
     process = kiosk.unit("MainPID")
     with settings_put_back(kiosk):
-        serve_strangers(kiosk)
+        authorise_other_user(kiosk)
         start = kiosk.journal_end()
         kiosk.guest.run(f"sed 's/^#threshold/treshold/' /root/settings >{SETTINGS}")
         expect(kiosk.guest.attempt("systemctl reload handspan").status != 0, "the reload succeeds")
@@ -102,7 +102,7 @@ def stop(kiosk: Kiosk) -> None:
 def activation(kiosk: Kiosk) -> None:
     """a call on the socket starts the stopped service, and is served"""
     kiosk.guest.run("systemctl stop handspan.service")
-    # Now, so that the call is the verification and not a look at the frames.
+    # Show the hand now. Otherwise verify() would poll the status first, and that call would start the service.
     kiosk.camera.show(Scene.RIGHT_HAND)
     kiosk.verify()
     expect_equal("the service", kiosk.unit("SubState"), "running")

@@ -1,0 +1,75 @@
+#include "daemon/capture/capture_session.h"
+
+#include <optional>
+#include <variant>
+#include <vector>
+
+#include "daemon/capture/steady_hand_detector.h"
+
+namespace handspan::daemon {
+namespace {
+
+using imaging::Hint;
+
+/// So many empty frames in a row mean that the hand was lifted. Infrared cameras leave single frames unlit.
+constexpr int empty_frames_for_lift = 3;
+
+}  // namespace
+
+imaging::Placement CaptureSession::wait_for_placement(Hint when_empty) {
+    if (std::exchange(hand_is_down_, true)) {
+        wait_for_lift();
+    }
+    prompt(drivers::Prompt::hand, when_empty);
+    SteadyHandDetector detector(options_.steady_frames);
+    for (;;) {
+        auto [frame, analysis] = analyser_.analyse_next_frame(reader().usable());
+        if (auto* usable = std::get_if<imaging::Placement>(&analysis);
+            usable != nullptr && options_.keeps_frame) {
+            // The camera reuses the frame's memory.
+            usable->frame = frame.clone();
+        }
+        std::optional<imaging::Placement> steady = detector.add_frame(std::move(analysis));
+        if (steady && analyser_.confirm_calibration()) {
+            return std::move(*steady);
+        }
+        const Hint hint = detector.hint() == Hint::place_hand ? when_empty : detector.hint();
+        progress_.report({.hint = hint, .off_pegs = detector.off_pegs()}, frame, detector.outline());
+    }
+}
+
+matching::Sample CaptureSession::wait_for_sample(Hint when_empty) {
+    for (;;) {
+        std::vector<proto::View> views =
+            views_of(wait_for_placement(when_empty), reader(), proto::ChainCode::eight_way);
+        if (const std::optional<matching::HandTemplate> measures = matching::template_of(views[0], views)) {
+            return {*measures, std::move(views)};
+        }
+        when_empty = Hint::spread_fingers;
+    }
+}
+
+void CaptureSession::commit() {
+    if (!lease_->commit()) {
+        throw CallCancelled();
+    }
+}
+
+void CaptureSession::wait_for_lift() {
+    prompt(drivers::Prompt::lift, Hint::lift_hand);
+    // In a grey frame, a hand that differs from the background only in colour would seem to be lifted.
+    analyser_.expect_colour();
+    for (int empty_frames = 0; empty_frames < empty_frames_for_lift;) {
+        const auto [frame, analysis] = analyser_.analyse_next_frame(reader().usable());
+        empty_frames = shows_no_hand(analysis) ? empty_frames + 1 : 0;
+        progress_.report({.hint = Hint::lift_hand}, frame, outline_in(analysis));
+    }
+}
+
+void CaptureSession::prompt(drivers::Prompt prompt, Hint hint) {
+    camera_->prompt(prompt);
+    progress_.reset();
+    progress_.report({.hint = hint});
+}
+
+}  // namespace handspan::daemon

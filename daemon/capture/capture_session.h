@@ -1,0 +1,74 @@
+#pragma once
+
+#include <utility>
+
+#include "daemon/calibration/calibration_store.h"
+#include "daemon/capture/frame_analyser.h"
+#include "daemon/capture/progress_reporter.h"
+#include "daemon/capture/reader_lease.h"
+#include "drivers/camera.h"
+#include "imaging/records/views.h"
+#include "matching/record_templates.h"
+
+namespace handspan::daemon {
+
+/// One call's use of the camera, on the imaging thread. Each function that waits for frames throws
+/// CallCancelled once the call has ended, and drivers::CameraError if the camera fails.
+class CaptureSession {
+public:
+    struct Options {
+        imaging::ReaderOptions reader;
+        int steady_frames = 2;
+        bool with_outline = false;
+        bool with_picture = false;
+        bool lift_first = false;   ///< Wait for an empty platen before the first placement.
+        bool keeps_frame = false;  ///< Copy the chosen frame into the placement.
+        bool calibrates = false;   ///< The call changes the calibration.
+    };
+
+    CaptureSession(drivers::Camera& camera, const CalibrationStore& calibrations, ReaderLease& lease,
+                   const Options& options, ProgressReporter::Sink sink)
+        : camera_(&camera),
+          calibrations_(&calibrations),
+          lease_(&lease),
+          analyser_(camera, calibrations, lease),
+          progress_(std::move(sink), options.with_outline, options.with_picture),
+          options_(options),
+          hand_is_down_(options.lift_first) {}
+
+    /// Waits for a usable hand at rest. After an earlier placement, the hand must be lifted first. While the
+    /// platen is empty, the client gets the hint `when_empty`.
+    imaging::Placement wait_for_placement(imaging::Hint when_empty = imaging::Hint::place_hand);
+    /// Waits for a placement, encodes it as the views of a record, and extracts the matcher's template from
+    /// those views.
+    matching::Sample wait_for_sample(imaging::Hint when_empty = imaging::Hint::place_hand);
+
+    /// Call this before changing anything on disk. It switches the deadline off, so that a client is never
+    /// told of a timeout for a change that was saved. Throws CallCancelled if the call has already ended.
+    void commit();
+
+    [[nodiscard]] const imaging::ReaderOptions& reader() const { return options_.reader; }
+    /// Later placements need not show these fingers.
+    void mark_impaired(imaging::Fingers fingers) { options_.reader.impaired |= fingers; }
+    [[nodiscard]] CalibrationStatus calibration() const { return calibrations_->status(camera_->status()); }
+
+    // For calls that run their own loop over the frames: preview, calibration and checks.
+    [[nodiscard]] drivers::Camera& camera() const { return *camera_; }
+    [[nodiscard]] FrameAnalyser& analyser() { return analyser_; }
+    [[nodiscard]] ProgressReporter& progress() { return progress_; }
+    cv::Mat next_frame() { return wait_for_frame(*camera_, *lease_); }
+
+private:
+    void wait_for_lift();
+    void prompt(drivers::Prompt prompt, imaging::Hint hint);
+
+    drivers::Camera* camera_;
+    const CalibrationStore* calibrations_;
+    ReaderLease* lease_;
+    FrameAnalyser analyser_;
+    ProgressReporter progress_;
+    Options options_;
+    bool hand_is_down_;
+};
+
+}  // namespace handspan::daemon

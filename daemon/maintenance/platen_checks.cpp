@@ -1,0 +1,138 @@
+#include "daemon/maintenance/platen_checks.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/text.h"
+#include "daemon/maintenance/calibration_steps.h"
+#include "imaging/calibration/checks.h"
+#include "imaging/tuning.h"
+#include "proto/varlink/finding.h"
+
+namespace handspan::daemon {
+namespace {
+
+using proto::finding;
+
+constexpr std::chrono::seconds empty_platen_timeout{4};
+constexpr double max_light_drift = 0.25;
+constexpr double max_fitting_drift_mm = 1;
+/// Each of these two limits changes a hand's measured length by half a millimetre. The first is a fraction of
+/// the camera's height.
+constexpr double max_height_drift = 0.003;
+constexpr double max_tilt_drift_degrees = 0.4;
+
+constexpr const char* recalibrate = "Find out what moved or aged, and run `handspan calibrate`.";
+
+/// Describes what has changed since the calibration. Empty if nothing has.
+std::string changes_since(const LoadedCalibration& loaded, const imaging::CalibratedReader& reader,
+                          const drivers::CameraStatus& camera, const imaging::EmptyPlaten& now,
+                          const std::optional<imaging::Mirror>& mirror) {
+    std::vector<std::string> changes;
+    drivers::ControlOverrides controls = fixed_controls_of(camera);
+    for (const auto& [name, value] : loaded.stored.controls.values) {
+        if (controls.values[name] != value) {
+            changes.push_back(fmt::format("The control {} is no longer at {}.", name, value));
+        }
+    }
+    if (const auto& then = reader.empty()) {
+        // The offset keeps a few levels of noise on a black platen from counting as a large ratio.
+        const double light = (now.level + 8) / (then->level + 8);
+        if (std::abs(std::log(light)) >= max_light_drift) {
+            changes.push_back(fmt::format("The light is at {:.0f} % of what it was.",
+                                          100 * now.level / std::max(then->level, 1.0)));
+        }
+        const auto has_stayed = [&](const imaging::Peg& peg) {
+            return std::ranges::any_of(now.pegs, [&](const imaging::Peg& seen) {
+                return imaging::length_of(seen.centre - peg.centre) < max_fitting_drift_mm;
+            });
+        };
+        if (!std::ranges::all_of(then->pegs, has_stayed)) {
+            changes.emplace_back("A peg has moved or is missing, or the camera has moved.");
+        }
+    }
+    if (const auto& then = reader.mirror();
+        then && (!mirror || std::abs(mirror->base_mm - then->base_mm) > max_fitting_drift_mm)) {
+        changes.emplace_back("The mirror or the camera has moved.");
+    }
+    return fmt::format("{}", fmt::join(changes, " "));
+}
+
+json::object not_calibrated() {
+    return finding("drift", "skipped", "There is no calibration to compare with.");
+}
+
+}  // namespace
+
+json::array platen_findings(CaptureSession& session, const CalibrationStore& calibrations) try {
+    const CalibrationStatus calibration = session.calibration();
+    const imaging::Platen* platen = calibration.reader != nullptr ? &calibration.reader->platen() : nullptr;
+    const cv::Mat picture =
+        photograph_empty_platen(session, platen, calibrations.fittings(), empty_platen_timeout);
+    const auto mirror =
+        platen != nullptr ? find_mirror(picture, *platen, calibrations.fittings().mirror) : std::nullopt;
+    const imaging::EmptyPlaten now = analyse_empty_platen(picture, platen, mirror, calibrations.fittings());
+
+    const std::string light = fmt::format(
+        "The platen's level is {:.0f} of 255, and its darkest part has {:.0f} % of the brightest's light.",
+        now.level, now.evenness_percent);
+    json::array findings;
+    if (now.level < imaging::tuning::too_dark_luma / 4) {
+        findings.push_back(
+            finding("light", "warning", light,
+                    "Unless the platen is deep black, a lamp is out or the camera is covered. Check both."));
+    } else {
+        findings.push_back(
+            now.evenness_percent >= imaging::min_evenness_percent
+                ? finding("light", "ok", light)
+                : finding("light", "failed", light, "Check each lamp, and keep daylight out."));
+    }
+    findings.push_back(now.dirt.empty() ? finding("dirt", "ok", "No specks.")
+                                        : finding("dirt", "failed",
+                                                  fmt::format("Specks on the platen: {}.", now.dirt.size()),
+                                                  "Wipe the platen and the camera's window."));
+    if (calibration.reader == nullptr) {
+        findings.push_back(not_calibrated());
+    } else if (const std::string changes = changes_since(*calibration.loaded, *calibration.reader,
+                                                         session.camera().status(), now, mirror);
+               !changes.empty()) {
+        findings.push_back(finding("drift", "failed", changes, recalibrate));
+    } else {
+        findings.push_back(finding(
+            "drift", "ok",
+            "Nothing shows on the empty platen. `handspan doctor --board` measures height and tilt."));
+    }
+    return findings;
+} catch (const imaging::CalibrationError& error) {
+    return json::array(
+        {finding("platen", "failed", "Light, dirt and drift cannot be checked.", error.what())});
+}
+
+json::array board_findings(CaptureSession& session) try {
+    const CalibrationStatus calibration = session.calibration();
+    if (calibration.reader == nullptr) {
+        return json::array({not_calibrated()});
+    }
+    const imaging::Platen& then = calibration.reader->platen();
+    const imaging::Platen now(
+        then.lens(), measure_flat_board(session, then.lens(),
+                                        calibration.loaded->stored.seen.flat.value_or(imaging::FlatBoard())));
+    const double rise = now.camera_height_mm() - then.camera_height_mm();
+    const std::string detail =
+        fmt::format("The camera's height has changed by {} mm and its tilt by {:.2f} degrees.",
+                    rounded_text(rise, 1), now.degrees_from(then));
+    const bool holds = std::abs(rise) < max_height_drift * then.camera_height_mm() &&
+                       now.degrees_from(then) < max_tilt_drift_degrees;
+    return json::array(
+        {holds ? finding("drift", "ok", detail) : finding("drift", "failed", detail, recalibrate)});
+} catch (const imaging::CalibrationError& error) {
+    return json::array({finding("drift", "failed", "Height and tilt cannot be measured.", error.what())});
+}
+
+}  // namespace handspan::daemon

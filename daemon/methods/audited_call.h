@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string_view>
+
+#include "daemon/call/call.h"
+#include "daemon/store/store_worker.h"
+
+namespace handspan::daemon {
+
+/// Wraps a call so that it leaves an entry in the audit trail. The entry is written at once as "unfinished"
+/// and completed when the call is answered, so a call that a crash interrupts is recorded too.
+CallPointer audited(const CallPointer& call, std::string_view method, StoreWorker& store);
+
+}  // namespace handspan::daemon

@@ -1,0 +1,59 @@
+#include "daemon/methods/common_parameters.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "matching/score.h"
+#include "proto/varlink/interface.h"
+
+namespace handspan::daemon::methods {
+
+CaptureSession::Options session_options(const config::Settings& settings, const Parameters& parameters) {
+    CaptureSession::Options options = {.reader = settings.reader,
+                                       .steady_frames = settings.steady_frames,
+                                       .with_outline = parameters.flag("outline").value_or(false),
+                                       .with_picture = parameters.flag("picture").value_or(false),
+                                       .lift_first = parameters.flag("lift_first").value_or(false),
+                                       .keeps_frame = parameters.flag("vascular").value_or(false)};
+    options.reader.impaired = parameters.subset("impaired_fingers", imaging::finger_names).value_or(0);
+    check_enough_fingers(options.reader);
+    return options;
+}
+
+std::chrono::milliseconds timeout_in(const Parameters& parameters, std::chrono::milliseconds by_default) {
+    return std::chrono::milliseconds(parameters.integer("timeout_ms", 1, varlink::max_timeout.count())
+                                         .value_or(std::min(by_default, varlink::max_timeout).count()));
+}
+
+void check_enough_fingers(const imaging::ReaderOptions& reader) {
+    if (!imaging::are_enough(reader.usable())) {
+        throw varlink::reader_error(
+            "TooFewFingers",
+            fmt::format("This reader cannot tell the hand from others: {}. Use the other hand.",
+                        imaging::too_few_fingers));
+    }
+}
+
+proto::Wrapper wrapper_in(const Parameters& parameters) {
+    return parameters.choice<proto::Wrapper>(
+        "wrap", {{"tlv", proto::Wrapper::tlv}, {"xml", proto::Wrapper::xml}, {"none", proto::Wrapper::none}});
+}
+
+std::string subject_in(const Parameters& parameters) {
+    std::string subject = parameters.required_text("subject");
+    if (!varlink::is_subject_id(subject)) {
+        Parameters::refuse("subject");
+    }
+    return subject;
+}
+
+std::optional<double> threshold_in(const Parameters& parameters) {
+    return parameters.number("threshold", matching::min_threshold, matching::max_score);
+}
+
+}  // namespace handspan::daemon::methods

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+
+#include "config/settings.h"
+#include "daemon/call/parameters.h"
+#include "daemon/capture/capture_session.h"
+#include "proto/record/record_file.h"
+
+// Parameters that several methods take. Each function throws InvalidParameter for a bad value.
+namespace handspan::daemon::methods {
+
+/// Reads `outline`, `picture`, `lift_first`, `vascular` and `impaired_fingers`. Also throws TooFewFingers.
+CaptureSession::Options session_options(const config::Settings& settings, const Parameters& parameters);
+/// Throws TooFewFingers unless enough fingers are left to recognise a hand.
+void check_enough_fingers(const imaging::ReaderOptions& reader);
+
+std::chrono::milliseconds timeout_in(const Parameters& parameters, std::chrono::milliseconds by_default);
+proto::Wrapper wrapper_in(const Parameters& parameters);
+std::string subject_in(const Parameters& parameters);
+std::optional<double> threshold_in(const Parameters& parameters);
+
+}  // namespace handspan::daemon::methods

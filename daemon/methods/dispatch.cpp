@@ -1,0 +1,100 @@
+#include "daemon/methods/dispatch.h"
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <exception>
+#include <string>
+#include <string_view>
+
+#include "daemon/call/parameters.h"
+#include "daemon/methods/audited_call.h"
+#include "daemon/methods/methods.h"
+#include "daemon/replies/error_reply.h"
+#include "proto/varlink/interface.h"
+
+namespace handspan::daemon {
+namespace {
+
+using varlink::reader_interface;
+using varlink::service_interface;
+
+void get_info(Service& /*service*/, const CallPointer& call) {
+    const Parameters none(*call, {});
+    call->answer({{{"vendor", "Handspan project"},
+                   {"product", "handspand"},
+                   {"version", HANDSPAN_VERSION},
+                   {"url", ""},
+                   {"interfaces", json::array{service_interface, reader_interface}}}});
+}
+
+void get_interface_description(Service& /*service*/, const CallPointer& call) {
+    const std::string interface = Parameters(*call, {"interface"}).required_text("interface");
+    const std::string_view description = varlink::description_of(interface);
+    if (description.empty()) {
+        throw varlink::service_error("InterfaceNotFound", "interface", interface);
+    }
+    call->answer({.parameters = {{"description", description}}});
+}
+
+struct Method {
+    std::string_view interface;
+    std::string_view name;
+    unsigned allowed;
+    void (*run)(Service&, const CallPointer&);
+    bool is_audited = true;
+};
+
+constexpr auto method_table = std::to_array<Method>({
+    {service_interface, "GetInfo", anyone, get_info, false},
+    {service_interface, "GetInterfaceDescription", anyone, get_interface_description, false},
+    {reader_interface, "Status", users | enrollers | technicians, methods::status, false},
+    {reader_interface, "Capture", users | enrollers, methods::capture},
+    {reader_interface, "Verify", users | enrollers, methods::verify},
+    {reader_interface, "Identify", users | enrollers, methods::identify},
+    {reader_interface, "Enroll", enrollers, methods::enroll},
+    {reader_interface, "List", enrollers, methods::list},
+    {reader_interface, "Adjust", enrollers, methods::adjust},
+    {reader_interface, "Delete", enrollers, methods::erase},
+    {reader_interface, "Export", enrollers, methods::export_record},
+    {reader_interface, "Import", enrollers, methods::import_record},
+    {reader_interface, "Audit", enrollers, methods::audit},
+    {reader_interface, "Calibrate", technicians, methods::calibrate},
+    {reader_interface, "Preview", technicians, methods::preview},
+    {reader_interface, "CheckPlaten", technicians, methods::check_platen},
+    {reader_interface, "CheckStore", technicians, methods::check_store},
+});
+
+void run_method(const Method& method, Service& service, const CallPointer& plain_call) {
+    const bool allowed = service.rights.allows(plain_call->peer(), method.allowed);
+    const CallPointer call =
+        method.is_audited || !allowed ? audited(plain_call, method.name, service.store) : plain_call;
+    try {
+        if (!allowed) {
+            throw service.rights.refusal(method.name, method.allowed);
+        }
+        method.run(service, call);
+    } catch (const std::exception&) {
+        call->answer(reply_for_exception());
+    }
+}
+
+}  // namespace
+
+void dispatch(Service& service, const CallPointer& call) {
+    const std::string_view qualified = call->request().method;
+    const std::size_t dot = qualified.rfind('.');
+    const std::string_view interface = qualified.substr(0, dot);
+    const auto* const method = std::ranges::find_if(method_table, [&](const Method& known) {
+        return known.interface == interface && known.name == qualified.substr(dot + 1);
+    });
+    if (method != method_table.end()) {
+        run_method(*method, service, call);
+    } else if (varlink::description_of(interface).empty()) {
+        call->answer(varlink::service_error("InterfaceNotFound", "interface", interface).reply());
+    } else {
+        call->answer(varlink::service_error("MethodNotFound", "method", qualified).reply());
+    }
+}
+
+}  // namespace handspan::daemon

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <boost/asio/io_context.hpp>
+#include <functional>
+
+#include "config/settings.h"
+#include "daemon/calibration/calibration_store.h"
+#include "daemon/call/rights.h"
+#include "daemon/reader/reader.h"
+#include "daemon/store/files/signing_key_file.h"
+#include "daemon/store/store_worker.h"
+
+namespace handspan::daemon {
+
+/// The state that the methods work on.
+struct Service {
+    boost::asio::io_context* io;  ///< The socket thread's event loop.
+    config::Settings settings;
+    Rights rights;
+    int queued_store_calls = 0;
+    StoreWorker store;
+    SigningKeyFile signing_key;
+    CalibrationStore calibrations;
+    Reader reader;
+
+    /// Opens the store before the camera. Throws if either cannot be opened.
+    Service(boost::asio::io_context& loop, const config::Settings& initial,
+            const std::function<Reader::CameraPointer()>& open_camera)
+        : io(&loop),
+          settings(initial),
+          rights(initial.groups),
+          store(loop, initial),
+          signing_key(store.state()),
+          calibrations(store.state(), initial.fittings),
+          reader(loop, open_camera(), calibrations) {}
+};
+
+}  // namespace handspan::daemon

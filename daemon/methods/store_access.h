@@ -1,0 +1,15 @@
+#pragma once
+
+#include <functional>
+
+#include "daemon/call/call.h"
+#include "daemon/methods/service.h"
+#include "daemon/store/registry.h"
+
+namespace handspan::daemon::methods {
+
+/// Queues the job for the store thread, and answers the call with its result or its exception. Throws the
+/// error Busy if too many calls are queued.
+void answer_from_store(Service& service, const CallPointer& call, std::function<json::object(Registry&)> job);
+
+}  // namespace handspan::daemon::methods

@@ -1,0 +1,67 @@
+#include "daemon/replies/reply_fields.h"
+
+#include "base/text.h"
+#include "reports/imaging_json.h"
+
+namespace handspan::daemon {
+
+json::object report_of(const Progress& progress, const LiveView& view) {
+    json::object report = progress.hint ? reports::report_of(*progress.hint, progress.off_pegs)
+                                        : json::object{{"advice", progress.advice}};
+    if (progress.quality) {
+        report["quality"] = *progress.quality;
+    }
+    if (progress.step_fraction) {
+        report["progress"] = *progress.step_fraction;
+    }
+    if (const auto& placements = progress.placements) {
+        report["placements_done"] = placements->done;
+        report["placements_needed"] = placements->needed;
+        report["placements_odd"] = placements->odd;
+    }
+    if (const auto& step = progress.step) {
+        report["step"] = step->name;
+        report["step_number"] = step->number;
+        report["step_count"] = step->count;
+    }
+    if (view.outline) {
+        report["outline"] = reports::report_of(*view.outline);
+        report["frame"] = reports::report_of(view.frame_size);
+    }
+    if (const cv::Mat& picture = view.thumbnail; !picture.empty()) {
+        report["picture"] = json::object{{"width", picture.cols},
+                                         {"height", picture.rows},
+                                         {"grey", to_base64({picture.data, picture.total()})}};
+    }
+    return report;
+}
+
+json::object report_of(const CalibrationStatus& calibration) {
+    const auto& loaded = calibration.loaded;
+    return {{"state", name_of(calibration.state)},
+            {"message", proto::or_null(calibration.message)},
+            {"made", loaded ? json::value(loaded->stored.made.time_since_epoch().count()) : nullptr}};
+}
+
+json::object report_of(const Subject& subject, const Registry& registry) {
+    json::array hands;
+    for (const matching::HandTemplate& hand : subject.hands) {
+        hands.emplace_back(name_of(hand.hand()));
+    }
+    return {{"subject", subject.id},
+            {"revision", subject.revision},
+            {"changed", subject.changed.time_since_epoch().count()},
+            {"deleted", subject.deleted},
+            {"hands", hands},
+            {"unmeasured_fingers", reports::names_of(unmeasured_in(subject.hands))},
+            {"threshold", proto::or_null(subject.threshold)},
+            {"locked_s", registry.locked_for(subject).count()}};
+}
+
+json::object report_of(const Registry::Enrolled& enrolled, const Registry& registry) {
+    return {{"subject", enrolled.subject.id},
+            {"details", report_of(enrolled.subject, registry)},
+            {"duplicate_of", proto::or_null(enrolled.duplicate_of)}};
+}
+
+}  // namespace handspan::daemon

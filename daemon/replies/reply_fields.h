@@ -1,0 +1,23 @@
+#pragma once
+
+#include "daemon/calibration/calibration_store.h"
+#include "daemon/capture/progress.h"
+#include "daemon/store/registry.h"
+#include "proto/varlink/json.h"
+
+// The daemon's values as JSON, where more than one method sends them.
+namespace handspan::daemon {
+
+/// The fields of a reply that is sent while a call is still running.
+json::object report_of(const Progress& progress, const LiveView& view = {});
+
+/// The interface's type Calibration.
+json::object report_of(const CalibrationStatus& calibration);
+
+/// The interface's type Subject.
+json::object report_of(const Subject& subject, const Registry& registry);
+
+/// The fields that the replies of Enroll and Import share.
+json::object report_of(const Registry::Enrolled& enrolled, const Registry& registry);
+
+}  // namespace handspan::daemon

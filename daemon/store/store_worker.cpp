@@ -1,0 +1,104 @@
+#include "daemon/store/store_worker.h"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <boost/asio/post.hpp>
+#include <exception>
+#include <string>
+#include <utility>
+
+#include "daemon/store/files/store_error.h"
+#include "daemon/system/log.h"
+
+namespace handspan::daemon {
+namespace {
+
+constexpr int max_queued_audit_writes = 64;
+constexpr const char* no_store_message =
+    "the service cannot write here, so it has no store. Start it with --state and a folder of its own.";
+
+std::filesystem::path default_state() {
+    std::filesystem::path system = "/var/lib/handspan";
+    const auto variable = [](const char* name) {
+        const char* value = ::secure_getenv(name);
+        return std::string(value != nullptr && value[0] == '/' ? value : "");
+    };
+    if (const std::string of_unit = variable("STATE_DIRECTORY"); !of_unit.empty()) {
+        return of_unit.substr(0, of_unit.find(':'));
+    }
+    if (::geteuid() == 0 || ::access(system.c_str(), W_OK) == 0) {
+        return system;
+    }
+    if (const std::filesystem::path own = variable("XDG_STATE_HOME"); !own.empty()) {
+        return own / "handspan";
+    }
+    return variable("HOME").empty() ? system
+                                    : std::filesystem::path(variable("HOME")) / ".local/state/handspan";
+}
+
+/// Whether the folder is writable or, if it does not exist yet, can be created.
+bool can_hold_store(std::filesystem::path folder) {
+    while (::access(folder.c_str(), F_OK) != 0 && folder.has_relative_path()) {
+        folder = folder.parent_path();
+    }
+    return ::access(folder.c_str(), W_OK) == 0;
+}
+
+}  // namespace
+
+StoreWorker::StoreWorker(boost::asio::io_context& io, const config::Settings& settings)
+    : io_(&io), state_(settings.state.value_or(default_state())) {
+    if (settings.state || can_hold_store(state_)) {
+        registry_ = std::make_unique<Registry>(state_, settings);
+    } else {
+        log(LogLevel::warning, StoreError(state_, no_store_message).what());
+    }
+}
+
+void StoreWorker::reconfigure(const config::Settings& settings) {
+    if (registry_) {
+        worker_.post([this, settings] { lock()->configure(settings); });
+    }
+}
+
+StoreWorker::LockedRegistry StoreWorker::lock() {
+    if (!registry_) {
+        throw StoreError(state_, no_store_message);
+    }
+    Worker::lock(mutex_);
+    return {registry_.get(), Unlock{this}};
+}
+
+void StoreWorker::Unlock::operator()(Registry* /*registry*/) const {
+    store->mutex_.unlock();
+}
+
+void StoreWorker::write_audit(std::function<void(AuditTrail&)> write) {
+    if (!registry_) {
+        return;
+    }
+    ++queued_audit_writes_;
+    worker_.post([this, write = std::move(write)] {
+        try {
+            write(lock()->audit());
+            audit_is_failing_ = false;
+        } catch (const std::exception& error) {
+            if (!std::exchange(audit_is_failing_, true)) {
+                log(LogLevel::error, fmt::format("cannot write the audit trail: {}", error.what()));
+            }
+        }
+        --queued_audit_writes_;
+    });
+}
+
+void StoreWorker::after_audit_backlog(std::function<void()> action) {
+    if (queued_audit_writes_ <= max_queued_audit_writes) {
+        action();
+        return;
+    }
+    worker_.post(
+        [this, carried = std::move(action)]() mutable { boost::asio::post(*io_, std::move(carried)); });
+}
+
+}  // namespace handspan::daemon

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <chrono>
+#include <stdexcept>
+#include <string>
+#include <utility>
+
+// The requests that the registry refuses although the store works.
+namespace handspan::daemon {
+
+class SubjectError : public std::runtime_error {
+public:
+    SubjectError(std::string subject, const std::string& message)
+        : std::runtime_error(message), subject_(std::move(subject)), message_(message) {}
+
+    [[nodiscard]] const std::string& subject() const { return subject_; }
+    /// The cause and the remedy. Unlike what(), it does not end at a zero byte in the subject's id.
+    [[nodiscard]] const std::string& message() const { return message_; }
+
+private:
+    std::string subject_;
+    std::string message_;
+};
+
+class NoSuchSubject : public SubjectError {
+public:
+    explicit NoSuchSubject(const std::string& id)
+        : SubjectError(id, fmt::format("\"{}\" is not enrolled. Check the id, or enroll it.", id)) {}
+};
+
+class SubjectExists : public SubjectError {
+public:
+    explicit SubjectExists(const std::string& id)
+        : SubjectError(
+              id, fmt::format("\"{}\" is already enrolled. Ask to replace it, or choose another id.", id)) {}
+};
+
+/// Its subject is the one under which the hand is already enrolled.
+class DuplicateHand : public SubjectError {
+public:
+    explicit DuplicateHand(const std::string& id)
+        : SubjectError(
+              id,
+              fmt::format("This hand is already enrolled as \"{}\". Use that id, or delete it first.", id)) {}
+};
+
+class SubjectLocked : public SubjectError {
+public:
+    SubjectLocked(const std::string& id, std::chrono::seconds retry_after)
+        : SubjectError(id, fmt::format("\"{}\" is locked after too many failed verifications. Try again in "
+                                       "{} s, or have it unlocked.",
+                                       id, retry_after.count())),
+          retry_after_(retry_after) {}
+
+    [[nodiscard]] std::chrono::seconds retry_after() const { return retry_after_; }
+
+private:
+    std::chrono::seconds retry_after_;
+};
+
+}  // namespace handspan::daemon
