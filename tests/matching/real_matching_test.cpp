@@ -111,7 +111,10 @@ private:
 };
 
 ErrorRates shown(const char* name, const std::vector<ScoredPair>& pairs) {
-    ErrorRates rates = error_rates(pairs, default_threshold).value_or(ErrorRates{.eer = {1}});
+    ErrorRates rates = error_rates(pairs, default_threshold).value_or(ErrorRates());
+    // Without pairs every rate is 0, which would pass any limit.
+    EXPECT_GT(rates.genuine_pairs, 0) << name;
+    EXPECT_GT(rates.impostor_pairs, 0) << name;
     std::cout << "figure: " << name << ": " << rates.genuine_pairs << " genuine and " << rates.impostor_pairs
               << " impostor pairs, EER " << rates.eer.value << " (" << rates.eer.low << " to "
               << rates.eer.high << "), false rejects " << rates.false_rejects.value << ", false matches "
@@ -155,6 +158,7 @@ void expect_shipped(const MatchModel& model, std::size_t kind = 0) {
 TEST(RealHandsMatch, WithTheirOwnHandLeftOutOfTheFit) {
     SKIP_WITHOUT(tests::shared("data/hands/manifest.csv"));
     const Samples samples = labelled_scans();
+    ASSERT_FALSE(samples.empty());
     expect_shipped(fit(samples));
 
     HeldOut held_out(samples);
@@ -201,6 +205,7 @@ TEST(RealHandsMatch, WithFingersLeftOut) {
                 strangers.push_back(differences(a.measures, b.measures));
             }
         });
+        ASSERT_FALSE(strangers.empty());
         model.populations.at(kind) = population_of(strangers, model);
         expect_shipped(model, kind);
         EXPECT_LE(shown(("without " + proto::to_json_text(reports::names_of(kind << 1))).c_str(), pairs)
