@@ -50,7 +50,7 @@ public:
             "handspan calibrate lens photos/ --board 9x6 --square-mm 25");
     }
 
-    Outcome run(bool /*for_person*/) override {
+    Outcome run(bool /*human_readable*/) override {
         const std::vector<std::filesystem::path> files = codecs::image_files_in(folder_);
         if (files.size() > max_photographs) {
             throw FileError(folder_, fmt::format("it holds more than {} images. Keep 15 to 30 that differ.",

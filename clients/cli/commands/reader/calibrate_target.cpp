@@ -81,7 +81,7 @@ public:
         app.footer("Example:\n  handspan calibrate target --paper letter -o board.pdf");
     }
 
-    Outcome run(bool /*for_person*/) override {
+    Outcome run(bool /*human_readable*/) override {
         const bool svg = extension_of(output_) == ".svg";
         if (!output_.empty() && !svg && extension_of(output_) != ".pdf") {
             throw FileError(output_, "the extension chooses the format. End the name in .pdf or .svg.");

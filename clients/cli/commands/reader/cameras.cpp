@@ -34,7 +34,7 @@ public:
             "Examples:\n  handspan cameras\n  handspan cameras --descriptors camera.bin --json");
     }
 
-    Outcome run(bool /*for_person*/) override {
+    Outcome run(bool /*human_readable*/) override {
         std::vector<usb::Attached> cameras =
             dump_ ? std::vector{camera_in_dump(*dump_)} : usb::attached_cameras();
         std::erase_if(cameras,

@@ -33,7 +33,7 @@ public:
         app.footer("Exits with 3 unless the camera is ready.\n\nExample:\n  handspan status --json");
     }
 
-    Outcome run(bool /*for_person*/) override {
+    Outcome run(bool /*human_readable*/) override {
         const json::object status = service_.ask("Status");
         if (key_file_) {
             write_signing_key(status, *key_file_);

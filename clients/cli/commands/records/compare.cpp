@@ -31,7 +31,7 @@ public:
             "Example:\n  handspan compare enrolled.bir hand.bir");
     }
 
-    Outcome run(bool /*for_person*/) override {
+    Outcome run(bool /*human_readable*/) override {
         // A finger that is missing from either record is left out of both.
         imaging::Fingers left_out = unmeasured_in(hands_in(first_));
         left_out |= unmeasured_in(hands_in(second_));

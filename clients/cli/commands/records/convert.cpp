@@ -44,7 +44,7 @@ public:
             "  handspan convert veins.bir -o veins.vir --edition 2007 --coding jpeg-2000");
     }
 
-    Outcome run(bool /*for_person*/) override {
+    Outcome run(bool /*human_readable*/) override {
         form_.resolve_flags();
         const proto::Wrapper wrapper = prepare_record_output(output_);
         check_differs(input_, output_);

@@ -24,7 +24,7 @@ public:
             "--unlock");
     }
 
-    Outcome run(bool /*for_person*/) override {
+    Outcome run(bool /*human_readable*/) override {
         const json::object reply = service_.ask("Adjust", {{"subject", id_},
                                                            {"threshold", proto::or_null(threshold_)},
                                                            {"default_threshold", to_default_},

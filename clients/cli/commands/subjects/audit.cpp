@@ -42,7 +42,7 @@ public:
         app.footer("Shows the newest first.\n\nExample:\n  handspan audit alice --limit 20");
     }
 
-    Outcome run(bool /*for_person*/) override {
+    Outcome run(bool /*human_readable*/) override {
         json::array entries =
             service_.all_pages("Audit", {{"about", proto::or_null(id_)}}, "entries", "before", limit_);
         std::string text = entries.empty() ? "No entries.\n" : "";

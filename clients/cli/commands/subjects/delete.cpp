@@ -17,7 +17,7 @@ public:
         app.footer("It cannot be undone.\n\nExample:\n  handspan delete alice");
     }
 
-    Outcome run(bool /*for_person*/) override {
+    Outcome run(bool /*human_readable*/) override {
         const json::object reply = service_.ask("Delete", {{"subject", id_}});
         return {.report = reply, .text = details_text(reply.at("details"))};
     }

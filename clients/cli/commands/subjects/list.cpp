@@ -15,7 +15,7 @@ public:
         app.footer("Example:\n  handspan list --json");
     }
 
-    Outcome run(bool /*for_person*/) override {
+    Outcome run(bool /*human_readable*/) override {
         json::array details = service_.all_pages("List", {{"deleted", with_deleted_}}, "details", "after");
         json::array ids;
         std::string text;
