@@ -49,7 +49,9 @@ add_executable(population bench/population.cpp)
 target_link_libraries(population PRIVATE handspan_daemon test_support)
 add_executable(service bench/service.cpp)
 target_link_libraries(service PRIVATE handspan_drivers test_support)
-set_target_properties(benchmarks latency population service PROPERTIES
+add_executable(real_images bench/real_images.cpp bench/plain_recipe.cpp)
+target_link_libraries(real_images PRIVATE handspan_imaging handspan_codecs handspan_varlink)
+set_target_properties(benchmarks latency population real_images service PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_subdirectory(fuzz)

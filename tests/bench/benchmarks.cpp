@@ -1,9 +1,17 @@
 // Run through scripts/bench, which turns these times into ratios.
 #include <benchmark/benchmark.h>
 
+#include <algorithm>
+#include <array>
 #include <bit>
+#include <cstdint>
 #include <iostream>
+#include <memory>
 #include <random>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "drivers/usb/uvc/frame_decoder.h"
 #include "imaging/outline/silhouette.h"
@@ -45,6 +53,12 @@ Bytes record_of(const cv::Mat& frame, const imaging::CalibratedReader* reader = 
 
 void add_frame(const char* name, const cv::Mat& frame, const imaging::CalibratedReader* reader = nullptr) {
     add(name, [=] { benchmark::DoNotOptimize(record_of(frame, reader)); });
+}
+
+void add_recipe(const char* name, PlainRecipe recipe, const cv::Mat& frame) {
+    add(name, [frame, recipe = std::move(recipe)]() mutable {
+        benchmark::DoNotOptimize(recipe.chain_code(frame));
+    });
 }
 
 void add_empty_frame(const char* name, const cv::Mat& frame,
@@ -95,7 +109,8 @@ void add_outline(const char* name, const imaging::Placement& placement, float sc
     });
 }
 
-/// A new hand from three. The weights, and their squares, add up to 1, so blends vary as the hands do.
+/// Blends three hands into a new one. The weights add up to 1 and so do their squares, so the blends have the
+/// same mean and variance as the hands.
 matching::HandTemplate blend_of(const std::vector<matching::HandTemplate>& hands, std::mt19937& random) {
     const auto pick = [&] { return std::bit_cast<matching::TemplateRow>(hands[random() % hands.size()]); };
     std::array rows = {pick(), pick(), pick()};
@@ -106,15 +121,15 @@ matching::HandTemplate blend_of(const std::vector<matching::HandTemplate>& hands
     return std::bit_cast<matching::HandTemplate>(rows[0]);
 }
 
-/// Drawing 100,000 hands takes minutes, and among copies a search would skip too much, so these are blends.
-/// A run is ten searches for strangers.
+/// The galleries hold blends, because simulating 100,000 hands takes minutes, and exact copies would let a
+/// search skip too much. One run is ten searches for impostors.
 void add_searches() {
     std::vector<matching::HandTemplate> hands(1000);
-    std::vector<matching::Sample> strangers(10);
+    std::vector<matching::Sample> impostors(10);
     std::uint32_t seed = 0;
     const auto next_hand = [&] { return matching::templates_in(simulated_record(seed++)).at(0); };
     std::ranges::generate(hands, next_hand);
-    std::ranges::generate(strangers, [&] { return matching::Sample{next_hand()}; });
+    std::ranges::generate(impostors, [&] { return matching::Sample{next_hand()}; });
     for (const int subjects : {10'000, 100'000}) {
         std::mt19937 random(seed);
         const HeapWatch heap;
@@ -123,10 +138,10 @@ void add_searches() {
             gallery->add(std::to_string(i), {blend_of(hands, random)});
         }
         benchmark::RegisterBenchmark(("search/" + std::to_string(subjects)).c_str(),
-                                     [gallery, strangers, bytes = heap.bytes](benchmark::State& state) {
+                                     [gallery, impostors, bytes = heap.bytes](benchmark::State& state) {
                                          while (state.KeepRunning()) {
-                                             for (const matching::Sample& stranger : strangers) {
-                                                 benchmark::DoNotOptimize(gallery->search(stranger));
+                                             for (const matching::Sample& impostor : impostors) {
+                                                 benchmark::DoNotOptimize(gallery->search(impostor));
                                              }
                                          }
                                          state.counters["bytes"] = static_cast<double>(bytes);
@@ -138,14 +153,14 @@ void run_benchmarks() {
     Calibrated plain({});
     const cv::Mat colour = plain.camera.with_noise(plain.camera.picture({1, 1}));
     const cv::Mat grey = in_grey(colour);
-    add("plain_opencv", [&, recipe = PlainRecipe(grey.size())]() mutable {
-        benchmark::DoNotOptimize(recipe.chain_code(grey));
-    });
+    add_recipe("plain_opencv/calibrated", PlainRecipe::with_lens_correction(grey.size()), grey);
+    add_recipe("plain_opencv/uncalibrated", PlainRecipe(), grey);
     add_frame("frame/calibrated", grey, &plain.reader);
     add_frame("frame/uncalibrated", grey);
-    // A hard shadow across the hand leaves the first threshold in doubt, so a close-up is needed.
+    // A hard shadow across the hand makes the first threshold ambiguous, so the watershed runs.
     const cv::Mat shaded = grey.clone();
     shaded.rowRange(0, grey.rows * 2 / 5) *= 0.55;
+    add_recipe("plain_opencv/shaded", PlainRecipe(), shaded);
     add_frame("frame/shaded", shaded);
 
     Calibrated fitted({.platen = {.dirt_specks = 10, .pegs = true, .mirror = true}},

@@ -6,16 +6,22 @@
 
 namespace handspan::tests {
 
-/// The textbook way from a grey frame to a chain code, as the baseline of the benchmarks. It is given
-/// every fair advantage: fixed-point maps made once, and buffers that are used again.
+/// The textbook OpenCV pipeline from a frame to a chain code, as the baseline of the benchmarks. It has every
+/// fair advantage: fixed-point maps that are made once, and buffers that are reused.
 class PlainRecipe {
 public:
-    explicit PlainRecipe(cv::Size frame);
+    /// A recipe that corrects no lens, to compare with an uncalibrated reader.
+    PlainRecipe() = default;
+    /// A recipe that first undistorts each frame of this size, to compare with a calibrated reader.
+    static PlainRecipe with_lens_correction(cv::Size frame);
+
+    /// Takes a grey or BGR frame. The result is empty if thresholding leaves no region.
     Bytes chain_code(const cv::Mat& frame);
 
 private:
     cv::Mat map_pixels_;
     cv::Mat map_fractions_;
+    cv::Mat grey_;
     cv::Mat undistorted_;
     cv::Mat blurred_;
     cv::Mat mask_;
