@@ -42,7 +42,7 @@ Reloader::~Reloader() {
 // NOLINTBEGIN(misc-no-recursion): each step runs from an event loop, not from its caller.
 void Reloader::await_signal() {
     signals_.async_wait([this](boost::system::error_code cancelled, int) {
-        if (!cancelled) {
+        if (!cancelled && !service_->stopping) {
             systemd::notify("RELOADING=1");
             service_->store.worker().post([this, old = service_->settings] { prepare(old); });
         }
@@ -72,8 +72,10 @@ void Reloader::finish(std::string failure) {
     } else {
         log(LogLevel::error, fmt::format("kept the old settings: {}", failure_));
     }
-    systemd::notify("READY=1");
-    await_signal();
+    if (!service_->stopping) {
+        systemd::notify("READY=1");
+        await_signal();
+    }
 }
 // NOLINTEND(misc-no-recursion)
 

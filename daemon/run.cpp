@@ -81,19 +81,23 @@ void run(const SettingsSource& source, std::shared_ptr<drivers::Camera> camera) 
     // NOLINTNEXTLINE(misc-const-correctness): its timer changes it.
     Watchdog watchdog(io, threads_of(service, server), [&] { return status_line(service, reloader); });
 
-    signals.async_wait([&](boost::system::error_code, int) {
-        systemd::notify("STOPPING=1");
-        service.reader.cancel(
-            varlink::reader_error("Stopping", "The service is stopping. Call again when it is back.")
-                .reply());
-        io.stop();
-    });
+    signals.async_wait([&](boost::system::error_code, int) { io.stop(); });
     log(LogLevel::info,
         fmt::format("handspand {} is listening on {}; source {}, encoder {}", HANDSPAN_VERSION,
                     socket.path().string(), name_of(settings.camera.source), proto::simd_target()));
     systemd::notify("READY=1");
     io.run();
+    // A call that is already saving finishes and gets its result. Every other call gets the error Stopping.
+    service.stopping = true;
+    systemd::notify("STOPPING=1");
     log(LogLevel::info, "stopping");
+    io.restart();
+    service.reader.cancel(stopping_error().reply());
+    if (!socket.is_from_systemd()) {
+        // Clients that wait on systemd's socket are left for the next start of the service.
+        server.accept_waiting_clients();
+    }
+    server.shut_down();
 }
 
 void check(const SettingsSource& source) {

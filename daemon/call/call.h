@@ -36,4 +36,9 @@ using CallPointer = std::shared_ptr<Call>;
 /// Answers the call, now or later. It must not throw.
 using CallHandler = std::function<void(const CallPointer&)>;
 
+/// The answer to each call that the service does not carry out because it is shutting down.
+inline varlink::Error stopping_error() {
+    return varlink::reader_error("Stopping", "The service is stopping. Call again when it is back.");
+}
+
 }  // namespace handspan::daemon

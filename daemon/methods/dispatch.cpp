@@ -73,6 +73,9 @@ void run_method(const Method& method, Service& service, const CallPointer& plain
         if (!allowed) {
             throw service.rights.refusal(method.name, method.allowed);
         }
+        if (service.stopping) {
+            throw stopping_error();
+        }
         method.run(service, call);
     } catch (const std::exception&) {
         call->answer(reply_for_exception());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <boost/asio/io_context.hpp>
 #include <functional>
 
@@ -18,6 +19,8 @@ struct Service {
     config::Settings settings;
     Rights rights;
     int queued_store_calls = 0;
+    /// Once this is set, no further call is started, whether it is new or queued for the store.
+    std::atomic<bool> stopping = false;
     StoreWorker store;
     SigningKeyFile signing_key;
     CalibrationStore calibrations;

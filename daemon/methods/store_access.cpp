@@ -23,6 +23,9 @@ void answer_from_store(Service& service, const CallPointer& call,
     service.store.worker().post([&service, carried = call, job = std::move(job)]() mutable {
         varlink::Reply reply;
         try {
+            if (service.stopping) {
+                throw stopping_error();
+            }
             reply.parameters = job(*service.store.lock());
         } catch (const std::exception&) {
             reply = reply_for_exception();

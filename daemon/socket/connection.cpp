@@ -80,6 +80,18 @@ void Connection::refuse(const varlink::Error& error) {
     send(serialise(error.reply()));
 }
 
+void Connection::stop_receiving() {
+    stopping_ = true;
+    error_code ignored;
+    std::ignore = socket_.shutdown(Socket::shutdown_receive, ignored);
+}
+
+void Connection::close_unless_in_call() {
+    if (!in_call_) {
+        close();
+    }
+}
+
 void Connection::advance() {
     if (in_call_ || !sending_.empty() || !socket_.is_open()) {
         return;
@@ -123,7 +135,9 @@ void Connection::on_read(error_code error, std::size_t size) {
         return;
     }
     if (error == asio::error::eof && !framer_.empty()) {
-        refuse(varlink::reader_error("BadMessage", "The message has no end. Send a zero byte after it."));
+        refuse(stopping_ ? stopping_error()
+                         : varlink::reader_error("BadMessage",
+                                                 "The message has no end. Send a zero byte after it."));
     } else if (error) {
         close();
     } else if (size == chunk_.size()) {

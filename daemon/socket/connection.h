@@ -37,6 +37,11 @@ public:
     void serve(std::unique_ptr<ConnectionQuota::Reservation> reservation);
     /// Sends the error and closes the connection.
     void refuse(const varlink::Error& error);
+    /// Takes no more input. The requests that have already arrived are answered, and then the connection
+    /// closes.
+    void stop_receiving();
+    /// Closes the connection, unless a call still has to be answered.
+    void close_unless_in_call();
 
 private:
     class PendingCall;
@@ -70,6 +75,7 @@ private:
     bool in_call_ = false;
     bool in_message_ = false;
     bool closing_ = false;
+    bool stopping_ = false;
 };
 
 }  // namespace handspan::daemon

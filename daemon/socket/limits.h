@@ -29,5 +29,7 @@ constexpr std::size_t unsent_size = std::size_t{256} << 10;
 /// How long a client may take to finish sending a request, or to read a reply.
 constexpr std::chrono::seconds transfer_time{10};
 constexpr std::chrono::minutes idle_time{10};
+/// How long clients may take to read their last replies when the service stops.
+constexpr std::chrono::seconds shutdown_time{5};
 
 }  // namespace handspan::daemon::limits

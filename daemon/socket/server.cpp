@@ -3,11 +3,14 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
 
 #include <algorithm>
+#include <boost/asio/executor_work_guard.hpp>
 #include <chrono>
 #include <cstddef>
 #include <memory>
+#include <tuple>
 #include <utility>
 
 #include "daemon/socket/limits.h"
@@ -32,7 +35,8 @@ std::size_t room_for_connections() {
 
 Server::Server(asio::io_context& io, int listening_socket, CallHandler handler,
                IsUnauthorised is_unauthorised)
-    : acceptor_(io, asio::local::stream_protocol(), ::fcntl(listening_socket, F_DUPFD_CLOEXEC, 0)),
+    : io_(&io),
+      acceptor_(io, asio::local::stream_protocol(), ::fcntl(listening_socket, F_DUPFD_CLOEXEC, 0)),
       pause_(io),
       is_unauthorised_(std::move(is_unauthorised)),
       quota_(std::make_shared<ConnectionQuota>(room_for_connections())),
@@ -41,10 +45,16 @@ Server::Server(asio::io_context& io, int listening_socket, CallHandler handler,
 }
 
 void Server::accept() {
+    if (!acceptor_.is_open()) {
+        return;
+    }
     acceptor_.async_accept([this](boost::system::error_code error, Socket socket) {
         if (!error) {
             admit(std::move(socket));
             accept();
+            return;
+        }
+        if (!acceptor_.is_open()) {
             return;
         }
         // Out of descriptors or memory: trying again at once would spin.
@@ -64,6 +74,51 @@ void Server::admit(Socket socket) {
                         proto::text_at(error.parameters(), "message")),
             fields_of(connection->peer()));
         connection->refuse(error);
+    }
+    if (!acceptor_.is_open()) {
+        // The client was accepted just before the shutdown began.
+        connection->stop_receiving();
+    }
+    forget_closed_connections();
+    connections_.push_back(connection);
+}
+
+void Server::accept_waiting_clients() {
+    boost::system::error_code error;
+    std::ignore = acceptor_.non_blocking(true, error);
+    for (int count = 0; count < SOMAXCONN && !error; ++count) {
+        if (Socket socket = acceptor_.accept(error); !error) {
+            admit(std::move(socket));
+        }
+    }
+}
+
+void Server::shut_down() {
+    constexpr std::chrono::milliseconds poll_period{2};
+    const auto deadline = std::chrono::steady_clock::now() + limits::shutdown_time;
+    // Answers still come from other threads, so the event loop must not stop when it has nothing queued.
+    const auto keep_running = asio::make_work_guard(*io_);
+    acceptor_.close();
+    for_each_connection(&Connection::stop_receiving);
+    do {
+        io_->run_for(poll_period);
+        if (std::chrono::steady_clock::now() > deadline) {
+            for_each_connection(&Connection::close_unless_in_call);
+        }
+    } while (forget_closed_connections() > 0);
+}
+
+std::size_t Server::forget_closed_connections() {
+    std::erase_if(connections_,
+                  [](const std::weak_ptr<Connection>& connection) { return connection.expired(); });
+    return connections_.size();
+}
+
+void Server::for_each_connection(void (Connection::*action)()) {
+    for (const std::weak_ptr<Connection>& weak : connections_) {
+        if (const std::shared_ptr<Connection> connection = weak.lock()) {
+            ((*connection).*action)();
+        }
     }
 }
 

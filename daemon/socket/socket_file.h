@@ -22,13 +22,14 @@ public:
 
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
     [[nodiscard]] int descriptor() const { return socket_.get(); }
+    [[nodiscard]] bool is_from_systemd() const { return !inode_; }
 
 private:
     void listen();
 
     std::filesystem::path path_;
     FileDescriptor socket_;
-    std::optional<ino_t> inode_;
+    std::optional<ino_t> inode_;  ///< Of the file that this class created, if it did.
 };
 
 }  // namespace handspan::daemon
