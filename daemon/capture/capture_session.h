@@ -43,9 +43,11 @@ public:
     /// those views.
     matching::Sample wait_for_sample(imaging::Hint when_empty = imaging::Hint::place_hand);
 
-    /// Call this before changing anything on disk. It switches the deadline off, so that a client is never
-    /// told of a timeout for a change that was saved. Throws CallCancelled if the call has already ended.
+    /// Switches the deadline off, so that a client is never told of a timeout for a change that was saved.
+    /// Call it just before changing anything on disk, after every wait. Throws CallCancelled if the call has
+    /// already ended.
     void commit();
+    [[nodiscard]] ReaderLease& lease() const { return *lease_; }
 
     [[nodiscard]] const imaging::ReaderOptions& reader() const { return options_.reader; }
     /// Later placements need not show these fingers.

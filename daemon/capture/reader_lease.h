@@ -21,6 +21,10 @@ public:
     bool expire() { return leave_waiting_for(State::ended); }
     bool commit() { return leave_waiting_for(State::committed); }
 
+    /// Whether the call waits for the store rather than for a hand. The message of a timeout says which.
+    [[nodiscard]] bool waits_for_store() const { return waits_for_store_; }
+    void set_waits_for_store(bool waits) { waits_for_store_ = waits; }
+
 private:
     enum class State : std::uint8_t { waiting, committed, ended };
 
@@ -30,6 +34,7 @@ private:
     }
 
     std::atomic<State> state_ = State::waiting;
+    std::atomic<bool> waits_for_store_ = false;
 };
 
 }  // namespace handspan::daemon

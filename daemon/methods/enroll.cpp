@@ -5,6 +5,7 @@
 #include "daemon/capture/enrolment_session.h"
 #include "daemon/methods/common_parameters.h"
 #include "daemon/methods/methods.h"
+#include "daemon/methods/store_access.h"
 #include "daemon/replies/reply_fields.h"
 #include "daemon/system/clock.h"
 #include "proto/record/rewrap.h"
@@ -28,7 +29,7 @@ struct EnrolRequest {
 json::object run_enrolment(CaptureSession& session, StoreWorker& store, const config::Settings& settings,
                            const EnrolRequest& request) {
     Registry::Enrolment enrolment = request.enrolment;
-    store.lock()->check_id_available(enrolment.id, enrolment.replace);
+    wait_for_registry(session, store)->check_id_available(enrolment.id, enrolment.replace);
 
     EnrolmentSession placements(session, request.hands.count, settings.placements,
                                 enrolment.threshold.value_or(settings.matching.threshold));
@@ -38,8 +39,8 @@ json::object run_enrolment(CaptureSession& session, StoreWorker& store, const co
     }
     enrolment.record = write_record_file(placements.record(), proto::Wrapper::tlv, {.created = now()});
 
+    const StoreWorker::LockedRegistry registry = wait_for_registry(session, store);
     session.commit();
-    const StoreWorker::LockedRegistry registry = store.lock();
     json::object reply = report_of(registry->enroll(enrolment), *registry);
     reply["record"] = to_base64(rewrapped(enrolment.record, request.wrapper));
     reply["quality"] = std::ranges::min(placements.record().views, {}, &proto::View::quality).quality;

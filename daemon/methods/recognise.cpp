@@ -2,6 +2,7 @@
 
 #include "daemon/methods/common_parameters.h"
 #include "daemon/methods/methods.h"
+#include "daemon/methods/store_access.h"
 
 namespace handspan::daemon::methods {
 namespace {
@@ -20,19 +21,19 @@ json::object match_reply(const Registry::MatchResult& result, const matching::Sa
 
 json::object run_verification(CaptureSession& session, StoreWorker& store, const std::string& id,
                               drivers::Source source) {
-    const Subject subject = store.lock()->verifiable(id);
+    const Subject subject = wait_for_registry(session, store)->verifiable(id);
     session.mark_impaired(unmeasured_in(subject.hands));
     check_enough_fingers(session.reader());
     const matching::Sample probe = session.wait_for_sample();
+    const StoreWorker::LockedRegistry registry = wait_for_registry(session, store);
     session.commit();
-    const StoreWorker::LockedRegistry registry = store.lock();
     return match_reply(registry->verify(id, probe), probe, source);
 }
 
 json::object run_identification(CaptureSession& session, StoreWorker& store, drivers::Source source) {
     const matching::Sample probe = session.wait_for_sample();
+    const StoreWorker::LockedRegistry registry = wait_for_registry(session, store);
     session.commit();
-    const StoreWorker::LockedRegistry registry = store.lock();
     return match_reply(registry->identify(probe), probe, source);
 }
 

@@ -37,4 +37,15 @@ void answer_from_store(Service& service, const CallPointer& call,
     });
 }
 
+StoreWorker::LockedRegistry wait_for_registry(CaptureSession& session, StoreWorker& store) {
+    ReaderLease& lease = session.lease();
+    lease.set_waits_for_store(true);
+    StoreWorker::LockedRegistry registry = store.lock([&] { return lease.has_ended(); });
+    lease.set_waits_for_store(false);
+    if (!registry) {
+        throw CallCancelled();
+    }
+    return registry;
+}
+
 }  // namespace handspan::daemon::methods

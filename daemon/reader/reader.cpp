@@ -67,8 +67,10 @@ void Reader::start(const CallPointer& call, std::chrono::milliseconds timeout,
     call->on_hang_up([this] { cancel(hung_up()); });
     deadline_.expires_after(timeout);
     deadline_.async_wait([this, timeout, lease = lease_](boost::system::error_code) {
+        // The imaging thread stops waiting once the lease has expired, so read this first.
+        const bool waits_for_store = lease->waits_for_store();
         if (lease->expire()) {
-            finish(timeout_reply(timeout));
+            finish(timeout_reply(timeout, waits_for_store));
         }
     });
     worker_.post([this, lease = lease_, options, job = std::move(job)] { run_job(lease, options, job); });
@@ -129,7 +131,7 @@ void Reader::update_timeout_cause(const Progress& progress) {
     }
 }
 
-varlink::Reply Reader::timeout_reply(std::chrono::milliseconds timeout) const {
+varlink::Reply Reader::timeout_reply(std::chrono::milliseconds timeout, bool waits_for_store) const {
     if (const drivers::CameraStatus camera = camera_status(); camera.state != drivers::CameraState::ready) {
         return reply_for(drivers::CameraError(camera.state, camera.message));
     }
@@ -141,7 +143,12 @@ varlink::Reply Reader::timeout_reply(std::chrono::milliseconds timeout) const {
                         timeout.count(), advice);
         return varlink::reader_error("CalibrationFailed", message).reply();
     }
-    const std::string message = fmt::format("No usable hand within {} ms. {}", timeout.count(), advice);
+    const std::string message = waits_for_store
+                                    ? fmt::format(
+                                          "The store was still busy with other calls after {} ms, and "
+                                          "nothing was changed. Try again.",
+                                          timeout.count())
+                                    : fmt::format("No usable hand within {} ms. {}", timeout.count(), advice);
     return varlink::reader_error("Timeout", message, {{"hint", proto::text_at(cause, "hint")}}).reply();
 }
 

@@ -59,7 +59,7 @@ private:
 
     // On the socket thread.
     void update_timeout_cause(const Progress& progress);
-    [[nodiscard]] varlink::Reply timeout_reply(std::chrono::milliseconds timeout) const;
+    [[nodiscard]] varlink::Reply timeout_reply(std::chrono::milliseconds timeout, bool waits_for_store) const;
     void finish(const varlink::Reply& reply);
 
     boost::asio::steady_timer deadline_;

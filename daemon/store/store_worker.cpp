@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <boost/asio/post.hpp>
+#include <chrono>
 #include <exception>
 #include <string>
 #include <utility>
@@ -15,6 +16,8 @@ namespace handspan::daemon {
 namespace {
 
 constexpr int max_queued_audit_writes = 64;
+/// How often a thread that waits for the registry checks whether to give up.
+constexpr std::chrono::milliseconds lock_poll_period{20};
 constexpr const char* no_store_message =
     "the service cannot write here, so it has no store. Start it with --state and a folder of its own.";
 
@@ -62,16 +65,28 @@ void StoreWorker::reconfigure(const config::Settings& settings) {
     }
 }
 
-StoreWorker::LockedRegistry StoreWorker::lock() {
+StoreWorker::LockedRegistry StoreWorker::lock(const std::function<bool()>& give_up) {
     if (!registry_) {
         throw StoreError(state_, no_store_message);
     }
-    Worker::lock(mutex_);
+    const std::thread::id self = std::this_thread::get_id();
+    std::unique_lock guard(mutex_);
+    lock_queue_.push_back(self);
+    while (!unlocked_.wait_for(guard, lock_poll_period, [&] { return lock_queue_.front() == self; })) {
+        // Waiting counts as progress, because the watchdog also watches the thread that has the registry.
+        Worker::beat();
+        if (give_up && give_up()) {
+            std::erase(lock_queue_, self);
+            return nullptr;
+        }
+    }
     return {registry_.get(), Unlock{this}};
 }
 
 void StoreWorker::Unlock::operator()(Registry* /*registry*/) const {
-    store->mutex_.unlock();
+    const std::scoped_lock guard(store->mutex_);
+    store->lock_queue_.pop_front();
+    store->unlocked_.notify_all();
 }
 
 void StoreWorker::write_audit(std::function<void(AuditTrail&)> write) {

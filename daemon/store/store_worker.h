@@ -2,10 +2,13 @@
 
 #include <atomic>
 #include <boost/asio/io_context.hpp>
+#include <condition_variable>
+#include <deque>
 #include <filesystem>
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <thread>
 
 #include "config/settings.h"
 #include "daemon/store/audit_trail.h"
@@ -32,9 +35,9 @@ public:
     [[nodiscard]] Worker& worker() { return worker_; }
     void reconfigure(const config::Settings& settings);
 
-    /// Waits until no other thread uses the registry, so the socket thread must not call it. Throws
-    /// StoreError if the service has no store.
-    LockedRegistry lock();
+    /// Waits for the registry, first come, first served. The socket thread must not call it. Returns null if
+    /// `give_up` returns true during the wait. Throws StoreError if the service has no store.
+    LockedRegistry lock(const std::function<bool()>& give_up = {});
 
     /// Queues a write to the audit trail. If the write fails, that is logged, and no call fails for it.
     void write_audit(std::function<void(AuditTrail&)> write);
@@ -45,6 +48,9 @@ private:
     boost::asio::io_context* io_;
     std::filesystem::path state_;
     std::mutex mutex_;
+    std::condition_variable unlocked_;
+    /// The thread that has the registry, followed by those that wait for it.
+    std::deque<std::thread::id> lock_queue_;
     std::unique_ptr<Registry> registry_;
     std::atomic<int> queued_audit_writes_ = 0;
     bool audit_is_failing_ = false;

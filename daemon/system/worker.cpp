@@ -29,7 +29,7 @@ void Worker::post(std::function<void()> job) {
 }
 
 std::uint64_t Worker::heartbeat() {
-    const std::uint64_t count = waits_for_another_ ? ++heartbeat_ : heartbeat_.load();
+    const std::uint64_t count = heartbeat_;
     if (const std::scoped_lock lock(mutex_); jobs_.empty()) {
         jobs_.emplace_back([] {});
         posted_.notify_one();
@@ -41,16 +41,6 @@ void Worker::beat() {
     if (this_worker != nullptr) {
         ++this_worker->heartbeat_;
     }
-}
-
-void Worker::lock(std::mutex& mutex) {
-    if (this_worker == nullptr) {
-        mutex.lock();
-        return;
-    }
-    this_worker->waits_for_another_ = true;
-    mutex.lock();
-    this_worker->waits_for_another_ = false;
 }
 
 void Worker::run() {

@@ -27,8 +27,6 @@ public:
 
     /// Shows progress during a long job. It does nothing on a thread that is not a Worker.
     static void beat();
-    /// Locks the mutex. The wait counts as progress, because the thread that holds the mutex is watched too.
-    static void lock(std::mutex& mutex);
 
 private:
     void run();
@@ -38,7 +36,7 @@ private:
     std::deque<std::function<void()>> jobs_;
     bool ending_ = false;
     std::atomic<std::uint64_t> heartbeat_ = 0;
-    std::atomic<bool> waits_for_another_ = false;
+
     std::thread thread_;
 };
 

@@ -1,0 +1,84 @@
+// Runs the service's methods in the test's own process, so that the test can keep the store busy.
+#include <gmock/gmock.h>
+
+#include <boost/asio/executor_work_guard.hpp>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "daemon/methods/dispatch.h"
+#include "daemon/reloader.h"
+#include "tests/support/process.h"
+#include "tests/support/records.h"
+
+namespace handspan::daemon {
+namespace {
+
+/// A call that takes the registry at its first hint, as a long CheckStore would, and keeps it.
+class CallBehindBusyStore : public Call {
+public:
+    CallBehindBusyStore(varlink::Request request, StoreWorker& store)
+        : request_(std::move(request)), store_(&store) {}
+
+    [[nodiscard]] const varlink::Request& request() const override { return request_; }
+    [[nodiscard]] const Peer& peer() const override { return peer_; }
+    [[nodiscard]] bool client_is_gone() const override { return false; }
+    void on_hang_up(std::function<void()> /*handler*/) override {}
+    void answer(const varlink::Reply& last) override { reply = last; }
+    void progress(json::object /*parameters*/) override {
+        if (!registry) {
+            registry = store_->lock();
+        }
+    }
+
+    StoreWorker::LockedRegistry registry;
+    std::optional<varlink::Reply> reply;
+
+private:
+    varlink::Request request_;
+    StoreWorker* store_;
+    Peer peer_ = {.uid = 0};
+};
+
+class BusyStore : public testing::TestWithParam<std::string> {};
+
+TEST_P(BusyStore, DoesNotKeepACallPastItsDeadline) {
+    const tests::Scratch scratch;
+    config::Settings settings = {.state = scratch / "state", .placements = 1};
+    settings.camera.source = drivers::Source::sim;
+    settings.simulation.optics.frame = {640, 480};
+    boost::asio::io_context io;
+    const auto keep_running = boost::asio::make_work_guard(io);
+    Service service(io, settings, [&] { return camera_for(settings); });
+    service.store.lock()->enroll({"alice", tests::simulated_record(1)});
+
+    const std::map<std::string, json::object> parameters = {
+        {"Verify", {{"subject", "alice"}}}, {"Identify", {}}, {"Enroll", {{"subject", "bob"}}}};
+    varlink::Request request = {"org.handspan.reader." + GetParam(), parameters.at(GetParam())};
+    // A slow machine needs a longer deadline to capture the hand and get as far as the store.
+    std::string message;
+    for (int timeout_ms = 500; timeout_ms <= 32000 && !message.starts_with("The store"); timeout_ms *= 2) {
+        request.parameters["timeout_ms"] = timeout_ms;
+        const auto call = std::make_shared<CallBehindBusyStore>(request, service.store);
+        dispatch(service, call);
+        tests::eventually([&] {
+            io.poll();
+            return call->reply.has_value();
+        });
+        call->registry.reset();
+        const varlink::Reply reply = call->reply.value_or(varlink::Reply{.error = "no reply"});
+        ASSERT_EQ(reply.error, "org.handspan.reader.Timeout");
+        message = proto::text_at(reply.parameters, "message");
+    }
+    EXPECT_THAT(message, testing::HasSubstr("The store was still busy"));
+    EXPECT_TRUE(service.store.lock()->subjects().find("bob").deleted);
+}
+
+INSTANTIATE_TEST_SUITE_P(Methods, BusyStore, testing::Values("Verify", "Identify", "Enroll"),
+                         [](const auto& test) { return test.param; });
+
+}  // namespace
+}  // namespace handspan::daemon
