@@ -38,6 +38,7 @@ add_library(handspan_daemon STATIC
     store/audit_trail.cpp
     store/blob_table.cpp
     store/files/database.cpp
+    store/files/secret_file.cpp
     store/files/signing_key_file.cpp
     store/files/store_file.cpp
     store/files/store_key.cpp

@@ -88,6 +88,12 @@ TEST_F(Store, AKeyThatWentThroughAnEditorWorks) {
     const std::string text = tests::contents(key);
     write_file(key, "\xEF\xBB\xBF" + text.substr(0, text.size() - 1) + " \r\n\r\n");
     EXPECT_EQ(open().enrolled("alice").revision, 1);
+    std::string utf16 = "\xFF\xFE";
+    for (const char letter : text) {
+        utf16 += {letter, '\0'};
+    }
+    write_file(key, utf16);
+    EXPECT_EQ(open().enrolled("alice").revision, 1);
 }
 
 TEST_F(Store, ADamagedFileIsRefused) {

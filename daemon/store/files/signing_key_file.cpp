@@ -7,8 +7,8 @@
 #include <string_view>
 
 #include "base/file.h"
-#include "base/text.h"
-#include "daemon/store/files/store_key.h"
+#include "daemon/store/files/secret_file.h"
+#include "daemon/store/files/store_error.h"
 #include "daemon/system/log.h"
 
 namespace handspan::daemon {
@@ -16,9 +16,11 @@ namespace handspan::daemon {
 SigningKeyFile::SigningKeyFile(const std::filesystem::path& state) : path_(secret_file(state, file_name)) {
     try {
         if (!path_exists(path_)) {
-            write_file(path_, proto::SigningKey().pem());
+            const Secret<std::string> pem(proto::SigningKey().pem());
+            write_file(path_, bytes_of(*pem));
         }
-        key_.emplace(text_of_file(read_file(path_, max_key_file_size)));
+        Secret<Bytes> file = read_secret(path_);
+        key_.emplace(decode_in_place(file));
         public_pem_ = proto::pem_of(key_->public_key());
     } catch (const std::invalid_argument& error) {
         failure_ =

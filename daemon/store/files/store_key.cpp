@@ -13,7 +13,6 @@
 #include <tuple>
 
 #include "base/file.h"
-#include "base/text.h"
 
 namespace handspan::daemon {
 namespace {
@@ -25,19 +24,6 @@ constexpr std::size_t padding_block = 512;
 
 }  // namespace
 
-std::filesystem::path secret_file(const std::filesystem::path& state, const char* name) {
-    namespace fs = std::filesystem;
-    if (const char* credentials = ::secure_getenv("CREDENTIALS_DIRECTORY");
-        credentials != nullptr && path_exists(fs::path(credentials) / name)) {
-        return fs::path(credentials) / name;
-    }
-    // A file that was restored from a backup may be readable by others.
-    std::error_code absent_or_not_ours;
-    fs::permissions(state / name, fs::perms::group_all | fs::perms::others_all, fs::perm_options::remove,
-                    absent_or_not_ours);
-    return state / name;
-}
-
 StoreKey::StoreKey(const std::filesystem::path& state, bool may_create)
     : path_(secret_file(state, file_name)) {
     if (sodium_init() < 0) {
@@ -45,8 +31,7 @@ StoreKey::StoreKey(const std::filesystem::path& state, bool may_create)
                          "libsodium cannot start. Check that the system has a source of random numbers.");
     }
     if (!path_exists(path_) && may_create) {
-        randombytes_buf(secret_.data(), secret_.size());
-        write_file(path_, std::string(key_prefix) + to_hex(secret_) + "\n");
+        create();
     } else if (!path_exists(path_)) {
         throw StoreError(
             path_,
@@ -56,21 +41,31 @@ StoreKey::StoreKey(const std::filesystem::path& state, bool may_create)
     read();
 }
 
-StoreKey::~StoreKey() {
-    sodium_memzero(secret_.data(), secret_.size());
+void StoreKey::create() const {
+    Secret<KeyBytes> key;
+    randombytes_buf(key->data(), key->size());
+    const std::size_t digits_size = 2 * key->size() + 1;
+    Secret<std::string> text(std::string(key_prefix.size() + digits_size, '\0'));
+    std::ranges::copy(key_prefix, text->begin());
+    sodium_bin2hex(&text->at(key_prefix.size()), digits_size, key->data(), key->size());
+    text->back() = '\n';
+    write_file(path_, bytes_of(*text));
 }
 
 void StoreKey::read() {
-    const Bytes file = read_file(path_, max_key_file_size);
-    const std::string text = text_of_file(file);
-    const std::size_t start = text.find(key_prefix);
-    const std::string digits = start == std::string::npos ? text : text.substr(start + key_prefix.size());
+    Secret<Bytes> file = read_secret(path_);
+    if (file->size() == secret_->size() && as_text(*file).find(key_prefix) == std::string_view::npos) {
+        std::ranges::copy(*file, secret_->begin());
+        return;
+    }
+    std::string_view digits = decode_in_place(file);
+    if (const std::size_t start = digits.find(key_prefix); start != std::string_view::npos) {
+        digits.remove_prefix(start + key_prefix.size());
+    }
     std::size_t size = 0;
-    if (file.size() == secret_.size() && start == std::string::npos) {
-        std::ranges::copy(file, secret_.begin());
-    } else if (sodium_hex2bin(secret_.data(), secret_.size(), digits.data(), digits.size(), " \t\n", &size,
-                              nullptr) != 0 ||
-               size != secret_.size()) {
+    if (sodium_hex2bin(secret_->data(), secret_->size(), digits.data(), digits.size(), " \t\r\n", &size,
+                       nullptr) != 0 ||
+        size != secret_->size()) {
         throw StoreError(path_,
                          "this is not a key. Restore it from a backup. A new one is 32 random bytes, or 64 "
                          "hexadecimal digits.");
@@ -86,7 +81,7 @@ Bytes StoreKey::seal(ByteSpan plain, std::string_view associated_data) const {
     std::ignore = sodium_pad(nullptr, body, plain.size(), padding_block, padded);
     crypto_aead_xchacha20poly1305_ietf_encrypt(body, nullptr, body, padded, bytes_of(associated_data).data(),
                                                associated_data.size(), nullptr, sealed.data(),
-                                               secret_.data());
+                                               secret_->data());
     return sealed;
 }
 
@@ -98,7 +93,7 @@ std::optional<Bytes> StoreKey::open(ByteSpan sealed, std::string_view associated
     std::size_t size = 0;
     if (crypto_aead_xchacha20poly1305_ietf_decrypt(
             plain.data(), nullptr, nullptr, &sealed[nonce_size], sealed.size() - nonce_size,
-            bytes_of(associated_data).data(), associated_data.size(), sealed.data(), secret_.data()) != 0 ||
+            bytes_of(associated_data).data(), associated_data.size(), sealed.data(), secret_->data()) != 0 ||
         sodium_unpad(&size, plain.data(), plain.size(), padding_block) != 0) {
         return std::nullopt;
     }

@@ -8,15 +8,10 @@
 #include <string_view>
 
 #include "base/bytes.h"
+#include "daemon/store/files/secret_file.h"
 #include "daemon/store/files/store_error.h"
 
 namespace handspan::daemon {
-
-constexpr std::size_t max_key_file_size = 1024;
-
-/// The path of the systemd credential of this name, if there is one. Otherwise the path of the file in
-/// `state`, from which it removes all permissions of other users.
-std::filesystem::path secret_file(const std::filesystem::path& state, const char* name);
 
 /// The store's secret key. It seals (encrypts and authenticates) data with XChaCha20-Poly1305, under a new
 /// random nonce each time.
@@ -27,9 +22,6 @@ public:
     /// Reads the systemd credential or else the file in `state`. Makes that file only if `may_create`.
     /// Throws StoreError.
     StoreKey(const std::filesystem::path& state, bool may_create);
-    StoreKey(const StoreKey&) = delete;
-    StoreKey& operator=(const StoreKey&) = delete;
-    ~StoreKey();
 
     /// The result can be opened only with the same associated data. It is padded to hide the exact size of
     /// `plain`.
@@ -40,10 +32,14 @@ public:
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
 private:
+    using KeyBytes = std::array<std::uint8_t, 32>;
+
+    /// Writes a new random key to the file.
+    void create() const;
     void read();
 
     std::filesystem::path path_;
-    std::array<std::uint8_t, 32> secret_{};
+    Secret<KeyBytes> secret_;
 };
 
 }  // namespace handspan::daemon
