@@ -14,6 +14,7 @@ add_library(handspan_daemon STATIC
     maintenance/calibration_steps.cpp
     maintenance/platen_checks.cpp
     maintenance/step_monitor.cpp
+    maintenance/store_checks.cpp
     methods/audited_call.cpp
     methods/calibrate.cpp
     methods/capture.cpp
@@ -37,6 +38,7 @@ add_library(handspan_daemon STATIC
     socket/socket_file.cpp
     store/audit_trail.cpp
     store/blob_table.cpp
+    store/failure_tracker.cpp
     store/files/database.cpp
     store/files/secret_file.cpp
     store/files/signing_key_file.cpp

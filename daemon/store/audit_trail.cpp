@@ -43,6 +43,10 @@ std::int64_t AuditTrail::entry_to_merge_into(const AuditEntry& entry) {
         entry.number, entry.uid, entry.method, entry.outcome, entry.time.time_since_epoch().count());
 }
 
+Time AuditTrail::latest_time() const {
+    return Time(std::chrono::seconds(database_->run("SELECT max(time) FROM audit")));
+}
+
 std::vector<AuditEntry> AuditTrail::page(std::int64_t before, std::int64_t limit,
                                          const std::string& subject) const {
     Statement row = database_->query(

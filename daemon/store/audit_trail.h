@@ -36,6 +36,9 @@ public:
     [[nodiscard]] std::vector<AuditEntry> page(std::int64_t before, std::int64_t limit,
                                                const std::string& subject) const;
 
+    /// The latest time of any entry. After the clock was set back, that is not the newest entry's.
+    [[nodiscard]] Time latest_time() const;
+
 private:
     /// The number of a recent entry with the same user, method and error, or 0 if there are only a few of
     /// those.

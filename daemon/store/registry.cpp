@@ -37,6 +37,8 @@ const matching::Gallery& Registry::gallery() {
         std::size_t damaged = 0;
         subjects_.for_each([&](const Subject& subject) {
             gallery_.add(subject.id, subject.hands);
+            // Stored failures are timed from here on, whatever happens to the wall clock later.
+            failures_.count_of(subject);
             damaged += subject.hands.empty() ? 1 : 0;
         });
         gallery_version_ = version;
@@ -68,7 +70,7 @@ Registry::Enrolled Registry::enroll(const Enrolment& enrolment) {
         gallery_.remove(id);
     }
     gallery_.add(id, hands);
-    unsaved_failures_.erase(id);
+    failures_.forget(id);
     subjects_.finish_erasing();
     return done;
 }
@@ -120,14 +122,17 @@ matching::Comparison Registry::compare_with(const Subject& subject, const matchi
     }
 }
 
-std::size_t Registry::check() {
+Registry::Health Registry::check() {
     if (Statement result = file_.database().query("PRAGMA quick_check(1)");
         result.step() && result.text(0) != "ok") {
         file_.database().fail_damaged(result.text(0));
     }
-    std::size_t damaged = 0;
-    subjects_.for_each([&](const Subject& subject) { damaged += subject.hands.empty() ? 1 : 0; });
-    return damaged;
+    Health health = {.latest_time = audit_.latest_time()};
+    subjects_.for_each([&](const Subject& subject) {
+        health.damaged += subject.hands.empty() ? 1 : 0;
+        health.latest_time = std::max({health.latest_time, subject.changed, subject.failures.last});
+    });
+    return health;
 }
 
 Registry::MatchResult Registry::verify(const std::string& id, const matching::Sample& probe) {
@@ -135,12 +140,13 @@ Registry::MatchResult Registry::verify(const std::string& id, const matching::Sa
     MatchResult result = {.comparison = compare_with(subject, probe),
                           .threshold = subject.threshold.value_or(matching_.threshold)};
     result.match = result.comparison.score >= result.threshold;
-    const Failures before = failures_of(subject);
+    const std::int64_t earlier_failures = recent_failures(subject).failures;
     if (result.match) {
         result.subject = id;
     }
-    if (!result.match || before.count > 0) {
-        set_failures(id, result.match ? Failures() : Failures{before.count + 1, now()});
+    // A match also clears expired failures, which a clock that is set back would revive at the next start.
+    if (!result.match || earlier_failures > 0 || subject.failures.count > 0) {
+        set_failures(subject, result.match ? 0 : earlier_failures + 1);
     }
     return result;
 }
@@ -164,7 +170,7 @@ Registry::MatchResult Registry::identify(const matching::Sample& probe) {
 Subject Registry::erase(const std::string& id) {
     Subject tombstone = subjects_.erase(enrolled(id).id);
     gallery_.remove(id);
-    unsaved_failures_.erase(id);
+    failures_.forget(id);
     subjects_.finish_erasing();
     return tombstone;
 }
@@ -177,31 +183,32 @@ Subject Registry::set_threshold(const std::string& id, std::optional<double> thr
 
 void Registry::unlock(const std::string& id) {
     subjects_.set_failures(enrolled(id).id, {});
-    unsaved_failures_.erase(id);
+    failures_.forget(id);
 }
 
 std::chrono::seconds Registry::locked_for(const Subject& subject) const {
-    const Failures failures = failures_of(subject);
-    const bool locked = matching_.max_failures > 0 && failures.count >= matching_.max_failures;
-    return locked ? matching_.lockout - std::chrono::abs(now() - failures.last) : std::chrono::seconds(0);
+    const FailureTracker::Count recent = recent_failures(subject);
+    const bool locked = matching_.max_failures > 0 && recent.failures >= matching_.max_failures;
+    return locked ? std::chrono::ceil<std::chrono::seconds>(matching_.lockout - recent.since_last)
+                  : std::chrono::seconds(0);
 }
 
-/// Failures are forgotten a lock's time after the last one. A clock that is set back does not lengthen that
-/// for good.
-Failures Registry::failures_of(const Subject& subject) const {
-    const auto unsaved = unsaved_failures_.find(subject.id);
-    const Failures failures = unsaved != unsaved_failures_.end() ? unsaved->second : subject.failures;
-    return std::chrono::abs(now() - failures.last) < matching_.lockout ? failures : Failures();
+/// Failures expire when the lockout time has passed since the last one.
+FailureTracker::Count Registry::recent_failures(const Subject& subject) const {
+    const FailureTracker::Count count = failures_.count_of(subject);
+    return count.since_last < matching_.lockout ? count : FailureTracker::Count();
 }
 
-void Registry::set_failures(const std::string& id, Failures failures) {
+void Registry::set_failures(const Subject& subject, std::int64_t count) {
+    Failures stored = count > 0 ? Failures{count, now()} : Failures();
     try {
-        subjects_.set_failures(id, failures);
-        unsaved_failures_.erase(id);
+        subjects_.set_failures(subject.id, stored);
     } catch (const StoreError& error) {
-        unsaved_failures_[id] = failures;
+        // A full disk must neither lift a lock nor stop verification, so the count goes on in memory.
+        stored = subject.failures;
         log(LogLevel::error, error.what());
     }
+    failures_.set(subject.id, count, stored);
 }
 
 }  // namespace handspan::daemon

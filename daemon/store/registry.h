@@ -4,12 +4,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
-#include <map>
 #include <optional>
 #include <string>
 
 #include "config/settings.h"
 #include "daemon/store/audit_trail.h"
+#include "daemon/store/failure_tracker.h"
 #include "daemon/store/files/store_file.h"
 #include "daemon/store/subject_table.h"
 #include "matching/gallery.h"
@@ -57,8 +57,12 @@ public:
     /// Zero unless the subject is locked.
     [[nodiscard]] std::chrono::seconds locked_for(const Subject& subject) const;
 
-    /// Reads the whole store, and returns how many enrolments are damaged.
-    std::size_t check();
+    struct Health {
+        std::size_t damaged = 0;  ///< Enrolments that cannot be read.
+        Time latest_time;         ///< Of any change, failed verification or audit entry.
+    };
+    /// Reads the whole store.
+    Health check();
 
     [[nodiscard]] const SubjectTable& subjects() const { return subjects_; }
     [[nodiscard]] AuditTrail& audit() { return audit_; }
@@ -67,8 +71,8 @@ private:
     [[nodiscard]] matching::Comparison compare_with(const Subject& subject,
                                                     const matching::Sample& probe) const;
     [[nodiscard]] std::string duplicate_of(const matching::Templates& hands, const std::string& id);
-    [[nodiscard]] Failures failures_of(const Subject& subject) const;
-    void set_failures(const std::string& id, Failures failures);
+    [[nodiscard]] FailureTracker::Count recent_failures(const Subject& subject) const;
+    void set_failures(const Subject& subject, std::int64_t count);
     const matching::Gallery& gallery();
 
     config::Matching matching_;
@@ -80,8 +84,8 @@ private:
     /// SQLite's data_version when the gallery was loaded. It changes when another program writes to the
     /// store.
     std::optional<std::int64_t> gallery_version_;
-    /// Failures that could not be written. A full disk must neither lift a lock nor stop verification.
-    std::map<std::string, Failures> unsaved_failures_;
+    /// Mutable, because looking at a subject starts the timing of its stored failures.
+    mutable FailureTracker failures_;
 };
 
 }  // namespace handspan::daemon

@@ -17,6 +17,7 @@ namespace handspan::daemon {
 struct Failures {
     std::int64_t count = 0;
     Time last;
+    bool operator==(const Failures&) const = default;
 };
 
 struct Subject {

@@ -1,0 +1,61 @@
+#include "daemon/maintenance/store_checks.h"
+
+#include <fmt/format.h>
+
+#include <chrono>
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <system_error>
+
+#include "base/text.h"
+#include "proto/varlink/finding.h"
+
+namespace handspan::daemon {
+namespace {
+
+/// Room for some thousands of enrolments and for SQLite's write-ahead log.
+constexpr std::uintmax_t min_free_mib = 64;
+/// This program did not exist earlier, so a clock that shows an earlier time has not been set.
+constexpr std::chrono::sys_days earliest_plausible_day = std::chrono::year(2024) / 1 / 1;
+/// Time synchronisation may step the clock back by a little.
+constexpr std::chrono::seconds max_clock_step{60};
+
+json::object integrity_finding(const Registry::Health& health, const std::filesystem::path& state) {
+    if (health.damaged > 0) {
+        return proto::finding("store", "failed", fmt::format("Damaged enrolments: {}.", health.damaged),
+                              "`handspan list` shows them. Enroll or import them again.");
+    }
+    std::error_code unknown;
+    const std::uintmax_t free_mib = std::filesystem::space(state, unknown).available >> 20;
+    const std::string detail = fmt::format("It is intact, and its disk has {} MiB free.", free_mib);
+    return free_mib < min_free_mib ? proto::finding("store", "warning", detail, "Make room on that disk.")
+                                   : proto::finding("store", "ok", detail);
+}
+
+json::object clock_finding(Time now, Time latest_stored) {
+    constexpr const char* remedy =
+        "Records and the audit trail take their times from it. Set the clock, and check its battery or its "
+        "time server.";
+    if (now < earliest_plausible_day) {
+        return proto::finding("clock", "failed",
+                              fmt::format("It shows {}, so it has not been set.", iso_time(now)), remedy);
+    }
+    if (now + max_clock_step < latest_stored) {
+        // Only a warning: the clock may be right now, and have been ahead before.
+        return proto::finding(
+            "clock", "warning",
+            fmt::format("It shows {}, but the store has an entry from {}, so it was set back.", iso_time(now),
+                        iso_time(latest_stored)),
+            remedy);
+    }
+    return proto::finding("clock", "ok", fmt::format("It shows {}.", iso_time(now)));
+}
+
+}  // namespace
+
+json::array store_findings(const Registry::Health& health, const std::filesystem::path& state, Time now) {
+    return json::array({integrity_finding(health, state), clock_finding(now, health.latest_time)});
+}
+
+}  // namespace handspan::daemon

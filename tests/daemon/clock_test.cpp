@@ -1,0 +1,68 @@
+#include <gmock/gmock.h>
+
+#include <chrono>
+#include <tuple>
+
+#include "daemon/maintenance/store_checks.h"
+#include "daemon/store/failure_tracker.h"
+#include "daemon/store/registry.h"
+#include "daemon/store/subject_errors.h"
+#include "tests/support/records.h"
+#include "tests/support/scratch.h"
+
+namespace handspan::daemon {
+namespace {
+
+using namespace std::chrono_literals;
+
+TEST(FailureTracker, IgnoresChangesOfTheWallClock) {
+    const Instant start;
+    const Subject subject = {.id = "alice", .failures = {5, start.wall}};
+    FailureTracker tracker;
+    tracker.set(subject.id, 5, subject.failures, start);
+    for (const Time wall : {Time(), start.wall - 1h, start.wall + 1h}) {
+        const FailureTracker::Count count = tracker.count_of(subject, {wall, start.monotonic + 10s});
+        EXPECT_EQ(count.failures, 5);
+        EXPECT_EQ(count.since_last, 10s);
+    }
+}
+
+TEST(FailureTracker, TimesFailuresFromTheFutureFromWhenItFirstSeesThem) {
+    const Instant boot = {.wall = Time(20s)};
+    const Subject subject = {.id = "alice", .failures = {5, now()}};
+    FailureTracker tracker;
+    EXPECT_EQ(tracker.count_of(subject, boot).since_last, 0s);
+    EXPECT_EQ(tracker.count_of(subject, {boot.wall + 400s, boot.monotonic + 400s}).since_last, 400s);
+}
+
+TEST(Lock, OutlastsARestartWithTheClockSetBack) {
+    const tests::Scratch scratch;
+    const config::Settings settings = {.matching = {.max_failures = 1, .lockout = 1h}};
+    {
+        Registry registry(scratch / "state", settings);
+        registry.enroll({"alice", tests::simulated_record(1)});
+        ASSERT_FALSE(
+            registry.verify("alice", {matching::templates_in(tests::simulated_record(2)).at(0)}).match);
+    }
+    // To the service, a stored time that moves ahead is the same as a clock that moves back.
+    Database(scratch / "state/handspan.db").script("UPDATE subjects SET last_failure = last_failure + 86400");
+    Registry registry(scratch / "state", settings);
+    EXPECT_THROW(std::ignore = registry.verifiable("alice"), SubjectLocked);
+    EXPECT_LE(registry.locked_for(registry.enrolled("alice")), 1h);
+    EXPECT_GT(registry.check().latest_time, now() + 1h);
+}
+
+TEST(ClockFinding, NoticesAClockThatIsUnsetOrBehindTheStore) {
+    const Time today = std::chrono::sys_days(std::chrono::year(2030) / 6 / 1);
+    const auto state_at = [](Time clock, Time latest_stored) {
+        const json::array findings = store_findings({.latest_time = latest_stored}, "/", clock);
+        EXPECT_EQ(findings.back().at("name"), "clock");
+        return findings.back().at("state");
+    };
+    EXPECT_EQ(state_at(today, today + 5s), "ok");
+    EXPECT_EQ(state_at(today, today + 1h), "warning");
+    EXPECT_EQ(state_at(Time(20s), Time()), "failed");
+}
+
+}  // namespace
+}  // namespace handspan::daemon
