@@ -12,6 +12,7 @@ add_library(handspan_daemon STATIC
     capture/steady_hand_detector.cpp
     maintenance/calibration_run.cpp
     maintenance/calibration_steps.cpp
+    maintenance/focal_length.cpp
     maintenance/platen_checks.cpp
     maintenance/step_monitor.cpp
     maintenance/store_checks.cpp

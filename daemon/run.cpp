@@ -42,13 +42,19 @@ void prepare_process() {
     }
 }
 
+const char* summary_of(const CalibrationStatus& calibration) {
+    if (calibration.reader == nullptr) {
+        return "not calibrated";
+    }
+    return calibration.loaded->failed_checks.empty() ? "calibrated" : "calibrated with failed checks";
+}
+
 std::string status_line(const Service& service, const Reloader& reloader) {
     const drivers::CameraStatus camera = service.reader.camera_status();
     std::string line = camera.message;
     if (camera.state == drivers::CameraState::ready) {
-        const bool calibrated = service.calibrations.status(camera).reader != nullptr;
         line = fmt::format("Ready; source {}, {}, {}.", name_of(service.settings.camera.source), camera.name,
-                           calibrated ? "calibrated" : "not calibrated");
+                           summary_of(service.calibrations.status(camera)));
     }
     return reloader.failure().empty() ? line
                                       : fmt::format("{} Kept the old settings: {}", line, reloader.failure());

@@ -73,7 +73,9 @@ std::optional<json::object> CalibrationStore::read() const {
 std::shared_ptr<const LoadedCalibration> CalibrationStore::load_from(const json::value& stored) const try {
     auto loaded = std::make_shared<LoadedCalibration>(LoadedCalibration{calibration_from(stored)});
     if (const auto& [lens, flat, background] = loaded->stored.seen; lens && flat) {
-        loaded->reader.emplace(lens->lens, *flat, background, fittings_);
+        loaded->failed_checks =
+            checks_of(*lens, loaded->reader.emplace(lens->lens, *flat, background, fittings_));
+        std::erase_if(loaded->failed_checks, [](const imaging::Check& check) { return check.passes; });
     }
     return loaded;
 } catch (const imaging::CalibrationError&) {

@@ -9,11 +9,13 @@
 #include <mutex>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "base/text.h"
 #include "daemon/calibration/calibration_format.h"
 #include "drivers/camera.h"
 #include "imaging/calibration/calibrated_reader.h"
+#include "imaging/calibration/checks.h"
 
 namespace handspan::daemon {
 
@@ -22,6 +24,8 @@ struct LoadedCalibration {
     Calibration stored;
     std::optional<imaging::CalibratedReader>
         reader;  ///< Empty until the steps lens and platen have been run.
+
+    std::vector<imaging::Check> failed_checks;
 
     /// Whether it was made with this camera in this mode.
     [[nodiscard]] bool belongs_to(const drivers::CameraStatus& camera) const {
@@ -39,7 +43,7 @@ constexpr const char* name_of(CalibrationState state) {
 /// Whether the stored calibration applies to a camera.
 struct CalibrationStatus {
     CalibrationState state = CalibrationState::none;
-    std::string message;  ///< The cause and the remedy. Empty if nothing is wrong.
+    std::string message;  ///< The cause and the remedy if it does not apply.
     std::shared_ptr<const LoadedCalibration> loaded;
     const imaging::CalibratedReader* reader =
         nullptr;  ///< Points into `loaded` if it applies; otherwise null.

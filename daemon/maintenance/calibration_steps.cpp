@@ -41,6 +41,11 @@ constexpr double wanted_coverage = 0.8;
 constexpr double held_still = 0.0015;
 constexpr double lying_still = 0.0004;
 
+// The check of the focal length.
+constexpr std::size_t tilted_views = 4;
+constexpr double min_view_tilt_degrees = 18;
+constexpr std::chrono::seconds tilted_view_timeout{20};
+
 // The steps platen and empty.
 constexpr int flat_frames = 20;
 /// No camera is mounted with more tilt than this, so a larger angle means that the board is not lying flat.
@@ -222,6 +227,32 @@ imaging::FlatBoard measure_flat_board(CaptureSession& session, const imaging::Le
                        imaging::rim_of(*now, flat.board.corners));
     }
     throw CalibrationError(problem.empty() ? monitor.why_no_board(flat.board.corners) : problem);
+}
+
+std::vector<Corners> collect_tilted_views(CaptureSession& session, const imaging::Lens& lens,
+                                          const imaging::Board& board) {
+    StepMonitor monitor(session, Prompt::board, tilted_view_timeout);
+    imaging::LensViews views(board.corners, lens.frame());
+    std::optional<Corners> before;
+    while (monitor.next_frame()) {
+        check_size(monitor.frame(), lens.frame());
+        const std::optional<Corners> now = monitor.find_board(board.corners);
+        if (now && before && imaging::movement(*before, *now) < held_still * lens.frame().width &&
+            imaging::Platen(lens, {board, 0, *now}).tilt_degrees() >= min_view_tilt_degrees) {
+            views.add(*now);
+        }
+        before = now;
+        const std::size_t taken = views.views().size();
+        if (taken == tilted_views) {
+            return views.views();
+        }
+        monitor.report(fmt::format("Views taken: {} of {}. Hold the board above the platen, tilt it a new "
+                                   "way by about 25 degrees, and pause.",
+                                   taken, tilted_views),
+                       static_cast<double>(taken) / tilted_views,
+                       now ? imaging::rim_of(*now, board.corners) : imaging::Outline());
+    }
+    return {};
 }
 
 cv::Mat photograph_empty_platen(CaptureSession& session, const imaging::Platen* platen,

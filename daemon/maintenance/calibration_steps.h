@@ -3,6 +3,7 @@
 #include <chrono>
 #include <map>
 #include <string>
+#include <vector>
 
 #include "daemon/capture/capture_session.h"
 
@@ -23,6 +24,11 @@ imaging::LensFit measure_lens(CaptureSession& session, cv::Size corners);
 /// Returns `flat` with the positions of the board's corners, averaged over several frames.
 imaging::FlatBoard measure_flat_board(CaptureSession& session, const imaging::Lens& lens,
                                       imaging::FlatBoard flat);
+
+/// Collects a few views of the board held at a tilt. Returns none if the technician does not show enough of
+/// them.
+std::vector<imaging::Corners> collect_tilted_views(CaptureSession& session, const imaging::Lens& lens,
+                                                   const imaging::Board& board);
 
 /// Returns the mean of several frames of the empty platen. `platen` is null if the reader is not calibrated.
 cv::Mat photograph_empty_platen(CaptureSession& session, const imaging::Platen* platen,

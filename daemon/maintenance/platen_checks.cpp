@@ -11,6 +11,7 @@
 
 #include "base/text.h"
 #include "daemon/maintenance/calibration_steps.h"
+#include "daemon/maintenance/focal_length.h"
 #include "imaging/calibration/checks.h"
 #include "imaging/tuning.h"
 #include "proto/varlink/finding.h"
@@ -27,6 +28,9 @@ constexpr double max_fitting_drift_mm = 1;
 /// the camera's height.
 constexpr double max_height_drift = 0.003;
 constexpr double max_tilt_drift_degrees = 0.4;
+/// As a fraction of the focal length. Four real views measure it to within 1 %, and the rest is a margin for
+/// a board that is not quite flat.
+constexpr double max_focal_length_drift = 0.03;
 
 constexpr const char* recalibrate = "Find out what moved or aged, and run `handspan calibrate`.";
 
@@ -104,9 +108,9 @@ json::array platen_findings(CaptureSession& session, const CalibrationStore& cal
                !changes.empty()) {
         findings.push_back(finding("drift", "failed", changes, recalibrate));
     } else {
-        findings.push_back(finding(
-            "drift", "ok",
-            "Nothing shows on the empty platen. `handspan doctor --board` measures height and tilt."));
+        findings.push_back(finding("drift", "ok",
+                                   "The empty platen looks as it did. That does not show whether the camera "
+                                   "has moved: `handspan doctor --board` measures it."));
     }
     return findings;
 } catch (const imaging::CalibrationError& error) {
@@ -120,17 +124,37 @@ json::array board_findings(CaptureSession& session) try {
         return json::array({not_calibrated()});
     }
     const imaging::Platen& then = calibration.reader->platen();
-    const imaging::Platen now(
-        then.lens(), measure_flat_board(session, then.lens(),
-                                        calibration.loaded->stored.seen.flat.value_or(imaging::FlatBoard())));
+    const imaging::FlatBoard flat = measure_flat_board(
+        session, then.lens(), calibration.loaded->stored.seen.flat.value_or(imaging::FlatBoard()));
+    const imaging::Platen now(then.lens(), flat);
     const double rise = now.camera_height_mm() - then.camera_height_mm();
     const std::string detail =
         fmt::format("The camera's height has changed by {} mm and its tilt by {:.2f} degrees.",
                     rounded_text(rise, 1), now.degrees_from(then));
-    const bool holds = std::abs(rise) < max_height_drift * then.camera_height_mm() &&
-                       now.degrees_from(then) < max_tilt_drift_degrees;
-    return json::array(
-        {holds ? finding("drift", "ok", detail) : finding("drift", "failed", detail, recalibrate)});
+    if (std::abs(rise) >= max_height_drift * then.camera_height_mm() ||
+        now.degrees_from(then) >= max_tilt_drift_degrees) {
+        return json::array({finding("drift", "failed", detail, recalibrate)});
+    }
+
+    // The flat board shows only the ratio of focal length to height. If the camera was moved and its lens
+    // zoomed to match, only a tilted board reveals it.
+    const std::vector<imaging::Corners> views = collect_tilted_views(session, then.lens(), flat.board);
+    if (views.empty()) {
+        return json::array({finding(
+            "drift", "ok",
+            fmt::format("{} The focal length was not checked, because the board was not held at a tilt.",
+                        detail))});
+    }
+    const double zoom = focal_length_ratio(then.lens(), flat.board, views);
+    if (std::abs(zoom - 1) < max_focal_length_drift) {
+        return json::array({finding("drift", "ok", detail)});
+    }
+    return json::array({finding(
+        "drift", "failed",
+        fmt::format(
+            "The camera's height has changed by about {:.0f} mm, and the lens's focal length by {:.0f} %.",
+            zoom * now.camera_height_mm() - then.camera_height_mm(), 100 * (zoom - 1)),
+        recalibrate)});
 } catch (const imaging::CalibrationError& error) {
     return json::array({finding("drift", "failed", "Height and tilt cannot be measured.", error.what())});
 }

@@ -9,7 +9,8 @@ namespace handspan::daemon {
 /// Checks light, dirt and drift on the empty platen. Returns values of the interface's type Finding.
 json::array platen_findings(CaptureSession& session, const CalibrationStore& calibrations);
 
-/// Checks on the calibration's board whether the camera has moved. Returns the one Finding "drift".
+/// Checks on the calibration's board whether the camera has moved or its focal length has changed. Returns
+/// the one Finding "drift".
 json::array board_findings(CaptureSession& session);
 
 }  // namespace handspan::daemon

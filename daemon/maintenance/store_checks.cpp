@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <chrono>
+#include <cstddef>
 #include <cstdint>
 #include <filesystem>
 #include <string>
@@ -33,6 +34,17 @@ json::object integrity_finding(const Registry::Health& health, const std::filesy
                                    : proto::finding("store", "ok", detail);
 }
 
+json::object shape_only_finding(std::size_t count) {
+    if (count == 0) {
+        return proto::finding("enrolments", "ok", "None is matched by shape alone.");
+    }
+    return proto::finding(
+        "enrolments", "warning",
+        fmt::format("Subjects who were enrolled without a calibration, and are matched by shape alone: {}.",
+                    count),
+        "`handspan list` names them. Once the reader is calibrated, enroll them again with --replace.");
+}
+
 json::object clock_finding(Time now, Time latest_stored) {
     constexpr const char* remedy =
         "Records and the audit trail take their times from it. Set the clock, and check its battery or its "
@@ -55,7 +67,8 @@ json::object clock_finding(Time now, Time latest_stored) {
 }  // namespace
 
 json::array store_findings(const Registry::Health& health, const std::filesystem::path& state, Time now) {
-    return json::array({integrity_finding(health, state), clock_finding(now, health.latest_time)});
+    return json::array({integrity_finding(health, state), shape_only_finding(health.shape_only),
+                        clock_finding(now, health.latest_time)});
 }
 
 }  // namespace handspan::daemon

@@ -1,4 +1,9 @@
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <optional>
+#include <string>
+#include <vector>
 
 #include "daemon/call/parameters.h"
 #include "daemon/methods/methods.h"
@@ -27,6 +32,21 @@ json::object camera_report(const drivers::CameraStatus& camera) {
             {"controls", controls}};
 }
 
+/// The reply of Calibrate has the whole table of checks. Status has only this message to show that some
+/// failed.
+json::object calibration_report(const CalibrationStatus& calibration) {
+    json::object report = report_of(calibration);
+    if (calibration.reader != nullptr && !calibration.loaded->failed_checks.empty()) {
+        std::vector<std::string> titles(calibration.loaded->failed_checks.size());
+        std::ranges::transform(calibration.loaded->failed_checks, titles.begin(), &imaging::Check::title);
+        report["message"] = fmt::format(
+            "The calibration is in force, but it fails on {}. `handspan calibrate --show` says what to "
+            "adjust.",
+            fmt::join(titles, ", "));
+    }
+    return report;
+}
+
 }  // namespace
 
 void status(Service& service, const CallPointer& call) {
@@ -40,7 +60,7 @@ void status(Service& service, const CallPointer& call) {
                    {"camera", camera_report(camera)},
                    {"busy", service.reader.busy()},
                    {"calibrating", service.reader.calibrating()},
-                   {"calibration", report_of(calibration)},
+                   {"calibration", calibration_report(calibration)},
                    {"simd", proto::simd_target()},
                    {"side", name_of(service.settings.reader.side)},
                    {"ppcm", proto::or_null(ppcm)},

@@ -38,9 +38,17 @@ json::object report_of(const Progress& progress, const LiveView& view) {
 
 json::object report_of(const CalibrationStatus& calibration) {
     const auto& loaded = calibration.loaded;
+    json::value failed_checks;
+    if (calibration.reader != nullptr) {
+        json::array& names = failed_checks.emplace_array();
+        for (const imaging::Check& check : loaded->failed_checks) {
+            names.emplace_back(check.name);
+        }
+    }
     return {{"state", name_of(calibration.state)},
             {"message", proto::or_null(calibration.message)},
-            {"made", loaded ? json::value(loaded->stored.made.time_since_epoch().count()) : nullptr}};
+            {"made", loaded ? json::value(loaded->stored.made.time_since_epoch().count()) : nullptr},
+            {"failed_checks", failed_checks}};
 }
 
 json::object report_of(const Subject& subject, const Registry& registry) {
@@ -54,6 +62,7 @@ json::object report_of(const Subject& subject, const Registry& registry) {
             {"deleted", subject.deleted},
             {"hands", hands},
             {"unmeasured_fingers", reports::names_of(unmeasured_in(subject.hands))},
+            {"shape_only", subject.is_shape_only()},
             {"threshold", proto::or_null(subject.threshold)},
             {"locked_s", registry.locked_for(subject).count()}};
 }

@@ -130,6 +130,7 @@ Registry::Health Registry::check() {
     Health health = {.latest_time = audit_.latest_time()};
     subjects_.for_each([&](const Subject& subject) {
         health.damaged += subject.hands.empty() ? 1 : 0;
+        health.shape_only += subject.is_shape_only() ? 1 : 0;
         health.latest_time = std::max({health.latest_time, subject.changed, subject.failures.last});
     });
     return health;

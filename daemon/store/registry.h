@@ -58,8 +58,9 @@ public:
     [[nodiscard]] std::chrono::seconds locked_for(const Subject& subject) const;
 
     struct Health {
-        std::size_t damaged = 0;  ///< Enrolments that cannot be read.
-        Time latest_time;         ///< Of any change, failed verification or audit entry.
+        std::size_t damaged = 0;     ///< Enrolments that cannot be read.
+        std::size_t shape_only = 0;  ///< Enrolments without a known resolution.
+        Time latest_time;            ///< Of any change, failed verification or audit entry.
     };
     /// Reads the whole store.
     Health check();

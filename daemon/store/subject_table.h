@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cstdint>
 #include <functional>
@@ -32,6 +33,12 @@ struct Subject {
     BlobTable::Slot templates_slot = BlobTable::none;
     /// One template for each enrolled hand. Empty if the subject is deleted or its enrolment is damaged.
     matching::Templates hands;
+
+    /// Whether a hand was enrolled without a known resolution, so that its size cannot be compared.
+    [[nodiscard]] bool is_shape_only() const {
+        return std::ranges::any_of(hands,
+                                   [](const matching::HandTemplate& hand) { return hand.has_size == 0; });
+    }
 };
 
 /// The enrolments on disk. Each change is atomic, and on disk when it returns. Throws StoreError.

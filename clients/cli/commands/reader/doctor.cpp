@@ -1,4 +1,13 @@
+#include <fmt/format.h>
 #include <sys/utsname.h>
+
+#include <algorithm>
+#include <chrono>
+#include <exception>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
 
 #include "base/file.h"
 #include "base/text.h"
@@ -18,9 +27,10 @@ constexpr double max_dropped_share = 0.01;
 json::object frames_finding(const json::value& camera) {
     const auto good = camera.at("good_frames").to_number<double>();
     const auto dropped = camera.at("dropped_frames").to_number<double>();
-    const std::string detail = plain(camera.at("good_frames")) + " good and " +
-                               plain(camera.at("dropped_frames")) + " dropped since the service started.";
-    // A stream often starts in the middle of a frame.
+    const std::string detail =
+        fmt::format("{} good and {} dropped since the service started.", plain(camera.at("good_frames")),
+                    plain(camera.at("dropped_frames")));
+    // Two dropped frames are allowed in any case, because a stream often starts in the middle of a frame.
     return dropped <= 2 + max_dropped_share * good
                ? finding("frames", "ok", detail)
                : finding("frames", "failed", detail,
@@ -28,34 +38,35 @@ json::object frames_finding(const json::value& camera) {
 }
 
 json::object calibration_finding(const json::object& reply) {
-    if (const json::value& message = reply.at("calibration").at("message"); !message.is_null()) {
-        return finding("calibration", "failed", "None is in force.", plain(message));
+    if (const json::value& calibration = reply.at("calibration"); calibration.at("state") != "calibrated") {
+        return finding("calibration", "failed", "None is in force.", plain(calibration.at("message")));
     }
-    std::string failed;
+    std::vector<std::string> failed;
     for (const json::value& check : reply.at("checks").as_array()) {
-        // Light and dirt are looked at anew.
+        // Light and dirt are skipped here, because CheckPlaten measures them as they are now.
         if (check.at("passes") != true && check.at("name") != "light" && check.at("name") != "dirt") {
-            failed += (failed.empty() ? "" : ", ") + plain(check.at("title"));
+            failed.push_back(plain(check.at("title")));
         }
     }
-    const std::string made = "Made " + in_utc(reply.at("calibration").at("made")) + ".";
+    const std::string made = fmt::format("Made {}.", in_utc(reply.at("calibration").at("made")));
     return failed.empty() ? finding("calibration", "ok", made)
-                          : finding("calibration", "failed", made + " It fails on " + failed + ".",
+                          : finding("calibration", "failed",
+                                    fmt::format("{} It fails on {}.", made, fmt::join(failed, ", ")),
                                     "`handspan calibrate --show` says what to adjust.");
 }
 
-/// Asks the service one thing after another, and goes on as far as it can.
-class Examination {
+/// Runs the checks against the service. One that cannot be made is reported, and the others still run.
+class HealthCheck {
 public:
-    Examination(const ServiceCall& service, bool with_board, bool human_readable) {
+    HealthCheck(const ServiceCall& service, bool with_board, bool human_readable) {
         const bool answers = attempt("service", [&] {
-            findings_.push_back(
-                finding("service", "ok", "handspand " + plain(service.info().at("version")) + " answers."));
+            findings_.push_back(finding(
+                "service", "ok", fmt::format("handspand {} answers.", plain(service.info().at("version")))));
         });
         if (answers) {
-            attempt("camera", [&] { examine_camera(service); });
+            attempt("camera", [&] { check_camera(service); });
             if (is_ready_) {
-                attempt("platen", [&] { examine_reader(service, with_board, human_readable); });
+                attempt("platen", [&] { check_reader(service, with_board, human_readable); });
             }
             attempt("store", [&] { add_findings(service.ask("CheckStore")); });
             findings_.insert(findings_.begin() + 1,
@@ -67,7 +78,7 @@ public:
 
     [[nodiscard]] const json::array& findings() const { return findings_; }
     [[nodiscard]] const json::object& facts() const { return facts_; }
-    [[nodiscard]] bool misses_something() const { return misses_something_; }
+    [[nodiscard]] bool is_incomplete() const { return is_incomplete_; }
 
 private:
     bool attempt(const char* name, const std::function<void()>& checks) try {
@@ -75,7 +86,7 @@ private:
         return true;
     } catch (const std::exception&) {
         const Outcome failure = outcome_of_exception();
-        misses_something_ = true;
+        is_incomplete_ = true;
         if (failure.report.at("error") == "PermissionDenied") {
             refusal_ = failure.error_message;
         } else {
@@ -84,19 +95,20 @@ private:
         return false;
     }
 
-    void examine_camera(const ServiceCall& service) {
+    void check_camera(const ServiceCall& service) {
         const json::value& camera = (facts_["status"] = service.ask("Status")).at("camera");
         is_ready_ = camera.at("state") == "ready";
-        misses_something_ = !is_ready_;
+        is_incomplete_ = !is_ready_;
         findings_.push_back(
             is_ready_
-                ? finding("camera", "ok", plain(camera.at("name")) + ", " + plain(camera.at("mode")) + ".")
-                : finding("camera", "failed", "Its state is " + plain(camera.at("state")) + ".",
+                ? finding("camera", "ok",
+                          fmt::format("{}, {}.", plain(camera.at("name")), plain(camera.at("mode"))))
+                : finding("camera", "failed", fmt::format("Its state is {}.", plain(camera.at("state"))),
                           plain(camera.at("message"))));
         findings_.push_back(frames_finding(camera));
     }
 
-    void examine_reader(const ServiceCall& service, bool with_board, bool human_readable) {
+    void check_reader(const ServiceCall& service, bool with_board, bool human_readable) {
         findings_.push_back(calibration_finding(
             (facts_["calibration"] = service.ask("Calibrate", {{"steps", json::array()}})).as_object()));
         LiveView view(human_readable && with_board);
@@ -115,28 +127,28 @@ private:
     json::object facts_;
     std::string refusal_;
     bool is_ready_ = false;
-    bool misses_something_ = false;
+    bool is_incomplete_ = false;
 };
 
-/// It is made only of replies that hold no picture, record or subject.
-std::string bundle_of(const Examination& examination) {
+/// The support bundle. It includes only replies that hold no picture, record or subject's id.
+std::string bundle_of(const HealthCheck& health) {
     utsname system{};
     ::uname(&system);
     json::object bundle = {
         {"format", "handspan-support"},
         {"version", 1},
         {"handspan", HANDSPAN_VERSION},
-        {"system", std::string(system.sysname) + " " + system.release + " " + system.machine},
-        {"findings", examination.findings()},
+        {"system", fmt::format("{} {} {}", system.sysname, system.release, system.machine)},
+        {"findings", health.findings()},
         {"usb", cameras_report(drivers::usb::attached_cameras())}};
-    bundle.insert(examination.facts().begin(), examination.facts().end());
+    bundle.insert(health.facts().begin(), health.facts().end());
     return proto::to_json_text(bundle) + "\n";
 }
 
 class DoctorCommand : public Command {
 public:
     void declare(CLI::App& app) override {
-        app.add_flag("--board", board_, "Measure drift on the calibration's board, lying flat");
+        app.add_flag("--board", board_, "Check on the calibration's board whether the camera has moved");
         app.add_option("--bundle", bundle_,
                        "Write a JSON file for support. It holds no picture, record or subject")
             ->type_name("FILE");
@@ -151,11 +163,10 @@ public:
         if (!bundle_.empty()) {
             check_writable(bundle_);
         }
-        const Examination examination(service_, board_, human_readable);
-        Outcome outcome = {
-            .exit_status = examination.misses_something() ? ExitStatus::unavailable : ExitStatus::yes,
-            .report = {{"findings", examination.findings()}}};
-        for (const json::value& found : examination.findings()) {
+        const HealthCheck health(service_, board_, human_readable);
+        Outcome outcome = {.exit_status = health.is_incomplete() ? ExitStatus::unavailable : ExitStatus::yes,
+                           .report = {{"findings", health.findings()}}};
+        for (const json::value& found : health.findings()) {
             const bool failed = found.at("state") == "failed";
             outcome.exit_status = std::max(outcome.exit_status, failed ? ExitStatus::no : ExitStatus::yes);
             const std::string start =
@@ -167,9 +178,9 @@ public:
                     : wrapped(padded("", detail_column) + plain(found.at("remedy")), detail_column);
         }
         if (!bundle_.empty()) {
-            write_file(bundle_, bundle_of(examination));
+            write_file(bundle_, bundle_of(health));
             outcome.report["bundle"] = bundle_;
-            outcome.text += "Bundle: " + plain(outcome.report["bundle"]) + "\n";
+            outcome.text += fmt::format("Bundle: {}\n", plain(outcome.report["bundle"]));
         }
         return outcome;
     }

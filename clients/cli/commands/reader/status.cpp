@@ -1,3 +1,9 @@
+#include <fmt/format.h>
+
+#include <memory>
+#include <optional>
+#include <string>
+
 #include "base/file.h"
 #include "clients/cli/commands/command.h"
 #include "clients/cli/service/service_call.h"
@@ -9,9 +15,20 @@ namespace {
 std::string control_text(const json::value& control) {
     std::string text = plain(control.at("value")) + (control.at("automatic") == true ? ", automatic" : "");
     if (!control.at("min").is_null()) {
-        text += " (" + plain(control.at("min")) + " to " + plain(control.at("max")) + ")";
+        text += fmt::format(" ({} to {})", plain(control.at("min")), plain(control.at("max")));
     }
     return text;
+}
+
+/// A calibration that is in force has a message too, if it has failed checks.
+std::string calibration_summary(const json::value& calibration) {
+    const json::value& message = calibration.at("message");
+    if (calibration.at("state") != "calibrated") {
+        return plain(message);
+    }
+    const std::string made = in_utc(calibration.at("made"));
+    return message.is_null() ? fmt::format("made {}", made)
+                             : fmt::format("made {}. {}", made, plain(message));
 }
 
 void write_signing_key(const json::object& status, const std::string& file) {
@@ -39,24 +56,20 @@ public:
             write_signing_key(status, *key_file_);
         }
         const json::object& camera = status.at("camera").as_object();
-        std::string text = "handspand " + plain(status.at("version")) +
-                           (status.at("busy") == true ? ", busy" : ", idle") +
-                           (status.at("calibrating") == true ? ": being calibrated\n" : "\n");
+        std::string text = fmt::format("handspand {}, {}{}\n", plain(status.at("version")),
+                                       status.at("busy") == true ? "busy" : "idle",
+                                       status.at("calibrating") == true ? ": being calibrated" : "");
         text += row("source", plain(status.at("source")));
         text += row("camera", plain(camera.at("state")));
         for (const char* key : {"name", "mode"}) {
             text += camera.at(key).is_null() ? "" : row(key, plain(camera.at(key)));
         }
-        text += row("frames", plain(camera.at("good_frames")) + " good, " +
-                                  plain(camera.at("dropped_frames")) + " dropped");
+        text += row("frames", fmt::format("{} good, {} dropped", plain(camera.at("good_frames")),
+                                          plain(camera.at("dropped_frames"))));
         for (const json::value& control : camera.at("controls").as_array()) {
             text += row(plain(control.at("name")), control_text(control));
         }
-        const json::value& calibration = status.at("calibration");
-        text += wrapped(
-            row("calibration", calibration.at("message").is_null() ? "made " + in_utc(calibration.at("made"))
-                                                                   : plain(calibration.at("message"))),
-            22);
+        text += wrapped(row("calibration", calibration_summary(status.at("calibration"))), 22);
         text.pop_back();
         text += row("side", plain(status.at("side")));
         text += row("pixels per cm", plain(status.at("ppcm")));

@@ -1,3 +1,10 @@
+#include <fmt/format.h>
+
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <utility>
+
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/subject_flags.h"
 #include "clients/cli/reports/reply_text.h"
@@ -10,7 +17,7 @@ namespace {
 class ListCommand : public Command {
 public:
     void declare(CLI::App& app) override {
-        app.add_flag("--deleted", with_deleted_, "Include the marks that deleted subjects leave");
+        app.add_flag("--deleted", with_deleted_, "Include the ids of deleted subjects");
         service_.declare(app);
         app.footer("Example:\n  handspan list --json");
     }
@@ -19,11 +26,24 @@ public:
         json::array details = service_.all_pages("List", {{"deleted", with_deleted_}}, "details", "after");
         json::array ids;
         std::string text;
+        std::size_t shape_only = 0;
         for (const json::value& subject : details) {
             ids.push_back(subject.at("subject"));
             text += details_text(subject);
+            // A service of the first release does not send this field.
+            if (const json::value* flag = subject.as_object().if_contains("shape_only");
+                flag != nullptr && *flag == true) {
+                text.insert(text.size() - 1, ", shape only");
+                ++shape_only;
+            }
         }
-        text += counted(ids.size(), "subject") + ".\n";
+        text += fmt::format("{}.\n", counted(ids.size(), "subject"));
+        if (shape_only > 0) {
+            text +=
+                wrapped(fmt::format("Enrolled without a calibration, and so matched by shape alone: {}. "
+                                    "Enroll them again with --replace on a calibrated reader.",
+                                    shape_only));
+        }
         return {.report = {{"subjects", std::move(ids)}, {"details", std::move(details)}}, .text = text};
     }
 
