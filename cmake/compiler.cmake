@@ -11,7 +11,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 option(CMAKE_UNITY_BUILD "Compile each folder as one unit" ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
-# Nothing reads errno after arithmetic or traps on it, and saying so lets loops use vectors.
+# No code reads errno after arithmetic or uses floating-point traps. Saying so lets GCC vectorise loops.
 add_compile_options(-fstack-protector-strong -fno-math-errno -fno-trapping-math -ffile-prefix-map=${PROJECT_SOURCE_DIR}=.)
 add_link_options(-Wl,--as-needed,-z,relro,-z,now)
 

@@ -1,5 +1,12 @@
 #include <gmock/gmock.h>
 
+#include <cctype>
+#include <filesystem>
+#include <regex>
+#include <set>
+#include <sstream>
+#include <string>
+
 #include "tests/support/process.h"
 
 namespace handspan::tests {
@@ -7,6 +14,42 @@ namespace {
 
 using testing::AllOf;
 using testing::HasSubstr;
+
+/// The anchors that a Markdown renderer makes of a page's headings.
+std::set<std::string> anchors_in(const std::filesystem::path& page) {
+    std::set<std::string> anchors;
+    std::istringstream lines(contents(page));
+    for (std::string line; std::getline(lines, line);) {
+        if (line.starts_with('#')) {
+            std::string anchor;
+            for (const unsigned char letter : line.substr(line.find(' ') + 1)) {
+                if (std::isalnum(letter) != 0 || letter == ' ' || letter == '-' || letter == '_') {
+                    anchor += static_cast<char>(letter == ' ' ? '-' : std::tolower(letter));
+                }
+            }
+            anchors.insert(anchor);
+        }
+    }
+    return anchors;
+}
+
+/// Follows every relative link of every Markdown page below `folder`, to its file and its heading.
+void expect_links_resolve(const std::filesystem::path& folder) {
+    // A target with a colon is a URL, and does not match.
+    const std::regex relative_link(R"(\]\(([^):#]*)(?:#([^)]*))?\))");
+    int links = 0;
+    for (const std::filesystem::path& page : std::filesystem::recursive_directory_iterator(folder)) {
+        const std::string text = page.extension() == ".md" ? contents(page) : "";
+        for (std::sregex_iterator link(text.begin(), text.end(), relative_link), end; link != end; ++link) {
+            const std::filesystem::path target =
+                link->length(1) == 0 ? page : page.parent_path() / link->str(1);
+            EXPECT_TRUE(exists(target) && (link->length(2) == 0 || anchors_in(target).contains(link->str(2))))
+                << page << " has the broken link " << link->str();
+            ++links;
+        }
+    }
+    EXPECT_GT(links, 0);
+}
 
 class Installed : public testing::Test {
 protected:
@@ -37,6 +80,8 @@ TEST_F(Installed, ProgramsUnitsPagesAndCompletionWorkFromAnyPrefix) {
     EXPECT_EQ(capture.status, 0) << capture.err;
     const CommandResult example = shell(prefix / "share/doc/handspan/examples/kiosk.py --help");
     EXPECT_THAT(example.out, HasSubstr("enroll")) << example.err;
+
+    expect_links_resolve(prefix / "share/doc/handspan");
 
     const std::string unit = prefix / "lib/systemd/system/handspan.service";
     EXPECT_THAT(contents(unit), HasSubstr(prefix / "bin/handspand"));
