@@ -1,5 +1,7 @@
+#include <algorithm>
 #include <array>
 #include <bit>
+#include <cstdint>
 
 #include "codecs/decoders.h"
 

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <cstdint>
 #include <opencv2/core/mat.hpp>
+#include <stdexcept>
+#include <string_view>
 
 #include "base/file.h"
 
@@ -16,7 +19,7 @@ public:
 struct StoredImage {
     cv::Mat pixels;
     int orientation = 1;  ///< As in EXIF and TIFF.
-    int white = 0;        ///< Where the file states a level of its own.
+    int white = 0;        ///< The value of white if the file states one, and otherwise 0.
 };
 
 StoredImage decode_bmp(ByteSpan file);
@@ -25,7 +28,8 @@ StoredImage decode_png(ByteSpan file);
 StoredImage decode_pnm(ByteSpan file);
 StoredImage decode_tiff(ByteSpan file);
 
-/// Call before allocating: a header may claim any size.
+/// Throws DecodeError for an empty or oversized image. Call it before allocating: a header may claim any
+/// size.
 void check_image_size(std::int64_t width, std::int64_t height);
 
 [[noreturn]] void fail_cut_short(std::string_view format);

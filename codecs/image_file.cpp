@@ -1,9 +1,17 @@
 #include "codecs/image_file.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cstdint>
+#include <filesystem>
 #include <opencv2/imgproc.hpp>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "codecs/decoders.h"
 #include "codecs/orientation.h"
@@ -37,7 +45,7 @@ Decoder decoder_for(ByteSpan file_start) {
     return is_pnm ? decode_pnm : nullptr;
 }
 
-std::string describe_foreign(ByteSpan file_start) {
+std::string describe_unsupported(ByteSpan file_start) {
     if (file_start.empty()) {
         return "the file is empty. Copy or save it again.";
     }
@@ -52,10 +60,10 @@ std::string describe_foreign(ByteSpan file_start) {
     std::string what = "this is not an image that Handspan knows";
     for (const auto& [mark, name] : others) {
         if (start.find(mark) != std::string::npos) {
-            what = std::string("this is ") + name;
+            what = fmt::format("this is {}", name);
         }
     }
-    return what + ". Give a JPEG, PNG, TIFF, BMP or PNM image.";
+    return fmt::format("{}. Give a JPEG, PNG, TIFF, BMP or PNM image.", what);
 }
 
 /// Cameras put 10 or 12 bits in a 16-bit file, so scale by the bits in use.
@@ -72,7 +80,7 @@ cv::Mat to_eight_bits(const StoredImage& stored) {
     return narrow;
 }
 
-/// Lays a cut-out on black or white, whichever it stands out from.
+/// Composites an image with transparency onto black or white, whichever contrasts more with its opaque part.
 cv::Mat without_alpha(const cv::Mat& pixels) {
     if (pixels.channels() != 4) {
         return pixels;
@@ -84,19 +92,19 @@ cv::Mat without_alpha(const cv::Mat& pixels) {
     if (cv::countNonZero(alpha) == 0) {
         return flat;  // Some programs leave an unused alpha channel at zero.
     }
-    const int ground = cv::mean(flat, alpha)[1] > 100 ? 0 : 255;
+    const int background = cv::mean(flat, alpha)[1] > 100 ? 0 : 255;
     for (int y = 0; y < flat.rows; ++y) {
         for (int x = 0; x < flat.cols; ++x) {
             const int opacity = alpha.at<std::uint8_t>(y, x);
             for (std::uint8_t& value : flat.at<cv::Vec3b>(y, x).val) {
-                value = static_cast<std::uint8_t>((value * opacity + ground * (255 - opacity)) / 255);
+                value = static_cast<std::uint8_t>((value * opacity + background * (255 - opacity)) / 255);
             }
         }
     }
     return flat;
 }
 
-/// A large file of another kind is refused without reading it all.
+/// Returns only the start of a file that is no image, so that a large one is refused without being read.
 Bytes read_image_file(const std::filesystem::path& path) {
     const Bytes start = read_file_start(path, signature_size);
     return decoder_for(start) == nullptr ? start : read_file(path, max_image_file_size);
@@ -106,7 +114,7 @@ StoredImage decode_stored(ByteSpan bytes, const std::filesystem::path& source) t
     const ByteSpan start = bytes.first(std::min<std::size_t>(bytes.size(), signature_size));
     const Decoder decode = decoder_for(start);
     if (decode == nullptr) {
-        throw DecodeError(describe_foreign(start));
+        throw DecodeError(describe_unsupported(start));
     }
     return decode(bytes);
 } catch (const DecodeError& error) {
@@ -126,7 +134,8 @@ std::vector<std::filesystem::path> image_files_in(const std::filesystem::path& f
         }
     }
     if (error) {
-        throw FileError(folder, "cannot list the folder: " + error.message() + ". Check its permissions.");
+        throw FileError(folder,
+                        fmt::format("cannot list the folder: {}. Check its permissions.", error.message()));
     }
     if (files.empty()) {
         throw FileError(folder, "the folder holds no JPEG, PNG, TIFF, BMP or PNM image. Give one that does.");

@@ -1,9 +1,15 @@
 #include "codecs/jpeg.h"
 
+#include <fmt/format.h>
 #include <turbojpeg.h>
 
 #include <algorithm>
+#include <array>
+#include <cstdint>
 #include <opencv2/imgproc.hpp>
+#include <stdexcept>
+#include <string>
+#include <string_view>
 
 #include "codecs/orientation.h"
 #include "codecs/sample_codecs.h"
@@ -15,7 +21,8 @@ constexpr std::uint8_t exif_marker = 0xE1;
 constexpr std::uint8_t adobe_marker = 0xEE;
 constexpr std::uint8_t scan_marker = 0xDA;
 
-/// What follows `name` in the first such segment; empty if there is none.
+/// Finds the first segment with this marker that starts with `name`, and returns the rest of it; empty if
+/// there is none.
 ByteSpan find_segment(ByteSpan jpeg, std::uint8_t marker, std::string_view name) {
     std::size_t at = 2;
     while (at + 4 <= jpeg.size() && jpeg[at + 1] != scan_marker) {
@@ -54,7 +61,7 @@ Bytes jpeg_at_quality(const cv::Mat& pixels, int quality) {
                     &bytes, &size, is_grey ? TJSAMP_GRAY : TJSAMP_444, quality, TJFLAG_ACCURATEDCT);
     const std::unique_ptr<std::uint8_t, void (*)(std::uint8_t*)> owner(bytes, tjFree);
     if (result != 0) {
-        throw std::invalid_argument(std::string("JPEG cannot hold it: ") + tjGetErrorStr2(handle.get()));
+        throw std::invalid_argument(fmt::format("JPEG cannot hold it: {}", tjGetErrorStr2(handle.get())));
     }
     return {bytes, bytes + size};
 }
@@ -76,7 +83,7 @@ void JpegDecoder::check(int result) {
     if (says("remature end")) {
         fail_cut_short("JPEG");
     }
-    // Many cameras pad between segments or misnumber a header, and the pixels are whole all the same.
+    // Many cameras pad between segments or misnumber a header, which does not harm the pixels.
     const bool harmless =
         tjGetErrorCode(handle_.get()) == TJERR_WARNING &&
         (says("extraneous bytes") || says("JFIF") || says("Adobe") || says("SOS parameters"));

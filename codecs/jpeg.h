@@ -18,7 +18,7 @@ public:
     JpegDecoder();
     Header read_header(ByteSpan jpeg);
 
-    /// Fills `pixels`, which has the header's size. Given one channel, it skips the colour.
+    /// Fills `pixels`, which has the header's size. If `pixels` has one channel, only luma is decoded.
     void decode(ByteSpan jpeg, cv::Mat& pixels);
 
 private:

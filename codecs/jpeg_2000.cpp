@@ -1,8 +1,14 @@
 #include <openjpeg.h>
 
+#include <algorithm>
 #include <bit>
+#include <cstdint>
 #include <memory>
 #include <opencv2/core.hpp>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "codecs/sample_codecs.h"
 
@@ -14,10 +20,10 @@ using Jp2Image = std::unique_ptr<opj_image_t, void (*)(opj_image_t*)>;
 
 constexpr std::string_view jp2_name = "JPEG 2000";
 constexpr std::string_view codestream_start = "\xFF\x4F\xFF\x51";
-/// The library sets kilobytes aside for each channel of each tile, before it reads any.
+/// Limits tiles times channels, because OpenJPEG allocates kilobytes for each before it reads any data.
 constexpr std::int64_t max_tile_channels = 4096;
 
-/// A codec on a file in memory.
+/// An OpenJPEG codec with a stream that reads or writes a buffer in memory.
 class Jp2Codec {
 public:
     Jp2Codec(opj_codec_t* codec, Bytes file, bool reads)
@@ -128,7 +134,7 @@ Bytes compressed_jp2(const Samples& samples, float ratio) {
     options.cp_disto_alloc = 1;
     options.irreversible = ratio > 0 ? 1 : 0;
     options.tcp_mct = image->numcomps == 3 ? 1 : 0;
-    // Each level halves the image.
+    // Each resolution level halves the image, so a small image allows only a few.
     options.numresolution =
         std::min(options.numresolution, static_cast<int>(std::bit_width(std::min(image->x1, image->y1))));
     const Jp2Codec jp2(opj_create_compress(OPJ_CODEC_JP2), {}, false);
@@ -150,7 +156,8 @@ std::int64_t jp2_number(std::string_view file, std::size_t at, std::size_t size)
     return number;
 }
 
-/// The boxes of a JP2 file only describe it, unless they hold a palette or ask for YCC.
+/// Skips the boxes of a JP2 file up to its codestream. A palette or the YCC colour space would change the
+/// meaning of the samples, so a file with either is refused.
 std::string_view codestream_in(std::string_view file) {
     while (!file.starts_with(codestream_start)) {
         const std::size_t size = jp2_number(file, 0, 4);
@@ -169,8 +176,8 @@ std::string_view codestream_in(std::string_view file) {
     return file;
 }
 
-/// From the SIZ marker, before the library believes it.
-Samples room_for_codestream(std::string_view stream) {
+/// Checks the SIZ marker against our limits before OpenJPEG acts on it, and allocates the image.
+Samples allocate_for_codestream(std::string_view stream) {
     const auto word = [&](std::size_t at) { return jp2_number(stream, at, 4); };
     const auto channels = static_cast<int>(jp2_number(stream, 40, 2));
     const auto depth = static_cast<int>(jp2_number(stream, 42, 1));
@@ -193,7 +200,8 @@ Samples room_for_codestream(std::string_view stream) {
 }  // namespace
 
 Bytes encode_jpeg_2000(const Samples& samples, bool lossy) {
-    // The library ends a little below the size that it is asked for. A smooth image ends far below.
+    // OpenJPEG's output is a little smaller than requested, hence the margin. A smooth image can come out far
+    // smaller, which would exceed the ratio, and is then coded losslessly.
     const Bytes bytes = compressed_jp2(samples, lossy ? max_lossy_ratio * 0.95F : 0);
     return lossy && bytes.size() < least_lossy_size(samples) ? compressed_jp2(samples, 0) : bytes;
 }
@@ -201,7 +209,7 @@ Bytes encode_jpeg_2000(const Samples& samples, bool lossy) {
 Samples decode_jpeg_2000(ByteSpan bytes) {
     const std::string_view stream =
         codestream_in({reinterpret_cast<const char*>(bytes.data()), bytes.size()});
-    Samples samples = room_for_codestream(stream);
+    Samples samples = allocate_for_codestream(stream);
     const Jp2Codec jp2(opj_create_decompress(OPJ_CODEC_J2K), {stream.begin(), stream.end()}, true);
     opj_dparameters_t options;
     opj_set_default_decoder_parameters(&options);

@@ -1,5 +1,8 @@
 #include <charls/charls.h>
 
+#include <algorithm>
+#include <array>
+#include <cstdint>
 #include <opencv2/core.hpp>
 
 #include "codecs/sample_codecs.h"
@@ -36,7 +39,7 @@ Samples decode_jpeg_ls(ByteSpan bytes) try {
     cv::Mat& pixels = samples.pixels;
     decoder.decode(pixels.data, pixels.total() * pixels.elemSize());
     if (decoder.interleave_mode() == charls::interleave_mode::none && pixels.channels() > 1) {
-        // It filled one plane after another.
+        // The decoder wrote one plane after another, so the channels are interleaved here.
         pixels = cv::Mat(pixels.reshape(1, pixels.channels()).t()).reshape(pixels.channels(), pixels.rows);
     }
     return samples;

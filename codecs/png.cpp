@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <stdexcept>
+#include <string>
+#include <vector>
 
 #include "codecs/decoders.h"
 #include "codecs/image_file.h"
@@ -98,7 +101,7 @@ private:
     png_infop info_;
 };
 
-/// libpng takes as much memory as a chunk claims before it reads it.
+/// libpng allocates a chunk's stated size before reading the chunk, so those sizes are checked first.
 void check_chunk_sizes(ByteSpan file) {
     constexpr std::size_t png_signature_size = 8;
     constexpr std::size_t head_size = 8;
@@ -112,7 +115,8 @@ void check_chunk_sizes(ByteSpan file) {
     }
 }
 
-/// libpng's simple interface would call 16 bits linear light, and viewers would then change the values.
+/// Avoids libpng's simplified API, which tags 16-bit images as linear light, so that viewers change the
+/// values.
 bool write_png_to(Bytes& bytes, png_structp png, png_infop info, const cv::Mat& image) {
     if (setjmp(png_jmpbuf(png)) != 0) {  // NOLINT(cert-err52-cpp)
         return false;

@@ -1,5 +1,9 @@
 #include <algorithm>
+#include <cctype>
+#include <cstdint>
 #include <opencv2/imgproc.hpp>
+#include <span>
+#include <utility>
 
 #include "codecs/decoders.h"
 

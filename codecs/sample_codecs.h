@@ -1,12 +1,14 @@
 #pragma once
 
+#include <cstdint>
+
 #include "codecs/decoders.h"
 #include "codecs/samples.h"
 
 // The codings behind samples.h. Each takes pixels that are continuous in memory.
 namespace handspan::codecs {
 
-/// What ISO/IEC 19794-9 recommends (7.6.3).
+/// The highest compression ratio that ISO/IEC 19794-9 recommends (7.6.3).
 constexpr int max_lossy_ratio = 4;
 
 inline std::size_t least_lossy_size(const Samples& samples) {
@@ -14,7 +16,8 @@ inline std::size_t least_lossy_size(const Samples& samples) {
            max_lossy_ratio;
 }
 
-/// Room for what a header claims. Throws DecodeError if `coded_size` bytes cannot be an image of that size.
+/// Allocates an image of the size that a header states. Throws DecodeError if `coded_size` bytes cannot be an
+/// image of that size.
 Samples allocate_samples(std::int64_t width, std::int64_t height, int channels, int bits,
                          std::size_t coded_size);
 

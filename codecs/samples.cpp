@@ -1,6 +1,12 @@
 #include "codecs/samples.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdint>
 #include <opencv2/core.hpp>
+#include <span>
+#include <stdexcept>
 
 #include "codecs/image_file.h"
 #include "codecs/sample_codecs.h"
@@ -9,7 +15,8 @@ namespace handspan::codecs {
 namespace {
 
 constexpr int max_channels = 64;
-/// A few bytes can describe a huge flat image. Past this many samples, the bytes must be in proportion.
+/// Guards against decompression bombs: a few bytes can describe a huge flat image. An image may have
+/// `free_samples`, plus `max_samples_in_a_byte` for each coded byte.
 constexpr double free_samples = 1 << 22;
 constexpr double max_samples_in_a_byte = 1000;
 
@@ -68,14 +75,16 @@ Samples allocate_samples(std::int64_t width, std::int64_t height, int channels, 
                          std::size_t coded_size) {
     check_image_size(width, height);
     if (channels < 1 || channels > max_channels || bits < 1 || bits > 16) {
-        throw DecodeError("it has " + std::to_string(channels) + " channels of " + std::to_string(bits) +
-                          " bits, and the limits are 64 and 16. Ask its maker for fewer.");
+        throw DecodeError(fmt::format(
+            "it has {} channels of {} bits, and the limits are 64 and 16. Ask its maker for fewer.", channels,
+            bits));
     }
     const auto samples = static_cast<double>(width * height * channels);
     if (samples > max_image_megapixels * 1e6 || !is_in_proportion(samples, coded_size)) {
-        throw DecodeError("its " + std::to_string(coded_size) + " bytes claim " + std::to_string(width) +
-                          " x " + std::to_string(height) + " x " + std::to_string(channels) +
-                          " samples, which is past the limit. Get the record again, or a smaller one.");
+        throw DecodeError(
+            fmt::format("its {} bytes claim {} x {} x {} samples, which is past the limit. Get the record "
+                        "again, or a smaller one.",
+                        coded_size, width, height, channels));
     }
     return {cv::Mat(static_cast<int>(height), static_cast<int>(width),
                     CV_MAKETYPE(bits > 8 ? CV_16U : CV_8U, channels)),
@@ -90,7 +99,7 @@ bool fits_its_depth(const Samples& samples) {
 
 Bytes encode_samples(const Samples& samples, std::string_view coding, bool lossy) {
     if (!fits_its_depth(samples)) {
-        throw std::invalid_argument("a pixel is too bright for " + std::to_string(samples.bits) + " bits");
+        throw std::invalid_argument(fmt::format("a pixel is too bright for {} bits", samples.bits));
     }
     const cv::Mat& pixels = samples.pixels;
     Bytes bytes =

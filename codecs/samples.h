@@ -1,6 +1,8 @@
 #pragma once
 
+#include <filesystem>
 #include <opencv2/core/mat.hpp>
+#include <string_view>
 
 #include "base/file.h"
 
@@ -8,21 +10,23 @@
 // jpeg-2000.
 namespace handspan::codecs {
 
-/// Grey, RGB in that order, or more channels. Up to 8 bits take a byte each, and more take two.
+/// An image in grey, in RGB (not OpenCV's BGR), or with more channels. A sample takes one byte up to 8 bits,
+/// and two bytes above that.
 struct Samples {
     cv::Mat pixels;
     int bits = 8;
 };
 
-/// Raw pixels have no header that tells it.
+/// Describes raw pixels, which have no header of their own.
 struct RawLayout {
     cv::Size size;
     int channels = 1;
     int bits = 8;
 };
 
-/// jpeg takes 8 bits only and is always lossy; of the others, only jpeg-2000 can be. Lossy coding shrinks the
-/// pixels by no more than 4:1, if the coding allows. Throws std::invalid_argument.
+/// jpeg takes only 8 bits and is always lossy. jpeg-2000 is lossy if `lossy` is set, and the other codings
+/// never are. Lossy coding compresses by at most 4:1, unless even its highest quality compresses more. Throws
+/// std::invalid_argument.
 Bytes encode_samples(const Samples& samples, std::string_view coding, bool lossy = false);
 
 /// Throws DecodeError.

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <memory>
 #include <opencv2/imgproc.hpp>
+#include <string>
 
 #include "codecs/decoders.h"
 
@@ -111,7 +113,7 @@ StoredImage decode_tiff(ByteSpan file) {
         }
         return {grey, orientation};
     }
-    // libtiff can flip but not turn, so ask for the rows as they are stored.
+    // libtiff can flip an image but not rotate it, so ask for the rows as they are stored.
     cv::Mat pixels(size, CV_8UC4);
     if (TIFFReadRGBAImageOriented(tiff.get(), width, height, pixels.ptr<std::uint32_t>(), orientation, 1) ==
         0) {

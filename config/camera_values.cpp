@@ -1,15 +1,19 @@
 #include "config/camera_values.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <sstream>
+#include <stdexcept>
 
 namespace handspan::config {
 
-using drivers::usb::ControlWish;
+using drivers::live::ControlRequest;
 
 std::string format_in(const Value& value) {
-    std::string name = drivers::uvc::decodable_name(value.text());
+    std::string name = drivers::live::decodable_name(value.text());
     if (name.empty()) {
-        throw std::invalid_argument("must be " + drivers::uvc::decodable_names());
+        throw std::invalid_argument(fmt::format("must be {}", drivers::live::decodable_names()));
     }
     return name;
 }
@@ -35,34 +39,34 @@ cv::Size simulated_size_in(const Value& value) {
 
 imaging::Fingers imaged_fingers_in(const Value& value) {
     if (!imaging::are_enough(value.fingers())) {
-        throw std::invalid_argument(std::string("names too few: ") + imaging::too_few_fingers);
+        throw std::invalid_argument(fmt::format("names too few: {}", imaging::too_few_fingers));
     }
     return value.fingers();
 }
 
-ControlWish control_in(const Value& value, int least, int most) {
+ControlRequest control_in(const Value& value, int least, int most) {
     if (value.is("auto") || value.is("lock")) {
-        return {value.is("auto") ? ControlWish::Kind::automatic : ControlWish::Kind::lock};
+        return {value.is("auto") ? ControlRequest::Kind::automatic : ControlRequest::Kind::lock};
     }
     try {
-        return {ControlWish::Kind::fixed, value.integer(least, most)};
+        return {ControlRequest::Kind::fixed, value.integer(least, most)};
     } catch (const std::invalid_argument& error) {
-        throw std::invalid_argument(std::string(error.what()) + R"(, or else "auto" or "lock")");
+        throw std::invalid_argument(fmt::format(R"({}, or else "auto" or "lock")", error.what()));
     }
 }
 
-ControlWish mains_in(const Value& value) {
-    const char* complaint = R"(must be 50, 60 or 0, without quotes, or else "auto")";
-    ControlWish wish;
+ControlRequest mains_in(const Value& value) {
+    const char* message = R"(must be 50, 60 or 0, without quotes, or else "auto")";
+    ControlRequest request;
     try {
-        wish = control_in(value, 0, 60);
+        request = control_in(value, 0, 60);
     } catch (const std::invalid_argument&) {
-        throw std::invalid_argument(complaint);
+        throw std::invalid_argument(message);
     }
-    if (wish.value != 0 && wish.value != 50 && wish.value != 60) {
-        throw std::invalid_argument(complaint);
+    if (request.value != 0 && request.value != 50 && request.value != 60) {
+        throw std::invalid_argument(message);
     }
-    return wish;
+    return request;
 }
 
 }  // namespace handspan::config

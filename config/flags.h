@@ -1,25 +1,28 @@
 #pragma once
 
+#include <fmt/format.h>
+
 #include <CLI/CLI.hpp>
+#include <string>
 
 #include "imaging/records/views.h"
 
 // Flags that both programs take.
 namespace handspan::config {
 
-/// CLI::Range lets "nan" through.
+/// Like CLI::Range, but also rejects "nan".
 inline CLI::Validator number_between(double least, double most) {
-    const std::string range = CLI::detail::to_string(least) + " to " + CLI::detail::to_string(most);
+    const std::string range = fmt::format("{:g} to {:g}", least, most);
     return {[=](const std::string& text) {
                 double number = 0;
                 const bool fits =
                     CLI::detail::lexical_cast(text, number) && number >= least && number <= most;
-                return fits ? "" : "give a number from " + range + ", not " + text;
+                return fits ? "" : fmt::format("give a number from {}, not {}", range, text);
             },
             range};
 }
 
-/// What is given replaces the values in `reader`.
+/// Adds --side and --ppcm. A flag that is given overrides the value in `reader`.
 inline void add_reader_flags(CLI::App& app, imaging::ReaderOptions& reader) {
     using proto::ViewSide;
     app.add_option_function<std::string>(

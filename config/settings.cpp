@@ -1,7 +1,16 @@
 #include "config/settings.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <array>
+#include <cstdint>
 #include <sstream>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
 
 #include "base/file.h"
 #include "base/text.h"
@@ -11,7 +20,7 @@
 namespace handspan::config {
 namespace {
 
-using drivers::usb::Control;
+using drivers::live::Control;
 
 constexpr std::size_t max_settings_size = std::size_t{64} << 10;
 
@@ -40,7 +49,7 @@ constexpr auto keys = std::to_array<Key>({
     {"camera", "source",
      [](Settings& s, const Value& v) {
          s.camera = drivers::parse_camera_spec(v.text());
-         s.camera.replay_path = v.from_here(s.camera.replay_path);
+         s.camera.replay_path = v.resolved(s.camera.replay_path);
      }},
     {"camera", "function", [](Settings& s, const Value& v) { s.live_camera.mode.function = v.integer(1, 255); }},
     {"camera", "format", [](Settings& s, const Value& v) { s.live_camera.mode.format = format_in(v); }},
@@ -135,22 +144,23 @@ constexpr auto keys = std::to_array<Key>({
      [](Settings& s, const Value& v) { s.simulation.missing_fingers = v.fingers(); }},
 });
 
-/// Where an unknown key belongs, or else what may stand in its place.
+/// The remedy for an unknown key: the section that it belongs in, or else the valid keys or sections.
 std::string remedy_for(std::string_view section, std::string_view name) {
     if (const auto* const elsewhere = std::ranges::find(keys, name, &Key::name); elsewhere != keys.end()) {
-        return "It belongs under [" + std::string(elsewhere->section) + "]";
+        return fmt::format("It belongs under [{}]", elsewhere->section);
     }
-    std::string siblings;
-    std::string sections;
+    std::vector<std::string_view> siblings;
+    std::vector<std::string_view> sections;
     for (const Key& key : keys) {
         if (key.section == section) {
-            siblings += (siblings.empty() ? "" : ", ") + std::string(key.name);
+            siblings.push_back(key.name);
         }
-        if (const std::string heading = " [" + std::string(key.section) + "]"; !sections.ends_with(heading)) {
-            sections += heading;
+        if (sections.empty() || sections.back() != key.section) {
+            sections.push_back(key.section);
         }
     }
-    return siblings.empty() ? "The sections are" + sections : "The keys here are " + siblings;
+    return siblings.empty() ? fmt::format("The sections are [{}]", fmt::join(sections, "] ["))
+                            : fmt::format("The keys here are {}", fmt::join(siblings, ", "));
 }
 
 class SettingsReader {
@@ -186,28 +196,27 @@ private:
             for (std::size_t i = 0; i < error.source().begin.line; ++i) {
                 std::getline(lines, line);
             }
-            fail(error.source(), "cannot read `" + line.substr(0, 80) +
-                                     "`: " + std::string(error.description()) +
-                                     ". Write key = \"text\" or key = 1.5");
+            fail(error.source(), fmt::format("cannot read `{}`: {}. Write key = \"text\" or key = 1.5",
+                                             line.substr(0, 80), error.description()));
         }
     }
 
     void read_key(std::string_view section, const toml::key& name, const toml::node& node) {
-        const std::string full_name = std::string(section) + (section.empty() ? "" : ".") + std::string(name);
+        const std::string full_name = fmt::format("{}{}{}", section, section.empty() ? "" : ".", name.str());
         const auto* const key = std::ranges::find_if(
             keys, [&](const Key& known) { return known.section == section && known.name == name.str(); });
         if (key == keys.end()) {
-            fail(name.source(), "unknown key " + full_name + ". " + remedy_for(section, name));
+            fail(name.source(), fmt::format("unknown key {}. {}", full_name, remedy_for(section, name)));
         }
         try {
             key->read(settings_, Value(node, file_.parent_path()));
         } catch (const std::invalid_argument& error) {
-            fail(name.source(), full_name + " " + error.what());
+            fail(name.source(), fmt::format("{} {}", full_name, error.what()));
         }
     }
 
     [[noreturn]] void fail(const toml::source_region& place, const std::string& problem) const {
-        throw FileError(file_, "line " + std::to_string(place.begin.line) + ": " + problem + ".");
+        throw FileError(file_, fmt::format("line {}: {}.", place.begin.line, problem));
     }
 
     std::filesystem::path file_;

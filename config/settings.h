@@ -1,7 +1,10 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 #include <filesystem>
+#include <optional>
+#include <string>
 
 #include "drivers/factory/open_camera.h"
 #include "imaging/records/vascular.h"
@@ -28,13 +31,13 @@ struct Groups {
     bool operator==(const Groups&) const = default;
 };
 
-/// handspan.toml explains each.
+/// The service's settings. config/handspan.toml documents each of them.
 struct Settings {
     std::optional<std::filesystem::path> socket;
     std::optional<std::filesystem::path> state;
     LogLevel log_level = LogLevel::info;
     drivers::CameraSpec camera;
-    drivers::usb::Options live_camera;
+    drivers::live::Options live_camera;
     drivers::Simulation simulation;
     imaging::ReaderOptions reader;
     imaging::Fittings fittings;

@@ -1,7 +1,11 @@
 #include "config/value.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
-#include <sstream>
+#include <cmath>
+#include <optional>
+#include <stdexcept>
 
 namespace handspan::config {
 
@@ -19,8 +23,8 @@ std::string Value::text() const {
 int Value::integer(int least, int most) const {
     const auto value = node_->is_number() ? node_->value<int>() : std::nullopt;
     if (!value || *value < least || *value > most) {
-        throw std::invalid_argument("must be a whole number from " + std::to_string(least) + " to " +
-                                    std::to_string(most) + ", without quotes");
+        throw std::invalid_argument(
+            fmt::format("must be a whole number from {} to {}, without quotes", least, most));
     }
     return *value;
 }
@@ -36,24 +40,23 @@ bool Value::flag() const {
 double Value::number(double least, double most) const {
     const auto value = node_->value<double>();
     if (!value || std::isnan(*value) || *value < least || *value > most) {
-        std::ostringstream complaint;
-        complaint << "must be a number from " << least << " to " << most << ", without quotes";
-        throw std::invalid_argument(complaint.str());
+        throw std::invalid_argument(
+            fmt::format("must be a number from {:g} to {:g}, without quotes", least, most));
     }
     return *value;
 }
 
 imaging::Fingers Value::fingers() const {
-    const char* complaint =
+    const char* message =
         R"(must be a list such as ["index", "middle"], of thumb, index, middle, ring and little)";
     if (!node_->is_array()) {
-        throw std::invalid_argument(complaint);
+        throw std::invalid_argument(message);
     }
     imaging::Fingers fingers;
     for (const toml::node& item : *node_->as_array()) {
         const std::optional<int> finger = imaging::finger_named(item.value_or(std::string_view()));
         if (!finger) {
-            throw std::invalid_argument(complaint);
+            throw std::invalid_argument(message);
         }
         fingers.set(*finger);
     }
@@ -63,11 +66,7 @@ imaging::Fingers Value::fingers() const {
 std::size_t Value::choice(std::initializer_list<std::string_view> names) const {
     const auto* const found = std::ranges::find(names, node_->value_or(std::string_view()));
     if (found == names.end()) {
-        std::string complaint = "must be one of";
-        for (const std::string_view& name : names) {
-            complaint += (&name == names.begin() ? " \"" : ", \"") + std::string(name) + '"';
-        }
-        throw std::invalid_argument(complaint);
+        throw std::invalid_argument(fmt::format(R"(must be one of "{}")", fmt::join(names, R"(", ")")));
     }
     return found - names.begin();
 }

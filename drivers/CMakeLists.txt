@@ -1,31 +1,37 @@
 add_library(handspan_drivers STATIC
     camera_spec.cpp
     factory/open_camera.cpp
+    live/controls.cpp
+    live/faults.cpp
+    live/frame_decoder.cpp
+    live/frame_mailbox.cpp
+    live/live_camera.cpp
+    live/mailbox_camera.cpp
+    live/modes.cpp
+    live/pixel_format.cpp
+    live/stream_session.cpp
+    live/supervisor.cpp
     replay_camera.cpp
     sim/drawn_board.cpp
     sim/drawn_hand.cpp
     sim/optics.cpp
     sim/simulated_camera.cpp
     sim/simulated_reader.cpp
-    staged_camera.cpp
     usb/bus/device.cpp
     usb/bus/discovery.cpp
     usb/bus/faults.cpp
-    usb/chooser.cpp
-    usb/exchange.cpp
-    usb/fed_camera.cpp
-    usb/session/controls.cpp
-    usb/session/negotiation.cpp
-    usb/session/session.cpp
-    usb/session/video_stream.cpp
-    usb/supervisor.cpp
-    usb/usb_camera.cpp
-    usb/uvc/assembler.cpp
+    usb/camera_selector.cpp
+    usb/negotiation.cpp
+    usb/usb_backend.cpp
+    usb/uvc/alt_settings.cpp
     usb/uvc/descriptors.cpp
-    usb/uvc/frame_decoder.cpp
-    usb/uvc/modes.cpp
-    usb/uvc/pixel_format.cpp
+    usb/uvc/format_guid.cpp
+    usb/uvc/frame_assembler.cpp
     usb/uvc/probe.cpp
+    usb/uvc_controls.cpp
+    usb/video_stream.cpp
+    usb_id.cpp
+    virtual_camera.cpp
 )
 handspan_product(handspan_drivers)
 target_link_libraries(handspan_drivers PUBLIC handspan_codecs Threads::Threads PRIVATE PkgConfig::libusb)

@@ -9,6 +9,7 @@
 #include <optional>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 namespace handspan::drivers {
 
@@ -40,26 +41,27 @@ private:
 };
 
 struct ControlStatus {
-    std::string name;  ///< As in the settings.
+    std::string name;  ///< The control's key in the settings file.
     std::optional<int> value;
     std::optional<int> min;
     std::optional<int> max;
     bool automatic = false;
 };
 
-/// Values for one camera's controls, by their names. A number in the settings goes before them.
+/// Values for one camera's controls, by name, as a calibration sets them. A number in the settings overrides
+/// these.
 struct ControlOverrides {
     std::string camera_id;
     std::map<std::string, int> values;
-    /// The other controls settle once more, and are then held too.
+    /// If set, the controls that are not in `values` adjust automatically for a moment, and are then locked.
     bool lock_others = false;
 };
 
 struct CameraStatus {
     CameraState state = CameraState::ready;
-    std::string message;  ///< The cause and the remedy, unless it is ready.
+    std::string message;  ///< The cause and the remedy; empty if the camera is ready.
     std::string name;
-    std::string id;    ///< Tells this camera from others, in whatever port.
+    std::string id;    ///< Identifies this camera, whichever port it is plugged into.
     std::string mode;  ///< Such as "YUYV 1280x960 at 30 fps".
     std::uint64_t good_frames = 0;
     std::uint64_t dropped_frames = 0;
@@ -67,13 +69,13 @@ struct CameraStatus {
     bool controls_settled = true;
 };
 
-/// Where a camera tells what happens to it. Called on any thread.
+/// The functions through which a camera logs. They may be called on any thread.
 struct CameraLog {
     std::function<void(const std::string&)> info;
     std::function<void(const std::string&)> warning;
 };
 
-/// What the person at the reader is asked for.
+/// What the person at the reader is asked to show the camera.
 enum class Prompt : std::uint8_t { nothing, hand, lift, board, flat_board, empty_platen };
 
 /// A source of frames. One thread prompts and takes frames; any may ask for the status.
@@ -87,26 +89,26 @@ public:
     /// Never waits for the device.
     [[nodiscard]] virtual CameraStatus status() const = 0;
 
-    /// No frame from before a prompt is delivered after it. A staged camera acts on it as a person would.
+    /// Frames that were taken before this call are discarded. A virtual camera also shows what is asked for.
     virtual void prompt(Prompt prompt) = 0;
 
-    /// The newest frame, 8-bit grey or BGR and valid until the next call; empty if none came in time.
-    /// Throws CameraError.
+    /// Returns the newest frame in 8-bit grey or BGR, or an empty matrix after `timeout`. The frame is valid
+    /// until the next call. Throws CameraError.
     virtual cv::Mat next_frame(std::chrono::milliseconds timeout) = 0;
 
-    /// From now on, frames come in grey if that saves decoding.
+    /// While set, the camera may deliver frames in grey, if that is cheaper to decode.
     virtual void skip_colour(bool /*skip*/) {}
 
-    /// The last frame once more, if its colour was skipped; otherwise empty.
+    /// Decodes the last frame again in colour. The result is empty unless that frame's colour was skipped.
     virtual cv::Mat last_frame_in_colour() { return {}; }
 
-    /// Whether a staged camera has nothing new to show for a prompt of calibration.
+    /// Whether a virtual camera has shown all of its images for the current calibration prompt.
     [[nodiscard]] virtual bool is_exhausted() const { return false; }
 
-    /// Replaces what was held before. It has taken effect once the status says `controls_settled`.
+    /// Replaces any earlier overrides. They have taken effect once the status says `controls_settled`.
     virtual void override_controls(const ControlOverrides& /*controls*/) {}
 
-    /// A count that rises for as long as the camera's own thread makes progress; empty if it has none.
+    /// A counter that rises while the camera's thread makes progress; empty for a camera without a thread.
     [[nodiscard]] virtual std::optional<std::uint64_t> heartbeat() const { return std::nullopt; }
 };
 

@@ -1,6 +1,8 @@
 #include "drivers/camera_spec.h"
 
+#include <algorithm>
 #include <charconv>
+#include <cstdint>
 #include <stdexcept>
 #include <string_view>
 
@@ -15,11 +17,11 @@ std::string_view take_field(std::string_view& text) {
 }
 
 template <class Number>
-Number number_in(std::string_view text, int base, const char* complaint) {
+Number number_in(std::string_view text, int base, const char* message) {
     Number number = 0;
     const auto [end, error] = std::from_chars(text.begin(), text.end(), number, base);
     if (error != std::errc() || end != text.end()) {
-        throw std::invalid_argument(complaint);
+        throw std::invalid_argument(message);
     }
     return number;
 }
@@ -33,9 +35,9 @@ CameraSpec parse_camera_spec(const std::string& text) {
         return {.source = text == "usb" ? Source::usb : Source::sim};
     }
     if (kind == "usb") {
-        const char* complaint = "needs hexadecimal ids as lsusb shows them, such as usb:046d:0825";
-        const UsbId id = {number_in<std::uint16_t>(take_field(rest), 16, complaint),
-                          number_in<std::uint16_t>(take_field(rest), 16, complaint)};
+        const char* message = "needs hexadecimal ids as lsusb shows them, such as usb:046d:0825";
+        const UsbId id = {number_in<std::uint16_t>(take_field(rest), 16, message),
+                          number_in<std::uint16_t>(take_field(rest), 16, message)};
         return {.usb_id = id, .serial = std::string(rest)};
     }
     if (kind == "sim") {

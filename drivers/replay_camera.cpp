@@ -1,19 +1,22 @@
 #include "drivers/replay_camera.h"
 
 #include <algorithm>
+#include <map>
+#include <string>
+#include <utility>
 
 #include "codecs/image_file.h"
 
 namespace handspan::drivers {
 
-ReplayCamera::ReplayCamera(const std::filesystem::path& path) : StagedCamera(path.string(), "replay") {
+ReplayCamera::ReplayCamera(const std::filesystem::path& path) : VirtualCamera(path.string(), "replay") {
     std::error_code unknown;
     if (std::filesystem::is_directory(path, unknown)) {
         list(path);
         try {
             load(files_[0]);
         } catch (const CameraError&) {
-            // The call that meets it is told.
+            // A damaged first image is reported to the call that tries to show it.
             image_.release();
         }
     } else {
@@ -68,8 +71,8 @@ cv::Mat ReplayCamera::placed(int frame) {
 }
 
 cv::Mat ReplayCamera::lifted() {
-    // An image does not show its empty platen. Mid grey is blamed on no light, and no calibration has this
-    // size.
+    // There is no image of the empty platen, so this is a plain frame. Mid grey gives no hint about the
+    // lighting, and the odd size matches no calibration.
     return {cv::Size(640, 481), CV_8U, cv::Scalar(128)};
 }
 

@@ -1,15 +1,17 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <vector>
 
-#include "drivers/staged_camera.h"
+#include "drivers/virtual_camera.h"
 
 namespace handspan::drivers {
 
-/// Shows an image, or a folder's images in name order, round and round. Calibration gets the subfolder lens,
-/// platen or empty, or else the images whose names start so, or else all.
-class ReplayCamera : public StagedCamera {
+/// Shows an image, or a folder's images in name order, in a loop. For a calibration prompt it shows the
+/// subfolder lens, platen or empty. Without that subfolder it shows the images whose names start with that
+/// word, or else all images.
+class ReplayCamera : public VirtualCamera {
 public:
     /// Throws FileError if there is nothing to show.
     explicit ReplayCamera(const std::filesystem::path& path);

@@ -1,8 +1,7 @@
 #pragma once
 
 #include <cstdint>
-#include <iomanip>
-#include <sstream>
+#include <string>
 
 namespace handspan::drivers {
 
@@ -12,11 +11,7 @@ struct UsbId {
     bool operator==(const UsbId&) const = default;
 };
 
-/// As lsusb shows it: 046d:0825.
-inline std::string text_of(UsbId id) {
-    std::ostringstream text;
-    text << std::hex << std::setfill('0') << std::setw(4) << id.vendor << ':' << std::setw(4) << id.product;
-    return text.str();
-}
+/// Formats the id as lsusb does: 046d:0825.
+std::string text_of(UsbId id);
 
 }  // namespace handspan::drivers

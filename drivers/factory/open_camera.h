@@ -4,13 +4,13 @@
 
 #include "drivers/camera.h"
 #include "drivers/camera_spec.h"
+#include "drivers/live/options.h"
 #include "drivers/sim/simulated_camera.h"
-#include "drivers/usb/options.h"
 
 namespace handspan::drivers {
 
 /// Opens the back end that `spec` names. A live camera always opens, and reports its faults in its status.
-std::unique_ptr<Camera> open_camera(const CameraSpec& spec, const usb::Options& options,
+std::unique_ptr<Camera> open_camera(const CameraSpec& spec, const live::Options& options,
                                     const Simulation& simulation, const CameraLog& log);
 
 }  // namespace handspan::drivers

@@ -4,8 +4,8 @@
 
 namespace handspan::drivers {
 
-/// Calls `value` with the pixel at the centre of each cell of a coarse grid, and interpolates the results.
-/// That is good enough for what changes slowly, such as distance and colour.
+/// Renders an image cheaply: calls `value` with the pixel at the centre of each cell of a coarse grid, and
+/// interpolates the results. That is good enough for what changes slowly, such as distance and colour.
 template <class Cell, class Function>
 cv::Mat_<Cell> sampled(cv::Size frame, Function value) {
     constexpr int grid_pixels = 4;

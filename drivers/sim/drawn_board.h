@@ -10,15 +10,15 @@ struct DrawnBoard {
 
     cv::Point3f centre;
     float turn_degrees = 4;
-    cv::Point2f lean_direction = {1, 0};
-    float lean_degrees = 0;
+    cv::Point2f tilt_direction = {1, 0};
+    float tilt_degrees = 0;
     cv::Size corners = {9, 6};
     float square_mm = 12;
 
-    /// One of the ways in which a technician holds it, to cover the frame.
+    /// The board in one of `held_count` hand-held poses, which together cover the frame.
     static DrawnBoard held(const SimulatedOptics& optics, int number);
 
-    /// `white` is the paper's level, which may be more than a pixel holds.
+    /// `white` is the paper's grey level. Above 255 it clips, as in an overexposed image.
     void draw(cv::Mat3b& picture, const SimulatedOptics& optics, float white) const;
 };
 

@@ -1,6 +1,7 @@
 #include "drivers/sim/drawn_hand.h"
 
 #include <algorithm>
+#include <cmath>
 #include <numbers>
 #include <random>
 
@@ -21,15 +22,16 @@ const std::array<FingerModel, 5> average_fingers = {{{{52, 46}, 62, 20.5F, 43},
                                                      {{6, -21}, 90, 17.2F, -11},
                                                      {{16, -39.5F}, 71, 15.4F, -26}}};
 
-/// As a share of the bone. No swelling reaches the tip.
+/// How far a swelling extends each way, as a share of the bone's length. No swelling reaches the tip.
 constexpr float swelling_reach = 0.16F;
 const std::array<Swelling, 4> average_swellings = {
     {{0.36F, -0.2F}, {0.52F, 0.35F}, {0.67F, -0.1F}, {0.81F, 0.2F}}};
 
-/// The standard's distributions differ between libraries, and a seed must be the same hand everywhere.
-class Dice {
+/// Uniform random numbers. The distributions of <random> differ between libraries, and a seed must give the
+/// same hand everywhere.
+class PortableRandom {
 public:
-    Dice(std::uint32_t seed, std::uint32_t stream) : seeds_{seed, stream}, engine_(seeds_) {}
+    PortableRandom(std::uint32_t seed, std::uint32_t stream) : seeds_{seed, stream}, engine_(seeds_) {}
     float within(float reach) { return reach * (static_cast<float>(engine_() >> 8) / (1 << 23) - 1); }
 
 private:
@@ -71,9 +73,9 @@ float Bone::distance(cv::Point2f point) const {
 }
 
 DrawnHand::DrawnHand(std::uint32_t seed, std::uint32_t placement, float spread) {
-    Dice person(seed, 0);
-    Dice joints(~seed, 0);
-    Dice chance(seed, placement + 1);
+    PortableRandom person(seed, 0);
+    PortableRandom joints(~seed, 0);
+    PortableRandom chance(seed, placement + 1);
     const float size = 1 + person.within(0.08F);
     const float breadth = size * (1 + person.within(0.06F));
     const float tone = 0.5F + person.within(0.5F);
@@ -101,7 +103,7 @@ DrawnHand::DrawnHand(std::uint32_t seed, std::uint32_t placement, float spread) 
     }
     arm_ = {place({108, -3}), place({330, -3}), 28 * breadth, 40 * breadth};
 
-    Dice build(seed + 1, ~0U);
+    PortableRandom build(seed + 1, ~0U);
     const float thickness = size * (1 + build.within(0.15F)) + chance.within(0.01F);
     const auto resting = [=](float from, float from_radius, float to, float to_radius) {
         return Bone{{from, from_radius * thickness},

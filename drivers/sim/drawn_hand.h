@@ -7,13 +7,13 @@
 
 namespace handspan::drivers {
 
-/// A joint, a pad or a waist between them.
+/// A local change in a finger's radius: positive at a joint or a pad, and negative between them.
 struct Swelling {
-    float share = 0;  ///< Of the way along its bone.
+    float share = 0;  ///< The position along the bone, from 0 to 1.
     float radius = 0;
 };
 
-/// A round-ended bar whose radius changes evenly along it, but for its swellings.
+/// A capsule whose radius changes linearly from one end to the other, with the swellings added.
 struct Bone {
     cv::Point2f from;
     cv::Point2f to;
@@ -21,9 +21,9 @@ struct Bone {
     float to_radius = 0;
     std::array<Swelling, 4> swellings{};
 
-    /// 0 at `from` and 1 at `to`, and beyond them past the ends.
+    /// Projects the point onto the axis: 0 is at `from` and 1 at `to`. The result is not clamped.
     [[nodiscard]] float share_along(cv::Point2f point) const;
-    /// Negative inside.
+    /// The signed distance to the surface; negative inside.
     [[nodiscard]] float distance(cv::Point2f point) const;
 };
 
@@ -32,37 +32,38 @@ struct Disc {
     float radius = 0;
 };
 
-/// One for each finger from the thumb on, and then the large one between index and middle finger.
+/// The pegs of the simulated platen: one for each finger, starting with the thumb, and then the large peg
+/// between index and middle finger.
 std::span<const Disc> simulated_pegs();
 
 /// The back of a right hand on a platen, in millimetres from the platen's centre: x runs right and y down.
 /// The fingers point roughly left.
 class DrawnHand {
 public:
-    /// A seed is one person. Each of their placements lies and spreads a little differently.
-    /// With a `spread` of 0 the four fingers are parallel.
+    /// The seed determines the person. Each placement differs a little in position and in the spread of the
+    /// fingers. With a `spread` of 0 the four fingers are parallel.
     DrawnHand(std::uint32_t seed, std::uint32_t placement, float spread = 1);
 
     void move(cv::Point2f by);
-    /// Slides the hand up to the large peg, and turns each finger to its own.
+    /// Slides the hand up to the large peg, and turns each finger until it touches its own peg.
     void rest_against_pegs();
-    /// Positive is towards the thumb.
+    /// A positive angle turns the finger towards the thumb.
     void turn_finger(int finger, float degrees);
-    /// Leaves this share of its bone. The web is at about a fifth.
+    /// Cuts the finger to this share of its length from the knuckle. At about 0.2 it ends at the web.
     void shorten(int finger, float share);
 
     /// The true signed distance to the outline; negative inside.
     [[nodiscard]] float distance(cv::Point2f point) const;
-    /// The same from the side: x runs back from the middle fingertip, and y up from the platen.
+    /// The signed distance in the side view: x runs back from the middle fingertip, and y up from the platen.
     [[nodiscard]] float side_distance(cv::Point2f point) const;
-    /// Blue, green and red, given the point's distance.
+    /// The skin's colour at the point, in BGR. `distance` is the result of distance() there.
     [[nodiscard]] cv::Vec3f colour(cv::Point2f point, float distance) const;
 
     /// Fingers count from the thumb, 0, to the little finger, 4.
     [[nodiscard]] cv::Point2f tip(int finger) const;
-    /// About half way up the finger's free part.
+    /// A point on the finger's axis, about half way from the web to the tip.
     [[nodiscard]] cv::Point2f middle(int finger) const;
-    /// At the middle.
+    /// The finger's width at middle().
     [[nodiscard]] float width(int finger) const;
 
 private:

@@ -4,22 +4,22 @@
 
 namespace handspan::drivers {
 
-/// A line of sight, in millimetres: x runs right and y down from where the optical axis meets the platen, and
+/// A camera ray, in millimetres: x runs right and y down from where the optical axis meets the platen, and
 /// z down from the platen.
-struct Sight {
+struct Ray {
     cv::Point3f from;
     cv::Point3f along;
 
-    /// Where it meets a plane.
-    [[nodiscard]] cv::Point3f meets(cv::Point3f point, cv::Point3f normal) const {
+    /// The ray's intersection with the plane through `point`.
+    [[nodiscard]] cv::Point3f intersect(cv::Point3f point, cv::Point3f normal) const {
         return from + along * ((point - from).dot(normal) / along.dot(normal));
     }
 };
 
-/// A camera over a platen. Its lens follows the division model, so that calibration, which fits a polynomial,
-/// does not meet its own formula.
+/// A camera over a platen. Its distortion follows the division model on purpose: calibration fits a
+/// polynomial, and should not be tested against its own model.
 struct SimulatedOptics {
-    /// Of a finger's widest part, which makes its outline.
+    /// The height of a finger's widest part above the platen. The camera sees the outline at this height.
     static constexpr float edge_height_mm = 8;
 
     cv::Size frame = {1280, 960};
@@ -33,12 +33,12 @@ struct SimulatedOptics {
 
     bool operator==(const SimulatedOptics&) const = default;
     [[nodiscard]] float focal_px() const { return ppcm / 10 * (height_mm - edge_height_mm); }
-    [[nodiscard]] Sight sight_of(cv::Point2f pixel) const;
-    /// The place that a pixel shows, at a height above the platen.
+    [[nodiscard]] Ray ray_through(cv::Point2f pixel) const;
+    /// The position in millimetres that a pixel shows, at a height above the platen.
     [[nodiscard]] cv::Point2f on_platen(cv::Point2f pixel, float above_mm = edge_height_mm) const;
 };
 
-/// Turns about a level axis, so that z leans towards `direction`, which has length 1.
-cv::Point3f leaned(cv::Point3f vector, cv::Point2f direction, float degrees);
+/// Rotates a vector about a horizontal axis, so that z tilts towards `direction`, which has length 1.
+cv::Point3f tilted(cv::Point3f vector, cv::Point2f direction, float degrees);
 
 }  // namespace handspan::drivers

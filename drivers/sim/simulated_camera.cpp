@@ -1,12 +1,20 @@
 #include "drivers/sim/simulated_camera.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <utility>
+
 namespace handspan::drivers {
 namespace {
 
-/// It suits a hand, and is too long for white paper.
+/// This exposure suits a hand, and overexposes white paper.
 constexpr int automatic_exposure_us = 10000;
 constexpr float paper_level = 270;
-/// Boards are drawn this dim, so that a shorter exposure brings back what a longer one clips.
+/// Boards are drawn at this level and brightened afterwards, so that a shorter exposure recovers the detail
+/// that a longer one clips.
 constexpr float drawn_paper_level = 215;
 
 }  // namespace
@@ -24,7 +32,7 @@ SimulatedOptics optics_of(const Simulation& simulation) {
 }
 
 SimulatedCamera::SimulatedCamera(std::uint32_t seed, const Simulation& simulation)
-    : StagedCamera("simulated hand " + std::to_string(seed), "sim:" + simulation.serial),
+    : VirtualCamera(fmt::format("simulated hand {}", seed), fmt::format("sim:{}", simulation.serial)),
       seed_(seed),
       simulation_(simulation),
       reader_(optics_of(simulation), simulation.platen) {
@@ -71,7 +79,7 @@ cv::Mat SimulatedCamera::lifted() {
 }
 
 int SimulatedCamera::scene_count(Prompt prompt) const {
-    // What lies on the platen stays for several scenes' time.
+    // A scene on the platen does not change, and is repeated so that calibration gets enough frames.
     return prompt == Prompt::board ? DrawnBoard::held_count : 8;
 }
 

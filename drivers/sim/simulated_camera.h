@@ -1,14 +1,16 @@
 #pragma once
 
 #include <bitset>
+#include <cstdint>
+#include <string>
 
 #include "drivers/sim/simulated_reader.h"
-#include "drivers/staged_camera.h"
+#include "drivers/virtual_camera.h"
 
 namespace handspan::drivers {
 
 struct Simulation {
-    SimulatedOptics optics;  ///< Its scale is chosen so that a hand and the mirror are in view.
+    SimulatedOptics optics;  ///< optics_of() adjusts the scale.
     SimulatedPlaten platen;
     std::string serial = "1";
     std::bitset<5> missing_fingers;
@@ -16,7 +18,7 @@ struct Simulation {
 };
 
 /// One simulated person, who slides their hand in and lets it rest, and who shows a board when asked.
-class SimulatedCamera : public StagedCamera {
+class SimulatedCamera : public VirtualCamera {
 public:
     explicit SimulatedCamera(std::uint32_t seed, const Simulation& simulation = {});
 
@@ -39,7 +41,7 @@ private:
     int exposure_us_ = 0;
 };
 
-/// With the scale that `Simulation` promises.
+/// The simulation's optics, scaled so that a hand and the mirror, if any, are in view.
 SimulatedOptics optics_of(const Simulation& simulation);
 
 }  // namespace handspan::drivers

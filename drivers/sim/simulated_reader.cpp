@@ -1,6 +1,9 @@
 #include "drivers/sim/simulated_reader.h"
 
 #include <algorithm>
+#include <cmath>
+#include <span>
+#include <vector>
 
 #include "drivers/sim/canvas.h"
 
@@ -30,7 +33,8 @@ cv::Mat1f distances_to(const DrawnHand& hand, cv::Point2f shift, const Simulated
     for (const cv::Point pixel : near_edge) {
         distance(pixel) = distance_at(pixel);
     }
-    // In a web the drawn distance grows slowly, but a lens blurs no more there than elsewhere.
+    // Between the fingers the distance function rises slowly, which would blur the edge more than a lens
+    // does. Dividing by the gradient corrects that.
     const cv::Mat1f drawn = distance.clone();
     for (const cv::Point pixel : near_edge) {
         if (cv::Rect(1, 1, drawn.cols - 2, drawn.rows - 2).contains(pixel)) {
@@ -42,12 +46,12 @@ cv::Mat1f distances_to(const DrawnHand& hand, cv::Point2f shift, const Simulated
     return distance;
 }
 
-Sight in_mirror(const Sight& sight) {
+Ray in_mirror(const Ray& ray) {
     const cv::Point3f foot(0, SimulatedPlaten::mirror_y_mm, 0);
-    const cv::Point3f to_foot(0, foot.y - sight.from.y, -sight.from.z);
+    const cv::Point3f to_foot(0, foot.y - ray.from.y, -ray.from.z);
     const cv::Point3f normal = cv::Point3f(0, 1, 0) - to_foot / cv::norm(to_foot);
-    return {sight.meets(foot, normal),
-            sight.along - normal * (2 * sight.along.dot(normal) / normal.dot(normal))};
+    return {ray.intersect(foot, normal),
+            ray.along - normal * (2 * ray.along.dot(normal) / normal.dot(normal))};
 }
 
 }  // namespace
@@ -116,12 +120,12 @@ void SimulatedReader::add_side_view(cv::Mat3b& picture, const DrawnHand& hand, f
     const cv::Point2f tip = hand.tip(2) + cv::Point2f(withdrawn_mm, 0);
     const cv::Point2f back = (hand.middle(2) - hand.tip(2)) / cv::norm(hand.middle(2) - hand.tip(2));
     const cv::Mat1f distance = sampled<float>(optics_.frame, [&](cv::Point2f pixel) {
-        const Sight sight = optics_.sight_of(pixel);
-        const float short_of_mirror = sight.meets({}, {0, 0, 1}).y - SimulatedPlaten::mirror_y_mm;
+        const Ray ray = optics_.ray_through(pixel);
+        const float short_of_mirror = ray.intersect({}, {0, 0, 1}).y - SimulatedPlaten::mirror_y_mm;
         if (short_of_mirror > 10) {
             return short_of_mirror;
         }
-        const cv::Point3f place = in_mirror(sight).meets({tip.x, tip.y, 0}, {back.y, -back.x, 0});
+        const cv::Point3f place = in_mirror(ray).intersect({tip.x, tip.y, 0}, {back.y, -back.x, 0});
         return hand.side_distance({(cv::Point2f(place.x, place.y) - tip).dot(back), -place.z});
     });
     overlay(picture, distance, cv::Mat3b(optics_.frame, cv::Vec3b(hand.colour({1000, 0}, -2))),

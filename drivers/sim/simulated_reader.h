@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "drivers/sim/drawn_board.h"
 #include "drivers/sim/drawn_hand.h"
 
@@ -9,14 +11,14 @@ struct SimulatedPlaten {
     /// Where the mirror stands. It is tilted so that it shows the platen edge on.
     static constexpr float mirror_y_mm = -112;
 
-    float uneven_light_percent = 0;  ///< How much more the light falls over 200 mm.
+    float uneven_light_percent = 0;  ///< An extra fall in brightness across 200 mm.
     int dirt_specks = 0;
     bool pegs = false;
     bool mirror = false;
     bool operator==(const SimulatedPlaten&) const = default;
 };
 
-/// Photographs drawn hands and boards on a dark, unevenly lit platen. Pictures are BGR, without noise.
+/// Renders hands and boards on a dark, unevenly lit platen. Pictures are BGR, without noise.
 class SimulatedReader {
 public:
     explicit SimulatedReader(const SimulatedOptics& optics = {}, const SimulatedPlaten& platen = {});
@@ -26,7 +28,7 @@ public:
     [[nodiscard]] cv::Mat board_picture(const DrawnBoard& board, float white = 215) const;
     [[nodiscard]] cv::Mat empty_picture() const;
 
-    /// Other noise at each call.
+    /// Adds sensor noise, which differs at each call.
     cv::Mat with_noise(const cv::Mat& picture);
 
 private:

@@ -13,7 +13,7 @@
 #include <utility>
 #include <vector>
 
-#include "drivers/usb/uvc/frame_decoder.h"
+#include "drivers/live/frame_decoder.h"
 #include "imaging/outline/silhouette.h"
 #include "matching/gallery.h"
 #include "tests/bench/plain_recipe.h"
@@ -89,12 +89,12 @@ void add_encoders(const imaging::Placement& placement, ChainCode code, const std
     add(("encoder/copy_" + suffix).c_str(), [points, copy = points]() mutable { copy = points; });
 }
 
-void add_decoded(const std::string& format, drivers::uvc::Layout layout, const cv::Mat& picture,
+void add_decoded(const std::string& format, drivers::live::PixelLayout layout, const cv::Mat& picture,
                  const imaging::CalibratedReader* reader) {
     for (const bool colour : {false, true}) {
         add((format + (colour ? "/colour" : "/brightness")).c_str(),
-            [=, raw = drivers::uvc::RawFrame{layout, picture.size(), frame_of(picture, format)},
-             decoder = std::make_shared<drivers::uvc::FrameDecoder>()]() mutable {
+            [=, raw = drivers::live::RawFrame{layout, picture.size(), frame_of(picture, format)},
+             decoder = std::make_shared<drivers::live::FrameDecoder>()]() mutable {
                 benchmark::DoNotOptimize(record_of(decoder->decode(raw, colour), reader));
             });
     }
@@ -176,8 +176,8 @@ void run_benchmarks() {
                     &fitted.reader);
     add_empty_frame("empty/uncalibrated", empty);
 
-    add_decoded("YUYV", drivers::uvc::Layout::yuyv, colour, &plain.reader);
-    add_decoded("MJPG", drivers::uvc::Layout::mjpeg, colour, &plain.reader);
+    add_decoded("YUYV", drivers::live::PixelLayout::yuyv, colour, &plain.reader);
+    add_decoded("MJPG", drivers::live::PixelLayout::mjpeg, colour, &plain.reader);
 
     const auto placement = std::get<imaging::Placement>(imaging::analyse(grey));
     add_encoders(placement, ChainCode::eight_way, "8");

@@ -1,11 +1,13 @@
-#include "codecs/image_file.h"
-
 #include <gmock/gmock.h>
 #include <sys/stat.h>
 
+#include <array>
 #include <opencv2/imgproc.hpp>
 #include <random>
+#include <string>
+#include <utility>
 
+#include "codecs/image_file.h"
 #include "tests/support/footprint.h"
 #include "tests/support/scratch.h"
 
@@ -15,7 +17,7 @@ namespace {
 using namespace std::string_literals;
 using testing::HasSubstr;
 
-/// No turn or mirror maps it onto itself, and its odd width needs row padding.
+/// A test image. No rotation or reflection maps it onto itself, and its odd width needs row padding.
 cv::Mat test_card() {
     cv::Mat card(48, 67, CV_8UC3, cv::Scalar(240, 240, 240));
     card(cv::Rect(0, 0, 32, 16)).setTo(cv::Scalar(16, 16, 200));
@@ -41,7 +43,7 @@ std::string refusal(const std::string& path) {
 
 class ImageFile : public testing::Test {
 protected:
-    /// Saves the card through ImageMagick, under a name that says nothing.
+    /// Saves the card through ImageMagick, under a name that does not reveal the format.
     std::string saved_as(const std::string& recipe) {
         write_png(scratch / "card.png", test_card());
         const auto result =
@@ -110,7 +112,7 @@ TEST_F(ImageFile, TwelveBitsInASixteenBitFileUseTheWholeRange) {
     }
 }
 
-TEST_F(ImageFile, ACutOutLiesOnAContrastingGround) {
+TEST_F(ImageFile, TransparencyGetsAContrastingBackground) {
     const cv::Mat image = read_image(saved_as("-transparent 'rgb(200,16,16)' png32"));
     EXPECT_EQ(image.at<cv::Vec3b>(0, 0), cv::Vec3b(0, 0, 0));
     EXPECT_EQ(image.at<cv::Vec3b>(47, 0), cv::Vec3b(240, 240, 240));

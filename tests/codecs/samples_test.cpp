@@ -1,10 +1,14 @@
-#include "codecs/samples.h"
-
 #include <gmock/gmock.h>
 
+#include <algorithm>
+#include <cstdint>
 #include <opencv2/imgproc.hpp>
+#include <stdexcept>
+#include <string>
+#include <vector>
 
 #include "codecs/decoders.h"
+#include "codecs/samples.h"
 #include "tests/support/pictures.h"
 #include "tests/support/scratch.h"
 
@@ -83,7 +87,7 @@ TEST(Samples, AHeaderThatClaimsAHugeImageIsRefused) {
     struct Lie {
         const char* coding;
         std::uint8_t marker;
-        std::vector<int> high_bytes;  ///< Of each size, from the marker.
+        std::vector<int> high_bytes;  ///< The offset of each size field's high byte from the marker.
     };
     for (const Lie& lie :
          {Lie{"jpeg", 0xC0, {5, 7}}, {"jpeg-ls", 0xF7, {5, 7}}, {"jpeg-2000", 0x51, {8, 12, 24, 28}}}) {

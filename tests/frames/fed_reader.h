@@ -5,23 +5,23 @@
 #include <utility>
 
 #include "daemon/calibration/calibration_store.h"
-#include "drivers/usb/fed_camera.h"
+#include "drivers/live/mailbox_camera.h"
 #include "tests/support/calibrated.h"
 #include "tests/usb/rig/sensor.h"
 
 namespace handspan::tests {
 
 /// A live camera whose raw frames come from the test. They are decoded as a real camera's are.
-class HandFedCamera : public drivers::usb::FedCamera {
+class HandFedCamera : public drivers::live::MailboxCamera {
 public:
-    HandFedCamera(std::string format, cv::Size size) : FedCamera(true), size_(size) {
+    HandFedCamera(std::string format, cv::Size size) : MailboxCamera(true), size_(size) {
         stream(std::move(format));
     }
 
     /// `format` is GREY, Y16, YUYV or MJPG.
     void stream(std::string format, const std::string& camera_id = id) {
         format_ = std::move(format);
-        exchange().report_ready("fed by a test", camera_id, format_);
+        mailbox().report_ready("fed by a test", camera_id, format_);
     }
 
     [[nodiscard]] Bytes raw(const cv::Mat& picture) const { return frame_of(picture, format_); }
@@ -34,10 +34,12 @@ public:
 
     /// Delivers a raw frame. `bytes` is swapped with the buffer of an earlier frame.
     void deliver(Bytes& bytes) {
-        using drivers::uvc::Layout;
-        static const std::map<std::string, Layout> layouts = {
-            {"GREY", Layout::grey}, {"Y16", Layout::grey16}, {"YUYV", Layout::yuyv}, {"MJPG", Layout::mjpeg}};
-        exchange().put(layouts.at(format_), size_, bytes);
+        using drivers::live::PixelLayout;
+        static const std::map<std::string, PixelLayout> layouts = {{"GREY", PixelLayout::grey},
+                                                                   {"Y16", PixelLayout::grey16},
+                                                                   {"YUYV", PixelLayout::yuyv},
+                                                                   {"MJPG", PixelLayout::mjpeg}};
+        mailbox().put(layouts.at(format_), size_, bytes);
     }
 
 private:

@@ -1,4 +1,4 @@
-# The one table. Each NAME has a file targets/NAME.cpp that defines `Target NAME_target()`.
+# The list of fuzz targets. Each NAME has a file targets/NAME.cpp that defines `Target NAME_target()`.
 set(fuzz_targets
     calibration
     cbeff
@@ -16,9 +16,9 @@ add_executable(fuzz
     libfuzzer.cpp
     small_pictures.cpp
     target.cpp
-    ../usb/rig/blueprint.cpp
+    ../usb/rig/camera_descriptors.cpp
     ../usb/rig/sensor.cpp
-    # Alone, because the rest of the daemon takes minutes to build with the sanitizers.
+    # Only this file is compiled, because the rest of the daemon takes minutes to build with the sanitizers.
     ${PROJECT_SOURCE_DIR}/daemon/calibration/calibration_format.cpp
 )
 target_link_libraries(fuzz PRIVATE handspan_matching handspan_reports handspan_drivers PkgConfig::turbojpeg)

@@ -1,6 +1,11 @@
 // fuzz --target=NAME --write-seeds FOLDER
 // fuzz --target=NAME [LIBFUZZER_FLAG...] [CORPUS...|INPUT...]
+#include <cstdint>
+#include <filesystem>
 #include <opencv2/core/utility.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "base/file.h"
 #include "tests/fuzz/target.h"
@@ -8,7 +13,7 @@
 namespace handspan::fuzz {
 namespace {
 
-/// ASan's shadow and quarantine, the libraries and the corpus.
+/// Memory that is not the parser's: ASan's shadow and quarantine, the libraries and the corpus.
 constexpr int resident_overhead_mb = 1024;
 
 Target fuzzed_target;

@@ -1,8 +1,15 @@
-// Without libFuzzer: a target over its seeds and the same mutations of them each time, or over given inputs.
+// Runs a fuzz target without libFuzzer: on its seeds and on fixed mutations of them, or on the given inputs.
+#include <algorithm>
 #include <array>
+#include <cstdint>
+#include <filesystem>
 #include <fstream>
 #include <iostream>
 #include <random>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "base/file.h"
 #include "tests/fuzz/target.h"
@@ -63,7 +70,7 @@ void run_short(const Target& target, const std::filesystem::path& last_input) {
 }  // namespace
 }  // namespace handspan::fuzz
 
-int main(int count, char** values) {  // NOLINT(bugprone-exception-escape): that is a finding.
+int main(int count, char** values) {  // NOLINT(bugprone-exception-escape): an escape is a finding.
     using namespace handspan;
     const std::span arguments(values, count);
     const fuzz::Target target = fuzz::chosen_target(arguments);

@@ -1,5 +1,7 @@
 #include "tests/fuzz/small_pictures.h"
 
+#include <span>
+
 #include "codecs/image_file.h"
 #include "tests/fuzz/target.h"
 
@@ -8,7 +10,7 @@ namespace {
 
 constexpr double max_small_pixels = 1 << 17;
 
-/// No std::exception, so that it passes the parsers' handlers.
+/// Does not derive from std::exception, so that the parsers' handlers do not catch it.
 struct LargePicture {};
 
 class SmallPictureAllocator : public cv::MatAllocator {

@@ -4,8 +4,8 @@
 
 namespace handspan::fuzz {
 
-/// Runs `decode`, but ends it where it allocates a large picture, which would take the time of thousands of
-/// inputs. A picture beyond our stated limit is a finding.
+/// Runs `decode`, but abandons it when it allocates a large picture, which would take the time of thousands
+/// of inputs. A picture beyond our stated limit is a finding.
 void with_small_pictures(const std::function<void()>& decode);
 
 }  // namespace handspan::fuzz

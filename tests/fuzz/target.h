@@ -1,6 +1,9 @@
 #pragma once
 
+#include <cstdint>
+#include <span>
 #include <string_view>
+#include <vector>
 
 #include "base/bytes.h"
 
@@ -11,12 +14,13 @@ struct Target {
     void (*check)(ByteSpan input) = nullptr;
     std::vector<Bytes> (*seeds)() = nullptr;
     std::size_t max_input_size = 8192;
-    /// A larger allocation or a slower input is a finding. The sanitizers cost some twenty times the time.
+    /// A larger allocation or a slower input is a finding. The sanitizers slow the code about twentyfold.
     int max_allocation_mb = 16;
     int max_seconds = 5;
 };
 
-/// The one that the first argument names, as --target=NAME. Without one, it ends the program with status 2.
+/// The target that the first argument names, as --target=NAME. If there is none, this ends the program with
+/// status 2.
 Target chosen_target(std::span<char*> arguments);
 
 /// Aborts, so that no handler in a parser can hide a broken property.
@@ -26,7 +30,7 @@ inline Bytes bytes_in(std::string_view text) {
     return {text.begin(), text.end()};
 }
 
-/// Takes a target's own choices from the front of an input. Past its end they are 0.
+/// Removes one byte from the front of the input, for a target to choose its options by. Returns 0 at the end.
 inline std::uint8_t take_byte(ByteSpan& input) {
     const std::uint8_t byte = input.empty() ? 0 : input.front();
     input = input.subspan(input.empty() ? 0 : 1);

@@ -1,3 +1,10 @@
+#include <algorithm>
+#include <chrono>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
 #include "tests/proto/files.h"
 
 namespace handspan::proto {
@@ -6,7 +13,7 @@ namespace {
 using testing::HasSubstr;
 using testing::IsEmpty;
 
-/// By Tables 1 to 3 of that edition.
+/// A record laid out byte by byte from Tables 1 to 3 of the 2007 edition.
 Bytes record_of_2007() {
     return from_hex(
         "56495200 30313000 00000066"  // 0: VIR, 010, 102 bytes
@@ -26,7 +33,8 @@ Bytes record_of_2007() {
         "FFD8FFD9");
 }
 
-/// By Tables 1 to 3 of that edition. `length` is the representation's.
+/// A record laid out byte by byte from Tables 1 to 3 of the 2011 edition. `length` is the image's length
+/// field.
 Bytes record_of_2011(const std::string& length = "00000038") {
     return from_hex(
         "56495200 30323000 00000059"    // 0: VIR, 020, 89 bytes
@@ -111,7 +119,7 @@ TEST(Vascular, ReadsAndWritesThe2011LayoutFieldByField) {
 TEST(Vascular, ReadsALengthThatCountsTheExtendedData) {
     Bytes counted = record_of_2011("0000004A");
     EXPECT_EQ(conforming(counted), conforming(record_of_2011()));
-    // Coded pixels do not tell where they end.
+    // The header does not state the size of compressed pixels.
     counted[56] = static_cast<std::uint8_t>(ImageFormat::rgb_jpeg);
     EXPECT_EQ(conforming(counted).images.at(0).data.size(), 6);
     EXPECT_EQ(conforming(counted).images.at(0).extended.size(), 2);

@@ -7,16 +7,21 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include <array>
 #include <iostream>
+#include <map>
+#include <stdexcept>
+#include <string>
 
 #include "tests/system/redirection.h"
 
 namespace handspan::tests {
 namespace {
 
-/// Few frames, because an emulated processor has to look at them.
-const Blueprint slow_camera = {.formats = {"YUY2"}, .sizes = {{640, 480}}, .rates = {4}, .packets = {}};
-/// How soon a frame that is due gets sent.
+/// The frame rate is low, because an emulated processor has to analyse the frames.
+const CameraDescriptors slow_camera = {
+    .formats = {"YUY2"}, .sizes = {{640, 480}}, .rates = {4}, .packets = {}};
+/// The longest delay before a frame that is due gets sent.
 constexpr int tick_ms = 10;
 
 void print_frame() {
@@ -28,8 +33,7 @@ void serve_guest(int socket) {
     const std::map<char, Scene> scenes = {
         {'r', Scene::right_hand}, {'l', Scene::left_hand}, {'e', Scene::empty}};
     Scene scene = Scene::empty;
-    const Behaviour behaviour = {.descriptors = slow_camera.descriptors(),
-                                 .scene = [&](int) { return scene; }};
+    const Behaviour behaviour = {.descriptors = slow_camera.bytes(), .scene = [&](int) { return scene; }};
     Redirection redirection(socket, behaviour);
     while (redirection.serve()) {
         std::array<pollfd, 2> sources = {{{STDIN_FILENO, POLLIN, 0}, {socket, POLLIN, 0}}};

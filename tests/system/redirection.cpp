@@ -5,7 +5,11 @@
 #include <sys/socket.h>
 
 #include <algorithm>
+#include <array>
+#include <cstdint>
 #include <iostream>
+#include <optional>
+#include <utility>
 
 namespace handspan::tests {
 namespace {
@@ -123,7 +127,7 @@ void Redirection::plug_in() {
         .interface_subclass = {UVC_SC_VIDEOCONTROL, UVC_SC_VIDEOSTREAMING}};
     usbredirparser_send_interface_info(parser_.get(), &interfaces);
 
-    const drivers::uvc::Setting& video = function.settings.at(0);
+    const drivers::uvc::AltSetting& video = function.settings.at(0);
     const int slot = slot_of(video.endpoint);
     usb_redir_ep_info_header endpoints{};
     std::ranges::fill(endpoints.type, usb_redir_type_invalid);

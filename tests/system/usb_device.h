@@ -1,6 +1,8 @@
 #pragma once
 
-#include "tests/usb/rig/model.h"
+#include <optional>
+
+#include "tests/usb/rig/camera_model.h"
 
 namespace handspan::tests {
 
@@ -12,13 +14,13 @@ struct Setup {
     int index = 0;
 };
 
-/// A modelled bulk camera as a host controller sees it. It adds to `Model` what a kernel asks of a device
-/// before usbfs or a driver gets it.
+/// A modelled bulk camera as a host controller sees it. It adds to `CameraModel` what a kernel asks of a
+/// device before usbfs or a driver gets it.
 class UsbDevice {
 public:
     explicit UsbDevice(const Behaviour& behaviour) : behaviour_(&behaviour), model_(behaviour) {}
 
-    /// `data` has the length that the host allows, and is left with the answer. False is a stall.
+    /// `data` has the length that the host allows, and is left with the answer. Returns false to stall.
     bool control(const Setup& setup, Bytes& data);
     /// At most `length` bytes of one payload, or nothing if none is due.
     std::optional<Bytes> read_video(std::size_t length);
@@ -28,7 +30,7 @@ private:
     [[nodiscard]] Bytes descriptor(int type, int index) const;
 
     const Behaviour* behaviour_;
-    Model model_;
+    CameraModel model_;
     Bytes unsent_;
 };
 

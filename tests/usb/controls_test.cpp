@@ -1,3 +1,5 @@
+#include <string>
+
 #include "tests/usb/rig/bus.h"
 
 namespace handspan::tests {
@@ -5,8 +7,8 @@ namespace {
 
 using testing::HasSubstr;
 
-constexpr int terminal = Blueprint::terminal_id;
-constexpr int processing = Blueprint::processing_id;
+constexpr int terminal = CameraDescriptors::terminal_id;
+constexpr int processing = CameraDescriptors::processing_id;
 
 json::value control_named(const json::object& camera, const char* name) {
     for (const json::value& control : camera.at("controls").as_array()) {
@@ -66,7 +68,7 @@ TEST_F(OnUsb, CalibrationSetsTheControlsAndHoldsThemForItsCameraAlone) {
     EXPECT_EQ(daemon->status().at("calibration").at("state"), "other_camera");
 }
 
-TEST_F(OnUsb, FocusIsLockedUnaskedAndKeptAcrossAReplug) {
+TEST_F(OnUsb, FocusIsLockedByDefaultAndKeptAcrossAReplug) {
     Usbfs& first = start_with({.automatic_focus = 70}, "white_balance_k = 'lock'");
     EXPECT_TRUE(eventually([&] { return control_named(camera(), "focus").at("automatic") == false; }));
     EXPECT_EQ(first.control(terminal, 0x08), 0);
@@ -92,7 +94,7 @@ TEST_F(OnUsb, AValueBeyondTheRangeIsClampedWithAWarning) {
 }
 
 TEST_F(OnUsb, ACameraWithoutControlsWorks) {
-    const Usbfs& plugged = start_with(built_as({.has_controls = false}), "focus = 10");
+    const Usbfs& plugged = start_with(camera_with({.has_controls = false}), "focus = 10");
     EXPECT_TRUE(captures());
     EXPECT_EQ(plugged.count("control"), 0);
     EXPECT_TRUE(camera().at("controls").as_array().empty());

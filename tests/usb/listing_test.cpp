@@ -1,4 +1,7 @@
+#include <algorithm>
 #include <boost/json/parse.hpp>
+#include <string>
+#include <vector>
 
 #include "tests/usb/rig/bus.h"
 
@@ -32,7 +35,7 @@ TEST(Cameras, ListsWhatIsConnectedWithoutOpeningIt) {
     Bus bus;
     const std::string command = bus.environment() + " " + program("handspan") + " cameras";
     EXPECT_EQ(shell(command).status, 3);
-    const Usbfs& plugged = bus.plug(built_as({.formats = {"MJPG", "ABCD"}, .rates = {30, 15}}));
+    const Usbfs& plugged = bus.plug(camera_with({.formats = {"MJPG", "ABCD"}, .rates = {30, 15}}));
     const CommandResult listing = shell(command);
     EXPECT_EQ(listing.status, 0);
     EXPECT_THAT(listing.out,
@@ -45,7 +48,7 @@ TEST(Cameras, ListsWhatIsConnectedWithoutOpeningIt) {
 
 TEST(Cameras, ABadDumpNamesItsCause) {
     const Scratch scratch;
-    const Bytes bytes = Blueprint().descriptors();
+    const Bytes bytes = CameraDescriptors().bytes();
     const std::string camera(bytes.begin(), bytes.end());
     std::string keyboard = camera;
     std::ranges::replace(keyboard, '\x0E', '\x03');

@@ -1,5 +1,11 @@
+#include <algorithm>
+#include <array>
+#include <chrono>
 #include <csignal>
 #include <fstream>
+#include <memory>
+#include <string>
+#include <utility>
 
 #include "tests/support/footprint.h"
 #include "tests/usb/rig/bus.h"
@@ -12,7 +18,7 @@ using testing::Not;
 
 TEST_F(OnUsb, TheServiceStartsWithoutACameraAndPicksOneUp) {
     start();
-    EXPECT_EQ(said("state"), "absent");
+    EXPECT_EQ(status_text("state"), "absent");
     EXPECT_TRUE(refuses("absent", "Plug it in"));
     bus.plug();
     EXPECT_TRUE(becomes("ready"));
@@ -61,9 +67,9 @@ INSTANTIATE_TEST_SUITE_P(Usb, UnpluggedAt,
                              return test.param.substr(0, test.param.find(' ')) + std::to_string(test.index);
                          });
 
-TEST_F(OnUsb, TransfersThatNeverComeBackDoNotHoldUpTheEnd) {
+TEST_F(OnUsb, TransfersThatNeverCompleteDoNotBlockShutdown) {
     bus.plug({.loses_cancelled_transfers = true});
-    // libusb frees its own notes on a transfer only when the kernel returns it.
+    // Leak detection is off, because libusb frees its data for a transfer only when the kernel returns it.
     daemon = std::make_unique<Daemon>("", bus.environment() + " LSAN_OPTIONS=detect_leaks=0");
     EXPECT_TRUE(becomes("ready"));
     EXPECT_EQ(daemon->stop(SIGTERM), 0) << daemon->log();
@@ -100,19 +106,19 @@ TEST_F(OnUsb, TheKernelsDriverIsDetachedAndGivenBack) {
 
 TEST_F(OnUsb, AStalledStreamIsRestartedWithinTheCall) {
     stall_ms = 1500;
-    Usbfs& plugged = start_with(built_as({.packets = {}}));
-    plugged.change([](Behaviour& now) { now.silent_until = Cure::restart; });
+    Usbfs& plugged = start_with(camera_with({.packets = {}}));
+    plugged.change([](Behaviour& now) { now.silent_until = Recovery::restart; });
     EXPECT_TRUE(captures());
     EXPECT_EQ(plugged.count("commit"), 2);
     EXPECT_EQ(plugged.count("reset"), 0);
 }
 
-TEST_F(OnUsb, AWedgedCameraIsResetWithinTheCall) {
+TEST_F(OnUsb, AHungCameraIsResetWithinTheCall) {
     stall_ms = 1500;
     Usbfs& plugged = start_with({});
     plugged.change([](Behaviour& now) {
-        now.silent_until = Cure::reset;
-        now.deaf = true;
+        now.silent_until = Recovery::reset;
+        now.ignores_requests = true;
     });
     EXPECT_TRUE(captures());
     EXPECT_EQ(plugged.count("reset"), 1);
@@ -120,13 +126,13 @@ TEST_F(OnUsb, AWedgedCameraIsResetWithinTheCall) {
 }
 
 TEST_F(OnUsb, ACameraThatStallsEveryProbeIsReset) {
-    const Usbfs& plugged = start_with({.silent_until = Cure::reset, .stalls = true});
+    const Usbfs& plugged = start_with({.silent_until = Recovery::reset, .stalls = true});
     EXPECT_TRUE(captures());
     EXPECT_EQ(plugged.count("reset"), 1);
 }
 
 TEST_F(OnUsb, FramesThatNeverDecodeAreAFaultAndNoHint) {
-    Behaviour behaviour = built_as({.formats = {"MJPG"}});
+    Behaviour behaviour = camera_with({.formats = {"MJPG"}});
     behaviour.tamper = [](int, Payloads& payloads) {
         payloads.erase(payloads.begin() + 1, payloads.end() - 1);
     };
@@ -138,13 +144,13 @@ TEST_F(OnUsb, FramesThatNeverDecodeAreAFaultAndNoHint) {
 
 TEST_F(OnUsb, ADeadCameraIsReportedAndTriedAgain) {
     stall_ms = 1500;
-    Usbfs& plugged = bus.plug({.silent_until = Cure::replug});
+    Usbfs& plugged = bus.plug({.silent_until = Recovery::replug});
     start();
     const auto [status, report] = daemon->command("capture --timeout-ms 100 -o " + scratch / "hand.bir");
     EXPECT_EQ(status, 3);
     EXPECT_EQ(report.at("state"), "starting");
     EXPECT_TRUE(refuses("failing", "sends no frames"));
-    plugged.change([](Behaviour& now) { now.silent_until = Cure::reset; });
+    plugged.change([](Behaviour& now) { now.silent_until = Recovery::reset; });
     EXPECT_TRUE(becomes("ready"));
 }
 
@@ -156,14 +162,14 @@ TEST_F(OnUsb, CallsDoNotDefeatTheBackOffButAReplugDoes) {
     for (int i = 0; i < 200; ++i) {
         EXPECT_THROW(daemon->connect().call("Capture"), proto::varlink::Error);
     }
-    // Twelve tries take more than two minutes.
+    // With the back-off, twelve attempts would take more than two minutes.
     EXPECT_LT(plugged.count("open"), 12);
     plugged.unplug();
     bus.plug();
     EXPECT_TRUE(captures());
 }
 
-TEST_F(OnUsb, NoPermissionIsToldApartAndMendsItself) {
+TEST_F(OnUsb, NoPermissionHasItsOwnStateAndRecovers) {
     bus.plug({.node_accessible = false});
     start();
     EXPECT_TRUE(refuses("no_permission", "udev rule"));
@@ -171,13 +177,13 @@ TEST_F(OnUsb, NoPermissionIsToldApartAndMendsItself) {
     EXPECT_TRUE(captures());
 }
 
-TEST_F(OnUsb, NoUsableFormatIsToldApart) {
-    Usbfs& plugged = bus.plug(built_as({.formats = {"RGGB"}}));
+TEST_F(OnUsb, NoUsableFormatHasItsOwnState) {
+    Usbfs& plugged = bus.plug(camera_with({.formats = {"RGGB"}}));
     start("size = '800x600'");
     EXPECT_TRUE(refuses("no_format", "MJPG"));
     plugged.unplug();
     bus.plug();
-    EXPECT_TRUE(eventually([&] { return said("message").find("size 800x600") != std::string::npos; }));
+    EXPECT_TRUE(eventually([&] { return status_text("message").find("size 800x600") != std::string::npos; }));
     EXPECT_TRUE(refuses("no_format", "handspan cameras"));
 }
 
@@ -187,18 +193,19 @@ TEST_F(OnUsb, IdsAndSerialChooseTheCamera) {
     EXPECT_TRUE(refuses("absent", "1209:0001 with serial number B2"));
     bus.plug({.port = "1-3", .product = "Second", .serial = "B2"});
     EXPECT_TRUE(captures());
-    EXPECT_THAT(said("name"), HasSubstr("Second"));
+    EXPECT_THAT(status_text("name"), HasSubstr("Second"));
 }
 
-TEST_F(OnUsb, AnotherCameraDoesNotStandIn) {
+TEST_F(OnUsb, AnotherCameraDoesNotReplaceAnUnpluggedOne) {
     const Usbfs& face_camera =
-        bus.plug({.descriptors = Blueprint{.product = 2}.descriptors(), .port = "1-9"});
+        bus.plug({.descriptors = CameraDescriptors{.product = 2}.bytes(), .port = "1-9"});
     start_with({}).unplug();
-    EXPECT_TRUE(eventually([&] { return said("message").find("usb:1209:0002") != std::string::npos; }));
+    EXPECT_TRUE(
+        eventually([&] { return status_text("message").find("usb:1209:0002") != std::string::npos; }));
     EXPECT_THAT(face_camera.events(), testing::IsEmpty());
 }
 
-TEST_F(OnUsb, ACamerasNameStaysText) {
+TEST_F(OnUsb, ControlCharactersInACamerasNameAreEscaped) {
     start_with({.product = "Evil\x1b[2J\xFF\nname"});
     const std::string cameras = shell(bus.environment() + " " + program("handspan") + " cameras").out;
     for (const std::string& text :
@@ -209,25 +216,26 @@ TEST_F(OnUsb, ACamerasNameStaysText) {
 }
 
 TEST_F(OnUsb, AReloadOpensTheSameCameraWithItsNewSettings) {
-    start_with(built_as({.formats = {"YUY2", "MJPG"}}), "format = 'YUYV'");
+    start_with(camera_with({.formats = {"YUY2", "MJPG"}}), "format = 'YUYV'");
     std::string settings = contents(scratch / "usb.toml");
     scratch.write("usb.toml", settings.replace(settings.find("YUYV"), 4, "MJPG"));
     ::kill(daemon->pid(), SIGHUP);
-    EXPECT_TRUE(eventually([&] { return said("mode").starts_with("MJPG") && said("state") == "ready"; }));
+    EXPECT_TRUE(eventually(
+        [&] { return status_text("mode").starts_with("MJPG") && status_text("state") == "ready"; }));
     EXPECT_TRUE(captures());
 }
 
-/// HANDSPAN_PLUG_CYCLES makes it a soak test, with figures.
+/// Set HANDSPAN_PLUG_CYCLES to a large number to run this as a soak test.
 TEST_F(OnUsb, PlugCyclesLeakNothing) {
     const int cycles = soak_length("HANDSPAN_PLUG_CYCLES", 12);
-    const std::array<Blueprint, 4> cameras = {
+    const std::array<CameraDescriptors, 4> cameras = {
         {{}, {.formats = {"MJPG"}}, {.packets = {}}, {.formats = {"MJPG"}, .packets = {}}}};
     std::chrono::duration<double> slowest{};
     start();
     const auto run = [&](int count) {
         proto::varlink::Client client = daemon->connect();
         for (int i = 0; i < count; ++i) {
-            Usbfs& plugged = bus.plug(built_as(cameras.at(i % cameras.size())));
+            Usbfs& plugged = bus.plug(camera_with(cameras.at(i % cameras.size())));
             const auto plugged_at = std::chrono::steady_clock::now();
             EXPECT_EQ(client.call("Capture").at("hand"), "right");
             slowest = std::max<std::chrono::duration<double>>(slowest,
@@ -243,7 +251,8 @@ TEST_F(OnUsb, PlugCyclesLeakNothing) {
     EXPECT_TRUE(eventually([&] { return footprint_of(daemon->pid()).descriptors <= before.descriptors; }));
     const Footprint after = footprint_of(daemon->pid());
     EXPECT_EQ(after.threads, before.threads);
-    // Less than the transfers of eight cycles. The sanitized run finds smaller leaks when the service ends.
+    // The limit is less than the transfer buffers of eight cycles. The sanitized run finds smaller leaks when
+    // the service ends.
     EXPECT_LT(after.own_kb - before.own_kb, 8000);
     std::cout << "figure: " << cycles << " cycles; descriptors " << before.descriptors << " to "
               << after.descriptors << "; resident kB " << before.own_kb << " to " << after.own_kb

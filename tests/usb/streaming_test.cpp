@@ -1,3 +1,8 @@
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <utility>
+
 #include "tests/usb/rig/bus.h"
 
 namespace handspan::tests {
@@ -7,38 +12,39 @@ using testing::Contains;
 using testing::HasSubstr;
 using testing::Not;
 
-struct Variety {
+struct CameraType {
     const char* name;
-    Blueprint blueprint;
+    CameraDescriptors descriptors;
     const char* format;
     const char* settings = "";
 };
 
-class CameraVariety : public OnUsb, public testing::WithParamInterface<Variety> {};
+class CameraTypes : public OnUsb, public testing::WithParamInterface<CameraType> {};
 
-TEST_P(CameraVariety, GivesAConformingRecord) {
-    start_with(built_as(GetParam().blueprint), GetParam().settings);
+TEST_P(CameraTypes, GivesAConformingRecord) {
+    start_with(camera_with(GetParam().descriptors), GetParam().settings);
     EXPECT_TRUE(captures());
-    EXPECT_EQ(said("mode"), std::string(GetParam().format) + " 640x480 at 30 fps");
-    EXPECT_EQ(said("name"), "Model (1209:0001)");
+    EXPECT_EQ(status_text("mode"), std::string(GetParam().format) + " 640x480 at 30 fps");
+    EXPECT_EQ(status_text("name"), "Model (1209:0001)");
     EXPECT_GE(camera().at("good_frames").as_int64(), 4);
     EXPECT_EQ(dropped(), 0);
+    expect_independent_checker_accepts();
 }
 
 INSTANTIATE_TEST_SUITE_P(
-    Usb, CameraVariety,
+    Usb, CameraTypes,
     testing::Values(
-        Variety{"IsochronousRaw", {}, "YUYV"},
-        Variety{"IsochronousJpeg", {.formats = {"MJPG"}, .version = 0x0110}, "MJPG"},
-        Variety{"BulkRaw", {.formats = {"UYVY"}, .packets = {}, .version = 0x0150}, "UYVY"},
-        Variety{"BulkJpeg", {.formats = {"MJPG"}, .packets = {}}, "MJPG"},
-        Variety{"JpegLumaOnly", {.formats = {"MJPG"}}, "MJPG", "colour = false"},
-        Variety{"SuperSpeedIsochronous",
-                {.formats = {"NV12"}, .packets = {1024, 24576}, .super_speed = true},
-                "NV12"},
-        Variety{"SuperSpeedBulk", {.formats = {"Y16 "}, .packets = {}, .super_speed = true}, "Y16"},
-        Variety{"Infrared", {.formats = {std::string("\x32\0\0\0\x02", 5)}, .version = 0x0150}, "GREY"},
-        Variety{"ClassDescriptorsAfterTheEndpoint", {.packets = {}, .endpoint_first = true}, "YUYV"}),
+        CameraType{"IsochronousRaw", {}, "YUYV"},
+        CameraType{"IsochronousJpeg", {.formats = {"MJPG"}, .version = 0x0110}, "MJPG"},
+        CameraType{"BulkRaw", {.formats = {"UYVY"}, .packets = {}, .version = 0x0150}, "UYVY"},
+        CameraType{"BulkJpeg", {.formats = {"MJPG"}, .packets = {}}, "MJPG"},
+        CameraType{"JpegLumaOnly", {.formats = {"MJPG"}}, "MJPG", "colour = false"},
+        CameraType{"SuperSpeedIsochronous",
+                   {.formats = {"NV12"}, .packets = {1024, 24576}, .super_speed = true},
+                   "NV12"},
+        CameraType{"SuperSpeedBulk", {.formats = {"Y16 "}, .packets = {}, .super_speed = true}, "Y16"},
+        CameraType{"Infrared", {.formats = {std::string("\x32\0\0\0\x02", 5)}, .version = 0x0150}, "GREY"},
+        CameraType{"ClassDescriptorsAfterTheEndpoint", {.packets = {}, .endpoint_first = true}, "YUYV"}),
     [](const auto& test) { return test.param.name; });
 
 class RealDescriptors : public OnUsb, public testing::WithParamInterface<const char*> {};
@@ -48,6 +54,7 @@ TEST_P(RealDescriptors, StreamAHand) {
     SKIP_WITHOUT(file);
     start_with({.descriptors = read_file(file, 65536)});
     EXPECT_TRUE(captures());
+    expect_independent_checker_accepts();
 }
 
 INSTANTIATE_TEST_SUITE_P(Usb, RealDescriptors,
@@ -61,32 +68,33 @@ INSTANTIATE_TEST_SUITE_P(Usb, RealDescriptors,
                          });
 
 TEST_F(OnUsb, SettingsFixTheMode) {
-    start_with(built_as({.formats = {"YUY2", "MJPG"}, .sizes = {{640, 480}, {480, 360}}, .rates = {30, 15}}),
-               "function = 1\nformat = 'mjpeg'\nsize = '480x360'\nfps = 15");
-    EXPECT_EQ(said("mode"), "MJPG 480x360 at 15 fps");
+    start_with(
+        camera_with({.formats = {"YUY2", "MJPG"}, .sizes = {{640, 480}, {480, 360}}, .rates = {30, 15}}),
+        "function = 1\nformat = 'mjpeg'\nsize = '480x360'\nfps = 15");
+    EXPECT_EQ(status_text("mode"), "MJPG 480x360 at 15 fps");
     EXPECT_TRUE(captures());
 }
 
-TEST_F(OnUsb, AFormatThatTheCameraListsButRefusesIsPassedOver) {
-    Behaviour behaviour = built_as({.formats = {"YUY2", "MJPG"}});
+TEST_F(OnUsb, AFormatThatTheCameraListsButRefusesIsSkipped) {
+    Behaviour behaviour = camera_with({.formats = {"YUY2", "MJPG"}});
     behaviour.refused_format = 1;
     start_with(behaviour);
-    EXPECT_THAT(said("mode"), HasSubstr("MJPG"));
+    EXPECT_THAT(status_text("mode"), HasSubstr("MJPG"));
 }
 
 TEST_F(OnUsb, JpegWithoutHuffmanTables) {
-    Behaviour behaviour = built_as({.formats = {"MJPG"}});
+    Behaviour behaviour = camera_with({.formats = {"MJPG"}});
     behaviour.huffman_tables = false;
     start_with(behaviour);
     EXPECT_TRUE(captures());
 }
 
-struct Habit {
+struct Quirk {
     const char* name;
     std::function<void(Payloads&)> change;
 };
 
-const auto habit_name = [](const auto& test) { return test.param.name; };
+const auto quirk_name = [](const auto& test) { return test.param.name; };
 
 void clear_flag(Payloads& payloads, int flag) {
     for (Payload& payload : payloads) {
@@ -94,7 +102,7 @@ void clear_flag(Payloads& payloads, int flag) {
     }
 }
 
-class FrameMarking : public OnUsb, public testing::WithParamInterface<Habit> {};
+class FrameMarking : public OnUsb, public testing::WithParamInterface<Quirk> {};
 
 TEST_P(FrameMarking, LosesNoFrame) {
     start_with({.tamper = [](int, Payloads& payloads) { GetParam().change(payloads); }});
@@ -104,20 +112,20 @@ TEST_P(FrameMarking, LosesNoFrame) {
 
 INSTANTIATE_TEST_SUITE_P(
     Usb, FrameMarking,
-    testing::Values(Habit{"NeverEndOfFrame", [](Payloads& all) { clear_flag(all, Payload::end_of_frame); }},
-                    Habit{"NeverTogglesTheId", [](Payloads& all) { clear_flag(all, Payload::frame_id); }},
-                    Habit{"EndOfFrameOnlyInAnEmptyPayload",
+    testing::Values(Quirk{"NeverEndOfFrame", [](Payloads& all) { clear_flag(all, Payload::end_of_frame); }},
+                    Quirk{"NeverTogglesTheId", [](Payloads& all) { clear_flag(all, Payload::frame_id); }},
+                    Quirk{"EndOfFrameOnlyInAnEmptyPayload",
                           [](Payloads& all) {
                               clear_flag(all, Payload::frame_id | Payload::end_of_frame);
                               all.push_back({Payload::end_of_frame});
                           }}),
-    habit_name);
+    quirk_name);
 
-class DamagedFrames : public OnUsb, public testing::WithParamInterface<Habit> {
+class DamagedFrames : public OnUsb, public testing::WithParamInterface<Quirk> {
 protected:
     /// Every other frame is damaged and shows the other hand. If those got through, no hand would ever rest.
-    void expect_dropped(const Blueprint& blueprint) {
-        Behaviour behaviour = built_as(blueprint);
+    void expect_dropped(const CameraDescriptors& descriptors) {
+        Behaviour behaviour = camera_with(descriptors);
         behaviour.bulk_payload = 4096;
         behaviour.scene = [](int frame) { return frame % 2 == 0 ? Scene::right_hand : Scene::left_hand; };
         behaviour.tamper = [](int frame, Payloads& payloads) {
@@ -143,18 +151,18 @@ TEST_P(DamagedFrames, AreDroppedAndCountedInBulkJpeg) {
 
 INSTANTIATE_TEST_SUITE_P(
     Usb, DamagedFrames,
-    testing::Values(Habit{"Short", [](Payloads& all) { all.back().data.resize(all.back().data.size() / 2); }},
-                    Habit{"Oversized",
+    testing::Values(Quirk{"Short", [](Payloads& all) { all.back().data.resize(all.back().data.size() / 2); }},
+                    Quirk{"Oversized",
                           [](Payloads& all) { all.insert(all.begin() + 1, 250, Payload(all[1])); }},
-                    Habit{"LostPacket", [](Payloads& all) { all[2].lost = true; }},
-                    Habit{"ErrorBit", [](Payloads& all) { all[2].flags |= Payload::error; }}),
-    habit_name);
+                    Quirk{"LostPacket", [](Payloads& all) { all[2].lost = true; }},
+                    Quirk{"ErrorBit", [](Payloads& all) { all[2].flags |= Payload::error; }}),
+    quirk_name);
 
 TEST_F(OnUsb, TheProbeHasTheLengthOfTheCamerasVersion) {
     start();
     for (const auto& [version, probe] :
          {std::pair(0x100, "probe 26"), {0x110, "probe 34"}, {0x150, "probe 48"}}) {
-        Usbfs& plugged = bus.plug(built_as({.version = version}));
+        Usbfs& plugged = bus.plug(camera_with({.version = version}));
         EXPECT_TRUE(captures());
         EXPECT_THAT(plugged.events(), Contains(testing::StartsWith("probe")).Times(1));
         EXPECT_THAT(plugged.events(), Contains(probe));
@@ -171,9 +179,9 @@ TEST_F(OnUsb, ACameraThatMisstatesItsVersionGetsTheOtherLengths) {
 TEST_F(OnUsb, SizesStatedAsZeroOrTwiceTheTruth) {
     start();
     for (const double factor : {0, 2}) {
-        for (const Blueprint& blueprint :
-             {Blueprint{}, Blueprint{.packets = {}}, Blueprint{.formats = {"MJPG"}}}) {
-            Behaviour behaviour = built_as(blueprint);
+        for (const CameraDescriptors& descriptors : {CameraDescriptors{}, CameraDescriptors{.packets = {}},
+                                                     CameraDescriptors{.formats = {"MJPG"}}}) {
+            Behaviour behaviour = camera_with(descriptors);
             behaviour.bulk_payload = 30000;
             behaviour.stated_payload = behaviour.stated_frame_size = factor;
             Usbfs& plugged = bus.plug(behaviour);
@@ -187,7 +195,7 @@ TEST_F(OnUsb, SizesStatedAsZeroOrTwiceTheTruth) {
 
 TEST_F(OnUsb, ABulkPayloadLongerThanOneTransfer) {
     Behaviour behaviour =
-        built_as({.sizes = {{1920, 1080}}, .rates = {10}, .packets = {}, .super_speed = true});
+        camera_with({.sizes = {{1920, 1080}}, .rates = {10}, .packets = {}, .super_speed = true});
     behaviour.bulk_payload = 1920 * 1080 * 2 + Payload::header_size;
     start_with(behaviour);
     EXPECT_TRUE(captures());
@@ -195,29 +203,29 @@ TEST_F(OnUsb, ABulkPayloadLongerThanOneTransfer) {
 }
 
 TEST_F(OnUsb, TheSmallestSufficientSettingIsUsed) {
-    const Usbfs& plugged = start_with(built_as({.rates = {10}, .packets = {3072, 192, 1024, 2048}}));
+    const Usbfs& plugged = start_with(camera_with({.rates = {10}, .packets = {3072, 192, 1024, 2048}}));
     EXPECT_THAT(plugged.events(), Contains(testing::MatchesRegex("setting [1-9]")).Times(1));
     EXPECT_THAT(plugged.events(), Contains("setting 3"));
 }
 
 TEST_F(OnUsb, ACameraThatAsksForTooMuchGetsWhatItNeeds) {
-    Behaviour behaviour = built_as({.rates = {10}});
+    Behaviour behaviour = camera_with({.rates = {10}});
     behaviour.stated_payload = 3;
     behaviour.free_bandwidth = 1024;
     start_with(behaviour);
-    EXPECT_EQ(said("mode"), "YUYV 640x480 at 10 fps");
+    EXPECT_EQ(status_text("mode"), "YUYV 640x480 at 10 fps");
     EXPECT_TRUE(captures());
 }
 
-TEST_F(OnUsb, OnAFullBusALighterModeIsUsedAndTheCauseLogged) {
+TEST_F(OnUsb, OnAFullBusAModeWithLessBandwidthIsUsedAndTheCauseLogged) {
     start();
     for (const bool at_submit : {false, true}) {
-        Behaviour behaviour = built_as({.formats = {"YUY2", "MJPG"}});
+        Behaviour behaviour = camera_with({.formats = {"YUY2", "MJPG"}});
         behaviour.free_bandwidth = 1024;
         behaviour.refuses_at_submit = at_submit;
         Usbfs& plugged = bus.plug(behaviour);
         EXPECT_TRUE(captures());
-        EXPECT_EQ(said("mode"), "MJPG 640x480 at 30 fps");
+        EXPECT_EQ(status_text("mode"), "MJPG 640x480 at 30 fps");
         plugged.unplug();
         EXPECT_TRUE(becomes("absent"));
     }
@@ -225,19 +233,19 @@ TEST_F(OnUsb, OnAFullBusALighterModeIsUsedAndTheCauseLogged) {
 }
 
 TEST_F(OnUsb, AKnownScaleKeepsTheSize) {
-    Behaviour behaviour = built_as({.sizes = {{640, 480}, {320, 240}}});
+    Behaviour behaviour = camera_with({.sizes = {{640, 480}, {320, 240}}});
     behaviour.free_bandwidth = 1024;
     bus.plug(behaviour);
     start("", "--ppcm 22.5");
     EXPECT_TRUE(refuses("no_bandwidth", "port of its own"));
 }
 
-TEST_F(OnUsb, AModeThatNeverArrivesWholeGivesWayToALighterOne) {
+TEST_F(OnUsb, AModeWhoseFramesAreAllDamagedFallsBackToLessBandwidth) {
     stall_ms = 1500;
-    Behaviour behaviour = built_as({.formats = {"YUY2", "MJPG"}});
+    Behaviour behaviour = camera_with({.formats = {"YUY2", "MJPG"}});
     behaviour.tamper = [](int, Payloads& payloads) { payloads[1].lost = payloads[0].data[0] != 0xFF; };
     start_with(behaviour);
-    EXPECT_THAT(said("mode"), HasSubstr("MJPG"));
+    EXPECT_THAT(status_text("mode"), HasSubstr("MJPG"));
 }
 
 TEST_F(OnUsb, FirstFramesDark) {
@@ -247,7 +255,7 @@ TEST_F(OnUsb, FirstFramesDark) {
 }
 
 TEST_F(OnUsb, LightOnlyInAlternateFrames) {
-    Usbfs& plugged = start_with(built_as({.formats = {"Y800"}}));
+    Usbfs& plugged = start_with(camera_with({.formats = {"Y800"}}));
     for (const Scene unlit : {Scene::dark, Scene::dim_and_empty}) {
         plugged.change([&](Behaviour& now) {
             now.scene = [=](int frame) { return frame % 2 == 0 ? unlit : Scene::right_hand; };

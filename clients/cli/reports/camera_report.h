@@ -1,12 +1,16 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "drivers/usb/bus/discovery.h"
 #include "proto/varlink/json.h"
 
 namespace handspan::cli {
 
-/// A camera from a dump has only its description.
-json::object cameras_report(const std::vector<drivers::usb::Attached>& cameras);
+/// The JSON that `handspan cameras` prints. For a camera that was read from a file of descriptors, only
+/// `description` is set.
+json::object cameras_report(const std::vector<drivers::usb::AttachedCamera>& cameras);
 std::string cameras_text(const json::object& report);
 
 }  // namespace handspan::cli

@@ -1,17 +1,24 @@
 #include "drivers/usb/bus/device.h"
 
 #include <fcntl.h>
+#include <fmt/format.h>
+
+#include <cerrno>
+#include <system_error>
+
+#include "drivers/live/faults.h"
+#include "drivers/usb/bus/faults.h"
 
 namespace handspan::drivers::usb {
 namespace {
 
-/// A camera that wakes its sensor for a commit takes over a second.
+/// A camera that powers up its sensor on a commit needs more than a second to answer.
 constexpr unsigned streaming_request_ms = 3000;
 constexpr unsigned control_request_ms = 1000;
 
 }  // namespace
 
-libusb_context* EventLoop::context(const Attached& camera) {
+libusb_context* EventLoop::context(const AttachedCamera& camera) {
     if (!context_) {
         // We find and open the device ourselves, so libusb needs neither udev nor a netlink socket.
         libusb_set_option(nullptr, LIBUSB_OPTION_NO_DEVICE_DISCOVERY);
@@ -30,7 +37,7 @@ void EventLoop::run_for(std::chrono::milliseconds at_most) {
     beat();
 }
 
-Device::Device(EventLoop& loop, Attached camera, std::size_t function_index)
+Device::Device(EventLoop& loop, AttachedCamera camera, std::size_t function_index)
     : loop_(&loop), camera_(std::move(camera)), function_(function_index) {
     open();
     if (const int wanted = camera_.description.configuration;
@@ -40,12 +47,13 @@ Device::Device(EventLoop& loop, Attached camera, std::size_t function_index)
     libusb_set_auto_detach_kernel_driver(handle(), 1);
     control_claim_ = claim(function().control_interface);
     streaming_claim_ = claim(function().streaming_interface);
-    // A service that was killed never told the camera to stop. One that has no other setting may refuse.
+    // Stops a stream that a killed service left running. The result is ignored, because a camera with only
+    // one alternate setting may refuse the request.
     libusb_set_interface_alt_setting(handle(), function().streaming_interface, 0);
 }
 
-/// With a handle that it opened itself, libusb 1.0.26 can abort in libusb_close after an unplug (its bug
-/// 1199).
+/// Opens the node here and passes libusb the descriptor. With a handle that it opened itself, libusb 1.0.26
+/// can abort in libusb_close after an unplug (libusb issue 1199).
 void Device::open() {
     node_ = FileDescriptor(::open(camera_.node.c_str(), O_RDWR | O_CLOEXEC));
     if (!node_) {
@@ -56,7 +64,8 @@ void Device::open() {
         if (code == ENOENT || code == ENODEV) {
             throw node_missing(camera_);
         }
-        throw failing(camera_, "cannot be opened: " + std::generic_category().message(code));
+        throw live::failing(camera_.name(),
+                            fmt::format("cannot be opened: {}", std::generic_category().message(code)));
     }
     libusb_device_handle* handle = nullptr;
     check(libusb_wrap_sys_device(loop_->context(camera_), node_.get(), &handle), "open");
@@ -102,17 +111,17 @@ void Device::check(int result, const std::string& action) const {
     }
     const bool vague = result == LIBUSB_ERROR_OTHER || result == LIBUSB_ERROR_IO;
     if (result == LIBUSB_ERROR_NO_DEVICE || (vague && detail == ENODEV)) {
-        throw unplugged(camera_);
+        throw live::unplugged(camera_.name());
     }
     if (result == LIBUSB_ERROR_BUSY) {
-        throw in_use(camera_);
+        throw live::in_use(camera_.name(), camera_.node);
     }
-    // libusb has no code for a full bus. xHCI says so when the setting is chosen, and EHCI at the first
-    // transfer.
+    // libusb has no error code for a lack of bandwidth, so errno is needed. xHCI reports it when the
+    // alternate setting is chosen, and EHCI at the first transfer.
     if (vague && detail == ENOSPC) {
         throw no_bandwidth(camera_);
     }
-    throw failing(camera_, "did not " + action + " (" + libusb_strerror(result) + ")");
+    throw live::failing(camera_.name(), fmt::format("did not {} ({})", action, libusb_strerror(result)));
 }
 
 }  // namespace handspan::drivers::usb

@@ -3,24 +3,32 @@
 #include <libusb.h>
 
 #include <atomic>
+#include <chrono>
+#include <cstdint>
 #include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
 
+#include "base/bytes.h"
 #include "base/file_descriptor.h"
-#include "drivers/usb/bus/faults.h"
+#include "drivers/camera.h"
+#include "drivers/usb/bus/discovery.h"
 
 namespace handspan::drivers::usb {
 
-using Clock = std::chrono::steady_clock;
-
-/// libusb's event loop. One serves every opening of a camera.
+/// libusb's context and event loop. It is reused each time that a camera is opened.
 class EventLoop {
 public:
     explicit EventLoop(std::atomic<std::uint64_t>& heartbeat) : heartbeat_(&heartbeat) {}
 
-    /// Started on first use: libusb refuses to start on a machine that has never had a USB device.
-    libusb_context* context(const Attached& camera);
+    /// Initialises libusb on first use, because libusb refuses to start on a machine that has never had a USB
+    /// device.
+    libusb_context* context(const AttachedCamera& camera);
     void run_for(std::chrono::milliseconds at_most);
-    /// Shows that the thread has come back from a wait.
+    /// Tells the watchdog that the camera thread has returned from a blocking call.
     void beat() { ++*heartbeat_; }
 
 private:
@@ -36,7 +44,7 @@ struct Transfer {
 
 enum class Request : std::uint8_t { set = 0x01, current = 0x81, minimum = 0x82, maximum = 0x83, step = 0x84 };
 
-/// A control of a unit or, with unit 0, of an interface.
+/// The address of a control. It belongs to a unit or, if `unit` is 0, to the interface itself.
 struct Target {
     std::uint8_t interface = 0;
     std::uint8_t unit = 0;
@@ -46,25 +54,27 @@ struct Target {
 /// An open camera with one function claimed. The kernel's driver is detached meanwhile. Throws CameraError.
 class Device {
 public:
-    Device(EventLoop& loop, Attached camera, std::size_t function);
+    Device(EventLoop& loop, AttachedCamera camera, std::size_t function);
 
-    [[nodiscard]] const Attached& camera() const { return camera_; }
+    [[nodiscard]] const AttachedCamera& camera() const { return camera_; }
     [[nodiscard]] const uvc::Function& function() const { return camera_.description.functions[function_]; }
     [[nodiscard]] libusb_device_handle* handle() const { return handle_.get(); }
     [[nodiscard]] EventLoop& loop() const { return *loop_; }
 
-    /// Sends or fills `data`, and returns how many bytes; empty if the camera refuses.
+    /// Sends or fills `data`, and returns the number of bytes transferred; empty if the camera refuses.
     [[nodiscard]] std::optional<std::size_t> request(Request request, Target target,
                                                      std::span<std::uint8_t> data) const;
     void select(std::uint8_t setting) const;
-    /// The device is of no further use.
+    /// Resets the USB port. This object cannot be used afterwards.
     void reset() const;
 
-    /// Throws for a libusb error. Call it directly after the call, while errno holds the detail.
+    /// Throws if `result` is a libusb error. Call it directly after the libusb function, because it reads
+    /// errno.
     void check(int result, const std::string& action) const;
 
-    /// For a transfer that never came back, which libusb may touch until the device is closed.
-    void keep_until_closed(Transfer transfer) { strays_.push_back(std::move(transfer)); }
+    /// Takes over a transfer whose cancellation never completed. libusb may use it until the device is
+    /// closed.
+    void keep_until_closed(Transfer transfer) { abandoned_transfers_.push_back(std::move(transfer)); }
 
 private:
     struct Release {
@@ -77,12 +87,13 @@ private:
     [[nodiscard]] Claim claim(int interface) const;
 
     EventLoop* loop_;
-    Attached camera_;
+    AttachedCamera camera_;
     std::size_t function_;
-    std::vector<Transfer> strays_;
+    std::vector<Transfer> abandoned_transfers_;
     FileDescriptor node_;
     std::unique_ptr<libusb_device_handle, void (*)(libusb_device_handle*)> handle_{nullptr, libusb_close};
-    // Released last, because the kernel's driver binds here and then takes the streaming interface too.
+    // The control interface is released last. The kernel's driver then binds to it, and needs the streaming
+    // interface to be free.
     Claim control_claim_;
     Claim streaming_claim_;
 };

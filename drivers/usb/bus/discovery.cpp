@@ -1,14 +1,22 @@
 #include "drivers/usb/bus/discovery.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <charconv>
+#include <filesystem>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "base/file.h"
 
 namespace handspan::drivers::usb {
 namespace {
 
 constexpr std::size_t max_attribute_size = 512;
 
-/// Empty if the device lacks it, or has just gone.
+/// Reads a sysfs attribute. It is empty if the device lacks it or was just unplugged.
 Bytes attribute(const std::filesystem::path& path, std::size_t max_size) {
     try {
         return read_file_start(path, max_size);
@@ -31,25 +39,27 @@ int number_attribute(const std::filesystem::path& path) {
 }
 
 std::string node_of(const std::filesystem::path& device) {
-    std::ostringstream node;
-    node << "/dev/bus/usb/" << std::setfill('0') << std::setw(3) << number_attribute(device / "busnum") << '/'
-         << std::setw(3) << number_attribute(device / "devnum");
-    return node.str();
+    return fmt::format("/dev/bus/usb/{:03}/{:03}", number_attribute(device / "busnum"),
+                       number_attribute(device / "devnum"));
 }
 
 }  // namespace
 
-std::string Attached::name() const {
-    return (product.empty() ? "USB camera" : product) + " (" + text_of(id) + ")";
+std::string AttachedCamera::name() const {
+    return fmt::format("{} ({})", product.empty() ? "USB camera" : product, text_of(id));
 }
 
-std::string Attached::identity() const {
-    return text_of(id) + ":" + serial + "@" + port;
+std::string AttachedCamera::camera_id() const {
+    return fmt::format("usb:{}{}{}", text_of(id), serial.empty() ? "" : ":", serial);
 }
 
-std::vector<Attached> attached_cameras() {
+std::string AttachedCamera::port_identity() const {
+    return fmt::format("{}:{}@{}", text_of(id), serial, port);
+}
+
+std::vector<AttachedCamera> attached_cameras() {
     namespace fs = std::filesystem;
-    std::vector<Attached> cameras;
+    std::vector<AttachedCamera> cameras;
     std::error_code error;
     for (fs::directory_iterator entry("/sys/bus/usb/devices", error); entry != fs::directory_iterator();
          entry.increment(error)) {
@@ -66,7 +76,7 @@ std::vector<Attached> attached_cameras() {
                                number_attribute(device / "bConfigurationValue"), std::move(description)});
         }
     }
-    std::ranges::sort(cameras, {}, &Attached::port);
+    std::ranges::sort(cameras, {}, &AttachedCamera::port);
     return cameras;
 }
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "drivers/usb/uvc/descriptors.h"
 
 namespace handspan::drivers::usb {
@@ -7,8 +10,8 @@ namespace handspan::drivers::usb {
 /// Far more than any camera's configurations need.
 constexpr std::size_t max_descriptors_size = std::size_t{1} << 20;
 
-/// A camera on the bus. Its strings are the device's own, and may hold anything.
-struct Attached {
+/// A camera on the bus. Its strings come from the device, and may hold any bytes.
+struct AttachedCamera {
     std::string port;  ///< Such as 1-4.2.
     std::string node;  ///< Such as /dev/bus/usb/001/007. It changes with each plug.
     UsbId id;
@@ -20,17 +23,15 @@ struct Attached {
 
     /// Such as "C270 HD WEBCAM (046d:0825)".
     [[nodiscard]] std::string name() const;
-    /// The same in any port.
-    [[nodiscard]] std::string unit_id() const {
-        return "usb:" + text_of(id) + (serial.empty() ? "" : ":") + serial;
-    }
-    /// The same for a camera that is plugged into the same port again.
-    [[nodiscard]] std::string identity() const;
+    /// Identifies the camera in any port, such as "usb:046d:0825:SERIAL".
+    [[nodiscard]] std::string camera_id() const;
+    /// Identifies the camera together with its port. Unlike `node`, this stays the same after a replug.
+    [[nodiscard]] std::string port_identity() const;
     [[nodiscard]] int bus_frames_per_second() const { return megabits_per_second == 12 ? 1000 : 8000; }
 };
 
-/// In the order of their ports. It reads sysfs alone, which takes no rights, wakes no device, and works in a
-/// sandbox that hotplug events do not reach.
-std::vector<Attached> attached_cameras();
+/// Lists the UVC cameras in the order of their ports. It reads only sysfs, which needs no permissions, wakes
+/// no device, and works in a sandbox that gets no hotplug events.
+std::vector<AttachedCamera> attached_cameras();
 
 }  // namespace handspan::drivers::usb

@@ -1,8 +1,10 @@
 #include "drivers/usb/uvc/descriptors.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "drivers/usb/uvc/fields.h"
+#include "drivers/usb/uvc/format_guid.h"
 
 namespace handspan::drivers::uvc {
 namespace {
@@ -30,27 +32,27 @@ constexpr std::uint8_t jpeg_frame = 0x07;
 constexpr std::uint8_t frame_based_format = 0x10;
 constexpr std::uint8_t frame_based_frame = 0x11;
 
-constexpr Interval usual_interval = 333333;
+constexpr live::Interval usual_interval = 333333;
 
 std::uint8_t byte_at(ByteSpan descriptor, std::size_t offset) {
     return static_cast<std::uint8_t>(field(descriptor, offset));
 }
 
-/// A unit's bmControls follows its own length.
+/// `offset` is that of bControlSize, which bmControls follows.
 Unit unit_with_controls_at(ByteSpan descriptor, std::size_t offset) {
     const std::size_t size = std::min(field(descriptor, offset), 4U);
     return {byte_at(descriptor, 3), field(descriptor, offset + 1, size)};
 }
 
-FrameSize frame_size_in(ByteSpan descriptor) {
+live::FrameSize frame_size_in(ByteSpan descriptor) {
     constexpr std::size_t list = 26;
     const std::size_t count_at = descriptor[2] == frame_based_frame ? 21 : 25;
     const std::size_t count = field(descriptor, count_at);
-    FrameSize frame = {
+    live::FrameSize frame = {
         descriptor[3],
         {static_cast<int>(field(descriptor, 5, 2)), static_cast<int>(field(descriptor, 7, 2))}};
     for (std::size_t i = 0; i < (count == 0 ? 2 : count) && list + 4 * i + 4 <= descriptor.size(); ++i) {
-        if (const Interval interval = field(descriptor, list + 4 * i, 4); interval != 0) {
+        if (const live::Interval interval = field(descriptor, list + 4 * i, 4); interval != 0) {
             frame.intervals.push_back(interval);
         }
     }
@@ -58,7 +60,7 @@ FrameSize frame_size_in(ByteSpan descriptor) {
         frame.step = std::max(field(descriptor, list + 8, 4), 1U);
     }
     if (frame.intervals.empty()) {
-        const Interval standard = field(descriptor, count_at - 4, 4);
+        const live::Interval standard = field(descriptor, count_at - 4, 4);
         frame.intervals = {standard != 0 ? standard : usual_interval};
     }
     return frame;
@@ -113,17 +115,18 @@ private:
         std::uint8_t number = 0;
         std::size_t controls_before = 0;
         std::uint8_t endpoint = 0;
-        std::vector<Format> formats;
-        std::vector<Setting> settings;
+        std::vector<live::Format> formats;
+        std::vector<AltSetting> settings;
     };
 
-    /// A second endpoint carries still images. Where the header names none that exists, the first one counts.
-    static std::vector<Setting> video_settings(const Streaming& streaming) {
-        std::vector<Setting> settings = streaming.settings;
-        std::erase_if(settings, [](const Setting& setting) { return setting.packet_bytes == 0; });
-        const bool named = std::ranges::count(settings, streaming.endpoint, &Setting::endpoint) > 0;
+    /// Keeps the settings of the video endpoint; a second endpoint carries still images. If the input header
+    /// names an endpoint that does not exist, the first endpoint is used.
+    static std::vector<AltSetting> video_settings(const Streaming& streaming) {
+        std::vector<AltSetting> settings = streaming.settings;
+        std::erase_if(settings, [](const AltSetting& setting) { return setting.packet_bytes == 0; });
+        const bool named = std::ranges::count(settings, streaming.endpoint, &AltSetting::endpoint) > 0;
         const std::uint8_t endpoint = named || settings.empty() ? streaming.endpoint : settings[0].endpoint;
-        std::erase_if(settings, [&](const Setting& setting) { return setting.endpoint != endpoint; });
+        std::erase_if(settings, [&](const AltSetting& setting) { return setting.endpoint != endpoint; });
         return settings;
     }
 
@@ -162,7 +165,7 @@ private:
         if (subtype == input_header) {
             streaming.endpoint = byte_at(descriptor, 6);
         } else if (subtype == jpeg_format && descriptor.size() >= 5) {
-            streaming.formats.push_back({descriptor[3], mjpeg_format()});
+            streaming.formats.push_back({descriptor[3], live::v4l2_format("MJPG")});
             frame_subtype_ = jpeg_frame;
         } else if ((subtype == raw_format || subtype == frame_based_format) && descriptor.size() >= 21) {
             streaming.formats.push_back({descriptor[3], format_of_guid(descriptor.subspan(5, 16))});
@@ -238,8 +241,12 @@ Description describe(ByteSpan bytes) {
     return description;
 }
 
-std::string text_of(cv::Size size) {
-    return std::to_string(size.width) + "x" + std::to_string(size.height);
+std::vector<live::Mode> modes_for(const Description& description, const live::RequestedMode& request) {
+    std::vector<std::vector<live::Format>> formats(description.functions.size());
+    std::ranges::transform(description.functions, formats.begin(), [](const Function& function) {
+        return function.settings.empty() ? std::vector<live::Format>() : function.formats;
+    });
+    return ranked_modes(formats, request);
 }
 
 }  // namespace handspan::drivers::uvc

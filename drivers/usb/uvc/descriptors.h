@@ -1,37 +1,26 @@
 #pragma once
 
-#include "drivers/usb/uvc/pixel_format.h"
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "base/bytes.h"
+#include "drivers/live/modes.h"
 #include "drivers/usb_id.h"
 
 namespace handspan::drivers::uvc {
 
-/// The time from one frame to the next, in units of 100 ns.
-using Interval = std::uint32_t;
-constexpr double intervals_per_second = 1e7;
-
-struct FrameSize {
-    std::uint8_t index = 0;
-    cv::Size size;
-    std::vector<Interval> intervals;  ///< Never empty, never 0. For a range, its two ends.
-    std::optional<Interval> step;     ///< Set for a range.
-};
-
-struct Format {
-    std::uint8_t index = 0;
-    PixelFormat pixels;
-    std::vector<FrameSize> sizes;
-};
-
 /// An alternate setting of a streaming interface, with its video endpoint.
-struct Setting {
+struct AltSetting {
     std::uint8_t number = 0;
     std::uint8_t endpoint = 0;
     bool bulk = false;
-    /// For bulk, a packet's size. For isochronous, all that one service interval carries.
+    /// For a bulk endpoint, the size of a packet. For an isochronous one, the bytes in one service interval.
     std::uint32_t packet_bytes = 0;
-    std::uint32_t period = 1;  ///< Of the service interval, in bus frames or microframes.
+    std::uint32_t period = 1;  ///< The service interval, in bus frames or microframes.
 };
 
+/// A camera terminal or a processing unit. Controls are addressed through them.
 struct Unit {
     std::uint8_t id = 0;
     std::uint32_t controls = 0;  ///< bmControls; 0 if there is no such unit.
@@ -44,25 +33,26 @@ struct Function {
     std::uint16_t version = 0;  ///< bcdUVC.
     Unit camera_terminal;
     Unit processing_unit;
-    std::vector<Format> formats;
-    std::vector<Setting> settings;
+    std::vector<live::Format> formats;
+    std::vector<AltSetting> settings;
 };
 
+/// What a device's descriptors say about it.
 struct Description {
     std::optional<UsbId> id;
     std::uint8_t configuration = 0;
-    std::vector<Function> functions;  ///< Empty unless it is a camera.
+    std::vector<Function> functions;  ///< Empty unless the device is a camera.
     bool cut_short = false;
 };
 
 /// Whether the bytes start as a device or configuration descriptor does.
 bool starts_like_descriptors(ByteSpan bytes);
 
-/// Reads what sysfs calls `descriptors`, as far as it makes sense. Real cameras get totals and counts wrong,
-/// so only each descriptor's own length is believed.
+/// Parses the sysfs file `descriptors`, and skips what is malformed. Real cameras state wrong totals and
+/// counts, so only each descriptor's own length is trusted.
 Description describe(ByteSpan bytes);
 
-/// Such as "640x480".
-std::string text_of(cv::Size size);
+/// Ranks the camera's modes with live::ranked_modes(). A function without a video endpoint has none.
+std::vector<live::Mode> modes_for(const Description& description, const live::RequestedMode& request);
 
 }  // namespace handspan::drivers::uvc

@@ -1,10 +1,12 @@
 #pragma once
 
-#include "base/file.h"
+#include <cstdint>
+
+#include "base/bytes.h"
 
 namespace handspan::drivers::uvc {
 
-/// A little-endian number. Bytes past the end count as zero, so a short descriptor cannot be overrun.
+/// Reads a little-endian number. Bytes past the end count as zero, so a short descriptor cannot be overrun.
 inline std::uint32_t field(ByteSpan bytes, std::size_t offset, std::size_t size = 1) {
     std::uint32_t value = 0;
     for (std::size_t i = 0; i < size && offset + i < bytes.size(); ++i) {

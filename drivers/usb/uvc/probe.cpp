@@ -1,5 +1,8 @@
 #include "drivers/usb/uvc/probe.h"
 
+#include <cstdint>
+#include <optional>
+
 #include "drivers/usb/uvc/fields.h"
 
 namespace handspan::drivers::uvc {
@@ -12,7 +15,7 @@ constexpr std::size_t interval_at = 4;
 constexpr std::size_t payload_at = 22;
 constexpr std::uint32_t keep_interval = 1;
 
-void state_mode(Bytes& probe, const Mode& mode, Interval interval) {
+void state_mode(Bytes& probe, const live::Mode& mode, live::Interval interval) {
     set_field(probe, hint_at, 2, keep_interval);
     set_field(probe, format_at, 1, mode.format_index);
     set_field(probe, frame_at, 1, mode.frame_index);
@@ -31,13 +34,13 @@ std::array<std::size_t, 4> probe_lengths(std::uint16_t version) {
     return {26, 26, 34, 48};
 }
 
-Bytes probe_for(const Mode& mode, std::size_t length) {
+Bytes probe_for(const live::Mode& mode, std::size_t length) {
     Bytes probe(length);
     state_mode(probe, mode, mode.interval);
     return probe;
 }
 
-std::optional<Agreement> agreement_in(Bytes answer, const Mode& mode) {
+std::optional<NegotiatedFormat> negotiated_format_in(Bytes answer, const live::Mode& mode) {
     // Some capture devices put the format one byte early, in the reserved half of bmHint.
     const bool format_agrees = field(answer, format_at) == 0 ||
                                field(answer, format_at) == mode.format_index ||
@@ -46,10 +49,10 @@ std::optional<Agreement> agreement_in(Bytes answer, const Mode& mode) {
     if (!format_agrees || !frame_agrees) {
         return std::nullopt;
     }
-    const Interval offered = field(answer, interval_at, 4);
-    const Interval interval = offered != 0 ? offered : mode.interval;
+    const live::Interval offered = field(answer, interval_at, 4);
+    const live::Interval interval = offered != 0 ? offered : mode.interval;
     state_mode(answer, mode, interval);
-    return Agreement{answer, interval, field(answer, payload_at, 4)};
+    return NegotiatedFormat{answer, interval, field(answer, payload_at, 4)};
 }
 
 }  // namespace handspan::drivers::uvc

@@ -1,25 +1,29 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
+#include <optional>
 
-#include "drivers/usb/uvc/modes.h"
+#include "base/bytes.h"
+#include "drivers/live/modes.h"
 
-// The block of bytes in which host and camera agree on a mode.
+// UVC's probe and commit control: the block of bytes with which host and camera negotiate a mode.
 namespace handspan::drivers::uvc {
 
-/// The length for a bcdUVC, twice because a camera may stall once; then the others, for one that misstates
-/// its version.
+/// The lengths of the block to try, in order. The length that belongs to the camera's bcdUVC comes twice,
+/// because a camera may stall once. The other lengths follow, for a camera that misstates its version.
 std::array<std::size_t, 4> probe_lengths(std::uint16_t version);
 
-Bytes probe_for(const Mode& mode, std::size_t length);
+Bytes probe_for(const live::Mode& mode, std::size_t length);
 
-struct Agreement {
-    Bytes commit;
-    Interval interval = 0;
-    std::uint32_t payload_bytes = 0;  ///< 0 if the camera does not say. Its frame size is never believed.
+struct NegotiatedFormat {
+    Bytes commit;  ///< The block to send to the commit control.
+    live::Interval interval = 0;
+    std::uint32_t payload_bytes = 0;  ///< dwMaxPayloadTransferSize; 0 if the camera does not state it.
 };
 
-/// Reads the camera's answer to a probe; empty if it insists on another format or size.
-std::optional<Agreement> agreement_in(Bytes answer, const Mode& mode);
+/// Reads the camera's answer to a probe; empty if the camera insists on another format or size. The frame
+/// size in the answer is ignored, because cameras misstate it.
+std::optional<NegotiatedFormat> negotiated_format_in(Bytes answer, const live::Mode& mode);
 
 }  // namespace handspan::drivers::uvc

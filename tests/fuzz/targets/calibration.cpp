@@ -1,4 +1,7 @@
 #include <boost/json/parse.hpp>
+#include <cstdint>
+#include <optional>
+#include <vector>
 
 #include "base/text.h"
 #include "daemon/calibration/calibration_format.h"
@@ -16,7 +19,7 @@ std::optional<daemon::Calibration> calibration_in(ByteSpan file) try {
     return std::nullopt;
 }
 
-/// The service works the geometry out as it loads the file, and takes OpenCV's refusal for damage.
+/// Like the service, this computes the geometry on loading, and treats an OpenCV exception as a damaged file.
 void check_geometry(const imaging::Observations& seen) try {
     if (seen.lens && seen.flat) {
         const imaging::CalibratedReader reader(seen.lens->lens, *seen.flat, seen.background,

@@ -1,6 +1,11 @@
+#include <algorithm>
 #include <boost/crc.hpp>
+#include <cstdint>
 #include <map>
 #include <opencv2/core.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
 
 #include "codecs/image_file.h"
 #include "tests/fuzz/small_pictures.h"
@@ -15,7 +20,7 @@ using namespace std::string_view_literals;
 constexpr std::size_t png_signature_size = 8;
 constexpr std::uint32_t seed_side = 16;
 
-/// Or libpng would refuse nearly every mutation unread.
+/// Without correct checksums, libpng would refuse nearly every mutated file before parsing it.
 Bytes with_png_checksums(Bytes file) {
     const bool is_png = file.size() > png_signature_size && file[0] == 0x89;
     for (std::size_t at = png_signature_size; is_png && at + 12 <= file.size();) {
@@ -68,7 +73,7 @@ Bytes with_ramp(Bytes out, std::size_t size) {
 Bytes bmp_seed(std::uint32_t depth, std::uint32_t compression, ByteSpan pixels) {
     Bytes file = {'B', 'M'};
     append_words(file, 4, {0, 0, 70, 40, 4, 4, depth << 16 | 1, compression, 0, 0, 0, 0, 0});
-    // A palette or the masks.
+    // These bytes serve as the palette or as the colour masks.
     append_words(file, 4, {0xFF0000, 0xFF00, 0xFF, 0xFF000000});
     append(file, pixels);
     return file;

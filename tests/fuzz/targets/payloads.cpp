@@ -1,15 +1,19 @@
 // An input is a format, colour or not, and a bulk payload's size; then transfers, each after its length.
+#include <algorithm>
 #include <array>
+#include <cstdint>
+#include <utility>
+#include <vector>
 
-#include "drivers/usb/uvc/assembler.h"
-#include "drivers/usb/uvc/frame_decoder.h"
+#include "drivers/live/frame_decoder.h"
+#include "drivers/usb/uvc/frame_assembler.h"
 #include "tests/fuzz/target.h"
 #include "tests/usb/rig/sensor.h"
 
 namespace handspan::fuzz {
 namespace {
 
-using drivers::uvc::Layout;
+using drivers::live::PixelLayout;
 
 const cv::Size streamed_size(16, 12);
 constexpr std::uint8_t lost_transfer = 255;
@@ -17,18 +21,18 @@ constexpr std::size_t seed_payload_size = 128;
 
 struct StreamFormat {
     const char* name;
-    Layout layout;
+    PixelLayout layout;
 };
 
-constexpr auto stream_formats = std::to_array<StreamFormat>({{"GREY", Layout::grey},
-                                                             {"Y16", Layout::grey16},
-                                                             {"YUYV", Layout::yuyv},
-                                                             {"UYVY", Layout::uyvy},
-                                                             {"NV12", Layout::nv12},
-                                                             {"YU12", Layout::i420},
-                                                             {"MJPG", Layout::mjpeg}});
+constexpr auto stream_formats = std::to_array<StreamFormat>({{"GREY", PixelLayout::grey},
+                                                             {"Y16", PixelLayout::grey16},
+                                                             {"YUYV", PixelLayout::yuyv},
+                                                             {"UYVY", PixelLayout::uyvy},
+                                                             {"NV12", PixelLayout::nv12},
+                                                             {"YU12", PixelLayout::i420},
+                                                             {"MJPG", PixelLayout::mjpeg}});
 
-Bytes sound_frame(const StreamFormat& format) {
+Bytes valid_frame(const StreamFormat& format) {
     return tests::frame_of(cv::Mat3b(streamed_size, {40, 120, 200}), format.name);
 }
 
@@ -43,11 +47,11 @@ std::vector<Bytes> payloads_of(ByteSpan frame, int frame_id) {
     return payloads;
 }
 
-/// With `bulk_payload_size` 0, each transfer is an isochronous packet. A sound camera takes over at the end.
-std::vector<Bytes> assembled(ByteSpan transfers, Layout layout, std::size_t bulk_payload_size,
-                             const Bytes& sound) {
+/// With `bulk_payload_size` 0, each transfer is an isochronous packet. Two undamaged frames follow the input.
+std::vector<Bytes> assembled(ByteSpan transfers, PixelLayout layout, std::size_t bulk_payload_size,
+                             const Bytes& valid) {
     std::vector<Bytes> frames;
-    drivers::uvc::Assembler assembler(
+    drivers::uvc::FrameAssembler assembler(
         layout, streamed_size, [&](Bytes& frame) { frames.push_back(std::exchange(frame, {})); }, [] {});
     while (!transfers.empty()) {
         const std::size_t length = take_byte(transfers);
@@ -55,7 +59,7 @@ std::vector<Bytes> assembled(ByteSpan transfers, Layout layout, std::size_t bulk
             transfers.first(length == lost_transfer ? 0 : std::min(length, transfers.size()));
         transfers = transfers.subspan(transfer.size());
         if (length == lost_transfer) {
-            assembler.lose();
+            assembler.mark_lost();
         } else if (bulk_payload_size == 0) {
             assembler.add_payload(transfer);
         } else {
@@ -65,7 +69,7 @@ std::vector<Bytes> assembled(ByteSpan transfers, Layout layout, std::size_t bulk
         }
     }
     for (const int frame_id : {0, 1}) {
-        for (const Bytes& payload : payloads_of(sound, frame_id)) {
+        for (const Bytes& payload : payloads_of(valid, frame_id)) {
             assembler.add_payload(payload);
         }
     }
@@ -76,16 +80,16 @@ void check_payloads(ByteSpan input) {
     const StreamFormat& format = stream_formats.at(take_byte(input) % stream_formats.size());
     const bool colour = take_byte(input) % 2 == 1;
     const std::size_t bulk_payload_size = take_byte(input);
-    const Bytes sound = sound_frame(format);
-    const std::vector<Bytes> frames = assembled(input, format.layout, bulk_payload_size, sound);
-    require(!frames.empty() && frames.back() == sound, "a stream recovers within one frame");
+    const Bytes valid = valid_frame(format);
+    const std::vector<Bytes> frames = assembled(input, format.layout, bulk_payload_size, valid);
+    require(!frames.empty() && frames.back() == valid, "a stream recovers within one frame");
 
-    drivers::uvc::FrameDecoder decoder;
+    drivers::live::FrameDecoder decoder;
     for (const Bytes& bytes : frames) {
-        drivers::uvc::RawFrame frame = {format.layout, streamed_size, bytes};
+        drivers::live::RawFrame frame = {format.layout, streamed_size, bytes};
         const cv::Mat pixels = decoder.decode(frame, colour);
         if (pixels.empty()) {
-            require(format.layout == Layout::mjpeg && bytes != sound,
+            require(format.layout == PixelLayout::mjpeg && bytes != valid,
                     "a whole frame decodes, after any other");
         } else {
             require(pixels.size() == streamed_size &&
@@ -110,10 +114,10 @@ std::vector<Bytes> payloads_seeds() {
     std::vector<Bytes> seeds;
     std::uint8_t number = 0;
     for (const StreamFormat& format : stream_formats) {
-        const Bytes frame = sound_frame(format);
+        const Bytes frame = valid_frame(format);
         seeds.push_back(stream_seed(number, 0, frame));
         seeds.push_back(stream_seed(number, seed_payload_size, frame));
-        if (format.layout == Layout::mjpeg) {
+        if (format.layout == PixelLayout::mjpeg) {
             seeds.push_back(stream_seed(number, 0, tests::without_huffman_tables(frame)));
         }
         ++number;

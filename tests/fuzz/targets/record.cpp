@@ -1,3 +1,10 @@
+#include <algorithm>
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <vector>
+
 #include "matching/gallery.h"
 #include "matching/score.h"
 #include "proto/record/rewrap.h"
@@ -49,7 +56,8 @@ std::vector<proto::Point> closed(const std::vector<proto::Point>& silhouette) {
     return points;
 }
 
-/// Hardly any mutation leaves an outline closed, and only conforming records reach the matcher.
+/// Outlines are repaired, because hardly any mutation leaves one closed and only conforming records reach the
+/// matcher.
 Bytes mended(proto::HandRecord record) try {
     for (proto::View& view : record.views) {
         view.silhouette = closed(view.silhouette);

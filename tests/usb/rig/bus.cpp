@@ -2,7 +2,11 @@
 
 #include <unistd.h>
 
+#include <filesystem>
 #include <fstream>
+#include <map>
+#include <memory>
+#include <string>
 
 namespace handspan::tests {
 
@@ -79,7 +83,7 @@ Usbfs& OnUsb::start_with(const Behaviour& behaviour, const std::string& settings
 }
 
 testing::AssertionResult OnUsb::becomes(const std::string& state) const {
-    return testing::AssertionResult(eventually([&] { return said("state") == state; }))
+    return testing::AssertionResult(eventually([&] { return status_text("state") == state; }))
            << proto::to_json_text(camera()) << "\n"
            << daemon->log();
 }
@@ -87,14 +91,20 @@ testing::AssertionResult OnUsb::becomes(const std::string& state) const {
 testing::AssertionResult OnUsb::captures() const {
     const std::string file = scratch / "hand.bir";
     const auto [status, report] = daemon->command("capture --timeout-ms 40000 -o " + file);
-    const fs::path checker = shared("tools/check-record");
-    return testing::AssertionResult(
-               status == 0 && report.at("source") == "usb" && report.at("hand") == "right" &&
-               run_handspan("inspect " + file).status == 0 &&
-               (!fs::exists(checker) || shell(checker.string() + " --pose " + file).status == 0))
+
+    return testing::AssertionResult(status == 0 && report.at("source") == "usb" &&
+                                    report.at("hand") == "right" &&
+                                    run_handspan("inspect " + file).status == 0)
            << proto::text_at(report, "message") << "\n"
            << proto::to_json_text(camera()) << "\n"
            << daemon->log();
+}
+
+void OnUsb::expect_independent_checker_accepts() const {
+    const fs::path checker = shared("tools/check-record");
+    SKIP_WITHOUT(checker);
+    const CommandResult result = shell(checker.string() + " --pose " + scratch / "hand.bir");
+    EXPECT_EQ(result.status, 0) << result.out << result.err;
 }
 
 testing::AssertionResult OnUsb::refuses(const std::string& state, const std::string& words) const {
@@ -106,7 +116,8 @@ testing::AssertionResult OnUsb::refuses(const std::string& state, const std::str
     const std::string message = proto::text_at(report, "message");
     return testing::AssertionResult(status == 3 && report.at("error") == "CameraUnavailable" &&
                                     report.at("state") == state.c_str() &&
-                                    message.find(words) != std::string::npos && said("message") == message)
+                                    message.find(words) != std::string::npos &&
+                                    status_text("message") == message)
            << proto::to_json_text(report);
 }
 

@@ -2,21 +2,26 @@
 
 #include <gmock/gmock.h>
 
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <string>
+
 #include "tests/support/process.h"
 #include "tests/usb/rig/usbfs.h"
 
 namespace handspan::tests {
 
-/// A mocked /sys and /dev/bus/usb for our unmodified programs, which get the real libusb.
+/// A mocked /sys and /dev/bus/usb. Our programs run on it unmodified, with the real libusb.
 class Bus {
 public:
     Bus();
 
     /// Each plug gets a new address. The camera lives as long as the bus.
     Usbfs& plug(const Behaviour& behaviour = {});
-    /// For the start of a shell command.
+    /// The variables that put a program on this bus, to go at the start of a shell command.
     [[nodiscard]] std::string environment() const;
-    /// As a udev rule would.
+    /// Gives everyone access to the device nodes, as a udev rule would.
     void open_nodes_to_all() const;
 
 private:
@@ -34,12 +39,16 @@ protected:
     Usbfs& start_with(const Behaviour& behaviour, const std::string& settings = "");
 
     [[nodiscard]] json::object camera() const { return daemon->status().at("camera").as_object(); }
-    [[nodiscard]] std::string said(const char* key) const { return proto::text_at(camera(), key); }
+    /// A text field of the camera's status.
+    [[nodiscard]] std::string status_text(const char* key) const { return proto::text_at(camera(), key); }
     [[nodiscard]] std::int64_t dropped() const { return camera().at("dropped_frames").as_int64(); }
     [[nodiscard]] testing::AssertionResult becomes(const std::string& state) const;
-    /// `handspan capture` gets a conforming record of the right hand.
+    /// Whether `handspan capture` gets a record of the right hand that `handspan inspect` accepts.
     [[nodiscard]] testing::AssertionResult captures() const;
-    /// Status and a capture both give the state, and a message with these words.
+    /// Runs the independent checker on the record from captures(). Call it last: where the checker is absent,
+    /// it marks the test as skipped.
+    void expect_independent_checker_accepts() const;
+    /// Whether Status and a failed capture both report this state, with a message that contains `words`.
     [[nodiscard]] testing::AssertionResult refuses(const std::string& state, const std::string& words) const;
 
     Scratch scratch;
@@ -49,9 +58,8 @@ protected:
     std::unique_ptr<Daemon> daemon;
 };
 
-inline Behaviour built_as(const Blueprint& blueprint) {
-    return {.descriptors = blueprint.descriptors(),
-            .megabits_per_second = blueprint.super_speed ? 5000 : 480};
+inline Behaviour camera_with(const CameraDescriptors& descriptors) {
+    return {.descriptors = descriptors.bytes(), .megabits_per_second = descriptors.super_speed ? 5000 : 480};
 }
 
 }  // namespace handspan::tests

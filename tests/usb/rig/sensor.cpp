@@ -2,6 +2,11 @@
 
 #include <turbojpeg.h>
 
+#include <algorithm>
+#include <memory>
+#include <string>
+#include <vector>
+
 #include "tests/support/pictures.h"
 
 namespace handspan::tests {
@@ -22,7 +27,7 @@ Bytes jpeg_of(const cv::Mat& picture) {
     return jpeg;
 }
 
-cv::Mat woven(const cv::Mat& first, const cv::Mat& second) {
+cv::Mat interleaved(const cv::Mat& first, const cv::Mat& second) {
     cv::Mat both;
     cv::merge(std::vector{first, second}, both);
     return both;
@@ -61,14 +66,14 @@ Bytes frame_of(const cv::Mat& picture, const std::string& format) {
     const cv::Mat luma = planes.rowRange(0, picture.rows);
     const cv::Mat halves(picture.rows, picture.cols / 2, CV_8U, planes.ptr(picture.rows));
     cv::Mat chroma =
-        woven(halves.rowRange(0, picture.rows / 2), halves.rowRange(picture.rows / 2, picture.rows))
+        interleaved(halves.rowRange(0, picture.rows / 2), halves.rowRange(picture.rows / 2, picture.rows))
             .reshape(1);
     if (format == "NV12") {
         cv::vconcat(luma.clone(), chroma, planes);
         return bytes_of(planes);
     }
     cv::resize(chroma, chroma, picture.size(), 0, 0, cv::INTER_NEAREST);
-    return bytes_of(format == "YUYV" ? woven(luma, chroma) : woven(chroma, luma));
+    return bytes_of(format == "YUYV" ? interleaved(luma, chroma) : interleaved(chroma, luma));
 }
 
 Bytes without_huffman_tables(const Bytes& jpeg) {

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <cstdint>
 #include <opencv2/core/mat.hpp>
+#include <string>
 
-#include "tests/usb/rig/blueprint.h"
+#include "tests/usb/rig/camera_descriptors.h"
 
 namespace handspan::tests {
 

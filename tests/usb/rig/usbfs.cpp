@@ -3,9 +3,16 @@
 #include <sys/ioctl.h>
 
 #include <algorithm>
+#include <chrono>
+#include <cstdint>
 #include <cstring>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
 #include <thread>
 #include <utility>
+#include <vector>
 
 #include "drivers/usb/uvc/fields.h"
 
@@ -71,9 +78,9 @@ void Usbfs::note(const std::string& event) {
     }
 }
 
-void Usbfs::cure(Cure cure) {
-    if (behaviour_.silent_until <= cure) {
-        behaviour_.silent_until = Cure::none_needed;
+void Usbfs::recover(Recovery action) {
+    if (behaviour_.silent_until <= action) {
+        behaviour_.silent_until = Recovery::none_needed;
     }
     model_.stop();
     sent_of_payload_ = 0;
@@ -137,11 +144,11 @@ int Usbfs::answer(UMockdevIoctlClient* client) {
             break;
         case USBDEVFS_CLEAR_HALT:
             note("clear halt");
-            cure(Cure::restart);
+            recover(Recovery::restart);
             break;
         case USBDEVFS_RESET:
             note("reset");
-            cure(Cure::reset);
+            recover(Recovery::reset);
             break;
         case USBDEVFS_SUBMITURB:
             return submit(client);
@@ -167,13 +174,13 @@ int Usbfs::claim(UMockdevIoctlClient* client, unsigned interface) {
 int Usbfs::select(const usbdevfs_setinterface& wanted) {
     const auto interface = static_cast<int>(wanted.interface);
     const auto number = static_cast<int>(wanted.altsetting);
-    const drivers::uvc::Setting* setting = model_.setting(interface, number);
+    const drivers::uvc::AltSetting* setting = model_.setting(interface, number);
     note("setting " + std::to_string(number));
     if (setting == nullptr) {
         if (std::exchange(reserved_, 0) > 0) {
             note("stop");
         }
-        cure(Cure::restart);
+        recover(Recovery::restart);
         return number == 0 ? 0 : EINVAL;
     }
     if (setting->packet_bytes > behaviour_.free_bandwidth && !behaviour_.refuses_at_submit) {
@@ -251,9 +258,9 @@ bool Usbfs::complete(const Urb& urb) {
         fields.status = gone_ ? -ESHUTDOWN : -ENOENT;
         return !behaviour_.loses_cancelled_transfers;
     }
-    const bool silent = behaviour_.silent_until != Cure::none_needed;
+    const bool silent = behaviour_.silent_until != Recovery::none_needed;
     if (fields.type == USBDEVFS_URB_TYPE_CONTROL) {
-        return (!silent || !behaviour_.deaf) && complete_control(urb);
+        return (!silent || !behaviour_.ignores_requests) && complete_control(urb);
     }
     return !silent &&
            (fields.type == USBDEVFS_URB_TYPE_BULK ? complete_bulk(urb) : complete_isochronous(urb));
@@ -269,7 +276,7 @@ bool Usbfs::complete_control(const Urb& urb) {
     }
     if (gone_) {
         urb.fields().status = -EPROTO;
-    } else if ((!behaviour_.stalls || behaviour_.silent_until == Cure::none_needed) &&
+    } else if ((!behaviour_.stalls || behaviour_.silent_until == Recovery::none_needed) &&
                setup[0] == ((setup[1] & 0x80) | 0x21) && claims_.contains(setup[4]) &&
                model_.request(setup[1], setup[3], setup[5], setup[4], data)) {
         urb.fields().actual_length = static_cast<int>(data.size());

@@ -3,10 +3,16 @@
 #include <linux/usbdevice_fs.h>
 #include <umockdev.h>
 
+#include <chrono>
+#include <functional>
 #include <list>
+#include <map>
+#include <memory>
 #include <mutex>
+#include <string>
+#include <vector>
 
-#include "tests/usb/rig/model.h"
+#include "tests/usb/rig/camera_model.h"
 
 namespace handspan::tests {
 
@@ -19,8 +25,8 @@ public:
 
     void unplug();
     void change(const std::function<void(Behaviour&)>& change);
-    /// Such as "claim 1", "probe 26", "commit", "setting 3", "submit", "cancel", "reset", "detach" and
-    /// "attach".
+    /// What the host has done so far, such as "claim 1", "probe 26", "commit", "setting 3", "submit",
+    /// "cancel", "reset", "detach" and "attach".
     [[nodiscard]] std::vector<std::string> events() const;
     [[nodiscard]] int count(const std::string& event) const;
     [[nodiscard]] int control(int unit, int selector) const;
@@ -54,11 +60,11 @@ private:
     bool complete_isochronous(const Urb& urb);
 
     void note(const std::string& event);
-    void cure(Cure cure);
+    void recover(Recovery cure);
 
     mutable std::recursive_mutex mutex_;
     Behaviour behaviour_;
-    Model model_;
+    CameraModel model_;
     int address_;
     std::function<void()> remove_files_;
     std::unique_ptr<UMockdevIoctlBase, void (*)(gpointer)> handler_;

@@ -1,8 +1,16 @@
-#include <algorithm>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/file.h"
 #include "clients/cli/commands/command.h"
 #include "clients/cli/reports/camera_report.h"
-#include "drivers/usb/bus/faults.h"
+#include "drivers/usb/bus/discovery.h"
 
 namespace handspan::cli {
 namespace {
@@ -10,14 +18,14 @@ namespace {
 namespace usb = drivers::usb;
 namespace uvc = drivers::uvc;
 
-usb::Attached camera_in_dump(const std::filesystem::path& file) {
+usb::AttachedCamera camera_in_dump(const std::filesystem::path& file) {
     const Bytes bytes = read_file(file, usb::max_descriptors_size);
     if (!uvc::starts_like_descriptors(bytes)) {
         throw FileError(file,
                         "this is no dump of USB descriptors. Copy the binary file "
                         "/sys/bus/usb/devices/PORT/descriptors; a listing by lsusb will not do.");
     }
-    usb::Attached camera = {.description = uvc::describe(bytes)};
+    usb::AttachedCamera camera = {.description = uvc::describe(bytes)};
     if (camera.description.functions.empty() && camera.description.cut_short) {
         throw FileError(file, "the dump is cut short before any video format. Copy it again.");
     }
@@ -35,16 +43,17 @@ public:
     }
 
     Outcome run(bool /*human_readable*/) override {
-        std::vector<usb::Attached> cameras =
+        std::vector<usb::AttachedCamera> cameras =
             dump_ ? std::vector{camera_in_dump(*dump_)} : usb::attached_cameras();
         std::erase_if(cameras,
-                      [](const usb::Attached& camera) { return camera.description.functions.empty(); });
+                      [](const usb::AttachedCamera& camera) { return camera.description.functions.empty(); });
         Outcome outcome = {.report = cameras_report(cameras)};
         outcome.text = cameras_text(outcome.report);
         if (cameras.empty()) {
             outcome.exit_status = dump_ ? ExitStatus::no : ExitStatus::unavailable;
             outcome.error_message =
-                dump_ ? *dump_ + ": this device is no USB Video Class camera. Dump the camera's port."
+                dump_ ? fmt::format("{}: this device is no USB Video Class camera. Dump the camera's port.",
+                                    *dump_)
                       : "No USB Video Class camera is connected. Plug one in, or check its cable.";
             outcome.report["error"] = "NoCamera";
             outcome.report["message"] = outcome.error_message;

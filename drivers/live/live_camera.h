@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <thread>
+
+#include "drivers/live/backend.h"
+#include "drivers/live/mailbox_camera.h"
+#include "drivers/live/options.h"
+
+namespace handspan::drivers::live {
+
+/// A physical camera, which need not be connected yet. A thread of its own keeps it streaming all the time,
+/// so that the exposure has settled and faults are known before a hand arrives.
+class LiveCamera : public MailboxCamera {
+public:
+    LiveCamera(std::unique_ptr<Backend> backend, const Options& options, const CameraLog& log);
+
+    [[nodiscard]] std::optional<std::uint64_t> heartbeat() const override {
+        return backend_->heartbeat().load();
+    }
+
+private:
+    std::unique_ptr<Backend> backend_;
+    std::jthread thread_;
+};
+
+}  // namespace handspan::drivers::live

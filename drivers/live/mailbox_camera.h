@@ -1,0 +1,40 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+
+#include "drivers/live/frame_mailbox.h"
+
+namespace handspan::drivers::live {
+
+/// The consumer's side of a live camera. It takes the raw frames that another thread puts into a
+/// FrameMailbox, and decodes only those that next_frame() returns.
+class MailboxCamera : public Camera {
+public:
+    /// Without `colour`, frames are always grey.
+    explicit MailboxCamera(bool colour) : allows_colour_(colour) {}
+
+    [[nodiscard]] CameraStatus status() const override { return mailbox_.status(); }
+    void prompt(Prompt prompt) override;
+    cv::Mat next_frame(std::chrono::milliseconds timeout) override;
+    void skip_colour(bool skip) override { skips_colour_ = skip; }
+    cv::Mat last_frame_in_colour() override;
+    void override_controls(const ControlOverrides& controls) override {
+        mailbox_.override_controls(controls);
+    }
+
+protected:
+    FrameMailbox& mailbox() { return mailbox_; }
+
+private:
+    FrameMailbox mailbox_;
+    bool allows_colour_;
+    bool skips_colour_ = false;
+    Prompt prompt_ = Prompt::nothing;
+    int undecodable_in_a_row_ = 0;
+    RawFrame frame_;
+    FrameDecoder decoder_;
+    std::string camera_id_;
+};
+
+}  // namespace handspan::drivers::live

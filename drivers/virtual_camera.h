@@ -1,0 +1,53 @@
+#pragma once
+
+#include <chrono>
+#include <mutex>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "drivers/camera.h"
+
+namespace handspan::drivers {
+
+/// The base of the cameras without hardware. While the prompt asks for a hand, it shows one placement after
+/// another, with the hand lifted in between. For a calibration prompt it shows that prompt's scenes in turn.
+/// It advances by one frame for each frame that is taken, so a slow machine sees the same frames as a fast
+/// one.
+class VirtualCamera : public Camera {
+public:
+    static constexpr int frames_per_second = 30;
+    static constexpr int placed_frames = 30;
+    static constexpr int lifted_frames = 3;
+
+    VirtualCamera(std::string name, std::string id) : status_{.name = std::move(name), .id = std::move(id)} {}
+
+    [[nodiscard]] CameraStatus status() const final;
+    void prompt(Prompt prompt) final;
+    cv::Mat next_frame(std::chrono::milliseconds timeout) final;
+    [[nodiscard]] bool is_exhausted() const final;
+
+protected:
+    void report_size(cv::Size size);
+    void report_controls(std::vector<ControlStatus> controls);
+
+private:
+    /// A frame with a hand on the platen. `frame` counts from 0 in each placement.
+    virtual cv::Mat placed(int frame) = 0;
+    /// A frame without a hand.
+    virtual cv::Mat lifted() = 0;
+    [[nodiscard]] virtual int scene_count(Prompt prompt) const = 0;
+    /// A frame of a calibration scene, such as one pose of the board. `is_new` is set for the scene's first
+    /// frame.
+    virtual cv::Mat scene(Prompt prompt, int number, bool is_new) = 0;
+
+    cv::Mat picture_for(int frame);
+
+    Prompt prompt_ = Prompt::nothing;
+    int frame_ = 0;
+    std::chrono::steady_clock::time_point due_;
+    mutable std::mutex mutex_;
+    CameraStatus status_;
+};
+
+}  // namespace handspan::drivers
