@@ -11,13 +11,22 @@ add_library(handspan_imaging STATIC
     calibration/platen/pegs.cpp
     calibration/platen/platen.cpp
     calibration/platen/rectification_map.cpp
+    edge/best_path.cpp
+    edge/colour.cpp
     edge/edge.cpp
+    edge/edge_search.cpp
+    edge/finger_edges.cpp
+    edge/fingertip.cpp
+    edge/gaps.cpp
+    edge/guide.cpp
     frame/frame_memory.cpp
     frame/thumbnail.cpp
     outline/concavities.cpp
+    outline/curve.cpp
     outline/drawing.cpp
     outline/outline.cpp
     outline/silhouette.cpp
+    pipeline/advice.cpp
     pipeline/explain.cpp
     pipeline/pipeline.cpp
     pipeline/quality.cpp
@@ -25,6 +34,7 @@ add_library(handspan_imaging STATIC
     records/vascular.cpp
     records/views.cpp
     segment/background.cpp
+    segment/border.cpp
     segment/cues.cpp
     segment/downscaled_image.cpp
     segment/regions.cpp

@@ -18,6 +18,8 @@ enum class Hint : std::uint8_t {
     other_hand,
     slide_forward,
     touch_pegs,
+    uncover_finger,
+    one_hand,
 };
 
 struct HintText {
@@ -26,7 +28,7 @@ struct HintText {
 };
 
 /// In the order of Hint.
-constexpr std::array<HintText, 10> hint_texts = {{
+constexpr std::array<HintText, 12> hint_texts = {{
     {"place_hand", "Place one hand flat on the reader."},
     {"spread_fingers", "Spread your fingers and thumb apart."},
     {"out_of_frame", "Move your hand so that every finger and the thumb are in view."},
@@ -37,6 +39,9 @@ constexpr std::array<HintText, 10> hint_texts = {{
     {"other_hand", "Place your other hand."},
     {"slide_forward", "Slide your hand forward until it stops at the large peg."},
     {"touch_pegs", "Close your fingers against the pegs."},
+    {"uncover_finger",
+     "A finger cannot be seen clearly. Remove anything on or beside it, or shade it from glare."},
+    {"one_hand", "Place only one hand on the reader."},
 }};
 
 constexpr bool shows_no_hand(Hint hint) {

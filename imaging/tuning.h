@@ -63,6 +63,16 @@ constexpr double min_part_area_share = 0.005;
 /// The distance between the points of an outline, in cells.
 constexpr float outline_spacing = 1.5F;
 
+/// A second hand has at least this share of the first one's area.
+constexpr float min_second_hand_share = 0.3F;
+/// A plain margin varies by no more than this many levels.
+constexpr double margin_tolerance = 16;
+/// The valleys that are cut from a mask without a hand: narrower than this share of the square root of the
+/// region's area, and darker by this many levels of log luma or lower by this share of the cue's contrast.
+constexpr double valley_width_share = 0.08;
+constexpr double valley_darkness = 25;
+constexpr double valley_cue_share = 0.3;
+
 // The watershed
 
 /// The watershed works with this many cells to a finger's width, however large the hand is in the frame.
@@ -106,6 +116,56 @@ constexpr float typical_shape_deviation = 0.2F;
 /// The weight of edge strength against shape deviation, when hands from several cues are ranked.
 constexpr float edge_support_weight = 0.5F;
 
+// Gaps and finger edges
+/// Added to each channel before taking its logarithm, so that noise in dark areas is not amplified.
+constexpr float log_colour_offset = 24;
+/// How much brightness counts against chroma when a colour is compared with the skin's. Shading changes the
+/// skin's brightness a lot.
+constexpr float skin_luma_weight = 0.3F;
+/// The same weight for the step across an edge.
+constexpr float edge_luma_weight = 0.4F;
+/// A colour whose chroma is this far from both skin and background belongs to an object, such as a peg.
+constexpr float foreign_chroma = 0.25F;
+
+/// A gap is darker than the skin on both sides by this much in log luma, or lies this share of the way from
+/// the skin's colour to the background's.
+constexpr float gap_darkness = 0.45F;
+constexpr float gap_background_share = 0.6F;
+/// A line with this share of that evidence may be the contact between two fingers.
+constexpr float faint_gap_share = 0.52F;
+/// If such a line goes on for more finger widths than this below a shallow gap, the web cannot be seen.
+constexpr float max_hidden_gap = 0.9F;
+/// A gap is shallow below this many finger widths, or below this share of the deepest gap.
+constexpr float shallow_gap_depth = 2.3F;
+constexpr float shallow_gap_share = 0.8F;
+/// Below this share of the deepest gap, a web is wrong even without such a line.
+constexpr float min_gap_depth_share = 0.68F;
+/// What a path pays for moving one sample sideways, against a gain of about 1 for each row on an edge or a
+/// gap.
+constexpr float gap_move_cost = 0.1F;
+constexpr float edge_move_cost = 0.3F;
+/// What an edge pays in each row for lying one sample from its guide.
+constexpr float guide_pull = 0.002F;
+/// The share of a step that counts if it leads towards the skin's colour.
+constexpr float inward_step_share = 0.5F;
+
+// The next four are in finger widths.
+/// A guide ignores waves shorter than this along a finger's side, which is more than any peg or ring makes.
+constexpr float guide_wavelength = 2.5F;
+/// Rough points further than this from the guide count as outliers.
+constexpr float guide_tolerance = 0.05F;
+/// The final edge keeps waves longer than this, such as those of the joints.
+constexpr float edge_wavelength = 0.4F;
+/// The reach of the sub-pixel search around the path.
+constexpr float snap_cell = 0.04F;
+
+/// An edge is searched again if its weakest stretch has less than this share of its median step.
+constexpr float settled_edge_share = 0.5F;
+constexpr int max_edge_searches = 2;
+/// A gap stays open by at least this many pixels, and this share of a finger's width.
+constexpr float min_gap_px = 1.6F;
+constexpr float min_gap_share = 0.02F;
+
 // Refusals
 
 /// The least depth and width of the gaps between fingers, in finger widths. Spread fingers have a depth of 3
@@ -113,6 +173,14 @@ constexpr float edge_support_weight = 0.5F;
 constexpr float min_gap_depth = 1.9F;
 constexpr float min_thumb_gap_depth = 1.2F;
 constexpr float min_gap_width = 0.1F;
+/// A finger's edge cannot be trusted if a stretch of it, or its tip, has less than these shares of its median
+/// step, as under glare.
+constexpr float min_weakest_edge_share = 0.2F;
+constexpr float min_tip_edge_share = 0.36F;
+/// A finger that narrows below this share of its width nearer the tip has an object at its tip.
+constexpr float min_neck_share = 0.7F;
+/// A finger is moving if its edge's blur exceeds the sharpest finger's by this much.
+constexpr float max_extra_blur = 0.55F;
 /// The longest contact of a wrist with the frame's border, as a multiple of the square root of the hand's
 /// area.
 constexpr float max_wrist_contact = 1.15F;

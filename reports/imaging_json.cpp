@@ -1,12 +1,11 @@
 #include "reports/imaging_json.h"
 
-#include <fmt/format.h>
-
 #include <cmath>
 #include <span>
 #include <string>
 
 #include "imaging/calibration/lens/lens_views.h"
+#include "imaging/pipeline/advice.h"
 
 namespace handspan::reports {
 namespace {
@@ -33,15 +32,11 @@ json::array names_of(imaging::Fingers fingers) {
     return names;
 }
 
-json::object report_of(imaging::Hint hint, imaging::Fingers off_pegs) {
-    json::object report = {{"hint", text_of(hint).name}, {"advice", text_of(hint).advice}};
-    if (off_pegs.any()) {
-        report["fingers_off_pegs"] = names_of(off_pegs);
-    }
-    if (hint == imaging::Hint::touch_pegs && off_pegs.any()) {
-        const std::string name(names_of(off_pegs)[0].as_string());
-        report["advice"] =
-            fmt::format("Move your {}{} against its peg.", name, off_pegs[imaging::thumb] ? "" : " finger");
+json::object report_of(imaging::Hint hint, imaging::Fingers fingers) {
+    json::object report = {{"hint", text_of(hint).name}, {"advice", imaging::advice_for(hint, fingers)}};
+    if (fingers.any()) {
+        const bool is_about_pegs = hint == imaging::Hint::touch_pegs || hint == imaging::Hint::slide_forward;
+        report[is_about_pegs ? "fingers_off_pegs" : "hint_fingers"] = names_of(fingers);
     }
     return report;
 }
@@ -62,7 +57,8 @@ json::object report_of(const imaging::Placement& placement, proto::Hand hand) {
              {{"contrast", quality.contrast},
               {"sharpness", quality.sharpness},
               {"separation", quality.separation},
-              {"completeness", quality.completeness}}},
+              {"completeness", quality.completeness},
+              {"regularity", quality.regularity}}},
             {"hand", name_of(hand)},
             {"tips", tips},
             {"webs", webs},

@@ -9,8 +9,9 @@
 // Imaging results as JSON, in the form that the socket and the command line share.
 namespace handspan::reports {
 
-/// An object with `hint` and `advice`, and with `fingers_off_pegs` if there are any.
-json::object report_of(imaging::Hint hint, imaging::Fingers off_pegs = {});
+/// An object with `hint` and `advice`, and with `fingers_off_pegs` or `hint_fingers` if the hint is about
+/// fingers.
+json::object report_of(imaging::Hint hint, imaging::Fingers fingers = {});
 
 json::array names_of(imaging::Fingers fingers);
 

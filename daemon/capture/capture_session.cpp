@@ -34,7 +34,7 @@ imaging::Placement CaptureSession::wait_for_placement(Hint when_empty) {
             return std::move(*steady);
         }
         const Hint hint = detector.hint() == Hint::place_hand ? when_empty : detector.hint();
-        progress_.report({.hint = hint, .off_pegs = detector.off_pegs()}, frame, detector.outline());
+        progress_.report({.hint = hint, .fingers = detector.fingers()}, frame, detector.outline());
     }
 }
 

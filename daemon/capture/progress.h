@@ -31,7 +31,7 @@ struct StepPosition {
 /// What a client is told while its call waits for frames.
 struct Progress {
     std::optional<imaging::Hint> hint;
-    imaging::Fingers off_pegs;
+    imaging::Fingers fingers;             ///< The fingers that the hint is about.
     std::string advice;                   ///< A sentence for the screen. Only used if there is no hint.
     std::optional<int> quality;           ///< Of a usable hand, in a preview.
     std::optional<double> step_fraction;  ///< How much of a technician's step is done, from 0 to 1.

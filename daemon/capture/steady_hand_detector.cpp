@@ -20,7 +20,7 @@ std::optional<imaging::Placement> SteadyHandDetector::add_frame(imaging::Analysi
     auto& placement = std::get<imaging::Placement>(analysis);
     missed_hand_ = false;
     hint_ = Hint::hold_still;
-    off_pegs_.reset();
+    fingers_.reset();
     outline_ = placement.shape.outline;
 
     // Movement is measured from the first still frame, not from the previous one, so that a slow drift counts
@@ -48,7 +48,7 @@ void SteadyHandDetector::add_refusal(imaging::Refusal refusal) {
     }
     best_.reset();
     hint_ = refusal.hint;
-    off_pegs_ = refusal.off_pegs;
+    fingers_ = refusal.fingers;
     outline_ = std::move(refusal.outline);
 }
 

@@ -15,7 +15,7 @@ public:
     std::optional<imaging::Placement> add_frame(imaging::Analysis analysis);
 
     [[nodiscard]] imaging::Hint hint() const { return hint_; }
-    [[nodiscard]] imaging::Fingers off_pegs() const { return off_pegs_; }
+    [[nodiscard]] imaging::Fingers fingers() const { return fingers_; }
     /// The outline in the last frame, whether or not it was a usable hand.
     [[nodiscard]] const imaging::Outline& outline() const { return outline_; }
 
@@ -28,7 +28,7 @@ private:
     imaging::FrameVector<imaging::Finger> resting_fingers_;
     std::optional<imaging::Placement> best_;
     imaging::Hint hint_ = imaging::Hint::place_hand;
-    imaging::Fingers off_pegs_;
+    imaging::Fingers fingers_;
     imaging::Outline outline_;
 };
 

@@ -14,7 +14,7 @@ constexpr std::chrono::seconds preview_grace{10};
 
 Progress progress_of(const imaging::Analysis& analysis) {
     if (const auto* refusal = std::get_if<imaging::Refusal>(&analysis)) {
-        return {.hint = refusal->hint, .off_pegs = refusal->off_pegs};
+        return {.hint = refusal->hint, .fingers = refusal->fingers};
     }
     const auto& placement = std::get<imaging::Placement>(analysis);
     return {.advice = placement.side ? "The hand is usable, from the side too." : "The hand is usable.",

@@ -6,7 +6,7 @@
 namespace handspan::daemon {
 
 json::object report_of(const Progress& progress, const LiveView& view) {
-    json::object report = progress.hint ? reports::report_of(*progress.hint, progress.off_pegs)
+    json::object report = progress.hint ? reports::report_of(*progress.hint, progress.fingers)
                                         : json::object{{"advice", progress.advice}};
     if (progress.quality) {
         report["quality"] = *progress.quality;

@@ -54,13 +54,6 @@ float light_gain(const cv::Mat& frame, Vec centre, Vec outward) {
     return std::max(light_at(centre - outward) / light_at(centre + outward) - 1, 0.0F);
 }
 
-Vec snap_to_edge(const cv::Mat& frame, Vec point, Vec normal, float cell_size) {
-    const Vec outward = normal * std::max(cell_size / 4, 0.75F);
-    const Profile profile =
-        EdgeProbe(frame, point, outward * (profile_reach - 1)).line<2 * profile_reach + 1>(point, outward);
-    return point + outward * gradient_centroid(profile, light_gain(frame, point, outward * profile_reach));
-}
-
 /// A five-point Savitzky-Golay filter. Unlike a moving average, it does not flatten fingertips and webs.
 Outline savitzky_golay(const Outline& outline) {
     return filtered<2>(outline, [](auto near) {
@@ -69,6 +62,13 @@ Outline savitzky_golay(const Outline& outline) {
 }
 
 }  // namespace
+
+Vec snap_to_edge(const cv::Mat& frame, Vec point, Vec normal, float cell_size) {
+    const Vec outward = normal * std::max(cell_size / 4, 0.75F);
+    const Profile profile =
+        EdgeProbe(frame, point, outward * (profile_reach - 1)).line<2 * profile_reach + 1>(point, outward);
+    return point + outward * gradient_centroid(profile, light_gain(frame, point, outward * profile_reach));
+}
 
 Outline refine_edge(const cv::Mat& frame, const Outline& rough, float cell_size) {
     const float orientation = std::copysign(1.0F, signed_area(rough));

@@ -11,6 +11,9 @@ inline Vec normal_at(const Outline& outline, int index, float orientation) {
     return Vec(along.y, -along.x) * orientation;
 }
 
+/// Moves a point along its outward `normal` onto the edge that lies within about `cell_size` of it.
+Vec snap_to_edge(const cv::Mat& frame, Vec point, Vec normal, float cell_size);
+
 /// Moves each point of a rough outline along its normal onto the edge, to a fraction of a pixel.
 Outline refine_edge(const cv::Mat& frame, const Outline& rough, float cell_size);
 

@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "imaging/edge/edge.h"
 #include "imaging/frame/thumbnail.h"
 #include "imaging/pipeline/refusal.h"
+#include "imaging/segment/border.h"
 #include "imaging/segment/segment.h"
 
 namespace handspan::imaging {
@@ -45,16 +45,19 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& o
     const cv::Mat scene = calibrated ? reader->background_model().inpainted(frame) : frame;
     const auto ppcm = calibrated ? std::optional(reader->platen().ppcm(0)) : std::nullopt;
 
-    const Segmentation segmentation = segment(scene, conditions.usable, ppcm, observer);
+    const cv::Rect picture = calibrated ? cv::Rect({}, frame.size()) : inside_margins(frame);
+    const Segmentation segmentation = segment(scene, picture, conditions.usable, ppcm, observer);
     const bool brightness_suffices = segmentation.is_unambiguous && segmentation.cue.plane == 0;
     const Outline& rough = segmentation.hand ? segmentation.hand->outline : segmentation.hand_like_region;
     if (const auto hint = refusal_of(segmentation); hint || !segmentation.hand) {
         return Refusal{hint.value_or(Hint::place_hand), rough, {}, brightness_suffices};
     }
-    HandShape in_frame =
-        measure_hand(refine_edge(scene, rough, segmentation.cell_size), segmentation.hand->landmarks);
-    deepen_webs(scene, in_frame, segmentation.cell_size);
+    TracedHand traced = trace_hand(scene, *segmentation.hand, segmentation.cell_size);
+    HandShape& in_frame = traced.shape;
     observer.measured(scene, in_frame);
+    if (const auto refusal = refusal_of(traced)) {
+        return Refusal{refusal->hint, std::move(in_frame.outline), refusal->fingers, brightness_suffices};
+    }
 
     const RectifiedHand hand = calibrated ? reader->rectified(in_frame) : RectifiedHand{in_frame};
     if (const auto& [fingers, web] = hand.peg_faults; web || fingers.any()) {
@@ -62,7 +65,7 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& o
                        brightness_suffices};
     }
     NormalisedHand normalised = normalise(hand.shape, hand.axis);
-    const Quality quality = quality_of(scene, in_frame, normalised.visible_share);
+    const Quality quality = quality_of(scene, traced, normalised.visible_share);
     Placement placement = {.frame_size = frame.size(),
                            .shape = std::move(in_frame),
                            .normalised = std::move(normalised),

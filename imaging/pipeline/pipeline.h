@@ -35,7 +35,7 @@ struct Placement {
 struct Refusal {
     Hint hint;
     Outline outline;  ///< The outline of the hand or hand-like region, if one was found.
-    Fingers off_pegs;
+    Fingers fingers;  ///< The fingers that the hint is about, if it is about any.
     bool brightness_suffices = false;
 };
 

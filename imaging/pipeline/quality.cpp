@@ -82,23 +82,37 @@ float separation_of(const HandShape& hand) {
     return count > 0 ? (sum / count + worst) / 2 : 1;
 }
 
+/// The highest value of one measure among the usable long fingers.
+float worst_of(const TracedHand& traced, float EdgeEvidence::* measure) {
+    float worst = 0;
+    for (int finger = index_finger; finger <= little_finger; ++finger) {
+        worst =
+            traced.shape.landmarks.usable[finger] ? std::max(worst, traced.edges[finger].*measure) : worst;
+    }
+    return worst;
+}
+
 }  // namespace
 
-Quality quality_of(const cv::Mat& frame, const HandShape& hand, float visible_share) {
-    const EdgeMeasures edge = measure_edge(frame, hand);
+Quality quality_of(const cv::Mat& frame, const TracedHand& traced, float visible_share) {
+    const EdgeMeasures edge = measure_edge(frame, traced.shape);
     // The added grey level allows for noise that rounding and compression hide.
     const float contrast = grade(std::log2(edge.step / (edge.noise + 1)), 0.5F, 5.5F);
-    const float sharpness = grade(edge.blur, 0.36F, 0.03F);
-    const float separation = separation_of(hand);
+    // The first grade tells a blurred frame, and the second a single finger that moves.
+    const float sharpness =
+        std::min(grade(edge.blur, 0.36F, 0.03F), grade(worst_of(traced, &EdgeEvidence::blur), 3.2F, 1.15F));
+    const float separation = separation_of(traced.shape);
     const float completeness = grade(visible_share, 0.3F, 1);
+    const float regularity = grade(worst_of(traced, &EdgeEvidence::roughness), 0.0065F, 0.0015F);
     const auto percent = [](float share) { return static_cast<int>(std::lround(100 * share)); };
     // The overall quality is at least 1, because in a record 0 also means unknown (7.2.7).
-    return {
-        .overall = std::max(1, percent(std::pow(contrast * sharpness * separation * completeness, 0.25F))),
-        .contrast = percent(contrast),
-        .sharpness = percent(sharpness),
-        .separation = percent(separation),
-        .completeness = percent(completeness)};
+    return {.overall = std::max(
+                1, percent(std::pow(contrast * sharpness * separation * completeness * regularity, 0.2F))),
+            .contrast = percent(contrast),
+            .sharpness = percent(sharpness),
+            .separation = percent(separation),
+            .completeness = percent(completeness),
+            .regularity = percent(regularity)};
 }
 
 }  // namespace handspan::imaging

@@ -2,7 +2,7 @@
 
 #include <opencv2/core/mat.hpp>
 
-#include "imaging/shape/hand.h"
+#include "imaging/edge/finger_edges.h"
 
 namespace handspan::imaging {
 
@@ -13,8 +13,9 @@ struct Quality {
     int sharpness = 0;     ///< How narrow the edge is, relative to a finger's width.
     int separation = 0;    ///< How wide and deep the gaps between the fingers are.
     int completeness = 0;  ///< How much of the palm up to the wrist cut was in the picture.
+    int regularity = 0;    ///< How closely the edge points of the roughest finger follow a smooth line.
 };
 
-Quality quality_of(const cv::Mat& frame, const HandShape& hand, float visible_share);
+Quality quality_of(const cv::Mat& frame, const TracedHand& traced, float visible_share);
 
 }  // namespace handspan::imaging

@@ -10,7 +10,8 @@ namespace {
 
 /// The centres of the outermost cells lie half a cell inside the frame.
 bool touches_frame(Vec point, const Segmentation& segmentation) {
-    return near_edge(point, segmentation.frame_size, segmentation.cell_size * 0.75F);
+    return near_edge(point - Vec(segmentation.picture.tl()), segmentation.picture.size(),
+                     segmentation.cell_size * 0.75F);
 }
 
 /// Whether the frame's edge cuts the hand-like region. A whole hand meets that edge at most once, along its
@@ -44,15 +45,61 @@ bool finger_touches_frame(const HandShape& hand, const Segmentation& segmentatio
     return false;
 }
 
-bool fingers_touch(const HandShape& hand) {
+Fingers touching_fingers(const HandShape& hand) {
+    Fingers touching;
     for (int web = 0; web < 4; ++web) {
         const float min_depth = web == 0 ? tuning::min_thumb_gap_depth : tuning::min_gap_depth;
         if (hand.landmarks.is_usable_web(web) &&
             (depth_at(hand, web) < min_depth || gap_at(hand, web) < tuning::min_gap_width)) {
-            return true;
+            touching.set(web).set(web + 1);
         }
     }
-    return false;
+    return touching;
+}
+
+/// The narrowest width in a finger's upper part, as a share of the widest that lies nearer to the tip.
+float neck_share(const HandShape& hand, int finger) {
+    constexpr int slack = 6;
+    const int tip = hand.landmarks.tips[finger];
+    const int reach = std::min(hand.landmarks.side_count(finger) * 2 / 3, tip);
+    float widest = 1e-3F;
+    float neck = 1;
+    for (int i = slack; i < reach && tip + i + slack < count_of(hand.outline); ++i) {
+        float width = HUGE_VALF;
+        for (int across = std::max(i - slack, slack); across <= i + slack; ++across) {
+            width = std::min(width, length_of(hand.outline[tip - i] - hand.outline[tip + across]));
+        }
+        widest = std::max(widest, width);
+        neck = std::min(neck, width / widest);
+    }
+    return neck;
+}
+
+/// The usable long fingers that pass a test. The thumb is not matched, so its faults do no harm.
+Fingers long_fingers_where(const HandShape& hand, auto test) {
+    Fingers fingers;
+    for (int finger = index_finger; finger <= little_finger; ++finger) {
+        fingers[finger] = hand.landmarks.usable[finger] && test(finger);
+    }
+    return fingers;
+}
+
+Fingers unclear_fingers(const TracedHand& hand) {
+    return long_fingers_where(hand.shape, [&](int finger) {
+        const EdgeEvidence& edge = hand.edges[finger];
+        return edge.weakest_share < tuning::min_weakest_edge_share ||
+               edge.tip_share < tuning::min_tip_edge_share ||
+               neck_share(hand.shape, finger) < tuning::min_neck_share;
+    });
+}
+
+Fingers moving_fingers(const TracedHand& hand) {
+    return long_fingers_where(hand.shape, [&](int finger) {
+        const auto is_much_sharper = [&](int other) {
+            return hand.edges[finger].blur - hand.edges[other].blur > tuning::max_extra_blur;
+        };
+        return long_fingers_where(hand.shape, is_much_sharper).any();
+    });
 }
 
 }  // namespace
@@ -72,10 +119,23 @@ std::optional<Hint> refusal_of(const Segmentation& segmentation) {
         }
         return is_cropped(segmentation) ? Hint::out_of_frame : Hint::spread_fingers;
     }
-    if (finger_touches_frame(*segmentation.hand, segmentation)) {
-        return Hint::out_of_frame;
+    if (segmentation.has_second_hand) {
+        return Hint::one_hand;
     }
-    return fingers_touch(*segmentation.hand) ? std::optional(Hint::spread_fingers) : std::nullopt;
+    return finger_touches_frame(*segmentation.hand, segmentation) ? std::optional(Hint::out_of_frame)
+                                                                  : std::nullopt;
+}
+
+std::optional<FingerHint> refusal_of(const TracedHand& hand) {
+    for (const FingerHint refusal :
+         {FingerHint{Hint::spread_fingers, touching_fingers(hand.shape) | hand.beside_hidden_gap},
+          {Hint::hold_still, moving_fingers(hand)},
+          {Hint::uncover_finger, unclear_fingers(hand)}}) {
+        if (refusal.fingers.any()) {
+            return refusal;
+        }
+    }
+    return std::nullopt;
 }
 
 }  // namespace handspan::imaging

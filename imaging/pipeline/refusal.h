@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "imaging/edge/finger_edges.h"
 #include "imaging/hint.h"
 #include "imaging/segment/segment.h"
 
@@ -9,6 +10,14 @@ namespace handspan::imaging {
 
 /// The hint that says why a segmentation shows no usable hand, or nothing if it shows one.
 std::optional<Hint> refusal_of(const Segmentation& segmentation);
+
+struct FingerHint {
+    Hint hint;
+    Fingers fingers;  ///< The fingers that the hint is about.
+};
+
+/// The hint that says why a traced outline cannot be trusted, or nothing if it can.
+std::optional<FingerHint> refusal_of(const TracedHand& hand);
 
 /// The hint for a frame without a hand, chosen by the mean brightness of any downscaled copy.
 Hint hint_for_empty(const cv::Mat& thumbnail);

@@ -34,19 +34,32 @@ bool is_hand_like(const Outline& region, std::size_t tip_count, cv::Size frame) 
            perimeter * perimeter < 110 * area;
 }
 
-/// Looks for a hand in `mask`, which was made from `map`. If `hand_like_region` is empty, it receives the
-/// first region that resembles a hand but lacks its landmarks.
+/// Whether another region of the same mask is a hand too, spread or not.
+bool is_second_hand(const Outline& region, const Outline& first, cv::Size mask) {
+    if (signed_area(region) < tuning::min_second_hand_share * signed_area(first)) {
+        return false;
+    }
+    const std::size_t tips = find_tips(region).size();
+    return find_hand_shape(region) || (tips >= 3 && is_hand_like(region, tips, mask));
+}
+
+/// Looks for a hand in `mask`, which was made from `map`. It notes in `result` whether there is a second
+/// hand, and the first region that resembles a hand but lacks its landmarks, if `keeps_hand_like`.
 std::optional<Candidate> find_hand_in_mask(const DownscaledImage& downscaled, std::string_view name,
-                                           const cv::Mat1b& map, cv::Mat1b mask, Fingers usable,
-                                           Outline& hand_like_region, Observer& observer) {
+                                           const cv::Mat1b& map, cv::Mat1b mask, bool keeps_hand_like,
+                                           Segmentation& result, Observer& observer) {
     const FrameVector<Outline> regions = regions_of(mask);
     observer.segmented(name, map, mask, regions);
     for (const Outline& region : regions) {
-        if (auto hand = find_hand_shape(downscaled.in_pixels(region), usable)) {
+        if (auto hand = find_hand_shape(downscaled.in_pixels(region), result.usable)) {
+            result.has_second_hand |= std::ranges::any_of(regions, [&](const Outline& other) {
+                return &other != &region && is_second_hand(other, region, mask.size());
+            });
             return hand;
         }
-        if (hand_like_region.empty() && is_hand_like(region, find_tips(region).size(), mask.size())) {
-            hand_like_region = downscaled.in_pixels(region);
+        if (keeps_hand_like && result.hand_like_region.empty() &&
+            is_hand_like(region, find_tips(region).size(), mask.size())) {
+            result.hand_like_region = downscaled.in_pixels(region);
         }
     }
     return std::nullopt;
@@ -84,10 +97,9 @@ bool search_by_brightness(const DownscaledImage& overview, Segmentation& result,
     if (!threshold) {
         return false;
     }
-    Outline hand_like_region;
-    auto candidate = find_hand_in_mask(overview, threshold->cue.name, threshold->response,
-                                       above(threshold->response, threshold->level(0.5)), result.usable,
-                                       hand_like_region, observer);
+    auto candidate =
+        find_hand_in_mask(overview, threshold->cue.name, threshold->response,
+                          above(threshold->response, threshold->level(0.5)), false, result, observer);
     if (!candidate || !is_unambiguous(*threshold, candidate->hand, overview.cell_size())) {
         return false;
     }
@@ -105,19 +117,15 @@ bool is_worth_a_try(const Threshold& threshold, const Segmentation& result, doub
 bool search_by_every_cue(const DownscaledImage& overview, Segmentation& result, Observer& observer) {
     double least_separability = 0;
     float best_score = -HUGE_VALF;
-    // Without background subtraction, the bright middle of an empty platen would pass for a hand-like region.
-    // Such regions are collected here and discarded.
-    Outline discarded_region;
     for (const Threshold& threshold : ranked_thresholds(planes_of(overview.image()), !result.usable.all())) {
         if (!is_worth_a_try(threshold, result, least_separability)) {
             continue;
         }
-        Outline& hand_like_region =
-            threshold.is_background_subtracted ? result.hand_like_region : discarded_region;
         for (const double share : tuning::threshold_shares) {
+            // Without background subtraction, the bright middle of an empty platen would pass for hand-like.
             auto candidate = find_hand_in_mask(overview, threshold.cue.name, threshold.response,
                                                above(threshold.response, threshold.level(share)),
-                                               result.usable, hand_like_region, observer);
+                                               threshold.is_background_subtracted, result, observer);
             if (!candidate) {
                 continue;
             }
@@ -158,7 +166,7 @@ std::optional<HandShape> refine_by_watershed(const cv::Mat& frame, HandShape han
     for (int pass = 0; moved && pass < tuning::max_watershed_passes; ++pass) {
         const WatershedResult watershed = watershed_around(frame, hand, result.cue);
         auto refined = find_hand_in_mask(watershed.downscaled, "close-up", watershed.plane, watershed.mask,
-                                         result.usable, result.hand_like_region, observer);
+                                         true, result, observer);
         if (!refined) {
             return pass == 0 ? std::nullopt : std::optional(hand);
         }
@@ -169,22 +177,65 @@ std::optional<HandShape> refine_by_watershed(const cv::Mat& frame, HandShape han
     return hand;
 }
 
+/// The cells that lie more than `depth` levels below their surroundings, in a valley narrower than `width`.
+cv::Mat1b valleys_in(const cv::Mat1b& plane, int width, double depth) {
+    cv::Mat1b below;
+    cv::morphologyEx(plane, below, cv::MORPH_BLACKHAT, cv::Mat1b::ones(width, width));
+    return above(below, depth);
+}
+
+/// Shadows and narrow gaps can join the fingers at every threshold. This tries the two best cues once more
+/// with the valleys cut out of their masks.
+std::optional<HandShape> search_without_valleys(const DownscaledImage& overview, Segmentation& result,
+                                                Observer& observer) {
+    const double side = std::sqrt(signed_area(result.hand_like_region)) / overview.cell_size();
+    const int width = cvRound(side * tuning::valley_width_share) | 1;
+    const FrameVector<cv::Mat1b> planes = planes_of(overview.image());
+    const cv::Mat1b shadows = valleys_in(planes[0], width, tuning::valley_darkness);
+    const FrameVector<Threshold> thresholds = ranked_thresholds(planes, false);
+    for (const Threshold& threshold :
+         std::span(thresholds).first(std::min<std::size_t>(thresholds.size(), 2))) {
+        const double contrast = threshold.foreground_mean - threshold.background_mean;
+        cv::Mat1b valleys = valleys_in(threshold.response, width, contrast * tuning::valley_cue_share);
+        valleys |= shadows;
+        for (const double share : std::span(tuning::threshold_shares).first(2)) {
+            cv::Mat1b mask = above(threshold.response, threshold.level(share));
+            mask.setTo(0, valleys);
+            if (auto found = find_hand_in_mask(overview, "valleys", threshold.response, mask, false, result,
+                                               observer)) {
+                result.cue = threshold.cue;
+                return std::move(found->hand);
+            }
+        }
+    }
+    return std::nullopt;
+}
+
 }  // namespace
 
-Segmentation segment(const cv::Mat& frame, Fingers usable, std::optional<double> ppcm, Observer& observer) {
-    const DownscaledImage overview(frame, {{}, frame.size()}, overview_cell_size(frame.size(), ppcm));
-    Segmentation result = {.frame_size = frame.size(),
+Segmentation segment(const cv::Mat& frame, cv::Rect picture, Fingers usable, std::optional<double> ppcm,
+                     Observer& observer) {
+    const DownscaledImage overview(frame, picture, overview_cell_size(picture.size(), ppcm));
+    Segmentation result = {.picture = picture,
                            .overview = overview.image(),
                            .cell_size = overview.cell_size(),
                            .usable = usable};
     observer.downscaled(overview.image());
-    if (std::min(frame.rows, frame.cols) < tuning::min_frame_side) {
+    if (std::min(picture.width, picture.height) < tuning::min_frame_side) {
         return result;
     }
     result.is_unambiguous =
         search_by_brightness(overview, result, observer) || search_by_every_cue(overview, result, observer);
-    if (result.hand && !result.is_unambiguous) {
+    if (result.is_unambiguous) {
+        return result;
+    }
+    if (result.hand) {
         result.hand = refine_by_watershed(frame, *result.hand, result, observer);
+    }
+    if (!result.hand && !result.hand_like_region.empty()) {
+        if (const std::optional<HandShape> hand = search_without_valleys(overview, result, observer)) {
+            result.hand = refine_by_watershed(frame, *hand, result, observer).value_or(*hand);
+        }
     }
     return result;
 }

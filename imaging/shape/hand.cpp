@@ -116,6 +116,16 @@ Vec HandShape::base_of(int finger) const {
     return (webs[before] + webs[std::min(finger, 3)]) / 2;
 }
 
+void replace_points(Outline& outline, Landmarks& marks, int first, int last, std::span<const Vec> points) {
+    outline.insert(outline.erase(outline.begin() + first, outline.begin() + last + 1), points.begin(),
+                   points.end());
+    const auto move = [&](int& index) {
+        index += index >= last ? static_cast<int>(points.size()) - (last - first + 1) : 0;
+    };
+    std::ranges::for_each(marks.tips, move);
+    std::ranges::for_each(marks.webs, move);
+}
+
 HandShape measure_hand(Outline outline, Landmarks landmarks) {
     HandShape hand = {.outline = std::move(outline), .landmarks = landmarks};
     hand.mirrored = signed_area(hand.outline) < 0;

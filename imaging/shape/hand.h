@@ -5,6 +5,8 @@
 #include <optional>
 #include <utility>
 
+#include <span>
+
 #include "imaging/outline/outline.h"
 #include "imaging/shape/fingers.h"
 
@@ -60,6 +62,10 @@ struct HandShape {
     /// The midpoint of the webs on both sides of a finger.
     [[nodiscard]] Vec base_of(int finger) const;
 };
+
+/// Replaces the points from index `first` to `last` by `points`. Landmarks from `last` on move with their
+/// points, and the caller must set those in between.
+void replace_points(Outline& outline, Landmarks& marks, int first, int last, std::span<const Vec> points);
 
 /// Measures the fingers at the landmarks, and moves each landmark to its finger's true extreme.
 HandShape measure_hand(Outline outline, Landmarks landmarks);

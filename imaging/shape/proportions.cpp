@@ -49,7 +49,7 @@ FrameVector<Proportion> proportions_of(const HandShape& hand) {
         {ring.axis.dot(little.axis), 0.5F, 1.0F, 2.0F},
         {length_of(webs[1] - webs[2]) / width, 0.6F, 1.35F, 3.2F},
         {length_of(webs[2] - webs[3]) / width, 0.6F, 1.35F, 3.2F},
-        {(webs[1] - webs[0]).dot(middle.axis) / width, 1.0F, typical_thumb_web_down, 6.0F},
+        {(webs[1] - webs[0]).dot(middle.axis) / width, 0.6F, typical_thumb_web_down, 6.0F},
         {std::abs(cross(middle.axis, webs[1] - webs[0])) / width, 0.2F, typical_thumb_web_aside, 4.5F},
     };
 }

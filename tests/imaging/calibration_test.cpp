@@ -264,7 +264,7 @@ TEST(PeggedPlatens, AHintNamesTheFingerThatIsNotAtItsPeg) {
         DrawnHand hand = against_pegs(2);
         hand.turn_finger(finger, degrees);
         const Refusal refusal = std::get<Refusal>(pegged.see(hand));
-        EXPECT_EQ(refusal.off_pegs, Fingers(1U << finger));
+        EXPECT_EQ(refusal.fingers, Fingers(1U << finger));
         hand.shorten(finger, 0.1F);
         EXPECT_EQ(verdict_of(pegged.see(hand, ~Fingers(1U << finger))), "record") << finger;
     }

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "imaging/edge/edge_search.h"
+
+namespace handspan::imaging {
+
+/// A hand whose outline is as exact as the frame allows, with the evidence for it.
+struct TracedHand {
+    HandShape shape;
+    std::array<EdgeEvidence, 5> edges;  ///< Only those of the usable fingers are set.
+    /// The fingers beside a gap that goes on below its web as a line too faint to follow.
+    Fingers beside_hidden_gap;
+};
+
+/// Turns the segmentation's outline, which is exact to `cell_size`, into the hand's true edge. It follows
+/// each gap down to its web, and traces each usable finger from web to web, leaving out shadows, pegs and
+/// other objects.
+TracedHand trace_hand(const cv::Mat& frame, const HandShape& rough, float cell_size);
+
+}  // namespace handspan::imaging

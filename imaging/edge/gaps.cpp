@@ -1,0 +1,240 @@
+#include "imaging/edge/gaps.h"
+
+#include "imaging/edge/best_path.h"
+#include "imaging/edge/colour.h"
+#include "imaging/edge/guide.h"
+#include "imaging/tuning.h"
+
+namespace handspan::imaging {
+namespace {
+
+// The strip that is searched below a web, in samples. A finger is 40 columns or 20 rows wide.
+constexpr int gap_columns_per_finger = 40;
+constexpr int gap_rows_per_finger = 20;
+constexpr int gap_columns = 2 * 30 + 1;
+constexpr float gap_centre = (gap_columns - 1) / 2.0F;
+constexpr int gap_rows = 64;
+using GapRow = std::array<float, gap_columns>;
+
+/// A grid along the gap between two fingers, whose first row lies at the web found so far.
+struct GapStrip {
+    Vec origin;
+    Vec across;  ///< From one column to the next, towards the little finger.
+    Vec down;    ///< From one row to the next, towards the palm.
+
+    [[nodiscard]] Vec at(float row, float column) const {
+        return origin + down * row + across * (column - gap_centre);
+    }
+};
+
+/// How far each value rises above the lowest value on its left, or on its right if that is less.
+GapRow prominence_of(const GapRow& values) {
+    GapRow prominence{};
+    float lowest = values.front();
+    for (int x = 0; x < gap_columns; ++x) {
+        lowest = std::min(lowest, values[x]);
+        prominence[x] = values[x] - lowest;
+    }
+    lowest = values.back();
+    for (int x = gap_columns - 1; x >= 0; --x) {
+        lowest = std::min(lowest, values[x]);
+        prominence[x] = std::min(prominence[x], values[x] - lowest);
+    }
+    return prominence;
+}
+
+SceneColours colours_around(const cv::Mat& frame, const HandShape& hand, int web) {
+    const Finger& first = hand.fingers[web];
+    const Finger& second = hand.fingers[web + 1];
+    const Vec mouth = (first.tip + second.tip) / 2 + unit(first.axis + second.axis) * hand.finger_width();
+    FrameVector<Colour> background(9);
+    sample_line(frame, mouth, (hand.webs[web] - mouth) / 30, background);
+    return {(skin_of(frame, first) + skin_of(frame, second)) * 0.5F, median_of(std::move(background))};
+}
+
+/// For each sample, the evidence that it lies in the gap: above 1 where it is much darker than the skin on
+/// both sides of it, or much more like the background.
+cv::Mat1f gap_evidence(const cv::Mat& frame, const GapStrip& strip, const SceneColours& colours) {
+    const float luma_weight = tuning::skin_luma_weight;
+    const Colour away = colours.background - colours.skin;
+    const float per_contrast = 1 / std::max(dot(away, away, luma_weight), 1e-3F);
+    cv::Mat1f evidence(gap_rows, gap_columns);
+    std::array<Colour, gap_columns> line{};
+    for (int row = 0; row < gap_rows; ++row) {
+        sample_line(frame, strip.at(static_cast<float>(row), 0), strip.across, line);
+        GapRow darkness{};
+        GapRow likeness{};
+        for (int x = 0; x < gap_columns; ++x) {
+            // A highlight beside plain skin must not make that skin a valley.
+            darkness[x] = -std::min(line[x].luma, colours.skin.luma + 0.1F);
+            likeness[x] = std::max(dot(line[x] - colours.skin, away, luma_weight) * per_contrast, 0.0F);
+        }
+        darkness = prominence_of(darkness);
+        likeness = prominence_of(likeness);
+        for (int x = 0; x < gap_columns; ++x) {
+            evidence(row, x) =
+                std::max(darkness[x] / tuning::gap_darkness, likeness[x] / tuning::gap_background_share);
+        }
+    }
+    return evidence;
+}
+
+/// The column of the gap in each row, for as many rows as the evidence stays above `least` on the whole.
+FrameVector<int> valley_in(const cv::Mat1f& evidence, float least) {
+    // Both limits let the valley pass a ring or a peg, if it goes on for about as far again.
+    constexpr float most_gain = 0.6F;
+    constexpr float most_loss = 0.5F;
+    cv::Mat1f gains(evidence.size());
+    for (int row = 0; row < gap_rows; ++row) {
+        for (int x = 0; x < gap_columns; ++x) {
+            // A real gap stays near the line between the fingers. A crease of the palm leaves it.
+            const float aside = (static_cast<float>(x) - gap_centre) / gap_columns_per_finger;
+            gains(row, x) =
+                std::max(std::min(evidence(row, x) / least - 1, most_gain) - 2 * aside * aside, -most_loss);
+        }
+    }
+    return best_path(gains, tuning::gap_move_cost, true);
+}
+
+/// The gap's two sides along `path`, from the old web down to the new one and back.
+Curve sides_along(const FrameVector<int>& path, const cv::Mat1f& evidence, const GapStrip& strip) {
+    Curve sides(2 * path.size() + 1);
+    for (int row = 0; row < std::ssize(path); ++row) {
+        const float least = std::max(1.0F, evidence(row, path[row]) * 0.7F);
+        const auto side = [&](int step) {
+            int x = path[row];
+            while (x + step >= 0 && x + step < gap_columns && evidence(row, x + step) > least) {
+                x += step;
+            }
+            return strip.at(static_cast<float>(row), static_cast<float>(x) + static_cast<float>(step) / 2);
+        };
+        sides[row] = side(-1);
+        sides[sides.size() - 1 - row] = side(1);
+    }
+    const std::size_t bottom = path.size();
+    sides[bottom] = (sides[bottom - 1] + sides[bottom + 1] + strip.down) / 2;
+    return sides;
+}
+
+/// Replaces the bottom of a gap by `sides`, and keeps the landmarks at their points.
+void insert_sides(HandShape& hand, int web, const Curve& sides, Vec up) {
+    Outline& outline = hand.outline;
+    Landmarks& marks = hand.landmarks;
+    const int old_web = marks.webs[web];
+    const auto end_of_bottom = [&](int step, int tip) {
+        int i = old_web;
+        while ((tip - i - step) * step > 0 &&
+               (outline[i] - hand.webs[web]).dot(up) < hand.finger_width() / 6) {
+            i += step;
+        }
+        return i;
+    };
+    const int first = end_of_bottom(-1, marks.tips[web]);
+    const int last = end_of_bottom(1, marks.tips[web + 1]);
+    const float spacing = hand.finger_width() / points_per_finger;
+    const auto bottom = sides.begin() + std::ssize(sides) / 2;
+    Curve down = {outline[first]};
+    down.insert(down.end(), sides.begin(), bottom + 1);
+    Curve back(bottom, sides.end());
+    back.push_back(outline[last]);
+    Curve both = resampled_curve(down, spacing);
+    const int new_web = first + count_of(both) - 1;
+    back = resampled_curve(back, spacing);
+    both.insert(both.end(), back.begin() + 1, back.end());
+
+    replace_points(outline, marks, first, last, both);
+    marks.webs[web] = new_web;
+    hand.webs[web] = *bottom;
+}
+
+/// Whether a faint line goes on well below the followed gap. It may be the contact between two fingers, or
+/// only a crease of the palm or the groove between two knuckles.
+bool goes_on_faintly(const cv::Mat1f& evidence, std::size_t followed_rows) {
+    const std::size_t rows = valley_in(evidence, tuning::faint_gap_share).size();
+    return static_cast<float>(rows) >
+           static_cast<float>(followed_rows) + tuning::max_hidden_gap * gap_rows_per_finger;
+}
+
+/// A gap's depth as a share of the deepest gap's. Depths are taken from the further tip, so that one short
+/// finger does not count. They are then about equal in any hand.
+float relative_depth(const HandShape& hand, int web) {
+    const auto depth = [&](int gap) {
+        const auto height = [&](const Finger& finger) {
+            return (finger.tip - hand.webs[gap]).dot(finger.axis);
+        };
+        return hand.landmarks.is_usable_web(gap)
+                   ? std::max(height(hand.fingers[gap]), height(hand.fingers[gap + 1]))
+                   : 0;
+    };
+    return depth(web) / std::max({depth(1), depth(2), depth(3)});
+}
+
+bool is_hidden(const HandShape& hand, int web, bool is_faint) {
+    return relative_depth(hand, web) < (is_faint ? tuning::shallow_gap_share : tuning::min_gap_depth_share) ||
+           (is_faint && depth_at(hand, web) < tuning::shallow_gap_depth);
+}
+
+}  // namespace
+
+Fingers follow_gaps(const cv::Mat& frame, HandShape& hand) {
+    // A shorter valley is the shade at the bottom of any gap.
+    constexpr std::size_t least_rows = 3;
+    const float width = hand.finger_width();
+    std::array<bool, 4> is_faint{};
+    for (int web = index_finger; web < 4; ++web) {
+        if (!hand.landmarks.is_usable_web(web)) {
+            continue;
+        }
+        const Vec up = unit(hand.fingers[web].axis + hand.fingers[web + 1].axis);
+        const GapStrip strip = {hand.webs[web], -hand.thumbward(up) * (width / gap_columns_per_finger),
+                                -up * (width / gap_rows_per_finger)};
+        const cv::Mat1f evidence = gap_evidence(frame, strip, colours_around(frame, hand, web));
+        const FrameVector<int> path = valley_in(evidence, 1);
+        if (path.size() >= least_rows) {
+            insert_sides(hand, web, sides_along(path, evidence, strip), up);
+        }
+        is_faint[web] = goes_on_faintly(evidence, path.size());
+    }
+    hand = measure_hand(std::move(hand.outline), hand.landmarks);
+    Fingers beside_hidden_gap;
+    for (int web = index_finger; web < 4; ++web) {
+        if (hand.landmarks.is_usable_web(web) && is_hidden(hand, web, is_faint[web])) {
+            beside_hidden_gap.set(web).set(web + 1);
+        }
+    }
+    return beside_hidden_gap;
+}
+
+void keep_gaps_open(HandShape& hand) {
+    const float least = std::max(tuning::min_gap_px, tuning::min_gap_share * hand.finger_width());
+    Outline& outline = hand.outline;
+    for (int web = thumb; web < 4; ++web) {
+        if (!hand.landmarks.is_usable_web(web)) {
+            continue;
+        }
+        const Vec up = unit(hand.fingers[web].axis + hand.fingers[web + 1].axis);
+        const Vec across = -hand.thumbward(up);
+        const int bottom = hand.landmarks.webs[web];
+        const Outline before = outline;
+        for (const int step : {-1, 1}) {
+            const int tip = hand.landmarks.tips[step < 0 ? web : web + 1];
+            const int other_tip = hand.landmarks.tips[step < 0 ? web + 1 : web];
+            int other = bottom - step;
+            for (int i = bottom + step; (tip - i) * step > 0; i += step) {
+                const auto height = [&](int index) { return (before[index] - before[i]).dot(up); };
+                while ((other - other_tip) * step > 0 && height(other) < 0) {
+                    other -= step;
+                }
+                const float rise = height(other) - height(other + step);
+                const float share = rise > 0 ? std::clamp(height(other) / rise, 0.0F, 1.0F) : 0;
+                const Vec facing = before[other] + (before[other + step] - before[other]) * share;
+                const float gap = (before[i] - facing).dot(across) * static_cast<float>(step);
+                if (gap < least && gap > -hand.finger_width() / 3 && height(other) >= 0) {
+                    outline[i] += across * (static_cast<float>(step) * (least - gap) / 2);
+                }
+            }
+        }
+    }
+}
+
+}  // namespace handspan::imaging
