@@ -8,6 +8,7 @@
 
 #include "drivers/factory/open_camera.h"
 #include "imaging/records/vascular.h"
+#include "matching/model_file.h"
 #include "matching/score.h"
 
 namespace handspan::config {
@@ -20,6 +21,7 @@ enum class Duplicates : std::uint8_t { refuse, warn, allow };
 
 struct Matching {
     double threshold = matching::default_threshold;
+    std::shared_ptr<const matching::Model> model = matching::built_in_model();
     int max_failures = 5;
     std::chrono::seconds lockout{300};
 };

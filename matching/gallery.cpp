@@ -3,10 +3,23 @@
 namespace handspan::matching {
 namespace {
 
-/// The nearest must be ten times less likely by chance than the next.
+/// The best match must be ten times less likely by chance than the next.
 constexpr double least_lead = 10;
-/// A large gallery outgrows the cache, and the processor cannot foresee reads that skip the profiles.
-constexpr std::ptrdiff_t prefetch_entries = 16;
+
+struct Probe {
+    HandTemplate hand;
+    ProjectedHand projected;
+};
+
+/// The sample as it is compared with hands of one finger mask, or nothing if too few fingers are left.
+std::optional<Probe> probe_for(const Sample& sample, std::size_t entry_mask, const Model& model) {
+    const std::size_t mask = entry_mask | sample.measures.finger_mask();
+    if (!is_comparable(mask)) {
+        return std::nullopt;
+    }
+    const HandTemplate hand = sample.without(fingers_in_mask(mask)).value_or(sample.measures);
+    return Probe{hand, project(hand, mask, model)};
+}
 
 }  // namespace
 
@@ -18,8 +31,8 @@ bool Gallery::Search::is_sure(double threshold) const {
 
 void Gallery::add(const std::string& subject, const Templates& hands) {
     for (const HandTemplate& hand : hands) {
-        entries_.push_back({subject, hand});
-        kinds_.set(hand.kind());
+        entries_.push_back({subject, project(hand, hand.finger_mask(), *model_), hand});
+        masks_.set(hand.finger_mask());
     }
 }
 
@@ -28,49 +41,35 @@ void Gallery::remove(const std::string& subject) {
 }
 
 Gallery::Search Gallery::search(const Sample& sample, const std::string& except) const {
-    struct Probe {
-        std::optional<HandTemplate> hand;
-        /// With a size and without, the distance beyond which a hand cannot be among the best two. Scores are
-        /// dear.
-        std::array<float, 2> too_far = {HUGE_VALF, HUGE_VALF};
-    };
-    std::array<Probe, HandTemplate::kinds> probes;
-    for (std::size_t kind = 0; kind < probes.size(); ++kind) {
-        probes[kind].hand = kinds_[kind] ? sample.without(kind << 1) : std::nullopt;
+    const Model& model = *model_;
+    std::array<std::optional<Probe>, finger_masks> probes;
+    for (std::size_t mask = 0; mask < probes.size(); ++mask) {
+        probes[mask] = masks_[mask] ? probe_for(sample, mask, model) : std::nullopt;
     }
-    const double most_from_thickness = thickness_points(sample.measures, sample.measures);
+    const double most_added = most_from_size_and_thickness(model);
     Search found;
-    auto ahead = entries_.begin() + std::min(prefetch_entries, std::ssize(entries_));
     for (const Entry& entry : entries_) {
-        if (ahead != entries_.end()) {
-            __builtin_prefetch(&ahead->subject);
-            __builtin_prefetch(&ahead->hand.widths.back());
-            ++ahead;
-        }
-        auto& [probe, too_far] = probes.at(entry.hand.kind());
-        if (!probe || entry.hand.left != probe->left || entry.hand.kind() != probe->kind() ||
-            entry.subject == except) {
+        const std::optional<Probe>& probe = probes.at(entry.projected.mask);
+        if (!probe || entry.hand.left != probe->hand.left || entry.subject == except) {
             continue;
         }
         ++found.candidates;
-        float& limit = too_far.at(entry.hand.has_size != 0 ? 1 : 0);
-        if (fitted_model.distance(length_differences(*probe, entry.hand)) >= limit) {
+        const std::size_t mask = probe->projected.mask;
+        const float evidence =
+            mask == entry.projected.mask
+                ? shape_evidence(probe->projected, entry.projected, model)
+                : shape_evidence(probe->projected, project(entry.hand, mask, model), model);
+        const double shape_score = model.scales[mask].score_of(evidence);
+        if (shape_score + most_added < found.runner_up_score) {
             continue;
         }
-        const float distance = fitted_model.distance(differences(*probe, entry.hand));
-        if (distance >= limit) {
-            continue;
-        }
-        const Comparison comparison = compare(*probe, entry.hand);
+        const Comparison comparison = with_size_and_thickness(shape_score, probe->hand, entry.hand, model);
         if (found.subject.empty() || comparison.score > found.best.score) {
             found.runner_up_score = found.best.score;
             found.best = comparison;
             found.subject = entry.subject;
         } else {
             found.runner_up_score = std::max(found.runner_up_score, comparison.score);
-            const double at_best =
-                comparison.score - thickness_points(*probe, entry.hand) + most_from_thickness;
-            limit = at_best <= found.runner_up_score ? distance : limit;
         }
     }
     return found;

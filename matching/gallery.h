@@ -1,43 +1,50 @@
 #pragma once
 
+#include <bitset>
 #include <deque>
+#include <memory>
 #include <string>
 
+#include "matching/record_templates.h"
 #include "matching/score.h"
 
 namespace handspan::matching {
 
-/// Everyone's templates, for a search.
+/// The templates of all subjects, for a search.
 class Gallery {
 public:
     struct Search {
-        std::string subject;  ///< The nearest; empty if there is nobody to compare with.
+        std::string subject;  ///< The best match; empty if there is nobody to compare with.
         Comparison best;
         double runner_up_score = 0;
         std::size_t candidates = 0;
 
-        /// Whether the nearest is close enough for a search of this size, and nobody else is near.
+        /// Whether the best score is high enough for a search of this size, and no other subject's comes
+        /// near.
         [[nodiscard]] bool is_sure(double threshold) const;
     };
 
-    /// The subject must not be there yet.
+    explicit Gallery(std::shared_ptr<const Model> model) : model_(std::move(model)) {}
+
+    /// The subject must not be in the gallery yet.
     void add(const std::string& subject, const Templates& hands);
     void remove(const std::string& subject);
 
-    /// Hands that were enrolled with a finger that the probe leaves out are no candidates.
+    /// Compares the sample with each hand of its side, on the fingers that both have.
     [[nodiscard]] Search search(const Sample& sample, const std::string& except = {}) const;
 
 private:
-    /// A search reads only the start of most entries: the subject and the hand's lengths.
     struct Entry {
         std::string subject;
+        ProjectedHand projected;  ///< With the template's own finger mask.
         HandTemplate hand;
     };
 
-    /// It grows without the moment at which a vector holds everything twice.
+    std::shared_ptr<const Model> model_;
+    /// A deque grows without the moment at which a vector holds everything twice.
     std::deque<Entry> entries_;
-    /// Each kind of template that was ever added.
-    std::bitset<HandTemplate::kinds> kinds_;
+    /// Each finger mask that was ever added.
+    std::bitset<finger_masks> masks_;
 };
 
 }  // namespace handspan::matching

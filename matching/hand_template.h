@@ -1,62 +1,88 @@
 #pragma once
 
 #include <array>
-#include <optional>
+#include <cstdint>
 #include <span>
+#include <vector>
 
-#include "imaging/shape/hand.h"
+#include "imaging/shape/fingers.h"
 #include "proto/record/hand_record.h"
 
 namespace handspan::matching {
 
-using namespace imaging;
+/// Raise it whenever a template's layout or meaning changes. A store then extracts its templates again from
+/// their records, and a model that was trained on the old features is refused.
+constexpr int template_version = 3;
 
-/// Raise it whenever a template's layout or meaning changes. Stored ones are then made anew from their
-/// records.
-constexpr int template_version = 2;
-
-/// What the matcher keeps of one hand. The thumb is left out, because it rolls. Lengths are in hundredths of
-/// a millimetre, on a hand that is scaled to the standard size, so that all but `size` is shape.
+/// The features of one hand. They do not depend on the model, so a new model needs no new templates. The
+/// thumb is left out, because it rolls. Features that depend on an unmeasured finger are 0.
 struct HandTemplate {
-    static constexpr std::size_t fingers = 4;
-    static constexpr std::size_t stations = 16;
-    static constexpr std::size_t kinds = 1 << fingers;
-    using Length = std::int16_t;
-    using Profile = std::array<Length, stations>;
+    /// A number without a unit, in steps of `feature_step`.
+    using Feature = std::int16_t;
+    static constexpr float feature_step = 1e-4F;
 
-    Length left = 0;       ///< 1 for a left hand.
-    Length left_out = 0;   ///< The bits of the fingers that were not measured. What depends on them is 0.
-    Length thickness = 0;  ///< The mean height in a side view; 0 without one.
-    Length has_size = 0;   ///< 0 if the record's resolution is unknown.
-    Length size = 0;       ///< A logarithm: near the standard size, a step is 0.01 mm of the middle finger.
-    Length web_depth = 0;  ///< Of the middle web, above the line through the two beside it.
-    std::array<Length, 2> inner_lengths{};
-    std::array<Length, 2> outer_lengths{};
-    std::array<Length, fingers - 1> knuckle_gaps{};
-    std::array<Length, fingers> widths{};
-    /// From the tip down, less the finger's mean.
-    std::array<Profile, fingers> width_profiles{};
-    /// Each side of each finger, against its own best straight line.
-    std::array<Profile, 2 * fingers> contours{};
+    /// The long fingers, from the index finger, and the webs between them.
+    static constexpr std::size_t finger_count = 4;
+    static constexpr std::size_t web_count = 3;
+    static constexpr std::size_t width_terms = 13;
+    static constexpr std::size_t midline_terms = 10;
+    /// The cosine series of a finger's width and then of its midline, along the finger's own axis.
+    using FingerShape = std::array<Feature, width_terms + midline_terms>;
+
+    Feature left = 0;       ///< 1 for a left hand.
+    Feature left_out = 0;   ///< The bits of the fingers that were not measured.
+    Feature has_size = 0;   ///< 0 if the record's resolution is unknown.
+    Feature size = 0;       ///< The logarithm of the hand's size over that of a typical hand.
+    Feature thickness = 0;  ///< The mean height in a side view over the hand's size; 0 without a side view.
+    std::array<Feature, web_count> spreads{};  ///< The angles between neighbouring fingers, in radians.
+
+    // The logarithms of lengths over the hand's size.
+    std::array<Feature, 2 * web_count> heights{};  ///< Of the two fingertips above each web.
+    std::array<Feature, finger_count> widths{};
+    std::array<Feature, web_count>
+        web_distances{};  ///< From each web to the next, and from the last to the first.
+
+    std::array<FingerShape, finger_count> fingers{};
 
     [[nodiscard]] proto::Hand hand() const { return left != 0 ? proto::Hand::left : proto::Hand::right; }
-    [[nodiscard]] Fingers unmeasured() const { return static_cast<unsigned>(left_out); }
-    /// Only templates of the same kind can be compared. 0 is a whole hand.
-    [[nodiscard]] std::size_t kind() const { return unmeasured().to_ulong() >> 1; }
+    [[nodiscard]] imaging::Fingers unmeasured() const { return static_cast<unsigned>(left_out); }
+    /// The unmeasured long fingers as bits, with the index finger in the lowest. It is 0 for a whole hand.
+    [[nodiscard]] std::size_t finger_mask() const { return unmeasured().to_ulong() >> 1; }
+
     bool operator==(const HandTemplate&) const = default;
 };
 
-/// A template is nothing but lengths, so it can be averaged and stored as a row of them.
-using TemplateRow = std::array<HandTemplate::Length, sizeof(HandTemplate) / sizeof(HandTemplate::Length)>;
+constexpr std::size_t finger_masks = 1 << HandTemplate::finger_count;
 
-/// `mm_per_unit` is empty where the scale is unknown.
-HandTemplate template_of(const HandShape& shape, proto::Hand hand, std::optional<double> mm_per_unit);
+/// The fingers that a finger mask leaves out.
+inline imaging::Fingers fingers_in_mask(std::size_t mask) {
+    return mask << 1;
+}
 
-/// Adds the thickness. `side` is a side view's edge in millimetres, with y down and the fingers to the left.
-/// A template without a size or with fingers left out gets none, and nor does a view that ends early.
-void add_thickness(HandTemplate& hand, const Outline& side);
+constexpr bool has_finger(std::size_t mask, std::size_t finger) {
+    return (mask >> finger & 1) == 0;
+}
 
-/// One for several placements of a hand. There must be at least one.
+constexpr bool has_web(std::size_t mask, std::size_t web) {
+    return has_finger(mask, web) && has_finger(mask, web + 1);
+}
+
+/// Whether a finger mask leaves the two fingers that a comparison needs.
+inline bool is_comparable(std::size_t mask) {
+    return imaging::are_enough(~fingers_in_mask(mask));
+}
+
+/// A template holds nothing but features, so it can be averaged and stored as a row of them.
+using TemplateRow = std::array<HandTemplate::Feature, sizeof(HandTemplate) / sizeof(HandTemplate::Feature)>;
+
+/// One template for each hand that a record shows: one or two.
+using Templates = std::vector<HandTemplate>;
+
+/// One template for several placements of a hand. There must be at least one, and all must have the same
+/// finger mask.
 HandTemplate combined(std::span<const HandTemplate> placements);
+
+/// The fingers that any of the templates leaves out.
+imaging::Fingers unmeasured_in(const Templates& hands);
 
 }  // namespace handspan::matching

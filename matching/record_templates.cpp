@@ -1,24 +1,35 @@
 #include "matching/record_templates.h"
 
+#include <fmt/format.h>
+
+#include <algorithm>
+
 #include "imaging/edge/edge.h"
 #include "imaging/shape/landmarks.h"
+#include "matching/features.h"
 #include "proto/record/record_file.h"
 
 namespace handspan::matching {
 namespace {
 
+using imaging::Fingers;
+using imaging::Outline;
+
 /// About one to a millimetre, whatever the resolution.
 constexpr float template_outline_points = 1200;
 constexpr std::size_t min_silhouette_points = 100;
+/// Few real hands deviate more from typical proportions. Wrongly assigned fingers do.
+constexpr float doubtful_shape_deviation = 0.25F;
 
 bool is_top_view(const proto::View& view) {
     return view.side == proto::ViewSide::palm || view.side == proto::ViewSide::back;
 }
 
-/// A record that would leave too few is given the benefit of the doubt, and must then show them all.
+/// If a view's declarations leave too few fingers, they are ignored, and the view must show all fingers.
 Fingers left_out_by(const proto::View& view) {
-    const Fingers sound = fingers_in_field(view.imaged_fingers) & ~fingers_in_field(view.impaired_fingers);
-    return are_enough(sound) ? ~sound : Fingers();
+    const Fingers usable =
+        imaging::fingers_in_field(view.imaged_fingers) & ~imaging::fingers_in_field(view.impaired_fingers);
+    return imaging::are_enough(usable) ? ~usable : Fingers();
 }
 
 Outline side_edge_mm(const proto::View& top, std::span<const proto::View> views) {
@@ -27,7 +38,7 @@ Outline side_edge_mm(const proto::View& top, std::span<const proto::View> views)
                view.resolution_ppcm != 0 && view.silhouette.size() >= min_silhouette_points;
     });
     Outline edge = side != views.end() ? edge_of(*side) : Outline();
-    for (Vec& point : edge) {
+    for (imaging::Vec& point : edge) {
         point *= 10.0 / side->resolution_ppcm;
     }
     return edge;
@@ -51,73 +62,95 @@ std::optional<HandTemplate> template_of_hand(proto::Hand hand, const std::vector
     return placements.empty() ? std::nullopt : std::optional(combined(placements));
 }
 
-}  // namespace
-
-Outline edge_of(const proto::View& view) {
+/// The smooth line through the silhouette's pixels: clockwise, with y down.
+Outline border_of(const proto::View& view) {
     Outline pixels;
     pixels.reserve(view.silhouette.size());
     for (const proto::Point point : std::span(view.silhouette).subspan(1)) {
         pixels.emplace_back(point.x, -point.y);
     }
-    if (signed_area(pixels) < 0) {
+    if (imaging::signed_area(pixels) < 0) {
         std::ranges::reverse(pixels);
     }
-    // The stair steps go first, or they would count into the length.
-    pixels = smoothed(smoothed(pixels));
-    const Outline inner = resampled(pixels, perimeter_of(pixels) / template_outline_points);
-    const Outline guide = smoothed(smoothed(inner));
-    Outline edge = inner;
-    for (int i = 0; i < count_of(edge); ++i) {
-        // Border pixels lie inside the edge: on average by half the depth of the band that the code walks in.
-        const Vec out = normal_at(guide, i, 1);
+    // The steps of the pixel grid are smoothed first, or they would count into the perimeter.
+    pixels = imaging::smoothed(imaging::smoothed(pixels));
+    return imaging::resampled(pixels, imaging::perimeter_of(pixels) / template_outline_points);
+}
+
+/// Border pixels lie inside the edge: on average by half the depth of the band that the chain code walks in.
+Outline edge_around(Outline border, proto::ChainCode code) {
+    const float orientation = std::copysign(1.0F, imaging::signed_area(border));
+    const Outline guide = imaging::smoothed(imaging::smoothed(border));
+    for (int i = 0; i < imaging::count_of(border); ++i) {
+        const imaging::Vec out = imaging::normal_at(guide, i, orientation);
         const auto [lesser, greater] = std::minmax({std::abs(out.x), std::abs(out.y)});
-        edge[i] += out * ((view.chain_code == proto::ChainCode::four_way ? greater + lesser : greater) / 2);
+        border[i] += out * ((code == proto::ChainCode::four_way ? greater + lesser : greater) / 2);
     }
-    return edge;
+    return border;
+}
+
+}  // namespace
+
+Outline edge_of(const proto::View& view) {
+    return edge_around(border_of(view), view.chain_code);
+}
+
+std::optional<imaging::HandShape> shape_of(const proto::View& view, Fingers left_out) {
+    const Fingers usable = ~(left_out | left_out_by(view));
+    if (!is_top_view(view) || view.silhouette.size() < min_silhouette_points ||
+        !imaging::are_enough(usable)) {
+        return std::nullopt;
+    }
+    // The landmarks are found on the border, because the two sides of a narrow gap can cross in the edge.
+    const Outline border = border_of(view);
+    std::optional<imaging::Candidate> found = imaging::find_hand_shape(border, usable);
+    if (usable[imaging::thumb] && (!found || found->shape_deviation > doubtful_shape_deviation)) {
+        // The thumb is not matched, so one that is folded or cut off by the frame must not hide the right
+        // fingers.
+        auto without_thumb = imaging::find_hand_shape(border, usable & imaging::long_fingers);
+        if (without_thumb && (!found || without_thumb->shape_deviation < found->shape_deviation)) {
+            found = std::move(without_thumb);
+        }
+    }
+    if (!found) {
+        return std::nullopt;
+    }
+    return imaging::measure_hand(edge_around(std::move(found->hand.outline), view.chain_code),
+                                 found->hand.landmarks);
 }
 
 std::optional<HandTemplate> template_of(const proto::View& view, std::span<const proto::View> others,
                                         Fingers left_out) {
-    const Fingers sound = ~(left_out | left_out_by(view));
-    if (!is_top_view(view) || view.silhouette.size() < min_silhouette_points || !are_enough(sound)) {
-        return std::nullopt;
-    }
-    const std::optional<Candidate> found = find_hand_shape(edge_of(view), sound);
-    if (!found) {
+    const std::optional<imaging::HandShape> shape = shape_of(view, left_out);
+    if (!shape) {
         return std::nullopt;
     }
     HandTemplate hand =
-        template_of(found->hand, view.hand,
+        features_of(*shape, view.hand,
                     view.resolution_ppcm != 0 ? std::optional(10.0 / view.resolution_ppcm) : std::nullopt);
+    hand.left_out = static_cast<HandTemplate::Feature>((left_out | left_out_by(view)).to_ulong());
     add_thickness(hand, side_edge_mm(view, others));
     return hand;
 }
 
 std::optional<HandTemplate> Sample::without(Fingers left_out) const {
-    if ((left_out & long_fingers & ~measures.unmeasured()).none()) {
+    if ((left_out & imaging::long_fingers & ~measures.unmeasured()).none()) {
         return measures;
     }
     return views.empty() ? std::nullopt : template_of(views[0], views, left_out);
 }
 
-Fingers unmeasured_in(const Templates& hands) {
-    Fingers unmeasured;
-    for (const HandTemplate& hand : hands) {
-        unmeasured |= hand.unmeasured();
-    }
-    return unmeasured;
-}
-
-Templates templates_in(ByteSpan record_file, Fingers left_out) {
+std::vector<proto::View> views_in(ByteSpan record_file) {
     const std::optional<proto::RecordFile> file = proto::read_record_file(record_file);
     if (!file) {
         throw UnusableRecord("this is not a record. Give an ISO/IEC 19794-10 record, bare or in CBEFF.");
     }
     if (!file->violations.empty()) {
         const proto::Violation& first = file->violations[0];
-        throw UnusableRecord("the record does not conform: " + first.message + " (clause " +
-                             std::string(first.clause) +
-                             "). `handspan inspect` lists all that its maker must mend.");
+        throw UnusableRecord(
+            fmt::format("the record does not conform: {} (clause {}). `handspan inspect` lists all that its "
+                        "maker must mend.",
+                        first.message, first.clause));
     }
     std::vector<proto::View> views;
     for (const proto::RecordFile::Block& block : file->blocks) {
@@ -129,6 +162,11 @@ Templates templates_in(ByteSpan record_file, Fingers left_out) {
         throw UnusableRecord(
             "it has no hand geometry block, and only those are matched. Give an ISO/IEC 19794-10 record.");
     }
+    return views;
+}
+
+Templates templates_in(ByteSpan record_file, Fingers left_out) {
+    const std::vector<proto::View> views = views_in(record_file);
     Templates hands;
     for (const proto::Hand side : {proto::Hand::right, proto::Hand::left}) {
         if (const std::optional<HandTemplate> hand = template_of_hand(side, views, left_out)) {
@@ -140,6 +178,22 @@ Templates templates_in(ByteSpan record_file, Fingers left_out) {
             "no view of the record shows a hand with its sound fingers spread. Capture the hand again.");
     }
     return hands;
+}
+
+std::vector<Sample> undeclared_samples_in(ByteSpan record_file) {
+    std::vector<Sample> samples;
+    for (const proto::View& declared : views_in(record_file)) {
+        proto::View whole = declared;
+        whole.imaged_fingers = imaging::field_of(imaging::five_fingers);
+        whole.impaired_fingers = 0;
+        for (const proto::View& view : {whole, declared}) {
+            if (const std::optional<HandTemplate> hand = template_of(view)) {
+                samples.push_back({*hand, {view}});
+                break;
+            }
+        }
+    }
+    return samples;
 }
 
 }  // namespace handspan::matching

@@ -1,30 +1,34 @@
 #pragma once
 
+#include <optional>
 #include <stdexcept>
 
+#include "base/bytes.h"
+#include "imaging/shape/hand.h"
 #include "matching/hand_template.h"
 
 namespace handspan::matching {
 
-/// One for each hand that a record shows: one or two.
-using Templates = std::vector<HandTemplate>;
-
 /// The edge that the silhouette's pixels were taken from: clockwise, with y down.
-Outline edge_of(const proto::View& view);
+imaging::Outline edge_of(const proto::View& view);
 
-/// Of a top view, and of the side view among `others` that has its index. It leaves out the fingers that the
-/// view calls impaired or not imaged, and those in `left_out`. Empty if the rest are too few or do not stand
-/// free.
+/// The fingers and webs of a top view. It leaves out the fingers that the view calls impaired or not imaged,
+/// and those in `left_out`. Empty if the rest are too few or do not stand free.
+std::optional<imaging::HandShape> shape_of(const proto::View& view, imaging::Fingers left_out = {});
+
+/// The template of that shape, with the thickness from the side view among `others` that has the view's
+/// index.
 std::optional<HandTemplate> template_of(const proto::View& view, std::span<const proto::View> others = {},
-                                        Fingers left_out = {});
+                                        imaging::Fingers left_out = {});
 
-/// One placement.
+/// One placement of a hand.
 struct Sample {
     HandTemplate measures;
-    std::vector<proto::View> views;  ///< The top view first. Without it, it cannot be measured anew.
+    /// The top view first. It is needed to extract the template again with other fingers left out.
+    std::vector<proto::View> views;
 
-    /// With these fingers left out as well.
-    [[nodiscard]] std::optional<HandTemplate> without(Fingers left_out) const;
+    /// The template with these fingers left out as well, or nothing if it cannot be extracted.
+    [[nodiscard]] std::optional<HandTemplate> without(imaging::Fingers left_out) const;
 };
 
 /// The message gives the cause and the remedy.
@@ -33,10 +37,15 @@ public:
     using std::runtime_error::runtime_error;
 };
 
-/// Of a conforming record, bare or wrapped, from any vendor. Throws UnusableRecord.
-Templates templates_in(ByteSpan record_file, Fingers left_out = {});
+/// The views of all hand geometry blocks in a conforming record, bare or wrapped, from any vendor. Throws
+/// UnusableRecord.
+std::vector<proto::View> views_in(ByteSpan record_file);
 
-/// The fingers that any of them leaves out.
-Fingers unmeasured_in(const Templates& hands);
+/// One template for each hand of such a record, combined from all its placements. Throws UnusableRecord.
+Templates templates_in(ByteSpan record_file, imaging::Fingers left_out = {});
+
+/// One sample for each top view of such a record. Where a silhouette shows a whole hand, all its fingers are
+/// measured, whatever the view declares. Throws UnusableRecord.
+std::vector<Sample> undeclared_samples_in(ByteSpan record_file);
 
 }  // namespace handspan::matching

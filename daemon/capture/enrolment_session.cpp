@@ -15,7 +15,7 @@ constexpr double placement_score_margin = 10;
 
 proto::Hand EnrolmentSession::take_hand(std::optional<proto::Hand> wanted) {
     using imaging::Hint;
-    PlacementSelector placements(placements_per_hand_, threshold_ - placement_score_margin);
+    PlacementSelector placements(placements_per_hand_, threshold_ - placement_score_margin, *model_);
     Hint when_empty = record_.views.empty() ? Hint::place_hand : Hint::other_hand;
     while (!placements.is_complete()) {
         capture_->progress().set_placements({.done = done_ + placements.agreeing(),

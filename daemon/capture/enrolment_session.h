@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "daemon/capture/capture_session.h"
+#include "matching/model.h"
 #include "proto/record/hand_record.h"
 
 namespace handspan::daemon {
@@ -23,11 +24,13 @@ public:
 class EnrolmentSession {
 public:
     /// `threshold` is the score that the subject's verifications will need.
-    EnrolmentSession(CaptureSession& capture, int hands, int placements_per_hand, double threshold)
+    EnrolmentSession(CaptureSession& capture, int hands, int placements_per_hand, double threshold,
+                     const matching::Model& model)
         : capture_(&capture),
           hands_(hands),
           placements_per_hand_(placements_per_hand),
-          threshold_(threshold) {}
+          threshold_(threshold),
+          model_(&model) {}
 
     /// Takes all placements of the `wanted` hand, or of either, and returns which hand it was. Throws
     /// PlacementsDiffer.
@@ -40,6 +43,7 @@ private:
     std::size_t hands_;
     std::size_t placements_per_hand_;
     double threshold_;
+    const matching::Model* model_;
     std::uint8_t done_ = 0;
     std::size_t odd_ = 0;
     proto::HandRecord record_;

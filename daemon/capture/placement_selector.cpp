@@ -7,7 +7,7 @@ namespace handspan::daemon {
 
 void PlacementSelector::add(matching::Sample sample) {
     const auto agrees = [&](std::size_t earlier) {
-        const matching::Comparison comparison = compare(samples_[earlier].measures, sample.measures);
+        const matching::Comparison comparison = compare(samples_[earlier].measures, sample.measures, *model_);
         return comparison.same_side && comparison.score >= min_score_;
     };
     for (Group group : std::vector(groups_)) {

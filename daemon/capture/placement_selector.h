@@ -14,7 +14,8 @@ public:
     /// With more odd placements than this, the enrolment fails.
     static constexpr std::size_t max_odd_placements = 3;
 
-    PlacementSelector(std::size_t needed, double min_score) : needed_(needed), min_score_(min_score) {}
+    PlacementSelector(std::size_t needed, double min_score, const matching::Model& model)
+        : needed_(needed), min_score_(min_score), model_(&model) {}
 
     void add(matching::Sample sample);
 
@@ -30,6 +31,7 @@ private:
 
     std::size_t needed_;
     double min_score_;
+    const matching::Model* model_;
     std::vector<matching::Sample> samples_;
     /// Every group of placements that all agree, as indices into `samples_`. With at most a dozen placements,
     /// there are few enough groups to list.

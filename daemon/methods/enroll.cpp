@@ -32,7 +32,8 @@ json::object run_enrolment(CaptureSession& session, StoreWorker& store, const co
     wait_for_registry(session, store)->check_id_available(enrolment.id, enrolment.replace);
 
     EnrolmentSession placements(session, request.hands.count, settings.placements,
-                                enrolment.threshold.value_or(settings.matching.threshold));
+                                enrolment.threshold.value_or(settings.matching.threshold),
+                                *settings.matching.model);
     const Hand first = placements.take_hand(request.hands.first);
     if (request.hands.count == 2) {
         placements.take_hand(first == Hand::left ? Hand::right : Hand::left);

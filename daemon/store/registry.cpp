@@ -33,7 +33,7 @@ void Registry::configure(const config::Settings& settings) {
 const matching::Gallery& Registry::gallery() {
     if (const std::int64_t version = file_.database().run("PRAGMA data_version");
         version != gallery_version_) {
-        gallery_ = {};
+        gallery_ = matching::Gallery(matching_.model);
         std::size_t damaged = 0;
         subjects_.for_each([&](const Subject& subject) {
             gallery_.add(subject.id, subject.hands);
@@ -111,12 +111,14 @@ matching::Comparison Registry::compare_with(const Subject& subject, const matchi
     if (!hand) {
         return {};
     }
-    if (std::ranges::all_of(subject.hands,
-                            [&](const matching::HandTemplate& one) { return one.kind() == hand->kind(); })) {
-        return compare(subject.hands, {*hand});
+    if (std::ranges::all_of(subject.hands, [&](const matching::HandTemplate& one) {
+            return one.finger_mask() == hand->finger_mask();
+        })) {
+        return compare(subject.hands, {*hand}, *matching_.model);
     }
     try {
-        return compare(matching::templates_in(subjects_.record_of(subject), hand->unmeasured()), {*hand});
+        return compare(matching::templates_in(subjects_.record_of(subject), hand->unmeasured()), {*hand},
+                       *matching_.model);
     } catch (const matching::UnusableRecord&) {
         return {};
     }

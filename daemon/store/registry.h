@@ -81,7 +81,7 @@ private:
     StoreFile file_;
     SubjectTable subjects_;
     AuditTrail audit_;
-    matching::Gallery gallery_;
+    matching::Gallery gallery_{matching_.model};
     /// SQLite's data_version when the gallery was loaded. It changes when another program writes to the
     /// store.
     std::optional<std::int64_t> gallery_version_;

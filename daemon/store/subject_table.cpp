@@ -39,7 +39,7 @@ std::string associated_data_of(std::string_view part, const Subject& subject) {
 Bytes packed(const Templates& hands) {
     Bytes bytes;
     for (const HandTemplate& hand : hands) {
-        for (const HandTemplate::Length length : std::bit_cast<TemplateRow>(hand)) {
+        for (const HandTemplate::Feature length : std::bit_cast<TemplateRow>(hand)) {
             append_big_endian(bytes, static_cast<std::uint16_t>(length), sizeof length);
         }
     }
@@ -50,8 +50,8 @@ Templates unpacked(ByteSpan bytes) {
     Templates hands;
     while (bytes.size() >= sizeof(HandTemplate)) {
         TemplateRow row{};
-        for (HandTemplate::Length& length : row) {
-            length = static_cast<HandTemplate::Length>(big_endian(bytes.first(sizeof length)));
+        for (HandTemplate::Feature& length : row) {
+            length = static_cast<HandTemplate::Feature>(big_endian(bytes.first(sizeof length)));
             bytes = bytes.subspan(sizeof length);
         }
         hands.push_back(std::bit_cast<HandTemplate>(row));

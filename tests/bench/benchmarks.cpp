@@ -16,6 +16,7 @@
 #include "drivers/live/frame_decoder.h"
 #include "imaging/outline/silhouette.h"
 #include "matching/gallery.h"
+#include "matching/model_file.h"
 #include "tests/bench/plain_recipe.h"
 #include "tests/support/calibrated.h"
 #include "tests/support/heap.h"
@@ -116,7 +117,7 @@ matching::HandTemplate blend_of(const std::vector<matching::HandTemplate>& hands
     std::array rows = {pick(), pick(), pick()};
     for (std::size_t i = 0; i < rows[0].size(); ++i) {
         rows[0][i] =
-            static_cast<matching::HandTemplate::Length>((2 * rows[0][i] + 2 * rows[1][i] - rows[2][i]) / 3);
+            static_cast<matching::HandTemplate::Feature>((2 * rows[0][i] + 2 * rows[1][i] - rows[2][i]) / 3);
     }
     return std::bit_cast<matching::HandTemplate>(rows[0]);
 }
@@ -133,7 +134,7 @@ void add_searches() {
     for (const int subjects : {10'000, 100'000}) {
         std::mt19937 random(seed);
         const HeapWatch heap;
-        const auto gallery = std::make_shared<matching::Gallery>();
+        const auto gallery = std::make_shared<matching::Gallery>(matching::built_in_model());
         for (int i = 0; i < subjects; ++i) {
             gallery->add(std::to_string(i), {blend_of(hands, random)});
         }

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "codecs/image_file.h"
+#include "matching/model_file.h"
 #include "matching/score.h"
 #include "tests/daemon/calls.h"
 #include "tests/support/pictures.h"
@@ -78,8 +79,9 @@ TEST_F(Enrolment, AsksAgainForAnOddPlacementEvenTheFirst) {
     for (const proto::View& view : views) {
         const matching::Templates alone =
             matching::templates_in(write_record_file({{view}}, proto::Wrapper::none));
-        EXPECT_GT(compare(alone, matching::templates_in(simulated_record(1))).score,
-                  matching::default_threshold);
+        EXPECT_GT(
+            compare(alone, matching::templates_in(simulated_record(1)), *matching::built_in_model()).score,
+            matching::default_threshold);
     }
 }
 

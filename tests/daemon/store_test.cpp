@@ -12,6 +12,7 @@
 #include "base/file.h"
 #include "daemon/store/registry.h"
 #include "daemon/store/subject_errors.h"
+#include "matching/model_file.h"
 #include "tests/support/records.h"
 #include "tests/support/scratch.h"
 
@@ -265,7 +266,8 @@ TEST(StoreVersion1, OpensWhole) {
     for (const char* id : {"simulated-1", "simulated-2 é"}) {
         const matching::Templates hands =
             matching::templates_in(registry.subjects().record_of(registry.enrolled(id)));
-        EXPECT_EQ(compare(registry.enrolled(id).hands, hands).score, matching::max_score)
+        EXPECT_EQ(compare(registry.enrolled(id).hands, hands, *matching::built_in_model()).score,
+                  matching::max_score)
             << "raise template_version if the matcher has changed";
         EXPECT_EQ(registry.identify({hands.at(0)}).subject, id);
     }

@@ -12,6 +12,7 @@
 #include "codecs/image_file.h"
 #include "imaging/calibration/checks.h"
 #include "imaging/calibration/pictures.h"
+#include "matching/model_file.h"
 #include "matching/score.h"
 #include "tests/support/calibrated.h"
 #include "tests/support/outlines.h"
@@ -297,13 +298,13 @@ TEST(SideViews, HaveTheTrueHeightAndJoinTheMatch) {
                       {.mirror = FrameEdge::top});
     const HandTemplate enrolled = first.measures(hand);
     HandTemplate probe = second.measures({3, 2});
-    EXPECT_NEAR(probe.thickness, enrolled.thickness, 80);
-    const double with_both = compare(enrolled, probe).score;
+    EXPECT_NEAR(probe.thickness, enrolled.thickness, 100);
+    const double with_both = compare(enrolled, probe, *matching::built_in_model()).score;
     probe.thickness = 0;
-    const double with_one = compare(enrolled, probe).score;
-    probe.thickness = static_cast<HandTemplate::Length>(enrolled.thickness + 500);
+    const double with_one = compare(enrolled, probe, *matching::built_in_model()).score;
+    probe.thickness = static_cast<HandTemplate::Feature>(enrolled.thickness + 625);
     EXPECT_GT(with_both, with_one + 2);
-    EXPECT_LT(compare(enrolled, probe).score, with_one - 10);
+    EXPECT_LT(compare(enrolled, probe, *matching::built_in_model()).score, with_one - 10);
 }
 
 TEST(SideViews, AMissingMirrorFailsItsCheck) {

@@ -1,12 +1,15 @@
 #include <gmock/gmock.h>
 
 #include "matching/gallery.h"
+#include "tests/matching/templates.h"
 #include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
 #include "tests/support/records.h"
 
 namespace handspan::matching {
 namespace {
+
+using namespace imaging;
 
 cv::Mat picture_without(std::uint32_t seed, Fingers missing, float stump = 0.1F) {
     drivers::DrawnHand hand(seed, 2);
@@ -27,8 +30,8 @@ Sample sample_in(const cv::Mat& frame, ReaderOptions reader) {
 }
 
 double score_against_whole(const Sample& probe, std::uint32_t seed) {
-    return compare(templates_in(tests::simulated_record(seed), probe.measures.unmeasured()), {probe.measures})
-        .score;
+    return score_of(templates_in(tests::simulated_record(seed), probe.measures.unmeasured()),
+                    {probe.measures});
 }
 
 class MissingFingers : public testing::TestWithParam<unsigned> {};
@@ -72,14 +75,28 @@ TEST(ImagedFingers, ShowInTheHandIdentifierAndTheOthersMayBeOutOfView) {
 
 TEST(Gallery, ComparesEachEntryOnTheFingersThatItHas) {
     constexpr Fingers ring = 1U << ring_finger;
-    Gallery gallery;
+    Gallery gallery(built_in_model());
     gallery.add("whole", templates_in(tests::simulated_record(1)));
     gallery.add("injured", templates_in(tests::simulated_record(2), ring));
     EXPECT_EQ(gallery.search(sample_in(picture_without(1, {}), {})).subject, "whole");
     EXPECT_EQ(gallery.search(sample_in(picture_without(2, {}), {})).subject, "injured");
     const Gallery::Search declared = gallery.search(sample_in(picture_without(2, ring), {.impaired = ring}));
     EXPECT_TRUE(declared.is_sure(default_threshold));
-    EXPECT_EQ(declared.candidates, 1);
+    EXPECT_EQ(declared.candidates, 2);
+    const Gallery::Search of_whole = gallery.search(sample_in(picture_without(1, ring), {.impaired = ring}));
+    EXPECT_TRUE(of_whole.is_sure(default_threshold));
+    EXPECT_EQ(of_whole.subject, "whole");
+}
+
+TEST(Declarations, AreIgnoredWhereTheSilhouetteShowsAWholeHand) {
+    const auto mask_of = [](const cv::Mat& frame) {
+        const Sample declared = sample_in(frame, {.impaired = 1U << ring_finger});
+        return undeclared_samples_in(write_record_file({declared.views}, proto::Wrapper::none))
+            .at(0)
+            .measures.finger_mask();
+    };
+    EXPECT_EQ(mask_of(picture_without(1, {})), 0);
+    EXPECT_EQ(mask_of(picture_without(1, 1U << ring_finger)), 0b0100);
 }
 
 }  // namespace

@@ -14,6 +14,7 @@
 
 #include "clients/cli/show/text.h"
 #include "codecs/image_file.h"
+#include "matching/model_file.h"
 #include "matching/score.h"
 #include "proto/record/record_file.h"
 
@@ -60,7 +61,7 @@ void keep_if_extreme(std::vector<Evaluation::NamedPair>& extremes, const Labelle
 }
 
 void add_pair(Evaluation& evaluation, const LabelledSample& a, const LabelledSample& b) {
-    const matching::Comparison comparison = compare(a.hands, b.hands);
+    const matching::Comparison comparison = compare(a.hands, b.hands, *matching::built_in_model());
     evaluation.pairs.push_back({static_cast<float>(comparison.score), a.hand_number, b.hand_number});
     evaluation.shape_only_pairs += comparison.shape_only ? 1 : 0;
     if (a.hand_number == b.hand_number) {

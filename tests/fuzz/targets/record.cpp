@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "matching/gallery.h"
+#include "matching/model_file.h"
 #include "matching/score.h"
 #include "proto/record/rewrap.h"
 #include "tests/fuzz/target.h"
@@ -19,9 +20,9 @@ using proto::Wrapper;
 void check_import(ByteSpan file) try {
     const matching::Templates hands = matching::templates_in(file);
     require(hands.size() == 1 || hands.size() == 2, "a usable record shows one hand or two");
-    const double score = matching::compare(hands, hands).score;
+    const double score = matching::compare(hands, hands, *matching::built_in_model()).score;
     require(score >= 0 && score <= matching::max_score, "a score is within its range");
-    matching::Gallery gallery;
+    matching::Gallery gallery(matching::built_in_model());
     gallery.add("subject", hands);
     require(gallery.search({hands[0]}).subject == "subject", "an imported hand is found again");
 } catch (const matching::UnusableRecord&) {

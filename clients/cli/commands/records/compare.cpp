@@ -11,6 +11,7 @@
 #include "clients/cli/interchange/record_files.h"
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/show/text.h"
+#include "matching/model_file.h"
 #include "matching/score.h"
 
 namespace handspan::cli {
@@ -40,7 +41,7 @@ public:
                 "The records have fewer than two sound fingers in common. Compare others.");
         }
         const matching::Comparison comparison =
-            compare(hands_in(first_, left_out), hands_in(second_, left_out));
+            compare(hands_in(first_, left_out), hands_in(second_, left_out), *matching::built_in_model());
         const double threshold = threshold_.value_or(matching::default_threshold);
         const bool match = comparison.score >= threshold;
         std::string text = fmt::format("{}: score {}, threshold {}.\n", match ? "Match" : "No match",

@@ -1,0 +1,73 @@
+#include "matching/finger_profile.h"
+
+#include <algorithm>
+#include <array>
+
+namespace handspan::matching {
+
+using imaging::Vec;
+
+LineFit fit_line(std::span<const float> values) {
+    const auto count = static_cast<float>(values.size());
+    LineFit line;
+    float spread = 0;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        const float from_centre = static_cast<float>(i) - (count - 1) / 2;
+        line.centre += values[i] / count;
+        line.slope += values[i] * from_centre;
+        spread += from_centre * from_centre;
+    }
+    line.slope /= spread;
+    return line;
+}
+
+float FingerProfile::Side::at(float depth) const {
+    const auto after = std::ranges::lower_bound(points, depth, {}, &Vec::x);
+    if (after == points.begin() || after == points.end()) {
+        return after == points.begin() ? points.front().y : points.back().y;
+    }
+    const Vec before = after[-1];
+    return std::lerp(before.y, after->y, (depth - before.x) / (after->x - before.x));
+}
+
+FingerProfile::FingerProfile(const imaging::HandShape& hand, int finger, float length)
+    : tip_(hand.fingers[finger].tip), axis_(hand.fingers[finger].axis) {
+    // The shaft, as shares of the length: without the curve of the tip and the flare into the webs.
+    constexpr float shaft_start = 0.12F;
+    constexpr float shaft_end = 0.8F;
+    std::array<float, 24> midline{};
+    const float pitch = length * (shaft_end - shaft_start) / (midline.size() - 1);
+    for (int round = 0; round < 2; ++round) {
+        measure_sides(hand, finger, length);
+        for (std::size_t i = 0; i < midline.size(); ++i) {
+            midline[i] = midline_at(length * shaft_start + pitch * static_cast<float>(i));
+        }
+        const LineFit line = fit_line(midline);
+        const float drift = line.slope / pitch;
+        tip_ += hand.thumbward(axis_) * (line.centre - drift * length * (shaft_start + shaft_end) / 2);
+        axis_ = imaging::unit(axis_ - hand.thumbward(axis_) * drift);
+    }
+    measure_sides(hand, finger, length);
+}
+
+void FingerProfile::measure_sides(const imaging::HandShape& hand, int finger, float length) {
+    const Vec thumbward = hand.thumbward(axis_);
+    const auto walk = [&](int step) {
+        Side side;
+        for (int i = 0; i < imaging::count_of(hand.outline) / 5; ++i) {
+            const Vec offset = imaging::around(hand.outline, hand.landmarks.tips[finger] + i * step) - tip_;
+            const float depth = -offset.dot(axis_);
+            if (side.points.empty() || depth > side.points.back().x) {
+                side.points.emplace_back(depth, offset.dot(thumbward));
+            } else if (side.points.back().x > length / 3 && depth < side.points.back().x - length / 20) {
+                // The outline has passed the web, and climbs the next finger.
+                break;
+            }
+        }
+        return side;
+    };
+    near_ = walk(-1);
+    far_ = walk(1);
+}
+
+}  // namespace handspan::matching

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+
+#include "matching/labels.h"
+#include "matching/model.h"
+
+namespace handspan::matching {
+
+/// Training needs this many people, and this many of them with a hand in two placements.
+constexpr std::size_t min_training_people = 30;
+constexpr std::size_t min_returning_people = 12;
+
+struct TrainingSample {
+    Labels labels;
+    HandTemplate hand;
+    std::vector<HandTemplate> augmented;  ///< The same outline after each kind of Change.
+};
+
+/// Returns nothing unless the view is a top view with all four long fingers.
+std::optional<TrainingSample> training_sample_of(const proto::View& view, const Labels& labels);
+
+/// Fits a model. The same samples in the same order give the same model. Throws std::invalid_argument if
+/// there are too few.
+Model train(std::span<const TrainingSample> samples);
+
+/// Models for scoring the training samples honestly. The people are dealt into folds, and there is one model
+/// for each two folds, which is trained on all the others.
+class HeldOutModels {
+public:
+    /// Throws std::invalid_argument if too few samples are left for some model.
+    explicit HeldOutModels(std::span<const TrainingSample> samples);
+
+    /// A model that has seen neither person.
+    [[nodiscard]] const Model& without(std::uint16_t person, std::uint16_t other_person) const;
+
+private:
+    static constexpr std::size_t folds = 8;
+
+    std::vector<std::size_t> fold_of_person_;
+    std::vector<Model> models_;
+};
+
+}  // namespace handspan::matching
