@@ -173,10 +173,12 @@ constexpr float min_gap_share = 0.02F;
 constexpr float min_gap_depth = 1.9F;
 constexpr float min_thumb_gap_depth = 1.2F;
 constexpr float min_gap_width = 0.1F;
+/// Cutting out a valley also takes the shaded sides of touching fingers, so such a gap must be wider.
+constexpr float min_valley_gap_width = 0.25F;
 /// A finger's edge cannot be trusted if a stretch of it, or its tip, has less than these shares of its median
 /// step, as under glare.
-constexpr float min_weakest_edge_share = 0.2F;
-constexpr float min_tip_edge_share = 0.36F;
+constexpr float min_weakest_edge_share = 0.28F;
+constexpr float min_tip_edge_share = 0.3F;
 /// A finger that narrows below this share of its width nearer the tip has an object at its tip.
 constexpr float min_neck_share = 0.7F;
 /// A finger is moving if its edge's blur exceeds the sharpest finger's by this much.

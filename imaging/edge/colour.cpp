@@ -83,6 +83,16 @@ Colour skin_of(const cv::Mat& frame, const Finger& finger) {
     return median_of(std::move(colours));
 }
 
+float chroma_noise_of(std::span<const Colour> line) {
+    FrameVector<float> steps(line.size() - 1);
+    for (std::size_t i = 0; i < steps.size(); ++i) {
+        steps[i] = norm(line[i + 1] - line[i], 0);
+    }
+    const auto middle = steps.begin() + std::ssize(steps) / 2;
+    std::ranges::nth_element(steps, middle);
+    return *middle;
+}
+
 bool SceneColours::is_foreign(Colour colour) const {
     const auto off_segment = [&](Colour from, Colour to) {
         const Colour along = to - from;
@@ -92,7 +102,7 @@ bool SceneColours::is_foreign(Colour colour) const {
     // Skin that is lit by other skin is up to twice as saturated.
     const Colour grey;
     return std::min({off_segment(grey, skin * 2), off_segment(background, skin),
-                     off_segment(grey, background)}) > tuning::foreign_chroma;
+                     off_segment(grey, background)}) > std::max(tuning::foreign_chroma, 3 * chroma_noise);
 }
 
 bool SceneColours::is_nearer_skin(Colour colour) const {

@@ -72,7 +72,7 @@ FrameVector<int> path_through(const cv::Mat1f& steps) {
 /// Sets the weight of each point at which a foreign object lies against the finger's side to 0.
 void ignore_hidden_points(FrameVector<float>& weights, const FrameVector<Colour>& outside, Colour skin,
                           int tip) {
-    const SceneColours scene = {skin, median_of(outside)};
+    const SceneColours scene = {skin, median_of(outside), chroma_noise_of(outside)};
     constexpr int kept_at_ends = 4;
     for (int i = kept_at_ends; i + kept_at_ends < std::ssize(weights); ++i) {
         if (static_cast<float>(std::abs(i - tip)) > points_per_finger && scene.is_foreign(outside[i])) {

@@ -9,27 +9,37 @@
 namespace handspan::imaging {
 namespace {
 
-/// The indices at which a finger's edge starts and ends: its webs, or well below them on the hand's outer
-/// sides.
-std::pair<int, int> extent_of(const HandShape& hand, int finger, cv::Size frame) {
+/// The index at which one side of a finger ends, going from the tip in steps of 1 or -1. That is its web, or
+/// a point well below the webs on the hand's outer side, or where the side turns towards a stump.
+int end_of_side(const HandShape& hand, int finger, int step, cv::Size frame) {
     const Landmarks& marks = hand.landmarks;
-    const auto outer_end = [&](int step) {
-        int i = marks.tips[finger];
-        const int last =
-            std::clamp(i + step * marks.side_count(finger) * 3 / 2, 0, count_of(hand.outline) - 1);
-        while ((last - i) * step > 0 && !near_edge(hand.outline[i + step], frame, hand.finger_width() / 4)) {
-            i += step;
-        }
-        return i;
+    const int neighbour = finger + step;
+    const bool is_outer = neighbour < thumb || neighbour > little_finger;
+    const int web = is_outer ? 0 : marks.webs[std::min(finger, neighbour)];
+    if (!is_outer && marks.usable[neighbour]) {
+        return web;
+    }
+    int i = marks.tips[finger];
+    const int last =
+        marks.neighbour(finger, step) && !is_outer
+            ? web
+            : std::clamp(i + step * marks.side_count(finger) * 3 / 2, 0, count_of(hand.outline) - 1);
+    const auto follows_finger = [&](Vec point) {
+        const Finger& own = hand.fingers[finger];
+        return !near_edge(point, frame, hand.finger_width() / 4) &&
+               (is_outer || std::abs(cross(own.axis, point - own.tip)) < 0.7F * own.width);
     };
-    return {marks.neighbour(finger, -1) ? marks.webs[finger - 1] : outer_end(-1),
-            marks.neighbour(finger, 1) ? marks.webs[finger] : outer_end(1)};
+    while ((last - i) * step > 0 && follows_finger(hand.outline[i + step])) {
+        i += step;
+    }
+    return i;
 }
 
 EdgeEvidence trace_finger(const cv::Mat& frame, HandShape& hand, int number) {
     const float width = hand.finger_width();
     const float orientation = hand.mirrored ? -1 : 1;
-    const auto [first, last] = extent_of(hand, number, frame.size());
+    const int first = end_of_side(hand, number, -1, frame.size());
+    const int last = end_of_side(hand, number, 1, frame.size());
     if (last <= first || length_of(hand.outline[first] - hand.outline[(first + last) / 2]) < width / 2) {
         return {};
     }

@@ -55,7 +55,7 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& o
     TracedHand traced = trace_hand(scene, *segmentation.hand, segmentation.cell_size);
     HandShape& in_frame = traced.shape;
     observer.measured(scene, in_frame);
-    if (const auto refusal = refusal_of(traced)) {
+    if (const auto refusal = refusal_of(traced, segmentation)) {
         return Refusal{refusal->hint, std::move(in_frame.outline), refusal->fingers, brightness_suffices};
     }
 

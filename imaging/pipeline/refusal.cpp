@@ -45,12 +45,12 @@ bool finger_touches_frame(const HandShape& hand, const Segmentation& segmentatio
     return false;
 }
 
-Fingers touching_fingers(const HandShape& hand) {
+Fingers touching_fingers(const HandShape& hand, float min_width) {
     Fingers touching;
     for (int web = 0; web < 4; ++web) {
         const float min_depth = web == 0 ? tuning::min_thumb_gap_depth : tuning::min_gap_depth;
         if (hand.landmarks.is_usable_web(web) &&
-            (depth_at(hand, web) < min_depth || gap_at(hand, web) < tuning::min_gap_width)) {
+            (depth_at(hand, web) < min_depth || gap_at(hand, web) < min_width)) {
             touching.set(web).set(web + 1);
         }
     }
@@ -126,9 +126,11 @@ std::optional<Hint> refusal_of(const Segmentation& segmentation) {
                                                                   : std::nullopt;
 }
 
-std::optional<FingerHint> refusal_of(const TracedHand& hand) {
+std::optional<FingerHint> refusal_of(const TracedHand& hand, const Segmentation& segmentation) {
+    const float min_width =
+        segmentation.is_split_by_valleys ? tuning::min_valley_gap_width : tuning::min_gap_width;
     for (const FingerHint refusal :
-         {FingerHint{Hint::spread_fingers, touching_fingers(hand.shape) | hand.beside_hidden_gap},
+         {FingerHint{Hint::spread_fingers, touching_fingers(hand.shape, min_width) | hand.beside_hidden_gap},
           {Hint::hold_still, moving_fingers(hand)},
           {Hint::uncover_finger, unclear_fingers(hand)}}) {
         if (refusal.fingers.any()) {

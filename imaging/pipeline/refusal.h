@@ -17,7 +17,7 @@ struct FingerHint {
 };
 
 /// The hint that says why a traced outline cannot be trusted, or nothing if it can.
-std::optional<FingerHint> refusal_of(const TracedHand& hand);
+std::optional<FingerHint> refusal_of(const TracedHand& hand, const Segmentation& segmentation);
 
 /// The hint for a frame without a hand, chosen by the mean brightness of any downscaled copy.
 Hint hint_for_empty(const cv::Mat& thumbnail);

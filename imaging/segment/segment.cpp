@@ -235,6 +235,7 @@ Segmentation segment(const cv::Mat& frame, cv::Rect picture, Fingers usable, std
     if (!result.hand && !result.hand_like_region.empty()) {
         if (const std::optional<HandShape> hand = search_without_valleys(overview, result, observer)) {
             result.hand = refine_by_watershed(frame, *hand, result, observer).value_or(*hand);
+            result.is_split_by_valleys = true;
         }
     }
     return result;

@@ -17,6 +17,8 @@ struct Segmentation {
     Cue cue;
     bool is_unambiguous = false;  ///< Whether only the cells on the hand's edge were near the threshold.
     std::optional<HandShape> hand;
+    /// Whether the fingers came apart only when the dark lines between them were cut out.
+    bool is_split_by_valleys = false;
     bool has_second_hand = false;
     /// If no hand was found: a region that may be a closed or cropped hand, if any.
     Outline hand_like_region;

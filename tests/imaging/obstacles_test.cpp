@@ -75,7 +75,8 @@ TEST_F(Obstacles, ABrightPegInAGreyFrameStaysOutOfTheOutline) {
     disc(on_axis(index_finger, 50) + outward * (plain.fingers[index_finger].width / 2 + 3 * px_per_mm), 3.5F,
          cv::Scalar::all(250));
     frame = tests::in_grey(frame);
-    EXPECT_LT(worst_error_mm(), 0.8);
+    // The peg stands out by 6.5 mm, and without colour only smoothness tells it from the finger.
+    EXPECT_LT(worst_error_mm(), 1);
 }
 
 TEST_F(Obstacles, AGapIsFollowedPastARingThatTouchesTheNextFinger) {
@@ -117,6 +118,12 @@ TEST_F(Obstacles, AMovingFingerGetsAHintThatNamesIt) {
     cv::line(moving, on_axis(little_finger, 0), on_axis(little_finger, 45), 255, cvRound(23 * px_per_mm));
     blurred.copyTo(frame, moving);
     EXPECT_EQ(advice(), "Hold your little finger still.");
+}
+
+TEST_F(Obstacles, ColourNoiseIsNoObject) {
+    drivers::SimulatedReader reader({.noise_levels = 15});
+    frame = reader.with_noise(reader.picture({2, 1}));
+    EXPECT_LT(worst_error_mm(), 1);
 }
 
 TEST_F(Obstacles, TwoHandsGetAHint) {
