@@ -12,8 +12,8 @@ from guest import Guest
 
 # Users, none of them privileged.
 CLIENT = "client"  # In the group handspan.
-CLERK = "clerk"  # In the group handspan-enroll.
-STRANGER = "stranger"  # In neither.
+ENROLLER = "enroller"  # In the group handspan-enroll.
+UNAUTHORISED = "unauthorised"  # In neither.
 
 PACKAGE = "/root/handspan.deb"
 SETTINGS = "/etc/handspan/handspan.toml"
@@ -48,15 +48,16 @@ class Kiosk:
     def enroll(self, subject: str, hand: Scene) -> None:
         """Places and lifts the hand when the command says so."""
         self.camera.show(hand)
-        self.guest.run(": >~/advice", CLERK)
-        job = self.guest.start(f"handspan enroll {subject} {PATIENTLY} 2>~/advice", CLERK)
+        self.guest.run(": >~/advice", ENROLLER)
+        job = self.guest.start(f"handspan enroll {subject} {PATIENTLY} 2>~/advice", ENROLLER)
         deadline = time.monotonic() + 3 * PATIENCE_S
         while (ended := self.guest.poll(job)) is None:
-            advice = self.guest.run(f"tail -n 1 ~{CLERK}/advice")
+            advice = self.guest.run(f"tail -n 1 ~{ENROLLER}/advice")
             expect(time.monotonic() < deadline, f"the enrolment stays at {advice!r}")
             self.camera.show(Scene.EMPTY if "Lift your hand" in advice else hand)
             time.sleep(0.5)
-        expect(ended.status == 0, f"enroll ends with {ended.status}: {self.guest.run('cat ~/advice', CLERK)}")
+        expect(ended.status == 0,
+               f"enroll ends with {ended.status}: {self.guest.run('cat ~/advice', ENROLLER)}")
 
     def verify(self, subject: str = "alice", hand: Scene = Scene.RIGHT_HAND, match: bool = True) -> None:
         self.place(hand)

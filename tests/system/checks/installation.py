@@ -3,7 +3,7 @@
 import re
 
 from expectations import expect, expect_equal
-from kiosk import CLERK, CLIENT, PACKAGE, SETTINGS, STRANGER, Kiosk
+from kiosk import CLIENT, ENROLLER, PACKAGE, SETTINGS, UNAUTHORISED, Kiosk
 
 MOST_EXPOSURE = 1.5
 
@@ -18,11 +18,11 @@ def installs(kiosk: Kiosk) -> None:
 
 def groups_decide(kiosk: Kiosk) -> None:
     """users are served or refused by their groups"""
-    kiosk.guest.run(f"useradd -m {STRANGER}; useradd -m -G handspan {CLIENT}; "
-                    f"useradd -m -G handspan-enroll {CLERK}; getent group handspan-tech")
+    kiosk.guest.run(f"useradd -m {UNAUTHORISED}; useradd -m -G handspan {CLIENT}; "
+                    f"useradd -m -G handspan-enroll {ENROLLER}; getent group handspan-tech")
     expect_equal("the source", kiosk.ask("status", CLIENT)["source"], "usb")
-    expect_equal("the list", kiosk.ask("list", CLERK)["subjects"], [])
-    for user, command, group in ((STRANGER, "capture -o ~/hand.bir", "handspan"),
+    expect_equal("the list", kiosk.ask("list", ENROLLER)["subjects"], [])
+    for user, command, group in ((UNAUTHORISED, "capture -o ~/hand.bir", "handspan"),
                                  (CLIENT, "enroll mallory", "handspan-enroll")):
         refusal = kiosk.ask(command, user, status=3)
         expect_equal(f"the answer to {user}", (refusal["error"], refusal.get("group")),
@@ -45,7 +45,7 @@ def state_is_private(kiosk: Kiosk) -> None:
     """a client can read neither the store nor its key"""
     for file in "/var/lib/handspan/handspan.db", "/var/lib/handspan/handspan.key":
         kiosk.guest.run(f"test -s {file}")
-        expect(kiosk.guest.attempt(f"test -r {file}", CLERK).status == 1, f"{CLERK} can read {file}")
+        expect(kiosk.guest.attempt(f"test -r {file}", ENROLLER).status == 1, f"{ENROLLER} can read {file}")
 
 
 def hardened(kiosk: Kiosk) -> None:

@@ -4,7 +4,7 @@ import json
 
 from camera import Scene
 from expectations import eventually, expect, expect_equal, expect_in
-from kiosk import CLERK, CLIENT, PATIENTLY, Kiosk
+from kiosk import CLIENT, ENROLLER, PATIENTLY, Kiosk
 
 READY = "Ready; source usb, Model (1209:0001)"
 
@@ -24,7 +24,7 @@ def captures(kiosk: Kiosk) -> None:
 def enrols(kiosk: Kiosk) -> None:
     """an unprivileged member of handspan-enroll enrols a hand"""
     kiosk.enroll("alice", Scene.RIGHT_HAND)
-    expect_equal("the list", kiosk.ask("list", CLERK)["subjects"], ["alice"])
+    expect_equal("the list", kiosk.ask("list", ENROLLER)["subjects"], ["alice"])
 
 
 def verifies(kiosk: Kiosk) -> None:

@@ -2,7 +2,7 @@
 
 from camera import Scene
 from expectations import expect_equal
-from kiosk import CLERK, Kiosk
+from kiosk import ENROLLER, Kiosk
 
 STATE = "/var/lib/handspan"
 # The socket is stopped too. Otherwise a client's call would start the service during a backup or restore.
@@ -11,8 +11,8 @@ START = "systemctl start handspan.socket handspan.service"
 
 
 def lose_alice(kiosk: Kiosk) -> None:
-    kiosk.ask("delete alice", CLERK)
-    expect_equal("the list", kiosk.ask("list", CLERK)["subjects"], [])
+    kiosk.ask("delete alice", ENROLLER)
+    expect_equal("the list", kiosk.ask("list", ENROLLER)["subjects"], [])
 
 
 def live_backup(kiosk: Kiosk) -> None:
@@ -28,7 +28,7 @@ def live_backup(kiosk: Kiosk) -> None:
 def folder_backup(kiosk: Kiosk) -> None:
     """a copy of the state folder restores a lost one"""
     kiosk.guest.run(f"{STOP}; cp -a {STATE} /root/copy; rm -r {STATE}; {START}")
-    expect_equal("the list", kiosk.ask("list", CLERK)["subjects"], [])
+    expect_equal("the list", kiosk.ask("list", ENROLLER)["subjects"], [])
     kiosk.guest.run(f"{STOP}; rm -r {STATE}; cp -a /root/copy {STATE}; {START}")
     kiosk.await_start()
     kiosk.verify()

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from camera import Scene
 from checks.camera_model import expect_uvcvideo_streams
 from expectations import eventually, expect, expect_equal
-from kiosk import SETTINGS, STRANGER, Kiosk
+from kiosk import SETTINGS, UNAUTHORISED, Kiosk
 
 WATCHDOG_S = 30
 
@@ -21,8 +21,8 @@ def settings_put_back(kiosk: Kiosk) -> Iterator[None]:
 
 
 def authorise_other_user(kiosk: Kiosk) -> None:
-    kiosk.guest.run(f"sed -i 's/^#use = .*/use = \"{STRANGER}\"/' {SETTINGS}; systemctl reload handspan")
-    eventually(lambda: kiosk.ask("status", STRANGER))
+    kiosk.guest.run(f"sed -i 's/^#use = .*/use = \"{UNAUTHORISED}\"/' {SETTINGS}; systemctl reload handspan")
+    eventually(lambda: kiosk.ask("status", UNAUTHORISED))
 
 
 def good_reload(kiosk: Kiosk) -> None:
@@ -30,7 +30,7 @@ def good_reload(kiosk: Kiosk) -> None:
     process = kiosk.unit("MainPID")
     with settings_put_back(kiosk):
         authorise_other_user(kiosk)
-    eventually(lambda: kiosk.ask("status", STRANGER, status=3))
+    eventually(lambda: kiosk.ask("status", UNAUTHORISED, status=3))
     expect_equal("the process", kiosk.unit("MainPID"), process)
 
 
@@ -55,7 +55,7 @@ def bad_reload(kiosk: Kiosk) -> None:
         kiosk.guest.run(f"sed 's/^#threshold/treshold/' /root/settings >{SETTINGS}")
         expect(kiosk.guest.attempt("systemctl reload handspan").status != 0, "the reload succeeds")
         kiosk.await_entry(start, "treshold", PRIORITY="3", _PID=process)
-        kiosk.ask("status", STRANGER)
+        kiosk.ask("status", UNAUTHORISED)
     expect_equal("the process", kiosk.unit("MainPID"), process)
 
 
