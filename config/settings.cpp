@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <sstream>
 #include <stdexcept>
 #include <string>
@@ -29,6 +30,15 @@ proto::Edition edition_in(const Value& value) {
         throw std::invalid_argument("must be 2007 or 2011, without quotes");
     }
     return value.is(2007) ? proto::Edition::of_2007 : proto::Edition::of_2011;
+}
+
+std::shared_ptr<const matching::Model> model_in(const Value& value) try {
+    return value.is("built-in") ? matching::built_in_model() : matching::read_model(value.path());
+} catch (const FileError& error) {
+    // The reader of the settings ends the sentence.
+    const std::string_view problem = error.what();
+    throw std::invalid_argument(
+        fmt::format("cannot be used: {}", problem.substr(0, problem.find_last_not_of('.') + 1)));
 }
 
 struct Key {
@@ -111,6 +121,8 @@ constexpr auto keys = std::to_array<Key>({
     {"match", "threshold",
      [](Settings& s,
         const Value& v) { s.matching.threshold = v.number(matching::min_threshold, matching::max_score); }},
+    {"match", "model", [](Settings& s, const Value& v) { s.matching.model = model_in(v); }},
+    {"match", "adapt", [](Settings& s, const Value& v) { s.matching.adapt = v.flag(); }},
     {"match", "max_failures",
      [](Settings& s, const Value& v) { s.matching.max_failures = v.integer(0, 1000); }},
     {"match", "lockout_s",

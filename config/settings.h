@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 
@@ -22,6 +23,7 @@ enum class Duplicates : std::uint8_t { refuse, warn, allow };
 struct Matching {
     double threshold = matching::default_threshold;
     std::shared_ptr<const matching::Model> model = matching::built_in_model();
+    bool adapt = true;
     int max_failures = 5;
     std::chrono::seconds lockout{300};
 };

@@ -39,6 +39,7 @@ add_library(handspan_daemon STATIC
     socket/socket_file.cpp
     store/audit_trail.cpp
     store/blob_table.cpp
+    store/duplicates.cpp
     store/failure_tracker.cpp
     store/files/database.cpp
     store/files/secret_file.cpp
@@ -48,6 +49,7 @@ add_library(handspan_daemon STATIC
     store/registry.cpp
     store/store_worker.cpp
     store/subject_table.cpp
+    store/template_format.cpp
     system/log.cpp
     system/systemd.cpp
     system/watchdog.cpp

@@ -47,7 +47,9 @@ def main() -> int:
     try:
         for reply in call(flags.socket, flags.action.title(), subject=flags.id, timeout_ms=TIMEOUT_MS):
             if reply.get("advice"):
-                print(reply["advice"], flush=True)
+                # A kiosk with a lamp for each finger would light these.
+                fingers = reply.get("hint_fingers") or reply.get("fingers_off_pegs")
+                print(reply["advice"] + (f" [{', '.join(fingers)}]" if fingers else ""), flush=True)
     except (OSError, RuntimeError) as error:
         print(f"Failed: {str(error)!r}", file=sys.stderr)
         return 3

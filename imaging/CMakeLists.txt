@@ -27,6 +27,7 @@ add_library(handspan_imaging STATIC
     outline/outline.cpp
     outline/silhouette.cpp
     pipeline/advice.cpp
+    pipeline/average.cpp
     pipeline/explain.cpp
     pipeline/pipeline.cpp
     pipeline/quality.cpp

@@ -1,4 +1,5 @@
 add_library(handspan_matching STATIC
+    adaptation.cpp
     block.cpp
     error_rates.cpp
     features.cpp

@@ -1,6 +1,7 @@
 #include "daemon/capture/capture_session.h"
 
 #include <optional>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -16,7 +17,7 @@ constexpr int empty_frames_for_lift = 3;
 
 }  // namespace
 
-imaging::Placement CaptureSession::wait_for_placement(Hint when_empty) {
+CapturedHand CaptureSession::wait_for_hand(Hint when_empty, proto::ChainCode code) {
     if (std::exchange(hand_is_down_, true)) {
         wait_for_lift();
     }
@@ -31,21 +32,15 @@ imaging::Placement CaptureSession::wait_for_placement(Hint when_empty) {
         }
         std::optional<imaging::Placement> steady = detector.add_frame(std::move(analysis));
         if (steady && analyser_.confirm_calibration()) {
-            return std::move(*steady);
+            std::vector<proto::View> views = views_of(*steady, reader(), code);
+            if (const std::optional<matching::HandTemplate> measures =
+                    matching::template_of(views[0], views)) {
+                return {std::move(*steady), {*measures, std::move(views)}};
+            }
+            detector.refuse_rest(Hint::spread_fingers);
         }
         const Hint hint = detector.hint() == Hint::place_hand ? when_empty : detector.hint();
         progress_.report({.hint = hint, .fingers = detector.fingers()}, frame, detector.outline());
-    }
-}
-
-matching::Sample CaptureSession::wait_for_sample(Hint when_empty) {
-    for (;;) {
-        std::vector<proto::View> views =
-            views_of(wait_for_placement(when_empty), reader(), proto::ChainCode::eight_way);
-        if (const std::optional<matching::HandTemplate> measures = matching::template_of(views[0], views)) {
-            return {*measures, std::move(views)};
-        }
-        when_empty = Hint::spread_fingers;
     }
 }
 

@@ -12,6 +12,11 @@
 
 namespace handspan::daemon {
 
+struct CapturedHand {
+    imaging::Placement placement;
+    matching::Sample sample;  ///< The placement as the views of a record, and their template.
+};
+
 /// One call's use of the camera, on the imaging thread. Each function that waits for frames throws
 /// CallCancelled once the call has ended, and drivers::CameraError if the camera fails.
 class CaptureSession {
@@ -36,12 +41,11 @@ public:
           options_(options),
           hand_is_down_(options.lift_first) {}
 
-    /// Waits for a usable hand at rest. After an earlier placement, the hand must be lifted first. While the
-    /// platen is empty, the client gets the hint `when_empty`.
-    imaging::Placement wait_for_placement(imaging::Hint when_empty = imaging::Hint::place_hand);
-    /// Waits for a placement, encodes it as the views of a record, and extracts the matcher's template from
-    /// those views.
-    matching::Sample wait_for_sample(imaging::Hint when_empty = imaging::Hint::place_hand);
+    /// Waits for a hand at rest whose views, in the chain code `code`, the matcher accepts. After an earlier
+    /// placement, the hand must be lifted first. While the platen is empty, the client gets the hint
+    /// `when_empty`.
+    CapturedHand wait_for_hand(imaging::Hint when_empty = imaging::Hint::place_hand,
+                               proto::ChainCode code = proto::ChainCode::eight_way);
 
     /// Switches the deadline off, so that a client is never told of a timeout for a change that was saved.
     /// Call it just before changing anything on disk, after every wait. Throws CallCancelled if the call has

@@ -21,7 +21,7 @@ proto::Hand EnrolmentSession::take_hand(std::optional<proto::Hand> wanted) {
         capture_->progress().set_placements({.done = done_ + placements.agreeing(),
                                              .needed = hands_ * placements_per_hand_,
                                              .odd = odd_ + placements.odd()});
-        matching::Sample sample = capture_->wait_for_sample(when_empty);
+        matching::Sample sample = capture_->wait_for_hand(when_empty).sample;
         if (wanted && *wanted != sample.measures.hand()) {
             when_empty = Hint::other_hand;
             continue;

@@ -45,6 +45,17 @@ json::object shape_only_finding(std::size_t count) {
         "`handspan list` names them. Once the reader is calibrated, enroll them again with --replace.");
 }
 
+json::object sinking_finding(std::size_t count) {
+    if (count == 0) {
+        return proto::finding("scores", "ok", "No subject's scores are sinking.");
+    }
+    return proto::finding(
+        "scores", "warning",
+        fmt::format("Subjects whose scores are sinking, and who may soon be rejected: {}.", count),
+        "`handspan list` names them. If they are many, clean and check the reader. Otherwise enroll them "
+        "again with --replace.");
+}
+
 json::object clock_finding(Time now, Time latest_stored) {
     constexpr const char* remedy =
         "Records and the audit trail take their times from it. Set the clock, and check its battery or its "
@@ -68,7 +79,7 @@ json::object clock_finding(Time now, Time latest_stored) {
 
 json::array store_findings(const Registry::Health& health, const std::filesystem::path& state, Time now) {
     return json::array({integrity_finding(health, state), shape_only_finding(health.shape_only),
-                        clock_finding(now, health.latest_time)});
+                        sinking_finding(health.sinking), clock_finding(now, health.latest_time)});
 }
 
 }  // namespace handspan::daemon

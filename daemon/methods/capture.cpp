@@ -76,8 +76,8 @@ json::object run_capture(CaptureSession& session, const config::Settings& settin
         calibration.state != CalibrationState::no_camera) {
         refuse_uncalibrated_veins(calibration);
     }
-    const imaging::Placement placement = session.wait_for_placement();
-    const proto::HandRecord record = {views_of(placement, session.reader(), request.code)};
+    auto [placement, sample] = session.wait_for_hand(imaging::Hint::place_hand, request.code);
+    const proto::HandRecord record = {std::move(sample.views)};
     const proto::Provenance provenance = {.created = now()};
     std::vector blocks = {block_of(record, provenance)};
     if (request.with_veins) {

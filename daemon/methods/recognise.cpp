@@ -19,22 +19,30 @@ json::object match_reply(const Registry::MatchResult& result, const matching::Sa
             {"source", name_of(source)}};
 }
 
+json::object finish_match(const Registry::MatchResult& result, const matching::Sample& probe,
+                          StoreWorker& store, drivers::Source source) {
+    if (result.history_entry) {
+        store.add_to_history(*result.history_entry);
+    }
+    return match_reply(result, probe, source);
+}
+
 json::object run_verification(CaptureSession& session, StoreWorker& store, const std::string& id,
                               drivers::Source source) {
     const Subject subject = wait_for_registry(session, store)->verifiable(id);
     session.mark_impaired(unmeasured_in(subject.hands));
     check_enough_fingers(session.reader());
-    const matching::Sample probe = session.wait_for_sample();
+    const matching::Sample probe = session.wait_for_hand().sample;
     const StoreWorker::LockedRegistry registry = wait_for_registry(session, store);
     session.commit();
-    return match_reply(registry->verify(id, probe), probe, source);
+    return finish_match(registry->verify(id, probe), probe, store, source);
 }
 
 json::object run_identification(CaptureSession& session, StoreWorker& store, drivers::Source source) {
-    const matching::Sample probe = session.wait_for_sample();
+    const matching::Sample probe = session.wait_for_hand().sample;
     const StoreWorker::LockedRegistry registry = wait_for_registry(session, store);
     session.commit();
-    return match_reply(registry->identify(probe), probe, source);
+    return finish_match(registry->identify(probe), probe, store, source);
 }
 
 }  // namespace

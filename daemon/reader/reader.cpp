@@ -124,6 +124,10 @@ void Reader::cancel(const varlink::Reply& reply) {
 }
 
 void Reader::update_timeout_cause(const Progress& progress) {
+    // Advice that names a finger is worth more than the same hint without one.
+    if (progress.hint == timeout_cause_.hint && progress.fingers.none() && timeout_cause_.fingers.any()) {
+        return;
+    }
     // If a badly placed hand is taken away again, its fault explains a timeout better than the empty platen
     // does.
     if (progress.hint != imaging::Hint::place_hand || timeout_cause_.hint == imaging::Hint::lift_hand) {
@@ -149,7 +153,13 @@ varlink::Reply Reader::timeout_reply(std::chrono::milliseconds timeout, bool wai
                                           "nothing was changed. Try again.",
                                           timeout.count())
                                     : fmt::format("No usable hand within {} ms. {}", timeout.count(), advice);
-    return varlink::reader_error("Timeout", message, {{"hint", proto::text_at(cause, "hint")}}).reply();
+    json::object fields = {{"hint", proto::text_at(cause, "hint")}};
+    for (const char* name : {"fingers_off_pegs", "hint_fingers"}) {
+        if (const json::value* fingers = cause.if_contains(name)) {
+            fields[name] = *fingers;
+        }
+    }
+    return varlink::reader_error("Timeout", message, std::move(fields)).reply();
 }
 
 void Reader::replace_camera(std::function<CameraPointer()> open) {

@@ -63,6 +63,7 @@ json::object report_of(const Subject& subject, const Registry& registry) {
             {"hands", hands},
             {"unmeasured_fingers", reports::names_of(unmeasured_in(subject.hands))},
             {"shape_only", subject.is_shape_only()},
+            {"scores_sinking", registry.are_scores_sinking(subject)},
             {"threshold", proto::or_null(subject.threshold)},
             {"locked_s", registry.locked_for(subject).count()}};
 }

@@ -6,12 +6,16 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <exception>
 #include <filesystem>
 #include <optional>
 #include <string>
+#include <utility>
 
+#include "daemon/store/duplicates.h"
 #include "daemon/store/subject_errors.h"
 #include "daemon/system/log.h"
+#include "matching/model_file.h"
 
 namespace handspan::daemon {
 
@@ -21,13 +25,34 @@ Registry::Registry(const std::filesystem::path& state, const config::Settings& s
       file_(state),
       subjects_(file_),
       audit_(file_.database(), settings.audit_entries) {
+    erase_unused_placements();
     gallery();
 }
 
 void Registry::configure(const config::Settings& settings) {
+    if (model_text(*settings.matching.model) != model_text(*matching_.model)) {
+        gallery_version_.reset();
+    }
     matching_ = settings.matching;
     duplicates_ = settings.duplicates;
     audit_ = AuditTrail(file_.database(), settings.audit_entries);
+    erase_unused_placements();
+    try {
+        gallery();
+    } catch (const StoreError& error) {
+        // The next search tries again.
+        log(LogLevel::error, error.what());
+    }
+}
+
+void Registry::erase_unused_placements() try {
+    if (!matching_.adapt) {
+        subjects_.erase_recent_placements();
+    }
+} catch (const StoreError& error) {
+    log(LogLevel::error,
+        fmt::format("recent placements stay stored, unused, until the next reload or start: {}",
+                    error.what()));
 }
 
 const matching::Gallery& Registry::gallery() {
@@ -61,7 +86,10 @@ Registry::Enrolled Registry::enroll(const Enrolment& enrolment) {
     const std::string& id = enrolment.id;
     const matching::Templates hands = matching::templates_in(enrolment.record);
     check_id_available(id, enrolment.replace);
-    const std::string duplicate = duplicates_ == config::Duplicates::allow ? "" : duplicate_of(hands, id);
+    const std::string duplicate =
+        duplicates_ == config::Duplicates::allow
+            ? ""
+            : duplicate_in(gallery(), enrolment.record, hands, id, matching_.threshold);
     if (!duplicate.empty() && duplicates_ == config::Duplicates::refuse) {
         throw DuplicateHand(duplicate);
     }
@@ -73,17 +101,6 @@ Registry::Enrolled Registry::enroll(const Enrolment& enrolment) {
     failures_.forget(id);
     subjects_.finish_erasing();
     return done;
-}
-
-std::string Registry::duplicate_of(const matching::Templates& hands, const std::string& id) {
-    for (const matching::HandTemplate& hand : hands) {
-        const matching::Gallery::Search found = gallery().search({hand}, id);
-        if (!found.subject.empty() &&
-            found.best.score >= matching::identification_threshold(matching_.threshold, found.candidates)) {
-            return found.subject;
-        }
-    }
-    return {};
 }
 
 Subject Registry::enrolled(const std::string& id) const {
@@ -105,23 +122,62 @@ Subject Registry::verifiable(const std::string& id) const {
     return subject;
 }
 
-/// A finger that is unmeasured in the enrolment or in the probe is left out of both.
-matching::Comparison Registry::compare_with(const Subject& subject, const matching::Sample& probe) const {
-    const std::optional<matching::HandTemplate> hand = probe.without(unmeasured_in(subject.hands));
-    if (!hand) {
-        return {};
-    }
+/// A finger that is unmeasured in the probe is left out of the enrolment too.
+matching::Comparison Registry::compare_with(const Subject& subject,
+                                            const matching::HandTemplate& probe) const {
     if (std::ranges::all_of(subject.hands, [&](const matching::HandTemplate& one) {
-            return one.finger_mask() == hand->finger_mask();
+            return one.finger_mask() == probe.finger_mask();
         })) {
-        return compare(subject.hands, {*hand}, *matching_.model);
+        return compare(subject.hands, {probe}, *matching_.model);
     }
     try {
-        return compare(matching::templates_in(subjects_.record_of(subject), hand->unmeasured()), {*hand},
+        return compare(matching::templates_in(subjects_.record_of(subject), probe.unmeasured()), {probe},
                        *matching_.model);
     } catch (const matching::UnusableRecord&) {
         return {};
     }
+}
+
+/// Decides from the comparison with the original enrolment, and from the subject's recent placements.
+Registry::MatchResult Registry::decide(const Subject& subject, const matching::HandTemplate& probe,
+                                       matching::Comparison original, double threshold) const {
+    MatchResult result = {.comparison = original, .threshold = threshold};
+    const auto hand = std::ranges::find(subject.hands, probe.left, &matching::HandTemplate::left);
+    if (hand == subject.hands.end()) {
+        return result;
+    }
+    const History history = matching_.adapt ? subjects_.history_of(subject) : History();
+    const matching::AdaptedScore score =
+        adapted_score(original.score, probe, *hand, history.at(probe.left), threshold, *matching_.model);
+    result.comparison.score = score.score;
+    result.match = score.score >= threshold;
+    result.subject = result.match ? subject.id : "";
+    if (result.match && is_measured_alike(probe, *hand)) {
+        result.history_entry = {
+            subject.id, subject.revision, {probe, now()}, score, is_confident(score, threshold)};
+    }
+    return result;
+}
+
+void Registry::add_to_history(const HistoryEntry& entry) try {
+    subjects_.edit_history(entry.subject, entry.revision, [&](History& history) {
+        matching::HandHistory& hand = history.at(entry.placement.hand.left);
+        add_score(hand, entry.score);
+        if (entry.is_confident && matching_.adapt) {
+            add_placement(hand, entry.placement);
+        }
+    });
+    history_is_failing_ = false;
+} catch (const std::exception& error) {
+    if (!std::exchange(history_is_failing_, true)) {
+        log(LogLevel::error, fmt::format("cannot keep recent placements and scores: {}", error.what()));
+    }
+}
+
+bool Registry::are_scores_sinking(const Subject& subject) const {
+    return std::ranges::any_of(subjects_.history_of(subject), [&](const matching::HandHistory& hand) {
+        return matching::are_scores_sinking(hand, subject.threshold.value_or(matching_.threshold));
+    });
 }
 
 Registry::Health Registry::check() {
@@ -133,6 +189,7 @@ Registry::Health Registry::check() {
     subjects_.for_each([&](const Subject& subject) {
         health.damaged += subject.hands.empty() ? 1 : 0;
         health.shape_only += subject.is_shape_only() ? 1 : 0;
+        health.sinking += are_scores_sinking(subject) ? 1 : 0;
         health.latest_time = std::max({health.latest_time, subject.changed, subject.failures.last});
     });
     return health;
@@ -140,13 +197,11 @@ Registry::Health Registry::check() {
 
 Registry::MatchResult Registry::verify(const std::string& id, const matching::Sample& probe) {
     const Subject subject = verifiable(id);
-    MatchResult result = {.comparison = compare_with(subject, probe),
-                          .threshold = subject.threshold.value_or(matching_.threshold)};
-    result.match = result.comparison.score >= result.threshold;
+    const double threshold = subject.threshold.value_or(matching_.threshold);
+    const std::optional<matching::HandTemplate> hand = probe.without(unmeasured_in(subject.hands));
+    MatchResult result = hand ? decide(subject, *hand, compare_with(subject, *hand), threshold)
+                              : MatchResult{.threshold = threshold};
     const std::int64_t earlier_failures = recent_failures(subject).failures;
-    if (result.match) {
-        result.subject = id;
-    }
     // A match also clears expired failures, which a clock that is set back would revive at the next start.
     if (!result.match || earlier_failures > 0 || subject.failures.count > 0) {
         set_failures(subject, result.match ? 0 : earlier_failures + 1);
@@ -155,17 +210,24 @@ Registry::MatchResult Registry::verify(const std::string& id, const matching::Sa
 }
 
 Registry::MatchResult Registry::identify(const matching::Sample& probe) {
-    const matching::Gallery::Search found = gallery().search(probe);
-    MatchResult result = {
-        .comparison = found.best,
-        .threshold = matching::identification_threshold(matching_.threshold, found.candidates)};
-    if (found.is_sure(matching_.threshold)) {
-        // A subject's own threshold may make the search stricter, but not laxer.
-        const Subject subject = enrolled(found.subject);
-        result.threshold = std::max(result.threshold, matching::identification_threshold(
-                                                          subject.threshold.value_or(0), found.candidates));
-        result.match = found.best.score >= result.threshold && locked_for(subject).count() == 0;
-        result.subject = result.match ? subject.id : "";
+    matching::Gallery::Search found = gallery().search(probe);
+    const double threshold = matching::identification_threshold(matching_.threshold, found.candidates);
+    if (found.subject.empty()) {
+        return {.comparison = found.best, .threshold = threshold};
+    }
+    // The search uses the original enrolments. Only the best subject's recent placements are compared.
+    const Subject subject = enrolled(found.subject);
+    // A subject's own threshold may make the search stricter, but not laxer.
+    const double own_threshold =
+        matching::identification_threshold(subject.threshold.value_or(0), found.candidates);
+    MatchResult result = decide(subject, probe.without(unmeasured_in(subject.hands)).value_or(probe.measures),
+                                found.best, std::max(threshold, own_threshold));
+    found.best = result.comparison;
+    if (!found.is_sure(matching_.threshold)) {
+        return {.comparison = found.best, .threshold = threshold};
+    }
+    if (locked_for(subject).count() > 0) {
+        return {.comparison = found.best, .threshold = result.threshold};
     }
     return result;
 }

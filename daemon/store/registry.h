@@ -12,6 +12,7 @@
 #include "daemon/store/failure_tracker.h"
 #include "daemon/store/files/store_file.h"
 #include "daemon/store/subject_table.h"
+#include "matching/adaptation.h"
 #include "matching/gallery.h"
 
 namespace handspan::daemon {
@@ -39,16 +40,28 @@ public:
     void check_id_available(const std::string& id, bool replace) const;
     Enrolled enroll(const Enrolment& enrolment);
 
+    /// What a match adds to its subject's history.
+    struct HistoryEntry {
+        std::string subject;
+        std::int64_t revision = 0;
+        matching::RecentPlacement placement;
+        matching::AdaptedScore score;
+        bool is_confident = false;
+    };
     struct MatchResult {
         bool match = false;
         matching::Comparison comparison;
         double threshold = 0;
-        std::string subject;  ///< Empty unless it is a match.
+        std::string subject;                        ///< Empty unless it is a match.
+        std::optional<HistoryEntry> history_entry;  ///< For add_to_history().
     };
     /// Returns the subject, or throws as verify() would if it is unknown, damaged or locked.
     [[nodiscard]] Subject verifiable(const std::string& id) const;
     MatchResult verify(const std::string& id, const matching::Sample& probe);
     MatchResult identify(const matching::Sample& probe);
+    /// A step of its own, so that a match's reply need not wait for it. A failure is logged, and not thrown.
+    void add_to_history(const HistoryEntry& entry);
+    [[nodiscard]] bool are_scores_sinking(const Subject& subject) const;
 
     [[nodiscard]] Subject enrolled(const std::string& id) const;
     Subject erase(const std::string& id);
@@ -60,6 +73,7 @@ public:
     struct Health {
         std::size_t damaged = 0;     ///< Enrolments that cannot be read.
         std::size_t shape_only = 0;  ///< Enrolments without a known resolution.
+        std::size_t sinking = 0;     ///< Subjects whose scores are sinking.
         Time latest_time;            ///< Of any change, failed verification or audit entry.
     };
     /// Reads the whole store.
@@ -70,8 +84,10 @@ public:
 
 private:
     [[nodiscard]] matching::Comparison compare_with(const Subject& subject,
-                                                    const matching::Sample& probe) const;
-    [[nodiscard]] std::string duplicate_of(const matching::Templates& hands, const std::string& id);
+                                                    const matching::HandTemplate& probe) const;
+    [[nodiscard]] MatchResult decide(const Subject& subject, const matching::HandTemplate& probe,
+                                     matching::Comparison original, double threshold) const;
+    void erase_unused_placements();
     [[nodiscard]] FailureTracker::Count recent_failures(const Subject& subject) const;
     void set_failures(const Subject& subject, std::int64_t count);
     const matching::Gallery& gallery();
@@ -85,6 +101,7 @@ private:
     /// SQLite's data_version when the gallery was loaded. It changes when another program writes to the
     /// store.
     std::optional<std::int64_t> gallery_version_;
+    bool history_is_failing_ = false;
     /// Mutable, because looking at a subject starts the timing of its stored failures.
     mutable FailureTracker failures_;
 };

@@ -89,6 +89,10 @@ void StoreWorker::Unlock::operator()(Registry* /*registry*/) const {
     store->unlocked_.notify_all();
 }
 
+void StoreWorker::add_to_history(Registry::HistoryEntry entry) {
+    worker_.post([this, entry = std::move(entry)] { lock()->add_to_history(entry); });
+}
+
 void StoreWorker::write_audit(std::function<void(AuditTrail&)> write) {
     if (!registry_) {
         return;

@@ -39,6 +39,9 @@ public:
     /// `give_up` returns true during the wait. Throws StoreError if the service has no store.
     LockedRegistry lock(const std::function<bool()>& give_up = {});
 
+    /// Queues Registry::add_to_history(). Any thread may call it.
+    void add_to_history(Registry::HistoryEntry entry);
+
     /// Queues a write to the audit trail. If the write fails, that is logged, and no call fails for it.
     void write_audit(std::function<void(AuditTrail&)> write);
     /// Runs `action` on the socket thread: at once, or after the queued audit writes if there are many.

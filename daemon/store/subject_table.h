@@ -9,6 +9,7 @@
 
 #include "daemon/store/blob_table.h"
 #include "daemon/store/files/store_file.h"
+#include "daemon/store/template_format.h"
 #include "daemon/system/clock.h"
 #include "matching/record_templates.h"
 
@@ -31,6 +32,7 @@ struct Subject {
     Failures failures;
     BlobTable::Slot record_slot = BlobTable::none;
     BlobTable::Slot templates_slot = BlobTable::none;
+    BlobTable::Slot history_slot = BlobTable::none;
     /// One template for each enrolled hand. Empty if the subject is deleted or its enrolment is damaged.
     matching::Templates hands;
 
@@ -53,14 +55,23 @@ public:
     void for_each(const std::function<void(Subject)>& visit, const std::string& after = {},
                   std::int64_t limit = -1, bool with_deleted = false) const;
     [[nodiscard]] Bytes record_of(const Subject& subject) const;
+    /// Empty if there is none, or if it is damaged.
+    [[nodiscard]] History history_of(const Subject& subject) const;
     [[noreturn]] void fail_damaged(const Subject& subject) const;
 
-    /// Adds or replaces an enrolment. If `threshold` is empty, a replaced subject keeps the one that it had.
+    /// Adds or replaces an enrolment, which starts without a history. If `threshold` is empty, a replaced
+    /// subject keeps the one that it had.
     Subject put(const std::string& id, ByteSpan record, const matching::Templates& hands,
                 std::optional<double> threshold);
     Subject set_threshold(const std::string& id, std::optional<double> threshold);
     Subject erase(const std::string& id);
     void set_failures(const std::string& id, Failures failures);
+    /// Changes the history, unless the subject no longer has this revision. The revision stays. Unlike the
+    /// other changes, this one does not wait for the disk, so a power cut may undo it.
+    void edit_history(const std::string& id, std::int64_t revision,
+                      const std::function<void(History&)>& edit);
+    /// Erases the recent placements of all subjects, and keeps their scores.
+    void erase_recent_placements();
 
     /// Empties the write-ahead log, which holds copies of erased data until then. A failure is logged.
     void finish_erasing();
@@ -68,6 +79,7 @@ public:
 private:
     Subject change(const std::string& id, const std::function<void(Subject&)>& edit);
     void write(Subject& subject);
+    void erase_history(Subject& subject);
     void rebuild_templates();
     [[nodiscard]] Subject subject_in(const Statement& row) const;
 
@@ -75,6 +87,7 @@ private:
     const StoreKey* key_;
     BlobTable records_;
     BlobTable templates_;
+    BlobTable histories_;
     bool log_holds_erased_ = true;
 };
 

@@ -4,6 +4,7 @@
 #include <sys/socket.h>
 #include <systemd/sd-daemon.h>
 
+#include <chrono>
 #include <cstdint>
 #include <stdexcept>
 #include <string_view>
@@ -31,6 +32,10 @@ FileDescriptor take_socket() {
 
 void notify(const char* state) {
     sd_notify(0, state);
+}
+
+void extend_start_timeout(std::chrono::microseconds time) {
+    notify(fmt::format("EXTEND_TIMEOUT_USEC={}", time.count()).c_str());
 }
 
 void show_status(std::string_view line) {

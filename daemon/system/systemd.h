@@ -17,6 +17,8 @@ FileDescriptor take_socket();
 
 /// Sends a state such as "READY=1".
 void notify(const char* state);
+/// Keeps systemd from ending a slow start within the next `time`.
+void extend_start_timeout(std::chrono::microseconds time);
 /// Sets the status line that `systemctl status` shows.
 void show_status(std::string_view line);
 

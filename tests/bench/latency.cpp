@@ -35,7 +35,7 @@ public:
     }
 
     cv::Mat next_frame(std::chrono::milliseconds timeout) override {
-        cv::Mat frame = FedCamera::next_frame(timeout);
+        cv::Mat frame = HandFedCamera::next_frame(timeout);
         taken_ = frame.empty() ? taken_.load() : delivered_.load();
         return frame;
     }

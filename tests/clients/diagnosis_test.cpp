@@ -93,10 +93,31 @@ TEST_F(Diagnosis, ListAndDoctorReportWhoWasEnrolledWithoutACalibration) {
     const json::object warning = finding("enrolments");
     EXPECT_EQ(warning.at("state"), "warning");
     EXPECT_THAT(proto::text_at(warning, "detail"), testing::EndsWith(": 1."));
+    EXPECT_EQ(warning.at("subjects"), json::array{"early"});
 
     daemon->connect().call("Enroll", {{"subject", "early"}, {"replace", true}, {"timeout_ms", 60000}});
     EXPECT_EQ(finding("enrolments").at("state"), "ok");
     EXPECT_THAT(text_of("list"), testing::Not(testing::HasSubstr("shape")));
+}
+
+TEST_F(Diagnosis, ListAndDoctorNameWhoseScoresAreSinkingAndTheBundleDoesNot) {
+    start("");
+    daemon->connect().call("Enroll", {{"subject", "alice"}, {"timeout_ms", 60000}});
+    daemon->connect().call("Import", {{"subject", "bob"}, {"record", to_base64(simulated_record(2))}});
+    for (int i = 0; i < 5; ++i) {
+        ASSERT_EQ(daemon->command("verify alice").status, 0);
+    }
+    EXPECT_EQ(finding("scores").at("state"), "ok");
+
+    // Under this threshold, the same scores are too low.
+    daemon->connect().call("Adjust", {{"subject", "alice"}, {"threshold", 200}});
+    EXPECT_THAT(text_of("list"),
+                testing::AllOf(testing::ContainsRegex("\"alice\"[^\n]*scores sinking"),
+                               testing::Not(testing::ContainsRegex("\"bob\"[^\n]*sinking"))));
+    EXPECT_EQ(finding("scores").at("subjects"), json::array{"alice"});
+    EXPECT_THAT(text_of("doctor --bundle " + scratch / "bundle.json"), testing::HasSubstr("\"alice\""));
+    EXPECT_THAT(contents(scratch / "bundle.json"),
+                testing::AllOf(testing::HasSubstr("sinking"), testing::Not(testing::HasSubstr("alice"))));
 }
 
 }  // namespace

@@ -52,6 +52,8 @@ TEST(SettingsFile, TheShippedOneShowsTheRealDefaults) {
     EXPECT_EQ(shown.placements, defaults.placements);
     EXPECT_EQ(shown.duplicates, defaults.duplicates);
     EXPECT_EQ(shown.matching.threshold, defaults.matching.threshold);
+    EXPECT_EQ(shown.matching.model, defaults.matching.model);
+    EXPECT_EQ(shown.matching.adapt, defaults.matching.adapt);
     EXPECT_EQ(shown.matching.max_failures, defaults.matching.max_failures);
     EXPECT_EQ(shown.matching.lockout, defaults.matching.lockout);
     EXPECT_EQ(shown.groups.use + shown.groups.enroll + shown.groups.tech,
@@ -76,6 +78,19 @@ TEST(SettingsFile, RelativePathsStartAtIt) {
     EXPECT_EQ(settings.socket, "/run/x");
 }
 
+TEST(SettingsFile, NamesASitesOwnModel) {
+    const tests::Scratch folder;
+    matching::Model own = *matching::built_in_model();
+    own.least_bend = 0.5F;
+    const std::string text = model_text(own);
+    folder.write("site.model", text);
+    EXPECT_EQ(read_settings(folder.write("a.toml", "match.model = 'site.model'")).matching.model->least_bend,
+              0.5F);
+    EXPECT_THAT(mistake_in("match.model = '" + folder.write("cut.model", text.substr(0, 999)) + "'"),
+                AllOf(HasSubstr("line 1: match.model"), HasSubstr("cut.model"),
+                      testing::EndsWith("`handspan train`.")));
+}
+
 TEST(SettingsFile, AMistakeNamesItsLineAndKey) {
     const std::vector<std::array<const char*, 3>> mistakes = {
         {"[reader]\n\nsid = 'palm'", "line 3: unknown key reader.sid", "side, ppcm"},
@@ -96,6 +111,8 @@ TEST(SettingsFile, AMistakeNamesItsLineAndKey) {
         {"[camera]\nfocus = 'manual'", "line 2: camera.focus", "\"lock\""},
         {"[camera]\nmains_hz = 55", "line 2: camera.mains_hz", "50, 60 or 0"},
         {"[camera]\ncolour = 'no'", "line 2: camera.colour", "true or false"},
+        {"[match]\nmodel = 'gone.model'", "line 2: match.model", "gone.model"},
+        {"[match]\nadapt = 'off'", "line 2: match.adapt", "true or false"},
         {"[service]\nsocket = 'caf\xE9'", "line 2: service.socket", "UTF-8"},
     };
     for (const auto& [text, place, remedy] : mistakes) {

@@ -10,6 +10,7 @@
 #include <set>
 #include <stdexcept>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -277,19 +278,28 @@ TEST_F(Calibrating, DeclaredFingersAreRememberedOrGivenWithTheCall) {
     start("missing_fingers = ['ring']");
     EXPECT_EQ(daemon->command("verify whole --timeout-ms 700").status, 1);
     EXPECT_EQ(daemon->command("verify --impaired ring whole --timeout-ms 60000").status, 0);
+    const auto identified = [this] {
+        return daemon->command("identify --impaired ring --timeout-ms 60000").report.at("subject");
+    };
+    EXPECT_EQ(identified(), "whole");
     const json::object enrolled =
         call("Enroll",
              {{"subject", "injured"}, {"impaired_fingers", json::array({"ring"})}, {"timeout_ms", 120000}});
     EXPECT_EQ(views_in(enrolled).at(0).impaired_fingers, 0x02);
     EXPECT_EQ(enrolled.at("details").at("unmeasured_fingers"), json::array({"ring"}));
     EXPECT_EQ(daemon->command("verify injured --timeout-ms 60000").status, 0);
-    EXPECT_EQ(daemon->command("identify --impaired ring --timeout-ms 60000").report.at("subject"), "injured");
+    EXPECT_EQ(enrolled.at("duplicate_of"), "whole");
+    EXPECT_TRUE(identified().is_null()) << "the hand is now enrolled twice";
     start("missing_fingers = ['ring']", "sim:2");
     EXPECT_EQ(daemon->command("verify injured --timeout-ms 60000").report.at("match"), false);
     start("[reader]\nfingers = ['index', 'middle']");
     EXPECT_EQ(captured().imaged_fingers, 0x0C);
     EXPECT_EQ(daemon->command("enroll two --timeout-ms 60000").status, 0);
     EXPECT_EQ(daemon->command("verify whole --timeout-ms 60000").status, 0);
+    std::ignore = call("Delete", {{"subject", "whole"}});
+    std::ignore = call("Delete", {{"subject", "two"}});
+    start("missing_fingers = ['ring']");
+    EXPECT_EQ(identified(), "injured");
 }
 
 TEST_F(Calibrating, DoctorFindsEachFaultAndItsBundleHoldsNoHand) {
@@ -380,7 +390,7 @@ TEST_F(Replaying, WhatIsLeftOnThePlatenIsNamed) {
 }
 
 TEST_F(Replaying, ABoardThatIsMissingTiltedOrBlurredIsNamed) {
-    save("platen/0", reader.board_picture({.centre = {0, 0, -40}, .lean_degrees = 20}));
+    save("platen/0", reader.board_picture({.centre = {0, 0, -40}, .tilt_degrees = 20}));
     expect_failure("--steps lens,platen", "tilted");
     save("platen/0", reader.empty_picture());
     expect_failure("", "No chessboard");

@@ -203,7 +203,7 @@ TEST(StateFolder, HoldsNoByteOfARecordOrATemplateAndNeitherDoesTheLog) {
     ASSERT_THAT(stored, HasSubstr("alice"));
     std::string measures;
     const matching::Templates hands = matching::templates_in(record);
-    for (const int length : hands.at(0).width_profiles[0]) {
+    for (const int length : hands.at(0).fingers[0]) {
         measures += {static_cast<char>(length >> 8), static_cast<char>(length)};
     }
     for (const std::string& secret :

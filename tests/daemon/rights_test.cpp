@@ -63,6 +63,13 @@ protected:
     std::unique_ptr<Daemon> daemon;
 };
 
+TEST_F(OtherUsers, DoctorNamesSubjectsOnlyToThoseWhoMayListThem) {
+    ASSERT_EQ(error_of(*daemon, "Enroll", {{"subject", "alice"}}), "");
+    const std::string counted = run_as("--regid=64100 --groups=64123", "doctor --json").out;
+    EXPECT_THAT(counted, testing::AllOf(HasSubstr("shape alone: 1."), testing::Not(HasSubstr("alice"))));
+    EXPECT_THAT(run_as("--regid=64100 --groups=64123,mail", "doctor --json").out, HasSubstr("alice"));
+}
+
 TEST_F(OtherUsers, MayDoWhatTheirGroupsAllow) {
     const Bytes record = simulated_record(1);
     std::filesystem::permissions(scratch.write("b.bir", {record.begin(), record.end()}),

@@ -10,6 +10,7 @@
 #include "codecs/image_file.h"
 #include "proto/record/record_file.h"
 #include "tests/daemon/calls.h"
+#include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
 
 namespace handspan::tests {
@@ -49,6 +50,7 @@ TEST(Capture, AnswersOnceWithAConformingRecord) {
     EXPECT_EQ(text_at(reply.parameters, "hand"), "right");
     EXPECT_EQ(text_at(reply.parameters, "source"), "sim");
     EXPECT_FALSE(reply.parameters.contains("outline"));
+    EXPECT_GT(reply.parameters.at("measures").at("regularity").as_int64(), 0);
 
     const proto::RecordFile file = record_in(reply.parameters);
     EXPECT_EQ(file.wrapper, proto::Wrapper::tlv);
@@ -81,6 +83,45 @@ TEST(Capture, StreamsEachNewHintAndTheOutlineIfAsked) {
     // Two frames of sliding in, then all but the last of four at rest.
     EXPECT_EQ(outlines, 5);
     EXPECT_GT(last.at("outline").as_array().size(), 256);
+}
+
+/// A slow machine may need a longer deadline to get as far as the hint.
+json::object timeout_with_hint(const Daemon& daemon, const std::string& hint,
+                               const Client::Progress& progress) {
+    json::object reply;
+    for (int timeout_ms = 500; timeout_ms <= 32000 && text_at(reply, "hint") != hint; timeout_ms *= 2) {
+        reply = answer_to(daemon, "Capture", {{"timeout_ms", timeout_ms}}, progress);
+    }
+    EXPECT_EQ(text_at(reply, "error"), "Timeout");
+    EXPECT_EQ(text_at(reply, "hint"), hint);
+    return reply;
+}
+
+/// A record states at most 255 pixels per cm, so at this resolution its silhouette is only a few pixels wide.
+TEST(Capture, WaitsOnWithoutALiftIfTheMatcherRefusesTheView) {
+    const Daemon daemon("--camera sim --ppcm 10000");
+    timeout_with_hint(daemon, "spread_fingers",
+                      [](const json::object& progress) { EXPECT_NE(progress.at("hint"), "lift_hand"); });
+}
+
+TEST(Capture, NamesTheFingersOfAHintAlsoInTheTimeout) {
+    const Scratch scratch;
+    cv::Mat frame = simulated_frame(2);
+    const imaging::Finger ring = imaging::placement_in(frame).shape.fingers[imaging::ring_finger];
+    // A coin in the skin's colour lies against the fingertip.
+    cv::circle(frame, ring.tip + ring.axis * 40.5F, 43, frame.at<cv::Vec3b>(ring.tip - ring.axis * 135),
+               cv::FILLED, cv::LINE_AA);
+    codecs::write_png(scratch / "hand.png", frame);
+    const Daemon daemon("--camera replay:" + scratch / "hand.png");
+    json::object named;
+    const json::object reply = timeout_with_hint(daemon, "uncover_finger", [&](const json::object& progress) {
+        if (progress.contains("hint_fingers")) {
+            named = progress;
+        }
+    });
+    EXPECT_EQ(named.at("hint_fingers"), json::array{"ring"});
+    EXPECT_EQ(reply.at("hint_fingers"), named.at("hint_fingers"));
+    EXPECT_THAT(text_at(reply, "message"), HasSubstr("Your ring finger"));
 }
 
 TEST_F(HandOffTheFrame, TheDeadlineEndsTheCallWithTheHint) {

@@ -39,6 +39,18 @@ TEST(SteadyHandDetector, StartsAgainAfterARefusal) {
     EXPECT_TRUE(hand.add_frame(hand_at(0)));
 }
 
+TEST(SteadyHandDetector, KeepsTheHintOfARefusedRestUntilTheHandMoves) {
+    SteadyHandDetector hand(2);
+    hand.add_frame(hand_at(0));
+    ASSERT_TRUE(hand.add_frame(hand_at(0)));
+    hand.refuse_rest(Hint::spread_fingers);
+    EXPECT_FALSE(hand.add_frame(hand_at(1)));
+    EXPECT_EQ(hand.hint(), Hint::spread_fingers);
+    EXPECT_FALSE(hand.add_frame(hand_at(50)));
+    EXPECT_EQ(hand.hint(), Hint::hold_still);
+    EXPECT_TRUE(hand.add_frame(hand_at(50)));
+}
+
 TEST(SteadyHandDetector, IgnoresASingleUnlitFrame) {
     SteadyHandDetector hand(2);
     EXPECT_FALSE(hand.add_frame(hand_at(0)));

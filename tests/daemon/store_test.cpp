@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <random>
 #include <stdexcept>
 #include <string>
@@ -80,7 +81,7 @@ TEST_F(Store, AMissingFileIsNotReplacedByAnEmptyOne) {
 
 /// The write-ahead log may be left over from before a backup was restored, so it must not be applied.
 TEST_F(Store, ANewerSchemaIsRefusedAndTheLogIsNotMovedIntoTheFile) {
-    edit("PRAGMA user_version = 2");
+    edit("PRAGMA user_version = 3");
     ASSERT_GT(std::filesystem::file_size(file + "-wal"), 0);
     expect_refusal("newer");
 }
@@ -112,7 +113,8 @@ TEST_F(Store, ADamagedFileIsRefused) {
 TEST_F(Store, SealedDataIsBoundToItsSubjectAndThreshold) {
     edit(
         "UPDATE subjects SET threshold = 1 WHERE id = 'bob';"
-        "INSERT INTO subjects SELECT 'eve', 1, 0, 0, NULL, record_slot, templates_slot, 0, 0 FROM subjects "
+        "INSERT INTO subjects SELECT 'eve', 1, 0, 0, NULL, record_slot, templates_slot, 0, 0, 0 FROM "
+        "subjects "
         "WHERE id = 'alice'");
     Registry registry = open();
     EXPECT_THAT([&] { registry.verify("eve", probe(1)); }, ThrowsMessage<StoreError>(HasSubstr("tampered")));
@@ -132,6 +134,21 @@ TEST_F(Store, TemplatesOfAnotherMatcherVersionAreRebuilt) {
     edit("UPDATE store SET template_version = 0");
     EXPECT_TRUE(open().verify("alice", probe(1)).match);
     EXPECT_EQ(open().enrolled("alice").revision, 2);
+}
+
+TEST_F(Store, AnotherModelIsUsedForSearchesAtOnce) {
+    Registry registry = open();
+    ASSERT_TRUE(registry.identify(probe(1)).match);
+    matching::Model strict = *matching::built_in_model();
+    for (float& ratio : strict.scales[0].ratios) {
+        ratio += 1000;
+    }
+    settings.matching.model = std::make_shared<const matching::Model>(strict);
+    registry.configure(settings);
+    EXPECT_FALSE(registry.identify(probe(1)).match);
+    EXPECT_FALSE(registry.verify("alice", probe(1)).match);
+    registry.configure({});
+    EXPECT_TRUE(registry.identify(probe(1)).match);
 }
 
 TEST_F(Store, RevisionsRiseThroughDeletion) {
@@ -256,24 +273,6 @@ TEST_F(Store, ABlobTableLeavesNoCopiesAfterManyInsertsAndErasures) {
     }
     EXPECT_EQ(tests::contents(file).find("QQQQQQQQ"), std::string::npos);
     EXPECT_LT(std::filesystem::file_size(file), 2'000'000);
-}
-
-/// Never regenerate this folder: it is a store as the first release wrote it.
-TEST(StoreVersion1, OpensWhole) {
-    const tests::Scratch scratch;
-    std::filesystem::copy(tests::project("tests/daemon/store-version-1"), scratch / "state");
-    Registry registry(scratch / "state", {});
-    for (const char* id : {"simulated-1", "simulated-2 é"}) {
-        const matching::Templates hands =
-            matching::templates_in(registry.subjects().record_of(registry.enrolled(id)));
-        EXPECT_EQ(compare(registry.enrolled(id).hands, hands, *matching::built_in_model()).score,
-                  matching::max_score)
-            << "raise template_version if the matcher has changed";
-        EXPECT_EQ(registry.identify({hands.at(0)}).subject, id);
-    }
-    EXPECT_EQ(registry.enrolled("simulated-2 é").threshold, 42.5);
-    EXPECT_EQ(registry.subjects().find("gone").revision, 2);
-    EXPECT_EQ(registry.audit().page(INT64_MAX, 1, "").at(0).method, "Delete");
 }
 
 }  // namespace

@@ -78,6 +78,7 @@ TEST_F(Managed, ABadFileKeepsAllOldSettingsAndSaysWhy) {
     start("camera.source = 'sim'\nreader.ppcm = 20");
     for (const auto& [settings, cause] : std::map<std::string, std::string>{
              {"reader.ppcm = 30\nreader.side = 'up'", "side"},
+             {"reader.ppcm = 30\nmatch.model = 'a.toml'", "not a model"},
              {"reader.ppcm = 30\ncamera.source = 'replay:gone.png'", "gone.png"}}) {
         reload(settings);
         EXPECT_EQ(daemon->status().at("ppcm"), 20);

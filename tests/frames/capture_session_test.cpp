@@ -43,10 +43,10 @@ public:
         deliver(bytes);
         in_colour.push_back(false);
         heap_.emplace().allocations = 0;
-        return noted(FedCamera::next_frame(timeout));
+        return noted(HandFedCamera::next_frame(timeout));
     }
 
-    cv::Mat last_frame_in_colour() override { return noted(FedCamera::last_frame_in_colour()); }
+    cv::Mat last_frame_in_colour() override { return noted(HandFedCamera::last_frame_in_colour()); }
 
     /// Runs a capture on the frames. Empty if they ran out before the hand was steady.
     std::optional<imaging::Placement> play(int steady_frames, bool lift_first = false) {
@@ -55,7 +55,7 @@ public:
             *this, calibrations, lease, {.steady_frames = steady_frames, .lift_first = lift_first},
             [this](const daemon::Progress& progress, const daemon::LiveView&) { hint = progress.hint; });
         try {
-            return session.wait_for_placement();
+            return session.wait_for_hand().placement;
         } catch (const daemon::CallCancelled&) {
             return std::nullopt;
         }

@@ -5,6 +5,7 @@ set(fuzz_targets
     descriptors
     image
     interchange
+    model
     payloads
     record
     request

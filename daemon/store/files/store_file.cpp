@@ -13,12 +13,12 @@ namespace handspan::daemon {
 namespace {
 
 constexpr std::int64_t application_id = 0x484E4453;  // "HNDS"
-constexpr std::int64_t schema_version = 1;
+constexpr std::int64_t schema_version = 2;
 constexpr const char* key_check_associated_data = "key check";
 /// Checking a larger file completely would delay the start. Damage in it is found when a subject is used.
 constexpr std::uintmax_t largest_checked_whole = std::uintmax_t{64} << 20;
 
-constexpr const char* schema = R"(
+constexpr const char* schema_1 = R"(
     CREATE TABLE store (key_check BLOB NOT NULL, template_version INTEGER NOT NULL);
     CREATE TABLE subjects (
         id TEXT PRIMARY KEY, revision INTEGER NOT NULL, deleted INTEGER NOT NULL, changed INTEGER NOT NULL,
@@ -31,6 +31,26 @@ constexpr const char* schema = R"(
         number INTEGER PRIMARY KEY, time INTEGER NOT NULL, uid INTEGER NOT NULL, pid INTEGER NOT NULL,
         method TEXT NOT NULL, subject TEXT NOT NULL, outcome TEXT NOT NULL, count INTEGER NOT NULL DEFAULT 1);
 )";
+
+/// Schema 2 also has another layout of the sealed templates. With template_version 0 they are made again.
+constexpr const char* schema_1_to_2 = R"(
+    ALTER TABLE subjects ADD COLUMN history_slot INTEGER NOT NULL DEFAULT 0;
+    CREATE TABLE histories (slot INTEGER PRIMARY KEY, sealed BLOB NOT NULL);
+    UPDATE store SET template_version = 0;
+    PRAGMA user_version = 2;
+)";
+
+void migrate_schema(Database& database) {
+    const auto is_old = [&] { return database.run("PRAGMA user_version") < schema_version; };
+    if (is_old()) {
+        database.transact(Database::Durability::power_cut, [&] {
+            // Another program may have migrated the store while this one waited for the lock.
+            if (is_old()) {
+                database.script(schema_1_to_2);
+            }
+        });
+    }
+}
 
 }  // namespace
 
@@ -67,6 +87,7 @@ StoreFile::StoreFile(const std::filesystem::path& state) {
     check_format();
     database_->checkpoint_on_close();
     database_->script("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 4194304");
+    migrate_schema(*database_);
 }
 
 /// Builds the database under the name `draft` first, so that a crash leaves no file that looks damaged.
@@ -75,10 +96,10 @@ void StoreFile::create(const std::filesystem::path& draft, const std::filesystem
         Database database(draft);
         database.script("PRAGMA journal_mode = MEMORY");
         database.transact(Database::Durability::power_cut, [&] {
-            database.script(schema);
+            database.script(schema_1);
             database.run(fmt::format("PRAGMA application_id = {}", application_id));
-            database.run(fmt::format("PRAGMA user_version = {}", schema_version));
             database.run("INSERT INTO store VALUES (?, 0)", key_->seal({}, key_check_associated_data));
+            migrate_schema(database);
         });
     }
     write_file(file, read_file(draft, largest_checked_whole));

@@ -8,8 +8,9 @@
 
 namespace handspan::daemon {
 
-/// The store's database and its key, checked against each other. An existing file is never replaced or
-/// emptied, whatever is wrong with it. Throws StoreError or FileError.
+/// The store's database and its key, checked against each other. An older schema is migrated in one
+/// transaction. An existing file is never replaced or emptied, whatever is wrong with it. Throws StoreError
+/// or FileError.
 class StoreFile {
 public:
     explicit StoreFile(const std::filesystem::path& state);

@@ -14,6 +14,12 @@
 namespace handspan::cli {
 namespace {
 
+/// A service of the first release does not send these fields.
+bool has_flag(const json::value& subject, const char* field) {
+    const json::value* flag = subject.as_object().if_contains(field);
+    return flag != nullptr && *flag == true;
+}
+
 class ListCommand : public Command {
 public:
     void declare(CLI::App& app) override {
@@ -27,14 +33,17 @@ public:
         json::array ids;
         std::string text;
         std::size_t shape_only = 0;
+        std::size_t sinking = 0;
         for (const json::value& subject : details) {
             ids.push_back(subject.at("subject"));
             text += details_text(subject);
-            // A service of the first release does not send this field.
-            if (const json::value* flag = subject.as_object().if_contains("shape_only");
-                flag != nullptr && *flag == true) {
+            if (has_flag(subject, "shape_only")) {
                 text.insert(text.size() - 1, ", shape only");
                 ++shape_only;
+            }
+            if (has_flag(subject, "scores_sinking")) {
+                text.insert(text.size() - 1, ", scores sinking");
+                ++sinking;
             }
         }
         text += fmt::format("{}.\n", counted(ids.size(), "subject"));
@@ -43,6 +52,12 @@ public:
                 wrapped(fmt::format("Enrolled without a calibration, and so matched by shape alone: {}. "
                                     "Enroll them again with --replace on a calibrated reader.",
                                     shape_only));
+        }
+        if (sinking > 0) {
+            text +=
+                wrapped(fmt::format("With sinking scores, and so at risk of being rejected: {}. Enroll them "
+                                    "again with --replace.",
+                                    sinking));
         }
         return {.report = {{"subjects", std::move(ids)}, {"details", std::move(details)}}, .text = text};
     }

@@ -1,0 +1,90 @@
+#include <gmock/gmock.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <tuple>
+
+#include "daemon/store/registry.h"
+#include "tests/daemon/calls.h"
+#include "tests/daemon/datagram_sink.h"
+#include "tests/daemon/samples.h"
+#include "tests/support/outlines.h"
+#include "tests/support/pictures.h"
+#include "tests/support/scratch.h"
+
+namespace handspan::daemon {
+namespace {
+
+/// Never regenerate the folder store-version-1: it is a store as the first release wrote it. Its simulated
+/// fingers have no joints, so fresh placements score lower against it than against a new enrolment.
+class StoreVersion1 : public testing::Test {
+protected:
+    StoreVersion1() { std::filesystem::copy(tests::project("tests/daemon/store-version-1"), state); }
+
+    [[nodiscard]] Database database() const { return Database(state + "/handspan.db"); }
+    [[nodiscard]] Registry open() const { return {state, {}}; }
+
+    void expect_whole() const {
+        Registry registry = open();
+        std::uint32_t seed = 0;
+        for (const char* id : {"simulated-1", "simulated-2 é"}) {
+            const Subject subject = registry.enrolled(id);
+            EXPECT_EQ(subject.hands, matching::templates_in(registry.subjects().record_of(subject)));
+            const matching::Sample fresh =
+                tests::sample_of(view_of(imaging::placement_in(tests::simulated_frame(++seed)), {.ppcm = 45},
+                                         proto::ChainCode::eight_way));
+            EXPECT_TRUE(registry.verify(id, fresh).match) << id;
+            EXPECT_EQ(registry.identify(fresh).subject, id);
+            EXPECT_FALSE(registry.verify(id, tests::simulated_sample(7, 1)).match);
+        }
+        EXPECT_EQ(registry.enrolled("simulated-2 é").threshold, 42.5);
+        EXPECT_EQ(registry.subjects().find("gone").revision, 2);
+        EXPECT_EQ(registry.audit().page(INT64_MAX, 1, "").at(0).method, "Delete");
+    }
+
+    tests::Scratch scratch;
+    std::string state = scratch / "state";
+};
+
+TEST_F(StoreVersion1, OpensWholeAndKeepsItsRevisions) {
+    const char* const revisions = "SELECT sum(revision) + sum(changed) FROM subjects";
+    const std::int64_t before = database().run(revisions);
+    expect_whole();
+    EXPECT_EQ(database().run(revisions), before);
+}
+
+TEST_F(StoreVersion1, SurvivesAMigrationThatStopsAtEitherStep) {
+    database().script("CREATE TRIGGER stop BEFORE UPDATE ON store BEGIN SELECT RAISE(ABORT, 'stop'); END");
+    EXPECT_THROW(std::ignore = open(), StoreError);
+    EXPECT_EQ(database().run("PRAGMA user_version"), 1);
+
+    database().script(
+        "DROP TRIGGER stop; CREATE TRIGGER stop BEFORE UPDATE ON store "
+        "WHEN new.template_version > 0 BEGIN SELECT RAISE(ABORT, 'stop'); END");
+    EXPECT_THROW(std::ignore = open(), StoreError);
+    EXPECT_EQ(database().run("PRAGMA user_version"), 2);
+
+    database().script("DROP TRIGGER stop");
+    expect_whole();
+}
+
+/// Templates that fail authentication are not extracted again, so these stay in the old layout.
+TEST_F(StoreVersion1, OldTemplatesThatAreLeftOverCountAsDamaged) {
+    database().script("UPDATE subjects SET threshold = 1 WHERE threshold = 42.5");
+    std::ignore = open();
+    database().script("UPDATE subjects SET threshold = 42.5 WHERE threshold = 1");
+    EXPECT_THAT(open().enrolled("simulated-2 é").hands, testing::IsEmpty());
+}
+
+TEST_F(StoreVersion1, TheServiceAsksSystemdForTimeAndThenRecognisesItsSubjects) {
+    const tests::DatagramSink manager(scratch / "notify");
+    const tests::Daemon service("--camera sim:1 --ppcm 45 --state " + state,
+                                "NOTIFY_SOCKET=" + scratch / "notify");
+    EXPECT_TRUE(manager.gets("EXTEND_TIMEOUT_USEC="));
+    EXPECT_EQ(answer_to(service, "Verify", {{"subject", "simulated-1"}}).at("match"), true);
+    EXPECT_EQ(answer_to(service, "Identify").at("subject"), "simulated-1");
+}
+
+}  // namespace
+}  // namespace handspan::daemon
