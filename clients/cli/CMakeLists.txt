@@ -12,6 +12,7 @@ add_executable(handspan
     commands/records/encode.cpp
     commands/records/evaluate.cpp
     commands/records/inspect.cpp
+    commands/records/train.cpp
     commands/subjects/adjust.cpp
     commands/subjects/audit.cpp
     commands/subjects/delete.cpp
@@ -21,15 +22,22 @@ add_executable(handspan
     commands/subjects/import.cpp
     commands/subjects/list.cpp
     commands/subjects/verify.cpp
+    evaluation/acquisition.cpp
     evaluation/charts.cpp
     evaluation/csv.cpp
     evaluation/evaluation.cpp
+    evaluation/labeller.cpp
     evaluation/manifest.cpp
     evaluation/page.cpp
+    evaluation/pairing.cpp
+    evaluation/scoring.cpp
+    evaluation/summary.cpp
+    evaluation/training_set.cpp
     flags/board_flags.cpp
     flags/subject_flags.cpp
     interchange/export_folder.cpp
     interchange/extract.cpp
+    interchange/hand_encoder.cpp
     interchange/pixels.cpp
     interchange/record_files.cpp
     interchange/signature_check.cpp

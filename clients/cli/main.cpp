@@ -26,6 +26,7 @@ constexpr auto entries = std::to_array<Entry>({
     {"convert", "Change a record's wrapper, edition, image coding or chain code", convert_command},
     {"compare", "Score two records against each other", compare_command},
     {"evaluate", "Measure error rates on labelled samples", evaluate_command},
+    {"train", "Fit the matcher's model to labelled samples", train_command},
     {"capture", "Capture a hand at the reader", capture_command},
     {"enroll", "Enroll a subject from several placements", enroll_command},
     {"verify", "Check a hand against a subject", verify_command},

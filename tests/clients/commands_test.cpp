@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "codecs/image_file.h"
+#include "imaging/pipeline/pipeline.h"
 #include "tests/support/pictures.h"
 #include "tests/support/process.h"
 
@@ -66,6 +67,21 @@ TEST_F(Commands, ARefusalIsACleanNoThatKeepsTheOldFile) {
     EXPECT_EQ(status, 1);
     EXPECT_EQ(report.at("hint"), "too_dark");
     EXPECT_EQ(contents(output), "old");
+}
+
+TEST_F(Commands, ARefusalNamesTheFinger) {
+    cv::Mat frame = simulated_frame(2);
+    const imaging::HandShape shape = std::get<imaging::Placement>(imaging::analyse(frame)).shape;
+    const imaging::Finger& ring = shape.fingers[imaging::ring_finger];
+    // A disc in the colour of the skin touches the fingertip.
+    const cv::Scalar skin = frame.at<cv::Vec3b>(cv::Point(ring.tip - ring.axis * 135));
+    cv::circle(frame, cv::Point(ring.tip + ring.axis * 40.5F), 43, skin, cv::FILLED, cv::LINE_AA);
+    codecs::write_png(hand, frame);
+    const std::string encode = "encode " + hand + " -o " + scratch / "a.bir";
+    const auto [status, report] = handspan_json(encode);
+    ASSERT_EQ(status, 1);
+    EXPECT_EQ(report.at("hint_fingers"), json::array(1, "ring"));
+    EXPECT_THAT(run_handspan(encode).err, HasSubstr("Your ring finger"));
 }
 
 TEST_F(Commands, BadUsageAndBadInputSayWhatIsWrong) {
@@ -157,7 +173,7 @@ TEST_F(Commands, WithoutTheServiceTheStatusIsThree) {
 }
 
 TEST_F(Commands, EachHasHelpWithAnExample) {
-    for (const std::string command : {"encode", "inspect", "capture", "status"}) {
+    for (const std::string command : {"encode", "inspect", "evaluate", "train", "capture", "status"}) {
         const CommandResult help = run_handspan(command + " --help");
         EXPECT_EQ(help.status, 0);
         EXPECT_THAT(help.out, HasSubstr("  handspan " + command));

@@ -41,6 +41,7 @@ std::unique_ptr<Command> inspect_command();
 std::unique_ptr<Command> list_command();
 std::unique_ptr<Command> preview_command();
 std::unique_ptr<Command> status_command();
+std::unique_ptr<Command> train_command();
 std::unique_ptr<Command> verify_command();
 
 }  // namespace handspan::cli

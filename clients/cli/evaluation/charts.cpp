@@ -44,9 +44,9 @@ public:
         }
         out_ += "\"/>";
     }
-    void dot(cv::Point2d at, const std::string& text) {
+    void dot(cv::Point2d at, const std::string& text, double label_rise = 0.025) {
         out_ += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="4"/>)", to_svg(at).x, to_svg(at).y);
-        label(at + cv::Point2d(0.015, 0.025), "start", text);
+        label(at + cv::Point2d(0.015, label_rise), "start", text);
     }
     [[nodiscard]] std::string svg() const { return out_ + "</svg>\n"; }
 
@@ -122,7 +122,8 @@ std::string det_chart(const matching::ErrorRates& rates) {
         curve.emplace_back(on_det_scale(point.false_matches), on_det_scale(point.false_rejects));
     }
     chart.line(curve, "curve");
-    chart.dot({on_det_scale(rates.eer.value), on_det_scale(rates.eer.value)}, "equal errors");
+    // With few errors both dots lie on the lower edge, so their labels are at different heights.
+    chart.dot({on_det_scale(rates.eer.value), on_det_scale(rates.eer.value)}, "equal errors", 0.07);
     chart.dot({on_det_scale(rates.false_matches.value), on_det_scale(rates.false_rejects.value)},
               "threshold");
     return chart.svg();

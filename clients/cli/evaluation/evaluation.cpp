@@ -1,79 +1,143 @@
 #include "clients/cli/evaluation/evaluation.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <cmath>
+#include <array>
 #include <cstdint>
-#include <map>
-#include <optional>
-#include <string>
+#include <set>
+#include <span>
 #include <utility>
-#include <variant>
-#include <vector>
 
-#include "clients/cli/show/text.h"
-#include "codecs/image_file.h"
-#include "matching/model_file.h"
+#include "clients/cli/evaluation/pairing.h"
+#include "clients/cli/evaluation/scoring.h"
 #include "matching/score.h"
-#include "proto/record/record_file.h"
 
 namespace handspan::cli {
 namespace {
 
 constexpr std::size_t max_listed_pairs = 5;
-constexpr std::size_t record_start_size = 8192;
-
-struct LabelledSample {
-    const ManifestRow* row;
-    matching::Templates hands;
-    proto::Hand side;
-    std::uint16_t hand_number;
-};
-
-/// The templates of a row's image or record, or the hint that says why the image is unusable.
-std::variant<matching::Templates, imaging::Hint> acquire(const ManifestRow& row) try {
-    if (proto::read_record_file(read_file_start(row.file, record_start_size))) {
-        return matching::templates_in(read_file(row.file, proto::max_record_file_size));
-    }
-    const imaging::Analysis analysis = imaging::analyse(codecs::read_image(row.file));
-    if (const auto* refusal = std::get_if<imaging::Refusal>(&analysis)) {
-        return refusal->hint;
-    }
-    const auto measures = matching::template_of(
-        view_of(std::get<imaging::Placement>(analysis), row.reader, proto::ChainCode::eight_way));
-    if (!measures) {
-        return imaging::Hint::spread_fingers;
-    }
-    return matching::Templates{*measures};
-} catch (const matching::UnusableRecord& error) {
-    throw FileError(row.file, error.what());
-}
 
 template <class Order>
 void keep_if_extreme(std::vector<Evaluation::NamedPair>& extremes, const LabelledSample& a,
                      const LabelledSample& b, double score, Order order) {
     const auto place = std::ranges::upper_bound(extremes, score, order, &Evaluation::NamedPair::score);
     if (place != extremes.end() || extremes.size() < max_listed_pairs) {
-        extremes.insert(place, {a.row->name, b.row->name, score});
+        extremes.insert(place, {a.name, b.name, score});
         extremes.resize(std::min(extremes.size(), max_listed_pairs));
     }
 }
 
-void add_pair(Evaluation& evaluation, const LabelledSample& a, const LabelledSample& b) {
-    const matching::Comparison comparison = compare(a.hands, b.hands, *matching::built_in_model());
-    evaluation.pairs.push_back({static_cast<float>(comparison.score), a.hand_number, b.hand_number});
-    evaluation.shape_only_pairs += comparison.shape_only ? 1 : 0;
-    if (a.hand_number == b.hand_number) {
-        keep_if_extreme(evaluation.weakest_genuine, a, b, comparison.score, std::less());
-    } else {
-        keep_if_extreme(evaluation.closest_impostors, a, b, comparison.score, std::greater());
+class Evaluator {
+public:
+    Evaluator(const SampleSet& set, const ModelChoice& model_for, double threshold)
+        : set_(set), model_for_(model_for), threshold_(threshold) {
+        for (const LabelledSample& sample : set.samples) {
+            hands_.insert(sample.labels.hand);
+        }
     }
-}
 
-std::string rate_text(const matching::Rate& rate) {
-    return fmt::format("{:.1f} % ({:.1f} to {:.1f})", 100 * rate.value, 100 * rate.low, 100 * rate.high);
-}
+    [[nodiscard]] Evaluation run() const {
+        Evaluation evaluation = {
+            .threshold = threshold_,
+            .attempts = set_.samples.size() + set_.unlabelled.size() + set_.failures.size(),
+            .skipped = set_.skipped.size(),
+            .failures = set_.failures,
+            .hands = hands_.size()};
+        add_pairs(evaluation);
+        add_enrolments(evaluation);
+        return evaluation;
+    }
+
+private:
+    void add_pairs(Evaluation& evaluation) const {
+        const Samples lowest = lowest_quality_tenth(set_);
+        const std::set<const LabelledSample*> low_quality(lowest.begin(), lowest.end());
+        std::vector<matching::PairKind> kinds;
+        std::vector<bool> has_low_quality;
+        for_each_pair(
+            samples_of(set_), [&](const LabelledSample& a, const LabelledSample& b, matching::PairKind kind) {
+                const matching::Comparison comparison = compared(std::array{&a.record}, a.labels, b);
+                evaluation.pairs.push_back(scored_pair(comparison, a, b));
+                kinds.push_back(kind);
+                has_low_quality.push_back(low_quality.contains(&a) || low_quality.contains(&b));
+                evaluation.shape_only_pairs += comparison.shape_only ? 1 : 0;
+                if (is_genuine(kind)) {
+                    keep_if_extreme(evaluation.weakest_genuine, a, b, comparison.score, std::less());
+                } else {
+                    keep_if_extreme(evaluation.closest_impostors, a, b, comparison.score, std::greater());
+                }
+            });
+
+        evaluation.all_pairs = errors_among(evaluation.pairs);
+        if (set_.has_sittings) {
+            evaluation.same_sitting = errors_without(evaluation.pairs, [&](std::size_t i) {
+                return kinds[i] == matching::PairKind::other_sitting;
+            });
+            evaluation.other_sittings = errors_without(evaluation.pairs, [&](std::size_t i) {
+                return kinds[i] == matching::PairKind::same_sitting;
+            });
+        }
+        evaluation.low_quality_samples = lowest.size();
+        if (!lowest.empty()) {
+            evaluation.without_low_quality =
+                errors_without(evaluation.pairs, [&](std::size_t i) -> bool { return has_low_quality[i]; });
+        }
+    }
+
+    void add_enrolments(Evaluation& evaluation) const {
+        std::vector<matching::ScoredPair> pairs;
+        for (const EnrolmentTrial& trial : enrolment_trials(set_)) {
+            std::array<const MeasuredRecord*, enrolment_placements> records{};
+            std::ranges::transform(trial.placements, records.begin(),
+                                   [](const LabelledSample* sample) { return &sample->record; });
+            const LabelledSample& enrolled = *trial.placements[0];
+            for (const LabelledSample* probe : trial.probes) {
+                pairs.push_back(scored_pair(compared(records, enrolled.labels, *probe), enrolled, *probe));
+            }
+            ++evaluation.enrolled_hands;
+        }
+        if (!pairs.empty()) {
+            evaluation.enrolments = errors_among(std::move(pairs));
+        }
+    }
+
+    /// Records with too few fingers in common score 0, because a reader would reject that attempt.
+    [[nodiscard]] matching::Comparison compared(std::span<const MeasuredRecord* const> enrolment,
+                                                const matching::Labels& labels,
+                                                const LabelledSample& probe) const {
+        return compare_records(enrolment, probe.record, model_for_(labels, probe.labels))
+            .value_or(matching::Comparison());
+    }
+
+    /// The confidence intervals resample hands by their numbers, which must therefore start at 0 in each set.
+    [[nodiscard]] matching::ScoredPair scored_pair(const matching::Comparison& comparison,
+                                                   const LabelledSample& a, const LabelledSample& b) const {
+        const std::uint16_t first = *hands_.begin();
+        return {static_cast<float>(comparison.score), static_cast<std::uint16_t>(a.labels.hand - first),
+                static_cast<std::uint16_t>(b.labels.hand - first)};
+    }
+
+    [[nodiscard]] Errors errors_among(std::vector<matching::ScoredPair> pairs) const {
+        const std::size_t genuine = std::ranges::count_if(pairs, &matching::ScoredPair::genuine);
+        const std::size_t impostors = pairs.size() - genuine;
+        return {genuine, impostors, matching::error_rates(std::move(pairs), threshold_)};
+    }
+
+    [[nodiscard]] Errors errors_without(const std::vector<matching::ScoredPair>& pairs,
+                                        const std::function<bool(std::size_t)>& is_left_out) const {
+        std::vector<matching::ScoredPair> kept;
+        for (std::size_t i = 0; i < pairs.size(); ++i) {
+            if (!is_left_out(i)) {
+                kept.push_back(pairs[i]);
+            }
+        }
+        return errors_among(std::move(kept));
+    }
+
+    const SampleSet& set_;
+    const ModelChoice& model_for_;
+    double threshold_;
+    std::set<std::uint16_t> hands_;
+};
 
 }  // namespace
 
@@ -83,65 +147,8 @@ matching::Rate Evaluation::failure_rate() const {
         attempts);
 }
 
-std::vector<std::pair<std::string, std::string>> Evaluation::summary() const {
-    std::vector<std::pair<std::string, std::string>> lines = {
-        {"samples", std::to_string(attempts) +
-                        (skipped > 0 ? fmt::format(", and {} skipped that expect a hint", skipped) : "")},
-        {"failed to acquire", fmt::format("{}, or {}", failures.size(), rate_text(failure_rate()))},
-        {"labelled hands", std::to_string(hands)}};
-    if (rates) {
-        const std::string at = " at threshold " + plain(threshold);
-        lines.insert(lines.end(),
-                     {{"pairs", fmt::format("{} of one hand, {} of different hands", rates->genuine_pairs,
-                                            rates->impostor_pairs)},
-                      {"equal error rate", fmt::format("{} at score {}", rate_text(rates->eer),
-                                                       plain(std::round(rates->eer_threshold * 10) / 10))},
-                      {"false rejects", rate_text(rates->false_rejects) + at},
-                      {"false matches", rate_text(rates->false_matches) + at}});
-    }
-    if (shape_only_pairs > 0) {
-        lines.emplace_back("by shape only", counted(shape_only_pairs, "pair") + ", for want of a ppcm");
-    }
-    return lines;
-}
-
-Evaluation evaluate(const std::vector<ManifestRow>& rows, double threshold,
-                    const std::function<void(std::size_t)>& progress) {
-    Evaluation evaluation = {.threshold = threshold};
-    std::vector<LabelledSample> samples;
-    // A manifest may use one subject for both hands of a person, so hands are numbered by subject and the
-    // column `hand`.
-    std::map<std::pair<std::string, std::optional<proto::Hand>>, std::uint16_t> numbers;
-    for (const ManifestRow& row : rows) {
-        progress(evaluation.attempts + evaluation.skipped);
-        if (row.expects_refusal) {
-            ++evaluation.skipped;
-            continue;
-        }
-        ++evaluation.attempts;
-        auto acquired = acquire(row);
-        if (const auto* hint = std::get_if<imaging::Hint>(&acquired)) {
-            evaluation.failures.push_back({row.name, std::string(text_of(*hint).name)});
-        } else if (!row.subject.empty()) {
-            const auto& hands = std::get<matching::Templates>(acquired);
-            const auto labelled = std::ranges::find_if(
-                rows, [&](const ManifestRow& other) { return other.subject == row.subject && other.hand; });
-            const std::optional<proto::Hand> hand =
-                row.hand || labelled == rows.end() ? row.hand : labelled->hand;
-            samples.push_back({&row, hands, hand.value_or(hands[0].hand()),
-                               numbers.try_emplace({row.subject, hand}, numbers.size()).first->second});
-        }
-    }
-    evaluation.hands = numbers.size();
-    for (auto second = samples.begin(); second != samples.end(); ++second) {
-        for (auto first = samples.begin(); first != second; ++first) {
-            if (first->hand_number == second->hand_number || first->side == second->side) {
-                add_pair(evaluation, *first, *second);
-            }
-        }
-    }
-    evaluation.rates = matching::error_rates(evaluation.pairs, threshold);
-    return evaluation;
+Evaluation evaluate(const SampleSet& set, const ModelChoice& model_for, double threshold) {
+    return Evaluator(set, model_for, threshold).run();
 }
 
 }  // namespace handspan::cli

@@ -5,12 +5,14 @@
 #include <algorithm>
 #include <array>
 #include <boost/algorithm/string/case_conv.hpp>
+#include <boost/algorithm/string/replace.hpp>
 #include <boost/nowide/utf/convert.hpp>
 #include <charconv>
 #include <cmath>
 #include <map>
 #include <span>
 #include <string_view>
+#include <system_error>
 #include <utility>
 
 #include "base/file.h"
@@ -37,7 +39,7 @@ public:
     ManifestReader(std::filesystem::path file, const imaging::ReaderOptions& reader)
         : file_(std::move(file)), reader_(reader) {}
 
-    std::vector<ManifestRow> read() {
+    Manifest read() {
         std::vector<ManifestRow> rows;
         std::map<std::filesystem::path, std::size_t> lines;
         for (const CsvRow& cells : rows_below_header()) {
@@ -47,6 +49,7 @@ public:
                 continue;
             }
             rows.push_back(read_row());
+            note_subject(rows.back());
             if (const auto [first, is_new] = lines.emplace(rows.back().file.lexically_normal(), cells.line);
                 !is_new) {
                 fail(fmt::format(
@@ -58,10 +61,24 @@ public:
             throw FileError(file_, fmt::format("it lists {} samples. List from 1 to {}, a row for each.",
                                                rows.size(), max_manifest_rows));
         }
-        return rows;
+        for (ManifestRow& row : rows) {
+            const SubjectLabels& subject = subjects_[row.subject];
+            row.person = subject.person;
+            row.hand = row.hand ? row.hand : subject.hand;
+        }
+        const bool has_sittings =
+            std::ranges::any_of(rows, [](const ManifestRow& row) { return !row.sitting.empty(); });
+        return {file_, std::move(rows), has_sittings};
     }
 
 private:
+    /// The first values that a subject's rows state.
+    struct SubjectLabels {
+        std::string person;
+        std::size_t person_line = 0;
+        std::optional<proto::Hand> hand;
+    };
+
     /// Finds the header by trying each delimiter, and returns the rows below it. Rows above it are taken for
     /// a title and ignored.
     std::vector<CsvRow> rows_below_header() {
@@ -92,9 +109,6 @@ private:
                                 std::not_fn(&std::string::empty))) {
             fail("it has more cells than the header. Put quotes around a cell that holds the delimiter");
         }
-        if (cell("subject").find("\uFFFD") != std::string::npos) {
-            fail("the subject has a damaged character. Type it again, and save the manifest as UTF-8");
-        }
         const std::optional<std::filesystem::path> path = path_of(cell("file"));
         if (!path) {
             fail(
@@ -102,9 +116,14 @@ private:
                             "accents, save the manifest as UTF-8",
                             cell("file")));
         }
-        // Subjects are compared in lower case, because a spreadsheet's autocompletion changes the case of
-        // what is typed.
-        ManifestRow row = {cell("file"), *path, lowered(cell("subject")), {}, reader_};
+        ManifestRow row = {.line = row_->line,
+                           .name = cell("file"),
+                           .file = *path,
+                           .subject = label("subject"),
+                           .person = label("person"),
+                           .sitting = label("sitting"),
+                           .placement = label("placement"),
+                           .reader = reader_};
         if (const auto hand = choice("hand", {"right", "left"})) {
             row.hand = static_cast<proto::Hand>(*hand);
         }
@@ -120,6 +139,34 @@ private:
             std::ignore = choice("expect", {"record", "either"}, ", or a hint such as spread_fingers");
         }
         return row;
+    }
+
+    void note_subject(const ManifestRow& row) {
+        SubjectLabels& subject = subjects_[row.subject];
+        subject.hand = subject.hand ? subject.hand : row.hand;
+        if (subject.person.empty()) {
+            subject.person = row.person;
+            subject.person_line = row.line;
+        } else if (!row.subject.empty() && !row.person.empty() && row.person != subject.person) {
+            fail(
+                fmt::format("line {} gives the subject \"{}\" another person. Give each person's hands "
+                            "subjects of their own",
+                            subject.person_line, cell("subject")));
+        }
+    }
+
+    /// Labels are compared in lower case, because a spreadsheet's autocompletion changes the case of what is
+    /// typed. Pasted text brings no-break spaces.
+    [[nodiscard]] std::string label(std::string_view column) const {
+        std::string text = lowered(cell(column));
+        if (text.find("\uFFFD") != std::string::npos) {
+            fail(fmt::format("the {} has a damaged character. Type it again, and save the manifest as UTF-8",
+                             column));
+        }
+        for (const std::string_view space : {"\u00A0", "\u202F"}) {
+            boost::replace_all(text, space, " ");
+        }
+        return text;
     }
 
     [[nodiscard]] std::string cell(std::string_view column) const {
@@ -170,13 +217,21 @@ private:
     std::filesystem::path file_;
     imaging::ReaderOptions reader_;
     std::vector<std::string> header_;
+    std::map<std::string, SubjectLabels> subjects_;
     const CsvRow* row_ = nullptr;
 };
 
 }  // namespace
 
-std::vector<ManifestRow> read_manifest(const std::filesystem::path& file,
-                                       const imaging::ReaderOptions& reader) {
+bool Manifest::uses(const std::filesystem::path& path) const {
+    const auto is_path = [&](const std::filesystem::path& other) {
+        std::error_code absent;
+        return std::filesystem::equivalent(path, other, absent);
+    };
+    return is_path(file) || std::ranges::any_of(rows, is_path, &ManifestRow::file);
+}
+
+Manifest read_manifest(const std::filesystem::path& file, const imaging::ReaderOptions& reader) {
     return ManifestReader(file, reader).read();
 }
 

@@ -71,9 +71,8 @@ Bytes take_record(json::object& reply) {
     return std::move(*record);
 }
 
-matching::Templates templates_in_file(ByteSpan bytes, const std::filesystem::path& file,
-                                      imaging::Fingers left_out) try {
-    return matching::templates_in(bytes, left_out);
+matching::Templates templates_in_file(ByteSpan bytes, const std::filesystem::path& file) try {
+    return matching::templates_in(bytes);
 } catch (const matching::UnusableRecord& error) {
     throw FileError(file, error.what());
 }

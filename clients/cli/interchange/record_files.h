@@ -33,7 +33,6 @@ proto::ChainCode chain_code_of(int directions);
 Bytes take_record(json::object& reply);
 
 /// Extracts the templates from the contents of `file`. Throws FileError if the record is unusable.
-matching::Templates templates_in_file(ByteSpan bytes, const std::filesystem::path& file,
-                                      imaging::Fingers left_out = {});
+matching::Templates templates_in_file(ByteSpan bytes, const std::filesystem::path& file);
 
 }  // namespace handspan::cli

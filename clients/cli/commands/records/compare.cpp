@@ -1,24 +1,30 @@
 #include <fmt/format.h>
 
+#include <array>
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <stdexcept>
 #include <string>
 
 #include "base/file.h"
 #include "clients/cli/commands/command.h"
+#include "clients/cli/evaluation/scoring.h"
+#include "clients/cli/flags/model_flag.h"
 #include "clients/cli/flags/subject_flags.h"
-#include "clients/cli/interchange/record_files.h"
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/show/text.h"
-#include "matching/model_file.h"
+#include "matching/record_templates.h"
 #include "matching/score.h"
+#include "proto/record/record_file.h"
 
 namespace handspan::cli {
 namespace {
 
-matching::Templates hands_in(const std::filesystem::path& file, imaging::Fingers left_out = {}) {
-    return templates_in_file(read_file(file, proto::max_record_file_size), file, left_out);
+MeasuredRecord measured_record_in(const std::filesystem::path& file) try {
+    return MeasuredRecord(read_file(file, proto::max_record_file_size));
+} catch (const matching::UnusableRecord& error) {
+    throw FileError(file, error.what());
 }
 
 class CompareCommand : public Command {
@@ -27,21 +33,22 @@ public:
         app.add_option("A", first_, "A record")->type_name("")->required();
         app.add_option("B", second_, "Another")->type_name("")->required();
         add_threshold_flag(app, threshold_, "The least score that matches (default: 30)");
+        model_.declare(app);
         app.footer(
             "Ten more points are ten times fewer false matches. Exits with 1 if they do not match.\n\n"
             "Example:\n  handspan compare enrolled.bir hand.bir");
     }
 
     Outcome run(bool /*human_readable*/) override {
-        // A finger that is missing from either record is left out of both.
-        imaging::Fingers left_out = unmeasured_in(hands_in(first_));
-        left_out |= unmeasured_in(hands_in(second_));
-        if (!imaging::are_enough(~left_out)) {
+        const MeasuredRecord first = measured_record_in(first_);
+        const MeasuredRecord second = measured_record_in(second_);
+        const std::optional<matching::Comparison> result =
+            compare_records(std::array{&first}, second, *model_.read());
+        if (!result) {
             throw std::invalid_argument(
                 "The records have fewer than two sound fingers in common. Compare others.");
         }
-        const matching::Comparison comparison =
-            compare(hands_in(first_, left_out), hands_in(second_, left_out), *matching::built_in_model());
+        const matching::Comparison& comparison = *result;
         const double threshold = threshold_.value_or(matching::default_threshold);
         const bool match = comparison.score >= threshold;
         std::string text = fmt::format("{}: score {}, threshold {}.\n", match ? "Match" : "No match",
@@ -65,6 +72,7 @@ private:
     std::string first_;
     std::string second_;
     std::optional<double> threshold_;
+    ModelFlag model_;
 };
 
 }  // namespace

@@ -9,6 +9,7 @@
 
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/subject_flags.h"
+#include "clients/cli/interchange/hand_encoder.h"
 #include "clients/cli/interchange/record_files.h"
 #include "clients/cli/interchange/vascular_encoder.h"
 #include "clients/cli/outcome/batch.h"
@@ -16,6 +17,7 @@
 #include "clients/cli/show/text.h"
 #include "codecs/image_file.h"
 #include "config/flags.h"
+#include "imaging/pipeline/advice.h"
 #include "imaging/pipeline/explain.h"
 #include "reports/imaging_json.h"
 
@@ -113,28 +115,28 @@ private:
         if (vascular_.is_wanted()) {
             return vascular_.encode(image, output, wrapper, reader_);
         }
-        const cv::Mat frame = codecs::read_image(image);
         imaging::Explainer explainer;
-        const imaging::Analysis analysis = explain.empty() ? imaging::analyse(frame, {reader_.usable()})
-                                                           : analyse(frame, {reader_.usable()}, explainer);
+        const auto encoded = encode_hand(codecs::read_image(image), reader_, chain_code_of(directions_),
+                                         explain.empty() ? nullptr : &explainer);
 
         Outcome outcome;
-        if (const auto* placement = std::get_if<imaging::Placement>(&analysis)) {
-            const proto::View view = view_of(*placement, reader_, chain_code_of(directions_));
+        if (const auto* hand = std::get_if<EncodedHand>(&encoded)) {
+            const auto& [placement, view] = *hand;
             write_file(output, write_record_file({{view}}, wrapper));
-            outcome.report = reports::report_of(*placement, view.hand);
-            outcome.report["outline"] = reports::report_of(placement->shape.outline);
+            outcome.report = reports::report_of(placement, view.hand);
+            outcome.report["outline"] = reports::report_of(placement.shape.outline);
             outcome.report["output"] = output.string();
             outcome.text = summary_of(outcome.report);
             if (!explain.empty()) {
                 explainer.traced(view.silhouette);
             }
         } else {
-            const imaging::Hint hint = std::get<imaging::Refusal>(analysis).hint;
+            const auto& refusal = std::get<imaging::Refusal>(encoded);
             outcome = {.exit_status = ExitStatus::no,
-                       .report = reports::report_of(hint),
+                       .report = reports::report_of(refusal.hint, refusal.fingers),
                        .error_message = fmt::format("{}: no usable hand ({}). {}", image.string(),
-                                                    text_of(hint).name, text_of(hint).advice)};
+                                                    text_of(refusal.hint).name,
+                                                    advice_for(refusal.hint, refusal.fingers))};
         }
         for (const auto& [name, picture] : explainer.pictures()) {
             make_private_folder(explain);

@@ -1,104 +1,75 @@
-#include <fmt/format.h>
-#include <unistd.h>
-
-#include <algorithm>
-#include <cmath>
 #include <filesystem>
-#include <iostream>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
-#include <vector>
+#include <system_error>
 
 #include "base/file.h"
 #include "clients/cli/commands/command.h"
+#include "clients/cli/evaluation/acquisition.h"
+#include "clients/cli/evaluation/evaluation.h"
+#include "clients/cli/evaluation/manifest.h"
 #include "clients/cli/evaluation/page.h"
+#include "clients/cli/evaluation/summary.h"
+#include "clients/cli/flags/model_flag.h"
 #include "clients/cli/flags/subject_flags.h"
-#include "clients/cli/show/text.h"
 #include "config/flags.h"
 #include "matching/score.h"
 
 namespace handspan::cli {
 namespace {
 
-void add_rate(json::object& report, const std::string& key, const matching::Rate* rate) {
-    const auto rounded = [](double share) { return std::round(share * 1e6) / 1e6; };
-    report[key] = rate != nullptr ? json::value(rounded(rate->value)) : json::value();
-    report[key + "_interval"] =
-        rate != nullptr ? json::value(json::array{rounded(rate->low), rounded(rate->high)}) : json::value();
-}
-
-json::object evaluation_report(const Evaluation& evaluation) {
-    json::array failures;
-    for (const auto& [file, hint] : evaluation.failures) {
-        failures.push_back({{"file", file}, {"hint", hint}});
-    }
-    const std::size_t genuine = std::ranges::count_if(evaluation.pairs, &matching::ScoredPair::genuine);
-    json::object report = {{"samples", evaluation.attempts},
-                           {"skipped", evaluation.skipped},
-                           {"failed_to_acquire", failures.size()},
-                           {"failures", failures},
-                           {"hands", evaluation.hands},
-                           {"genuine_pairs", genuine},
-                           {"impostor_pairs", evaluation.pairs.size() - genuine},
-                           {"shape_only_pairs", evaluation.shape_only_pairs},
-                           {"threshold", evaluation.threshold}};
-    const matching::Rate failure_rate = evaluation.failure_rate();
-    const auto& rates = evaluation.rates;
-    add_rate(report, "failure_to_acquire_rate", &failure_rate);
-    add_rate(report, "eer", rates ? &rates->eer : nullptr);
-    add_rate(report, "false_reject_rate", rates ? &rates->false_rejects : nullptr);
-    add_rate(report, "false_match_rate", rates ? &rates->false_matches : nullptr);
-    return report;
-}
-
 class EvaluateCommand : public Command {
 public:
     void declare(CLI::App& app) override {
-        app.add_option(
-               "MANIFEST", manifest_,
-               "A CSV file with the columns file and subject, and optionally hand, side, ppcm and expect")
+        app.add_option("MANIFEST", manifest_, "A CSV file with the columns file and subject")
             ->type_name("")
             ->required();
         app.add_option("--report", page_, "Write a page with the score distributions and the DET curve")
             ->type_name("OUT.html");
         add_threshold_flag(app, threshold_, "Where to count false rejects and matches (default: 30)");
+        model_.declare(app);
         config::add_reader_flags(app, reader_);
         app.footer(
-            "A row names an image or a record. Rows with the same subject show the same hand. --side and "
-            "--ppcm fill\n"
-            "empty cells.\n\nExample:\n  handspan evaluate hands.csv --report hands.html");
+            "A row names an image or a record. Rows with the same subject show the same hand, and those "
+            "that\n"
+            "also share a placement are no pair. The optional columns are sitting, placement, person, hand, "
+            "side,\n"
+            "ppcm and expect. --side and --ppcm fill empty cells.\n\n"
+            "Example:\n  handspan evaluate hands.csv --report hands.html");
     }
 
     Outcome run(bool human_readable) override {
-        if (std::error_code absent; std::filesystem::equivalent(manifest_, page_, absent)) {
-            throw FileError(page_, "the page would replace the manifest. Give --report another name.");
+        const Manifest manifest = read_manifest(manifest_, reader_);
+        const std::shared_ptr<const matching::Model> model = model_.read();
+        const std::filesystem::path model_file = model_.file.value_or("");
+        if (std::error_code absent;
+            manifest.uses(page_) || std::filesystem::equivalent(model_file, page_, absent)) {
+            throw FileError(
+                page_,
+                "the page would replace the manifest, a sample or the model. Give --report another name.");
         }
         if (!page_.empty()) {
             check_writable(page_);
         }
-        const std::vector<ManifestRow> rows = read_manifest(manifest_, reader_);
-        const bool live = human_readable && ::isatty(STDERR_FILENO) != 0;
-        const Evaluation evaluation =
-            evaluate(rows, threshold_.value_or(matching::default_threshold), [&](std::size_t done) {
-                if (live) {
-                    std::cerr << fmt::format("[{}/{}]\r", done + 1, rows.size());
-                }
-            });
-        std::cerr << (live ? "\x1b[K" : "");
+        const Evaluation evaluation = evaluate(
+            acquire(std::span(&manifest, 1), human_readable).at(0),
+            [&](const matching::Labels&, const matching::Labels&) -> const matching::Model& {
+                return *model;
+            },
+            threshold_.value_or(matching::default_threshold));
         if (!page_.empty()) {
-            write_file(page_, evaluation_page(evaluation, std::filesystem::path(manifest_).filename()));
+            write_file(page_, evaluation_page(evaluation, manifest.file.filename(), model_file.filename()));
         }
-        Outcome outcome = {.report = evaluation_report(evaluation),
-                           .text = "One sample against one, with 95 % confidence intervals:\n"};
-        for (const auto& [label, text] : evaluation.summary()) {
-            outcome.text += row(label, text);
-        }
-        if (!evaluation.rates) {
+        Outcome outcome = {
+            .report = evaluation_report(evaluation),
+            .text = unused_rows_text("Failed to acquire", evaluation.failures) + summary_text(evaluation)};
+        if (!evaluation.all_pairs.rates) {
             outcome.exit_status = ExitStatus::no;
             outcome.error_message =
-                "Error rates need two usable samples of one hand, and one of another on the same side. Label "
-                "more rows.";
+                "Error rates need two usable placements of one hand, and another person's hand of the same "
+                "side. Label more rows.";
             outcome.report["message"] = outcome.error_message;
         }
         return outcome;
@@ -108,6 +79,7 @@ private:
     std::string manifest_;
     std::string page_;
     std::optional<double> threshold_;
+    ModelFlag model_;
     imaging::ReaderOptions reader_;
 };
 

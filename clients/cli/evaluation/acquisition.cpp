@@ -1,0 +1,94 @@
+#include "clients/cli/evaluation/acquisition.h"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <exception>
+#include <iostream>
+#include <string_view>
+#include <utility>
+#include <variant>
+
+#include "base/file.h"
+#include "clients/cli/evaluation/labeller.h"
+#include "clients/cli/interchange/hand_encoder.h"
+#include "codecs/image_file.h"
+#include "imaging/pipeline/advice.h"
+#include "proto/record/record_file.h"
+
+namespace handspan::cli {
+namespace {
+
+constexpr std::size_t record_start_size = 8192;
+
+std::variant<MeasuredRecord, UnusedRow> record_of_row(const ManifestRow& row) try {
+    if (proto::read_record_file(read_file_start(row.file, record_start_size))) {
+        return MeasuredRecord(read_file(row.file, proto::max_record_file_size));
+    }
+    const auto encoded = encode_hand(codecs::read_image(row.file), row.reader);
+    if (const auto* refusal = std::get_if<imaging::Refusal>(&encoded)) {
+        return UnusedRow{row.name, refusal->hint, advice_for(refusal->hint, refusal->fingers)};
+    }
+    return MeasuredRecord(
+        proto::write_record_file({{std::get<EncodedHand>(encoded).view}}, proto::Wrapper::none));
+} catch (const std::exception& error) {
+    // Reports name the file themselves.
+    std::string_view message = error.what();
+    const std::string path = row.file.string() + ": ";
+    message.remove_prefix(message.starts_with(path) ? path.size() : 0);
+    return UnusedRow{row.name, std::nullopt, std::string(message)};
+}
+
+std::optional<int> stated_quality(const MeasuredRecord& record) {
+    std::optional<int> lowest;
+    for (const proto::View& view : record.views()) {
+        if (view.quality >= 0) {
+            lowest = std::min(lowest.value_or(view.quality), view.quality);
+        }
+    }
+    return lowest;
+}
+
+void acquire_row(SampleSet& set, std::size_t set_number, const ManifestRow& row, Labeller& labeller) {
+    if (row.expects_refusal) {
+        set.skipped.push_back(row.name);
+        return;
+    }
+    auto acquired = record_of_row(row);
+    if (auto* failure = std::get_if<UnusedRow>(&acquired)) {
+        set.failures.push_back(std::move(*failure));
+    } else if (row.subject.empty()) {
+        set.unlabelled.push_back(row.name);
+    } else {
+        auto& record = std::get<MeasuredRecord>(acquired);
+        const matching::Labels labels = labeller.labels_of(row, set_number, record.hands()[0].hand());
+        const std::optional<int> quality = stated_quality(record);
+        set.samples.push_back({row.name, labels, std::move(record), quality});
+    }
+}
+
+}  // namespace
+
+std::vector<SampleSet> acquire(std::span<const Manifest> manifests, bool show_progress) {
+    const bool live = show_progress && ::isatty(STDERR_FILENO) != 0;
+    std::size_t rows = 0;
+    for (const Manifest& manifest : manifests) {
+        rows += manifest.rows.size();
+    }
+    std::vector<SampleSet> sets;
+    Labeller labeller;
+    std::size_t started = 0;
+    for (const Manifest& manifest : manifests) {
+        SampleSet set = {manifest.file, manifest.has_sittings};
+        for (const ManifestRow& row : manifest.rows) {
+            std::cerr << (live ? fmt::format("[{}/{}]\r", ++started, rows) : "");
+            acquire_row(set, sets.size(), row, labeller);
+        }
+        sets.push_back(std::move(set));
+    }
+    std::cerr << (live ? "\x1b[K" : "");
+    return sets;
+}
+
+}  // namespace handspan::cli

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "clients/cli/evaluation/manifest.h"
+#include "clients/cli/evaluation/scoring.h"
+#include "imaging/hint.h"
+#include "matching/labels.h"
+
+namespace handspan::cli {
+
+struct LabelledSample {
+    std::string name;  ///< The file's name as written in the manifest.
+    matching::Labels labels;
+    MeasuredRecord record;
+    std::optional<int> quality;  ///< The lowest that the record's views state.
+};
+
+/// A row that gave no sample.
+struct UnusedRow {
+    std::string name;
+    std::optional<imaging::Hint> hint;  ///< Set if an image was read, but shows no usable hand.
+    std::string message;
+
+    /// The hint's name, or else the message.
+    [[nodiscard]] std::string cause() const { return hint ? std::string(text_of(*hint).name) : message; }
+};
+
+/// What the rows of one manifest gave. Each row is in one of the four lists, in the manifest's order.
+struct SampleSet {
+    std::filesystem::path manifest;
+    bool has_sittings = false;
+    std::vector<LabelledSample> samples;
+    std::vector<UnusedRow> failures;
+    std::vector<std::string> unlabelled;  ///< Usable, but without a subject.
+    std::vector<std::string> skipped;     ///< Not read, because they expect a hint.
+};
+
+/// Reads the records and encodes the images of each manifest. A file that cannot be used is a failure of its
+/// row alone. With `show_progress`, a terminal on standard error shows a count of the rows.
+std::vector<SampleSet> acquire(std::span<const Manifest> manifests, bool show_progress);
+
+}  // namespace handspan::cli

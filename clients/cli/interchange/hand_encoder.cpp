@@ -1,0 +1,28 @@
+#include "clients/cli/interchange/hand_encoder.h"
+
+#include <utility>
+
+#include "imaging/hint.h"
+#include "matching/record_templates.h"
+
+namespace handspan::cli {
+
+std::variant<EncodedHand, imaging::Refusal> encode_hand(const cv::Mat& image,
+                                                        const imaging::ReaderOptions& reader,
+                                                        proto::ChainCode code, imaging::Observer* observer) {
+    const imaging::Conditions conditions = {reader.usable()};
+    imaging::Analysis analysis =
+        observer != nullptr ? analyse(image, conditions, *observer) : analyse(image, conditions);
+    if (auto* refusal = std::get_if<imaging::Refusal>(&analysis)) {
+        return std::move(*refusal);
+    }
+    auto& placement = std::get<imaging::Placement>(analysis);
+    proto::View view = view_of(placement, reader, code);
+    // The matcher finds the fingers again in the silhouette, where a narrow gap may have closed.
+    if (!matching::template_of(view)) {
+        return imaging::Refusal{imaging::Hint::spread_fingers, std::move(placement.shape.outline)};
+    }
+    return EncodedHand{std::move(placement), std::move(view)};
+}
+
+}  // namespace handspan::cli

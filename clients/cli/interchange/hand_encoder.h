@@ -1,0 +1,24 @@
+#pragma once
+
+#include <opencv2/core/mat.hpp>
+#include <variant>
+
+#include "imaging/pipeline/pipeline.h"
+#include "imaging/records/views.h"
+#include "imaging/segment/observer.h"
+#include "proto/record/hand_record.h"
+
+namespace handspan::cli {
+
+struct EncodedHand {
+    imaging::Placement placement;
+    proto::View view;
+};
+
+/// Finds the hand in an image and makes its top view. A view that the matcher could not use is a refusal.
+std::variant<EncodedHand, imaging::Refusal> encode_hand(const cv::Mat& image,
+                                                        const imaging::ReaderOptions& reader,
+                                                        proto::ChainCode code = proto::ChainCode::eight_way,
+                                                        imaging::Observer* observer = nullptr);
+
+}  // namespace handspan::cli
