@@ -166,6 +166,21 @@ constexpr int max_edge_searches = 2;
 constexpr float min_gap_px = 1.6F;
 constexpr float min_gap_share = 0.02F;
 
+// The skin pattern
+/// Added to the level before taking its logarithm.
+constexpr double skin_log_offset = 10;
+/// The width of the line filter, in pixels of about 0.4 mm. Fine lines tell hands apart better than the deep
+/// ones.
+constexpr double skin_line_sigma = 1.7;
+/// Above this level the camera clips, and shows no lines.
+constexpr double glare_level = 251;
+/// A cell with less curvature of its log brightness is flat but for the rounding of the levels.
+constexpr float min_line_contrast = 1e-4F;
+/// A pattern needs this share of its cells. Its strongest lines need this contrast and this continuity.
+constexpr double min_visible_skin_share = 0.35;
+constexpr float min_strong_line_contrast = 1.8e-3F;
+constexpr float min_line_continuity = 0.12F;
+
 // Refusals
 
 /// The least depth and width of the gaps between fingers, in finger widths. Spread fingers have a depth of 3
@@ -174,10 +189,11 @@ constexpr float min_gap_depth = 1.9F;
 constexpr float min_thumb_gap_depth = 1.2F;
 constexpr float min_gap_width = 0.1F;
 /// Cutting out a valley also takes the shaded sides of touching fingers, so such a gap must be wider.
-constexpr float min_valley_gap_width = 0.25F;
+constexpr float min_valley_gap_width = 0.5F;
 /// A finger's edge cannot be trusted if a stretch of it, or its tip, has less than these shares of its median
-/// step, as under glare.
-constexpr float min_weakest_edge_share = 0.28F;
+/// step. A bright stretch needs more: shade only dims an edge, whereas glare hides it.
+constexpr float min_weakest_edge_share = 0.2F;
+constexpr float min_bright_edge_share = 0.3F;
 constexpr float min_tip_edge_share = 0.3F;
 /// A finger that narrows below this share of its width nearer the tip has an object at its tip.
 constexpr float min_neck_share = 0.7F;

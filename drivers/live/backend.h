@@ -20,7 +20,7 @@ namespace handspan::drivers::live {
 
 using Clock = std::chrono::steady_clock;
 
-/// Where a stream delivers its frames. Both functions are called only from within Stream::poll().
+/// Where a stream delivers its frames. Both functions are called only from within FrameStream::poll().
 struct FrameCallbacks {
     /// Takes a complete frame, and may swap its bytes for a spare buffer.
     std::function<void(Bytes& frame)> on_frame;
@@ -29,12 +29,12 @@ struct FrameCallbacks {
 };
 
 /// A running video stream. The destructor stops it.
-class Stream {
+class FrameStream {
 public:
-    Stream() = default;
-    Stream(const Stream&) = delete;
-    Stream& operator=(const Stream&) = delete;
-    virtual ~Stream() = default;
+    FrameStream() = default;
+    FrameStream(const FrameStream&) = delete;
+    FrameStream& operator=(const FrameStream&) = delete;
+    virtual ~FrameStream() = default;
 
     /// Waits for data for at most `timeout`, and delivers the frames that are complete. Throws if the stream
     /// has broken.
@@ -67,7 +67,7 @@ public:
 
     /// Starts streaming, and sets `mode.interval` to the one that the camera chose. The error's state is
     /// no_format if the camera refuses the mode, and no_bandwidth if the bus cannot carry it.
-    virtual std::unique_ptr<Stream> start(Mode& mode, const FrameCallbacks& callbacks) = 0;
+    virtual std::unique_ptr<FrameStream> start(Mode& mode, const FrameCallbacks& callbacks) = 0;
     virtual DeviceControls& controls() = 0;
     /// Resets a camera that has hung. It must be opened again afterwards.
     virtual void reset() = 0;

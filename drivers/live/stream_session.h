@@ -44,7 +44,7 @@ private:
     bool delivered_ = false;
     int dropped_since_good_ = 0;
     Clock::time_point last_good_;
-    std::unique_ptr<Stream> stream_;
+    std::unique_ptr<FrameStream> stream_;
     Mode mode_;
 };
 

@@ -32,8 +32,8 @@ std::optional<uvc::NegotiatedFormat> probe(const Device& device, const live::Mod
 
 }  // namespace
 
-std::unique_ptr<live::Stream> start_stream(Device& device, live::Mode& mode,
-                                           const live::FrameCallbacks& callbacks) {
+std::unique_ptr<live::FrameStream> start_stream(Device& device, live::Mode& mode,
+                                                const live::FrameCallbacks& callbacks) {
     std::optional<uvc::NegotiatedFormat> negotiated = probe(device, mode);
     if (!negotiated) {
         throw live::modes_refused(device.camera().name());

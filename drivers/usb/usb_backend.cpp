@@ -15,7 +15,8 @@ public:
     UvcDevice(EventLoop& loop, const AttachedCamera& camera, std::size_t function)
         : device_(loop, camera, function), controls_(device_) {}
 
-    std::unique_ptr<live::Stream> start(live::Mode& mode, const live::FrameCallbacks& callbacks) override {
+    std::unique_ptr<live::FrameStream> start(live::Mode& mode,
+                                             const live::FrameCallbacks& callbacks) override {
         return start_stream(device_, mode, callbacks);
     }
     live::DeviceControls& controls() override { return controls_; }

@@ -11,7 +11,7 @@ namespace handspan::drivers::usb {
 
 /// Keeps transfers queued on the video endpoint, and passes their data to a FrameAssembler. Throws
 /// CameraError.
-class VideoStream : public live::Stream {
+class VideoStream : public live::FrameStream {
 public:
     /// `payload_bytes` is used only for a bulk endpoint.
     VideoStream(Device& device, const uvc::AltSetting& setting, std::size_t payload_bytes,

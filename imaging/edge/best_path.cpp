@@ -20,7 +20,7 @@ FrameVector<int> best_path(const cv::Mat1f& gains, float step_cost, bool may_sto
         for (int x = 0; x < columns; ++x) {
             const float near = std::max(above[x - 1], above[x + 1]) - step_cost;
             const float far = std::max(above[x - 2], above[x + 2]) - 4 * step_cost;
-            sum[x] = gain[x] + std::max(above[x], std::max(near, far));
+            sum[x] = gain[x] + std::max({above[x], near, far});
         }
         if (const float best = may_stop ? *std::max_element(sum, sum + columns) : 0; best > highest) {
             highest = best;

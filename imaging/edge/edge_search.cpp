@@ -90,17 +90,22 @@ float mean_around(const FrameVector<float>& values, int centre) {
 }
 
 EdgeEvidence evidence_along(const FrameVector<SearchLine>& lines, const FrameVector<int>& path,
-                            const FrameVector<float>& strengths, int tip) {
+                            const FrameVector<float>& strengths, int tip, Colour skin) {
     FrameVector<float> blurs(lines.size());
     for (std::size_t i = 0; i < lines.size(); ++i) {
         blurs[i] = step_at(lines[i], path[i], 3) / (step_at(lines[i], path[i], 1) + 1e-3F);
     }
     EdgeEvidence evidence = {.step = median_value(strengths) + 1e-3F, .blur = median_value(std::move(blurs))};
     evidence.tip_share = mean_around(strengths, tip) / evidence.step;
-    // The ends lie in the shade of the webs, where a weak edge is normal.
-    constexpr int skipped = static_cast<int>(points_per_finger);
-    for (int i = skipped; i + skipped < std::ssize(strengths); i += 2) {
-        evidence.weakest_share = std::min(evidence.weakest_share, mean_around(strengths, i) / evidence.step);
+    // A weak edge is normal in the shade of the webs. Below the shorter side's end, the longer one is palm.
+    const int reach =
+        std::min(tip, static_cast<int>(strengths.size()) - 1 - tip) - static_cast<int>(points_per_finger);
+    for (int i = tip - reach; i <= tip + reach; i += 2) {
+        const float share = mean_around(strengths, i) / evidence.step;
+        evidence.weakest_share = std::min(evidence.weakest_share, share);
+        if (lines[i][path[i]].luma > skin.luma) {
+            evidence.weakest_bright_share = std::min(evidence.weakest_bright_share, share);
+        }
     }
     return evidence;
 }
@@ -127,7 +132,7 @@ FingerEdge edge_near(const cv::Mat& frame, const Curve& guide, const Finger& fin
         strengths[i] = steps(i, path[i]);
         outside[i] = lines[i][path[i] + 2 * search_margin];
     }
-    FingerEdge edge = {.evidence = evidence_along(lines, path, strengths, tip)};
+    FingerEdge edge = {.evidence = evidence_along(lines, path, strengths, tip, skin)};
 
     Curve points = guide;
     FrameVector<float> weights(count, pinned_weight);

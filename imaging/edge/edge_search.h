@@ -10,7 +10,9 @@ struct EdgeEvidence {
     float step = 0;  ///< The median step across the edge.
     /// The mean step along the weakest stretch that is one finger width long, as a share of the median.
     float weakest_share = 1;
-    float tip_share = 1;  ///< The same around the fingertip.
+    float weakest_bright_share =
+        1;                ///< The same among the stretches that are brighter than the finger's skin.
+    float tip_share = 1;  ///< The mean step around the fingertip, as such a share.
     /// The median step over 0.15 finger widths divided by that over 0.05: 1 for a sharp edge, 3 for a blur.
     float blur = 1;
     float roughness = 0;  ///< The mean distance of the edge points from their smooth line, in finger widths.

@@ -174,6 +174,32 @@ bool is_hidden(const HandShape& hand, int web, bool is_faint) {
            (is_faint && depth_at(hand, web) < tuning::shallow_gap_depth);
 }
 
+/// Moves one side of a gap, which runs from the web in steps of 1 or -1, by half of what the gap lacks.
+void widen_gap_side(Outline& outline, const HandShape& hand, int web, int step) {
+    const float least = std::max(tuning::min_gap_px, tuning::min_gap_share * hand.finger_width());
+    const Vec up = unit(hand.fingers[web].axis + hand.fingers[web + 1].axis);
+    const Vec away = hand.thumbward(up) * static_cast<float>(-step);
+    const int tip = hand.landmarks.tips[step < 0 ? web : web + 1];
+    const int other_tip = hand.landmarks.tips[step < 0 ? web + 1 : web];
+    const Outline& before = hand.outline;
+    int other = hand.landmarks.webs[web] - step;
+    for (int i = hand.landmarks.webs[web] + step; (tip - i) * step > 0 && (other - other_tip) * step >= 0;
+         i += step) {
+        const auto height = [&](int index) { return (before[index] - before[i]).dot(up); };
+        while (other != other_tip && height(other) < 0) {
+            other -= step;
+        }
+        const float rise = height(other) - height(other + step);
+        const float share = rise > 0 ? std::clamp(height(other) / rise, 0.0F, 1.0F) : 0;
+        const float gap =
+            (before[i] - before[other] - (before[other + step] - before[other]) * share).dot(away);
+        // A gap far below 0 is no crossing, but a finger that curls around the other.
+        if (gap < least && gap > -hand.finger_width() / 3 && height(other) >= 0) {
+            outline[i] += away * ((least - gap) / 2);
+        }
+    }
+}
+
 }  // namespace
 
 Fingers follow_gaps(const cv::Mat& frame, HandShape& hand) {
@@ -206,33 +232,11 @@ Fingers follow_gaps(const cv::Mat& frame, HandShape& hand) {
 }
 
 void keep_gaps_open(HandShape& hand) {
-    const float least = std::max(tuning::min_gap_px, tuning::min_gap_share * hand.finger_width());
-    Outline& outline = hand.outline;
+    const HandShape before = hand;
     for (int web = thumb; web < 4; ++web) {
-        if (!hand.landmarks.is_usable_web(web)) {
-            continue;
-        }
-        const Vec up = unit(hand.fingers[web].axis + hand.fingers[web + 1].axis);
-        const Vec across = -hand.thumbward(up);
-        const int bottom = hand.landmarks.webs[web];
-        const Outline before = outline;
-        for (const int step : {-1, 1}) {
-            const int tip = hand.landmarks.tips[step < 0 ? web : web + 1];
-            const int other_tip = hand.landmarks.tips[step < 0 ? web + 1 : web];
-            int other = bottom - step;
-            for (int i = bottom + step; (tip - i) * step > 0; i += step) {
-                const auto height = [&](int index) { return (before[index] - before[i]).dot(up); };
-                while ((other - other_tip) * step > 0 && height(other) < 0) {
-                    other -= step;
-                }
-                const float rise = height(other) - height(other + step);
-                const float share = rise > 0 ? std::clamp(height(other) / rise, 0.0F, 1.0F) : 0;
-                const Vec facing = before[other] + (before[other + step] - before[other]) * share;
-                const float gap = (before[i] - facing).dot(across) * static_cast<float>(step);
-                if (gap < least && gap > -hand.finger_width() / 3 && height(other) >= 0) {
-                    outline[i] += across * (static_cast<float>(step) * (least - gap) / 2);
-                }
-            }
+        if (hand.landmarks.is_usable_web(web)) {
+            widen_gap_side(hand.outline, before, web, -1);
+            widen_gap_side(hand.outline, before, web, 1);
         }
     }
 }

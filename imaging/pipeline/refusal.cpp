@@ -88,6 +88,7 @@ Fingers unclear_fingers(const TracedHand& hand) {
     return long_fingers_where(hand.shape, [&](int finger) {
         const EdgeEvidence& edge = hand.edges[finger];
         return edge.weakest_share < tuning::min_weakest_edge_share ||
+               edge.weakest_bright_share < tuning::min_bright_edge_share ||
                edge.tip_share < tuning::min_tip_edge_share ||
                neck_share(hand.shape, finger) < tuning::min_neck_share;
     });

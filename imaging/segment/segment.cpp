@@ -35,12 +35,12 @@ bool is_hand_like(const Outline& region, std::size_t tip_count, cv::Size frame) 
 }
 
 /// Whether another region of the same mask is a hand too, spread or not.
-bool is_second_hand(const Outline& region, const Outline& first, cv::Size mask) {
-    if (signed_area(region) < tuning::min_second_hand_share * signed_area(first)) {
+bool is_second_hand(const Outline& other, const Outline& hand, cv::Size mask) {
+    if (signed_area(other) < tuning::min_second_hand_share * signed_area(hand)) {
         return false;
     }
-    const std::size_t tips = find_tips(region).size();
-    return find_hand_shape(region) || (tips >= 3 && is_hand_like(region, tips, mask));
+    const std::size_t tips = find_tips(other).size();
+    return find_hand_shape(other) || (tips >= 3 && is_hand_like(other, tips, mask));
 }
 
 /// Looks for a hand in `mask`, which was made from `map`. It notes in `result` whether there is a second

@@ -84,7 +84,7 @@ cv::Mat1d spread_correction(const WeightedRows& genuine) {
 /// fingertips. Counting it as common keeps two hands from matching because they share it.
 cv::Mat1d reader_scatter(const cv::Mat1d& centred, const BlockData& data) {
     const int sets = std::ranges::max(data.sets) + 1;
-    cv::Mat1d means(sets, centred.cols, 0.0);
+    const cv::Mat1d means(sets, centred.cols, 0.0);
     std::vector<double> hands(sets);
     for (int row = 0; row < centred.rows; ++row) {
         means.row(data.sets[row]) += centred.row(row) * data.samples.weights[row];

@@ -1,6 +1,7 @@
 // Times the pipeline and the plain OpenCV recipe on each picture in a folder, and prints the medians as JSON.
 // Run it through `scripts/bench --images DIR`.
 #include <algorithm>
+#include <cerrno>
 #include <cmath>
 #include <ctime>
 #include <filesystem>
@@ -9,6 +10,7 @@
 #include <opencv2/core/utility.hpp>
 #include <stdexcept>
 #include <string>
+#include <system_error>
 #include <variant>
 #include <vector>
 
@@ -38,7 +40,9 @@ struct PictureTimes {
 double cpu_ms_of(const auto& work) {
     const auto now_ms = [] {
         timespec time{};
-        ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+        if (::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time) != 0) {
+            throw std::system_error(errno, std::generic_category(), "clock_gettime");
+        }
         return static_cast<double>(time.tv_sec) * 1e3 + static_cast<double>(time.tv_nsec) / 1e6;
     };
     const double start_ms = now_ms();

@@ -21,7 +21,7 @@ struct FakeHardware {
     std::atomic<int> gain = 0;
 };
 
-class FakeStream : public Stream {
+class FakeStream : public FrameStream {
 public:
     FakeStream(const FakeHardware& hardware, cv::Size size, FrameCallbacks callbacks)
         : hardware_(&hardware), size_(size), callbacks_(std::move(callbacks)) {}
@@ -46,7 +46,7 @@ class FakeDevice : public Device, public DeviceControls {
 public:
     explicit FakeDevice(FakeHardware& hardware) : hardware_(&hardware) {}
 
-    std::unique_ptr<Stream> start(Mode& mode, const FrameCallbacks& callbacks) override {
+    std::unique_ptr<FrameStream> start(Mode& mode, const FrameCallbacks& callbacks) override {
         if (mode.size.width > hardware_->widest_frame) {
             throw CameraError(CameraState::no_bandwidth, "Too wide.");
         }

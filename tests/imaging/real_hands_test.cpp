@@ -31,7 +31,7 @@ struct Mean {
     [[nodiscard]] double value() const { return sum / count; }
 };
 
-/// Prints a figure that docs/performance.md quotes.
+/// Prints a figure that docs/accuracy.md quotes.
 double print_figure(const std::string& name, const Mean& mean) {
     std::cout << "figure: " << name << " " << mean.value() << " of " << mean.count << '\n';
     return mean.value();

@@ -102,7 +102,7 @@ def stop(kiosk: Kiosk) -> None:
 def activation(kiosk: Kiosk) -> None:
     """a call on the socket starts the stopped service, and is served"""
     kiosk.guest.run("systemctl stop handspan.service")
-    # Show the hand now. Otherwise verify() would poll the status first, and that call would start the service.
+    # Show the hand now, or verify() would poll the status first, and that call would start the service.
     kiosk.camera.show(Scene.RIGHT_HAND)
     kiosk.verify()
     expect_equal("the service", kiosk.unit("SubState"), "running")

@@ -60,7 +60,7 @@ private:
     bool complete_isochronous(const Urb& urb);
 
     void note(const std::string& event);
-    void recover(Recovery cure);
+    void recover(Recovery action);
 
     mutable std::recursive_mutex mutex_;
     Behaviour behaviour_;
