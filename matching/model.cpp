@@ -12,9 +12,6 @@ namespace {
 constexpr float least_finger_evidence = -3;
 constexpr float least_geometry_evidence = -6;
 
-/// The straight midlines of two smoothed fingers always agree. This is about what that agreement is worth.
-constexpr float smoothed_finger_discount = 1;
-
 }  // namespace
 
 double ScoreScale::score_of(float ratio) const {
@@ -55,8 +52,9 @@ float size_difference(const HandTemplate& a, const HandTemplate& b) {
     // The mean is trimmed, so that one spoiled finger does not move it.
     std::sort(differences.data(), end);
     const std::ptrdiff_t count = end - differences.data();
-    const float mean = std::accumulate(differences.data() + count / 5, end - count / 5, 0.0F) /
-                       static_cast<float>(count - count / 5 * 2);
+    const std::ptrdiff_t trimmed = count / 5;
+    const float mean = std::accumulate(differences.data() + trimmed, end - trimmed, 0.0F) /
+                       static_cast<float>(count - 2 * trimmed);
     return (static_cast<float>(a.size - b.size) + mean) * HandTemplate::feature_step;
 }
 
@@ -79,12 +77,16 @@ float shape_evidence(const ProjectedHand& a, const ProjectedHand& b, const Model
         return is_smoothed ? block.difference_log_likelihood_ratio(first, second)
                            : block.log_likelihood_ratio(first, second);
     };
-    float sum = std::max(ratio(model.geometry[a.mask], a.geometry, b.geometry), least_geometry_evidence);
+    const float geometry =
+        std::max(ratio(model.geometry[a.mask], a.geometry, b.geometry), least_geometry_evidence);
+    // Smoothed fingers all look alike, so none of them counts for more than the hand's proportions do.
+    const float most = is_smoothed ? geometry : HUGE_VALF;
+    float sum = geometry;
     for (std::size_t finger = 0; finger < HandTemplate::finger_count; ++finger) {
         if (has_finger(a.mask, finger)) {
-            sum += std::max(ratio(model.fingers[finger], a.fingers[finger], b.fingers[finger]) -
-                                (is_smoothed ? smoothed_finger_discount : 0),
-                            least_finger_evidence);
+            sum +=
+                std::max(std::min(ratio(model.fingers[finger], a.fingers[finger], b.fingers[finger]), most),
+                         least_finger_evidence);
         }
     }
     return sum;

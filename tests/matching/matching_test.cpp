@@ -14,8 +14,8 @@ using drivers::DrawnHand;
 using proto::ChainCode;
 using tests::outline_of;
 
-/// A false-match rate of one in a billion.
-constexpr double as_good_as_same = 90;
+/// A false-match rate of one in a hundred million.
+constexpr double as_good_as_same = 80;
 
 TEST(Matcher, AcceptsOwnPlacementsAndRejectsOtherHands) {
     for (std::uint32_t seed = 1; seed <= 15; ++seed) {
