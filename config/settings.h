@@ -11,6 +11,7 @@
 #include "imaging/records/vascular.h"
 #include "matching/model_file.h"
 #include "matching/score.h"
+#include "proto/record/skin_pattern.h"
 
 namespace handspan::config {
 
@@ -24,6 +25,7 @@ struct Matching {
     double threshold = matching::default_threshold;
     std::shared_ptr<const matching::Model> model = matching::built_in_model();
     bool adapt = true;
+    bool skin_pattern = false;
     int max_failures = 5;
     std::chrono::seconds lockout{300};
 };
@@ -44,6 +46,7 @@ struct Settings {
     drivers::live::Options live_camera;
     drivers::Simulation simulation;
     imaging::ReaderOptions reader;
+    proto::RegistryId product = proto::unregistered_product;
     imaging::Fittings fittings;
     imaging::VascularOptions vascular;
     std::chrono::milliseconds timeout{15000};

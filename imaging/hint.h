@@ -20,6 +20,7 @@ enum class Hint : std::uint8_t {
     touch_pegs,
     uncover_finger,
     one_hand,
+    show_skin,
 };
 
 struct HintText {
@@ -28,7 +29,7 @@ struct HintText {
 };
 
 /// In the order of Hint.
-constexpr std::array<HintText, 12> hint_texts = {{
+constexpr std::array<HintText, 13> hint_texts = {{
     {"place_hand", "Place one hand flat on the reader."},
     {"spread_fingers", "Spread your fingers and thumb apart."},
     {"out_of_frame", "Move your hand so that every finger and the thumb are in view."},
@@ -42,6 +43,7 @@ constexpr std::array<HintText, 12> hint_texts = {{
     {"uncover_finger",
      "A finger cannot be seen clearly. Remove anything on or beside it, or shade it from glare."},
     {"one_hand", "Place only one hand on the reader."},
+    {"show_skin", "The lines of your skin cannot be seen. Place your bare hand flat and open."},
 }};
 
 constexpr bool shows_no_hand(Hint hint) {

@@ -8,6 +8,9 @@ add_library(handspan_matching STATIC
     hand_template.cpp
     model.cpp
     model_file.cpp
+    pattern_kernel.cpp
+    pattern_kernel_simd.cpp
+    pattern_similarity.cpp
     record_templates.cpp
     score.cpp
     training/augmentation.cpp
@@ -16,5 +19,8 @@ add_library(handspan_matching STATIC
     training/train.cpp
 )
 handspan_product(handspan_matching)
-target_link_libraries(handspan_matching PUBLIC handspan_imaging)
+target_link_libraries(handspan_matching PUBLIC handspan_imaging PRIVATE PkgConfig::highway)
 handspan_embed(handspan_matching ${CMAKE_CURRENT_SOURCE_DIR}/built-in.model)
+
+# Highway includes this file again for each instruction set.
+set_source_files_properties(pattern_kernel_simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -198,8 +198,8 @@ HandTemplate features_of(const HandShape& shape, proto::Hand hand, std::optional
                            return finger ? finger->height_above(web) : 0;
                        }).value_or(rough_size);
 
-    HandTemplate result = {.left = static_cast<Feature>(hand == proto::Hand::left ? 1 : 0),
-                           .left_out = static_cast<Feature>((~shape.landmarks.usable).to_ulong())};
+    HandTemplate result = {{.left = static_cast<Feature>(hand == proto::Hand::left ? 1 : 0),
+                            .left_out = static_cast<Feature>((~shape.landmarks.usable).to_ulong())}};
     if (mm_per_unit) {
         result.has_size = 1;
         result.size = feature_of(std::log(size * static_cast<float>(*mm_per_unit) / typical_size_mm));

@@ -1,5 +1,7 @@
 #include "matching/gallery.h"
 
+#include <algorithm>
+
 namespace handspan::matching {
 namespace {
 
@@ -21,6 +23,48 @@ std::optional<Probe> probe_for(const Sample& sample, std::size_t entry_mask, con
     return Probe{hand, project(hand, mask, model)};
 }
 
+/// The hands whose outlines match best. Only their skin patterns are compared, which takes 200 times as long.
+class Shortlist {
+public:
+    struct Candidate {
+        Comparison outlines;
+        const std::string* subject;
+        const HandTemplate* hand;
+    };
+
+    /// The score that a hand must beat to enter.
+    [[nodiscard]] double least_score() const {
+        return heap_.size() < capacity ? 0 : heap_.front().outlines.score;
+    }
+    [[nodiscard]] const std::vector<Candidate>& candidates() const { return heap_; }
+
+    void add(const Candidate& candidate) {
+        const auto score_of = [](const Candidate& one) { return one.outlines.score; };
+        heap_.push_back(candidate);
+        std::ranges::push_heap(heap_, std::greater(), score_of);
+        if (heap_.size() > capacity) {
+            std::ranges::pop_heap(heap_, std::greater(), score_of);
+            heap_.pop_back();
+        }
+    }
+
+private:
+    /// Among 100,000 hands, that is every outline that scores about 23 or more.
+    static constexpr std::size_t capacity = 500;
+
+    std::vector<Candidate> heap_;
+};
+
+void rank(Gallery::Search& found, const std::string& subject, const Comparison& comparison) {
+    if (found.subject.empty() || comparison.score > found.best.score) {
+        found.runner_up_score = found.best.score;
+        found.best = comparison;
+        found.subject = subject;
+    } else {
+        found.runner_up_score = std::max(found.runner_up_score, comparison.score);
+    }
+}
+
 }  // namespace
 
 bool Gallery::Search::is_sure(double threshold) const {
@@ -40,6 +84,11 @@ void Gallery::remove(const std::string& subject) {
     std::erase_if(entries_, [&](const Entry& entry) { return entry.subject == subject; });
 }
 
+bool Gallery::has_skin_patterns() const {
+    return std::ranges::any_of(entries_,
+                               [](const Entry& entry) { return entry.hand.skin_pattern != nullptr; });
+}
+
 Gallery::Search Gallery::search(const Sample& sample, const std::string& except) const {
     const Model& model = *model_;
     std::array<std::optional<Probe>, finger_masks> probes;
@@ -48,6 +97,7 @@ Gallery::Search Gallery::search(const Sample& sample, const std::string& except)
     }
     const double most_added = most_from_size_and_thickness(model);
     Search found;
+    Shortlist shortlist;
     for (const Entry& entry : entries_) {
         const std::optional<Probe>& probe = probes.at(entry.projected.mask);
         if (!probe || entry.hand.left != probe->hand.left || entry.subject == except) {
@@ -60,17 +110,19 @@ Gallery::Search Gallery::search(const Sample& sample, const std::string& except)
                 ? shape_evidence(probe->projected, entry.projected, model)
                 : shape_evidence(probe->projected, project(entry.hand, mask, model), model);
         const double shape_score = model.scales[mask].score_of(evidence);
-        if (shape_score + most_added < found.runner_up_score) {
+        const bool has_patterns = probe->hand.skin_pattern && entry.hand.skin_pattern;
+        if (shape_score + most_added < (has_patterns ? shortlist.least_score() : found.runner_up_score)) {
             continue;
         }
-        const Comparison comparison = with_size_and_thickness(shape_score, probe->hand, entry.hand, model);
-        if (found.subject.empty() || comparison.score > found.best.score) {
-            found.runner_up_score = found.best.score;
-            found.best = comparison;
-            found.subject = entry.subject;
+        const Comparison outlines = with_size_and_thickness(shape_score, probe->hand, entry.hand, model);
+        if (has_patterns) {
+            shortlist.add({outlines, &entry.subject, &entry.hand});
         } else {
-            found.runner_up_score = std::max(found.runner_up_score, comparison.score);
+            rank(found, entry.subject, outlines);
         }
+    }
+    for (const auto& [outlines, subject, hand] : shortlist.candidates()) {
+        rank(found, *subject, with_skin_pattern(outlines, sample.measures, *hand, model));
     }
     return found;
 }

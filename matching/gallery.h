@@ -30,7 +30,10 @@ public:
     void add(const std::string& subject, const Templates& hands);
     void remove(const std::string& subject);
 
-    /// Compares the sample with each hand of its side, on the fingers that both have.
+    [[nodiscard]] bool has_skin_patterns() const;
+
+    /// Compares the sample with each hand of its side, on the fingers that both have. Where both have a skin
+    /// pattern, it decides among the best outlines.
     [[nodiscard]] Search search(const Sample& sample, const std::string& except = {}) const;
 
 private:

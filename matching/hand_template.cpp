@@ -1,16 +1,45 @@
 #include "matching/hand_template.h"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <numeric>
 
+#include "matching/pattern_similarity.h"
+
 namespace handspan::matching {
+namespace {
+
+/// A record may have 255 placements, and each pattern is compared with this many others at most.
+constexpr std::size_t max_compared_patterns = 8;
+
+std::shared_ptr<const proto::SkinPattern> most_typical_pattern(std::span<const HandTemplate> placements) {
+    std::vector<std::shared_ptr<const proto::SkinPattern>> patterns;
+    for (const HandTemplate& placement : placements) {
+        if (placement.skin_pattern && patterns.size() < max_compared_patterns) {
+            patterns.push_back(placement.skin_pattern);
+        }
+    }
+    const auto similarity_to_others = [&](const auto& pattern) {
+        float sum = 0;
+        for (const auto& other : patterns) {
+            sum += other != pattern ? pattern_similarity(*pattern, *other) : 0;
+        }
+        return sum;
+    };
+    return patterns.empty() ? nullptr : std::ranges::max(patterns, {}, similarity_to_others);
+}
+
+}  // namespace
+
+bool HandTemplate::operator==(const HandTemplate& other) const {
+    const bool same_pattern = skin_pattern && other.skin_pattern ? *skin_pattern == *other.skin_pattern
+                                                                 : skin_pattern == other.skin_pattern;
+    return same_pattern && row_of(*this) == row_of(other);
+}
 
 HandTemplate combined(std::span<const HandTemplate> placements) {
     std::vector<TemplateRow> rows(placements.size());
-    std::ranges::transform(placements, rows.begin(),
-                           [](const HandTemplate& one) { return std::bit_cast<TemplateRow>(one); });
+    std::ranges::transform(placements, rows.begin(), row_of);
     TemplateRow result{};
     std::vector<int> column(rows.size());
     for (std::size_t i = 0; i < result.size(); ++i) {
@@ -22,7 +51,8 @@ HandTemplate combined(std::span<const HandTemplate> placements) {
         const double median = (column[column.size() / 2] + column[(column.size() - 1) / 2]) / 2.0;
         result[i] = static_cast<HandTemplate::Feature>(std::lround((mean + median) / 2));
     }
-    auto hand = std::bit_cast<HandTemplate>(result);
+    HandTemplate hand = template_from(result);
+    hand.skin_pattern = most_typical_pattern(placements);
     hand.left_out = placements[0].left_out;
     hand.has_size = std::ranges::min(placements, {}, &HandTemplate::has_size).has_size;
     if (std::ranges::count(placements, 0, &HandTemplate::thickness) > 0) {

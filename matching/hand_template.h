@@ -1,12 +1,15 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "imaging/shape/fingers.h"
 #include "proto/record/hand_record.h"
+#include "proto/record/skin_pattern.h"
 
 namespace handspan::matching {
 
@@ -14,9 +17,9 @@ namespace handspan::matching {
 /// their records, and a model that was trained on the old features is refused.
 constexpr int template_version = 3;
 
-/// The features of one hand. They do not depend on the model, so a new model needs no new templates. The
-/// thumb is left out, because it rolls. Features that depend on an unmeasured finger are 0.
-struct HandTemplate {
+/// The features of a hand's outline. They do not depend on the model, so a new model needs no new templates.
+/// The thumb is left out, because it rolls. Features that depend on an unmeasured finger are 0.
+struct OutlineFeatures {
     /// A number without a unit, in steps of `feature_step`.
     using Feature = std::int16_t;
     static constexpr float feature_step = 1e-4F;
@@ -49,7 +52,15 @@ struct HandTemplate {
     /// The unmeasured long fingers as bits, with the index finger in the lowest. It is 0 for a whole hand.
     [[nodiscard]] std::size_t finger_mask() const { return unmeasured().to_ulong() >> 1; }
 
-    bool operator==(const HandTemplate&) const = default;
+    bool operator==(const OutlineFeatures&) const = default;
+};
+
+/// What the matcher keeps of one hand.
+struct HandTemplate : OutlineFeatures {
+    /// Null unless the record has one. It is shared, because it is five times the size of the rest.
+    std::shared_ptr<const proto::SkinPattern> skin_pattern;
+
+    bool operator==(const HandTemplate& other) const;
 };
 
 constexpr std::size_t finger_masks = 1 << HandTemplate::finger_count;
@@ -72,14 +83,24 @@ inline bool is_comparable(std::size_t mask) {
     return imaging::are_enough(~fingers_in_mask(mask));
 }
 
-/// A template holds nothing but features, so it can be averaged and stored as a row of them.
-using TemplateRow = std::array<HandTemplate::Feature, sizeof(HandTemplate) / sizeof(HandTemplate::Feature)>;
+/// The outline's features are all of one type, so they can be averaged and stored as a row.
+using TemplateRow =
+    std::array<HandTemplate::Feature, sizeof(OutlineFeatures) / sizeof(HandTemplate::Feature)>;
+
+inline TemplateRow row_of(const OutlineFeatures& features) {
+    return std::bit_cast<TemplateRow>(features);
+}
+
+/// The result has no skin pattern.
+inline HandTemplate template_from(const TemplateRow& row) {
+    return {std::bit_cast<OutlineFeatures>(row)};
+}
 
 /// One template for each hand that a record shows: one or two.
 using Templates = std::vector<HandTemplate>;
 
 /// One template for several placements of a hand. There must be at least one, and all must have the same
-/// finger mask.
+/// finger mask. It has the skin pattern that is most like the others.
 HandTemplate combined(std::span<const HandTemplate> placements);
 
 /// The fingers that any of the templates leaves out.

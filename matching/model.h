@@ -6,7 +6,8 @@
 
 namespace handspan::matching {
 
-/// Turns a log-likelihood ratio into a score, by the share of impostor pairs that reached it in training.
+/// Turns a log-likelihood ratio, or other evidence, into a score, by the share of impostor pairs that reached
+/// it in training.
 struct ScoreScale {
     static constexpr std::array<float, 9> scores = {0, 1, 3, 6, 10, 15, 20, 30, 40};
     /// The ratio that earns each of `scores`, rising. The last step goes on without end.
@@ -28,6 +29,8 @@ struct Model {
     std::array<Block, finger_masks> geometry;
     std::array<ScoreScale, finger_masks> scales;
     Deviations size;
+    ScoreScale pattern_scale;  ///< For the similarity of two skin patterns.
+    ScoreScale fused_scale;    ///< For the sum of an outline's score and a skin pattern's.
     /// Fingers whose midlines bend less than this are straighter than any real ones: see ProjectedHand.
     float least_bend = 0;
 };

@@ -130,6 +130,8 @@ std::string model_text(const Model& model) {
                                 fmt::join(model.scales[mask].ratios, " "));
         }
     }
+    text += fmt::format("\npattern scale {:.5g}\nfused scale {:.5g}\n",
+                        fmt::join(model.pattern_scale.ratios, " "), fmt::join(model.fused_scale.ratios, " "));
     return fmt::format("{}\ncrc32 {}\n", text, checksum_of(text));
 }
 
@@ -151,6 +153,8 @@ Model parse_model(std::string_view text) {
             model.scales[mask] = reader.scale();
         }
     }
+    model.pattern_scale = reader.after("pattern").scale();
+    model.fused_scale = reader.after("fused").scale();
     reader.after("crc32").after(checksum_of(text.substr(0, text.rfind("crc32")))).after("");
     return model;
 }

@@ -129,6 +129,9 @@ std::optional<HandTemplate> template_of(const proto::View& view, std::span<const
         features_of(*shape, view.hand,
                     view.resolution_ppcm != 0 ? std::optional(10.0 / view.resolution_ppcm) : std::nullopt);
     hand.left_out = static_cast<HandTemplate::Feature>((left_out | left_out_by(view)).to_ulong());
+    if (const std::optional<proto::SkinPattern> pattern = proto::skin_pattern_in(view.extended_data)) {
+        hand.skin_pattern = std::make_shared<const proto::SkinPattern>(*pattern);
+    }
     add_thickness(hand, side_edge_mm(view, others));
     return hand;
 }

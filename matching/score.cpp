@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "matching/features.h"
+#include "matching/pattern_similarity.h"
 
 namespace handspan::matching {
 namespace {
@@ -13,6 +14,11 @@ namespace {
 constexpr Deviations thickness_deviations = {1 / typical_size_mm, 2.5F / typical_size_mm};
 /// The share of placements whose thickness says nothing, because the hand is arched or a sleeve shows.
 constexpr double odd_thickness_share = 0.05;
+
+/// However well the outlines match, the fused score reaches the default threshold only if the patterns score
+/// this much, and rises by no more than `fused_per_pattern_point` for each point of theirs.
+constexpr double decisive_pattern_score = 45;
+constexpr double fused_per_pattern_point = 3;
 
 /// The likelihood ratio of a difference in one feature, in points. A likelihood ratio averages 1 over
 /// impostors, so adding these points keeps the meaning of a score.
@@ -51,6 +57,20 @@ Comparison with_size_and_thickness(double shape_score, const HandTemplate& a, co
     return {std::round(std::clamp(score, 0.0, max_score) * 10) / 10, !has_size};
 }
 
+Comparison with_skin_pattern(Comparison outlines, const HandTemplate& a, const HandTemplate& b,
+                             const Model& model) {
+    if (!a.skin_pattern || !b.skin_pattern) {
+        return outlines;
+    }
+    const double pattern = model.pattern_scale.score_of(pattern_similarity(*a.skin_pattern, *b.skin_pattern));
+    const double fused =
+        std::min(model.fused_scale.score_of(static_cast<float>(outlines.score + pattern)),
+                 default_threshold + (pattern - decisive_pattern_score) * fused_per_pattern_point);
+    outlines.score = std::round(std::clamp(fused, 0.0, max_score) * 10) / 10;
+    outlines.skin_pattern = true;
+    return outlines;
+}
+
 double most_from_size_and_thickness(const Model& model) {
     return size_points(0, model.size) + thickness_points(0);
 }
@@ -61,7 +81,8 @@ Comparison compare(const HandTemplate& a, const HandTemplate& b, const Model& mo
         return {0, a.has_size == 0 || b.has_size == 0, a.left == b.left};
     }
     const float evidence = shape_evidence(project(a, mask, model), project(b, mask, model), model);
-    return with_size_and_thickness(model.scales[mask].score_of(evidence), a, b, model);
+    return with_skin_pattern(with_size_and_thickness(model.scales[mask].score_of(evidence), a, b, model), a,
+                             b, model);
 }
 
 Comparison compare(const Templates& a, const Templates& b, const Model& model) {

@@ -13,7 +13,8 @@ constexpr double max_score = 200;
 struct Comparison {
     double score = 0;  ///< To one decimal.
     bool shape_only = false;
-    bool same_side = true;  ///< A left hand is never a right one, and scores 0.
+    bool same_side = true;      ///< A left hand is never a right one, and scores 0.
+    bool skin_pattern = false;  ///< Whether both hands have a skin pattern, which then is part of the score.
 };
 
 /// Compares the fingers that both templates have. With fewer than two in common, the score is 0. Templates
@@ -26,6 +27,11 @@ Comparison compare(const Templates& a, const Templates& b, const Model& model);
 /// The comparison of two templates of the same side whose shapes alone score `shape_score`.
 Comparison with_size_and_thickness(double shape_score, const HandTemplate& a, const HandTemplate& b,
                                    const Model& model);
+
+/// Adds the skin patterns to the comparison of two outlines, if both templates have one. The pattern must
+/// then match by itself, because an outline can be copied onto cardboard or around another person's palm.
+Comparison with_skin_pattern(Comparison outlines, const HandTemplate& a, const HandTemplate& b,
+                             const Model& model);
 
 /// The most that size and thickness can add to a score.
 double most_from_size_and_thickness(const Model& model);

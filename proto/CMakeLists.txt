@@ -15,6 +15,7 @@ add_library(handspan_proto STATIC
     record/presentation.cpp
     record/record_file.cpp
     record/rewrap.cpp
+    record/skin_pattern.cpp
     vascular/image_header.cpp
     vascular/reader.cpp
     vascular/vascular_record.cpp

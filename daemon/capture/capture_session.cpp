@@ -24,7 +24,7 @@ CapturedHand CaptureSession::wait_for_hand(Hint when_empty, proto::ChainCode cod
     prompt(drivers::Prompt::hand, when_empty);
     SteadyHandDetector detector(options_.steady_frames);
     for (;;) {
-        auto [frame, analysis] = analyser_.analyse_next_frame(reader().usable());
+        auto [frame, analysis] = analyse_next_frame();
         if (auto* usable = std::get_if<imaging::Placement>(&analysis);
             usable != nullptr && options_.keeps_frame) {
             // The camera reuses the frame's memory.
@@ -42,6 +42,19 @@ CapturedHand CaptureSession::wait_for_hand(Hint when_empty, proto::ChainCode cod
         const Hint hint = detector.hint() == Hint::place_hand ? when_empty : detector.hint();
         progress_.report({.hint = hint, .fingers = detector.fingers()}, frame, detector.outline());
     }
+}
+
+AnalysedFrame CaptureSession::analyse_next_frame() {
+    if (last_skin_ == nullptr) {
+        return analyser_.analyse_next_frame(reader().usable());
+    }
+    AnalysedFrame next = analyser_.analyse_next_frame(reader().usable(), imaging::SkinPatternUse::required);
+    if (const auto* refusal = std::get_if<imaging::Refusal>(&next.analysis); refusal == nullptr) {
+        *last_skin_ = SkinVisibility::visible;
+    } else if (refusal->hint == Hint::show_skin) {
+        *last_skin_ = SkinVisibility::hidden;
+    }
+    return next;
 }
 
 void CaptureSession::commit() {

@@ -6,6 +6,7 @@
 #include "daemon/capture/frame_analyser.h"
 #include "daemon/capture/progress_reporter.h"
 #include "daemon/capture/reader_lease.h"
+#include "daemon/capture/skin_visibility.h"
 #include "drivers/camera.h"
 #include "imaging/records/views.h"
 #include "matching/record_templates.h"
@@ -56,6 +57,8 @@ public:
     [[nodiscard]] const imaging::ReaderOptions& reader() const { return options_.reader; }
     /// Later placements need not show these fingers.
     void mark_impaired(imaging::Fingers fingers) { options_.reader.impaired |= fingers; }
+    /// Later placements must show a skin pattern. `last` learns whether they do.
+    void require_skin_pattern(LastSkinVisibility& last) { last_skin_ = &last; }
     [[nodiscard]] CalibrationStatus calibration() const { return calibrations_->status(camera_->status()); }
 
     // For calls that run their own loop over the frames: preview, calibration and checks.
@@ -65,6 +68,7 @@ public:
     cv::Mat next_frame() { return wait_for_frame(*camera_, *lease_); }
 
 private:
+    AnalysedFrame analyse_next_frame();
     void wait_for_lift();
     void prompt(drivers::Prompt prompt, imaging::Hint hint);
 
@@ -75,6 +79,7 @@ private:
     ProgressReporter progress_;
     Options options_;
     bool hand_is_down_;
+    LastSkinVisibility* last_skin_ = nullptr;  ///< Null unless a skin pattern is required.
 };
 
 }  // namespace handspan::daemon

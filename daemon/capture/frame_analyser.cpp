@@ -27,13 +27,14 @@ cv::Mat wait_for_frame(drivers::Camera& camera, const ReaderLease& lease, bool s
     throw CallCancelled();
 }
 
-AnalysedFrame FrameAnalyser::analyse_next_frame(imaging::Fingers required) {
+AnalysedFrame FrameAnalyser::analyse_next_frame(imaging::Fingers required,
+                                                imaging::SkinPatternUse skin_pattern) {
     cv::Mat frame = wait_for_frame(*camera_, *lease_, !needs_colour_);
     if (frame.size() != std::exchange(frame_size_, frame.size())) {
         calibration_ = calibrations_->status(camera_->status());
         memory_.emplace();
     }
-    const imaging::Conditions conditions = {required, calibration_.reader};
+    const imaging::Conditions conditions = {required, calibration_.reader, skin_pattern};
     imaging::Analysis analysis = analyse(frame, conditions);
 
     const bool colour_is_due = shows_no_hand(analysis) && ++empty_frames_ % colour_check_frames == 0;

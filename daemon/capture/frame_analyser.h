@@ -27,7 +27,8 @@ public:
         : camera_(&camera), calibrations_(&calibrations), lease_(&lease) {}
 
     /// A hand is usable only if it shows all `required` fingers. Throws as wait_for_frame() does.
-    AnalysedFrame analyse_next_frame(imaging::Fingers required);
+    AnalysedFrame analyse_next_frame(imaging::Fingers required,
+                                     imaging::SkinPatternUse skin_pattern = imaging::SkinPatternUse::none);
 
     /// False if the last frame was analysed with a calibration that no longer applies, because the stream has
     /// restarted in another mode. The next frame is then analysed without it.

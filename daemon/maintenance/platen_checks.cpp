@@ -68,13 +68,34 @@ std::string changes_since(const LoadedCalibration& loaded, const imaging::Calibr
     return fmt::format("{}", fmt::join(changes, " "));
 }
 
+json::object skin_finding(SkinVisibility skin, double platen_level) {
+    // A backlit platen is about as bright as the camera can record.
+    constexpr double backlit_level = 170;
+    constexpr const char* remedy =
+        "Light the palm from the camera's side, without glare, and check the focus. Then try `handspan "
+        "capture "
+        "--skin-pattern`. If the reader cannot do that, turn skin_pattern off in the settings.";
+    if (skin == SkinVisibility::visible) {
+        return finding("skin", "ok", "The last hand showed its skin pattern.");
+    }
+    if (skin == SkinVisibility::hidden) {
+        return finding("skin", "failed", "The last hand showed no skin pattern.", remedy);
+    }
+    return platen_level > backlit_level
+               ? finding("skin", "warning",
+                         "The platen is as bright as a backlit one, which shows no skin pattern.", remedy)
+               : finding("skin", "skipped",
+                         "No hand has been placed yet. `handspan capture --skin-pattern` tries one.");
+}
+
 json::object not_calibrated() {
     return finding("drift", "skipped", "There is no calibration to compare with.");
 }
 
 }  // namespace
 
-json::array platen_findings(CaptureSession& session, const CalibrationStore& calibrations) try {
+json::array platen_findings(CaptureSession& session, const CalibrationStore& calibrations,
+                            SkinVisibility skin) try {
     const CalibrationStatus calibration = session.calibration();
     const imaging::Platen* platen = calibration.reader != nullptr ? &calibration.reader->platen() : nullptr;
     const cv::Mat picture =
@@ -101,6 +122,9 @@ json::array platen_findings(CaptureSession& session, const CalibrationStore& cal
                                         : finding("dirt", "failed",
                                                   fmt::format("Specks on the platen: {}.", now.dirt.size()),
                                                   "Wipe the platen and the camera's window."));
+    if (skin != SkinVisibility::not_needed) {
+        findings.push_back(skin_finding(skin, now.level));
+    }
     if (calibration.reader == nullptr) {
         findings.push_back(not_calibrated());
     } else if (const std::string changes = changes_since(*calibration.loaded, *calibration.reader,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include "daemon/calibration/calibration_store.h"
 #include "daemon/capture/capture_session.h"
 #include "proto/varlink/json.h"
@@ -7,7 +8,8 @@
 namespace handspan::daemon {
 
 /// Checks light, dirt and drift on the empty platen. Returns values of the interface's type Finding.
-json::array platen_findings(CaptureSession& session, const CalibrationStore& calibrations);
+json::array platen_findings(CaptureSession& session, const CalibrationStore& calibrations,
+                            SkinVisibility skin);
 
 /// Checks on the calibration's board whether the camera has moved or its focal length has changed. Returns
 /// the one Finding "drift".

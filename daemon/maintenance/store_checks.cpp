@@ -56,6 +56,18 @@ json::object sinking_finding(std::size_t count) {
         "again with --replace.");
 }
 
+json::object skin_pattern_finding(std::size_t count) {
+    if (count == 0) {
+        return proto::finding("patterns", "ok", "Every subject has a skin pattern.");
+    }
+    return proto::finding(
+        "patterns", "warning",
+        fmt::format(
+            "Subjects who were enrolled without a skin pattern, and are matched by their outline alone: {}.",
+            count),
+        "`handspan list` names them. Enroll them again with --replace.");
+}
+
 json::object clock_finding(Time now, Time latest_stored) {
     constexpr const char* remedy =
         "Records and the audit trail take their times from it. Set the clock, and check its battery or its "
@@ -78,8 +90,12 @@ json::object clock_finding(Time now, Time latest_stored) {
 }  // namespace
 
 json::array store_findings(const Registry::Health& health, const std::filesystem::path& state, Time now) {
-    return json::array({integrity_finding(health, state), shape_only_finding(health.shape_only),
-                        sinking_finding(health.sinking), clock_finding(now, health.latest_time)});
+    json::array findings({integrity_finding(health, state), shape_only_finding(health.shape_only),
+                          sinking_finding(health.sinking), clock_finding(now, health.latest_time)});
+    if (health.without_skin_pattern) {
+        findings.push_back(skin_pattern_finding(*health.without_skin_pattern));
+    }
+    return findings;
 }
 
 }  // namespace handspan::daemon

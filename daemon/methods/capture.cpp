@@ -22,6 +22,7 @@ struct CaptureRequest {
     proto::ChainCode code;
     bool with_outline;
     bool with_veins;
+    bool with_skin_pattern;
     std::optional<std::string> nonce;
 };
 
@@ -30,7 +31,9 @@ CaptureRequest capture_request_in(const Parameters& parameters) {
     CaptureRequest request = {
         wrapper_in(parameters),
         parameters.choice<ChainCode>("fcc", {{8, ChainCode::eight_way}, {4, ChainCode::four_way}}),
-        parameters.flag("outline").value_or(false), parameters.flag("vascular").value_or(false),
+        parameters.flag("outline").value_or(false),
+        parameters.flag("vascular").value_or(false),
+        parameters.flag("skin_pattern").value_or(false),
         parameters.text("nonce")};
     if (request.nonce && (request.nonce->empty() || request.nonce->size() > proto::max_nonce_size)) {
         Parameters::refuse("nonce");
@@ -79,7 +82,9 @@ json::object run_capture(CaptureSession& session, const config::Settings& settin
     auto [placement, sample] = session.wait_for_hand(imaging::Hint::place_hand, request.code);
     const proto::HandRecord record = {std::move(sample.views)};
     const proto::Provenance provenance = {.created = now()};
-    std::vector blocks = {block_of(record, provenance)};
+    std::vector blocks = {block_of(
+        record,
+        {provenance.created, request.with_skin_pattern ? std::optional(settings.product) : std::nullopt})};
     if (request.with_veins) {
         blocks.push_back(block_of(vascular_record_of(placement, session, settings.vascular), provenance));
     }
@@ -89,6 +94,7 @@ json::object run_capture(CaptureSession& session, const config::Settings& settin
 
     json::object reply = reports::report_of(placement, record.views[0].hand);
     reply["calibrated"] = placement.optics.has_value();
+    reply["skin_pattern"] = placement.skin_pattern.has_value();
     reply["record"] = to_base64(file);
     reply["source"] = source;
     if (request.with_outline) {
@@ -100,8 +106,8 @@ json::object run_capture(CaptureSession& session, const config::Settings& settin
 }  // namespace
 
 void capture(Service& service, const CallPointer& call) {
-    const Parameters parameters(
-        *call, {"timeout_ms", "wrap", "fcc", "outline", "impaired_fingers", "vascular", "nonce"});
+    const Parameters parameters(*call, {"timeout_ms", "wrap", "fcc", "outline", "impaired_fingers",
+                                        "vascular", "skin_pattern", "nonce"});
     const CaptureRequest request = capture_request_in(parameters);
     const proto::SigningKey* key = request.nonce ? &service.signing_key.get() : nullptr;
     if (request.with_veins && service.settings.vascular.illumination == 0) {
@@ -113,7 +119,10 @@ void capture(Service& service, const CallPointer& call) {
     const config::Settings& settings = service.settings;
     service.reader.start(call, timeout_in(parameters, settings.timeout),
                          session_options(settings, parameters),
-                         [settings, request, key](CaptureSession& session) {
+                         [settings, request, key, &last_skin = service.last_skin](CaptureSession& session) {
+                             if (request.with_skin_pattern) {
+                                 session.require_skin_pattern(last_skin);
+                             }
                              return run_capture(session, settings, request, key);
                          });
 }

@@ -10,12 +10,14 @@ namespace handspan::daemon::methods {
 
 void check_platen(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"board", "outline", "picture"});
+    const SkinVisibility skin =
+        service.settings.matching.skin_pattern ? service.last_skin.load() : SkinVisibility::not_needed;
     service.reader.start(
         call, 2 * step_timeout, session_options(service.settings, parameters),
-        [&calibrations = service.calibrations,
+        [&calibrations = service.calibrations, skin,
          board = parameters.flag("board").value_or(false)](CaptureSession& session) {
             return json::object{
-                {"findings", board ? board_findings(session) : platen_findings(session, calibrations)}};
+                {"findings", board ? board_findings(session) : platen_findings(session, calibrations, skin)}};
         });
 }
 

@@ -38,7 +38,9 @@ json::object run_enrolment(CaptureSession& session, StoreWorker& store, const co
     if (request.hands.count == 2) {
         placements.take_hand(first == Hand::left ? Hand::right : Hand::left);
     }
-    enrolment.record = write_record_file(placements.record(), proto::Wrapper::tlv, {.created = now()});
+    enrolment.record = write_record_file(
+        placements.record(), proto::Wrapper::tlv,
+        {now(), settings.matching.skin_pattern ? std::optional(settings.product) : std::nullopt});
 
     const StoreWorker::LockedRegistry registry = wait_for_registry(session, store);
     session.commit();
@@ -66,10 +68,14 @@ void enroll(Service& service, const CallPointer& call) {
         Parameters::refuse("impaired_fingers");
     }
     const EnrolRequest request = {enrolment, hands, wrapper_in(parameters)};
-    service.reader.start(call, timeout_in(parameters, settings.timeout * settings.placements * hands.count),
-                         options, [&store = service.store, settings, request](CaptureSession& session) {
-                             return run_enrolment(session, store, settings, request);
-                         });
+    service.reader.start(
+        call, timeout_in(parameters, settings.timeout * settings.placements * hands.count), options,
+        [&store = service.store, settings, request, &last_skin = service.last_skin](CaptureSession& session) {
+            if (settings.matching.skin_pattern) {
+                session.require_skin_pattern(last_skin);
+            }
+            return run_enrolment(session, store, settings, request);
+        });
 }
 
 }  // namespace handspan::daemon::methods

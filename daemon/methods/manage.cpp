@@ -15,8 +15,8 @@
 namespace handspan::daemon::methods {
 namespace {
 
-Bytes record_as(const Bytes& record, proto::Wrapper wrapper) try {
-    return rewrapped(record, wrapper);
+Bytes record_as(const Bytes& record, proto::Wrapper wrapper, std::optional<proto::RegistryId> product) try {
+    return rewrapped(record, wrapper, product);
 } catch (const std::invalid_argument& error) {
     throw varlink::reader_error(
         "BadRecord",
@@ -80,10 +80,13 @@ void export_record(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"subject", "wrap"});
     answer_from_store(
         service, call,
-        [id = subject_in(parameters), wrapper = wrapper_in(parameters)](const Registry& registry) {
+        [id = subject_in(parameters), wrapper = wrapper_in(parameters),
+         product = service.settings.product](const Registry& registry) {
             const Subject subject = registry.enrolled(id);
+            // A bare record that was imported with a skin pattern needs a product for its new wrapper.
+            const auto maker = subject.skin_pattern_count() > 0 ? std::optional(product) : std::nullopt;
             return json::object{
-                {"record", to_base64(record_as(registry.subjects().record_of(subject), wrapper))},
+                {"record", to_base64(record_as(registry.subjects().record_of(subject), wrapper, maker))},
                 {"details", report_of(subject, registry)}};
         });
 }

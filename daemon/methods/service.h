@@ -7,6 +7,7 @@
 #include "config/settings.h"
 #include "daemon/calibration/calibration_store.h"
 #include "daemon/call/rights.h"
+#include "daemon/capture/skin_visibility.h"
 #include "daemon/reader/reader.h"
 #include "daemon/store/files/signing_key_file.h"
 #include "daemon/store/store_worker.h"
@@ -21,6 +22,7 @@ struct Service {
     int queued_store_calls = 0;
     /// Once this is set, no further call is started, whether it is new or queued for the store.
     std::atomic<bool> stopping = false;
+    LastSkinVisibility last_skin = SkinVisibility::unknown;
     StoreWorker store;
     SigningKeyFile signing_key;
     CalibrationStore calibrations;

@@ -66,6 +66,7 @@ void status(Service& service, const CallPointer& call) {
                    {"ppcm", proto::or_null(ppcm)},
                    {"fingers", reports::names_of(service.settings.reader.imaged)},
                    {"vascular", service.settings.vascular.illumination != 0 && calibration.reader != nullptr},
+                   {"skin_pattern", service.settings.matching.skin_pattern},
                    {"signing_key", proto::or_null(service.signing_key.public_pem())}}});
 }
 

@@ -63,6 +63,8 @@ json::object report_of(const Subject& subject, const Registry& registry) {
             {"hands", hands},
             {"unmeasured_fingers", reports::names_of(unmeasured_in(subject.hands))},
             {"shape_only", subject.is_shape_only()},
+            {"skin_pattern", subject.skin_pattern_count() > 0},
+            {"lacks_skin_pattern", registry.lacks_skin_pattern(subject)},
             {"scores_sinking", registry.are_scores_sinking(subject)},
             {"threshold", proto::or_null(subject.threshold)},
             {"locked_s", registry.locked_for(subject).count()}};

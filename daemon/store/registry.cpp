@@ -146,6 +146,12 @@ Registry::MatchResult Registry::decide(const Subject& subject, const matching::H
     if (hand == subject.hands.end()) {
         return result;
     }
+    if (matching_.skin_pattern && hand->skin_pattern && !probe.skin_pattern) {
+        // The enrolment or the settings changed while the hand was captured. The outline alone must not
+        // decide.
+        result.comparison.score = 0;
+        return result;
+    }
     const History history = matching_.adapt ? subjects_.history_of(subject) : History();
     const matching::AdaptedScore score =
         adapted_score(original.score, probe, *hand, history.at(probe.left), threshold, *matching_.model);
@@ -180,18 +186,33 @@ bool Registry::are_scores_sinking(const Subject& subject) const {
     });
 }
 
+bool Registry::needs_skin_pattern(const Subject& subject) const {
+    return matching_.skin_pattern && subject.skin_pattern_count() > 0;
+}
+
+bool Registry::search_needs_skin_pattern() {
+    return matching_.skin_pattern && gallery().has_skin_patterns();
+}
+
+bool Registry::lacks_skin_pattern(const Subject& subject) const {
+    return matching_.skin_pattern && subject.skin_pattern_count() < subject.hands.size();
+}
+
 Registry::Health Registry::check() {
     if (Statement result = file_.database().query("PRAGMA quick_check(1)");
         result.step() && result.text(0) != "ok") {
         file_.database().fail_damaged(result.text(0));
     }
     Health health = {.latest_time = audit_.latest_time()};
+    std::size_t without_skin_pattern = 0;
     subjects_.for_each([&](const Subject& subject) {
         health.damaged += subject.hands.empty() ? 1 : 0;
         health.shape_only += subject.is_shape_only() ? 1 : 0;
         health.sinking += are_scores_sinking(subject) ? 1 : 0;
+        without_skin_pattern += lacks_skin_pattern(subject) ? 1 : 0;
         health.latest_time = std::max({health.latest_time, subject.changed, subject.failures.last});
     });
+    health.without_skin_pattern = matching_.skin_pattern ? std::optional(without_skin_pattern) : std::nullopt;
     return health;
 }
 

@@ -63,6 +63,12 @@ public:
     void add_to_history(const HistoryEntry& entry);
     [[nodiscard]] bool are_scores_sinking(const Subject& subject) const;
 
+    /// Whether a hand must show its skin pattern to be verified as this subject, or to be identified at all.
+    [[nodiscard]] bool needs_skin_pattern(const Subject& subject) const;
+    [[nodiscard]] bool search_needs_skin_pattern();
+    /// Whether the settings use skin patterns, but a hand of this subject was enrolled without one.
+    [[nodiscard]] bool lacks_skin_pattern(const Subject& subject) const;
+
     [[nodiscard]] Subject enrolled(const std::string& id) const;
     Subject erase(const std::string& id);
     Subject set_threshold(const std::string& id, std::optional<double> threshold);
@@ -74,7 +80,9 @@ public:
         std::size_t damaged = 0;     ///< Enrolments that cannot be read.
         std::size_t shape_only = 0;  ///< Enrolments without a known resolution.
         std::size_t sinking = 0;     ///< Subjects whose scores are sinking.
-        Time latest_time;            ///< Of any change, failed verification or audit entry.
+        /// Subjects who lack a skin pattern. Empty if the settings use none.
+        std::optional<std::size_t> without_skin_pattern;
+        Time latest_time;  ///< Of any change, failed verification or audit entry.
     };
     /// Reads the whole store.
     Health check();

@@ -36,6 +36,11 @@ struct Subject {
     /// One template for each enrolled hand. Empty if the subject is deleted or its enrolment is damaged.
     matching::Templates hands;
 
+    [[nodiscard]] std::size_t skin_pattern_count() const {
+        return std::ranges::count_if(
+            hands, [](const matching::HandTemplate& hand) { return hand.skin_pattern != nullptr; });
+    }
+
     /// Whether a hand was enrolled without a known resolution, so that its size cannot be compared.
     [[nodiscard]] bool is_shape_only() const {
         return std::ranges::any_of(hands,

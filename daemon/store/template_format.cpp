@@ -1,10 +1,10 @@
 #include "daemon/store/template_format.h"
 
-#include <bit>
 #include <chrono>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace handspan::daemon {
@@ -13,7 +13,13 @@ namespace {
 using matching::HandTemplate;
 using matching::TemplateRow;
 
-enum class SectionKind : std::uint8_t { enrolled = 1, recent_placement, first_score, latest_score };
+enum class SectionKind : std::uint8_t {
+    enrolled = 1,
+    recent_placement,
+    first_score,
+    latest_score,
+    skin_pattern
+};
 
 struct Section {
     SectionKind kind;
@@ -74,7 +80,7 @@ std::vector<Section> sections_in(ByteSpan blob) {
 
 Bytes feature_bytes(const HandTemplate& hand) {
     Bytes bytes;
-    for (const HandTemplate::Feature feature : std::bit_cast<TemplateRow>(hand)) {
+    for (const HandTemplate::Feature feature : row_of(hand)) {
         append_big_endian(bytes, static_cast<std::uint16_t>(feature), sizeof feature);
     }
     return bytes;
@@ -86,7 +92,7 @@ HandTemplate template_from(ByteSpan bytes) {
         feature = static_cast<HandTemplate::Feature>(big_endian(bytes.first(sizeof feature)));
         bytes = bytes.subspan(sizeof feature);
     }
-    return std::bit_cast<HandTemplate>(row);
+    return matching::template_from(row);
 }
 
 }  // namespace
@@ -95,6 +101,9 @@ Bytes packed(const matching::Templates& hands) {
     Bytes blob = blob_header();
     for (const HandTemplate& hand : hands) {
         append_section(blob, SectionKind::enrolled, hand.left, feature_bytes(hand));
+        if (hand.skin_pattern) {
+            append_section(blob, SectionKind::skin_pattern, hand.left, hand.skin_pattern->packed());
+        }
     }
     return blob;
 }
@@ -116,8 +125,15 @@ Bytes packed(const History& history) {
 matching::Templates unpacked_templates(ByteSpan bytes) {
     matching::Templates hands;
     for (const Section& section : sections_in(bytes)) {
-        if (section.is(SectionKind::enrolled, sizeof(HandTemplate))) {
+        if (section.is(SectionKind::enrolled, sizeof(TemplateRow))) {
             hands.push_back(template_from(section.body));
+        } else if (section.kind == SectionKind::skin_pattern) {
+            // A hand without its pattern would be matched by its outline alone, so it counts as damaged.
+            const std::optional<proto::SkinPattern> pattern = proto::SkinPattern::unpack(section.body);
+            if (!pattern || hands.empty()) {
+                return {};
+            }
+            hands.back().skin_pattern = std::make_shared<const proto::SkinPattern>(*pattern);
         }
     }
     return hands;
@@ -127,7 +143,7 @@ History unpacked_history(ByteSpan bytes) {
     History history;
     for (const Section& section : sections_in(bytes)) {
         matching::HandHistory& hand = history.at(section.side);
-        if (section.is(SectionKind::recent_placement, sizeof(HandTemplate) + placement_time_size)) {
+        if (section.is(SectionKind::recent_placement, sizeof(TemplateRow) + placement_time_size)) {
             const std::chrono::seconds time(
                 static_cast<std::int64_t>(big_endian(section.body.last(placement_time_size))));
             hand.placements.push_back({template_from(section.body), std::chrono::sys_seconds(time)});

@@ -55,6 +55,25 @@ float bump(float offset, float reach) {
     return std::max(0.0F, 1 - offset * offset / (reach * reach));
 }
 
+/// A smooth random field from -1 to 1 (value noise) that changes over about one unit of `point`.
+float smooth_noise(cv::Point2f point, std::uint32_t seed) {
+    const cv::Point cell(cvFloor(point.x), cvFloor(point.y));
+    const auto corner = [&](int right, int down) {
+        std::uint32_t hash = seed;
+        for (const int coordinate : {cell.x + right, cell.y + down, 0}) {
+            hash = (hash ^ hash >> 15 ^ static_cast<std::uint32_t>(coordinate)) * 0x9E3779B1U;
+        }
+        return static_cast<float>(hash >> 8) / (1 << 23) - 1;
+    };
+    const auto eased = [](float share) { return share * share * (3 - 2 * share); };
+    const cv::Point2f within = point - cv::Point2f(cell);
+    const auto along = [&](int down) {
+        return corner(0, down) + (corner(1, down) - corner(0, down)) * eased(within.x);
+    };
+    const float upper = along(0);
+    return upper + (along(1) - upper) * eased(within.y);
+}
+
 }  // namespace
 
 float Bone::share_along(cv::Point2f point) const {
@@ -72,7 +91,7 @@ float Bone::distance(cv::Point2f point) const {
     return std::sqrt(offset.dot(offset)) - radius;
 }
 
-DrawnHand::DrawnHand(std::uint32_t seed, std::uint32_t placement, float spread) {
+DrawnHand::DrawnHand(std::uint32_t seed, std::uint32_t placement, float spread) : seed_(seed) {
     PortableRandom person(seed, 0);
     PortableRandom joints(~seed, 0);
     PortableRandom chance(seed, placement + 1);
@@ -179,9 +198,25 @@ float DrawnHand::distance(cv::Point2f point) const {
     return hand;
 }
 
+float DrawnHand::palm_crease(cv::Point2f point) const {
+    // The creases move and turn with the hand. They lie where either of two random fields crosses 0.
+    const cv::Point2f origin = fingers_[2].from;
+    const cv::Point2f to_wrist = (arm_.from - origin) / cv::norm(arm_.from - origin);
+    const cv::Point2f mm = {(point - origin).dot(to_wrist),
+                            static_cast<float>(to_wrist.cross(point - origin))};
+    if (mm.x < 10 || mm.x > 110) {
+        return 0;
+    }
+    const cv::Point2f askew = {0.8F * mm.x + 0.6F * mm.y, 0.8F * mm.y - 0.6F * mm.x};
+    return std::max(bump(smooth_noise(mm / 9, seed_ * 2), 0.13F),
+                    bump(smooth_noise(askew / 7, seed_ * 2 + 1), 0.15F));
+}
+
 cv::Vec3f DrawnHand::colour(cv::Point2f point, float distance) const {
     // The skin darkens as it curves away.
     float light = 1 - 0.22F * std::exp(std::min(distance, 0.0F) / 4);
+    // Creases keep away from the edge, so that they do not move the outline.
+    light -= distance < -4 ? 0.1F * palm_crease(point) : 0;
     float nail = 0;
     for (const Bone& finger : fingers_) {
         const float depth = -finger.distance(point);

@@ -67,6 +67,10 @@ public:
     [[nodiscard]] float width(int finger) const;
 
 private:
+    /// How deep in a crease of the palm the point lies, from 0 to 1.
+    [[nodiscard]] float palm_crease(cv::Point2f point) const;
+
+    std::uint32_t seed_;
     std::array<Bone, 5> fingers_;
     std::array<Bone, 5> palm_;  ///< From the wrist to each finger.
     Bone arm_;

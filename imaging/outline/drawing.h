@@ -1,6 +1,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "imaging/outline/outline.h"
 #include "proto/chain/chain_code.h"
@@ -16,6 +17,8 @@ void draw_line(cv::Mat& picture, const Outline& points, bool closed, const cv::S
 Outline fit_into(std::span<const proto::Point> silhouette, cv::Size box, float max_scale);
 
 /// Draws the filled silhouette with a dot on its start point, scaled down if it is longer than `max_side`.
-cv::Mat draw_silhouette(std::span<const proto::Point> silhouette, int max_side);
+/// `strokes` are lines to draw on it, in its own pixels with y down.
+cv::Mat draw_silhouette(std::span<const proto::Point> silhouette, int max_side,
+                        std::vector<Outline> strokes = {});
 
 }  // namespace handspan::imaging

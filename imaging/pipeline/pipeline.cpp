@@ -6,6 +6,7 @@
 #include "imaging/pipeline/refusal.h"
 #include "imaging/segment/border.h"
 #include "imaging/segment/segment.h"
+#include "imaging/skin/line_directions.h"
 
 namespace handspan::imaging {
 namespace {
@@ -47,7 +48,9 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& o
 
     const cv::Rect picture = calibrated ? cv::Rect({}, frame.size()) : inside_margins(frame);
     const Segmentation segmentation = segment(scene, picture, conditions.usable, ppcm, observer);
-    const bool brightness_suffices = segmentation.is_unambiguous && segmentation.cue.plane == 0;
+    // The skin pattern is clearest in the green channel.
+    const bool brightness_suffices = segmentation.is_unambiguous && segmentation.cue.plane == 0 &&
+                                     conditions.skin_pattern == SkinPatternUse::none;
     const Outline& rough = segmentation.hand ? segmentation.hand->outline : segmentation.hand_like_region;
     if (const auto hint = refusal_of(segmentation); hint || !segmentation.hand) {
         return Refusal{hint.value_or(Hint::place_hand), rough, {}, brightness_suffices};
@@ -64,12 +67,20 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& o
         return Refusal{web ? Hint::slide_forward : Hint::touch_pegs, std::move(in_frame.outline), fingers,
                        brightness_suffices};
     }
+    std::optional<proto::SkinPattern> skin_pattern;
+    if (conditions.skin_pattern != SkinPatternUse::none) {
+        skin_pattern = skin_pattern_of(frame, palm_region_of(in_frame), in_frame.outline);
+    }
+    if (!skin_pattern && conditions.skin_pattern == SkinPatternUse::required) {
+        return Refusal{Hint::show_skin, std::move(in_frame.outline), {}, brightness_suffices};
+    }
     NormalisedHand normalised = normalise(hand.shape, hand.axis);
     const Quality quality = quality_of(scene, traced, normalised.visible_share);
     Placement placement = {.frame_size = frame.size(),
                            .shape = std::move(in_frame),
                            .normalised = std::move(normalised),
                            .quality = quality,
+                           .skin_pattern = skin_pattern,
                            .brightness_suffices = brightness_suffices};
     if (calibrated) {
         placement.optics = optics_of(*reader);

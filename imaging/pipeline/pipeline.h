@@ -7,6 +7,7 @@
 #include "imaging/hint.h"
 #include "imaging/pipeline/quality.h"
 #include "imaging/segment/observer.h"
+#include "proto/record/skin_pattern.h"
 
 namespace handspan::imaging {
 
@@ -26,6 +27,7 @@ struct Placement {
     Quality quality;
     std::optional<Optics> optics;
     std::optional<SideView> side;
+    std::optional<proto::SkinPattern> skin_pattern;
     /// Whether the colour channels could not have improved the result.
     bool brightness_suffices = false;
     cv::Mat frame;  ///< The source frame. analyse() leaves it empty for the caller to set.
@@ -55,10 +57,17 @@ inline bool shows_no_hand(const Analysis& analysis) {
     return refusal != nullptr && shows_no_hand(refusal->hint);
 }
 
+enum class SkinPatternUse : std::uint8_t {
+    none,
+    if_visible,
+    required,  ///< A hand that shows no pattern gets the hint show_skin.
+};
+
 struct Conditions {
     Fingers usable = five_fingers;  ///< The fingers that the hand must show.
     /// Ignored for a frame whose size differs from the calibrated one.
     const CalibratedReader* reader = nullptr;
+    SkinPatternUse skin_pattern = SkinPatternUse::none;
 };
 
 /// Finds, measures and normalises the hand in an 8-bit grey or BGR frame.

@@ -49,6 +49,9 @@ proto::View view_of(const Placement& placement, const ReaderOptions& reader, pro
     const Pose& pose = placement.normalised.pose;
     set_silhouette(view, trace(placement.normalised.outline, scale, code), pose({}),
                    optics ? ppcm : std::nullopt);
+    if (placement.skin_pattern) {
+        view.extended_data = proto::extended_data_of(*placement.skin_pattern);
+    }
     if (optics) {
         view.distortion_percent = optics->distortion_percent;
         view.camera =
@@ -67,6 +70,7 @@ std::vector<proto::View> views_of(const Placement& placement, const ReaderOption
         const double ppcm = view.resolution_ppcm;
         view.side = pose(side->camera).y < 0 ? proto::ViewSide::thumb : proto::ViewSide::little_finger;
         view.distortion_percent.reset();
+        view.extended_data.clear();
         view.camera = position_of(pose(side->camera) - pose({}), ppcm, 0);
         view.target = position_of(pose(side->target) - pose({}), ppcm, 0);
         set_silhouette(view, trace(side->outline, 1, code), {pose(side->target).x, 0}, ppcm);

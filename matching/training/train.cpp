@@ -9,6 +9,8 @@
 #include <stdexcept>
 
 #include "matching/features.h"
+#include "matching/model_file.h"
+#include "matching/pattern_similarity.h"
 #include "matching/record_templates.h"
 #include "matching/training/augmentation.h"
 #include "matching/training/fit_block.h"
@@ -33,6 +35,9 @@ constexpr std::size_t scale_folds = 3;
 /// must cover the difference between two calibrated readers, which no set shows.
 constexpr Deviations assumed_size = {0.01F, 0.07F};
 constexpr std::size_t min_pairs_with_size = 30;
+
+/// With fewer impostor pairs that have skin patterns, a model takes the built-in one's scales for them.
+constexpr std::size_t min_pattern_pairs = 1000;
 
 struct GenuinePair {
     const TrainingSample* first;
@@ -196,6 +201,47 @@ void add_impostors(ImpostorRatios& impostors, const Selection& samples, const Mo
     }
 }
 
+/// An impostor pair in which both hands have a skin pattern.
+struct PatternPair {
+    std::uint16_t set;
+    float shape_evidence;
+    float similarity;
+};
+
+void add_pattern_pairs(std::vector<PatternPair>& pairs, Selection samples, const Model& model) {
+    std::erase_if(samples, [](const TrainingSample* sample) { return !sample->hand.skin_pattern; });
+    std::vector<ProjectedHand> projected;
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+        projected.push_back(project(samples[i]->hand, 0, model));
+        for (std::size_t other = 0; other < i; ++other) {
+            if (pair_kind(samples[i]->labels, samples[other]->labels) == PairKind::impostor) {
+                pairs.push_back(
+                    {samples[i]->labels.set, shape_evidence(projected[i], projected[other], model),
+                     pattern_similarity(*samples[i]->hand.skin_pattern, *samples[other]->hand.skin_pattern)});
+            }
+        }
+    }
+}
+
+void fit_pattern_scales(Model& model, const std::vector<PatternPair>& pairs) {
+    if (pairs.size() < min_pattern_pairs) {
+        model.pattern_scale = built_in_model()->pattern_scale;
+        model.fused_scale = built_in_model()->fused_scale;
+        return;
+    }
+    const auto scale_for = [&](auto evidence_of) {
+        std::vector<std::vector<float>> by_set(std::ranges::max(pairs, {}, &PatternPair::set).set + 1);
+        for (const PatternPair& pair : pairs) {
+            by_set[pair.set].push_back(static_cast<float>(evidence_of(pair)));
+        }
+        return fit_scale(by_set);
+    };
+    model.pattern_scale = scale_for([](const PatternPair& pair) { return pair.similarity; });
+    model.fused_scale = scale_for([&](const PatternPair& pair) {
+        return model.scales[0].score_of(pair.shape_evidence) + model.pattern_scale.score_of(pair.similarity);
+    });
+}
+
 void check_enough(const Selection& samples) {
     std::set<std::uint16_t> people;
     for (const TrainingSample* sample : samples) {
@@ -213,12 +259,17 @@ void check_enough(const Selection& samples) {
 Model train_on(const Selection& samples) {
     check_enough(samples);
     ImpostorRatios impostors;
+    std::vector<PatternPair> pattern_pairs;
     for (std::uint32_t deal = 0; deal < 2; ++deal) {
         const std::vector<std::size_t> fold_of = fold_of_each_person(samples, scale_folds, deal);
         for (std::size_t fold = 0; fold < scale_folds; ++fold) {
-            add_impostors(
-                impostors, selected(samples, [&](std::uint16_t person) { return fold_of[person] == fold; }),
-                fit_blocks(selected(samples, [&](std::uint16_t person) { return fold_of[person] != fold; })));
+            const Selection held_out =
+                selected(samples, [&](std::uint16_t person) { return fold_of[person] == fold; });
+            const Model blocks =
+                fit_blocks(selected(samples, [&](std::uint16_t person) { return fold_of[person] != fold; }));
+            add_impostors(impostors, held_out, blocks);
+            // Patterns are slow to compare, and one deal has enough pairs for their two scales.
+            add_pattern_pairs(pattern_pairs, deal == 0 ? held_out : Selection(), blocks);
         }
     }
     if (std::ranges::all_of(impostors[0], &std::vector<float>::empty)) {
@@ -232,6 +283,7 @@ Model train_on(const Selection& samples) {
             model.scales[mask] = fit_scale(impostors[mask]);
         }
     }
+    fit_pattern_scales(model, pattern_pairs);
     return model;
 }
 

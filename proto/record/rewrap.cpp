@@ -135,13 +135,14 @@ Bytes unwrapped(const RecordFile& file, bool wants_vascular, Losses& lost) {
     return takes_hands ? write_hand_record(hands) : write_vascular_record(veins);
 }
 
-Bytes rewrapped(const Bytes& file, Wrapper wrapper) {
+Bytes rewrapped(const Bytes& file, Wrapper wrapper, std::optional<RegistryId> product) {
     const RecordFile parsed = unsigned_file(file);
     if (parsed.wrapper == wrapper) {
         return file;
     }
     Losses ignored;
-    return wrapper == Wrapper::none ? unwrapped(parsed, false, ignored) : wrapped(parsed, wrapper, ignored);
+    return wrapper == Wrapper::none ? unwrapped(parsed, false, ignored)
+                                    : wrapped(parsed, wrapper, ignored, product);
 }
 
 Bytes without_vascular_blocks(const Bytes& file) {

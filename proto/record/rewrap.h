@@ -25,7 +25,8 @@ Bytes wrapped(const RecordFile& file, Wrapper wrapper, Losses& lost, std::option
 Bytes unwrapped(const RecordFile& file, bool wants_vascular, Losses& lost);
 
 /// Converts the file to `wrapper`. A file that already has that wrapper is returned unchanged.
-Bytes rewrapped(const Bytes& file, Wrapper wrapper);
+/// A bare record gets a new header, which names `product`.
+Bytes rewrapped(const Bytes& file, Wrapper wrapper, std::optional<RegistryId> product = {});
 
 /// Removes the vascular blocks. A file that does not conform, or has no other block, is returned unchanged.
 Bytes without_vascular_blocks(const Bytes& file);

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstdint>
 #include <iostream>
 #include <memory>
@@ -113,13 +112,13 @@ void add_outline(const char* name, const imaging::Placement& placement, float sc
 /// Blends three hands into a new one. The weights add up to 1 and so do their squares, so the blends have the
 /// same mean and variance as the hands.
 matching::HandTemplate blend_of(const std::vector<matching::HandTemplate>& hands, std::mt19937& random) {
-    const auto pick = [&] { return std::bit_cast<matching::TemplateRow>(hands[random() % hands.size()]); };
+    const auto pick = [&] { return row_of(hands[random() % hands.size()]); };
     std::array rows = {pick(), pick(), pick()};
     for (std::size_t i = 0; i < rows[0].size(); ++i) {
         rows[0][i] =
             static_cast<matching::HandTemplate::Feature>((2 * rows[0][i] + 2 * rows[1][i] - rows[2][i]) / 3);
     }
-    return std::bit_cast<matching::HandTemplate>(rows[0]);
+    return matching::template_from(rows[0]);
 }
 
 /// The galleries hold blends, because simulating 100,000 hands takes minutes, and exact copies would let a

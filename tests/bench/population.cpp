@@ -7,6 +7,7 @@
 #include <future>
 #include <iostream>
 #include <map>
+#include <random>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,37 @@
 namespace handspan::tests {
 namespace {
 
+/// Rendering 100,000 palms would take hours, so each subject has random directions, which cost as much to
+/// compare. Each placement after the first changes a third of them.
+proto::SkinPattern random_pattern(std::uint32_t seed, std::uint32_t placement) {
+    using proto::SkinPattern;
+    std::mt19937 own(seed);
+    std::mt19937 noise(~seed + placement);
+    SkinPattern pattern;
+    for (int cell = 0; cell < SkinPattern::cell_count; ++cell) {
+        const auto direction = own();
+        const bool is_changed = placement > 1 && noise() % 3 == 0;
+        pattern.set(cell / SkinPattern::side, cell % SkinPattern::side,
+                    (is_changed ? noise() : direction) % SkinPattern::directions);
+    }
+    return pattern;
+}
+
+struct Population {
+    std::uint32_t count;
+    bool has_patterns;
+
+    [[nodiscard]] proto::View view_of(std::uint32_t seed, std::uint32_t placement) const {
+        proto::View view = simulated_view(seed, placement);
+        view.extended_data = has_patterns ? extended_data_of(random_pattern(seed, placement)) : Bytes();
+        return view;
+    }
+
+    [[nodiscard]] matching::Sample probe_of(std::uint32_t seed) const {
+        return {matching::template_of(view_of(seed, 2)).value_or(matching::HandTemplate())};
+    }
+};
+
 struct Enrolled {
     std::string id;
     Bytes record;
@@ -28,25 +60,27 @@ struct Enrolled {
 
 /// Each record repeats one placement three times. It is as large as a real enrolment, and its template costs
 /// as much to search.
-std::vector<Enrolled> enrolments(std::uint32_t first, std::uint32_t end) {
+std::vector<Enrolled> enrolments(Population population, std::uint32_t first, std::uint32_t end) {
     std::vector<Enrolled> batch;
     for (std::uint32_t seed = first; seed < end; ++seed) {
-        const proto::View view = simulated_view(seed);
+        const proto::View view = population.view_of(seed, 1);
         batch.push_back({"subject-" + std::to_string(seed),
-                         write_record_file({{view, view, view}}, proto::Wrapper::tlv),
-                         matching::templates_in(write_record_file({{view}}, proto::Wrapper::none))});
+                         write_record_file({{view, view, view}}, proto::Wrapper::tlv,
+                                           {.product = proto::unregistered_product}),
+                         {matching::template_of(view).value_or(matching::HandTemplate())}});
     }
     return batch;
 }
 
-void fill(const std::string& state, std::uint32_t count) {
+void fill(const std::string& state, Population population) {
+    const std::uint32_t count = population.count;
     constexpr std::uint32_t batch_size = 2000;
     const daemon::StoreFile file(state);
     daemon::SubjectTable subjects(file);
     for (std::uint32_t first = 0; first < count; first += batch_size) {
         const std::uint32_t end = std::min(first + batch_size, count);
-        std::array halves = {std::async(enrolments, first, (first + end) / 2),
-                             std::async(enrolments, (first + end) / 2, end)};
+        std::array halves = {std::async(enrolments, population, first, (first + end) / 2),
+                             std::async(enrolments, population, (first + end) / 2, end)};
         file.database().transact(daemon::Database::Durability::crash, [&] {
             for (auto& half : halves) {
                 for (const Enrolled& one : half.get()) {
@@ -58,7 +92,8 @@ void fill(const std::string& state, std::uint32_t count) {
     }
 }
 
-void measure_searches(const std::string& state, std::uint32_t count, json::object& report) {
+void measure_searches(const std::string& state, Population population, json::object& report) {
+    const std::uint32_t count = population.count;
     constexpr std::uint32_t probes = 200;
     daemon::Registry registry(state, {});
     std::vector<double> times;
@@ -66,14 +101,13 @@ void measure_searches(const std::string& state, std::uint32_t count, json::objec
         {"found", 0}, {"missed", 0}, {"mistaken", 0}, {"strangers_accepted", 0}};
     for (std::uint32_t i = 0; i < probes; ++i) {
         const std::uint32_t seed = count / probes * i;
-        const matching::HandTemplate probe = matching::templates_in(simulated_record(seed, 2)).at(0);
+        const matching::Sample probe = population.probe_of(seed);
         const Clock::time_point start = Clock::now();
-        const std::string found = registry.identify({probe}).subject;
+        const std::string found = registry.identify(probe).subject;
         times.push_back(milliseconds_since(start));
         const char* failure = found.empty() ? "missed" : "mistaken";
         ++outcomes[found == "subject-" + std::to_string(seed) ? "found" : failure];
-        outcomes["strangers_accepted"] +=
-            registry.identify({matching::templates_in(simulated_record(count + i)).at(0)}).match ? 1 : 0;
+        outcomes["strangers_accepted"] += registry.identify(population.probe_of(count + i)).match ? 1 : 0;
     }
     report.insert({{"probes", probes},
                    {"identify_median_ms", percentile(times, 50)},
@@ -94,15 +128,17 @@ void measure_service(const std::string& state, json::object& report) {
 
 int main(int argc, char** argv) try {
     using namespace handspan;
-    const auto count = static_cast<std::uint32_t>(std::stoul(argc > 1 ? argv[1] : "100000"));
+    std::vector<std::string> arguments(argv + 1, argv + argc);
+    const bool has_patterns = std::erase(arguments, "--skin-pattern") > 0;
+    const auto count = static_cast<std::uint32_t>(std::stoul(arguments.empty() ? "100000" : arguments[0]));
     daemon::start_logging();
     daemon::set_log_level(daemon::LogLevel::warning);
     const tests::Scratch scratch;
-    tests::fill(scratch / "state", count);
+    tests::fill(scratch / "state", {count, has_patterns});
     json::object report = {{"subjects", count},
                            {"store_mib", std::filesystem::file_size(scratch / "state/handspan.db") >> 20}};
     tests::measure_service(scratch / "state", report);
-    tests::measure_searches(scratch / "state", count, report);
+    tests::measure_searches(scratch / "state", {count, has_patterns}, report);
     std::cout << proto::to_json_text(report) << '\n';
 } catch (const std::exception& error) {
     std::cerr << error.what() << '\n';

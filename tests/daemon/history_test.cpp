@@ -155,7 +155,7 @@ TEST(HistoryOfTheService, GrowsWithVerifyAndIdentify) {
 }
 
 TEST(TemplateFormat, KeepsEverythingAndSkipsUnknownSections) {
-    const matching::Templates hands = {{.size = -5}, {.left = 1, .thickness = 9}};
+    const matching::Templates hands = {{{.size = -5}}, {{.left = 1, .thickness = 9}}};
     const History history = {
         {{{{hands[0], Time(std::chrono::seconds(77))}}, {31.5}, {200, 40.1}}, {{{hands[1]}}}}};
     EXPECT_EQ(unpacked_history(packed(history)), history);
@@ -170,7 +170,7 @@ TEST(TemplateFormat, RefusesAnotherVersionOrLayoutAndACutBlob) {
     Bytes older = blob;
     --older.at(5);
     for (const Bytes& refused :
-         {older, Bytes(2 * sizeof(matching::HandTemplate)), Bytes(blob.begin(), blob.end() - 1),
+         {older, Bytes(2 * sizeof(matching::TemplateRow)), Bytes(blob.begin(), blob.end() - 1),
           Bytes(blob.begin(), blob.begin() + 8), Bytes()}) {
         EXPECT_THAT(unpacked_templates(refused), testing::IsEmpty());
     }

@@ -2,7 +2,6 @@
 
 #include <gmock/gmock.h>
 
-#include <bit>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
@@ -17,12 +16,12 @@ namespace {
 constexpr int morph_steps = 50;
 
 HandTemplate morphed(const HandTemplate& from, const HandTemplate& to, int step) {
-    auto row = std::bit_cast<TemplateRow>(from);
-    const auto target = std::bit_cast<TemplateRow>(to);
+    auto row = row_of(from);
+    const auto target = row_of(to);
     for (std::size_t i = 0; i < row.size(); ++i) {
         row[i] = static_cast<HandTemplate::Feature>(row[i] + (target[i] - row[i]) * step / morph_steps);
     }
-    return std::bit_cast<HandTemplate>(row);
+    return template_from(row);
 }
 
 /// An enrolment that is verified once a day.
@@ -100,27 +99,27 @@ TEST(Adaptation, OnlyAConfidentMatchThatIsMeasuredAlikeIsKept) {
     EXPECT_FALSE(is_confident({25, 25}, 1));
     EXPECT_FALSE(is_confident({55, 55}, 50));
 
-    const HandTemplate sized = {.has_size = 1};
+    const HandTemplate sized = {{.has_size = 1}};
     EXPECT_TRUE(is_measured_alike(sized, {}));
     EXPECT_FALSE(is_measured_alike({}, sized));
-    EXPECT_FALSE(is_measured_alike({.left = 1}, {}));
-    EXPECT_FALSE(is_measured_alike({.left_out = 2}, {}));
+    EXPECT_FALSE(is_measured_alike({{.left = 1}}, {}));
+    EXPECT_FALSE(is_measured_alike({{.left_out = 2}}, {}));
 }
 
 TEST(Adaptation, ManyMatchesInAMinuteReplaceOnlyOneOlderPlacement) {
     const std::chrono::sys_days start(std::chrono::days(1000));
     HandHistory history;
     for (HandTemplate::Feature day = 0; day < 6; ++day) {
-        add_placement(history, {{.size = day}, start + std::chrono::days(day)});
+        add_placement(history, {{{.size = day}}, start + std::chrono::days(day)});
     }
     for (int second = 0; second < 60; ++second) {
-        add_placement(history, {{.size = 99}, start + std::chrono::days(9) + std::chrono::seconds(second)});
+        add_placement(history, {{{.size = 99}}, start + std::chrono::days(9) + std::chrono::seconds(second)});
     }
     const auto of_size = [](int size) {
         return testing::Field(&RecentPlacement::hand, testing::Field(&HandTemplate::size, size));
     };
     EXPECT_THAT(history.placements, testing::ElementsAre(of_size(3), of_size(4), of_size(5), of_size(99)));
-    add_placement(history, {{.size = 7}, {}});
+    add_placement(history, {{{.size = 7}}, {}});
     EXPECT_THAT(history.placements.front(), of_size(4)) << "a clock that is set back stops nothing";
 }
 

@@ -13,6 +13,7 @@
 #include "base/file.h"
 #include "clients/cli/evaluation/labeller.h"
 #include "clients/cli/interchange/hand_encoder.h"
+#include "clients/cli/interchange/record_files.h"
 #include "codecs/image_file.h"
 #include "imaging/pipeline/advice.h"
 #include "proto/record/record_file.h"
@@ -20,18 +21,32 @@
 namespace handspan::cli {
 namespace {
 
-constexpr std::size_t record_start_size = 8192;
-
-std::variant<MeasuredRecord, UnusedRow> record_of_row(const ManifestRow& row) try {
-    if (proto::read_record_file(read_file_start(row.file, record_start_size))) {
-        return MeasuredRecord(read_file(row.file, proto::max_record_file_size));
+std::variant<MeasuredRecord, UnusedRow> stored_record_of(const ManifestRow& row,
+                                                         imaging::SkinPatternUse skin_pattern) {
+    MeasuredRecord record(read_file(row.file, proto::max_record_file_size));
+    const auto has_pattern = [](const matching::HandTemplate& hand) { return hand.skin_pattern != nullptr; };
+    if (skin_pattern == imaging::SkinPatternUse::required &&
+        !std::ranges::all_of(record.hands(), has_pattern)) {
+        return UnusedRow{row.name, std::nullopt, "it has no skin pattern. Make it with --skin-pattern."};
     }
-    const auto encoded = encode_hand(codecs::read_image(row.file), row.reader);
+    if (skin_pattern == imaging::SkinPatternUse::none) {
+        record.ignore_skin_patterns();
+    }
+    return record;
+}
+
+std::variant<MeasuredRecord, UnusedRow> record_of_row(const ManifestRow& row,
+                                                      imaging::SkinPatternUse skin_pattern) try {
+    if (starts_as_record(row.file)) {
+        return stored_record_of(row, skin_pattern);
+    }
+    const auto encoded = encode_hand(codecs::read_image(row.file), row.reader, skin_pattern);
     if (const auto* refusal = std::get_if<imaging::Refusal>(&encoded)) {
         return UnusedRow{row.name, refusal->hint, advice_for(refusal->hint, refusal->fingers)};
     }
-    return MeasuredRecord(
-        proto::write_record_file({{std::get<EncodedHand>(encoded).view}}, proto::Wrapper::none));
+    return MeasuredRecord(proto::write_record_file({{std::get<EncodedHand>(encoded).view}},
+                                                   proto::Wrapper::none,
+                                                   {.product = proto::unregistered_product}));
 } catch (const std::exception& error) {
     // Reports name the file themselves.
     std::string_view message = error.what();
@@ -50,12 +65,13 @@ std::optional<int> stated_quality(const MeasuredRecord& record) {
     return lowest;
 }
 
-void acquire_row(SampleSet& set, std::size_t set_number, const ManifestRow& row, Labeller& labeller) {
+void acquire_row(SampleSet& set, std::size_t set_number, const ManifestRow& row,
+                 imaging::SkinPatternUse skin_pattern, Labeller& labeller) {
     if (row.expects_refusal) {
         set.skipped.push_back(row.name);
         return;
     }
-    auto acquired = record_of_row(row);
+    auto acquired = record_of_row(row, skin_pattern);
     if (auto* failure = std::get_if<UnusedRow>(&acquired)) {
         set.failures.push_back(std::move(*failure));
     } else if (row.subject.empty()) {
@@ -70,7 +86,8 @@ void acquire_row(SampleSet& set, std::size_t set_number, const ManifestRow& row,
 
 }  // namespace
 
-std::vector<SampleSet> acquire(std::span<const Manifest> manifests, bool show_progress) {
+std::vector<SampleSet> acquire(std::span<const Manifest> manifests, imaging::SkinPatternUse skin_pattern,
+                               bool show_progress) {
     const bool live = show_progress && ::isatty(STDERR_FILENO) != 0;
     std::size_t rows = 0;
     for (const Manifest& manifest : manifests) {
@@ -83,7 +100,7 @@ std::vector<SampleSet> acquire(std::span<const Manifest> manifests, bool show_pr
         SampleSet set = {manifest.file, manifest.has_sittings};
         for (const ManifestRow& row : manifest.rows) {
             std::cerr << (live ? fmt::format("[{}/{}]\r", ++started, rows) : "");
-            acquire_row(set, sets.size(), row, labeller);
+            acquire_row(set, sets.size(), row, skin_pattern, labeller);
         }
         sets.push_back(std::move(set));
     }

@@ -10,6 +10,7 @@
 #include "clients/cli/evaluation/manifest.h"
 #include "clients/cli/evaluation/scoring.h"
 #include "imaging/hint.h"
+#include "imaging/pipeline/pipeline.h"
 #include "matching/labels.h"
 
 namespace handspan::cli {
@@ -42,7 +43,9 @@ struct SampleSet {
 };
 
 /// Reads the records and encodes the images of each manifest. A file that cannot be used is a failure of its
-/// row alone. With `show_progress`, a terminal on standard error shows a count of the rows.
-std::vector<SampleSet> acquire(std::span<const Manifest> manifests, bool show_progress);
+/// row alone. `skin_pattern` applies to records as it does to images. With `show_progress`, a terminal on
+/// standard error shows a count of the rows.
+std::vector<SampleSet> acquire(std::span<const Manifest> manifests, imaging::SkinPatternUse skin_pattern,
+                               bool show_progress);
 
 }  // namespace handspan::cli

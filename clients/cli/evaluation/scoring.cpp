@@ -29,6 +29,13 @@ matching::Templates combined_hands(std::span<const MeasuredRecord* const> record
 
 MeasuredRecord::MeasuredRecord(Bytes file) : file_(std::move(file)), hands_(matching::templates_in(file_)) {}
 
+void MeasuredRecord::ignore_skin_patterns() {
+    for (matching::HandTemplate& hand : hands_) {
+        hand.skin_pattern = nullptr;
+    }
+    extracted_.clear();
+}
+
 std::vector<proto::View> MeasuredRecord::views() const {
     return matching::views_in(file_);
 }
@@ -41,6 +48,9 @@ const matching::Templates& MeasuredRecord::without(imaging::Fingers left_out) co
     try {
         if (is_new) {
             entry->second = matching::templates_in(file_, left_out);
+            for (matching::HandTemplate& hand : entry->second) {
+                hand.skin_pattern = hands_[0].skin_pattern ? hand.skin_pattern : nullptr;
+            }
         }
     } catch (const matching::UnusableRecord&) {
         entry->second.clear();

@@ -20,6 +20,9 @@ public:
     /// Throws matching::UnusableRecord.
     explicit MeasuredRecord(Bytes file);
 
+    /// From here on, the templates have no skin pattern.
+    void ignore_skin_patterns();
+
     [[nodiscard]] const matching::Templates& hands() const { return hands_; }
     [[nodiscard]] std::vector<proto::View> views() const;
     /// The templates with these fingers left out as well; empty if they cannot be extracted.

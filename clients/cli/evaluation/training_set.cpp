@@ -18,7 +18,9 @@ namespace {
 /// Adds the sample's whole top views of its labelled hand. Returns the cause if there are none.
 std::optional<std::string> add_training_views(std::vector<matching::TrainingSample>& views,
                                               const LabelledSample& sample) {
-    if (std::ranges::count(sample.record.hands(), sample.labels.side, &matching::HandTemplate::hand) == 0) {
+    const auto hand =
+        std::ranges::find(sample.record.hands(), sample.labels.side, &matching::HandTemplate::hand);
+    if (hand == sample.record.hands().end()) {
         return "it shows the other hand. Check the columns hand and side.";
     }
     const std::size_t before = views.size();
@@ -27,6 +29,7 @@ std::optional<std::string> add_training_views(std::vector<matching::TrainingSamp
             continue;
         }
         if (auto whole = matching::training_sample_of(view, sample.labels)) {
+            whole->hand.skin_pattern = hand->skin_pattern;
             views.push_back(std::move(*whole));
         }
     }

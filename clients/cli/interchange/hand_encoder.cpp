@@ -9,8 +9,9 @@ namespace handspan::cli {
 
 std::variant<EncodedHand, imaging::Refusal> encode_hand(const cv::Mat& image,
                                                         const imaging::ReaderOptions& reader,
+                                                        imaging::SkinPatternUse skin_pattern,
                                                         proto::ChainCode code, imaging::Observer* observer) {
-    const imaging::Conditions conditions = {reader.usable()};
+    const imaging::Conditions conditions = {.usable = reader.usable(), .skin_pattern = skin_pattern};
     imaging::Analysis analysis =
         observer != nullptr ? analyse(image, conditions, *observer) : analyse(image, conditions);
     if (auto* refusal = std::get_if<imaging::Refusal>(&analysis)) {

@@ -8,7 +8,10 @@
 #include <string_view>
 #include <vector>
 
+#include "base/file.h"
+#include "clients/cli/interchange/record_files.h"
 #include "codecs/decoders.h"
+#include "codecs/image_file.h"
 
 namespace handspan::cli {
 namespace {
@@ -138,6 +141,23 @@ std::vector<cv::Mat> pictures_of(const codecs::Samples& samples) {
         cv::split(samples.pixels, pictures);
     }
     return pictures;
+}
+
+cv::Mat read_picture(const std::filesystem::path& file) try {
+    if (!starts_as_record(file)) {
+        return codecs::read_image(file);
+    }
+    const proto::RecordFile record = record_in(read_file(file, proto::max_record_file_size), file);
+    for (const proto::RecordFile::Block& block : record.blocks) {
+        if (block.vascular && !block.vascular->images.empty()) {
+            codecs::Samples samples = decode_pixels(block.vascular->images[0]);
+            samples.pixels = in_eight_bits(samples);
+            return pictures_of(samples).at(0);
+        }
+    }
+    throw FileError(file, "it is a record without an image. Give an image, or a vascular record.");
+} catch (const codecs::DecodeError& error) {
+    throw FileError(file, error.what());
 }
 
 }  // namespace handspan::cli

@@ -2,6 +2,7 @@
 
 #include <CLI/CLI.hpp>
 #include <filesystem>
+#include <optional>
 #include <string>
 
 #include "matching/record_templates.h"
@@ -23,11 +24,17 @@ constexpr const char* record_extensions = ".bir (CBEFF TLV), .xml (CBEFF XML) or
 
 /// Throws FileError if both paths name the same file.
 void check_differs(const std::filesystem::path& input, const std::filesystem::path& output);
+/// Whether the file's first bytes are those of a record. Throws FileError if it cannot be read.
+bool starts_as_record(const std::filesystem::path& file);
 /// Parses the contents of `file`. Throws FileError if they are not a record.
 proto::RecordFile record_in(ByteSpan bytes, const std::filesystem::path& file);
 
 CLI::Option* add_chain_code_flag(CLI::App& app, int& directions);
 proto::ChainCode chain_code_of(int directions);
+
+/// Adds --product, the CBEFF product that a wrapper names.
+CLI::Option* add_product_flag(CLI::App& app, std::optional<proto::RegistryId>& product,
+                              const std::string& help);
 
 /// Removes the record from a reply and returns it decoded. Throws if the reply has none.
 Bytes take_record(json::object& reply);

@@ -6,7 +6,8 @@
 
 namespace handspan::cli {
 
-/// Draws a view's silhouette and its start point into a PNG or SVG file, chosen by the path's extension.
+/// Draws a view's silhouette, its start point and any skin pattern into a PNG or SVG file, chosen by the
+/// path's extension.
 void write_silhouette(const std::filesystem::path& path, const proto::View& view);
 
 }  // namespace handspan::cli

@@ -12,6 +12,7 @@
 #include "base/text.h"
 #include "clients/cli/reports/vascular_report.h"
 #include "clients/cli/show/text.h"
+#include "proto/record/skin_pattern.h"
 #include "reports/imaging_json.h"
 
 namespace handspan::cli {
@@ -30,9 +31,20 @@ json::object position(const proto::Position& at) {
     return {{"x", measurement(at.x_mm)}, {"y", measurement(at.y_mm)}, {"z", measurement(at.z_mm)}};
 }
 
+/// Of a pattern in a later version of the format, only the version is known.
+json::object skin_pattern_report(const proto::View& view) {
+    json::object report = {{"version", proto::skin_pattern_version_in(view.extended_data)}};
+    if (const std::optional<proto::SkinPattern> pattern = proto::skin_pattern_in(view.extended_data)) {
+        report["cells"] = proto::SkinPattern::cell_count;
+        report["directions"] = proto::SkinPattern::directions;
+        report["visible_percent"] = std::lround(100 * pattern->visible_share());
+    }
+    return report;
+}
+
 json::object view_report(const proto::View& view) {
     constexpr std::array technologies = {"unspecified", "optical_camera", "linear_array", "reserved"};
-    return {
+    json::object report = {
         {"index", view.index},
         {"hand", name_of(view.hand)},
         {"side", name_of(view.side)},
@@ -49,6 +61,10 @@ json::object view_report(const proto::View& view) {
         {"fcc", direction_count(view.chain_code)},
         {"steps", std::max<std::size_t>(view.silhouette.size(), 1) - 1},
         {"extended_bytes", view.extended_data.size()}};
+    if (proto::has_skin_pattern(view)) {
+        report["skin_pattern"] = skin_pattern_report(view);
+    }
+    return report;
 }
 
 json::object header_report(const proto::CbeffHeader& header) {

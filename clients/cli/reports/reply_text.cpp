@@ -58,6 +58,8 @@ Outcome outcome_of_match(const json::object& reply) {
         text += "Another subject is nearly as close, or the closest is locked.\n";
     }
     text += reply.at("shape_only") == true ? shape_only_note : "";
+    const json::value* skin_pattern = reply.if_contains("skin_pattern");
+    text += skin_pattern != nullptr && *skin_pattern == true ? skin_pattern_note : "";
     return {.exit_status = match ? ExitStatus::yes : ExitStatus::no,
             .report = reply,
             .text = text + source_note(reply)};

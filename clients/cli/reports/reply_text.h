@@ -7,6 +7,7 @@
 // Formats the service's replies as text.
 namespace handspan::cli {
 
+constexpr const char* skin_pattern_note = "The skin pattern is part of the score.\n";
 constexpr const char* shape_only_note = "A resolution is unknown, so only shapes were compared.\n";
 /// A warning line if the reply is not from a live capture; otherwise empty.
 std::string source_note(const json::object& reply);

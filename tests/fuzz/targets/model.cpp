@@ -36,7 +36,7 @@ std::optional<matching::Model> parsed_model(std::string_view text) try {
 void check_scores(const matching::Model& model) {
     for (const matching::HandTemplate::Feature left_out : {0, 2, 12}) {
         const matching::HandTemplate first = {
-            .left_out = left_out, .has_size = 1, .widths = {-14000, -14000, -14500, -15500}};
+            {.left_out = left_out, .has_size = 1, .widths = {-14000, -14000, -14500, -15500}}};
         matching::HandTemplate second = first;
         second.size = 300;
         second.fingers[3].fill(100);

@@ -9,6 +9,7 @@
 #include "matching/model_file.h"
 #include "matching/score.h"
 #include "proto/record/rewrap.h"
+#include "proto/record/skin_pattern.h"
 #include "tests/fuzz/target.h"
 #include "tests/support/records.h"
 
@@ -111,8 +112,13 @@ std::vector<Bytes> record_seeds() {
     side.index = hand.index;
     proto::View extended = box_view(3, 2, proto::ViewSide::palm);
     extended.extended_data = {1, 2, 3};
+    proto::SkinPattern pattern;
+    pattern.set(20, 20, 3);
+    proto::View with_pattern = hand;
+    with_pattern.extended_data = extended_data_of(pattern);
     const proto::Provenance provenance = {std::chrono::sys_seconds(), proto::RegistryId{0xFFF0, 1}};
     return {write_record_file({{hand}}, Wrapper::none),
+            write_record_file({{with_pattern}}, Wrapper::none),
             write_record_file({{other}}, Wrapper::none),
             write_record_file({{hand, side}}, Wrapper::none),
             write_record_file({{hand, hand, other}}, Wrapper::tlv),

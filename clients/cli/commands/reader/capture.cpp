@@ -23,6 +23,7 @@ public:
         add_chain_code_flag(app, directions_);
         app.add_flag("--vascular", vascular_,
                      "Add an image of the hand's veins, if the reader is set up for it");
+        app.add_flag("--skin-pattern", skin_pattern_, "Add the pattern of the skin's lines to the record");
         add_nonce_flag(app, nonce_, "Have the kiosk sign the record together with this text");
         add_impaired_flag(app, impaired_);
         add_timeout_flag(app, timeout_ms_);
@@ -46,6 +47,9 @@ public:
         if (vascular_) {
             parameters["vascular"] = true;
         }
+        if (skin_pattern_) {
+            parameters["skin_pattern"] = true;
+        }
         if (nonce_) {
             parameters["nonce"] = *nonce_;
         }
@@ -62,6 +66,7 @@ private:
     std::string output_;
     int directions_ = 8;
     bool vascular_ = false;
+    bool skin_pattern_ = false;
     std::optional<std::string> nonce_;
     imaging::Fingers impaired_;
     std::optional<int> timeout_ms_;

@@ -156,6 +156,9 @@ const char* subject_field_of(const json::value& found) {
     if (found.at("name") == "enrolments") {
         return "shape_only";
     }
+    if (found.at("name") == "patterns") {
+        return "lacks_skin_pattern";
+    }
     return found.at("name") == "scores" ? "scores_sinking" : nullptr;
 }
 

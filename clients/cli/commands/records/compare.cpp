@@ -60,11 +60,13 @@ public:
         } else if (comparison.shape_only) {
             text += shape_only_note;
         }
+        text += comparison.skin_pattern ? skin_pattern_note : "";
         return {.exit_status = match ? ExitStatus::yes : ExitStatus::no,
                 .report = {{"match", match},
                            {"score", comparison.score},
                            {"threshold", threshold},
-                           {"shape_only", comparison.shape_only}},
+                           {"shape_only", comparison.shape_only},
+                           {"skin_pattern", comparison.skin_pattern}},
                 .text = text};
     }
 

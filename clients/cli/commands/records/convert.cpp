@@ -1,12 +1,11 @@
 #include <fmt/format.h>
 
-#include <cstdint>
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
-#include <vector>
 
 #include "base/text.h"
 #include "clients/cli/commands/command.h"
@@ -16,9 +15,16 @@
 #include "clients/cli/reports/vascular_report.h"
 #include "codecs/decoders.h"
 #include "proto/cbeff/signature.h"
+#include "proto/record/skin_pattern.h"
 
 namespace handspan::cli {
 namespace {
+
+bool has_skin_pattern(const proto::RecordFile& file) {
+    return std::ranges::any_of(file.blocks, [](const proto::RecordFile::Block& block) {
+        return block.hand && std::ranges::any_of(block.hand->views, proto::has_skin_pattern);
+    });
+}
 
 class ConvertCommand : public Command {
 public:
@@ -32,13 +38,11 @@ public:
         add_chain_code_flag(app, directions_)
             ->description("Directions of the Freeman chain code (default: as it is)");
         form_.declare(app, "as it is", "as it is");
-        app.add_option(
-               "--product", product_,
-               "The maker's CBEFF owner and type. A bare record with extended data needs them for a wrapper")
-            ->type_name("OWNER,TYPE")
-            ->delimiter(',')
-            ->expected(2)
-            ->allow_extra_args(false);
+        add_product_flag(
+            app, product_,
+            "The maker's CBEFF owner and type. A bare record with extended data needs them for a wrapper");
+        app.add_flag("--strip-skin-pattern", strips_skin_pattern_,
+                     "Leave out the skin patterns. Other makers' extended data stays");
         app.footer(
             "It says what it cannot carry over.\n\nExamples:\n  handspan convert hand.bir -o hand.xml\n"
             "  handspan convert veins.bir -o veins.vir --edition 2007 --coding jpeg-2000");
@@ -83,9 +87,7 @@ private:
         if (is_signed) {
             lost_.emplace_back("the kiosk's signature, which holds for the original file only");
         }
-        const auto product = product_.empty()
-                                 ? std::nullopt
-                                 : std::optional(proto::RegistryId{product_.at(0), product_.at(1)});
+        const auto product = product_ || !has_skin_pattern(file) ? product_ : proto::unregistered_product;
         return wrapper == proto::Wrapper::none ? unwrapped(file, wants_vascular, lost_)
                                                : proto::wrapped(file, wrapper, lost_, product);
     } catch (const std::invalid_argument& error) {
@@ -123,6 +125,10 @@ private:
                 view.silhouette = recoded(view.silhouette, view.chain_code);
                 has_changed = true;
             }
+            if (strips_skin_pattern_ && proto::has_skin_pattern(view)) {
+                view.extended_data.clear();
+                has_changed = true;
+            }
         }
         return has_changed;
     }
@@ -151,7 +157,8 @@ private:
     std::string output_;
     int directions_ = 0;
     VascularFormatFlags form_;
-    std::vector<std::uint16_t> product_;
+    std::optional<proto::RegistryId> product_;
+    bool strips_skin_pattern_ = false;
     proto::Losses lost_;
 };
 

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/subject_flags.h"
 #include "clients/cli/interchange/hand_encoder.h"
+#include "clients/cli/interchange/pixels.h"
 #include "clients/cli/interchange/record_files.h"
 #include "clients/cli/interchange/vascular_encoder.h"
 #include "clients/cli/outcome/batch.h"
@@ -19,6 +21,7 @@
 #include "config/flags.h"
 #include "imaging/pipeline/advice.h"
 #include "imaging/pipeline/explain.h"
+#include "proto/record/skin_pattern.h"
 #include "reports/imaging_json.h"
 
 namespace handspan::cli {
@@ -85,7 +88,12 @@ public:
         app.add_option("--extension", extension_, "Of the records in an output folder (default: bir)")
             ->check(CLI::IsMember({"bir", "xml", "hnd", "vir"}));
         app.add_option("--explain", explain_, "Write each stage's picture to a folder")->type_name("DIR");
-        vascular_.declare(app)->excludes(chain_code)->excludes("--explain");
+        CLI::Option* skin_pattern =
+            app.add_flag("--skin-pattern", has_skin_pattern_,
+                         "Add the pattern of the skin's lines. IMAGE may then be a vascular record");
+        add_product_flag(app, product_, "The CBEFF product that the wrapper of a skin pattern names")
+            ->needs(skin_pattern);
+        vascular_.declare(app)->excludes(chain_code)->excludes("--explain")->excludes(skin_pattern);
         app.footer(
             "Exits with 1 if an image shows no usable hand.\n\nExamples:\n"
             "  handspan encode hand.jpg -o hand.bir\n  handspan encode scans/ -o records/ --side palm --dpi "
@@ -116,15 +124,21 @@ private:
             return vascular_.encode(image, output, wrapper, reader_);
         }
         imaging::Explainer explainer;
-        const auto encoded = encode_hand(codecs::read_image(image), reader_, chain_code_of(directions_),
-                                         explain.empty() ? nullptr : &explainer);
+        const auto encoded =
+            encode_hand(has_skin_pattern_ ? read_picture(image) : codecs::read_image(image), reader_,
+                        has_skin_pattern_ ? imaging::SkinPatternUse::required : imaging::SkinPatternUse::none,
+                        chain_code_of(directions_), explain.empty() ? nullptr : &explainer);
 
         Outcome outcome;
         if (const auto* hand = std::get_if<EncodedHand>(&encoded)) {
             const auto& [placement, view] = *hand;
-            write_file(output, write_record_file({{view}}, wrapper));
+            const auto product = has_skin_pattern_
+                                     ? std::optional(product_.value_or(proto::unregistered_product))
+                                     : std::nullopt;
+            write_file(output, write_record_file({{view}}, wrapper, {.product = product}));
             outcome.report = reports::report_of(placement, view.hand);
             outcome.report["outline"] = reports::report_of(placement.shape.outline);
+            outcome.report["skin_pattern"] = has_skin_pattern_;
             outcome.report["output"] = output.string();
             outcome.text = summary_of(outcome.report);
             if (!explain.empty()) {
@@ -169,6 +183,8 @@ private:
     std::string extension_ = "bir";
     imaging::ReaderOptions reader_;
     int directions_ = 8;
+    bool has_skin_pattern_ = false;
+    std::optional<proto::RegistryId> product_;
     VascularEncoder vascular_;
 };
 

@@ -30,6 +30,8 @@ public:
             ->type_name("OUT.html");
         add_threshold_flag(app, threshold_, "Where to count false rejects and matches (default: 30)");
         model_.declare(app);
+        app.add_flag("--skin-pattern", uses_skin_pattern_,
+                     "Compare the skin's lines too. A sample without them fails");
         config::add_reader_flags(app, reader_);
         app.footer(
             "A row names an image or a record. Rows with the same subject show the same hand, and those "
@@ -53,8 +55,10 @@ public:
         if (!page_.empty()) {
             check_writable(page_);
         }
+        const auto skin_pattern =
+            uses_skin_pattern_ ? imaging::SkinPatternUse::required : imaging::SkinPatternUse::none;
         const Evaluation evaluation = evaluate(
-            acquire(std::span(&manifest, 1), human_readable).at(0),
+            acquire(std::span(&manifest, 1), skin_pattern, human_readable).at(0),
             [&](const matching::Labels&, const matching::Labels&) -> const matching::Model& {
                 return *model;
             },
@@ -80,6 +84,7 @@ private:
     std::string page_;
     std::optional<double> threshold_;
     ModelFlag model_;
+    bool uses_skin_pattern_ = false;
     imaging::ReaderOptions reader_;
 };
 

@@ -80,6 +80,8 @@ public:
                          "Also measure error rates, each pair with a model that saw neither person");
         add_threshold_flag(app, threshold_, "Where to count false rejects and matches (default: 30)")
             ->needs(cross_validate);
+        app.add_flag("--skin-pattern", uses_skin_pattern_,
+                     "Also fit the score of the skin's lines, on the samples that show them");
         config::add_reader_flags(app, reader_);
         app.footer(
             fmt::format("It needs {} people, {} of them with a hand in two placements. Use the model with "
@@ -91,7 +93,9 @@ public:
 
     Outcome run(bool human_readable) override {
         check_writable(output_);
-        const std::vector<SampleSet> sets = acquire(read_manifests(), human_readable);
+        const auto skin_pattern =
+            uses_skin_pattern_ ? imaging::SkinPatternUse::if_visible : imaging::SkinPatternUse::none;
+        const std::vector<SampleSet> sets = acquire(read_manifests(), skin_pattern, human_readable);
         const TrainingSet training = training_set_of(sets);
         const matching::Model model = trained_model(training);
         const std::vector<Evaluation> evaluations =
@@ -165,6 +169,7 @@ private:
     std::vector<std::string> manifests_;
     std::string output_;
     bool cross_validate_ = false;
+    bool uses_skin_pattern_ = false;
     std::optional<double> threshold_;
     imaging::ReaderOptions reader_;
 };

@@ -34,12 +34,17 @@ public:
         std::string text;
         std::size_t shape_only = 0;
         std::size_t sinking = 0;
+        std::size_t without_pattern = 0;
         for (const json::value& subject : details) {
             ids.push_back(subject.at("subject"));
             text += details_text(subject);
             if (has_flag(subject, "shape_only")) {
                 text.insert(text.size() - 1, ", shape only");
                 ++shape_only;
+            }
+            if (has_flag(subject, "lacks_skin_pattern")) {
+                text.insert(text.size() - 1, ", no skin pattern");
+                ++without_pattern;
             }
             if (has_flag(subject, "scores_sinking")) {
                 text.insert(text.size() - 1, ", scores sinking");
@@ -52,6 +57,12 @@ public:
                 wrapped(fmt::format("Enrolled without a calibration, and so matched by shape alone: {}. "
                                     "Enroll them again with --replace on a calibrated reader.",
                                     shape_only));
+        }
+        if (without_pattern > 0) {
+            text +=
+                wrapped(fmt::format("Enrolled without a skin pattern, and so matched by outline alone: {}. "
+                                    "Enroll them again with --replace.",
+                                    without_pattern));
         }
         if (sinking > 0) {
             text +=

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <optional>
+
+#include "imaging/skin/palm_region.h"
+#include "proto/record/skin_pattern.h"
+
+namespace handspan::imaging {
+
+/// The skin pattern of a region of a grey or BGR frame: creases in visible light, and veins in near infrared.
+/// Cells outside `skin`, under glare or of another colour are masked. Returns nothing if too little skin
+/// shows lines, as on a cut-out or a backlit platen.
+std::optional<proto::SkinPattern> skin_pattern_of(const cv::Mat& frame, const PalmRegion& region,
+                                                  const Outline& skin);
+
+}  // namespace handspan::imaging
