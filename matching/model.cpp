@@ -12,6 +12,9 @@ namespace {
 constexpr float least_finger_evidence = -3;
 constexpr float least_geometry_evidence = -6;
 
+/// The straight midlines of two smoothed fingers always agree. This is about what that agreement is worth.
+constexpr float smoothed_finger_discount = 1;
+
 }  // namespace
 
 double ScoreScale::score_of(float ratio) const {
@@ -77,19 +80,33 @@ float shape_evidence(const ProjectedHand& a, const ProjectedHand& b, const Model
         return is_smoothed ? block.difference_log_likelihood_ratio(first, second)
                            : block.log_likelihood_ratio(first, second);
     };
-    const float geometry =
-        std::max(ratio(model.geometry[a.mask], a.geometry, b.geometry), least_geometry_evidence);
-    // Smoothed fingers all look alike, so none of them counts for more than the hand's proportions do.
-    const float most = is_smoothed ? geometry : HUGE_VALF;
-    float sum = geometry;
+    float sum = std::max(ratio(model.geometry[a.mask], a.geometry, b.geometry), least_geometry_evidence);
     for (std::size_t finger = 0; finger < HandTemplate::finger_count; ++finger) {
         if (has_finger(a.mask, finger)) {
-            sum +=
-                std::max(std::min(ratio(model.fingers[finger], a.fingers[finger], b.fingers[finger]), most),
-                         least_finger_evidence);
+            sum += std::max(ratio(model.fingers[finger], a.fingers[finger], b.fingers[finger]) -
+                                (is_smoothed ? smoothed_finger_discount : 0),
+                            least_finger_evidence);
         }
     }
     return sum;
+}
+
+float most_shape_evidence(const HandTemplate& a, const HandTemplate& b, const Model& model) {
+    const std::size_t mask = a.finger_mask() | b.finger_mask();
+    if (std::min(bend_of(a, mask), bend_of(b, mask)) >= model.least_bend) {
+        return HUGE_VALF;
+    }
+    // Each finger is also left out in turn, because a spoiled one spoils the geometry.
+    float geometry = least_geometry_evidence;
+    for (const std::size_t without : {mask, mask | 1, mask | 2, mask | 4, mask | 8}) {
+        if (is_comparable(without)) {
+            const Block& block = model.geometry[without];
+            geometry = std::max(
+                geometry, block.difference_log_likelihood_ratio(block.project(geometry_inputs(a, without)),
+                                                                block.project(geometry_inputs(b, without))));
+        }
+    }
+    return geometry * (1 + HandTemplate::finger_count);
 }
 
 }  // namespace handspan::matching

@@ -57,4 +57,8 @@ ProjectedHand project(const HandTemplate& hand, std::size_t mask, const Model& m
 /// The sum of the blocks' log-likelihood ratios, for two hands with the same mask.
 float shape_evidence(const ProjectedHand& a, const ProjectedHand& b, const Model& model);
 
+/// A limit on that evidence, which is infinite unless a hand is smoothed. Smoothed fingers all look alike, so
+/// they count only as far as the geometry agrees too.
+float most_shape_evidence(const HandTemplate& a, const HandTemplate& b, const Model& model);
+
 }  // namespace handspan::matching

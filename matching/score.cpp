@@ -50,6 +50,9 @@ Comparison with_size_and_thickness(double shape_score, const HandTemplate& a, co
                                    const Model& model) {
     const bool has_size = a.has_size != 0 && b.has_size != 0;
     double score = std::min(shape_score, max_score);
+    if (const float most = most_shape_evidence(a, b, model); std::isfinite(most)) {
+        score = std::min(score, model.scales[a.finger_mask() | b.finger_mask()].score_of(most));
+    }
     score += has_size ? size_points(size_difference(a, b), model.size) : 0;
     score += a.thickness != 0 && b.thickness != 0
                  ? thickness_points((a.thickness - b.thickness) * double{HandTemplate::feature_step})

@@ -24,7 +24,7 @@ Comparison compare(const HandTemplate& a, const HandTemplate& b, const Model& mo
 /// The best pair of hands, less what the second chance of two hands is worth.
 Comparison compare(const Templates& a, const Templates& b, const Model& model);
 
-/// The comparison of two templates of the same side whose shapes alone score `shape_score`.
+/// The comparison of two templates of the same side whose shape_evidence() scores `shape_score`.
 Comparison with_size_and_thickness(double shape_score, const HandTemplate& a, const HandTemplate& b,
                                    const Model& model);
 

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "matching/record_templates.h"
 #include "matching/score.h"
 
 namespace handspan::daemon {

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include <boost/json/parse.hpp>
 #include <opencv2/imgproc.hpp>
 #include <string>
 

@@ -1,6 +1,7 @@
 // The skin pattern, through the real service and the command line.
 #include <gmock/gmock.h>
 
+#include <boost/json/parse.hpp>
 #include <memory>
 #include <opencv2/imgproc.hpp>
 #include <string>

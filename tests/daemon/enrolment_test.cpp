@@ -14,6 +14,7 @@
 
 #include "codecs/image_file.h"
 #include "matching/model_file.h"
+#include "matching/record_templates.h"
 #include "matching/score.h"
 #include "tests/daemon/calls.h"
 #include "tests/support/pictures.h"
