@@ -27,19 +27,21 @@ std::optional<Probe> probe_for(const Sample& sample, std::size_t entry_mask, con
 class Shortlist {
 public:
     struct Candidate {
-        Comparison outlines;
+        double most_score;  ///< The outlines' score before most_shape_evidence() limits it.
+        float evidence;
         const std::string* subject;
         const HandTemplate* hand;
+        const HandTemplate* probe;
     };
 
     /// The score that a hand must beat to enter.
     [[nodiscard]] double least_score() const {
-        return heap_.size() < capacity ? 0 : heap_.front().outlines.score;
+        return heap_.size() < capacity ? 0 : heap_.front().most_score;
     }
     [[nodiscard]] const std::vector<Candidate>& candidates() const { return heap_; }
 
     void add(const Candidate& candidate) {
-        const auto score_of = [](const Candidate& one) { return one.outlines.score; };
+        const auto score_of = [](const Candidate& one) { return one.most_score; };
         heap_.push_back(candidate);
         std::ranges::push_heap(heap_, std::greater(), score_of);
         if (heap_.size() > capacity) {
@@ -54,6 +56,15 @@ private:
 
     std::vector<Candidate> heap_;
 };
+
+/// The limit on the evidence is slow to compute, so a search calls this only for the hands that may matter.
+Comparison compare_outlines(const Shortlist::Candidate& candidate, const Model& model) {
+    const HandTemplate& probe = *candidate.probe;
+    const HandTemplate& hand = *candidate.hand;
+    const float evidence = std::min(candidate.evidence, most_shape_evidence(probe, hand, model));
+    const ScoreScale& scale = model.scales[probe.finger_mask() | hand.finger_mask()];
+    return with_size_and_thickness(scale.score_of(evidence), probe, hand, model);
+}
 
 void rank(Gallery::Search& found, const std::string& subject, const Comparison& comparison) {
     if (found.subject.empty() || comparison.score > found.best.score) {
@@ -111,18 +122,25 @@ Gallery::Search Gallery::search(const Sample& sample, const std::string& except)
                 : shape_evidence(probe->projected, project(entry.hand, mask, model), model);
         const double shape_score = model.scales[mask].score_of(evidence);
         const bool has_patterns = probe->hand.skin_pattern && entry.hand.skin_pattern;
-        if (shape_score + most_added < (has_patterns ? shortlist.least_score() : found.runner_up_score)) {
+        const double needed = has_patterns ? shortlist.least_score() : found.runner_up_score;
+        if (shape_score + most_added < needed) {
             continue;
         }
-        const Comparison outlines = with_size_and_thickness(shape_score, probe->hand, entry.hand, model);
+        const Shortlist::Candidate candidate = {
+            with_size_and_thickness(shape_score, probe->hand, entry.hand, model).score, evidence,
+            &entry.subject, &entry.hand, &probe->hand};
+        if (candidate.most_score < needed) {
+            continue;
+        }
         if (has_patterns) {
-            shortlist.add({outlines, &entry.subject, &entry.hand});
+            shortlist.add(candidate);
         } else {
-            rank(found, entry.subject, outlines);
+            rank(found, entry.subject, compare_outlines(candidate, model));
         }
     }
-    for (const auto& [outlines, subject, hand] : shortlist.candidates()) {
-        rank(found, *subject, with_skin_pattern(outlines, sample.measures, *hand, model));
+    for (const Shortlist::Candidate& candidate : shortlist.candidates()) {
+        rank(found, *candidate.subject,
+             with_skin_pattern(compare_outlines(candidate, model), sample.measures, *candidate.hand, model));
     }
     return found;
 }

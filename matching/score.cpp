@@ -50,9 +50,6 @@ Comparison with_size_and_thickness(double shape_score, const HandTemplate& a, co
                                    const Model& model) {
     const bool has_size = a.has_size != 0 && b.has_size != 0;
     double score = std::min(shape_score, max_score);
-    if (const float most = most_shape_evidence(a, b, model); std::isfinite(most)) {
-        score = std::min(score, model.scales[a.finger_mask() | b.finger_mask()].score_of(most));
-    }
     score += has_size ? size_points(size_difference(a, b), model.size) : 0;
     score += a.thickness != 0 && b.thickness != 0
                  ? thickness_points((a.thickness - b.thickness) * double{HandTemplate::feature_step})
@@ -83,7 +80,8 @@ Comparison compare(const HandTemplate& a, const HandTemplate& b, const Model& mo
     if (a.left != b.left || !is_comparable(mask)) {
         return {0, a.has_size == 0 || b.has_size == 0, a.left == b.left};
     }
-    const float evidence = shape_evidence(project(a, mask, model), project(b, mask, model), model);
+    const float evidence = std::min(shape_evidence(project(a, mask, model), project(b, mask, model), model),
+                                    most_shape_evidence(a, b, model));
     return with_skin_pattern(with_size_and_thickness(model.scales[mask].score_of(evidence), a, b, model), a,
                              b, model);
 }
