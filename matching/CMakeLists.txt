@@ -11,6 +11,8 @@ add_library(handspan_matching STATIC
     pattern_kernel.cpp
     pattern_kernel_simd.cpp
     pattern_similarity.cpp
+    projection_table.cpp
+    projection_table_simd.cpp
     record_templates.cpp
     score.cpp
     training/augmentation.cpp
@@ -22,5 +24,5 @@ handspan_product(handspan_matching)
 target_link_libraries(handspan_matching PUBLIC handspan_imaging PRIVATE PkgConfig::highway)
 handspan_embed(handspan_matching ${CMAKE_CURRENT_SOURCE_DIR}/built-in.model)
 
-# Highway includes this file again for each instruction set.
-set_source_files_properties(pattern_kernel_simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# Highway includes these files again for each instruction set.
+set_source_files_properties(pattern_kernel_simd.cpp projection_table_simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

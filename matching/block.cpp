@@ -85,16 +85,16 @@ std::vector<float> geometry_inputs(const HandTemplate& hand, std::size_t mask) {
 Block::Block(std::vector<float> mean, std::vector<Component> components)
     : mean_(std::move(mean)),
       components_(std::move(components)),
-      dimensions_(static_cast<float>(components_.size())) {
-    pair_constant_ = difference_constant_ =
-        log_normaliser(within_freedom, dimensions_) - log_normaliser(between_freedom, dimensions_);
+      terms_{.dimensions = static_cast<float>(components_.size())} {
+    terms_.pair_constant = terms_.difference_constant = log_normaliser(within_freedom, terms_.dimensions) -
+                                                        log_normaliser(between_freedom, terms_.dimensions);
     for (std::size_t i = 0; i < components_.size(); ++i) {
         // For two placements of one hand, (a + b) / sqrt(2) has the variance 2 v - 1.
         const float variance = components_[i].variance;
-        hand_precision_.at(i) = 1 / variance;
-        pair_precision_.at(i) = 1 / (2 * variance - 1);
-        pair_constant_ += std::log(variance) - std::log(2 * variance - 1) / 2;
-        difference_constant_ += std::log(variance) / 2;
+        terms_.hand_precision.at(i) = 1 / variance;
+        terms_.pair_precision.at(i) = 1 / (2 * variance - 1);
+        terms_.pair_constant += std::log(variance) - std::log(2 * variance - 1) / 2;
+        terms_.difference_constant += std::log(variance) / 2;
     }
 }
 
@@ -107,35 +107,36 @@ Block::Projection Block::project(std::span<const float> inputs) const {
             coordinates[i] += components_[i].weights[input] * centred;
         }
     }
-    projection.rarity = between_cost(
-        sum_over_components([&](std::size_t i) { return squared(coordinates[i]) * hand_precision_[i]; }));
+    projection.rarity = between_cost(sum_over_components(
+        [&](std::size_t i) { return squared(coordinates[i]) * terms_.hand_precision[i]; }));
     return projection;
 }
 
 float Block::within_cost(const Coordinates& a, const Coordinates& b) const {
     const float distance = sum_over_components([&](std::size_t i) { return squared(a[i] - b[i]); }) / 2;
-    return (within_freedom + dimensions_) / 2 * std::log(1 + distance / within_freedom);
+    return (within_freedom + terms_.dimensions) / 2 * std::log(1 + distance / within_freedom);
 }
 
 float Block::between_cost(float squared_distance) const {
-    return (between_freedom + dimensions_) / 2 * std::log(1 + squared_distance / between_freedom);
+    return (between_freedom + terms_.dimensions) / 2 * std::log(1 + squared_distance / between_freedom);
 }
 
 float Block::log_likelihood_ratio(const Projection& a, const Projection& b) const {
-    const float pair_distance = sum_over_components([&](std::size_t i) {
-                                    return squared(a.coordinates[i] + b.coordinates[i]) * pair_precision_[i];
-                                }) /
-                                2;
-    return pair_constant_ + (a.rarity + b.rarity) - within_cost(a.coordinates, b.coordinates) -
+    const float pair_distance =
+        sum_over_components([&](std::size_t i) {
+            return squared(a.coordinates[i] + b.coordinates[i]) * terms_.pair_precision[i];
+        }) /
+        2;
+    return terms_.pair_constant + (a.rarity + b.rarity) - within_cost(a.coordinates, b.coordinates) -
            between_cost(pair_distance);
 }
 
 float Block::difference_log_likelihood_ratio(const Projection& a, const Projection& b) const {
     const float distance = sum_over_components([&](std::size_t i) {
-                               return squared(a.coordinates[i] - b.coordinates[i]) * hand_precision_[i];
+                               return squared(a.coordinates[i] - b.coordinates[i]) * terms_.hand_precision[i];
                            }) /
                            2;
-    return difference_constant_ + between_cost(distance) - within_cost(a.coordinates, b.coordinates);
+    return terms_.difference_constant + between_cost(distance) - within_cost(a.coordinates, b.coordinates);
 }
 
 }  // namespace handspan::matching

@@ -39,12 +39,22 @@ public:
         float rarity = 0;  ///< How much less likely it is than the average hand, as a natural logarithm.
     };
 
+    /// The constants of the likelihood ratios, which follow from the components.
+    struct Terms {
+        Coordinates hand_precision{};
+        Coordinates pair_precision{};
+        float dimensions = 0;
+        float pair_constant = 0;
+        float difference_constant = 0;
+    };
+
     Block() = default;
     /// There are at most `max_components`, each with a variance of 1 or more.
     Block(std::vector<float> mean, std::vector<Component> components);
 
     [[nodiscard]] const std::vector<float>& mean() const { return mean_; }
     [[nodiscard]] const std::vector<Component>& components() const { return components_; }
+    [[nodiscard]] const Terms& terms() const { return terms_; }
 
     /// An input that is NaN counts as its mean.
     [[nodiscard]] Projection project(std::span<const float> inputs) const;
@@ -61,12 +71,7 @@ private:
 
     std::vector<float> mean_;
     std::vector<Component> components_;
-    // The rest follows from the components.
-    Coordinates hand_precision_{};
-    Coordinates pair_precision_{};
-    float dimensions_ = 0;
-    float pair_constant_ = 0;
-    float difference_constant_ = 0;
+    Terms terms_;
 };
 
 }  // namespace handspan::matching

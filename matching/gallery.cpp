@@ -1,12 +1,15 @@
 #include "matching/gallery.h"
 
 #include <algorithm>
+#include <ranges>
 
 namespace handspan::matching {
 namespace {
 
 /// The best match must be ten times less likely by chance than the next.
 constexpr double least_lead = 10;
+/// More than the rounding errors of the SIMD kernel, so that its evidence is never too low.
+constexpr float evidence_margin = 0.01F;
 
 struct Probe {
     HandTemplate hand;
@@ -23,12 +26,11 @@ std::optional<Probe> probe_for(const Sample& sample, std::size_t entry_mask, con
     return Probe{hand, project(hand, mask, model)};
 }
 
-/// The hands whose outlines match best. Only their skin patterns are compared, which takes 200 times as long.
+/// The hands whose outlines match best. Only their skin patterns are compared, which takes 500 times as long.
 class Shortlist {
 public:
     struct Candidate {
         double most_score;  ///< The outlines' score before most_shape_evidence() limits it.
-        float evidence;
         const std::string* subject;
         const HandTemplate* hand;
         const HandTemplate* probe;
@@ -57,15 +59,6 @@ private:
     std::vector<Candidate> heap_;
 };
 
-/// The limit on the evidence is slow to compute, so a search calls this only for the hands that may matter.
-Comparison compare_outlines(const Shortlist::Candidate& candidate, const Model& model) {
-    const HandTemplate& probe = *candidate.probe;
-    const HandTemplate& hand = *candidate.hand;
-    const float evidence = std::min(candidate.evidence, most_shape_evidence(probe, hand, model));
-    const ScoreScale& scale = model.scales[probe.finger_mask() | hand.finger_mask()];
-    return with_size_and_thickness(scale.score_of(evidence), probe, hand, model);
-}
-
 void rank(Gallery::Search& found, const std::string& subject, const Comparison& comparison) {
     if (found.subject.empty() || comparison.score > found.best.score) {
         found.runner_up_score = found.best.score;
@@ -86,61 +79,82 @@ bool Gallery::Search::is_sure(double threshold) const {
 
 void Gallery::add(const std::string& subject, const Templates& hands) {
     for (const HandTemplate& hand : hands) {
-        entries_.push_back({subject, project(hand, hand.finger_mask(), *model_), hand});
-        masks_.set(hand.finger_mask());
+        Group& group = groups_[{hand.hand(), hand.finger_mask()}];
+        group.entries.push_back({subject, hand});
+        group.projections.push_back(project(hand, hand.finger_mask(), *model_));
     }
 }
 
 void Gallery::remove(const std::string& subject) {
-    std::erase_if(entries_, [&](const Entry& entry) { return entry.subject == subject; });
+    for (auto& [entries, projections] : std::views::values(groups_)) {
+        for (std::size_t i = entries.size(); i-- > 0;) {
+            if (entries[i].subject == subject) {
+                std::swap(entries[i], entries.back());
+                entries.pop_back();
+                projections.remove(i);
+            }
+        }
+    }
 }
 
 bool Gallery::has_skin_patterns() const {
-    return std::ranges::any_of(entries_,
-                               [](const Entry& entry) { return entry.hand.skin_pattern != nullptr; });
+    const auto has_pattern = [](const Entry& entry) { return entry.hand.skin_pattern != nullptr; };
+    return std::ranges::any_of(
+        groups_, [&](const auto& group) { return std::ranges::any_of(group.second.entries, has_pattern); });
+}
+
+std::vector<float> Gallery::Group::evidence(const ProjectedHand& probe, const Model& model) const {
+    if (entries.empty() || entries[0].hand.finger_mask() == probe.mask) {
+        return projections.evidence(probe, model);
+    }
+    // The probe lacks a finger that these hands have, so each must be projected again without it.
+    std::vector<float> all(entries.size());
+    std::ranges::transform(entries, all.begin(), [&](const Entry& entry) {
+        return shape_evidence(probe, project(entry.hand, probe.mask, model), model);
+    });
+    return all;
 }
 
 Gallery::Search Gallery::search(const Sample& sample, const std::string& except) const {
     const Model& model = *model_;
+    const double most_added = most_from_size_and_thickness(sample.measures, model);
     std::array<std::optional<Probe>, finger_masks> probes;
-    for (std::size_t mask = 0; mask < probes.size(); ++mask) {
-        probes[mask] = masks_[mask] ? probe_for(sample, mask, model) : std::nullopt;
-    }
-    const double most_added = most_from_size_and_thickness(model);
     Search found;
     Shortlist shortlist;
-    for (const Entry& entry : entries_) {
-        const std::optional<Probe>& probe = probes.at(entry.projected.mask);
-        if (!probe || entry.hand.left != probe->hand.left || entry.subject == except) {
+    for (const auto& [key, group] : groups_) {
+        const auto [side, mask] = key;
+        if (side != sample.measures.hand()) {
             continue;
         }
-        ++found.candidates;
-        const std::size_t mask = probe->projected.mask;
-        const float evidence =
-            mask == entry.projected.mask
-                ? shape_evidence(probe->projected, entry.projected, model)
-                : shape_evidence(probe->projected, project(entry.hand, mask, model), model);
-        const double shape_score = model.scales[mask].score_of(evidence);
-        const bool has_patterns = probe->hand.skin_pattern && entry.hand.skin_pattern;
-        const double needed = has_patterns ? shortlist.least_score() : found.runner_up_score;
-        if (shape_score + most_added < needed) {
+        const std::optional<Probe>& probe = probes.at(mask) = probe_for(sample, mask, model);
+        if (!probe) {
             continue;
         }
-        const Shortlist::Candidate candidate = {
-            with_size_and_thickness(shape_score, probe->hand, entry.hand, model).score, evidence,
-            &entry.subject, &entry.hand, &probe->hand};
-        if (candidate.most_score < needed) {
-            continue;
-        }
-        if (has_patterns) {
-            shortlist.add(candidate);
-        } else {
-            rank(found, entry.subject, compare_outlines(candidate, model));
+        const std::vector<float> evidence = group.evidence(probe->projected, model);
+        const float* next_evidence = evidence.data();
+        for (const auto& [subject, hand] : group.entries) {
+            const double shape_score =
+                model.scales[probe->projected.mask].score_of(*next_evidence++ + evidence_margin);
+            if (subject == except) {
+                continue;
+            }
+            ++found.candidates;
+            // Each test is a closer and slower bound on the score than the one before.
+            const bool has_patterns = probe->hand.skin_pattern && hand.skin_pattern;
+            const double needed = has_patterns ? shortlist.least_score() : found.runner_up_score;
+            if (shape_score + most_added < needed) {
+                continue;
+            }
+            const double most_score = with_size_and_thickness(shape_score, probe->hand, hand, model).score;
+            if (most_score >= needed && has_patterns) {
+                shortlist.add({most_score, &subject, &hand, &probe->hand});
+            } else if (most_score >= needed) {
+                rank(found, subject, compare(probe->hand, hand, model));
+            }
         }
     }
     for (const Shortlist::Candidate& candidate : shortlist.candidates()) {
-        rank(found, *candidate.subject,
-             with_skin_pattern(compare_outlines(candidate, model), sample.measures, *candidate.hand, model));
+        rank(found, *candidate.subject, compare(*candidate.probe, *candidate.hand, model));
     }
     return found;
 }

@@ -1,10 +1,12 @@
 #pragma once
 
-#include <bitset>
 #include <deque>
+#include <map>
 #include <memory>
 #include <string>
+#include <utility>
 
+#include "matching/projection_table.h"
 #include "matching/record_templates.h"
 #include "matching/score.h"
 
@@ -39,15 +41,19 @@ public:
 private:
     struct Entry {
         std::string subject;
-        ProjectedHand projected;  ///< With the template's own finger mask.
         HandTemplate hand;
     };
 
+    /// The hands of one side with one finger mask. Both members hold them in the same order.
+    struct Group {
+        std::deque<Entry> entries;
+        ProjectionTable projections;
+
+        [[nodiscard]] std::vector<float> evidence(const ProjectedHand& probe, const Model& model) const;
+    };
+
     std::shared_ptr<const Model> model_;
-    /// A deque grows without the moment at which a vector holds everything twice.
-    std::deque<Entry> entries_;
-    /// Each finger mask that was ever added.
-    std::bitset<finger_masks> masks_;
+    std::map<std::pair<proto::Hand, std::size_t>, Group> groups_;
 };
 
 }  // namespace handspan::matching

@@ -5,17 +5,6 @@
 #include <numeric>
 
 namespace handspan::matching {
-namespace {
-
-/// No block's log-likelihood ratio counts for less than this. About one finger in twenty is spoiled by a
-/// ring, a plaster or a shadow, and then says nothing about the hand.
-constexpr float least_finger_evidence = -3;
-constexpr float least_geometry_evidence = -6;
-
-/// The straight midlines of two smoothed fingers always agree. This is about what that agreement is worth.
-constexpr float smoothed_finger_discount = 1;
-
-}  // namespace
 
 double ScoreScale::score_of(float ratio) const {
     const std::size_t upper = std::upper_bound(ratios.begin() + 1, ratios.end() - 1, ratio) - ratios.begin();

@@ -54,6 +54,14 @@ struct ProjectedHand {
 /// `mask` must be comparable, and include the template's own finger mask.
 ProjectedHand project(const HandTemplate& hand, std::size_t mask, const Model& model);
 
+/// No block's log-likelihood ratio counts for less than this. About one finger in twenty is spoiled by a
+/// ring, a plaster or a shadow, and then says nothing about the hand.
+constexpr float least_finger_evidence = -3;
+constexpr float least_geometry_evidence = -6;
+
+/// The straight midlines of two smoothed fingers always agree. This is about what that agreement is worth.
+constexpr float smoothed_finger_discount = 1;
+
 /// The sum of the blocks' log-likelihood ratios, for two hands with the same mask.
 float shape_evidence(const ProjectedHand& a, const ProjectedHand& b, const Model& model);
 

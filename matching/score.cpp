@@ -44,19 +44,8 @@ double thickness_points(double difference) {
     return 10 * std::log10(std::lerp(ratio, 1.0, odd_thickness_share));
 }
 
-}  // namespace
-
-Comparison with_size_and_thickness(double shape_score, const HandTemplate& a, const HandTemplate& b,
-                                   const Model& model) {
-    const bool has_size = a.has_size != 0 && b.has_size != 0;
-    double score = std::min(shape_score, max_score);
-    score += has_size ? size_points(size_difference(a, b), model.size) : 0;
-    score += a.thickness != 0 && b.thickness != 0
-                 ? thickness_points((a.thickness - b.thickness) * double{HandTemplate::feature_step})
-                 : 0;
-    return {std::round(std::clamp(score, 0.0, max_score) * 10) / 10, !has_size};
-}
-
+/// Adds the skin patterns to the comparison of two outlines, if both templates have one. The pattern must
+/// then match by itself, because an outline can be copied onto cardboard or around another person's palm.
 Comparison with_skin_pattern(Comparison outlines, const HandTemplate& a, const HandTemplate& b,
                              const Model& model) {
     if (!a.skin_pattern || !b.skin_pattern) {
@@ -71,8 +60,22 @@ Comparison with_skin_pattern(Comparison outlines, const HandTemplate& a, const H
     return outlines;
 }
 
-double most_from_size_and_thickness(const Model& model) {
-    return size_points(0, model.size) + thickness_points(0);
+}  // namespace
+
+Comparison with_size_and_thickness(double shape_score, const HandTemplate& a, const HandTemplate& b,
+                                   const Model& model) {
+    const bool has_size = a.has_size != 0 && b.has_size != 0;
+    double score = std::min(shape_score, max_score);
+    score += has_size ? size_points(size_difference(a, b), model.size) : 0;
+    score += a.thickness != 0 && b.thickness != 0
+                 ? thickness_points((a.thickness - b.thickness) * double{HandTemplate::feature_step})
+                 : 0;
+    return {std::round(std::clamp(score, 0.0, max_score) * 10) / 10, !has_size};
+}
+
+double most_from_size_and_thickness(const HandTemplate& hand, const Model& model) {
+    return (hand.has_size != 0 ? size_points(0, model.size) : 0) +
+           (hand.thickness != 0 ? thickness_points(0) : 0);
 }
 
 Comparison compare(const HandTemplate& a, const HandTemplate& b, const Model& model) {

@@ -28,13 +28,8 @@ Comparison compare(const Templates& a, const Templates& b, const Model& model);
 Comparison with_size_and_thickness(double shape_score, const HandTemplate& a, const HandTemplate& b,
                                    const Model& model);
 
-/// Adds the skin patterns to the comparison of two outlines, if both templates have one. The pattern must
-/// then match by itself, because an outline can be copied onto cardboard or around another person's palm.
-Comparison with_skin_pattern(Comparison outlines, const HandTemplate& a, const HandTemplate& b,
-                             const Model& model);
-
-/// The most that size and thickness can add to a score.
-double most_from_size_and_thickness(const Model& model);
+/// The most that size and thickness can add to a score of this hand.
+double most_from_size_and_thickness(const HandTemplate& hand, const Model& model);
 
 /// Each of `candidates` is a chance of a false match, so a search needs this score for the false-match rate
 /// that `threshold` gives a single comparison.
