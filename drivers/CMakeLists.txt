@@ -16,6 +16,7 @@ add_library(handspan_drivers STATIC
     sim/drawn_hand.cpp
     sim/optics.cpp
     sim/simulated_camera.cpp
+    sim/simulated_person.cpp
     sim/simulated_reader.cpp
     usb/bus/device.cpp
     usb/bus/discovery.cpp

@@ -75,8 +75,9 @@ struct CameraLog {
     std::function<void(const std::string&)> warning;
 };
 
-/// What the person at the reader is asked to show the camera.
-enum class Prompt : std::uint8_t { nothing, hand, lift, board, flat_board, empty_platen };
+/// What the person at the reader is asked to show the camera. With `lift` they must place a hand again, and
+/// with `leave` they may go when they like.
+enum class Prompt : std::uint8_t { nothing, hand, other_hand, lift, leave, board, flat_board, empty_platen };
 
 /// A source of frames. One thread prompts and takes frames; any may ask for the status.
 class Camera {

@@ -63,17 +63,17 @@ void ReplayCamera::load(const std::filesystem::path& file) try {
     throw CameraError(CameraState::failing, error.what());
 }
 
-cv::Mat ReplayCamera::placed(int frame) {
+cv::Mat ReplayCamera::platen(Prompt prompt, std::int64_t frame) {
+    frame %= placed_frames + lifted_frames;
+    if (!asks_for_hand(prompt) || frame >= placed_frames) {
+        // There is no image of the empty platen, so this is a plain frame. Mid grey gives no hint about the
+        // lighting, and the odd size matches no calibration.
+        return {cv::Size(640, 481), CV_8U, cv::Scalar(128)};
+    }
     if (frame == 0) {
         load(files_[std::exchange(next_, (next_ + 1) % files_.size())]);
     }
     return image_;
-}
-
-cv::Mat ReplayCamera::lifted() {
-    // There is no image of the empty platen, so this is a plain frame. Mid grey gives no hint about the
-    // lighting, and the odd size matches no calibration.
-    return {cv::Size(640, 481), CV_8U, cv::Scalar(128)};
 }
 
 int ReplayCamera::scene_count(Prompt prompt) const {

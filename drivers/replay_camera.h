@@ -19,8 +19,7 @@ public:
 private:
     using Files = std::vector<std::filesystem::path>;
 
-    cv::Mat placed(int frame) override;
-    cv::Mat lifted() override;
+    cv::Mat platen(Prompt prompt, std::int64_t frame) override;
     [[nodiscard]] int scene_count(Prompt prompt) const override;
     cv::Mat scene(Prompt prompt, int number, bool is_new) override;
 

@@ -17,7 +17,14 @@ int frames_of_a_scene(Prompt prompt) {
 
 CameraStatus VirtualCamera::status() const {
     const std::scoped_lock lock(mutex_);
-    return status_;
+    CameraStatus status = status_;
+    if (!absence_.empty()) {
+        status.state = CameraState::absent;
+        status.message = absence_;
+        status.name = status.id = status.mode = "";
+        status.controls.clear();
+    }
+    return status;
 }
 
 void VirtualCamera::report_size(cv::Size size) {
@@ -30,12 +37,20 @@ void VirtualCamera::report_controls(std::vector<ControlStatus> controls) {
     status_.controls = std::move(controls);
 }
 
+void VirtualCamera::report_absence(std::string message) {
+    const std::scoped_lock lock(mutex_);
+    absence_ = std::move(message);
+}
+
 void VirtualCamera::prompt(Prompt prompt) {
     prompt_ = prompt;
     frame_ = 0;
 }
 
 cv::Mat VirtualCamera::next_frame(std::chrono::milliseconds timeout) {
+    if (const std::scoped_lock lock(mutex_); !absence_.empty()) {
+        throw CameraError(CameraState::absent, absence_);
+    }
     const auto now = std::chrono::steady_clock::now();
     std::this_thread::sleep_until(std::min(due_, now + timeout));
     if (due_ > now + timeout) {
@@ -53,13 +68,12 @@ bool VirtualCamera::is_exhausted() const {
     return prompt_ >= Prompt::board && frame_ >= scene_count(prompt_) * frames_of_a_scene(prompt_);
 }
 
-cv::Mat VirtualCamera::picture_for(int frame) {
+cv::Mat VirtualCamera::picture_for(std::int64_t frame) {
     if (prompt_ >= Prompt::board) {
         const int frames = frames_of_a_scene(prompt_);
-        return scene(prompt_, frame / frames % scene_count(prompt_), frame % frames == 0);
+        return scene(prompt_, static_cast<int>(frame / frames % scene_count(prompt_)), frame % frames == 0);
     }
-    frame %= placed_frames + lifted_frames;
-    return prompt_ == Prompt::hand && frame < placed_frames ? placed(frame) : lifted();
+    return platen(prompt_, frame);
 }
 
 }  // namespace handspan::drivers

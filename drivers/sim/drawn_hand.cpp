@@ -162,11 +162,19 @@ void DrawnHand::rest_against_pegs() {
 }
 
 void DrawnHand::move(cv::Point2f by) {
-    for (const std::span<Bone> bones :
-         {std::span<Bone>(fingers_), std::span<Bone>(palm_), std::span(&arm_, 1)}) {
+    for (const std::span<Bone> bones : top_bones()) {
         for (Bone& bone : bones) {
             bone.from += by;
             bone.to += by;
+        }
+    }
+}
+
+void DrawnHand::mirror() {
+    for (const std::span<Bone> bones : top_bones()) {
+        for (Bone& bone : bones) {
+            bone.from.y = -bone.from.y;
+            bone.to.y = -bone.to.y;
         }
     }
 }

@@ -45,6 +45,8 @@ public:
     DrawnHand(std::uint32_t seed, std::uint32_t placement, float spread = 1);
 
     void move(cv::Point2f by);
+    /// Makes it the same person's left hand. The pegs do not fit that one.
+    void mirror();
     /// Slides the hand up to the large peg, and turns each finger until it touches its own peg.
     void rest_against_pegs();
     /// A positive angle turns the finger towards the thumb.
@@ -67,6 +69,8 @@ public:
     [[nodiscard]] float width(int finger) const;
 
 private:
+    /// The bones of the top view.
+    std::array<std::span<Bone>, 3> top_bones() { return {fingers_, palm_, std::span(&arm_, 1)}; }
     /// How deep in a crease of the palm the point lies, from 0 to 1.
     [[nodiscard]] float palm_crease(cv::Point2f point) const;
 

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <utility>
 
@@ -16,6 +15,10 @@ constexpr float paper_level = 270;
 /// Boards are drawn at this level and brightened afterwards, so that a shorter exposure recovers the detail
 /// that a longer one clips.
 constexpr float drawn_paper_level = 215;
+/// At this spread, neighbouring fingers touch.
+constexpr float closed_spread = -0.3F;
+/// A restless hand moves between this many positions.
+constexpr std::size_t restless_poses = 3;
 
 }  // namespace
 
@@ -33,8 +36,9 @@ SimulatedOptics optics_of(const Simulation& simulation) {
 
 SimulatedCamera::SimulatedCamera(std::uint32_t seed, const Simulation& simulation)
     : VirtualCamera(fmt::format("simulated hand {}", seed), fmt::format("sim:{}", simulation.serial)),
-      seed_(seed),
       simulation_(simulation),
+      id_(status().id),
+      person_(seed),
       reader_(optics_of(simulation), simulation.platen) {
     report_size(simulation.optics.frame);
     SimulatedCamera::override_controls({});
@@ -42,7 +46,7 @@ SimulatedCamera::SimulatedCamera(std::uint32_t seed, const Simulation& simulatio
 
 void SimulatedCamera::override_controls(const ControlOverrides& controls) {
     ControlStatus exposure = {"exposure_us", automatic_exposure_us, 100, 30000, true};
-    if (controls.camera_id == status().id) {
+    if (controls.camera_id == id_) {
         const auto wanted = controls.values.find(exposure.name);
         exposure.automatic = wanted == controls.values.end() && !controls.lock_others;
         exposure.value =
@@ -52,9 +56,30 @@ void SimulatedCamera::override_controls(const ControlOverrides& controls) {
     report_controls({exposure});
 }
 
-DrawnHand SimulatedCamera::hand() const {
-    DrawnHand hand(seed_, placements_);
-    if (simulation_.platen.pegs) {
+void SimulatedCamera::prompt(Prompt prompt) {
+    VirtualCamera::prompt(prompt);
+    const std::scoped_lock lock(person_mutex_);
+    person_.prompt(prompt);
+}
+
+void SimulatedCamera::direct(const Direction& direction) {
+    report_absence(direction.unplugged
+                       ? "The simulated camera is unplugged. Plug it in with `handspan simulate --plugged`."
+                       : "");
+    const std::scoped_lock lock(person_mutex_);
+    person_.direct(direction);
+}
+
+SimulatedPerson SimulatedCamera::person() const {
+    const std::scoped_lock lock(person_mutex_);
+    return person_;
+}
+
+DrawnHand SimulatedCamera::hand_in(const HandPose& pose) const {
+    DrawnHand hand(pose.person, pose.placement, pose.fingers_closed ? closed_spread : 1);
+    if (pose.left_hand) {
+        hand.mirror();
+    } else if (simulation_.platen.pegs && !pose.fingers_closed) {
         hand.rest_against_pegs();
     }
     for (int finger = 0; finger < 5; ++finger) {
@@ -65,17 +90,22 @@ DrawnHand SimulatedCamera::hand() const {
     return hand;
 }
 
-cv::Mat SimulatedCamera::placed(int frame) {
-    constexpr std::array<float, 3> withdrawn_mm = {14, 5, 0};
-    placements_ += frame == 0 ? 1 : 0;
-    if (std::cmp_less(frame, withdrawn_mm.size())) {
-        picture_ = reader_.picture(hand(), withdrawn_mm[frame]);
+const cv::Mat& SimulatedCamera::picture_of(const HandPose& pose, std::size_t pictures_kept) {
+    for (const auto& [drawn, picture] : hand_pictures_) {
+        if (drawn == pose) {
+            return picture;
+        }
     }
-    return exposed(picture_);
+    hand_pictures_.resize(std::min(hand_pictures_.size(), pictures_kept - 1));
+    return hand_pictures_.emplace_front(pose, reader_.picture(hand_in(pose), pose.withdrawn_mm)).second;
 }
 
-cv::Mat SimulatedCamera::lifted() {
-    return exposed(reader_.empty_picture());
+cv::Mat SimulatedCamera::platen(Prompt /*prompt*/, std::int64_t /*frame*/) {
+    std::unique_lock lock(person_mutex_);
+    const std::optional<HandPose> pose = person_.next_pose();
+    const std::size_t pictures_kept = person_.direction().restless ? restless_poses : 1;
+    lock.unlock();
+    return exposed(pose ? picture_of(*pose, pictures_kept) : reader_.empty_picture());
 }
 
 int SimulatedCamera::scene_count(Prompt prompt) const {
@@ -85,14 +115,14 @@ int SimulatedCamera::scene_count(Prompt prompt) const {
 
 cv::Mat SimulatedCamera::scene(Prompt prompt, int number, bool is_new) {
     if (prompt == Prompt::empty_platen) {
-        return lifted();
+        return exposed(reader_.empty_picture());
     }
     if (is_new) {
-        picture_ = reader_.board_picture(
+        board_picture_ = reader_.board_picture(
             prompt == Prompt::board ? DrawnBoard::held(optics_of(simulation_), number) : DrawnBoard(),
             drawn_paper_level);
     }
-    return exposed(picture_, paper_level / drawn_paper_level);
+    return exposed(board_picture_, paper_level / drawn_paper_level);
 }
 
 cv::Mat SimulatedCamera::exposed(const cv::Mat& picture, double gain) {

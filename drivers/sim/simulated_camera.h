@@ -2,8 +2,12 @@
 
 #include <bitset>
 #include <cstdint>
+#include <deque>
+#include <mutex>
 #include <string>
+#include <utility>
 
+#include "drivers/sim/simulated_person.h"
 #include "drivers/sim/simulated_reader.h"
 #include "drivers/virtual_camera.h"
 
@@ -22,22 +26,31 @@ class SimulatedCamera : public VirtualCamera {
 public:
     explicit SimulatedCamera(std::uint32_t seed, const Simulation& simulation = {});
 
+    void prompt(Prompt prompt) override;
     void override_controls(const ControlOverrides& controls) override;
 
+    // Any thread may call these two.
+    void direct(const Direction& direction);
+    /// A copy of the person as they are now.
+    [[nodiscard]] SimulatedPerson person() const;
+
 private:
-    cv::Mat placed(int frame) override;
-    cv::Mat lifted() override;
+    cv::Mat platen(Prompt prompt, std::int64_t frame) override;
     [[nodiscard]] int scene_count(Prompt prompt) const override;
     cv::Mat scene(Prompt prompt, int number, bool is_new) override;
 
-    [[nodiscard]] DrawnHand hand() const;
+    [[nodiscard]] DrawnHand hand_in(const HandPose& pose) const;
+    const cv::Mat& picture_of(const HandPose& pose, std::size_t pictures_kept);
     cv::Mat exposed(const cv::Mat& picture, double gain = 1);
 
-    std::uint32_t seed_;
     Simulation simulation_;
-    std::uint32_t placements_ = 0;
+    std::string id_;
+    mutable std::mutex person_mutex_;
+    SimulatedPerson person_;
     SimulatedReader reader_;
-    cv::Mat picture_;
+    /// The last poses, newest first. Drawing a hand takes longer than a frame lasts.
+    std::deque<std::pair<HandPose, cv::Mat>> hand_pictures_;
+    cv::Mat board_picture_;
     int exposure_us_ = 0;
 };
 
