@@ -6,6 +6,7 @@ add_library(handspan_codecs STATIC
     jpeg_2000.cpp
     jpeg_ls.cpp
     orientation.cpp
+    picture_jpeg.cpp
     png.cpp
     pnm.cpp
     samples.cpp

@@ -28,6 +28,7 @@ struct Matching {
     bool skin_pattern = false;
     int max_failures = 5;
     std::chrono::seconds lockout{300};
+    std::chrono::seconds max_search_delay{8};
 };
 
 struct Groups {

@@ -4,6 +4,7 @@ add_library(handspan_daemon STATIC
     call/parameters.cpp
     call/peer.cpp
     call/rights.cpp
+    call/user_names.cpp
     capture/capture_session.cpp
     capture/enrolment_session.cpp
     capture/frame_analyser.cpp
@@ -26,9 +27,14 @@ add_library(handspan_daemon STATIC
     methods/manage.cpp
     methods/preview.cpp
     methods/recognise.cpp
+    methods/simulate.cpp
     methods/status.cpp
     methods/store_access.cpp
+    methods/verify_record.cpp
+    methods/watch.cpp
     reader/reader.cpp
+    recognition/recogniser.cpp
+    recognition/registry_wait.cpp
     reloader.cpp
     replies/error_reply.cpp
     replies/reply_fields.cpp
@@ -47,6 +53,7 @@ add_library(handspan_daemon STATIC
     store/files/store_file.cpp
     store/files/store_key.cpp
     store/registry.cpp
+    store/search_throttle.cpp
     store/store_worker.cpp
     store/subject_table.cpp
     store/template_format.cpp
@@ -54,6 +61,9 @@ add_library(handspan_daemon STATIC
     system/systemd.cpp
     system/watchdog.cpp
     system/worker.cpp
+    watch/platen_monitor.cpp
+    watch/watcher.cpp
+    watch/watchers.cpp
 )
 handspan_product(handspan_daemon)
 target_link_libraries(handspan_daemon

@@ -100,6 +100,7 @@ void Reloader::apply(config::Settings settings, const Reader::CameraPointer& ope
             [settings, opened_camera] { return opened_camera ? opened_camera : camera_for(settings); });
     }
     service_->settings = std::move(settings);
+    service_->watchers.restart();
 }
 
 }  // namespace handspan::daemon

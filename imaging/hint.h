@@ -21,6 +21,7 @@ enum class Hint : std::uint8_t {
     uncover_finger,
     one_hand,
     show_skin,
+    wait,
 };
 
 struct HintText {
@@ -29,7 +30,7 @@ struct HintText {
 };
 
 /// In the order of Hint.
-constexpr std::array<HintText, 13> hint_texts = {{
+constexpr std::array<HintText, 14> hint_texts = {{
     {"place_hand", "Place one hand flat on the reader."},
     {"spread_fingers", "Spread your fingers and thumb apart."},
     {"out_of_frame", "Move your hand so that every finger and the thumb are in view."},
@@ -44,6 +45,7 @@ constexpr std::array<HintText, 13> hint_texts = {{
      "A finger cannot be seen clearly. Remove anything on or beside it, or shade it from glare."},
     {"one_hand", "Place only one hand on the reader."},
     {"show_skin", "The lines of your skin cannot be seen. Place your bare hand flat and open."},
+    {"wait", "Several hands in a row were not recognised. Wait a few seconds."},
 }};
 
 constexpr bool shows_no_hand(Hint hint) {

@@ -115,7 +115,7 @@ std::vector<float> Gallery::Group::evidence(const ProjectedHand& probe, const Mo
     return all;
 }
 
-Gallery::Search Gallery::search(const Sample& sample, const std::string& except) const {
+Gallery::Search Gallery::search(const Sample& sample, const std::set<std::string>& except) const {
     const Model& model = *model_;
     const double most_added = most_from_size_and_thickness(sample.measures, model);
     std::array<std::optional<Probe>, finger_masks> probes;
@@ -135,7 +135,7 @@ Gallery::Search Gallery::search(const Sample& sample, const std::string& except)
         for (const auto& [subject, hand] : group.entries) {
             const double shape_score =
                 model.scales[probe->projected.mask].score_of(*next_evidence++ + evidence_margin);
-            if (subject == except) {
+            if (except.contains(subject)) {
                 continue;
             }
             ++found.candidates;

@@ -3,6 +3,7 @@
 #include <deque>
 #include <map>
 #include <memory>
+#include <set>
 #include <string>
 #include <utility>
 
@@ -36,7 +37,7 @@ public:
 
     /// Compares the sample with each hand of its side, on the fingers that both have. Where both have a skin
     /// pattern, it decides among the best outlines.
-    [[nodiscard]] Search search(const Sample& sample, const std::string& except = {}) const;
+    [[nodiscard]] Search search(const Sample& sample, const std::set<std::string>& except = {}) const;
 
 private:
     struct Entry {

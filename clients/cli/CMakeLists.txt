@@ -6,7 +6,9 @@ add_executable(handspan
     commands/reader/capture.cpp
     commands/reader/doctor.cpp
     commands/reader/preview.cpp
+    commands/reader/simulate.cpp
     commands/reader/status.cpp
+    commands/reader/watch.cpp
     commands/records/compare.cpp
     commands/records/convert.cpp
     commands/records/encode.cpp

@@ -29,8 +29,9 @@ constexpr auto entries = std::to_array<Entry>({
     {"train", "Fit the matcher's model to labelled samples", train_command},
     {"capture", "Capture a hand at the reader", capture_command},
     {"enroll", "Enroll a subject from several placements", enroll_command},
-    {"verify", "Check a hand against a subject", verify_command},
+    {"verify", "Check a hand against a subject, or against a record", verify_command},
     {"identify", "Search all subjects for a hand", identify_command},
+    {"watch", "Print an event for each hand that comes and goes", watch_command},
     {"list", "List the subjects", list_command},
     {"adjust", "Set a subject's threshold, or unlock it", adjust_command},
     {"delete", "Erase a subject", delete_command},
@@ -44,6 +45,7 @@ constexpr auto entries = std::to_array<Entry>({
     {"lens", "Measure a lens from photographs, without the service", calibrate_lens_command, "calibrate"},
     {"preview", "Show the live picture, with outline and hints", preview_command},
     {"doctor", "Check the service and the reader, and say what to mend", doctor_command},
+    {"simulate", "Direct the simulated person", simulate_command},
 });
 
 Outcome run_command(std::span<char*> arguments, bool human_readable) {
@@ -60,7 +62,9 @@ Outcome run_command(std::span<char*> arguments, bool human_readable) {
         const auto& [flags, command] =
             commands.emplace_back(parent->add_subcommand(entry.name, entry.summary), entry.make());
         command->declare(*flags);
-        flags->add_flag("--json")->description("Print one JSON object");
+        if (flags->get_option_no_throw("--json") == nullptr) {
+            flags->add_flag("--json")->description("Print one JSON object");
+        }
     }
     try {
         app.parse(static_cast<int>(arguments.size()), arguments.data());

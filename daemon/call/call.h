@@ -23,7 +23,11 @@ public:
     [[nodiscard]] virtual const Peer& peer() const = 0;
 
     /// Sends an intermediate reply, if the client asked for "more" and reads its replies fast enough.
-    virtual void progress(json::object parameters) = 0;
+    /// Returns whether it was sent.
+    virtual bool progress(json::object parameters) = 0;
+    /// Sends an intermediate reply that must not be skipped. From then on, the client may take any time to
+    /// read. Returns false, and sends nothing, if it has too much unread: the caller must then end the call.
+    [[nodiscard]] virtual bool event(json::object parameters) = 0;
     /// Sends the last reply, which ends the call.
     virtual void answer(const varlink::Reply& reply) = 0;
 
@@ -35,6 +39,11 @@ using CallPointer = std::shared_ptr<Call>;
 
 /// Answers the call, now or later. It must not throw.
 using CallHandler = std::function<void(const CallPointer&)>;
+
+/// The outcome of a call whose client has gone. It reaches only the log and the audit trail.
+inline varlink::Reply hung_up() {
+    return varlink::reader_error("HungUp", "The client hung up.").reply();
+}
 
 /// The answer to each call that the service does not carry out because it is shutting down.
 inline varlink::Error stopping_error() {

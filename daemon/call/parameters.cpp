@@ -1,6 +1,9 @@
 #include "daemon/call/parameters.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <type_traits>
 
 namespace handspan::daemon {
 namespace {
@@ -14,7 +17,9 @@ std::optional<Number> number_between(const json::value* value, std::string_view 
     boost::system::error_code error;
     const auto number = value->to_number<Number>(error);
     if (error || number < least || number > most) {
-        Parameters::refuse(name);
+        Parameters::refuse(name,
+                           fmt::format("must be a {} from {} to {}",
+                                       std::is_integral_v<Number> ? "whole number" : "number", least, most));
     }
     return number;
 }
@@ -25,7 +30,9 @@ Parameters::Parameters(const Call& call, std::initializer_list<std::string_view>
     : values_(&call.request().parameters) {
     for (const auto& member : *values_) {
         if (std::ranges::find(known, std::string_view(member.key())) == known.end()) {
-            refuse(member.key());
+            refuse(member.key(), known.size() == 0 ? "is unknown. This method takes none"
+                                                   : fmt::format("is unknown. This method takes {}",
+                                                                 fmt::join(known, ", ")));
         }
     }
 }
@@ -33,7 +40,7 @@ Parameters::Parameters(const Call& call, std::initializer_list<std::string_view>
 std::optional<bool> Parameters::flag(std::string_view name) const {
     const json::value* value = find(name);
     if (value != nullptr && !value->is_bool()) {
-        refuse(name);
+        refuse(name, "must be true or false");
     }
     return value != nullptr ? std::optional(value->get_bool()) : std::nullopt;
 }
@@ -54,7 +61,7 @@ std::optional<std::string> Parameters::text(std::string_view name) const {
 std::string Parameters::required_text(std::string_view name) const {
     const json::value* value = find(name);
     if (value == nullptr || !value->is_string()) {
-        refuse(name);
+        refuse(name, value == nullptr ? "is missing. It must be a string" : "must be a string");
     }
     return std::string(value->get_string());
 }
@@ -65,23 +72,25 @@ std::optional<unsigned> Parameters::subset(std::string_view name,
     if (list == nullptr) {
         return std::nullopt;
     }
+    const auto rule = [&] { return fmt::format("must be a list of any of {}", fmt::join(names, ", ")); };
     if (!list->is_array()) {
-        refuse(name);
+        refuse(name, rule());
     }
     unsigned bits = 0;
     for (const json::value& item : list->get_array()) {
         const auto known = std::ranges::find_if(
             names, [&](std::string_view one) { return item.is_string() && item.get_string() == one; });
         if (known == names.end()) {
-            refuse(name);
+            refuse(name, rule());
         }
         bits |= 1U << (known - names.begin());
     }
     return bits;
 }
 
-void Parameters::refuse(std::string_view name) {
-    throw varlink::service_error("InvalidParameter", "parameter", name);
+void Parameters::refuse(std::string_view name, std::string_view rule) {
+    throw varlink::service_error("InvalidParameter", "parameter", name,
+                                 fmt::format("The parameter {} {}.", varlink::quoted_excerpt(name), rule));
 }
 
 const json::value* Parameters::find(std::string_view name) const {

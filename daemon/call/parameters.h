@@ -40,10 +40,15 @@ public:
                 return value;
             }
         }
-        refuse(name);
+        json::array spellings;
+        for (const auto& allowed : choices) {
+            spellings.push_back(allowed.first);
+        }
+        refuse(name, "must be one of " + proto::to_json_text(spellings));
     }
 
-    [[noreturn]] static void refuse(std::string_view name);
+    /// `rule` completes a sentence that begins with the parameter's name, such as "must be a string".
+    [[noreturn]] static void refuse(std::string_view name, std::string_view rule);
 
 private:
     [[nodiscard]] const json::value* find(std::string_view name) const;

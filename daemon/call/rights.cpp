@@ -76,6 +76,17 @@ bool Rights::allows(const Peer& peer, unsigned allowed) {
     return false;
 }
 
+json::array Rights::names_for(const Peer& peer) {
+    json::array names;
+    for (const auto& [right, name] :
+         {std::pair(users, "use"), {enrollers, "enroll"}, {technicians, "tech"}}) {
+        if (allows(peer, right)) {
+            names.emplace_back(name);
+        }
+    }
+    return names;
+}
+
 varlink::Error Rights::refusal(std::string_view method, unsigned allowed) const {
     const std::string& group = names_.at(std::countr_zero(allowed));
     return {"org.varlink.service.PermissionDenied",

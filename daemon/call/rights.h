@@ -25,6 +25,8 @@ public:
     bool allows(const Peer& peer, unsigned allowed);
     /// Whether the client is in none of the service's groups.
     bool is_unauthorised(const Peer& peer) { return !allows(peer, users | enrollers | technicians); }
+    /// Those of use, enroll and tech that the client has.
+    json::array names_for(const Peer& peer);
     [[nodiscard]] varlink::Error refusal(std::string_view method, unsigned allowed) const;
 
 private:

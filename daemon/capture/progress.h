@@ -1,11 +1,13 @@
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <opencv2/core/mat.hpp>
 #include <optional>
 #include <string>
 #include <string_view>
 
+#include "base/bytes.h"
 #include "imaging/hint.h"
 #include "imaging/outline/outline.h"
 #include "imaging/shape/fingers.h"
@@ -35,6 +37,7 @@ struct Progress {
     std::string advice;                   ///< A sentence for the screen. Only used if there is no hint.
     std::optional<int> quality;           ///< Of a usable hand, in a preview.
     std::optional<double> step_fraction;  ///< How much of a technician's step is done, from 0 to 1.
+    std::optional<std::chrono::seconds> retry_after;  ///< With the hint wait.
     std::optional<PlacementCount> placements;
     std::optional<StepPosition> step;
     bool operator==(const Progress&) const = default;
@@ -45,6 +48,7 @@ struct LiveView {
     cv::Size frame_size;
     std::optional<imaging::Outline> outline;  ///< In the frame's pixels.
     cv::Mat thumbnail;                        ///< 8-bit grey.
+    Bytes jpeg;                               ///< Takes the place of the thumbnail.
 };
 
 }  // namespace handspan::daemon

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <opencv2/imgproc.hpp>
 
+#include "codecs/picture_jpeg.h"
 #include "imaging/frame/channels.h"
 
 namespace handspan::daemon {
@@ -13,9 +14,11 @@ constexpr float live_outline_points = 256;
 /// The thumbnail's longer side: large enough for a terminal, and small enough for a slow SSH connection.
 constexpr int thumbnail_side_px = 160;
 constexpr std::chrono::milliseconds picture_period{125};
+/// In base64, a reply with such a picture is still smaller than the largest request.
+constexpr std::size_t max_jpeg_size = std::size_t{512} << 10;
 
-cv::Mat live_thumbnail(const cv::Mat& frame) {
-    const cv::Size size = frame.size() * thumbnail_side_px / std::max(frame.cols, frame.rows);
+cv::Mat grey_with_side(const cv::Mat& frame, int side_px) {
+    const cv::Size size = frame.size() * side_px / std::max(frame.cols, frame.rows);
     cv::Mat small;
     cv::resize(imaging::luma_of(frame), small, {std::max(size.width, 1), std::max(size.height, 1)}, 0, 0,
                cv::INTER_AREA);
@@ -51,8 +54,11 @@ LiveView ProgressReporter::live_view(const cv::Mat& frame, const imaging::Outlin
     if (with_outline_ && !frame.empty()) {
         view.outline = live_outline(outline);
     }
-    if (with_picture_ && !frame.empty()) {
-        view.thumbnail = live_thumbnail(frame);
+    if (with_picture_ && !frame.empty() && jpeg_side_px_ > 0) {
+        const int side_px = std::min(jpeg_side_px_, std::max(frame.cols, frame.rows));
+        view.jpeg = codecs::picture_jpeg(grey_with_side(frame, side_px), max_jpeg_size);
+    } else if (with_picture_ && !frame.empty()) {
+        view.thumbnail = grey_with_side(frame, thumbnail_side_px);
     }
     return view;
 }

@@ -9,6 +9,10 @@
 
 namespace handspan::daemon {
 
+/// The range of a JPEG picture's longer side.
+constexpr int min_picture_side_px = 160;
+constexpr int max_picture_side_px = 2048;
+
 /// Decides which progress is worth sending to the client: each change, each frame if the client draws the
 /// outline, and a few frames a second if it shows the picture.
 class ProgressReporter {
@@ -16,8 +20,14 @@ public:
     /// Called on the imaging thread. Its arguments are valid only during the call.
     using Sink = std::function<void(const Progress&, const LiveView&)>;
 
-    ProgressReporter(Sink sink, bool with_outline, bool with_picture)
-        : sink_(std::move(sink)), with_outline_(with_outline), with_picture_(with_picture) {}
+    /// With a `jpeg_side_px` of 0, the picture is a thumbnail.
+    ProgressReporter(Sink sink, bool with_outline, bool with_picture, int jpeg_side_px = 0)
+        : sink_(std::move(sink)),
+          with_outline_(with_outline),
+          with_picture_(with_picture),
+          jpeg_side_px_(jpeg_side_px) {}
+
+    void set_with_outline(bool with_outline) { with_outline_ = with_outline; }
 
     // What these two set is added to every later report.
     void set_placements(PlacementCount placements) { placements_ = placements; }
@@ -37,6 +47,7 @@ private:
     Sink sink_;
     bool with_outline_;
     bool with_picture_;
+    int jpeg_side_px_;
     std::optional<PlacementCount> placements_;
     std::optional<StepPosition> step_;
     std::optional<Progress> last_sent_;

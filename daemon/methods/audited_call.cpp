@@ -43,7 +43,8 @@ public:
 
     [[nodiscard]] const varlink::Request& request() const override { return call_->request(); }
     [[nodiscard]] const Peer& peer() const override { return call_->peer(); }
-    void progress(json::object parameters) override { call_->progress(std::move(parameters)); }
+    bool progress(json::object parameters) override { return call_->progress(std::move(parameters)); }
+    [[nodiscard]] bool event(json::object parameters) override { return call_->event(std::move(parameters)); }
     [[nodiscard]] bool client_is_gone() const override { return call_->client_is_gone(); }
     void on_hang_up(std::function<void()> handler) override { call_->on_hang_up(std::move(handler)); }
 

@@ -3,6 +3,7 @@
 #include "daemon/maintenance/calibration_run.h"
 #include "daemon/methods/common_parameters.h"
 #include "daemon/methods/methods.h"
+#include "daemon/methods/store_access.h"
 #include "daemon/replies/reply_fields.h"
 #include "imaging/calibration/pictures.h"
 #include "proto/varlink/interface.h"
@@ -22,7 +23,7 @@ CalibrationPlan plan_in(const Parameters& parameters, bool rollback) {
         }
     }
     if (rollback && steps != 0) {
-        Parameters::refuse("steps");
+        Parameters::refuse("steps", "must be empty or absent if rollback is set");
     }
     const auto text = parameters.text("board");
     const auto square_mm = parameters.number("square_mm", Board::min_square_mm, Board::max_square_mm);
@@ -31,7 +32,7 @@ CalibrationPlan plan_in(const Parameters& parameters, bool rollback) {
         const Board by_default;
         const auto corners = text ? imaging::corners_named(*text) : by_default.corners;
         if (!corners) {
-            Parameters::refuse("board");
+            Parameters::refuse("board", "must give the inner corners, 3 to 40 each way, as in \"9x6\"");
         }
         plan.board = {*corners, square_mm.value_or(by_default.square_mm) *
                                     ruler_mm.value_or(imaging::ruler_mm) / imaging::ruler_mm};
@@ -76,33 +77,45 @@ json::object measurements_of(const LoadedCalibration& loaded, bool with_pictures
     return reply;
 }
 
-json::object run_calibrate(CaptureSession& session, CalibrationStore& calibrations,
-                           const CalibrationPlan& plan, bool rollback, bool with_pictures) {
-    if (rollback) {
-        session.commit();
-        calibrations.roll_back();
-    } else if (!plan.steps.empty()) {
-        run_calibration_steps(session, calibrations, plan);
-    }
-    const CalibrationStatus calibration = session.calibration();
+json::object calibration_reply(const CalibrationStatus& calibration, bool with_pictures) {
     json::object reply = calibration.loaded ? measurements_of(*calibration.loaded, with_pictures)
                                             : json::object{{"checks", json::array()}};
     reply["calibration"] = report_of(calibration);
     return reply;
 }
 
+json::object run_calibrate(CaptureSession& session, CalibrationStore& calibrations,
+                           const CalibrationPlan& plan, bool rollback, bool with_pictures) {
+    if (rollback) {
+        session.commit();
+        calibrations.roll_back();
+    } else {
+        run_calibration_steps(session, calibrations, plan);
+    }
+    return calibration_reply(session.calibration(), with_pictures);
+}
+
 }  // namespace
 
 void calibrate(Service& service, const CallPointer& call) {
-    const Parameters parameters(*call, {"steps", "board", "square_mm", "ruler_mm", "board_height_mm",
-                                        "rollback", "timeout_ms", "outline", "picture", "report_pictures"});
+    const Parameters parameters(
+        *call, {"steps", "board", "square_mm", "ruler_mm", "board_height_mm", "rollback", "timeout_ms",
+                "outline", "picture", "picture_side", "report_pictures"});
     const bool rollback = parameters.flag("rollback").value_or(false);
     const CalibrationPlan plan = plan_in(parameters, rollback);
     CaptureSession::Options options = session_options(service.settings, parameters);
-    options.calibrates = rollback || !plan.steps.empty();
+    options.calibrates = true;
+    const std::chrono::milliseconds timeout = timeout_in(parameters, varlink::max_timeout);
     const bool with_pictures = parameters.flag("report_pictures").value_or(false);
+    if (!rollback && plan.steps.empty()) {
+        // Drawing the pictures is too slow for the socket thread.
+        answer_from_store_thread(service, call,
+                                 [calibration = service.calibrations.status(service.reader.camera_status()),
+                                  with_pictures] { return calibration_reply(calibration, with_pictures); });
+        return;
+    }
     service.reader.start(
-        call, timeout_in(parameters, varlink::max_timeout), options,
+        call, timeout, options,
         [&calibrations = service.calibrations, plan, rollback, with_pictures](CaptureSession& session) {
             return run_calibrate(session, calibrations, plan, rollback, with_pictures);
         });

@@ -36,10 +36,10 @@ CaptureRequest capture_request_in(const Parameters& parameters) {
         parameters.flag("skin_pattern").value_or(false),
         parameters.text("nonce")};
     if (request.nonce && (request.nonce->empty() || request.nonce->size() > proto::max_nonce_size)) {
-        Parameters::refuse("nonce");
+        Parameters::refuse("nonce", fmt::format("must have 1 to {} bytes", proto::max_nonce_size));
     }
     if (request.wrapper == proto::Wrapper::none && (request.with_veins || request.nonce)) {
-        Parameters::refuse("wrap");
+        Parameters::refuse("wrap", "must be tlv or xml if vascular or nonce is set");
     }
     return request;
 }

@@ -9,7 +9,7 @@
 namespace handspan::daemon::methods {
 
 void check_platen(Service& service, const CallPointer& call) {
-    const Parameters parameters(*call, {"board", "outline", "picture"});
+    const Parameters parameters(*call, {"board", "outline", "picture", "picture_side"});
     const SkinVisibility skin =
         service.settings.matching.skin_pattern ? service.last_skin.load() : SkinVisibility::not_needed;
     service.reader.start(

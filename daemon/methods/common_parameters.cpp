@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+#include "base/text.h"
 #include "matching/score.h"
 #include "proto/varlink/interface.h"
 
@@ -21,6 +22,9 @@ CaptureSession::Options session_options(const config::Settings& settings, const 
                                        .lift_first = parameters.flag("lift_first").value_or(false),
                                        .keeps_frame = parameters.flag("vascular").value_or(false)};
     options.reader.impaired = parameters.subset("impaired_fingers", imaging::finger_names).value_or(0);
+    options.jpeg_side_px = static_cast<int>(
+        parameters.integer("picture_side", min_picture_side_px, max_picture_side_px).value_or(0));
+    options.with_picture = options.with_picture || options.jpeg_side_px > 0;
     check_enough_fingers(options.reader);
     return options;
 }
@@ -47,9 +51,22 @@ proto::Wrapper wrapper_in(const Parameters& parameters) {
 std::string subject_in(const Parameters& parameters) {
     std::string subject = parameters.required_text("subject");
     if (!varlink::is_subject_id(subject)) {
-        Parameters::refuse("subject");
+        Parameters::refuse("subject",
+                           fmt::format("must be UTF-8 text of 1 to {} bytes", varlink::max_subject_id_size));
     }
     return subject;
+}
+
+Bytes decoded_record(std::string_view base64) {
+    std::optional<Bytes> record = from_base64(base64);
+    if (!record) {
+        Parameters::refuse("record", "must be in base64, with padding and without white space");
+    }
+    if (record->size() > varlink::max_import_size) {
+        Parameters::refuse("record",
+                           fmt::format("must be a record of at most {} KiB", varlink::max_import_size >> 10));
+    }
+    return std::move(*record);
 }
 
 std::optional<double> threshold_in(const Parameters& parameters) {

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "config/settings.h"
 #include "daemon/call/parameters.h"
@@ -12,7 +13,8 @@
 // Parameters that several methods take. Each function throws InvalidParameter for a bad value.
 namespace handspan::daemon::methods {
 
-/// Reads `outline`, `picture`, `lift_first`, `vascular` and `impaired_fingers`. Also throws TooFewFingers.
+/// Reads `outline`, `picture`, `picture_side`, `lift_first`, `vascular` and `impaired_fingers`. Also throws
+/// TooFewFingers.
 CaptureSession::Options session_options(const config::Settings& settings, const Parameters& parameters);
 /// Throws TooFewFingers unless enough fingers are left to recognise a hand.
 void check_enough_fingers(const imaging::ReaderOptions& reader);
@@ -20,6 +22,8 @@ void check_enough_fingers(const imaging::ReaderOptions& reader);
 std::chrono::milliseconds timeout_in(const Parameters& parameters, std::chrono::milliseconds by_default);
 proto::Wrapper wrapper_in(const Parameters& parameters);
 std::string subject_in(const Parameters& parameters);
+/// Decodes the text of `record`. That is too slow for the socket thread.
+Bytes decoded_record(std::string_view base64);
 std::optional<double> threshold_in(const Parameters& parameters);
 
 }  // namespace handspan::daemon::methods

@@ -1,5 +1,7 @@
 #include "daemon/methods/dispatch.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -19,6 +21,13 @@ namespace {
 using varlink::reader_interface;
 using varlink::service_interface;
 
+varlink::Error no_such_interface(std::string_view interface) {
+    return varlink::service_error(
+        "InterfaceNotFound", "interface", interface,
+        fmt::format("There is no interface {}. The service has {} and {}.",
+                    varlink::quoted_excerpt(interface), reader_interface, service_interface));
+}
+
 void get_info(Service& /*service*/, const CallPointer& call) {
     const Parameters none(*call, {});
     call->answer({{{"vendor", "Handspan project"},
@@ -32,7 +41,7 @@ void get_interface_description(Service& /*service*/, const CallPointer& call) {
     const std::string interface = Parameters(*call, {"interface"}).required_text("interface");
     const std::string_view description = varlink::description_of(interface);
     if (description.empty()) {
-        throw varlink::service_error("InterfaceNotFound", "interface", interface);
+        throw no_such_interface(interface);
     }
     call->answer({.parameters = {{"description", description}}});
 }
@@ -51,7 +60,10 @@ constexpr auto method_table = std::to_array<Method>({
     {reader_interface, "Status", users | enrollers | technicians, methods::status, false},
     {reader_interface, "Capture", users | enrollers, methods::capture},
     {reader_interface, "Verify", users | enrollers, methods::verify},
+    {reader_interface, "VerifyRecord", users | enrollers, methods::verify_record},
     {reader_interface, "Identify", users | enrollers, methods::identify},
+    {reader_interface, "Watch", users | enrollers, methods::watch},
+    {reader_interface, "Simulate", users | enrollers | technicians, methods::simulate, false},
     {reader_interface, "Enroll", enrollers, methods::enroll},
     {reader_interface, "List", enrollers, methods::list},
     {reader_interface, "Adjust", enrollers, methods::adjust},
@@ -94,9 +106,12 @@ void dispatch(Service& service, const CallPointer& call) {
     if (method != method_table.end()) {
         run_method(*method, service, call);
     } else if (varlink::description_of(interface).empty()) {
-        call->answer(varlink::service_error("InterfaceNotFound", "interface", interface).reply());
+        call->answer(no_such_interface(interface).reply());
     } else {
-        call->answer(varlink::service_error("MethodNotFound", "method", qualified).reply());
+        const std::string message =
+            fmt::format("There is no method {} in handspand {}. GetInterfaceDescription lists the methods.",
+                        varlink::quoted_excerpt(qualified), HANDSPAN_VERSION);
+        call->answer(varlink::service_error("MethodNotFound", "method", qualified, message).reply());
     }
 }
 

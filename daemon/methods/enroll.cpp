@@ -5,7 +5,7 @@
 #include "daemon/capture/enrolment_session.h"
 #include "daemon/methods/common_parameters.h"
 #include "daemon/methods/methods.h"
-#include "daemon/methods/store_access.h"
+#include "daemon/recognition/registry_wait.h"
 #include "daemon/replies/reply_fields.h"
 #include "daemon/system/clock.h"
 #include "proto/record/rewrap.h"
@@ -64,8 +64,7 @@ void enroll(Service& service, const CallPointer& call) {
         "hand", {{"any", {}}, {"left", {Hand::left}}, {"right", {Hand::right}}, {"both", {.count = 2}}});
     const CaptureSession::Options options = session_options(settings, parameters);
     if (hands.count == 2 && options.reader.impaired.any()) {
-        // The parameter cannot say which of the two hands has the impaired fingers.
-        Parameters::refuse("impaired_fingers");
+        Parameters::refuse("impaired_fingers", "cannot say which of both hands it means. Enroll one hand");
     }
     const EnrolRequest request = {enrolment, hands, wrapper_in(parameters)};
     service.reader.start(

@@ -55,7 +55,8 @@ void adjust(Service& service, const CallPointer& call) {
     const std::optional<double> threshold = threshold_in(parameters);
     const bool to_default = parameters.flag("default_threshold").value_or(false);
     if (threshold && to_default) {
-        Parameters::refuse("default_threshold");
+        Parameters::refuse("default_threshold",
+                           "cannot be set together with threshold. Give only one of them");
     }
     answer_from_store(service, call,
                       [id = subject_in(parameters), threshold, to_default,
@@ -93,18 +94,13 @@ void export_record(Service& service, const CallPointer& call) {
 
 void import_record(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"subject", "record", "replace", "threshold"});
-    answer_from_store(
-        service, call,
-        [text = parameters.required_text("record"), id = subject_in(parameters),
-         threshold = threshold_in(parameters),
-         replace = parameters.flag("replace").value_or(false)](Registry& registry) {
-            std::optional<Bytes> record = from_base64(text);
-            if (!record || record->size() > varlink::max_import_size) {
-                Parameters::refuse("record");
-            }
-            return report_of(
-                registry.enroll({id, proto::without_vascular_blocks(*record), threshold, replace}), registry);
-        });
+    answer_from_store(service, call,
+                      [text = parameters.required_text("record"), id = subject_in(parameters),
+                       threshold = threshold_in(parameters),
+                       replace = parameters.flag("replace").value_or(false)](Registry& registry) {
+                          const Bytes record = proto::without_vascular_blocks(decoded_record(text));
+                          return report_of(registry.enroll({id, record, threshold, replace}), registry);
+                      });
 }
 
 void audit(Service& service, const CallPointer& call) {

@@ -37,7 +37,7 @@ json::object run_preview(CaptureSession& session, std::chrono::milliseconds dura
 }  // namespace
 
 void preview(Service& service, const CallPointer& call) {
-    const Parameters parameters(*call, {"duration_ms", "impaired_fingers"});
+    const Parameters parameters(*call, {"duration_ms", "impaired_fingers", "picture_side"});
     const std::chrono::milliseconds duration(
         parameters.integer("duration_ms", 0, varlink::max_timeout.count())
             .value_or(call->request().more ? varlink::max_timeout.count() : 0));

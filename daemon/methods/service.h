@@ -9,8 +9,10 @@
 #include "daemon/call/rights.h"
 #include "daemon/capture/skin_visibility.h"
 #include "daemon/reader/reader.h"
+#include "daemon/recognition/recogniser.h"
 #include "daemon/store/files/signing_key_file.h"
 #include "daemon/store/store_worker.h"
+#include "daemon/watch/watchers.h"
 
 namespace handspan::daemon {
 
@@ -27,6 +29,7 @@ struct Service {
     SigningKeyFile signing_key;
     CalibrationStore calibrations;
     Reader reader;
+    Watchers watchers;
 
     /// Opens the store before the camera. Throws if either cannot be opened.
     Service(boost::asio::io_context& loop, const config::Settings& initial,
@@ -37,7 +40,10 @@ struct Service {
           store(loop, initial),
           signing_key(store.state()),
           calibrations(store.state(), initial.fittings),
-          reader(loop, open_camera(), calibrations) {}
+          reader(loop, open_camera(), calibrations),
+          watchers(loop, reader, store, settings, [this] { return recogniser(); }) {}
+
+    [[nodiscard]] Recogniser recogniser() { return {store, last_skin, settings.camera.source}; }
 };
 
 }  // namespace handspan::daemon

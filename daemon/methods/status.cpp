@@ -55,10 +55,13 @@ void status(Service& service, const CallPointer& call) {
     const CalibrationStatus calibration = service.calibrations.status(camera);
     const std::optional<double> ppcm =
         calibration.reader != nullptr ? calibration.reader->ppcm() : service.settings.reader.ppcm;
+    const std::optional<Reader::Holder> holder = service.reader.holder();
     call->answer({{{"version", HANDSPAN_VERSION},
                    {"source", name_of(service.settings.camera.source)},
                    {"camera", camera_report(camera)},
                    {"busy", service.reader.busy()},
+                   {"holder", holder ? json::value(service.reader.holder_report(*holder)) : nullptr},
+                   {"rights", service.rights.names_for(call->peer())},
                    {"calibrating", service.reader.calibrating()},
                    {"calibration", calibration_report(calibration)},
                    {"simd", proto::simd_target()},

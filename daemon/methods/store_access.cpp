@@ -13,6 +13,11 @@ namespace handspan::daemon::methods {
 
 void answer_from_store(Service& service, const CallPointer& call,
                        std::function<json::object(Registry&)> job) {
+    answer_from_store_thread(service, call,
+                             [&service, job = std::move(job)] { return job(*service.store.lock()); });
+}
+
+void answer_from_store_thread(Service& service, const CallPointer& call, std::function<json::object()> job) {
     if (service.queued_store_calls >= limits::queued_calls) {
         throw varlink::reader_error(
             "Busy", fmt::format("{} calls are waiting for the store. Try again when they have ended.",
@@ -26,7 +31,7 @@ void answer_from_store(Service& service, const CallPointer& call,
             if (service.stopping) {
                 throw stopping_error();
             }
-            reply.parameters = job(*service.store.lock());
+            reply.parameters = job();
         } catch (const std::exception&) {
             reply = reply_for_exception();
         }
@@ -35,17 +40,6 @@ void answer_from_store(Service& service, const CallPointer& call,
             returned->answer(reply);
         });
     });
-}
-
-StoreWorker::LockedRegistry wait_for_registry(CaptureSession& session, StoreWorker& store) {
-    ReaderLease& lease = session.lease();
-    lease.set_waits_for_store(true);
-    StoreWorker::LockedRegistry registry = store.lock([&] { return lease.has_ended(); });
-    lease.set_waits_for_store(false);
-    if (!registry) {
-        throw CallCancelled();
-    }
-    return registry;
 }
 
 }  // namespace handspan::daemon::methods

@@ -3,10 +3,8 @@
 #include <functional>
 
 #include "daemon/call/call.h"
-#include "daemon/capture/capture_session.h"
 #include "daemon/methods/service.h"
 #include "daemon/store/registry.h"
-#include "daemon/store/store_worker.h"
 
 namespace handspan::daemon::methods {
 
@@ -14,8 +12,7 @@ namespace handspan::daemon::methods {
 /// error Busy if too many calls are queued.
 void answer_from_store(Service& service, const CallPointer& call, std::function<json::object(Registry&)> job);
 
-/// Waits for the registry on the imaging thread. The call's deadline and its client's hang-up end the wait
-/// with CallCancelled, so call this before CaptureSession::commit().
-StoreWorker::LockedRegistry wait_for_registry(CaptureSession& session, StoreWorker& store);
+/// The same for a job that does not use the registry.
+void answer_from_store_thread(Service& service, const CallPointer& call, std::function<json::object()> job);
 
 }  // namespace handspan::daemon::methods

@@ -1,6 +1,7 @@
 #include "daemon/reader/reader.h"
 
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <boost/asio/post.hpp>
 #include <exception>
@@ -13,11 +14,6 @@
 
 namespace handspan::daemon {
 namespace {
-
-/// The outcome of a call whose client has gone. It reaches only the log and the audit trail.
-varlink::Reply hung_up() {
-    return varlink::reader_error("HungUp", "The client hung up.").reply();
-}
 
 /// The log does not say whose hand it was or whether it matched. Only the audit trail does.
 void log_outcome(const Call& call, const varlink::Reply& reply) {
@@ -37,6 +33,7 @@ void log_outcome(const Call& call, const varlink::Reply& reply) {
 Reader::Reader(boost::asio::io_context& io, CameraPointer camera, const CalibrationStore& calibrations)
     : deadline_(io), camera_(std::move(camera)), calibrations_(&calibrations) {
     camera_->override_controls(calibrations.saved_controls());
+    user_names_.name_of(::geteuid());
 }
 
 Reader::~Reader() {
@@ -49,12 +46,14 @@ void Reader::start(const CallPointer& call, std::chrono::milliseconds timeout,
     if (call_ && call_->client_is_gone()) {
         cancel(hung_up());
     }
-    if (call_) {
-        throw varlink::reader_error("Busy",
-                                    calibrating_
-                                        ? "The reader is being calibrated. Try again in a few minutes."
-                                        : "Another call is using the reader. Try again when it has ended.",
-                                    {{"calibrating", calibrating_}});
+    if (const std::optional<Holder> other = holder()) {
+        json::object fields = busy_report(*other);
+        fields["calibrating"] = calibrating_;
+        throw varlink::reader_error(
+            "Busy",
+            proto::text_at(fields, "message") +
+                (calibrating_ ? " Try again in a few minutes." : " Try again when it has ended."),
+            fields);
     }
     if (call->client_is_gone()) {
         call->answer(hung_up());
@@ -73,7 +72,47 @@ void Reader::start(const CallPointer& call, std::chrono::milliseconds timeout,
             finish(timeout_reply(timeout, waits_for_store));
         }
     });
+    // This starts the lookup of the name, so that it is known when another client asks.
+    user_names_.name_of(call->peer().uid);
+    on_holder_change_();
     worker_.post([this, lease = lease_, options, job = std::move(job)] { run_job(lease, options, job); });
+}
+
+std::shared_ptr<ReaderLease> Reader::start_in_background(const CaptureSession::Options& options,
+                                                         ProgressReporter::Sink sink,
+                                                         std::function<void(CaptureSession&)> job) {
+    auto lease = std::make_shared<ReaderLease>();
+    worker_.post([this, lease, options, sink = std::move(sink), job = std::move(job)] {
+        if (!lease->has_ended()) {
+            CaptureSession session(*camera_, *calibrations_, *lease, options, sink);
+            job(session);
+            camera_->prompt(drivers::Prompt::nothing);
+        }
+    });
+    return lease;
+}
+
+std::optional<Reader::Holder> Reader::holder() const {
+    if (!call_) {
+        return std::nullopt;
+    }
+    return Holder{varlink::short_name(call_->request().method), call_->peer().uid, calibrating_};
+}
+
+json::object Reader::holder_report(const Holder& holder) {
+    return {{"method", holder.method},
+            {"uid", holder.uid},
+            {"user", proto::or_null(user_names_.name_of(holder.uid))}};
+}
+
+json::object Reader::busy_report(const Holder& holder) {
+    json::object report = holder_report(holder);
+    const std::string name = proto::text_at(report, "user");
+    const std::string user = name.empty() ? std::to_string(holder.uid) : name;
+    report["message"] =
+        holder.calibrates ? fmt::format("The reader is being calibrated by the user {}.", user)
+                          : fmt::format("The user {} has the reader for a call of {}.", user, holder.method);
+    return report;
 }
 
 void Reader::run_job(const std::shared_ptr<ReaderLease>& lease, const CaptureSession::Options& options,
@@ -94,6 +133,7 @@ void Reader::run_job(const std::shared_ptr<ReaderLease>& lease, const CaptureSes
         reply = reply_for_exception();
     }
     camera_->prompt(drivers::Prompt::nothing);
+    calls_with_hand_ += session.has_taken_hand() ? 1 : 0;
     if (options.calibrates) {
         camera_->override_controls(calibrations_->saved_controls());
     }
@@ -114,6 +154,7 @@ void Reader::finish(const varlink::Reply& reply) {
         deadline_.cancel();
         call->answer(reply);
         log_outcome(*call, reply);
+        on_holder_change_();
     }
 }
 
@@ -130,7 +171,8 @@ void Reader::update_timeout_cause(const Progress& progress) {
     }
     // If a badly placed hand is taken away again, its fault explains a timeout better than the empty platen
     // does.
-    if (progress.hint != imaging::Hint::place_hand || timeout_cause_.hint == imaging::Hint::lift_hand) {
+    if (progress.hint != imaging::Hint::place_hand || timeout_cause_.hint == imaging::Hint::lift_hand ||
+        timeout_cause_.hint == imaging::Hint::wait) {
         timeout_cause_ = progress;
     }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/steady_timer.hpp>
 #include <chrono>
@@ -8,9 +9,12 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <string>
+#include <utility>
 
 #include "daemon/calibration/calibration_store.h"
 #include "daemon/call/call.h"
+#include "daemon/call/user_names.h"
 #include "daemon/capture/capture_session.h"
 #include "daemon/capture/progress.h"
 #include "daemon/capture/reader_lease.h"
@@ -27,6 +31,13 @@ public:
     using Job = std::function<json::object(CaptureSession&)>;
     using CameraPointer = std::shared_ptr<drivers::Camera>;
 
+    /// The call that has the reader.
+    struct Holder {
+        std::string method;
+        uid_t uid = 0;
+        bool calibrates = false;
+    };
+
     Reader(boost::asio::io_context& io, CameraPointer camera, const CalibrationStore& calibrations);
     Reader(const Reader&) = delete;
     Reader& operator=(const Reader&) = delete;
@@ -39,12 +50,34 @@ public:
     /// Ends the call that has the reader with this reply. A call that is already saving goes on, and gets its
     /// own result.
     void cancel(const varlink::Reply& reply);
+    /// Runs a job that does not make the reader busy. It must not throw, and every later job waits for it, so
+    /// the caller must end the returned lease as soon as the reader has a holder.
+    std::shared_ptr<ReaderLease> start_in_background(const CaptureSession::Options& options,
+                                                     ProgressReporter::Sink sink,
+                                                     std::function<void(CaptureSession&)> job);
+    /// The handler runs when a call has been given the reader, before its job is queued, and when it has
+    /// ended.
+    void on_holder_change(std::function<void()> handler) { on_holder_change_ = std::move(handler); }
     /// Changes the camera once the call that has the reader has ended, and before any later call. The old
     /// camera is closed first, because the new one may be the same device. `open` must not throw.
     void replace_camera(std::function<CameraPointer()> open);
 
     [[nodiscard]] bool busy() const { return call_ != nullptr; }
     [[nodiscard]] bool calibrating() const { return busy() && calibrating_; }
+    [[nodiscard]] std::optional<Holder> holder() const;
+    /// The interface's type Holder.
+    json::object holder_report(const Holder& holder);
+    /// The fields of the error Busy: those of Holder, and a message.
+    json::object busy_report(const Holder& holder);
+    /// How many calls have ended that took a placement. Any thread may ask.
+    [[nodiscard]] std::uint64_t calls_with_hand() const { return calls_with_hand_; }
+
+    /// Null unless the camera is of this type.
+    template <class Kind>
+    [[nodiscard]] std::shared_ptr<Kind> camera_as() const {
+        const std::scoped_lock lock(camera_mutex_);
+        return std::dynamic_pointer_cast<Kind>(camera_);
+    }
     [[nodiscard]] drivers::CameraStatus camera_status() const;
     [[nodiscard]] std::optional<std::uint64_t> camera_heartbeat() const;
     [[nodiscard]] Worker& worker() { return worker_; }
@@ -73,6 +106,9 @@ private:
     std::shared_ptr<ReaderLease> lease_ = std::make_shared<ReaderLease>();
     /// The progress whose hint and advice a timeout reports.
     Progress timeout_cause_;
+    std::function<void()> on_holder_change_ = [] {};
+    UserNames user_names_;
+    std::atomic<std::uint64_t> calls_with_hand_ = 0;
     Worker worker_{"imaging"};
 };
 

@@ -14,6 +14,9 @@ json::object report_of(const Progress& progress, const LiveView& view) {
     if (progress.step_fraction) {
         report["progress"] = *progress.step_fraction;
     }
+    if (progress.retry_after) {
+        report["retry_after_s"] = progress.retry_after->count();
+    }
     if (const auto& placements = progress.placements) {
         report["placements_done"] = placements->done;
         report["placements_needed"] = placements->needed;
@@ -32,6 +35,9 @@ json::object report_of(const Progress& progress, const LiveView& view) {
         report["picture"] = json::object{{"width", picture.cols},
                                          {"height", picture.rows},
                                          {"grey", to_base64({picture.data, picture.total()})}};
+    }
+    if (!view.jpeg.empty()) {
+        report["jpeg"] = to_base64(view.jpeg);
     }
     return report;
 }
@@ -74,6 +80,20 @@ json::object report_of(const Registry::Enrolled& enrolled, const Registry& regis
     return {{"subject", enrolled.subject.id},
             {"details", report_of(enrolled.subject, registry)},
             {"duplicate_of", proto::or_null(enrolled.duplicate_of)}};
+}
+
+json::object report_of(const Registry::MatchResult& result, const matching::Sample& probe,
+                       drivers::Source source) {
+    return {{"match", result.match},
+            {"reason", result.match ? json::value() : name_of(result.reason)},
+            {"score", result.comparison.score},
+            {"threshold", result.threshold},
+            {"shape_only", result.comparison.shape_only || probe.measures.has_size == 0},
+            {"skin_pattern", result.comparison.skin_pattern},
+            {"subject", proto::or_null(result.subject)},
+            {"hand", name_of(probe.views[0].hand)},
+            {"quality", probe.views[0].quality},
+            {"source", name_of(source)}};
 }
 
 }  // namespace handspan::daemon

@@ -20,4 +20,8 @@ json::object report_of(const Subject& subject, const Registry& registry);
 /// The fields that the replies of Enroll and Import share.
 json::object report_of(const Registry::Enrolled& enrolled, const Registry& registry);
 
+/// The last reply of Verify, VerifyRecord and Identify, and a result of Watch.
+json::object report_of(const Registry::MatchResult& result, const matching::Sample& probe,
+                       drivers::Source source);
+
 }  // namespace handspan::daemon

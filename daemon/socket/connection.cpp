@@ -31,12 +31,15 @@ public:
     [[nodiscard]] const varlink::Request& request() const override { return request_; }
     [[nodiscard]] const Peer& peer() const override { return peer_; }
 
-    void progress(json::object parameters) override {
-        if (connection_ && request_.more && !request_.oneway &&
-            connection_->unsent_.size() < limits::unsent_size) {
-            connection_->send(
-                serialise(varlink::Reply{.parameters = std::move(parameters), .continues = true}));
+    bool progress(json::object parameters) override {
+        return send_below(limits::unsent_size, std::move(parameters));
+    }
+
+    [[nodiscard]] bool event(json::object parameters) override {
+        if (connection_) {
+            connection_->streams_events_ = true;
         }
+        return send_below(limits::unsent_events_size, std::move(parameters));
     }
 
     void answer(const varlink::Reply& reply) override {
@@ -56,6 +59,15 @@ public:
     }
 
 private:
+    bool send_below(std::size_t max_unsent_size, json::object parameters) {
+        if (!connection_ || !request_.more || request_.oneway ||
+            connection_->unsent_.size() >= max_unsent_size) {
+            return false;
+        }
+        connection_->send(serialise(varlink::Reply{.parameters = std::move(parameters), .continues = true}));
+        return true;
+    }
+
     std::shared_ptr<Connection> connection_;  ///< Null once the call is answered.
     varlink::Request request_;
     Peer peer_;
@@ -183,6 +195,9 @@ void Connection::dispatch(const std::function<varlink::Request()>& parse) {
 void Connection::end_call(const varlink::Reply& reply, bool oneway) {
     in_call_ = false;
     on_hang_up_ = nullptr;
+    if (std::exchange(streams_events_, false) && !sending_.empty() && socket_.is_open()) {
+        expire_after(limits::transfer_time);
+    }
     if (oneway) {
         advance_later();
         return;
@@ -201,7 +216,9 @@ void Connection::send(const std::string& message) {
 
 void Connection::write() {
     sending_.swap(unsent_);
-    expire_after(limits::transfer_time);
+    if (!streams_events_) {
+        expire_after(limits::transfer_time);
+    }
     asio::async_write(socket_, asio::buffer(sending_),
                       [self = shared_from_this()](error_code error, std::size_t) {
                           self->deadline_.expires_at(asio::steady_timer::time_point::max());

@@ -73,6 +73,8 @@ private:
     std::string sending_;
     std::function<void()> on_hang_up_;
     bool in_call_ = false;
+    /// The call's replies are limited by their unread size, and not by time.
+    bool streams_events_ = false;
     bool in_message_ = false;
     bool closing_ = false;
     bool stopping_ = false;

@@ -26,6 +26,10 @@ constexpr int queued_calls = 256;
 
 /// A client that has this many bytes of replies waiting gets no more progress until it has read them.
 constexpr std::size_t unsent_size = std::size_t{256} << 10;
+/// The same for the events of Watch. They are never skipped, so the call ends instead.
+constexpr std::size_t unsent_events_size = unsent_size + (std::size_t{64} << 10);
+/// Calls of Watch, from all users together. The socket thread writes each event once for each of them.
+constexpr std::size_t watchers = 128;
 /// How long a client may take to finish sending a request, or to read a reply.
 constexpr std::chrono::seconds transfer_time{10};
 constexpr std::chrono::minutes idle_time{10};

@@ -29,4 +29,12 @@ void FailureTracker::set(const std::string& id, std::int64_t failures, Failures 
     }
 }
 
+std::set<std::string> FailureTracker::ids() const {
+    std::set<std::string> all;
+    for (const auto& entry : entries_) {
+        all.insert(entry.first);
+    }
+    return all;
+}
+
 }  // namespace handspan::daemon

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cstdint>
 #include <map>
+#include <set>
 #include <string>
 
 #include "daemon/store/subject_table.h"
@@ -34,6 +35,8 @@ public:
     /// full disk refused the write.
     void set(const std::string& id, std::int64_t failures, Failures stored, Instant now = {});
     void forget(const std::string& id) { entries_.erase(id); }
+    /// The subjects whose failures are being timed.
+    [[nodiscard]] std::set<std::string> ids() const;
 
 private:
     struct Entry {

@@ -9,6 +9,7 @@
 #include <exception>
 #include <filesystem>
 #include <optional>
+#include <set>
 #include <string>
 #include <utility>
 
@@ -230,8 +231,8 @@ Registry::MatchResult Registry::verify(const std::string& id, const matching::Sa
     return result;
 }
 
-Registry::MatchResult Registry::identify(const matching::Sample& probe) {
-    matching::Gallery::Search found = gallery().search(probe);
+/// Decides a search, whether or not its best subject is locked.
+Registry::MatchResult Registry::decide(matching::Gallery::Search found, const matching::Sample& probe) const {
     const double threshold = matching::identification_threshold(matching_.threshold, found.candidates);
     if (found.subject.empty()) {
         return {.comparison = found.best, .threshold = threshold};
@@ -245,11 +246,35 @@ Registry::MatchResult Registry::identify(const matching::Sample& probe) {
                                 found.best, std::max(threshold, own_threshold));
     found.best = result.comparison;
     if (!found.is_sure(matching_.threshold)) {
-        return {.comparison = found.best, .threshold = threshold};
+        return {.comparison = found.best,
+                .threshold = threshold,
+                .reason = result.match ? NoMatchReason::too_close : NoMatchReason::nobody_near};
     }
-    if (locked_for(subject).count() > 0) {
-        return {.comparison = found.best, .threshold = result.threshold};
+    return result;
+}
+
+/// A no-match with the score of the best subject who is not locked. A locked subject's score would let a
+/// forger go on improving a copy of that hand.
+Registry::MatchResult Registry::without_locked_subjects(const matching::Sample& probe,
+                                                        std::size_t candidates) {
+    std::set<std::string> locked = failures_.ids();
+    std::erase_if(locked, [&](const std::string& id) { return locked_for(subjects_.find(id)).count() == 0; });
+    matching::Gallery::Search found = gallery().search(probe, locked);
+    // A lower threshold would show that the nearest subject was left out.
+    found.candidates = candidates;
+    const MatchResult result = decide(found, probe);
+    return {.comparison = result.comparison, .threshold = result.threshold};
+}
+
+Registry::MatchResult Registry::identify(const matching::Sample& probe) {
+    const matching::Gallery::Search found = gallery().search(probe);
+    MatchResult result = decide(found, probe);
+    if (!found.subject.empty() && locked_for(enrolled(found.subject)).count() > 0) {
+        const NoMatchReason reason = result.match ? NoMatchReason::locked : result.reason;
+        result = without_locked_subjects(probe, found.candidates);
+        result.reason = reason;
     }
+    throttle_.add_result(result.match);
     return result;
 }
 

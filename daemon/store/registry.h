@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
@@ -11,11 +12,19 @@
 #include "daemon/store/audit_trail.h"
 #include "daemon/store/failure_tracker.h"
 #include "daemon/store/files/store_file.h"
+#include "daemon/store/search_throttle.h"
 #include "daemon/store/subject_table.h"
 #include "matching/adaptation.h"
 #include "matching/gallery.h"
 
 namespace handspan::daemon {
+
+/// Why a hand is no match.
+enum class NoMatchReason : std::uint8_t { nobody_near, too_close, locked };
+
+constexpr const char* name_of(NoMatchReason reason) {
+    return std::array{"nobody_near", "too_close", "locked"}.at(static_cast<std::size_t>(reason));
+}
 
 /// Enrols, verifies and identifies subjects in the store, and applies the rules on duplicates and lockouts.
 /// It waits for the disk, and only one thread at a time may use it. Throws StoreError, and the errors of
@@ -54,11 +63,17 @@ public:
         double threshold = 0;
         std::string subject;                        ///< Empty unless it is a match.
         std::optional<HistoryEntry> history_entry;  ///< For add_to_history().
+        NoMatchReason reason = NoMatchReason::nobody_near;
     };
     /// Returns the subject, or throws as verify() would if it is unknown, damaged or locked.
     [[nodiscard]] Subject verifiable(const std::string& id) const;
     MatchResult verify(const std::string& id, const matching::Sample& probe);
+    /// The result's comparison and threshold are never those of a locked subject.
     MatchResult identify(const matching::Sample& probe);
+    /// After a run of failures, the caller must take no hand for identify() before this time.
+    [[nodiscard]] SearchThrottle::Clock::time_point next_search() const {
+        return throttle_.next_search(matching_.max_search_delay);
+    }
     /// A step of its own, so that a match's reply need not wait for it. A failure is logged, and not thrown.
     void add_to_history(const HistoryEntry& entry);
     [[nodiscard]] bool are_scores_sinking(const Subject& subject) const;
@@ -95,6 +110,8 @@ private:
                                                     const matching::HandTemplate& probe) const;
     [[nodiscard]] MatchResult decide(const Subject& subject, const matching::HandTemplate& probe,
                                      matching::Comparison original, double threshold) const;
+    [[nodiscard]] MatchResult decide(matching::Gallery::Search found, const matching::Sample& probe) const;
+    [[nodiscard]] MatchResult without_locked_subjects(const matching::Sample& probe, std::size_t candidates);
     void erase_unused_placements();
     [[nodiscard]] FailureTracker::Count recent_failures(const Subject& subject) const;
     void set_failures(const Subject& subject, std::int64_t count);
@@ -112,6 +129,7 @@ private:
     bool history_is_failing_ = false;
     /// Mutable, because looking at a subject starts the timing of its stored failures.
     mutable FailureTracker failures_;
+    SearchThrottle throttle_;
 };
 
 }  // namespace handspan::daemon

@@ -20,6 +20,7 @@ public:
 class Client {
 public:
     using Progress = std::function<void(const json::object&)>;
+    static constexpr std::chrono::milliseconds no_timeout{0};
 
     Client(std::filesystem::path socket, std::chrono::milliseconds timeout);
     Client(const Client&) = delete;

@@ -15,11 +15,12 @@ interface org.varlink.service
 method GetInfo() -> (vendor: string, product: string, version: string, url: string, interfaces: []string)
 method GetInterfaceDescription(interface: string) -> (description: string)
 
+# This service adds "message" to each error.
 error InterfaceNotFound (interface: string)
 error MethodNotFound (method: string)
 error MethodNotImplemented (method: string)
 error InvalidParameter (parameter: string)
-# This service adds "group", the one that is missing, and "message".
+# This service also adds "group", the one that is missing.
 error PermissionDenied ()
 error ExpectedMore ()
 )";

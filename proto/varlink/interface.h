@@ -12,7 +12,7 @@ constexpr std::string_view service_interface = "org.varlink.service";
 constexpr std::chrono::milliseconds max_timeout = std::chrono::minutes(10);
 constexpr std::size_t max_subject_id_size = 256;
 constexpr std::int64_t max_page_size = 1000;
-/// The largest record that Import takes. Its base64 must fit into one request.
+/// The largest record that Import and VerifyRecord take. Its base64 must fit into one request.
 constexpr std::size_t max_import_size = std::size_t{512} << 10;
 
 /// A subject id is well-formed UTF-8 of 1 to max_subject_id_size bytes.

@@ -13,6 +13,7 @@ namespace handspan::proto::varlink {
 namespace {
 
 constexpr std::size_t max_echo_size = 1024;
+constexpr std::size_t max_excerpt_size = 80;
 
 [[noreturn]] void refuse(const std::string& cause) {
     throw reader_error("BadMessage",
@@ -53,8 +54,15 @@ Error reader_error(std::string_view name, std::string_view message, json::object
     return {fmt::format("{}.{}", reader_interface, name), std::move(parameters)};
 }
 
-Error service_error(std::string_view name, std::string_view key, std::string_view value) {
-    return {fmt::format("{}.{}", service_interface, name), {{key, value.substr(0, max_echo_size)}}};
+Error service_error(std::string_view name, std::string_view key, std::string_view value,
+                    std::string_view message) {
+    return {fmt::format("{}.{}", service_interface, name),
+            {{key, value.substr(0, max_echo_size)}, {"message", message}}};
+}
+
+std::string quoted_excerpt(std::string_view text) {
+    return fmt::format("\"{}{}\"", text.substr(0, max_excerpt_size),
+                       text.size() > max_excerpt_size ? "..." : "");
 }
 
 std::string short_name(std::string_view qualified) {

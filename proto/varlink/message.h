@@ -43,8 +43,11 @@ private:
 
 /// An error of org.handspan.reader.
 Error reader_error(std::string_view name, std::string_view message, json::object parameters = {});
-/// An error of org.varlink.service, with the one parameter `key`.
-Error service_error(std::string_view name, std::string_view key, std::string_view value);
+/// An error of org.varlink.service, with the one parameter `key` that Varlink gives it, and a message.
+Error service_error(std::string_view name, std::string_view key, std::string_view value,
+                    std::string_view message);
+/// A client's text in quotes for a message, cut short if it is long.
+std::string quoted_excerpt(std::string_view text);
 
 /// A method's or an error's name without its interface.
 std::string short_name(std::string_view qualified);

@@ -28,10 +28,12 @@ public:
     [[nodiscard]] bool client_is_gone() const override { return false; }
     void on_hang_up(std::function<void()> /*handler*/) override {}
     void answer(const varlink::Reply& last) override { reply = last; }
-    void progress(json::object /*parameters*/) override {
+    [[nodiscard]] bool event(json::object parameters) override { return progress(std::move(parameters)); }
+    bool progress(json::object /*parameters*/) override {
         if (!registry) {
             registry = store_->lock();
         }
+        return true;
     }
 
     StoreWorker::LockedRegistry registry;

@@ -16,7 +16,8 @@ public:
     virtual ~Command() = default;
 
     virtual void declare(CLI::App& app) = 0;
-    /// `human_readable` is false with --json. The command must then write nothing to standard output itself.
+    /// `human_readable` is false with --json. The command must then write nothing but whole lines of JSON to
+    /// standard output, and only `watch` writes any.
     virtual Outcome run(bool human_readable) = 0;
 };
 
@@ -40,8 +41,10 @@ std::unique_ptr<Command> import_command();
 std::unique_ptr<Command> inspect_command();
 std::unique_ptr<Command> list_command();
 std::unique_ptr<Command> preview_command();
+std::unique_ptr<Command> simulate_command();
 std::unique_ptr<Command> status_command();
 std::unique_ptr<Command> train_command();
 std::unique_ptr<Command> verify_command();
+std::unique_ptr<Command> watch_command();
 
 }  // namespace handspan::cli

@@ -7,6 +7,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "proto/varlink/client.h"
+#include "proto/varlink/interface.h"
 
 namespace handspan::cli {
 namespace {
@@ -90,6 +91,20 @@ matching::Templates templates_in_file(ByteSpan bytes, const std::filesystem::pat
     return matching::templates_in(bytes);
 } catch (const matching::UnusableRecord& error) {
     throw FileError(file, error.what());
+}
+
+Bytes record_for_service(const Bytes& bytes, const std::filesystem::path& file) {
+    Bytes record = proto::without_vascular_blocks(bytes);
+    std::ignore = templates_in_file(record, file);
+    if (record.size() > proto::varlink::max_import_size) {
+        throw FileError(
+            file, "the record is larger than the limit of 512 KiB. Give one with fewer views or blocks.");
+    }
+    return record;
+}
+
+Bytes record_for_service(const std::filesystem::path& file) {
+    return record_for_service(read_file(file, proto::max_record_file_size), file);
 }
 
 }  // namespace handspan::cli

@@ -49,13 +49,25 @@ std::string duplicate_warning(const json::object& reply) {
                            : fmt::format("Warning: this hand is also enrolled as {}.\n", in_quotes(other));
 }
 
+std::string reason_text(const json::object& reply) {
+    const std::string reason = proto::text_at(reply, "reason");
+    if (reason == "too_close") {
+        return "Two subjects are too close to tell apart. Verify an id instead.";
+    }
+    return reason == "locked" ? "The hand's subject is locked. Try again later, or have it unlocked." : "";
+}
+
 Outcome outcome_of_match(const json::object& reply) {
     const bool match = reply.at("match") == true;
-    std::string text = match ? "Match with " + in_quotes(reply.at("subject")) : "No match";
+    const json::value& subject = reply.at("subject");
+    std::string text = "No match";
+    if (match) {
+        text = "Match with " + (subject.is_null() ? "the record" : in_quotes(subject));
+    }
     text +=
         fmt::format(": score {}, threshold {}.\n", plain(reply.at("score")), plain(reply.at("threshold")));
-    if (!match && reply.at("score").to_number<double>() >= reply.at("threshold").to_number<double>()) {
-        text += "Another subject is nearly as close, or the closest is locked.\n";
+    if (const std::string reason = reason_text(reply); !reason.empty()) {
+        text += reason + "\n";
     }
     text += reply.at("shape_only") == true ? shape_only_note : "";
     const json::value* skin_pattern = reply.if_contains("skin_pattern");

@@ -22,7 +22,9 @@ std::string details_text(const json::value& details);
 /// The warning about a duplicate hand in a reply to Enroll or Import; empty if there is none.
 std::string duplicate_warning(const json::object& reply);
 
-/// The outcome for a reply to Verify or Identify.
+/// The cause of a no-match and the remedy; empty if the hand is simply unknown.
+std::string reason_text(const json::object& reply);
+/// The outcome for a reply to Verify, VerifyRecord or Identify.
 Outcome outcome_of_match(const json::object& reply);
 
 }  // namespace handspan::cli

@@ -1,5 +1,7 @@
 #include "clients/cli/service/service_call.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <chrono>
 #include <filesystem>
@@ -58,6 +60,23 @@ json::object ServiceCall::follow(std::string_view method, json::object parameter
     std::ignore = info();
     return varlink::Client(socket(), silence + reply_timeout)
         .call(method, std::move(parameters), [&](const json::object& progress) { view.show(progress); });
+}
+
+json::object ServiceCall::stream(std::string_view method, json::object parameters,
+                                 const std::function<bool(const json::object&)>& goes_on) const {
+    std::ignore = info();
+    varlink::Client client(socket(), varlink::Client::no_timeout);
+    client.send(serialise(varlink::Request{fmt::format("{}.{}", varlink::reader_interface, method),
+                                           std::move(parameters), true}));
+    for (;;) {
+        varlink::Reply reply = client.receive();
+        if (!reply.error.empty()) {
+            throw varlink::Error(reply.error, std::move(reply.parameters));
+        }
+        if (!reply.continues || !goes_on(reply.parameters)) {
+            return std::move(reply.parameters);
+        }
+    }
 }
 
 json::object ServiceCall::info() const {

@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <chrono>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -31,6 +32,9 @@ public:
     /// Makes a streaming call and shows its progress. Gives up if no reply arrives for longer than `silence`.
     [[nodiscard]] json::object follow(std::string_view method, json::object parameters,
                                       std::chrono::milliseconds silence, LiveView& view) const;
+    /// Makes a streaming call without a deadline, and returns the first reply for which `goes_on` is false.
+    [[nodiscard]] json::object stream(std::string_view method, json::object parameters,
+                                      const std::function<bool(const json::object&)>& goes_on) const;
     /// Calls GetInfo, which needs no right.
     [[nodiscard]] json::object info() const;
 

@@ -31,6 +31,15 @@ std::string calibration_summary(const json::value& calibration) {
                              : fmt::format("made {}. {}", made, plain(message));
 }
 
+std::string holder_row(const json::object& status) {
+    const json::value* holder = status.if_contains("holder");
+    if (holder == nullptr || holder->is_null()) {
+        return "";
+    }
+    const json::value& user = holder->at(holder->at("user").is_null() ? "uid" : "user");
+    return row("held by", fmt::format("{}, called by the user {}", plain(holder->at("method")), plain(user)));
+}
+
 void write_signing_key(const json::object& status, const std::string& file) {
     const std::string key = proto::text_at(status, "signing_key");
     if (key.empty()) {
@@ -59,6 +68,7 @@ public:
         std::string text = fmt::format("handspand {}, {}{}\n", plain(status.at("version")),
                                        status.at("busy") == true ? "busy" : "idle",
                                        status.at("calibrating") == true ? ": being calibrated" : "");
+        text += holder_row(status);
         text += row("source", plain(status.at("source")));
         text += row("camera", plain(camera.at("state")));
         for (const char* key : {"name", "mode"}) {

@@ -22,18 +22,6 @@
 namespace handspan::cli {
 namespace {
 
-/// Reads and checks a record. Vascular blocks are removed first: the service does not store them, and they
-/// would count against its size limit.
-Bytes importable_record(const std::filesystem::path& file) {
-    Bytes record = proto::without_vascular_blocks(read_file(file, proto::max_record_file_size));
-    std::ignore = templates_in_file(record, file);
-    if (record.size() > proto::varlink::max_import_size) {
-        throw FileError(
-            file, "the record is larger than the limit of 512 KiB. Give one with fewer views or blocks.");
-    }
-    return record;
-}
-
 class ImportCommand : public Command {
 public:
     void declare(CLI::App& app) override {
@@ -72,7 +60,7 @@ public:
 
 private:
     [[nodiscard]] Outcome import_one(const ExportedSubject& subject) const {
-        const Bytes record = importable_record(subject.file);
+        const Bytes record = record_for_service(subject.file);
         if (const std::string error_message = subject_id_error(subject.id); !error_message.empty()) {
             throw FileError(subject.file, error_message + ". Import it under another.");
         }
@@ -95,7 +83,7 @@ private:
             throw;
         }
         json::object stored = service_.ask("Export", {{"subject", subject.id}, {"wrap", "none"}});
-        const Bytes record = importable_record(subject.file);
+        const Bytes record = record_for_service(subject.file);
         const json::value details = stored.at("details");
         const std::optional<double> threshold = threshold_ ? threshold_ : subject.threshold;
         if (take_record(stored) != rewrapped(record, proto::Wrapper::none) ||

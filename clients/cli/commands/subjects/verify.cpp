@@ -1,9 +1,14 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 
+#include "base/file.h"
+#include "base/text.h"
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/subject_flags.h"
+#include "clients/cli/interchange/record_files.h"
+#include "clients/cli/interchange/signature_check.h"
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/service/service_call.h"
 #include "reports/imaging_json.h"
@@ -14,27 +19,66 @@ namespace {
 class VerifyCommand : public Command {
 public:
     void declare(CLI::App& app) override {
-        add_id_argument(app, id_)->required();
+        CLI::Option* id = add_id_argument(app, id_);
+        CLI::Option* record =
+            app.add_option("--record", record_file_,
+                           "Compare with this record instead of a subject, and store nothing")
+                ->type_name("FILE")
+                ->excludes(id);
+        add_threshold_flag(app, threshold_, "The score that the hand needs (default: the service's setting)")
+            ->needs(record);
+        signature_.declare(app);
+        app.get_option("--key")->needs(record);
         add_impaired_flag(app, impaired_);
         add_timeout_flag(app, timeout_ms_);
         service_.declare(app);
         app.footer(
-            "Exits with 1 if the hand does not match, or the subject is locked.\n\nExample:\n  handspan "
-            "verify alice");
+            "Exits with 1 if the hand does not match, the subject is locked, or the record's signature "
+            "fails.\n\n"
+            "Examples:\n  handspan verify alice\n  handspan verify --record card.bir --key kiosk.pem");
     }
 
     Outcome run(bool human_readable) override {
+        if (record_file_) {
+            return verify_record(*record_file_, human_readable);
+        }
+        if (id_.empty()) {
+            throw CLI::RequiredError("ID or --record");
+        }
+        return compare("Verify", {{"subject", id_}}, human_readable);
+    }
+
+private:
+    /// The signature is checked first, so that nobody places a hand for a record that cannot be trusted.
+    [[nodiscard]] Outcome verify_record(const std::string& file, bool human_readable) const {
+        const Bytes bytes = read_file(file, proto::max_record_file_size);
+        const Bytes record = record_for_service(bytes, file);
+        Outcome origin = {.report = {{"match", false}}};
+        signature_.verify(bytes, origin);
+        if (origin.exit_status != ExitStatus::yes) {
+            return origin;
+        }
+        Outcome outcome = compare("VerifyRecord",
+                                  {{"record", to_base64(record)}, {"threshold", proto::or_null(threshold_)}},
+                                  human_readable);
+        outcome.report.insert(origin.report.begin(), origin.report.end());
+        outcome.text = origin.text + outcome.text;
+        return outcome;
+    }
+
+    [[nodiscard]] Outcome compare(const char* method, json::object parameters, bool human_readable) const {
+        parameters["impaired_fingers"] = reports::names_of(impaired_);
         LiveView view(human_readable);
-        const json::object reply = service_.wait_for_hand(
-            "Verify", {{"subject", id_}, {"impaired_fingers", reports::names_of(impaired_)}}, timeout_ms_,
-            view);
+        const json::object reply = service_.wait_for_hand(method, std::move(parameters), timeout_ms_, view);
         view.show({});
         return outcome_of_match(reply);
     }
 
-private:
     ServiceCall service_;
+    SignatureCheck signature_;
     std::string id_;
+    std::optional<std::string> record_file_;
+    std::optional<double> threshold_;
     imaging::Fingers impaired_;
     std::optional<int> timeout_ms_;
 };
