@@ -1,0 +1,142 @@
+#include "clients/web/gateway/request_handler.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <optional>
+
+#include "clients/web/gateway/assets.h"
+#include "clients/web/gateway/token.h"
+#include "proto/varlink/message.h"
+
+namespace handspan::web {
+namespace {
+
+/// The pages run only the gateway's own scripts, and cannot turn a string into markup.
+constexpr const char* content_security_policy =
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
+
+HttpResponse response_with(unsigned status, std::string_view content_type, std::string body) {
+    return {.status = status,
+            .headers = {{"Content-Type", std::string(content_type)},
+                        {"Content-Security-Policy", content_security_policy},
+                        {"Cross-Origin-Opener-Policy", "same-origin"},
+                        {"Cross-Origin-Resource-Policy", "same-origin"},
+                        {"X-Content-Type-Options", "nosniff"},
+                        // A page's address holds the token.
+                        {"Referrer-Policy", "no-referrer"},
+                        {"Cache-Control", "no-store"}},
+            .body = std::move(body)};
+}
+
+/// Repeated headers are joined with commas (RFC 9110, 5.3), so two hosts or origins match nothing.
+std::optional<std::string> header_of(const HttpRequest& request, std::string_view lower_name) {
+    std::optional<std::string> joined;
+    for (const auto& [name, value] : request.headers) {
+        if (ascii_lower(name) == lower_name) {
+            joined = joined ? fmt::format("{}, {}", *joined, value) : value;
+        }
+    }
+    return joined;
+}
+
+/// Only the first token counts, so that one request cannot try many.
+std::string_view token_in(std::string_view target) {
+    constexpr std::string_view key = "token=";
+    for (std::size_t at = target.find('?'); at != std::string_view::npos; at = target.find('&', at + 1)) {
+        if (const std::string_view rest = target.substr(at + 1); rest.starts_with(key)) {
+            return rest.substr(0, rest.find('&')).substr(key.size());
+        }
+    }
+    return {};
+}
+
+std::string_view reason_phrase_of(unsigned status) {
+    switch (status) {
+        case 200:
+            return "OK";
+        case 403:
+            return "Forbidden";
+        case 404:
+            return "Not Found";
+        case 405:
+            return "Method Not Allowed";
+        case 431:
+            return "Request Header Fields Too Large";
+        case 503:
+            return "Service Unavailable";
+        default:
+            return "Bad Request";
+    }
+}
+
+}  // namespace
+
+HttpResponse handle_request(const HttpRequest& request, const AccessPolicy& policy) {
+    // A site that points its own name at this machine (DNS rebinding) still sends that name as the host.
+    const std::string host = header_of(request, "host").value_or("");
+    if (!policy.address.is_named_by(host)) {
+        return refusal(403, fmt::format("The Host header does not name the gateway. Use http://{}/.",
+                                        policy.address.authority()));
+    }
+    // A browser sends an origin with every WebSocket and with every import from another site.
+    const std::optional<std::string> origin = header_of(request, "origin");
+    const bool is_allowed = origin && std::ranges::count(policy.allowed_origins, *origin) > 0;
+    if (origin && !is_allowed && *origin != "http://" + host) {
+        return refusal(403, "Pages of this Origin may not use the gateway. Name yours with --allow-origin.");
+    }
+    if (request.method != "GET" && request.method != "HEAD") {
+        HttpResponse response = refusal(405, "The gateway takes only GET and HEAD. Send calls to /varlink.");
+        response.headers.emplace_back("Allow", "GET, HEAD");
+        return response;
+    }
+    const std::string_view path = std::string_view(request.target).substr(0, request.target.find('?'));
+    const std::optional<Asset> asset = asset_at(path);
+    if ((!asset || asset->needs_token) && !is_same_token(token_in(request.target), policy.token)) {
+        return refusal(403,
+                       "The token is missing or wrong. Add ?token= and the token file's text to the URL.");
+    }
+    if (path == "/varlink") {
+        if (request.method != "GET" ||
+            ascii_lower(header_of(request, "upgrade").value_or("")) != "websocket") {
+            return refusal(400, "This address is a WebSocket. Open it with ws://, or use /handspan.js.");
+        }
+        return {.status = HttpResponse::switching_protocols};
+    }
+    if (!asset) {
+        return refusal(404, "There is no such page. The kiosk is at /, and the technicians' page at /tech.");
+    }
+    HttpResponse response = response_with(200, asset->content_type, std::string(asset->text));
+    if (is_allowed) {
+        response.headers.emplace_back("Access-Control-Allow-Origin", *origin);
+    }
+    return response;
+}
+
+HttpResponse refusal(unsigned status, std::string_view message) {
+    return response_with(status, "text/plain; charset=utf-8", fmt::format("{}\n", message));
+}
+
+std::string serialise(const HttpResponse& response, bool with_body) {
+    std::string head = fmt::format("HTTP/1.1 {} {}\r\n", response.status, reason_phrase_of(response.status));
+    for (const auto& [name, value] : response.headers) {
+        head += fmt::format("{}: {}\r\n", name, value);
+    }
+    return fmt::format("{}Content-Length: {}\r\nConnection: close\r\n\r\n{}", head, response.body.size(),
+                       with_body ? std::string_view(response.body) : "");
+}
+
+std::string varlink_message_of(std::string payload, bool is_text) {
+    if (!payload.ends_with('\0')) {
+        payload += '\0';
+    }
+    if (!is_text || payload.find('\0') != payload.size() - 1) {
+        throw proto::varlink::reader_error(
+            "BadMessage",
+            "The frame is binary or holds a zero byte. Send one JSON object in each text frame.");
+    }
+    return payload;
+}
+
+}  // namespace handspan::web
