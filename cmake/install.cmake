@@ -9,7 +9,7 @@ install(FILES clients/cli/completion.bash RENAME handspand DESTINATION ${CMAKE_I
 # Every file outside docs/ that a page links to must be listed here. The installation test checks that.
 install(DIRECTORY docs TYPE DOC PATTERN man EXCLUDE)
 install(PROGRAMS examples/kiosk.py DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)
-foreach(file README.md LICENSE
+foreach(file README.md LICENSE examples/verify.html
         config/handspan.toml proto/varlink/org.handspan.reader.varlink systemd/70-handspan.rules)
     cmake_path(GET file PARENT_PATH folder)
     install(FILES ${file} DESTINATION ${CMAKE_INSTALL_DOCDIR}/${folder})
@@ -18,24 +18,35 @@ endforeach()
 install(FILES systemd/handspan.socket DESTINATION lib/systemd/system)
 install(FILES systemd/70-handspan.rules DESTINATION lib/udev/rules.d)
 install(FILES systemd/handspan.conf DESTINATION lib/sysusers.d)
-# The unit holds the program's path. It is written at install time, because --prefix can change that path.
-string(CONFIGURE [[
-    cmake_path(ABSOLUTE_PATH CMAKE_INSTALL_PREFIX OUTPUT_VARIABLE program)
-    cmake_path(APPEND program "@CMAKE_INSTALL_BINDIR@" handspand)
-    file(READ "@PROJECT_SOURCE_DIR@/systemd/handspan.service.in" unit)
-    string(REPLACE PROGRAM_PATH "${program}" unit "${unit}")
-    file(WRITE "@PROJECT_BINARY_DIR@/handspan.service" "${unit}")
-]] write_unit @ONLY)
-install(CODE "${write_unit}")
-install(FILES ${PROJECT_BINARY_DIR}/handspan.service DESTINATION lib/systemd/system)
+
+# A unit holds its program's path. It is written at install time, because --prefix can change that path.
+function(handspan_install_service unit program component)
+    string(CONFIGURE [[
+        cmake_path(ABSOLUTE_PATH CMAKE_INSTALL_PREFIX OUTPUT_VARIABLE program)
+        cmake_path(APPEND program "@CMAKE_INSTALL_BINDIR@" @program@)
+        file(READ "@PROJECT_SOURCE_DIR@/systemd/@unit@.in" unit)
+        string(REPLACE PROGRAM_PATH "${program}" unit "${unit}")
+        file(WRITE "@PROJECT_BINARY_DIR@/@unit@" "${unit}")
+    ]] write_unit @ONLY)
+    install(CODE "${write_unit}" COMPONENT ${component})
+    install(FILES ${PROJECT_BINARY_DIR}/${unit} DESTINATION lib/systemd/system COMPONENT ${component})
+endfunction()
+handspan_install_service(handspan.service handspand Unspecified)
+
+# The component web is the package handspan-web. Everything else is in CMake's default component, Unspecified.
+install(TARGETS handspan-web COMPONENT web)
+install(FILES systemd/handspan-web.socket DESTINATION lib/systemd/system COMPONENT web)
+install(FILES systemd/handspan-web.conf DESTINATION lib/sysusers.d COMPONENT web)
+handspan_install_service(handspan-web.service handspan-web web)
 
 # The man pages are generated from the programs' --help, so the programs must be able to run here.
 if(NOT CMAKE_CROSSCOMPILING AND NOT HANDSPAN_SANITIZE)
-    set(pages man/man1/handspan.1 man/man5/handspan.toml.5 man/man8/handspand.8)
+    set(pages man/man1/handspan.1 man/man5/handspan.toml.5 man/man8/handspand.8 man/man8/handspan-web.8)
     file(GLOB page_sources CONFIGURE_DEPENDS docs/man/*)
     add_custom_command(OUTPUT ${pages}
         COMMAND ${PROJECT_SOURCE_DIR}/docs/man/generate ${CMAKE_RUNTIME_OUTPUT_DIRECTORY} man
-        DEPENDS handspan handspand config/handspan.toml ${page_sources} VERBATIM)
+        DEPENDS handspan handspand handspan-web config/handspan.toml ${page_sources} VERBATIM)
     add_custom_target(manual ALL DEPENDS ${pages})
-    install(DIRECTORY ${PROJECT_BINARY_DIR}/man/ TYPE MAN)
+    install(DIRECTORY ${PROJECT_BINARY_DIR}/man/ TYPE MAN PATTERN handspan-web.8 EXCLUDE)
+    install(FILES ${PROJECT_BINARY_DIR}/man/man8/handspan-web.8 DESTINATION ${CMAKE_INSTALL_MANDIR}/man8 COMPONENT web)
 endif()

@@ -67,6 +67,17 @@ protected:
             .out;
     }
 
+    void expect_sound_unit(const std::string& name, const std::string& program_name) const {
+        const std::string unit = prefix / ("lib/systemd/system/" + name);
+        EXPECT_THAT(contents(unit), HasSubstr(prefix / ("bin/" + program_name)));
+        const CommandResult verified = shell("systemd-analyze verify --man=no " + unit);
+        EXPECT_EQ(verified.status, 0);
+        EXPECT_THAT(verified.err, testing::Not(HasSubstr("handspan")));
+        const CommandResult exposure =
+            shell("systemd-analyze security --offline=true --threshold=15 " + unit);
+        EXPECT_EQ(exposure.status, 0) << exposure.out;
+    }
+
     Scratch prefix;
 };
 
@@ -83,13 +94,8 @@ TEST_F(Installed, ProgramsUnitsPagesAndCompletionWorkFromAnyPrefix) {
 
     expect_links_resolve(prefix / "share/doc/handspan");
 
-    const std::string unit = prefix / "lib/systemd/system/handspan.service";
-    EXPECT_THAT(contents(unit), HasSubstr(prefix / "bin/handspand"));
-    const CommandResult verified = shell("systemd-analyze verify --man=no " + unit);
-    EXPECT_EQ(verified.status, 0);
-    EXPECT_THAT(verified.err, testing::Not(HasSubstr("handspan")));
-    const CommandResult exposure = shell("systemd-analyze security --offline=true --threshold=15 " + unit);
-    EXPECT_EQ(exposure.status, 0) << exposure.out;
+    expect_sound_unit("handspan.service", "handspand");
+    expect_sound_unit("handspan-web.service", "handspan-web");
 
     EXPECT_EQ(completions("handspan ver"), "verify\n");
     EXPECT_EQ(completions("handspan calibrate lens --squ"), "--square-mm\n");
@@ -101,6 +107,7 @@ TEST_F(Installed, ProgramsUnitsPagesAndCompletionWorkFromAnyPrefix) {
                     AllOf(HasSubstr(".SS calibrate lens"), HasSubstr(R"(\-\-square\-mm)")));
         EXPECT_THAT(contents(prefix / "share/man/man5/handspan.toml.5"), HasSubstr("steady_frames = 4"));
         EXPECT_THAT(contents(prefix / "share/man/man8/handspand.8"), HasSubstr(R"(\-\-check)"));
+        EXPECT_THAT(contents(prefix / "share/man/man8/handspan-web.8"), HasSubstr("IP:PORT"));
     }
 }
 
