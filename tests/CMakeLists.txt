@@ -33,11 +33,14 @@ handspan_tests(matching PkgConfig::highway handspan_matching handspan_reports ha
 handspan_tests(config handspan_config)
 handspan_tests(daemon handspan_daemon)
 handspan_tests(clients handspan_matching handspan_drivers)
+# The installation test installs the gateway too.
+add_dependencies(clients_tests handspan-web)
 handspan_tests(usb handspan_drivers PkgConfig::umockdev PkgConfig::turbojpeg)
 # It has a program of its own, because it replaces operator new.
 handspan_tests(frames handspan_daemon PkgConfig::turbojpeg)
 target_sources(frames_tests PRIVATE support/heap.cpp usb/rig/sensor.cpp)
 add_subdirectory(system)
+add_subdirectory(web)
 
 add_test(NAME CheckLayers COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/scripts/check_layers_test.py)
 

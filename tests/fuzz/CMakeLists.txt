@@ -11,6 +11,7 @@ set(fuzz_targets
     request
     samples
     vascular
+    web
 )
 
 add_executable(fuzz
@@ -22,7 +23,8 @@ add_executable(fuzz
     # Only this file is compiled, because the rest of the daemon takes minutes to build with the sanitizers.
     ${PROJECT_SOURCE_DIR}/daemon/calibration/calibration_format.cpp
 )
-target_link_libraries(fuzz PRIVATE handspan_matching handspan_reports handspan_drivers PkgConfig::turbojpeg)
+target_link_libraries(fuzz PRIVATE
+    handspan_gateway handspan_matching handspan_reports handspan_drivers PkgConfig::turbojpeg)
 set_target_properties(fuzz PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 foreach(name IN LISTS fuzz_targets)
