@@ -12,7 +12,7 @@ Bytes picture_jpeg(const cv::Mat1b& picture, std::size_t max_size) {
     Bytes file(tjBufSize(picture.cols, picture.rows, TJSAMP_GRAY));
     std::uint8_t* start = file.data();
     unsigned long size = 0;
-    for (const int quality : {85, 65, 40, 20, 5}) {
+    for (const int quality : {85, 65, 40, 20, 8, 1}) {
         if (tjCompress2(encoder.get(), picture.data, picture.cols, static_cast<int>(picture.step),
                         picture.rows, TJPF_GRAY, &start, &size, TJSAMP_GRAY, quality,
                         TJFLAG_NOREALLOC) != 0) {

@@ -61,6 +61,10 @@ void Watchers::add(const CallPointer& call, Options options) {
         state_ = std::make_shared<WatchState>();
         state_->calls_with_hand = reader_->calls_with_hand();
         check_camera_later();
+        // A queued pause would wait behind the job of the call that already has the reader.
+        if (const PauseFields fields = cause_of_pause()) {
+            current_ = {WatchEvent::Kind::paused, fields()};
+        }
     }
     call->on_hang_up([this, gone = call.get()] {
         end([=](const Watcher& watcher) { return &watcher.call() == gone; }, hung_up());
@@ -88,16 +92,24 @@ void Watchers::update() {
     }
     state_->identifies = std::ranges::any_of(watchers_, &Options::identify, &Watcher::options);
     state_->draws_outline = std::ranges::any_of(watchers_, &Options::outline, &Watcher::options);
-    if (const std::optional<Reader::Holder> holder = reader_->holder()) {
-        pause([this, holder = *holder] { return pause_fields("busy", reader_->busy_report(holder)); });
-    } else if (const drivers::CameraStatus camera = reader_->camera_status();
-               camera.state != drivers::CameraState::ready) {
-        pause([error = reply_for(drivers::CameraError(camera.state, camera.message))] {
-            return pause_fields("camera", error.parameters);
-        });
+    if (PauseFields fields = cause_of_pause()) {
+        pause(std::move(fields));
     } else if (!lease_) {
         start_monitor();
     }
+}
+
+Watchers::PauseFields Watchers::cause_of_pause() const {
+    if (const std::optional<Reader::Holder> holder = reader_->holder()) {
+        return [this, holder = *holder] { return pause_fields("busy", reader_->busy_report(holder)); };
+    }
+    const drivers::CameraStatus camera = reader_->camera_status();
+    if (camera.state == drivers::CameraState::ready) {
+        return nullptr;
+    }
+    return [error = reply_for(drivers::CameraError(camera.state, camera.message))] {
+        return pause_fields("camera", error.parameters);
+    };
 }
 
 void Watchers::check_camera_later() {
@@ -145,8 +157,7 @@ void Watchers::stop_monitor() {
     }
 }
 
-/// The fields are made as late as possible, so that the lookup of the holder's name has time to end.
-void Watchers::pause(std::function<json::object()> make_fields) {
+void Watchers::pause(PauseFields make_fields) {
     stop_monitor();
     reader_->worker().post([this, post = poster(), make_fields = std::move(make_fields)] {
         post([this, make_fields] { publish({WatchEvent::Kind::paused, make_fields()}); });

@@ -37,13 +37,17 @@ private:
     using Selection = std::function<bool(const Watcher&)>;
     /// Runs a function on the socket thread, unless all the current watchers have gone by then.
     using Poster = std::function<void(std::function<void()>)>;
+    /// The fields are made as late as possible, so that the lookup of the holder's name has time to end.
+    using PauseFields = std::function<json::object()>;
 
     /// Starts, pauses or stops the monitor, as the watchers, the reader and the camera now require.
     void update();
     void check_camera_later();
     void start_monitor();
     void stop_monitor();
-    void pause(std::function<json::object()> make_fields);
+    /// Null if the monitor can run.
+    [[nodiscard]] PauseFields cause_of_pause() const;
+    void pause(PauseFields make_fields);
     [[nodiscard]] Poster poster();
     void on_monitor_failure(const varlink::Reply& error);
 

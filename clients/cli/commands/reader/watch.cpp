@@ -15,14 +15,19 @@
 namespace handspan::cli {
 namespace {
 
+std::string result_text(const json::object& reply) {
+    std::string text = reply.at("match") == true
+                           ? fmt::format("Match with {}.", in_quotes(reply.at("subject")))
+                           : "No match.";
+    for (const std::string& note : {reason_text(reply), source_note(reply)}) {
+        text += note.empty() ? "" : " " + note.substr(0, note.find('\n'));
+    }
+    return text;
+}
+
 std::string event_details(const std::string& event, const json::object& reply) {
     if (event == "result") {
-        const bool match = reply.at("match") == true;
-        const std::string note = source_note(reply);
-        return fmt::format("{} {}",
-                           match ? fmt::format("Match with {}.", in_quotes(reply.at("subject")))
-                                 : "No match. " + reason_text(reply),
-                           note.substr(0, note.find('\n')));
+        return result_text(reply);
     }
     const json::value* retry_after = reply.if_contains("retry_after_s");
     return printable(proto::text_at(reply, event == "hint" ? "advice" : "message")) +
