@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "codecs/decoders.h"
+#include "codecs/picture_jpeg.h"
 #include "codecs/samples.h"
 #include "tests/support/pictures.h"
 #include "tests/support/scratch.h"
@@ -99,6 +100,16 @@ TEST(Samples, AHeaderThatClaimsAHugeImageIsRefused) {
         EXPECT_THAT([&] { decode_samples(bytes, lie.coding); },
                     testing::ThrowsMessage<DecodeError>(testing::HasSubstr("claim 8212 x 8212")));
     }
+}
+
+TEST(PictureJpeg, LowersItsQualityToFitTheLimit) {
+    cv::Mat1b noise(2048, 2048);
+    cv::randu(noise, 0, 256);
+    constexpr std::size_t limit = std::size_t{512} << 10;
+    EXPECT_GT(picture_jpeg(noise, SIZE_MAX).size(), limit);
+    const Bytes file = picture_jpeg(noise, limit);
+    EXPECT_LE(file.size(), limit);
+    EXPECT_EQ(decode_samples(file, "jpeg").pixels.size(), noise.size());
 }
 
 }  // namespace

@@ -8,6 +8,7 @@
 
 #include "base/text.h"
 #include "codecs/image_file.h"
+#include "codecs/samples.h"
 #include "proto/record/record_file.h"
 #include "tests/daemon/calls.h"
 #include "tests/support/outlines.h"
@@ -201,6 +202,36 @@ TEST(Socket, AWrongParameterIsNamed) {
         const Reply reply = first_reply(daemon, request("Capture", {{name, value}}));
         EXPECT_EQ(reply.error, "org.varlink.service.InvalidParameter");
         EXPECT_EQ(text_at(reply.parameters, "parameter"), name);
+        EXPECT_THAT(text_at(reply.parameters, "message"), HasSubstr(name));
+    }
+}
+
+TEST(Socket, VarlinksOwnErrorsSayWhatIsAllowed) {
+    const Daemon daemon("--camera sim");
+    const std::vector<std::pair<std::string, std::string>> expected = {
+        {request("Capture", {{"timeout_ms", 0}}), "a whole number from 1 to 600000"},
+        {request("Capture", {{"wrap", "zip"}}), R"(["tlv","xml","none"])"},
+        {request("Capture", {{"timeout", 1}}), "takes timeout_ms, wrap"},
+        {request("Capture", {{"impaired_fingers", json::array{"toe"}}}), "thumb, index"},
+        {request("Status", {{std::string(5000, 'x'), 1}}), "x...\" is unknown. This method takes none"},
+        {request("Verify"), "is missing"},
+        {request("Preview", {{"picture_side", 159}}), "160 to 2048"},
+        {request("Nothing"), "GetInterfaceDescription"},
+        {serialise(Request{"org.other.Call"}), "org.handspan.reader"}};
+    for (const auto& [bytes, words] : expected) {
+        EXPECT_THAT(text_at(first_reply(daemon, bytes).parameters, "message"), HasSubstr(words));
+    }
+}
+
+TEST(Preview, SendsASharpPictureThatIsNeverEnlarged) {
+    const Daemon daemon("--camera sim");
+    for (const auto& [side, size] : {std::pair(640, cv::Size(640, 480)), {2048, {1280, 960}}}) {
+        const json::object reply = answer_to(daemon, "Preview", {{"picture_side", side}});
+        EXPECT_FALSE(reply.contains("picture"));
+        const cv::Mat picture =
+            codecs::decode_samples(from_base64(text_at(reply, "jpeg")).value_or(Bytes()), "jpeg").pixels;
+        EXPECT_EQ(picture.size(), size);
+        EXPECT_FALSE(shows_no_hand(imaging::analyse(picture)));
     }
 }
 
