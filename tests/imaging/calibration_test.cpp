@@ -176,6 +176,26 @@ TEST(CalibratedReaders, AllowForTheHeightsOfFingerEdgeAndBoard) {
     }
 }
 
+TEST(Boards, AreFoundWhenDimInShadowOrAtTheEdgeButNeverInPart) {
+    drivers::SimulatedReader camera({.frame = small_frame, .ppcm = 22.5});
+    const cv::Mat board =
+        camera.board_picture(drivers::DrawnBoard::held({.frame = small_frame, .ppcm = 22.5}, 1));
+    const Corners truth = find_board(board, {9, 6}).value_or(Corners());
+    ASSERT_FALSE(truth.empty());
+    const cv::Rect box = cv::boundingRect(truth);
+    const cv::Mat shaded = board.clone();
+    for (int x = 0; x < shaded.cols; ++x) {
+        shaded.col(x) *= std::clamp(0.1 + 0.9 * (x - box.x) / box.width, 0.1, 1.0);
+    }
+    const cv::Rect to_the_edge({}, box.br() + cv::Point(8, 8));
+    for (const cv::Mat& picture :
+         {camera.with_noise(board * 0.12), camera.with_noise(shaded), cv::Mat(board(to_the_edge).clone())}) {
+        const std::optional<Corners> found = find_board(picture, {9, 6}, Effort::thorough);
+        EXPECT_LT(movement(found.value_or(Corners(truth.size())), truth), 0.5);
+    }
+    EXPECT_FALSE(find_board(board, {7, 5}, Effort::thorough));
+}
+
 TEST(EmptyPlatens, ShowDirtAndUnevenLightAndBothAreTakenOut) {
     Calibrated dirty({{.frame = small_frame}, {.uneven_light_percent = 55, .dirt_specks = 6}});
     EXPECT_EQ(check_named(dirty, "dirt").raw, 6);

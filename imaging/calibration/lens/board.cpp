@@ -15,9 +15,29 @@
 namespace handspan::imaging {
 namespace {
 
-/// The image is scaled to each of these long sides in turn, in pixels, because OpenCV's corner finder fails
-/// both on large squares and on fine noise.
-constexpr std::array search_sides = {800, 1600, 480};
+enum class Finder : std::uint8_t {
+    quick,       ///< OpenCV's usual finder, which gives up at once if the picture seems to hold no board.
+    quick_even,  ///< The same after evening out the contrast, for a board that lies partly in shadow.
+    quick_normalised,  ///< The same after equalising the histogram.
+    usual,   ///< As the last, without the shortcut. It takes up to seconds on a picture without a board.
+    sector,  ///< A slower finder, which copes with blur, glare and a missing margin.
+};
+
+/// The long side in pixels that the image is scaled to. It varies, because the finders fail both on large
+/// squares and on fine noise.
+struct Attempt {
+    int side;
+    Finder finder;
+};
+
+constexpr auto attempts = std::to_array<Attempt>({{800, Finder::quick},
+                                                  {800, Finder::quick_even},
+                                                  {800, Finder::quick_normalised},
+                                                  {1600, Finder::quick},
+                                                  {480, Finder::quick},
+                                                  {800, Finder::sector},
+                                                  {1600, Finder::usual}});
+constexpr std::size_t live_attempts = 3;
 /// The half-width of the sub-pixel search window, as a share of the smallest distance between corners. A
 /// wider window is biased by edges that the lens has curved.
 constexpr double corner_window_share = 0.28;
@@ -29,6 +49,47 @@ cv::Mat1b scaled_to_fit(const cv::Mat1b& luma, int side) {
                cv::Size(std::max(32, cvRound(luma.cols * scale)), std::max(32, cvRound(luma.rows * scale))),
                0, 0, cv::INTER_AREA);
     return small;
+}
+
+/// Scales the levels so that the brightest hundredth of the picture is white. The finders have fixed
+/// thresholds, and miss a dim board without this.
+cv::Mat1b brightened(const cv::Mat1b& luma) {
+    std::vector<std::uint8_t> levels(luma.begin(), luma.end());
+    const auto bright = levels.begin() + std::ssize(levels) * 99 / 100;
+    std::ranges::nth_element(levels, bright);
+    return cv::Mat(luma * (255.0 / std::max<int>(*bright, 16)));
+}
+
+/// The finders are slow on a picture of nothing but noise, such as an empty platen.
+bool has_edges(const cv::Mat1b& luma) {
+    constexpr int least_step = 8;
+    cv::Mat1b steps;
+    cv::blur(luma, steps, {5, 5});
+    cv::morphologyEx(steps, steps, cv::MORPH_GRADIENT, cv::Mat1b::ones(7, 7));
+    return cv::countNonZero(steps >= least_step) > steps.size().area() / 500;
+}
+
+std::optional<Corners> rough_corners(const cv::Mat1b& luma, cv::Size size, Finder finder) {
+    // A margin lets the finders separate squares that touch the picture's edge.
+    constexpr int margin = 12;
+    cv::Mat1b image = finder == Finder::usual ? luma : brightened(luma);
+    if (finder == Finder::quick_even) {
+        cv::createCLAHE(4, {4, 4})->apply(image, image);
+    }
+    const int added = finder == Finder::quick_even ? margin : 0;
+    cv::copyMakeBorder(image, image, added, added, added, added, cv::BORDER_CONSTANT, 255);
+    Corners found;
+    const bool normalises = finder == Finder::usual || finder == Finder::quick_normalised;
+    const int flags = cv::CALIB_CB_ADAPTIVE_THRESH | (normalises ? cv::CALIB_CB_NORMALIZE_IMAGE : 0) |
+                      (finder == Finder::usual ? 0 : cv::CALIB_CB_FAST_CHECK);
+    if (finder == Finder::sector ? !cv::findChessboardCornersSB(image, size, found, cv::CALIB_CB_EXHAUSTIVE)
+                                 : !cv::findChessboardCorners(image, size, found, flags)) {
+        return std::nullopt;
+    }
+    for (Vec& corner : found) {
+        corner -= Vec(cv::Point(added, added));
+    }
+    return found;
 }
 
 float min_corner_spacing(const Corners& corners, cv::Size size) {
@@ -50,6 +111,26 @@ float level_at(const cv::Mat1b& luma, Vec at) {
     return patch(0, 0);
 }
 
+/// Whether the squares between the corners are light and dark in turn. The sector finder can return every
+/// second row of a larger board.
+bool squares_alternate(const cv::Mat1b& luma, const Corners& corners, cv::Size size) {
+    const auto level = [&](int x, int y) {
+        const int at = y * size.width + x;
+        return level_at(luma, (corners[at] + corners[at + size.width + 1]) / 2);
+    };
+    int balance = 0;
+    for (int y = 0; y + 2 < size.height; ++y) {
+        for (int x = 0; x + 2 < size.width; ++x) {
+            const float here = level(x, y);
+            const bool is_lighter = here > std::max(level(x + 1, y), level(x, y + 1));
+            const bool is_darker = here < std::min(level(x + 1, y), level(x, y + 1));
+            balance += ((is_lighter ? 1 : 0) - (is_darker ? 1 : 0)) * ((x + y) % 2 == 0 ? 1 : -1);
+        }
+    }
+    // Glare may spoil a few squares.
+    return 5 * std::abs(balance) >= 4 * (size.width - 2) * (size.height - 2);
+}
+
 /// Whether the chessboard pattern continues beyond the outermost squares on any side, which means that
 /// `corners` are only a part of a larger board.
 bool pattern_continues(const cv::Mat1b& luma, const Corners& corners, cv::Size size) {
@@ -65,21 +146,29 @@ bool pattern_continues(const cv::Mat1b& luma, const Corners& corners, cv::Size s
                                         {last, -1, -size.width, size.width},
                                         {last, -size.width, -1, size.height}}};
     return std::ranges::any_of(sides, [&](const Side& side) {
-        const auto alternation = [&](float squares_out) {
-            float sum = 0;
-            for (int i = 0; i + 1 < side.count; ++i) {
-                const int at = side.first + i * side.along;
+        // The difference between two neighbouring squares along the side; nothing outside the frame.
+        const auto step_at = [&](int square, float squares_out) -> std::optional<float> {
+            std::array<float, 2> levels{};
+            for (int i = 0; i < 2; ++i) {
+                const int at = side.first + (square + i) * side.along;
                 const Vec edge = (corners[at] + corners[at + side.along]) / 2;
                 const Vec inner = (corners[at + side.inward] + corners[at + side.along + side.inward]) / 2;
-                // With an odd number of squares the two ends count half, so that light and dark balance.
-                const bool is_end = side.count % 2 == 0 && (i == 0 || i + 2 == side.count);
-                sum += level_at(luma, edge + (edge - inner) * squares_out) * (i % 2 == 0 ? 1.0F : -1.0F) *
-                       (is_end ? 0.5F : 1.0F);
+                const Vec point = edge + (edge - inner) * squares_out;
+                if (near_edge(point, luma.size(), 0)) {
+                    return std::nullopt;
+                }
+                levels.at(i) = level_at(luma, point);
             }
-            return sum;
+            return levels[0] - levels[1];
         };
-        // Sample only just beyond the outermost squares, because some boards have them cut short.
-        return alternation(1.2F) / alternation(-0.5F) > 0.5F;
+        // Sample only just beyond the outermost squares, because some boards have them cut short. Nearly
+        // every square must agree, because a keyboard or a striped shirt agrees with some.
+        const int steps = side.count - 2;
+        int agreeing = 0;
+        for (int square = 0; square < steps; ++square) {
+            agreeing += step_at(square, 1.2F).value_or(0) / step_at(square, -0.5F).value_or(1) > 0.5F ? 1 : 0;
+        }
+        return 4 * agreeing >= 3 * steps;
     });
 }
 
@@ -97,7 +186,8 @@ std::optional<Corners> refine_corners(const cv::Mat1b& luma, cv::Size searched, 
                                  std::min(luma.rows, luma.cols) / 10);
     cv::cornerSubPix(luma, corners, {reach, reach}, {-1, -1},
                      {cv::TermCriteria::COUNT + cv::TermCriteria::EPS, 40, 0.002});
-    return pattern_continues(luma, corners, size) ? std::nullopt : std::optional(corners);
+    const bool is_whole = squares_alternate(luma, corners, size) && !pattern_continues(luma, corners, size);
+    return is_whole ? std::optional(corners) : std::nullopt;
 }
 
 }  // namespace
@@ -128,22 +218,18 @@ std::string text_of(cv::Size size) {
 
 std::optional<Corners> find_board(const cv::Mat& frame, cv::Size corners, Effort effort) {
     const cv::Mat1b luma = luma_of(frame);
-    const bool live = effort == Effort::live;
-    if (std::min(luma.rows, luma.cols) < tuning::min_frame_side) {
+    if (std::min(luma.rows, luma.cols) < tuning::min_frame_side ||
+        !has_edges(scaled_to_fit(luma, attempts[0].side))) {
         return std::nullopt;
     }
-    Corners found;
-    for (const int side : std::span(search_sides).first(live ? 1 : search_sides.size())) {
+    for (const auto& [side, finder] :
+         std::span(attempts).first(effort == Effort::live ? live_attempts : attempts.size())) {
         const cv::Mat1b small = scaled_to_fit(luma, side);
-        if (cv::findChessboardCorners(small, corners, found,
-                                      cv::CALIB_CB_ADAPTIVE_THRESH | cv::CALIB_CB_FAST_CHECK)) {
-            return refine_corners(luma, small.size(), found, corners);
+        if (const std::optional<Corners> rough = rough_corners(small, corners, finder)) {
+            if (std::optional<Corners> found = refine_corners(luma, small.size(), *rough, corners)) {
+                return found;
+            }
         }
-    }
-    // This finder is slower, but copes with blur, glare and a missing margin.
-    const cv::Mat1b small = live ? cv::Mat1b() : scaled_to_fit(luma, search_sides[0]);
-    if (!live && cv::findChessboardCornersSB(small, corners, found, cv::CALIB_CB_EXHAUSTIVE)) {
-        return refine_corners(luma, small.size(), found, corners);
     }
     return std::nullopt;
 }

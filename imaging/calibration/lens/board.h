@@ -44,7 +44,7 @@ using Corners = std::vector<Vec>;
 std::optional<cv::Size> corners_named(const std::string& text);
 std::string text_of(cv::Size size);
 
-/// `live` makes one quick attempt, for video. `thorough` also tries other scales and a slower finder.
+/// `live` makes only quick attempts, for video. `thorough` also tries other scales and slower finders.
 enum class Effort : std::uint8_t { live, thorough };
 
 /// Finds the board's inner corners to a fraction of a pixel. A part of a larger board is rejected.
