@@ -4,6 +4,7 @@ add_library(handspan_codecs STATIC
     image_file.cpp
     jpeg.cpp
     jpeg_2000.cpp
+    jpeg_decoder.cpp
     jpeg_ls.cpp
     orientation.cpp
     picture_jpeg.cpp
@@ -15,4 +16,4 @@ add_library(handspan_codecs STATIC
 handspan_product(handspan_codecs)
 target_link_libraries(handspan_codecs
     PUBLIC handspan_base opencv
-    PRIVATE PkgConfig::charls PkgConfig::openjpeg PkgConfig::turbojpeg PNG::PNG TIFF::TIFF)
+    PRIVATE PkgConfig::charls PkgConfig::openjpeg PkgConfig::turbojpeg JPEG::JPEG PNG::PNG TIFF::TIFF)

@@ -1,5 +1,3 @@
-#include "codecs/jpeg.h"
-
 #include <fmt/format.h>
 #include <turbojpeg.h>
 
@@ -11,6 +9,7 @@
 #include <string>
 #include <string_view>
 
+#include "codecs/jpeg_decoder.h"
 #include "codecs/orientation.h"
 #include "codecs/sample_codecs.h"
 
@@ -68,57 +67,8 @@ Bytes jpeg_at_quality(const cv::Mat& pixels, int quality) {
 
 }  // namespace
 
-JpegDecoder::JpegDecoder() : handle_(tjInitDecompress(), tjDestroy) {
-    if (!handle_) {
-        throw std::bad_alloc();
-    }
-}
-
-void JpegDecoder::check(int result) {
-    if (result == 0) {
-        return;
-    }
-    const std::string message = tjGetErrorStr2(handle_.get());
-    const auto says = [&](const char* words) { return message.find(words) != std::string::npos; };
-    if (says("remature end")) {
-        fail_cut_short("JPEG");
-    }
-    // Many cameras pad between segments or misnumber a header, which does not harm the pixels.
-    const bool harmless =
-        tjGetErrorCode(handle_.get()) == TJERR_WARNING &&
-        (says("extraneous bytes") || says("JFIF") || says("Adobe") || says("SOS parameters"));
-    if (!harmless) {
-        fail_damaged("JPEG", message);
-    }
-}
-
-JpegDecoder::Header JpegDecoder::read_header(ByteSpan jpeg) {
-    Header header;
-    int subsampling = 0;
-    int space = 0;
-    const int result = tjDecompressHeader3(handle_.get(), jpeg.data(), jpeg.size(), &header.size.width,
-                                           &header.size.height, &subsampling, &space);
-    // An unusual chroma subsampling is reported as an error here, but decodes well.
-    if (header.size.empty()) {
-        check(result);
-        fail_cut_short("JPEG");
-    }
-    check_image_size(header.size.width, header.size.height);
-    header.channels = space == TJCS_GRAY ? 1 : 3;
-    if (space == TJCS_CMYK || space == TJCS_YCCK) {
-        header.channels = 4;
-    }
-    return header;
-}
-
-void JpegDecoder::decode(ByteSpan jpeg, cv::Mat& pixels) {
-    const int format = std::array{TJPF_GRAY, TJPF_UNKNOWN, TJPF_BGR, TJPF_CMYK}.at(pixels.channels() - 1);
-    check(tjDecompress2(handle_.get(), jpeg.data(), jpeg.size(), pixels.data, pixels.cols,
-                        static_cast<int>(pixels.step), pixels.rows, format, TJFLAG_LIMITSCANS));
-}
-
 StoredImage decode_jpeg(ByteSpan file) {
-    // The decoder reports only its first warning, which may hide a missing end.
+    // The decoder does without the end marker, as some cameras do. A file without it was cut short.
     constexpr std::array<std::uint8_t, 2> scan = {0xFF, scan_marker};
     constexpr std::array<std::uint8_t, 2> end = {0xFF, 0xD9};
     const auto first_scan = std::ranges::search(file, scan);
@@ -128,7 +78,7 @@ StoredImage decode_jpeg(ByteSpan file) {
     JpegDecoder decoder;
     const auto header = decoder.read_header(file);
     cv::Mat pixels(header.size, CV_8UC(header.channels));
-    decoder.decode(file, pixels);
+    decoder.decode(pixels);
     if (header.channels == 4) {
         pixels = cmyk_to_bgr(pixels, !find_segment(file, adobe_marker, "Adobe").empty());
     }

@@ -59,7 +59,9 @@ constexpr auto keys = std::to_array<Key>({
     {"camera", "source",
      [](Settings& s, const Value& v) {
          s.camera = drivers::parse_camera_spec(v.text());
-         s.camera.replay_path = v.resolved(s.camera.replay_path);
+         if (!s.camera.path.empty() && (s.camera.source != drivers::Source::stream || s.camera.path != "-")) {
+             s.camera.path = v.resolved(s.camera.path);
+         }
      }},
     {"camera", "function", [](Settings& s, const Value& v) { s.live_camera.mode.function = v.integer(1, 255); }},
     {"camera", "format", [](Settings& s, const Value& v) { s.live_camera.mode.format = format_in(v); }},

@@ -35,7 +35,9 @@ void declare(CLI::App& app, Flags& flags) {
         ->type_name("PATH");
     app.add_option("--state", flags.state, "Folder for the store, its keys and the calibration")
         ->type_name("DIR");
-    app.add_option("--camera", flags.camera, "usb (default), usb:VID:PID[:SERIAL], replay:PATH or sim[:SEED]")
+    app.add_option("--camera", flags.camera,
+                   "usb (default), usb:VID:PID[:SERIAL], usb:port:PORT, v4l2, /dev/videoN, stream:PATH, "
+                   "replay:PATH or sim[:SEED]")
         ->type_name("SPEC");
     config::add_reader_flags(app, flags.reader);
     app.add_flag("--check", flags.check,
@@ -67,8 +69,6 @@ config::Settings settings_of(const CLI::App& app, const Flags& flags) {
         settings.reader.ppcm = flags.reader.ppcm;
     }
     settings.live_camera.keep_size = settings.reader.ppcm.has_value();
-    settings.reader.technology = drivers::is_live(settings.camera.source) ? proto::Technology::optical_camera
-                                                                          : proto::Technology::unspecified;
     return settings;
 }
 

@@ -15,8 +15,8 @@ namespace handspan::daemon {
 namespace {
 
 bool have_same_camera(const config::Settings& a, const config::Settings& b) {
-    return a.camera == b.camera && (drivers::is_live(a.camera.source) ? a.live_camera == b.live_camera
-                                                                      : a.simulation == b.simulation);
+    return a.camera == b.camera && (drivers::is_streaming(a.camera.source) ? a.live_camera == b.live_camera
+                                                                           : a.simulation == b.simulation);
 }
 
 }  // namespace
@@ -52,9 +52,10 @@ void Reloader::await_signal() {
 void Reloader::prepare(const config::Settings& old) {
     try {
         const config::Settings settings = source_();
-        // Other sources are opened now, so that a failure keeps the old settings. A live camera never fails
-        // to open, and can be opened only after the old one is closed.
-        const bool opens_now = !drivers::is_live(settings.camera.source) && !have_same_camera(old, settings);
+        // Other sources are opened now, so that a failure keeps the old settings. A streaming source never
+        // fails to open, and can be opened only after the old one is closed.
+        const bool opens_now =
+            !drivers::is_streaming(settings.camera.source) && !have_same_camera(old, settings);
         boost::asio::post(signals_.get_executor(),
                           [this, settings, camera = opens_now ? camera_for(settings) : nullptr] {
                               apply(settings, camera);

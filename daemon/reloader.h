@@ -34,8 +34,8 @@ private:
     std::string failure_;
 };
 
-/// Opens the camera that the settings name. A live camera reports its faults in its status; any other source
-/// throws if it cannot be opened.
+/// Opens the camera that the settings name. A streaming source reports its faults in its status; any other
+/// source throws if it cannot be opened.
 Reader::CameraPointer camera_for(const config::Settings& settings);
 
 }  // namespace handspan::daemon

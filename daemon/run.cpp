@@ -23,6 +23,10 @@
 namespace handspan::daemon {
 namespace {
 
+/// The kernel can take minutes to reset a hung camera or to give it back to its driver, and a restart of the
+/// service would not hasten that.
+constexpr int camera_grace_periods = 10;
+
 void prepare_process() {
     // The pictures are small: a pool of threads would cost more than it saves.
     cv::setNumThreads(0);
@@ -53,7 +57,7 @@ std::string status_line(const Service& service, const Reloader& reloader) {
     const drivers::CameraStatus camera = service.reader.camera_status();
     std::string line = camera.message;
     if (camera.state == drivers::CameraState::ready) {
-        line = fmt::format("Ready; source {}, {}, {}.", name_of(service.settings.camera.source), camera.name,
+        line = fmt::format("Ready; source {}, {}, {}.", name_of(camera.source), camera.name,
                            summary_of(service.calibrations.status(camera)));
     }
     return reloader.failure().empty() ? line
@@ -64,7 +68,7 @@ std::vector<Watchdog::Thread> threads_of(Service& service, Server& server) {
     return {{"imaging", [&] { return service.reader.worker().heartbeat(); }},
             {"store", [&] { return service.store.worker().heartbeat(); }},
             {"parser", [&] { return server.parser().heartbeat(); }},
-            {"USB", [&] { return service.reader.camera_heartbeat(); }}};
+            {"camera", [&] { return service.reader.camera_heartbeat(); }, camera_grace_periods}};
 }
 
 }  // namespace
@@ -108,7 +112,7 @@ void run(const SettingsSource& source, std::shared_ptr<drivers::Camera> camera) 
 }
 
 void check(const SettingsSource& source) {
-    if (const config::Settings settings = source(); !drivers::is_live(settings.camera.source)) {
+    if (const config::Settings settings = source(); !drivers::is_streaming(settings.camera.source)) {
         camera_for(settings);
     }
 }

@@ -1,6 +1,7 @@
 add_library(handspan_drivers STATIC
     camera_spec.cpp
     factory/open_camera.cpp
+    live/camera_selector.cpp
     live/controls.cpp
     live/faults.cpp
     live/frame_decoder.cpp
@@ -18,11 +19,17 @@ add_library(handspan_drivers STATIC
     sim/simulated_camera.cpp
     sim/simulated_person.cpp
     sim/simulated_reader.cpp
+    stream/frame_parser.cpp
+    stream/stream_camera.cpp
+    stream/stream_input.cpp
+    stream/y4m_header.cpp
+    sysfs.cpp
     usb/bus/device.cpp
     usb/bus/discovery.cpp
     usb/bus/faults.cpp
-    usb/camera_selector.cpp
+    usb/bus/kernel_driver.cpp
     usb/negotiation.cpp
+    usb/status_endpoint.cpp
     usb/usb_backend.cpp
     usb/uvc/alt_settings.cpp
     usb/uvc/descriptors.cpp
@@ -31,7 +38,13 @@ add_library(handspan_drivers STATIC
     usb/uvc/probe.cpp
     usb/uvc_controls.cpp
     usb/video_stream.cpp
-    usb_id.cpp
+    usb_identity.cpp
+    v4l2/buffer_stream.cpp
+    v4l2/discovery.cpp
+    v4l2/formats.cpp
+    v4l2/v4l2_backend.cpp
+    v4l2/v4l2_controls.cpp
+    v4l2/video_node.cpp
     virtual_camera.cpp
 )
 handspan_product(handspan_drivers)

@@ -11,6 +11,8 @@
 #include <string>
 #include <vector>
 
+#include "drivers/source.h"
+
 namespace handspan::drivers {
 
 enum class CameraState : std::uint8_t {
@@ -67,6 +69,10 @@ struct CameraStatus {
     std::uint64_t dropped_frames = 0;
     std::vector<ControlStatus> controls;
     bool controls_settled = true;
+    Source source = Source::usb;
+    bool is_physical = false;  ///< False for files, the simulator and a device that a program feeds.
+    /// Changes whenever a stream starts, which may be from another camera with the same id.
+    std::uint64_t stream_number = 0;
 };
 
 /// The functions through which a camera logs. They may be called on any thread.

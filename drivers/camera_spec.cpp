@@ -34,6 +34,18 @@ CameraSpec parse_camera_spec(const std::string& text) {
     if (text == "usb" || text == "sim") {
         return {.source = text == "usb" ? Source::usb : Source::sim};
     }
+    if (kind == "v4l2" || text.starts_with("/dev/")) {
+        return {.source = Source::v4l2, .path = kind == "v4l2" ? rest : text};
+    }
+    if (kind == "usb" && rest.starts_with("port:")) {
+        take_field(rest);
+        if (rest.find('-') == std::string_view::npos ||
+            rest.find_first_not_of("0123456789-.") != std::string_view::npos) {
+            throw std::invalid_argument(
+                "needs a port as `handspan cameras` shows it, such as usb:port:1-4.2");
+        }
+        return {.usb_port = std::string(rest)};
+    }
     if (kind == "usb") {
         const char* message = "needs hexadecimal ids as lsusb shows them, such as usb:046d:0825";
         const UsbId id = {number_in<std::uint16_t>(take_field(rest), 16, message),
@@ -45,10 +57,10 @@ CameraSpec parse_camera_spec(const std::string& text) {
             .source = Source::sim,
             .seed = number_in<std::uint32_t>(rest, 10, "needs a seed from 0 to 4294967295, such as sim:7")};
     }
-    if (kind == "replay" && !rest.empty()) {
-        return {.source = Source::replay, .replay_path = rest};
+    if ((kind == "replay" || kind == "stream") && !rest.empty()) {
+        return {.source = kind == "replay" ? Source::replay : Source::stream, .path = rest};
     }
-    throw std::invalid_argument("must be usb, usb:VID:PID, usb:VID:PID:SERIAL, replay:PATH, sim or sim:SEED");
+    throw std::invalid_argument(std::string("must be ") + camera_spec_forms);
 }
 
 }  // namespace handspan::drivers

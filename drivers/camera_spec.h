@@ -1,38 +1,32 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <filesystem>
-#include <memory>
 #include <optional>
 #include <string>
 
-#include "drivers/usb_id.h"
+#include "drivers/source.h"
+#include "drivers/usb_identity.h"
 
 namespace handspan::drivers {
 
-enum class Source : std::uint8_t { usb, replay, sim };
-
-constexpr const char* name_of(Source source) {
-    return std::array{"usb", "replay", "sim"}.at(static_cast<std::size_t>(source));
-}
-
-/// Whether the source is a physical camera, as opposed to files or the simulator.
-constexpr bool is_live(Source source) {
-    return source == Source::usb;
-}
-
 /// Which camera to use.
 struct CameraSpec {
-    Source source = Source::usb;
+    Source source = Source::usb;  ///< The driver to use. A USB camera reports `usb` through either.
     std::optional<UsbId> usb_id;
     std::string serial;
-    std::filesystem::path replay_path;
+    std::string usb_port;
+    /// For replay, stream and v4l2. With v4l2 it may be empty, and with stream "-" is standard input.
+    std::filesystem::path path;
     std::uint32_t seed = 1;
     bool operator==(const CameraSpec&) const = default;
 };
 
-/// Reads usb, usb:VID:PID, usb:VID:PID:SERIAL, replay:PATH, sim or sim:SEED. Throws std::invalid_argument.
+constexpr const char* camera_spec_forms =
+    "usb, usb:VID:PID, usb:VID:PID:SERIAL, usb:port:PORT, v4l2, v4l2:PATH, /dev/..., stream:PATH, "
+    "replay:PATH, sim or sim:SEED";
+
+/// Reads one of `camera_spec_forms`. Throws std::invalid_argument.
 CameraSpec parse_camera_spec(const std::string& text);
 
 }  // namespace handspan::drivers

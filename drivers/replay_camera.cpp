@@ -9,7 +9,8 @@
 
 namespace handspan::drivers {
 
-ReplayCamera::ReplayCamera(const std::filesystem::path& path) : VirtualCamera(path.string(), "replay") {
+ReplayCamera::ReplayCamera(const std::filesystem::path& path)
+    : VirtualCamera(Source::replay, path.string(), "replay") {
     std::error_code unknown;
     if (std::filesystem::is_directory(path, unknown)) {
         list(path);

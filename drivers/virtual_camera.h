@@ -25,7 +25,8 @@ public:
     static constexpr int placed_frames = 30;
     static constexpr int lifted_frames = 3;
 
-    VirtualCamera(std::string name, std::string id) : status_{.name = std::move(name), .id = std::move(id)} {}
+    VirtualCamera(Source source, std::string name, std::string id)
+        : status_{.name = std::move(name), .id = std::move(id), .source = source} {}
 
     [[nodiscard]] CameraStatus status() const final;
     void prompt(Prompt prompt) override;

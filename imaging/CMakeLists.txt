@@ -11,6 +11,7 @@ add_library(handspan_imaging STATIC
     calibration/platen/pegs.cpp
     calibration/platen/platen.cpp
     calibration/platen/rectification_map.cpp
+    calibration/platen/reference_marks.cpp
     edge/best_path.cpp
     edge/colour.cpp
     edge/edge.cpp

@@ -39,7 +39,7 @@ constexpr auto entries = std::to_array<Entry>({
     {"import", "Enroll subjects from standard records", import_command},
     {"audit", "Show who asked for what, and how it ended", audit_command},
     {"status", "Show the state of the service and its camera", status_command},
-    {"cameras", "List USB cameras and their modes", cameras_command},
+    {"cameras", "List the cameras and their modes", cameras_command},
     {"calibrate", "Make the reader true to the millimetre", calibrate_command},
     {"target", "Write a chessboard to print", calibrate_target_command, "calibrate"},
     {"lens", "Measure a lens from photographs, without the service", calibrate_lens_command, "calibrate"},

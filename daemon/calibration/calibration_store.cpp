@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <boost/json/parse.hpp>
 #include <chrono>
 #include <cstddef>
@@ -27,6 +28,14 @@ constexpr std::size_t max_calibration_size = std::size_t{256} << 20;
 
 }  // namespace
 
+bool has_focus_of(const Calibration& calibration, const drivers::CameraStatus& camera) {
+    const auto wanted = calibration.controls.values.find("focus");
+    return wanted == calibration.controls.values.end() ||
+           std::ranges::any_of(camera.controls, [&](const drivers::ControlStatus& control) {
+               return control.name == wanted->first && control.value == wanted->second && !control.automatic;
+           });
+}
+
 CalibrationStore::CalibrationStore(const std::filesystem::path& state, const imaging::Fittings& fittings)
     : file_(state / "calibration.json") {
     load(fittings);
@@ -46,6 +55,7 @@ void CalibrationStore::load(const imaging::Fittings& fittings) {
     }
     const std::scoped_lock lock(mutex_);
     loaded_ = std::move(loaded);
+    checked_stream_.reset();
     load_error_ = std::move(load_error);
 }
 
@@ -113,12 +123,46 @@ CalibrationStatus CalibrationStore::status(const drivers::CameraStatus& camera) 
                             stored.controls.camera_id, stored.mode, camera.id, camera.mode),
                 loaded_};
     }
+    if (!has_focus_of(loaded_->stored, camera)) {
+        return {
+            CalibrationState::other_camera,
+            fmt::format(
+                "The reader is not calibrated while the camera's focus is not fixed at {}. The service keeps "
+                "trying to set it. If the settings give another focus, remove that, or run `handspan "
+                "calibrate`.",
+                loaded_->stored.controls.values.at("focus")),
+            loaded_};
+    }
+    const bool is_checked = checked_stream_ == camera.stream_number;
+    if (is_checked && !is_same_view_) {
+        return {CalibrationState::other_camera,
+                "The reader is not calibrated: its pegs or other fixed parts are not where the calibration "
+                "saw them. "
+                "If the camera was replaced or moved, run `handspan calibrate`. Otherwise clear the platen.",
+                loaded_, nullptr, true};
+    }
     if (const auto& reader = loaded_->reader) {
-        return {CalibrationState::calibrated, "", loaded_, &*reader};
+        return {CalibrationState::calibrated, "", loaded_, &*reader,
+                !is_checked && is_streaming(camera.source)};
     }
     return {CalibrationState::incomplete,
             "The reader is not calibrated: it takes the steps lens and platen. Run `handspan calibrate`.",
             loaded_};
+}
+
+void CalibrationStore::check_view(const cv::Mat& frame, const drivers::CameraStatus& camera) const {
+    using Verdict = imaging::ReferenceMarks::Verdict;
+    const CalibrationStatus before = status(camera);
+    if (!before.checks_view) {
+        return;
+    }
+    const auto& reader = before.loaded->reader;
+    if (const Verdict verdict = reader ? reader->reference_marks().judge(frame) : Verdict::same_view;
+        verdict != Verdict::too_dark) {
+        const std::scoped_lock lock(mutex_);
+        checked_stream_ = camera.stream_number;
+        is_same_view_ = verdict == Verdict::same_view;
+    }
 }
 
 void CalibrationStore::check_writable() const {
@@ -170,6 +214,7 @@ void CalibrationStore::replace(const json::value& current, const json::value& pr
                           "\n");
     const std::scoped_lock lock(mutex_);
     loaded_ = std::move(loaded);
+    checked_stream_.reset();
 }
 
 }  // namespace handspan::daemon

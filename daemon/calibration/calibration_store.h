@@ -33,6 +33,9 @@ struct LoadedCalibration {
     }
 };
 
+/// Focusing changes the scale, so a calibration holds only at the focus that it was made with.
+bool has_focus_of(const Calibration& calibration, const drivers::CameraStatus& camera);
+
 enum class CalibrationState : std::uint8_t { none, damaged, no_camera, other_camera, incomplete, calibrated };
 
 constexpr const char* name_of(CalibrationState state) {
@@ -47,6 +50,8 @@ struct CalibrationStatus {
     std::shared_ptr<const LoadedCalibration> loaded;
     const imaging::CalibratedReader* reader =
         nullptr;  ///< Points into `loaded` if it applies; otherwise null.
+    /// Whether the camera's frames have yet to show the calibrated view: see CalibrationStore::check_view().
+    bool checks_view = false;
 };
 
 /// The current calibration and the previous one. They share one file, so that saving and rolling back are
@@ -59,6 +64,9 @@ public:
     void load(const imaging::Fittings& fittings);
 
     [[nodiscard]] CalibrationStatus status(const drivers::CameraStatus& camera) const;
+    /// Compares a frame with the calibration's background, until one frame of this stream has agreed. Many
+    /// cameras of one model share a serial number, so the id alone does not tell a replacement.
+    void check_view(const cv::Mat& frame, const drivers::CameraStatus& camera) const;
     /// Null if there is no calibration.
     [[nodiscard]] std::shared_ptr<const LoadedCalibration> current() const;
     /// The values at which the calibration fixed the camera's controls.
@@ -83,6 +91,9 @@ private:
     mutable std::mutex mutex_;
     std::shared_ptr<const LoadedCalibration> loaded_;
     std::string load_error_;
+    /// What check_view() last found with the current calibration, and in which stream.
+    mutable std::optional<std::uint64_t> checked_stream_;
+    mutable bool is_same_view_ = false;
 };
 
 }  // namespace handspan::daemon

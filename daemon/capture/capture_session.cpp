@@ -42,6 +42,10 @@ std::optional<CapturedHand> CaptureSession::take_if_steady(SteadyHandDetector& d
                                                            proto::ChainCode code) {
     std::optional<imaging::Placement> steady = detector.add_frame(std::move(analysis));
     if (steady && analyser_.confirm_calibration()) {
+        const drivers::CameraStatus camera = camera_->status();
+        source_ = camera.source;
+        options_.reader.technology =
+            camera.is_physical ? proto::Technology::optical_camera : proto::Technology::unspecified;
         std::vector<proto::View> views = views_of(*steady, reader(), code);
         if (const std::optional<matching::HandTemplate> measures = matching::template_of(views[0], views)) {
             return CapturedHand{std::move(*steady), {*measures, std::move(views)}};

@@ -69,6 +69,8 @@ public:
     /// Later placements must show a skin pattern. `last` learns whether they do.
     void require_skin_pattern(LastSkinVisibility& last) { last_skin_ = &last; }
     void waive_skin_pattern() { last_skin_ = nullptr; }
+    /// Where the last placement came from.
+    [[nodiscard]] drivers::Source source() const { return source_; }
     [[nodiscard]] CalibrationStatus calibration() const { return calibrations_->status(camera_->status()); }
 
     // For calls that run their own loop over the frames: watch, preview, calibration and checks.
@@ -97,6 +99,7 @@ private:
     ProgressReporter progress_;
     Options options_;
     bool hand_is_down_;
+    drivers::Source source_ = drivers::Source::replay;
     bool has_taken_hand_ = false;
     std::chrono::steady_clock::time_point delay_end_;
     LastSkinVisibility* last_skin_ = nullptr;  ///< Null unless a skin pattern is required.

@@ -30,9 +30,14 @@ cv::Mat wait_for_frame(drivers::Camera& camera, const ReaderLease& lease, bool s
 AnalysedFrame FrameAnalyser::analyse_next_frame(imaging::Fingers required,
                                                 imaging::SkinPatternUse skin_pattern) {
     cv::Mat frame = wait_for_frame(*camera_, *lease_, !needs_colour_);
-    if (frame.size() != std::exchange(frame_size_, frame.size())) {
-        calibration_ = calibrations_->status(camera_->status());
+    const bool is_first = frame.size() != std::exchange(frame_size_, frame.size());
+    if (is_first) {
         memory_.emplace();
+    }
+    if (is_first || calibration_.checks_view) {
+        const drivers::CameraStatus camera = camera_->status();
+        calibrations_->check_view(frame, camera);
+        calibration_ = calibrations_->status(camera);
     }
     const imaging::Conditions conditions = {required, calibration_.reader, skin_pattern};
     imaging::Analysis analysis = analyse(frame, conditions);
@@ -49,7 +54,9 @@ AnalysedFrame FrameAnalyser::analyse_next_frame(imaging::Fingers required,
 }
 
 bool FrameAnalyser::confirm_calibration() {
-    if (calibration_.reader == nullptr || calibrations_->status(camera_->status()).reader != nullptr) {
+    const CalibrationStatus now = calibrations_->status(camera_->status());
+    if ((now.reader == nullptr) == (calibration_.reader == nullptr) &&
+        (now.reader == nullptr || !now.checks_view)) {
         return true;
     }
     frame_size_ = {};

@@ -30,8 +30,8 @@ public:
     AnalysedFrame analyse_next_frame(imaging::Fingers required,
                                      imaging::SkinPatternUse skin_pattern = imaging::SkinPatternUse::none);
 
-    /// False if the last frame was analysed with a calibration that no longer applies, because the stream has
-    /// restarted in another mode. The next frame is then analysed without it.
+    /// False if the calibration has come into force or out of it since the last frame was analysed, as when
+    /// the stream restarts in another mode. The next frame is then analysed as it now stands.
     bool confirm_calibration();
     /// Has the next frame decoded in colour from the start.
     void expect_colour() { needs_colour_ = true; }

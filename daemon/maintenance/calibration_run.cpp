@@ -72,6 +72,10 @@ void run_calibration_steps(CaptureSession& session, CalibrationStore& calibratio
     const auto current = calibrations.current();
     Calibration made =
         current && current->belongs_to(camera) ? current->stored : Calibration{camera.name, camera.mode};
+    if (made.seen.lens && !plan.steps.contains(Step::lens) && !has_focus_of(made, camera)) {
+        throw CalibrationError(
+            "The camera's focus is not the one that its lens was measured at. Run all steps.");
+    }
     if (made.seen.flat && plan.steps.contains(Step::exposure) && plan.steps.contains(Step::lens) &&
         !plan.steps.contains(Step::platen)) {
         throw CalibrationError(

@@ -96,6 +96,9 @@ json::object not_calibrated() {
 
 json::array platen_findings(CaptureSession& session, const CalibrationStore& calibrations,
                             SkinVisibility skin) try {
+    session.camera().prompt(drivers::Prompt::empty_platen);
+    const cv::Mat first = session.next_frame();
+    calibrations.check_view(first, session.camera().status());
     const CalibrationStatus calibration = session.calibration();
     const imaging::Platen* platen = calibration.reader != nullptr ? &calibration.reader->platen() : nullptr;
     const cv::Mat picture =
@@ -126,7 +129,10 @@ json::array platen_findings(CaptureSession& session, const CalibrationStore& cal
         findings.push_back(skin_finding(skin, now.level));
     }
     if (calibration.reader == nullptr) {
-        findings.push_back(not_calibrated());
+        findings.push_back(
+            calibration.checks_view
+                ? finding("drift", "failed", "The camera has another view.", calibration.message)
+                : not_calibrated());
     } else if (const std::string changes = changes_since(*calibration.loaded, *calibration.reader,
                                                          session.camera().status(), now, mirror);
                !changes.empty()) {

@@ -88,7 +88,7 @@ json::object run_capture(CaptureSession& session, const config::Settings& settin
     if (request.with_veins) {
         blocks.push_back(block_of(vascular_record_of(placement, session, settings.vascular), provenance));
     }
-    const char* source = name_of(settings.camera.source);
+    const char* source = name_of(session.source());
     const Bytes file = request.nonce ? key->signed_file(blocks, request.wrapper, *request.nonce, source)
                                      : write_blocks(blocks, request.wrapper);
 

@@ -47,7 +47,7 @@ json::object run_enrolment(CaptureSession& session, StoreWorker& store, const co
     json::object reply = report_of(registry->enroll(enrolment), *registry);
     reply["record"] = to_base64(rewrapped(enrolment.record, request.wrapper));
     reply["quality"] = std::ranges::min(placements.record().views, {}, &proto::View::quality).quality;
-    reply["source"] = name_of(settings.camera.source);
+    reply["source"] = name_of(session.source());
     return reply;
 }
 

@@ -13,7 +13,7 @@ json::object run_verification(CaptureSession& session, const Recogniser& recogni
     const matching::Sample probe = session.wait_for_hand().sample;
     const StoreWorker::LockedRegistry registry = recogniser.registry(session);
     session.commit();
-    return recogniser.conclude(registry->verify(id, probe), probe);
+    return recogniser.conclude(session, registry->verify(id, probe), probe);
 }
 
 json::object run_identification(CaptureSession& session, const Recogniser& recogniser) {
@@ -21,7 +21,7 @@ json::object run_identification(CaptureSession& session, const Recogniser& recog
     const matching::Sample probe = session.wait_for_hand().sample;
     const StoreWorker::LockedRegistry registry = recogniser.registry(session);
     session.commit();
-    return recogniser.conclude(registry->identify(probe), probe);
+    return recogniser.conclude(session, registry->identify(probe), probe);
 }
 
 }  // namespace

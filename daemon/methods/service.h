@@ -43,7 +43,7 @@ struct Service {
           reader(loop, open_camera(), calibrations),
           watchers(loop, reader, store, settings, [this] { return recogniser(); }) {}
 
-    [[nodiscard]] Recogniser recogniser() { return {store, last_skin, settings.camera.source}; }
+    [[nodiscard]] Recogniser recogniser() { return {store, last_skin}; }
 };
 
 }  // namespace handspan::daemon

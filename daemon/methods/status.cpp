@@ -57,7 +57,7 @@ void status(Service& service, const CallPointer& call) {
         calibration.reader != nullptr ? calibration.reader->ppcm() : service.settings.reader.ppcm;
     const std::optional<Reader::Holder> holder = service.reader.holder();
     call->answer({{{"version", HANDSPAN_VERSION},
-                   {"source", name_of(service.settings.camera.source)},
+                   {"source", name_of(camera.source)},
                    {"camera", camera_report(camera)},
                    {"busy", service.reader.busy()},
                    {"holder", holder ? json::value(service.reader.holder_report(*holder)) : nullptr},

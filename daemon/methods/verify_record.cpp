@@ -33,7 +33,7 @@ json::object run_record_verification(CaptureSession& session, ByteSpan record,
     const matching::Sample probe = session.wait_for_hand().sample;
     const matching::Comparison comparison = compare(reference, {probe.measures}, *settings.matching.model);
     const double threshold = settings.matching.threshold;
-    return report_of({comparison.score >= threshold, comparison, threshold}, probe, settings.camera.source);
+    return report_of({comparison.score >= threshold, comparison, threshold}, probe, session.source());
 }
 
 }  // namespace

@@ -26,11 +26,12 @@ void Recogniser::prepare_search(CaptureSession& session) const {
     session.delay_until(locked->next_search());
 }
 
-json::object Recogniser::conclude(const Registry::MatchResult& result, const matching::Sample& probe) const {
+json::object Recogniser::conclude(const CaptureSession& session, const Registry::MatchResult& result,
+                                  const matching::Sample& probe) const {
     if (result.history_entry) {
         store_->add_to_history(*result.history_entry);
     }
-    return report_of(result, probe, source_);
+    return report_of(result, probe, session.source());
 }
 
 }  // namespace handspan::daemon

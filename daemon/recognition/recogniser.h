@@ -12,8 +12,7 @@ namespace handspan::daemon {
 /// waits for the registry, and throws as wait_for_registry() does.
 class Recogniser {
 public:
-    Recogniser(StoreWorker& store, LastSkinVisibility& last_skin, drivers::Source source)
-        : store_(&store), last_skin_(&last_skin), source_(source) {}
+    Recogniser(StoreWorker& store, LastSkinVisibility& last_skin) : store_(&store), last_skin_(&last_skin) {}
 
     /// Has the session ask for the fingers and the skin pattern that the subject needs. Throws if the subject
     /// cannot be verified.
@@ -22,7 +21,7 @@ public:
     void prepare_search(CaptureSession& session) const;
 
     /// Queues a match for its subject's history, and returns the fields of the reply.
-    [[nodiscard]] json::object conclude(const Registry::MatchResult& result,
+    [[nodiscard]] json::object conclude(const CaptureSession& session, const Registry::MatchResult& result,
                                         const matching::Sample& probe) const;
 
     [[nodiscard]] StoreWorker::LockedRegistry registry(CaptureSession& session) const;
@@ -30,7 +29,6 @@ public:
 private:
     StoreWorker* store_;
     LastSkinVisibility* last_skin_;
-    drivers::Source source_;
 };
 
 }  // namespace handspan::daemon

@@ -47,12 +47,15 @@ void Watchdog::feed(Clock::duration watchdog_time) {
     std::ranges::transform(threads_, heartbeats.begin(),
                            [](const Thread& thread) { return thread.heartbeat(); });
     for (std::size_t i = 0; i < threads_.size(); ++i) {
-        if (heartbeats[i] && heartbeats[i] == threads_[i].at_last_feed) {
+        Thread& thread = threads_[i];
+        if (!heartbeats[i] || heartbeats[i] != thread.at_last_feed) {
+            thread.last_progress = Clock::now();
+        } else if (Clock::now() - thread.last_progress >= thread.grace_periods * watchdog_time) {
             if (Clock::now() - last_feed_ > watchdog_time * 2 / 3 && !std::exchange(has_warned_, true)) {
                 log(LogLevel::error,
                     fmt::format(
                         "the {} thread is stuck. Unless it goes on, the watchdog restarts the service.",
-                        threads_[i].name));
+                        thread.name));
             }
             return;
         }

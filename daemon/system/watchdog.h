@@ -16,19 +16,22 @@ namespace handspan::daemon {
 /// stuck.
 class Watchdog {
 public:
+    using Clock = std::chrono::steady_clock;
+
     struct Thread {
         const char* name;
         /// A count that rises with the thread's progress; empty while there is no such thread.
         std::function<std::optional<std::uint64_t>()> heartbeat;
+        /// For how many of the watchdog's periods the thread may stand still before it counts as stuck.
+        int grace_periods = 0;
         std::optional<std::uint64_t> at_last_feed;
+        Clock::time_point last_progress;
     };
 
     Watchdog(boost::asio::io_context& io, std::vector<Thread> threads,
              std::function<std::string()> status_line);
 
 private:
-    using Clock = std::chrono::steady_clock;
-
     void tick();
     void show_status();
     void feed(Clock::duration watchdog_time);

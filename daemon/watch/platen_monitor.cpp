@@ -85,7 +85,7 @@ void PlatenMonitor::identify(const matching::Sample& probe) {
     const Registry::MatchResult result = recogniser_.registry(*session_)->identify(probe);
     state_->presence = Presence::served;
     session_->waive_skin_pattern();
-    sink_({WatchEvent::Kind::result, recogniser_.conclude(result, probe)});
+    sink_({WatchEvent::Kind::result, recogniser_.conclude(*session_, result, probe)});
 }
 
 /// Repeating a prompt would discard a frame, and have a virtual camera start a new placement.

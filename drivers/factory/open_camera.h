@@ -9,7 +9,8 @@
 
 namespace handspan::drivers {
 
-/// Opens the back end that `spec` names. A live camera always opens, and reports its faults in its status.
+/// Opens the back end that `spec` names. A streaming source always opens, and reports its faults in its
+/// status.
 std::unique_ptr<Camera> open_camera(const CameraSpec& spec, const live::Options& options,
                                     const Simulation& simulation, const CameraLog& log);
 

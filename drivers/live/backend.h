@@ -20,7 +20,8 @@ namespace handspan::drivers::live {
 
 using Clock = std::chrono::steady_clock;
 
-/// Where a stream delivers its frames. Both functions are called only from within FrameStream::poll().
+/// Where a stream delivers its frames. Both functions are called only on the camera thread, after
+/// Device::start().
 struct FrameCallbacks {
     /// Takes a complete frame, and may swap its bytes for a spare buffer.
     std::function<void(Bytes& frame)> on_frame;
@@ -43,8 +44,12 @@ public:
 
 enum class ControlQuery : std::uint8_t { value, minimum, maximum, step };
 
-/// The controls of an open camera, in the units of the settings file. These functions throw only if the
-/// camera was unplugged. For a control that is missing or does not answer, they return nothing or false.
+/// The camera has a control, but is not ready for the request or did not answer it in time.
+class ControlUnanswered : public std::exception {};
+
+/// The controls of an open camera, in the units of the settings file. For a control that is missing or
+/// refuses the request, these functions return nothing or false. They throw ControlUnanswered, and
+/// CameraError only if the camera was unplugged.
 class DeviceControls {
 public:
     DeviceControls() = default;
@@ -65,8 +70,9 @@ public:
     Device& operator=(const Device&) = delete;
     virtual ~Device() = default;
 
-    /// Starts streaming, and sets `mode.interval` to the one that the camera chose. The error's state is
-    /// no_format if the camera refuses the mode, and no_bandwidth if the bus cannot carry it.
+    /// Starts streaming, and sets `mode.interval` and `mode.layout` to those that the camera chose. The
+    /// error's state is no_format if the camera refuses the mode, and no_bandwidth if the bus cannot carry
+    /// it.
     virtual std::unique_ptr<FrameStream> start(Mode& mode, const FrameCallbacks& callbacks) = 0;
     virtual DeviceControls& controls() = 0;
     /// Resets a camera that has hung. It must be opened again afterwards.
@@ -79,6 +85,9 @@ struct DeviceInfo {
     std::string id;    ///< Identifies the camera in any port. A calibration is tied to it.
     std::string node;  ///< Identifies this connection of the camera. It changes when the camera is replugged.
     std::vector<Mode> modes;  ///< The modes that the settings allow, best first. Never empty.
+    Source source = Source::usb;
+    bool is_physical = true;
+    std::vector<std::string> warnings;  ///< To be logged once for each connection.
 };
 
 /// Finds and opens the cameras of one kind, such as USB Video Class devices.

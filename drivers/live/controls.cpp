@@ -5,8 +5,16 @@
 #include <algorithm>
 #include <cstdlib>
 #include <optional>
+#include <utility>
 
 namespace handspan::drivers::live {
+namespace {
+
+/// The pause doubles up to about a minute, because each unanswered request takes five seconds.
+constexpr std::chrono::milliseconds first_control_retry{125};
+constexpr int max_retry_doublings = 9;
+
+}  // namespace
 
 ControlRequests with_overrides(ControlRequests requests, const ControlOverrides& overrides) {
     for (const Control control : all_controls) {
@@ -25,65 +33,110 @@ ControlRequests with_overrides(ControlRequests requests, const ControlOverrides&
 
 Controls::Controls(DeviceControls& device, ControlRequests& requests, const CameraLog& log)
     : device_(&device), requests_(&requests), log_(&log) {
-    for (const Control control : all_controls) {
-        add(control);
+    std::ranges::transform(all_controls, entries_.begin(),
+                           [](Control control) { return Entry{control, {name_of(control)}}; });
+}
+
+void Controls::apply() {
+    for (const Clock::time_point now = Clock::now();;) {
+        Entry& next = *std::ranges::min_element(entries_, {}, &Entry::due);
+        if (next.due > now || !attempt(next, &Controls::apply_request)) {
+            return;
+        }
     }
 }
 
-void Controls::add(Control control) {
-    const ControlRequest request = (*requests_)[control];
-    const bool fixed = request.kind == ControlRequest::Kind::fixed;
-    const bool automatic = !fixed && device_->set_automatic(control, true);
-    Entry entry = {control, {name_of(control), device_->read(control, ControlQuery::value)}};
-    entry.status.automatic = automatic;
-    if (entry.status.value && control != Control::mains) {
-        entry.status.min = device_->read(control, ControlQuery::minimum);
-        entry.status.max = device_->read(control, ControlQuery::maximum);
-        entry.step = std::max(device_->read(control, ControlQuery::step).value_or(1), 1);
-    }
-    if (fixed) {
-        fix(entry, request.value);
-    }
-    if (entry.status.value || automatic) {
-        entries_.push_back(entry);
-    }
+bool Controls::is_applied() const {
+    return std::ranges::all_of(entries_, &Entry::has_answered);
 }
 
 bool Controls::any_to_lock() const {
     return std::ranges::any_of(entries_, [this](const Entry& entry) {
-        return (*requests_)[entry.control].kind == ControlRequest::Kind::lock;
+        return (entry.status.value || entry.status.automatic) &&
+               (*requests_)[entry.control].kind == ControlRequest::Kind::lock;
     });
 }
 
 void Controls::lock() {
     for (Entry& entry : entries_) {
-        ControlRequest& request = (*requests_)[entry.control];
-        if (request.kind != ControlRequest::Kind::lock) {
-            continue;
-        }
-        // Some cameras report the value that their automatic mode chose only after that mode is switched off.
-        entry.status.automatic = entry.status.automatic && !device_->set_automatic(entry.control, false);
-        if (const std::optional<int> value = device_->read(entry.control, ControlQuery::value)) {
-            fix(entry, *value);
-            request = {ControlRequest::Kind::fixed, *value};
-            log_->info(fmt::format("locked {} at {}", entry.status.name, *value));
+        if (entry.has_answered && (*requests_)[entry.control].kind == ControlRequest::Kind::lock) {
+            attempt(entry, &Controls::lock_value);
         }
     }
 }
 
 void Controls::refresh() {
     for (Entry& entry : entries_) {
-        // A control whose read has failed is not read again, because each unanswered request takes a second.
-        if (entry.status.value && (*requests_)[entry.control].kind != ControlRequest::Kind::fixed) {
-            entry.status.value = device_->read(entry.control, ControlQuery::value);
+        if (entry.has_answered && entry.status.value && !attempt(entry, &Controls::read_value)) {
+            return;
         }
     }
 }
 
 std::vector<ControlStatus> Controls::status() const {
-    std::vector<ControlStatus> all(entries_.size());
-    std::ranges::transform(entries_, all.begin(), &Entry::status);
+    std::vector<ControlStatus> all;
+    for (const Entry& entry : entries_) {
+        if (entry.status.value || entry.status.automatic) {
+            all.push_back(entry.status);
+        }
+    }
     return all;
+}
+
+bool Controls::attempt(Entry& entry, void (Controls::*action)(Entry&)) {
+    try {
+        (this->*action)(entry);
+        entry.has_answered = true;
+    } catch (const ControlUnanswered&) {
+        entry.has_answered = false;
+        retry_later(entry, "the camera is not ready for");
+    }
+    return entry.has_answered;
+}
+
+void Controls::apply_request(Entry& entry) {
+    const Control control = entry.control;
+    const ControlRequest request = (*requests_)[control];
+    const bool fixed = request.kind == ControlRequest::Kind::fixed;
+    entry.due = Clock::time_point::max();
+    ControlStatus status = {.name = entry.status.name,
+                            .automatic = !fixed && device_->set_automatic(control, true)};
+    status.value = device_->read(control, ControlQuery::value);
+    if (status.value && control != Control::mains) {
+        status.min = device_->read(control, ControlQuery::minimum);
+        status.max = device_->read(control, ControlQuery::maximum);
+        entry.step = std::max(device_->read(control, ControlQuery::step).value_or(1), 1);
+    }
+    entry.status = std::move(status);
+    if (fixed) {
+        fix(entry, request.value);
+    }
+}
+
+void Controls::lock_value(Entry& entry) {
+    // Some cameras report the value that their automatic mode chose only after that mode is switched off.
+    entry.status.automatic = entry.status.automatic && !device_->set_automatic(entry.control, false);
+    if (const std::optional<int> value = device_->read(entry.control, ControlQuery::value)) {
+        (*requests_)[entry.control] = {ControlRequest::Kind::fixed, *value};
+        fix(entry, *value);
+        log_->info(fmt::format("locked {} at {}", entry.status.name, *value));
+    }
+}
+
+void Controls::read_value(Entry& entry) {
+    const std::optional<int> value = device_->read(entry.control, ControlQuery::value);
+    if (value && std::exchange(entry.status.value, value) != value &&
+        (*requests_)[entry.control].kind == ControlRequest::Kind::fixed) {
+        entry.due = {};
+    }
+}
+
+void Controls::retry_later(Entry& entry, const char* problem) const {
+    if (entry.failures == 0) {
+        log_->warning(fmt::format("{} {}. It is tried again from time to time", problem, entry.status.name));
+    }
+    entry.due = Clock::now() + first_control_retry * (1 << entry.failures);
+    entry.failures = std::min(entry.failures + 1, max_retry_doublings);
 }
 
 void Controls::fix(Entry& entry, int value) const {
@@ -93,11 +146,15 @@ void Controls::fix(Entry& entry, int value) const {
         allowed = std::clamp(value, *status.min, *status.max);
         allowed -= (allowed - *status.min) % entry.step;
     }
-    status.automatic = !device_->set_automatic(entry.control, false) && status.automatic;
+    // Until both requests have worked, the camera may still be adjusting the value.
+    const bool was_automatic = std::exchange(status.automatic, status.value.has_value());
+    const bool is_manual = device_->set_automatic(entry.control, false);
     if (!device_->write(entry.control, allowed)) {
-        log_->warning(fmt::format("the camera cannot set {}, so that setting is ignored", status.name));
+        status.automatic = status.automatic && !is_manual;
+        retry_later(entry, "the camera cannot set");
         return;
     }
+    status.automatic = was_automatic && !is_manual;
     status.value = device_->read(entry.control, ControlQuery::value).value_or(allowed);
     if (std::abs(allowed - value) >= entry.step) {
         log_->warning(

@@ -36,6 +36,14 @@ CameraError modes_refused(std::string_view camera) {
                         camera)};
 }
 
+CameraError no_bandwidth(const UsbIdentity& camera) {
+    return {
+        CameraState::no_bandwidth,
+        fmt::format("The USB bus has too little bandwidth for {} (its link has {} Mbit/s). Give it a port of "
+                    "its own, without a hub, or set a smaller size or format MJPG under [camera].",
+                    camera.name(), camera.megabits_per_second)};
+}
+
 CameraError failing(std::string_view camera, std::string_view symptom) {
     return {CameraState::failing, fmt::format("{} {}. The service keeps trying. If this stays, check the "
                                               "cable and the power, or replace the camera.",

@@ -4,6 +4,7 @@
 
 #include "drivers/camera.h"
 #include "drivers/live/modes.h"
+#include "drivers/usb_identity.h"
 
 // The errors that any live camera can have, each with its cause and remedy. `camera` is the camera's name.
 namespace handspan::drivers::live {
@@ -16,6 +17,7 @@ CameraError no_usable_format(std::string_view camera);
 CameraError no_requested_mode(std::string_view camera, const RequestedMode& request);
 /// The camera rejects modes that it lists.
 CameraError modes_refused(std::string_view camera);
+CameraError no_bandwidth(const UsbIdentity& camera);
 /// `symptom` follows the camera's name in the message, such as "sends no frames".
 CameraError failing(std::string_view camera, std::string_view symptom);
 

@@ -1,8 +1,11 @@
 #include "drivers/live/frame_decoder.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <opencv2/imgproc.hpp>
+#include <ranges>
+#include <span>
 
 #include "codecs/decoders.h"
 
@@ -25,37 +28,71 @@ void stretch_luma(const std::uint8_t* video, cv::Mat& grey) {
 
 cv::Mat FrameDecoder::decode(RawFrame& frame, bool colour) {
     skipped_colour_ = false;
-    if (frame.layout == PixelLayout::mjpeg) {
+    if (frame.format.layout == PixelLayout::mjpeg) {
         return from_jpeg(frame, colour);
     }
-    if (frame.bytes.size() != frame_bytes(frame.layout, frame.size)) {
+    if (frame.bytes.size() != frame_bytes(frame.format)) {
         return {};
     }
-    if (frame.layout == PixelLayout::grey) {
-        return {frame.size, CV_8UC1, frame.bytes.data()};
+    if (frame.format.layout == PixelLayout::planar) {
+        return from_planes(frame, colour);
     }
-    return frame.layout == PixelLayout::grey16 ? from_16_bits({frame.size, CV_16UC1, frame.bytes.data()})
-                                               : from_yuv(frame, colour);
+    if (frame.format.layout == PixelLayout::grey) {
+        return {frame.format.size, CV_8UC1, frame.bytes.data()};
+    }
+    return frame.format.layout == PixelLayout::grey16
+               ? from_16_bits({frame.format.size, CV_16UC1, frame.bytes.data()})
+               : from_yuv(frame, colour);
 }
 
 cv::Mat FrameDecoder::from_yuv(RawFrame& frame, bool colour) {
     std::uint8_t* const data = frame.bytes.data();
-    const bool is_planar = frame.layout == PixelLayout::nv12 || frame.layout == PixelLayout::i420;
+    const bool is_planar =
+        frame.format.layout == PixelLayout::nv12 || frame.format.layout == PixelLayout::i420;
     if (colour && is_planar) {
-        cv::cvtColor(cv::Mat(frame.size.height * 3 / 2, frame.size.width, CV_8UC1, data), colour_,
-                     frame.layout == PixelLayout::nv12 ? cv::COLOR_YUV2BGR_NV12 : cv::COLOR_YUV2BGR_I420);
+        cv::cvtColor(
+            cv::Mat(frame.format.size.height * 3 / 2, frame.format.size.width, CV_8UC1, data), colour_,
+            frame.format.layout == PixelLayout::nv12 ? cv::COLOR_YUV2BGR_NV12 : cv::COLOR_YUV2BGR_I420);
         return colour_;
     }
     if (colour) {
-        cv::cvtColor(cv::Mat(frame.size, CV_8UC2, data), colour_,
-                     frame.layout == PixelLayout::yuyv ? cv::COLOR_YUV2BGR_YUYV : cv::COLOR_YUV2BGR_UYVY);
+        cv::cvtColor(
+            cv::Mat(frame.format.size, CV_8UC2, data), colour_,
+            frame.format.layout == PixelLayout::yuyv ? cv::COLOR_YUV2BGR_YUYV : cv::COLOR_YUV2BGR_UYVY);
         return colour_;
     }
     skipped_colour_ = true;
-    grey_.create(frame.size, CV_8UC1);
-    const auto from_packed = frame.layout == PixelLayout::yuyv ? stretch_luma<2, 0> : stretch_luma<2, 1>;
+    grey_.create(frame.format.size, CV_8UC1);
+    const auto from_packed =
+        frame.format.layout == PixelLayout::yuyv ? stretch_luma<2, 0> : stretch_luma<2, 1>;
     (is_planar ? stretch_luma<1, 0> : from_packed)(data, grey_);
     return grey_;
+}
+
+cv::Mat FrameDecoder::from_planes(RawFrame& frame, bool colour) {
+    const FrameFormat& format = frame.format;
+    std::uint8_t* next = frame.bytes.data();
+    // Video's luma spans 219 levels above 16, and its chroma 224 around 128.
+    const auto take_plane = [&](cv::Size size, double span, double from, double to, cv::Mat& out) {
+        const cv::Mat plane(size, format.bits > 8 ? CV_16U : CV_8U, next);
+        next += plane.total() * plane.elemSize();
+        const double gain = format.is_full_range ? 1 : 255 / span;
+        plane.convertTo(out, CV_8U, gain / (1 << (format.bits - 8)),
+                        format.is_full_range ? 0 : to - from * gain);
+    };
+    take_plane(format.size, 219, 16, 0, grey_);
+    if (!colour || format.chroma_size.empty()) {
+        skipped_colour_ = !format.chroma_size.empty();
+        return grey_;
+    }
+    std::array<cv::Mat, 3> planes = {grey_};
+    for (cv::Mat& chroma : std::span(planes).last(2) | std::views::reverse) {
+        take_plane(format.chroma_size, 224, 128, 128, chroma);
+        cv::resize(chroma, chroma, format.size);
+    }
+    cv::merge(planes.data(), planes.size(), colour_);
+    cv::cvtColor(colour_, colour_, cv::COLOR_YCrCb2BGR);
+    return colour_;
 }
 
 /// Sensors of 10 to 14 bits call their format Y16 too, and fill either end of the word. So the white level is
@@ -73,17 +110,17 @@ cv::Mat FrameDecoder::from_16_bits(const cv::Mat& deep) {
 cv::Mat FrameDecoder::from_jpeg(const RawFrame& frame, bool colour) {
     try {
         const codecs::JpegDecoder::Header header = jpeg_.read_header(frame.bytes);
-        if (header.size != frame.size) {
+        if (header.size != frame.format.size) {
             return {};
         }
         const bool in_colour = colour && header.channels > 1;
         cv::Mat& pixels = in_colour ? colour_ : grey_;
         pixels.create(header.size, in_colour ? CV_8UC3 : CV_8UC1);
-        jpeg_.decode(frame.bytes, pixels);
+        jpeg_.decode(pixels);
         skipped_colour_ = !colour && header.channels > 1;
         return pixels;
     } catch (const codecs::DecodeError&) {
-        // After an error in a header, libjpeg-turbo keeps its parsing state, so the decoder is replaced.
+        // The decoder keeps the tables of earlier frames, and a damaged frame may have spoiled them.
         jpeg_ = {};
         return {};
     }

@@ -1,15 +1,14 @@
 #pragma once
 
 #include "base/bytes.h"
-#include "codecs/jpeg.h"
+#include "codecs/jpeg_decoder.h"
 #include "drivers/live/pixel_format.h"
 
 namespace handspan::drivers::live {
 
 /// A frame as the camera sent it.
 struct RawFrame {
-    PixelLayout layout = PixelLayout::grey;
-    cv::Size size;
+    FrameFormat format;
     Bytes bytes;
 };
 
@@ -24,6 +23,7 @@ public:
 
 private:
     cv::Mat from_yuv(RawFrame& frame, bool colour);
+    cv::Mat from_planes(RawFrame& frame, bool colour);
     cv::Mat from_16_bits(const cv::Mat& deep);
     cv::Mat from_jpeg(const RawFrame& frame, bool colour);
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <atomic>
 #include <chrono>
 #include <mutex>
 #include <optional>
@@ -86,12 +87,17 @@ void FrameMailbox::report_starting(const std::string& name) {
     retry_requested_ = false;
 }
 
-void FrameMailbox::report_ready(const std::string& name, const std::string& id, const std::string& mode) {
+void FrameMailbox::report_ready(const CameraStatus& camera) {
+    // The count is shared, so that the number also changes when a reload replaces the whole camera.
+    static std::atomic<std::uint64_t> streams = 0;
     const std::scoped_lock lock(mutex_);
     set_state(CameraState::ready, "");
-    status_.name = name;
-    status_.id = id;
-    status_.mode = mode;
+    status_.name = camera.name;
+    status_.id = camera.id;
+    status_.mode = camera.mode;
+    status_.source = camera.source;
+    status_.is_physical = camera.is_physical;
+    status_.stream_number = ++streams;
     retry_requested_ = false;
 }
 
@@ -117,12 +123,11 @@ bool FrameMailbox::report_fault(const CameraError& error) {
     return is_new;
 }
 
-void FrameMailbox::put(PixelLayout layout, cv::Size size, Bytes& bytes) {
+void FrameMailbox::put(const FrameFormat& format, Bytes& bytes) {
     const std::scoped_lock lock(mutex_);
     ++status_.good_frames;
     if (!std::exchange(next_is_stale_, false) && status_.state == CameraState::ready) {
-        slot_.layout = layout;
-        slot_.size = size;
+        slot_.format = format;
         slot_.bytes.swap(bytes);
         filled_ = true;
         changed_.notify_all();

@@ -17,7 +17,7 @@ namespace handspan::drivers::live {
 /// status, and new control overrides. A new frame replaces the one in the slot, so frames never queue.
 class FrameMailbox {
 public:
-    FrameMailbox() { status_.state = CameraState::starting; }
+    explicit FrameMailbox(Source source) : status_{.state = CameraState::starting, .source = source} {}
 
     // For the threads that use the camera.
 
@@ -42,14 +42,15 @@ public:
     /// Sleeps between attempts. A stop request or begin_use() ends the sleep early.
     void await_retry(const std::stop_token& stop, std::chrono::milliseconds time);
     void report_starting(const std::string& name);
-    void report_ready(const std::string& name, const std::string& id, const std::string& mode);
+    /// Takes the camera's name, id, mode, source and `is_physical` from `camera`.
+    void report_ready(const CameraStatus& camera);
     void report_controls(std::vector<ControlStatus> controls, bool settled);
     [[nodiscard]] bool has_new_overrides() const;
     std::optional<ControlOverrides> take_new_overrides();
     /// Returns whether the message differs from the one that was last reported.
     bool report_fault(const CameraError& error);
     /// Counts a complete frame and, if the camera is ready, swaps it into the slot.
-    void put(PixelLayout layout, cv::Size size, Bytes& bytes);
+    void put(const FrameFormat& format, Bytes& bytes);
     void count_dropped();
 
 private:

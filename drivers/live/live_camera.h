@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <future>
 #include <memory>
 #include <optional>
 #include <thread>
@@ -15,14 +16,21 @@ namespace handspan::drivers::live {
 /// so that the exposure has settled and faults are known before a hand arrives.
 class LiveCamera : public MailboxCamera {
 public:
-    LiveCamera(std::unique_ptr<Backend> backend, const Options& options, const CameraLog& log);
+    /// `source` is reported until a camera is found.
+    LiveCamera(Source source, std::shared_ptr<Backend> backend, const Options& options, const CameraLog& log);
+    LiveCamera(const LiveCamera&) = delete;
+    LiveCamera& operator=(const LiveCamera&) = delete;
+    /// A hung camera can hold its thread in the kernel for minutes. After ten seconds the thread is left to
+    /// end by itself.
+    ~LiveCamera() override;
 
     [[nodiscard]] std::optional<std::uint64_t> heartbeat() const override {
         return backend_->heartbeat().load();
     }
 
 private:
-    std::unique_ptr<Backend> backend_;
+    std::shared_ptr<Backend> backend_;
+    std::future<void> ended_;
     std::jthread thread_;
 };
 

@@ -14,22 +14,22 @@ void MailboxCamera::prompt(Prompt prompt) {
     // Only the first prompt of a call clears past faults, so a fault between two of its prompts fails the
     // call.
     if (std::exchange(prompt_, prompt) == Prompt::nothing && prompt != Prompt::nothing) {
-        mailbox_.begin_use();
+        mailbox_->begin_use();
         // Another camera needs a new decoder, because a decoder remembers the white level of 16-bit frames.
         if (const std::string id = status().id; std::exchange(camera_id_, id) != id) {
             decoder_ = {};
         }
     }
-    mailbox_.discard_frames();
+    mailbox_->discard_frames();
 }
 
 cv::Mat MailboxCamera::next_frame(std::chrono::milliseconds timeout) {
-    if (!mailbox_.take(frame_, timeout)) {
+    if (!mailbox_->take(frame_, timeout)) {
         return {};
     }
     cv::Mat pixels = decoder_.decode(frame_, allows_colour_ && !skips_colour_);
     if (pixels.empty()) {
-        mailbox_.count_undecodable();
+        mailbox_->count_undecodable();
     }
     undecodable_in_a_row_ = pixels.empty() ? undecodable_in_a_row_ + 1 : 0;
     if (undecodable_in_a_row_ >= max_undecodable_in_a_row) {

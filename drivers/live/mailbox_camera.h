@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <memory>
 #include <string>
 
 #include "drivers/live/frame_mailbox.h"
@@ -12,22 +13,25 @@ namespace handspan::drivers::live {
 class MailboxCamera : public Camera {
 public:
     /// Without `colour`, frames are always grey.
-    explicit MailboxCamera(bool colour) : allows_colour_(colour) {}
+    MailboxCamera(Source source, bool colour)
+        : mailbox_(std::make_shared<FrameMailbox>(source)), allows_colour_(colour) {}
 
-    [[nodiscard]] CameraStatus status() const override { return mailbox_.status(); }
+    [[nodiscard]] CameraStatus status() const override { return mailbox_->status(); }
     void prompt(Prompt prompt) override;
     cv::Mat next_frame(std::chrono::milliseconds timeout) override;
     void skip_colour(bool skip) override { skips_colour_ = skip; }
     cv::Mat last_frame_in_colour() override;
     void override_controls(const ControlOverrides& controls) override {
-        mailbox_.override_controls(controls);
+        mailbox_->override_controls(controls);
     }
 
 protected:
-    FrameMailbox& mailbox() { return mailbox_; }
+    FrameMailbox& mailbox() { return *mailbox_; }
+    /// For a thread that may outlive this camera.
+    [[nodiscard]] std::shared_ptr<FrameMailbox> shared_mailbox() const { return mailbox_; }
 
 private:
-    FrameMailbox mailbox_;
+    std::shared_ptr<FrameMailbox> mailbox_;
     bool allows_colour_;
     bool skips_colour_ = false;
     Prompt prompt_ = Prompt::nothing;

@@ -65,7 +65,7 @@ void add_modes(std::vector<Mode>& modes, std::size_t function, const Format& for
 
 double Mode::bytes_per_second() const {
     return fps() * (layout == PixelLayout::mjpeg ? size.area() * mjpeg_bytes_per_pixel
-                                                 : static_cast<double>(frame_bytes(layout, size)));
+                                                 : static_cast<double>(frame_bytes({layout, size})));
 }
 
 std::vector<Mode> ranked_modes(const std::vector<std::vector<Format>>& functions,

@@ -13,7 +13,6 @@
 namespace handspan::drivers::live {
 namespace {
 
-constexpr std::int64_t max_frame_pixels = 36'000'000;
 constexpr std::size_t jpeg_header_allowance = 65536;
 
 struct DecodableFormat {
@@ -30,7 +29,10 @@ constexpr auto decodable_formats = std::to_array<DecodableFormat>({
     {"YUYV", PixelLayout::yuyv, {"YUY2"}},
     {"UYVY", PixelLayout::uyvy},
     {"NV12", PixelLayout::nv12},
+    {"NM12", PixelLayout::nv12},
     {"YU12", PixelLayout::i420, {"I420"}},
+    {"YM12", PixelLayout::i420},
+    {"JPEG", PixelLayout::mjpeg},
     {"MJPG", PixelLayout::mjpeg, {"MJPEG"}},
 });
 
@@ -57,9 +59,12 @@ std::string decodable_names() {
     return fmt::format("{} or {}", fmt::join(names.begin(), names.end() - 1, ", "), names.back());
 }
 
-std::size_t frame_bytes(PixelLayout layout, cv::Size size) {
-    const std::size_t pixels = static_cast<std::size_t>(size.width) * size.height;
-    switch (layout) {
+std::size_t frame_bytes(const FrameFormat& format) {
+    const std::size_t pixels = static_cast<std::size_t>(format.size.width) * format.size.height;
+    switch (format.layout) {
+        case PixelLayout::planar:
+            return (pixels + 2 * static_cast<std::size_t>(format.chroma_size.area())) *
+                   (format.bits > 8 ? 2 : 1);
         case PixelLayout::grey:
             return pixels;
         case PixelLayout::nv12:

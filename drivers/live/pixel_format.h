@@ -8,8 +8,22 @@
 
 namespace handspan::drivers::live {
 
+constexpr std::int64_t max_frame_pixels = 36'000'000;
+
 /// The arrangements of pixels in memory that FrameDecoder can decode.
-enum class PixelLayout : std::uint8_t { grey, grey16, yuyv, uyvy, nv12, i420, mjpeg };
+enum class PixelLayout : std::uint8_t { grey, grey16, yuyv, uyvy, nv12, i420, mjpeg, planar };
+
+/// How to read the bytes of a frame.
+struct FrameFormat {
+    PixelLayout layout = PixelLayout::grey;
+    cv::Size size;
+    // The rest describes the layout `planar`: a plane of luma, and two of chroma unless their size is empty.
+    cv::Size chroma_size;
+    int bits = 8;                ///< With more than 8, a sample takes two bytes.
+    bool is_full_range = false;  ///< Whether levels use all of their bits, and not the range of video.
+
+    bool operator==(const FrameFormat&) const = default;
+};
 
 struct PixelFormat {
     std::string name;    ///< The V4L2 FourCC without trailing blanks, or else the camera's own name.
@@ -26,7 +40,7 @@ std::string decodable_name(std::string name);
 std::string decodable_names();
 
 /// The size of a frame. It is exact for raw layouts, and an upper bound for MJPEG.
-std::size_t frame_bytes(PixelLayout layout, cv::Size size);
+std::size_t frame_bytes(const FrameFormat& format);
 
 /// False for a size that is beyond our limit, or odd along an axis where the layout subsamples its colour.
 bool fits(PixelLayout layout, cv::Size size);

@@ -20,6 +20,8 @@ constexpr auto first_frame_time = 4s;
 constexpr double stall_frames = 5;
 /// How long automatic focus and exposure run before they are locked.
 constexpr auto settling_time = 2s;
+/// How long the camera stays in the state `starting` for a control that is not ready.
+constexpr auto controls_start_time = 5s;
 constexpr auto controls_refresh_time = 5s;
 /// Bounds how long a stop request goes unnoticed.
 constexpr auto poll_timeout = 50ms;
@@ -30,15 +32,15 @@ StreamSession::StreamSession(const DeviceInfo& camera, Device& device, std::vect
                              const Options& options, FrameMailbox& mailbox, const CameraLog& log)
     : camera_(&camera), device_(&device), mailbox_(&mailbox), log_(&log), stall_time_(options.stall_time) {
     start(modes, options.keep_size);
-    mode_ = modes[0];
     last_good_ = Clock::now();
 }
 
 void StreamSession::start(std::vector<Mode>& modes, bool keep_size) {
     for (int refusals = 0; !stream_;) {
-        const Mode mode = modes.at(0);
+        const Mode mode = mode_ = modes.at(0);
         try {
-            stream_ = device_->start(modes[0], callbacks_for(mode));
+            stream_ = device_->start(mode_, callbacks());
+            modes[0] = mode_;
         } catch (const CameraError& error) {
             if (error.state() == CameraState::no_bandwidth) {
                 log_->warning(fmt::format("the bus has too little bandwidth for {}", text_of(mode)));
@@ -60,13 +62,13 @@ void StreamSession::start(std::vector<Mode>& modes, bool keep_size) {
     }
 }
 
-FrameCallbacks StreamSession::callbacks_for(const Mode& mode) {
+FrameCallbacks StreamSession::callbacks() {
     return {.on_frame =
-                [this, layout = mode.layout, size = mode.size](Bytes& frame) {
+                [this](Bytes& frame) {
                     delivered_ = true;
                     dropped_since_good_ = 0;
                     last_good_ = Clock::now();
-                    mailbox_->put(layout, size, frame);
+                    mailbox_->put({mode_.layout, mode_.size}, frame);
                 },
             .on_drop =
                 [this] {
@@ -81,9 +83,17 @@ void StreamSession::run(const std::stop_token& stop, const std::function<Control
     // starts.
     for (bool first = true; poll_until(stop, [this] { return delivered_; }); first = false) {
         Controls controls(device_->controls(), requests(), *log_);
+        const Clock::time_point deadline = Clock::now() + controls_start_time;
+        do {
+            controls.apply();
+        } while (!controls.is_applied() && Clock::now() < deadline && poll_for(stop, poll_timeout));
         mailbox_->report_controls(controls.status(), !controls.any_to_lock());
         if (first) {
-            mailbox_->report_ready(camera_->name, camera_->id, text_of(mode_));
+            mailbox_->report_ready({.name = camera_->name,
+                                    .id = camera_->id,
+                                    .mode = text_of(mode_),
+                                    .source = camera_->source,
+                                    .is_physical = camera_->is_physical});
             log_->info(fmt::format("{} streams {}", camera_->name, text_of(mode_)));
         }
         if (poll_for(stop, settling_time)) {
@@ -92,7 +102,10 @@ void StreamSession::run(const std::stop_token& stop, const std::function<Control
         }
         while (poll_for(stop, controls_refresh_time)) {
             on_stable();
+            // A control that has only just answered is locked in the next round, when it has settled.
+            controls.lock();
             controls.refresh();
+            controls.apply();
             mailbox_->report_controls(controls.status(), true);
         }
     }

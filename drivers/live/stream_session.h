@@ -30,7 +30,7 @@ public:
 
 private:
     void start(std::vector<Mode>& modes, bool keep_size);
-    FrameCallbacks callbacks_for(const Mode& mode);
+    FrameCallbacks callbacks();
     /// Returns false if a stop was requested before `done` became true.
     bool poll_until(const std::stop_token& stop, const std::function<bool()>& done);
     /// Returns false if a stop request or new control overrides cut the time short.
@@ -44,8 +44,8 @@ private:
     bool delivered_ = false;
     int dropped_since_good_ = 0;
     Clock::time_point last_good_;
-    std::unique_ptr<FrameStream> stream_;
     Mode mode_;
+    std::unique_ptr<FrameStream> stream_;
 };
 
 }  // namespace handspan::drivers::live

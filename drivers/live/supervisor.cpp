@@ -56,6 +56,9 @@ void Supervisor::run(const std::stop_token& stop) {
 void Supervisor::attempt(const std::stop_token& stop) {
     Connection last = std::exchange(connection_, {});
     const DeviceInfo camera = backend_->find(options_.mode);
+    if (last.node != camera.node) {
+        std::ranges::for_each(camera.warnings, log_.warning);
+    }
     connection_ = last.node == camera.node ? std::move(last) : Connection{camera.node};
     if (connection_.fault && Clock::now() < connection_.retry_at) {
         throw CameraError(*connection_.fault);

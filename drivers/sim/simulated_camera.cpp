@@ -35,7 +35,8 @@ SimulatedOptics optics_of(const Simulation& simulation) {
 }
 
 SimulatedCamera::SimulatedCamera(std::uint32_t seed, const Simulation& simulation)
-    : VirtualCamera(fmt::format("simulated hand {}", seed), fmt::format("sim:{}", simulation.serial)),
+    : VirtualCamera(Source::sim, fmt::format("simulated hand {}", seed),
+                    fmt::format("sim:{}", simulation.serial)),
       simulation_(simulation),
       id_(status().id),
       person_(seed),

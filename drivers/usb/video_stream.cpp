@@ -10,23 +10,21 @@ namespace {
 /// usbfs allows 16 MB in flight, for all programs together.
 constexpr std::size_t bytes_in_flight = std::size_t{12} << 20;
 constexpr std::size_t max_bulk_transfer = std::size_t{3} << 20;
-constexpr std::size_t max_bulk_transfers = 32;
-/// On a high-speed bus these take 64 ms, so the camera thread can be late by that much without losing data.
+/// The camera thread can be late by this much without losing data.
+constexpr double queued_seconds = 0.064;
+/// On a high-speed bus, these take `queued_seconds`.
 constexpr std::size_t packets_in_flight = 512;
+constexpr std::size_t min_bulk_transfers = 32;
+constexpr std::size_t max_bulk_transfers = 2048;
 /// The kernel needs contiguous memory for each isochronous buffer, and large blocks of that get scarce.
 constexpr std::size_t usual_isochronous_transfer = std::size_t{128} << 10;
 /// Failed transfers come back at once, so trying for ever would take a whole core.
 constexpr int max_failures_in_a_row = 100;
-constexpr std::chrono::milliseconds cancel_time{1000};
-
-bool in_flight(const Transfer& transfer) {
-    return transfer.handle->user_data != nullptr;
-}
 
 }  // namespace
 
 VideoStream::VideoStream(Device& device, const uvc::AltSetting& setting, std::size_t payload_bytes,
-                         uvc::FrameAssembler assembler)
+                         double bytes_per_second, uvc::FrameAssembler assembler)
     : device_(&device),
       setting_(setting),
       payload_bytes_((payload_bytes + setting.packet_bytes - 1) / setting.packet_bytes *
@@ -36,8 +34,11 @@ VideoStream::VideoStream(Device& device, const uvc::AltSetting& setting, std::si
     const std::size_t packets = std::clamp<std::size_t>(usual_isochronous_transfer / packet, 4, 32);
     const std::size_t size =
         setting.bulk ? std::min(payload_bytes_, max_bulk_transfer / packet * packet) : packet * packets;
+    const std::size_t bulk_count =
+        std::clamp(static_cast<std::size_t>(bytes_per_second * queued_seconds) / size + 1, min_bulk_transfers,
+                   max_bulk_transfers);
     const std::size_t count =
-        std::min(bytes_in_flight / size, setting.bulk ? max_bulk_transfers : packets_in_flight / packets);
+        std::min(bytes_in_flight / size, setting.bulk ? bulk_count : packets_in_flight / packets);
     if (setting.number != 0) {
         device.select(setting.number);
     }
@@ -57,11 +58,7 @@ void VideoStream::poll(std::chrono::milliseconds timeout) {
 }
 
 void VideoStream::submit_new(std::size_t size, int packets) {
-    Transfer fresh = {.buffer = Bytes(size)};
-    fresh.handle.reset(libusb_alloc_transfer(packets));
-    if (!fresh.handle) {
-        throw std::bad_alloc();
-    }
+    Transfer& fresh = transfers_.emplace_back(size, packets);
     libusb_transfer* const transfer = fresh.handle.get();
     libusb_fill_iso_transfer(transfer, device_->handle(), setting_.endpoint, fresh.buffer.data(),
                              static_cast<int>(size), packets, on_complete, nullptr, 0);
@@ -69,7 +66,6 @@ void VideoStream::submit_new(std::size_t size, int packets) {
     if (setting_.bulk) {
         transfer->type = LIBUSB_TRANSFER_TYPE_BULK;
     }
-    transfers_.push_back(std::move(fresh));
     const int result = libusb_submit_transfer(transfer);
     device_->check(result, "start streaming");
     transfer->user_data = this;
@@ -118,20 +114,7 @@ void VideoStream::receive(const libusb_transfer& transfer) {
 
 void VideoStream::stop() {
     stopping_ = true;
-    for (const Transfer& transfer : transfers_) {
-        if (in_flight(transfer)) {
-            libusb_cancel_transfer(transfer.handle.get());
-        }
-    }
-    const auto deadline = live::Clock::now() + cancel_time;
-    while (std::ranges::any_of(transfers_, in_flight) && live::Clock::now() < deadline) {
-        device_->loop().run_for(cancel_time / 20);
-    }
-    for (Transfer& transfer : transfers_) {
-        if (std::exchange(transfer.handle->user_data, nullptr) != nullptr) {
-            device_->keep_until_closed(std::move(transfer));
-        }
-    }
+    device_->cancel(transfers_);
     // A bulk camera has no idle setting, and takes a cleared halt as the sign to stop.
     if (setting_.number == 0) {
         libusb_clear_halt(device_->handle(), setting_.endpoint);

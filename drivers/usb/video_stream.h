@@ -13,9 +13,9 @@ namespace handspan::drivers::usb {
 /// CameraError.
 class VideoStream : public live::FrameStream {
 public:
-    /// `payload_bytes` is used only for a bulk endpoint.
+    /// `payload_bytes` and `bytes_per_second` are used only for a bulk endpoint.
     VideoStream(Device& device, const uvc::AltSetting& setting, std::size_t payload_bytes,
-                uvc::FrameAssembler assembler);
+                double bytes_per_second, uvc::FrameAssembler assembler);
     VideoStream(const VideoStream&) = delete;
     VideoStream& operator=(const VideoStream&) = delete;
     ~VideoStream() override { stop(); }
@@ -32,7 +32,6 @@ private:
     uvc::AltSetting setting_;
     std::size_t payload_bytes_;
     uvc::FrameAssembler assembler_;
-    /// A transfer's user_data points to this stream while the transfer is in flight, and is null otherwise.
     std::vector<Transfer> transfers_;
     int error_ = 0;
     int failures_in_a_row_ = 0;

@@ -21,6 +21,7 @@ CalibratedReader::CalibratedReader(const Lens& lens, const FlatBoard& flat, cons
         mirror_ = find_mirror(background, platen_, fittings.mirror);
         EmptyPlaten found = analyse_empty_platen(background, &platen_, mirror_, fittings);
         background_model_ = BackgroundModel(background, found);
+        reference_marks_ = ReferenceMarks(background, found, platen_.ppcm(0));
         found.clean.release();
         found.marks.release();
         found.fixtures.release();

@@ -4,6 +4,7 @@
 
 #include "imaging/calibration/platen/background_model.h"
 #include "imaging/calibration/platen/rectification_map.h"
+#include "imaging/calibration/platen/reference_marks.h"
 #include "imaging/shape/normalise.h"
 
 namespace handspan::imaging {
@@ -41,6 +42,7 @@ public:
     [[nodiscard]] float ppcm() const;
 
     [[nodiscard]] const BackgroundModel& background_model() const { return background_model_; }
+    [[nodiscard]] const ReferenceMarks& reference_marks() const { return reference_marks_; }
     [[nodiscard]] RectifiedHand rectified(const HandShape& seen) const;
     /// The hand's profile in the side mirror. Returns nothing if there is no mirror, or if the mirror does
     /// not show the whole hand.
@@ -54,6 +56,7 @@ private:
     std::optional<Mirror> mirror_;
     std::optional<EmptyPlaten> empty_;
     BackgroundModel background_model_;
+    ReferenceMarks reference_marks_;
 };
 
 }  // namespace handspan::imaging

@@ -55,6 +55,15 @@ protected:
     tests::Scratch scratch;
 };
 
+TEST_F(ImageFile, APaddedJpegIsReadUnlessItIsTorn) {
+    std::string jpeg = tests::contents(saved_as("-resize 640x480! -quality 95 jpg"));
+    jpeg.insert(jpeg.find("\xFF\xDB"), 3, '\0');
+    jpeg.insert(jpeg.size() - 2, 5, '\0');
+    EXPECT_EQ(refusal(scratch.write("padded", jpeg)), "accepted");
+    EXPECT_THAT(refusal(scratch.write("torn", jpeg.erase(jpeg.size() / 2, jpeg.size() / 10))),
+                HasSubstr("is torn"));
+}
+
 TEST_F(ImageFile, ReadsColourHoweverItWasSaved) {
     for (const char* recipe : {"jpg",
                                "-interlace Plane jpg",

@@ -74,7 +74,7 @@ TEST(SettingsFile, RelativePathsStartAtIt) {
     const tests::Scratch folder;
     const Settings settings =
         read_settings(folder.write("a.toml", "camera.source = 'replay:hands'\nservice.socket = '/run/x'"));
-    EXPECT_EQ(settings.camera.replay_path, folder / "hands");
+    EXPECT_EQ(settings.camera.path, folder / "hands");
     EXPECT_EQ(settings.socket, "/run/x");
 }
 

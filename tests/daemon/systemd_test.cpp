@@ -117,9 +117,11 @@ pid_t thread_named(pid_t process, const std::string& name) {
 class StuckThread : public Managed, public testing::WithParamInterface<std::string> {};
 
 TEST_P(StuckThread, StarvesTheWatchdogUntilItGoesOn) {
-    start("camera.source = 'usb:ffff:fffe'", "WATCHDOG_USEC=3000000");
+    // The camera thread counts as stuck only after ten periods.
+    const bool is_camera = GetParam() == "camera";
+    start("camera.source = 'usb:ffff:fffe'", is_camera ? "WATCHDOG_USEC=600000" : "WATCHDOG_USEC=3000000");
     ASSERT_TRUE(manager.gets("WATCHDOG=1", 2));
-    const pid_t thread = thread_named(daemon->pid(), GetParam());
+    const pid_t thread = thread_named(daemon->pid(), is_camera ? "USB" : GetParam());
     if (::ptrace(PTRACE_SEIZE, thread, nullptr, nullptr) != 0) {
         GTEST_SKIP() << "stopping one thread needs CAP_SYS_PTRACE";
     }
@@ -136,7 +138,7 @@ TEST_P(StuckThread, StarvesTheWatchdogUntilItGoesOn) {
     EXPECT_TRUE(manager.gets("WATCHDOG=1", fed + 1));
 }
 
-INSTANTIATE_TEST_SUITE_P(Watchdog, StuckThread, testing::Values("imaging", "store", "parser", "USB"),
+INSTANTIATE_TEST_SUITE_P(Watchdog, StuckThread, testing::Values("imaging", "store", "parser", "camera"),
                          [](const auto& test) { return test.param; });
 
 TEST(Worker, HasNoHeartbeatWhileAJobHangs) {

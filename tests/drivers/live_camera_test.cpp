@@ -100,7 +100,7 @@ class OnAnyBackend : public testing::Test {
 protected:
     LiveCamera open(const Options& options = {}) {
         const auto ignore = [](const std::string&) {};
-        return {std::make_unique<FakeBackend>(hardware), options, {ignore, ignore}};
+        return {Source::usb, std::make_unique<FakeBackend>(hardware), options, {ignore, ignore}};
     }
 
     static bool becomes(const Camera& camera, CameraState state) {
@@ -145,7 +145,7 @@ TEST(PixelFormats, AreFoundByAnyNameInAnyCase) {
     EXPECT_EQ(decodable_name("Y8  "), "GREY");
     EXPECT_EQ(decodable_name("H264"), "");
     EXPECT_EQ(decodable_name(" "), "");
-    EXPECT_EQ(decodable_names(), "GREY, Y10, Y12, Y16, YUYV, UYVY, NV12, YU12 or MJPG");
+    EXPECT_EQ(decodable_names(), "GREY, Y10, Y12, Y16, YUYV, UYVY, NV12, NM12, YU12, YM12, JPEG or MJPG");
 }
 
 }  // namespace

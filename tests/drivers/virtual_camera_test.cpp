@@ -91,10 +91,14 @@ TEST(CameraSpecs, AreReadInEachForm) {
     EXPECT_EQ(parse_camera_spec("usb").usb_id, std::nullopt);
     EXPECT_EQ(parse_camera_spec("usb:046D:825").usb_id, (UsbId{0x046d, 0x0825}));
     EXPECT_EQ(parse_camera_spec("usb:046d:0825:AB:12").serial, "AB:12");
-    EXPECT_EQ(parse_camera_spec("replay:a:b").replay_path, "a:b");
+    EXPECT_EQ(parse_camera_spec("replay:a:b").path, "a:b");
+    EXPECT_EQ(parse_camera_spec("usb:port:1-4.2").usb_port, "1-4.2");
+    EXPECT_EQ(parse_camera_spec("v4l2"), CameraSpec{Source::v4l2});
+    EXPECT_EQ(parse_camera_spec("v4l2:/dev/v4l/by-path/a:1"), parse_camera_spec("/dev/v4l/by-path/a:1"));
+    EXPECT_EQ(parse_camera_spec("stream:-").path, "-");
     EXPECT_EQ(parse_camera_spec("sim:7").seed, 7);
-    for (const char* wrong :
-         {"", "webcam", "usb:046d", "usb:12345:1", "replay", "replay:", "sim:", "sim:-1", "sim:1x"}) {
+    for (const char* wrong : {"", "webcam", "usb:046d", "usb:12345:1", "usb:port:", "usb:port:3",
+                              "stream:", "replay", "replay:", "sim:", "sim:-1", "sim:1x"}) {
         EXPECT_THROW(parse_camera_spec(wrong), std::invalid_argument) << wrong;
     }
 }

@@ -14,14 +14,16 @@ namespace handspan::tests {
 /// A live camera whose raw frames come from the test. They are decoded as a real camera's are.
 class HandFedCamera : public drivers::live::MailboxCamera {
 public:
-    HandFedCamera(std::string format, cv::Size size) : MailboxCamera(true), size_(size) {
+    HandFedCamera(std::string format, cv::Size size)
+        : MailboxCamera(drivers::Source::usb, true), size_(size) {
         stream(std::move(format));
     }
 
     /// `format` is GREY, Y16, YUYV or MJPG.
     void stream(std::string format, const std::string& camera_id = id) {
         format_ = std::move(format);
-        mailbox().report_ready("fed by a test", camera_id, format_);
+        mailbox().report_ready(
+            {.name = "fed by a test", .id = camera_id, .mode = format_, .is_physical = true});
     }
 
     [[nodiscard]] Bytes raw(const cv::Mat& picture) const { return frame_of(picture, format_); }
@@ -39,7 +41,7 @@ public:
                                                                    {"Y16", PixelLayout::grey16},
                                                                    {"YUYV", PixelLayout::yuyv},
                                                                    {"MJPG", PixelLayout::mjpeg}};
-        mailbox().put(layouts.at(format_), size_, bytes);
+        mailbox().put({layouts.at(format_), size_}, bytes);
     }
 
 private:

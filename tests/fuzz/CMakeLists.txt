@@ -10,6 +10,7 @@ set(fuzz_targets
     record
     request
     samples
+    stream
     vascular
     web
 )

@@ -11,6 +11,7 @@ from guest import connect
 class Scene(Enum):
     RIGHT_HAND = b"r"
     LEFT_HAND = b"l"
+    BOARD = b"b"
     EMPTY = b"e"
 
 

@@ -1,7 +1,8 @@
 // The camera model for a QEMU guest.
 //
 //   usbredir_camera SOCKET   serves on that inherited descriptor until its standard input ends. There,
-//                            r, l and e put the right hand, the left hand or nothing on the platen
+//                            r, l, b and e put the right hand, the left hand, a board or nothing on the
+//                            platen
 //   usbredir_camera --frame  prints the frame that it sends for the right hand
 
 #include <poll.h>
@@ -31,7 +32,7 @@ void print_frame() {
 
 void serve_guest(int socket) {
     const std::map<char, Scene> scenes = {
-        {'r', Scene::right_hand}, {'l', Scene::left_hand}, {'e', Scene::empty}};
+        {'r', Scene::right_hand}, {'l', Scene::left_hand}, {'e', Scene::empty}, {'b', Scene::dim_board}};
     Scene scene = Scene::empty;
     const Behaviour behaviour = {.descriptors = slow_camera.bytes(), .scene = [&](int) { return scene; }};
     Redirection redirection(socket, behaviour);

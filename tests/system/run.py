@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from camera import Camera
-from checks import camera_model, installation, reader, store, supervision
+from checks import camera_model, installation, reader, store, supervision, video4linux
 from expectations import Failure
 from guest import Guest, GuestLost
 from kiosk import Kiosk
@@ -40,6 +40,12 @@ CHECKS: list[Check] = [
     reader.calls_are_logged,
     reader.unplug,
     reader.replug,
+    video4linux.captures,
+    video4linux.controls_survive_replug,
+    video4linux.keeps_calibration,
+    video4linux.leaves_other_stream,
+    video4linux.vivid_formats,
+    video4linux.vivid_errors,
     supervision.good_reload,
     supervision.bad_reload,
     supervision.camera_reload,

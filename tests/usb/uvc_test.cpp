@@ -29,7 +29,7 @@ using testing::ElementsAre;
 using testing::Field;
 
 std::vector<Mode> modes_of(const CameraDescriptors& descriptors, const RequestedMode& request = {}) {
-    return modes_for(describe(descriptors.bytes()), request);
+    return ranked_modes(streamable_formats(describe(descriptors.bytes())), request);
 }
 
 TEST(Descriptors, IsochronousSizesCountTransactionsAndBursts) {
@@ -62,7 +62,7 @@ TEST(Descriptors, TheDeviceDescriptorMayBeMissingAndVideoInALaterConfiguration) 
 
 void expect_valid_modes(const Bytes& descriptors) {
     const Description description = describe(descriptors);
-    const std::vector<Mode> modes = modes_for(description, {});
+    const std::vector<Mode> modes = ranked_modes(streamable_formats(description), {});
     for (const Mode& mode : modes) {
         ASSERT_TRUE(fits(mode.layout, mode.size) && mode.interval > 0);
     }
@@ -119,9 +119,9 @@ TEST(Modes, TheDefaultBalancesResolutionAndFrameRate) {
 TEST(Modes, ARangeOfRatesOffersTheRequestedOne) {
     Description description = describe(CameraDescriptors{.rates = {60, 5}}.bytes());
     description.functions[0].formats[0].sizes[0].step = 1;
-    EXPECT_EQ(rounded_fps(modes_for(description, {}).at(0).interval), 30);
-    EXPECT_EQ(rounded_fps(modes_for(description, {.fps = 12.5}).at(0).interval), 12.5);
-    EXPECT_TRUE(modes_for(description, {.fps = 90}).empty());
+    EXPECT_EQ(rounded_fps(ranked_modes(streamable_formats(description), {}).at(0).interval), 30);
+    EXPECT_EQ(rounded_fps(ranked_modes(streamable_formats(description), {.fps = 12.5}).at(0).interval), 12.5);
+    EXPECT_TRUE(ranked_modes(streamable_formats(description), {.fps = 90}).empty());
 }
 
 TEST(Modes, AFallbackKeepsTheSizeWhileItCan) {
@@ -131,12 +131,14 @@ TEST(Modes, AFallbackKeepsTheSizeWhileItCan) {
 }
 
 TEST(Probe, TheCamerasRateIsTakenButNotAnotherSize) {
-    const Mode mode = modes_of({}).at(0);
+    const CameraDescriptors camera = {.sizes = {{640, 480}, {320, 240}}};
+    const std::vector<Format> formats = describe(camera.bytes()).functions.at(0).formats;
+    const Mode mode = modes_of(camera).at(0);
     Bytes answer = probe_for(mode, 26);
     set_field(answer, 4, 4, 666666);
-    EXPECT_EQ(negotiated_format_in(answer, mode).value_or(NegotiatedFormat()).interval, 666666);
+    EXPECT_EQ(negotiated_format_in(answer, mode, formats).value_or(NegotiatedFormat()).interval, 666666);
     answer[3] = 2;
-    EXPECT_FALSE(negotiated_format_in(answer, mode));
+    EXPECT_FALSE(negotiated_format_in(answer, mode, formats));
 }
 
 class Assembly {
@@ -224,7 +226,7 @@ TEST(FrameAssembler, MutatedPayloadsNeverOverrunAndTheNextFramesAreWhole) {
         EXPECT_GT(assembly.dropped, 10);
         cv::Mat pixels;
         for (const Bytes& bytes : assembly.frames) {
-            RawFrame raw = {layout, size, bytes};
+            RawFrame raw = {{layout, size}, bytes};
             pixels = decoder.decode(raw, true);
             ASSERT_TRUE(pixels.size() == size || (pixels.empty() && layout == PixelLayout::mjpeg));
         }
@@ -241,7 +243,7 @@ TEST(FrameDecoder, EachLayoutGivesThePictureInColourAndInGrey) {
         {"YU12", PixelLayout::i420, true},   {"MJPG", PixelLayout::mjpeg, true}};
     for (const auto& [name, layout, has_colour] : formats) {
         for (const bool colour : {true, false}) {
-            RawFrame raw = {layout, picture.size(), frame_of(picture, name)};
+            RawFrame raw = {{layout, picture.size()}, frame_of(picture, name)};
             const cv::Mat expected = colour && has_colour ? picture : in_grey(picture);
             FrameDecoder decoder;
             const cv::Mat pixels = decoder.decode(raw, colour);
@@ -253,11 +255,11 @@ TEST(FrameDecoder, EachLayoutGivesThePictureInColourAndInGrey) {
 }
 
 TEST(FrameDecoder, AJpegOfAnotherSizeOrWithAHoleIsDamaged) {
-    RawFrame raw = {
-        PixelLayout::mjpeg, {320, 200}, frame_of(picture_of(Scene::right_hand, {320, 240}), "MJPG")};
+    RawFrame raw = {{PixelLayout::mjpeg, {320, 200}},
+                    frame_of(picture_of(Scene::right_hand, {320, 240}), "MJPG")};
     FrameDecoder decoder;
     EXPECT_TRUE(decoder.decode(raw, true).empty());
-    raw.size = {320, 240};
+    raw.format.size = {320, 240};
     EXPECT_FALSE(decoder.decode(raw, true).empty());
     raw.bytes.erase(raw.bytes.begin() + 2000, raw.bytes.begin() + 4000);
     EXPECT_TRUE(decoder.decode(raw, true).empty());

@@ -36,6 +36,17 @@ json::object format_report(const live::Format& format, std::size_t camera, std::
             {"function", function}};
 }
 
+json::value choice_among(const std::vector<std::vector<live::Format>>& functions) {
+    const std::vector<live::Mode> modes = ranked_modes(functions, {});
+    if (modes.empty()) {
+        return nullptr;
+    }
+    return {{"function", modes[0].function + 1},
+            {"format", modes[0].format},
+            {"size", live::text_of(modes[0].size)},
+            {"fps", live::rounded_fps(modes[0].interval)}};
+}
+
 json::object function_report(const uvc::Function& function) {
     const std::string version = fmt::format("{:x}.{:x}", function.version >> 8, function.version >> 4 & 15);
     json::value transfer;
@@ -47,23 +58,46 @@ json::object function_report(const uvc::Function& function) {
 
 json::object camera_report(const AttachedCamera& camera) {
     const uvc::Description& description = camera.description;
-    json::object report = {{"id", description.id ? json::value(text_of(*description.id)) : json::value()},
-                           {"name", proto::or_null(camera.product)},
-                           {"serial", proto::or_null(camera.serial)},
-                           {"port", proto::or_null(camera.port)},
-                           {"node", proto::or_null(camera.node)},
-                           {"speed_mbit_s", camera.port.empty() ? json::value() : camera.megabits_per_second},
-                           {"cut_short", description.cut_short},
-                           {"choice", nullptr}};
-    if (const std::vector<live::Mode> modes = modes_for(description, {}); !modes.empty()) {
-        report["choice"] = {{"function", modes[0].function + 1},
-                            {"format", modes[0].format},
-                            {"size", live::text_of(modes[0].size)},
-                            {"fps", live::rounded_fps(modes[0].interval)}};
-    }
+    json::object report = {
+        {"id", description.id ? json::value(text_of(*description.id)) : json::value()},
+        {"name", proto::or_null(camera.product)},
+        {"serial", proto::or_null(camera.serial)},
+        {"port", proto::or_null(camera.port)},
+        {"node", proto::or_null(camera.node)},
+        {"speed_mbit_s", camera.port.empty() ? json::value() : camera.megabits_per_second},
+        {"cut_short", description.cut_short},
+        {"source", camera.port.empty() ? json::value() : json::value("usb:port:" + camera.port)},
+        {"choice", choice_among(streamable_formats(description))}};
     std::ranges::transform(description.functions, std::back_inserter(report["functions"].emplace_array()),
                            function_report);
     return report;
+}
+
+json::object device_report(const drivers::v4l2::VideoCamera& camera, std::size_t number) {
+    json::array nodes;
+    json::array formats;
+    for (const auto& function : camera.functions) {
+        nodes.emplace_back(function.node.string());
+        for (const live::Format& format : function.formats) {
+            formats.push_back(format_report(format, number, nodes.size()));
+        }
+    }
+    return {{"name", camera.name()},
+            {"nodes", nodes},
+            {"source", name_of(camera.source())},
+            {"port", camera.usb ? json::value(camera.usb->port) : nullptr},
+            {"virtual", camera.is_virtual},
+            {"message", camera.fault ? json::value(camera.fault->what()) : nullptr},
+            {"choice", choice_among(camera.formats())},
+            {"formats", formats}};
+}
+
+std::string choice_text(const json::value& choice) {
+    return row("default mode", choice.is_null()
+                                   ? "none is usable"
+                                   : fmt::format("{} {} at {} fps, function {}", plain(choice.at("format")),
+                                                 plain(choice.at("size")), plain(choice.at("fps")),
+                                                 plain(choice.at("function"))));
 }
 
 std::string format_text(const json::value& format) {
@@ -82,7 +116,7 @@ std::string format_text(const json::value& format) {
 
 std::string camera_text(const json::value& camera) {
     std::string text = fmt::format("Camera {}\n", plain(camera.at("id")));
-    for (const char* key : {"name", "serial", "port", "node"}) {
+    for (const char* key : {"name", "serial", "port", "node", "source"}) {
         text += camera.at(key).is_null() ? "" : row(key, plain(camera.at(key)));
     }
     if (const json::value& speed = camera.at("speed_mbit_s"); !speed.is_null()) {
@@ -91,12 +125,7 @@ std::string camera_text(const json::value& camera) {
     if (camera.at("cut_short") == true) {
         text += row("note", "the descriptors end early, so modes may be missing");
     }
-    const json::value& choice = camera.at("choice");
-    return text + row("default mode",
-                      choice.is_null() ? "none is usable"
-                                       : fmt::format("{} {} at {} fps, function {}",
-                                                     plain(choice.at("format")), plain(choice.at("size")),
-                                                     plain(choice.at("fps")), plain(choice.at("function"))));
+    return text + choice_text(camera.at("choice"));
 }
 
 std::string formats_text(const json::object& report, std::size_t camera, std::size_t function) {
@@ -110,9 +139,26 @@ std::string formats_text(const json::object& report, std::size_t camera, std::si
     return text;
 }
 
+std::string device_text(const json::value& device) {
+    std::string text = fmt::format("V4L2 device {}\n", plain(device.at("name")));
+    text += row("reported source",
+                plain(device.at("source")) + (device.at("virtual") == true ? " (virtual)" : ""));
+    text += device.at("message").is_null() ? choice_text(device.at("choice"))
+                                           : row("note", plain(device.at("message")));
+    std::size_t number = 0;
+    for (const json::value& node : device.at("nodes").as_array()) {
+        text += row(fmt::format("function {}", ++number), plain(node));
+        for (const json::value& format : device.at("formats").as_array()) {
+            text += format.at("function") == number ? format_text(format) : "";
+        }
+    }
+    return text;
+}
+
 }  // namespace
 
-json::object cameras_report(const std::vector<AttachedCamera>& cameras) {
+json::object cameras_report(const std::vector<AttachedCamera>& cameras,
+                            const std::vector<drivers::v4l2::VideoCamera>& devices) {
     json::array reports;
     json::array formats;
     json::array other_formats;
@@ -127,7 +173,14 @@ json::object cameras_report(const std::vector<AttachedCamera>& cameras) {
             }
         }
     }
-    return {{"cameras", reports}, {"formats", formats}, {"other_formats", other_formats}};
+    json::array device_reports;
+    for (const drivers::v4l2::VideoCamera& device : devices) {
+        device_reports.push_back(device_report(device, device_reports.size() + 1));
+    }
+    return {{"cameras", reports},
+            {"formats", formats},
+            {"other_formats", other_formats},
+            {"v4l2", device_reports}};
 }
 
 std::string cameras_text(const json::object& report) {
@@ -142,6 +195,9 @@ std::string cameras_text(const json::object& report) {
                         fmt::format("UVC {}, {}", plain(function.at("uvc")), plain(function.at("transfer"))));
             text += formats_text(report, camera_number, number);
         }
+    }
+    for (const json::value& device : report.at("v4l2").as_array()) {
+        text += (text.empty() ? "" : "\n") + device_text(device);
     }
     return text;
 }

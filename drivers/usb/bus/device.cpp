@@ -3,18 +3,20 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <system_error>
 
 #include "drivers/live/faults.h"
 #include "drivers/usb/bus/faults.h"
+#include "drivers/usb/bus/kernel_driver.h"
 
 namespace handspan::drivers::usb {
 namespace {
 
-/// A camera that powers up its sensor on a commit needs more than a second to answer.
-constexpr unsigned streaming_request_ms = 3000;
-constexpr unsigned control_request_ms = 1000;
+/// As long as Linux waits. A camera that is powering up its sensor or its focus motor needs seconds.
+constexpr unsigned request_timeout_ms = 5000;
+constexpr std::chrono::milliseconds cancel_time{1000};
 
 }  // namespace
 
@@ -37,9 +39,19 @@ void EventLoop::run_for(std::chrono::milliseconds at_most) {
     beat();
 }
 
+Transfer::Transfer(std::size_t size, int isochronous_packets)
+    : buffer(size), handle(libusb_alloc_transfer(isochronous_packets), libusb_free_transfer) {
+    if (!handle) {
+        throw std::bad_alloc();
+    }
+}
+
 Device::Device(EventLoop& loop, AttachedCamera camera, std::size_t function_index)
     : loop_(&loop), camera_(std::move(camera)), function_(function_index) {
     open();
+    if (const std::optional<std::string> node = streaming_video_node(camera_, function())) {
+        throw live::in_use(camera_.name(), *node);
+    }
     if (const int wanted = camera_.description.configuration;
         camera_.active_configuration != 0 && camera_.active_configuration != wanted) {
         check(libusb_set_configuration(handle(), wanted), "switch to its video configuration");
@@ -85,8 +97,7 @@ std::optional<std::size_t> Device::request(Request request, Target target,
     const int result =
         libusb_control_transfer(handle(), type, code, static_cast<std::uint16_t>(target.selector << 8),
                                 static_cast<std::uint16_t>(target.unit << 8 | target.interface), data.data(),
-                                static_cast<std::uint16_t>(data.size()),
-                                target.unit == 0 ? streaming_request_ms : control_request_ms);
+                                static_cast<std::uint16_t>(data.size()), request_timeout_ms);
     loop_->beat();
     if (result == LIBUSB_ERROR_PIPE || result == LIBUSB_ERROR_OVERFLOW) {
         return std::nullopt;
@@ -104,6 +115,25 @@ void Device::reset() const {
     libusb_reset_device(handle());
 }
 
+void Device::cancel(std::vector<Transfer>& transfers) {
+    for (const Transfer& transfer : transfers) {
+        if (transfer.is_in_flight()) {
+            libusb_cancel_transfer(transfer.handle.get());
+        }
+    }
+    const auto deadline = std::chrono::steady_clock::now() + cancel_time;
+    while (std::ranges::any_of(transfers, &Transfer::is_in_flight) &&
+           std::chrono::steady_clock::now() < deadline) {
+        loop_->run_for(cancel_time / 20);
+    }
+    for (Transfer& transfer : transfers) {
+        if (std::exchange(transfer.handle->user_data, nullptr) != nullptr) {
+            abandoned_transfers_.push_back(std::move(transfer));
+        }
+    }
+    transfers.clear();
+}
+
 void Device::check(int result, const std::string& action) const {
     const int detail = errno;
     if (result >= 0) {
@@ -119,7 +149,7 @@ void Device::check(int result, const std::string& action) const {
     // libusb has no error code for a lack of bandwidth, so errno is needed. xHCI reports it when the
     // alternate setting is chosen, and EHCI at the first transfer.
     if (vague && detail == ENOSPC) {
-        throw no_bandwidth(camera_);
+        throw live::no_bandwidth(camera_);
     }
     throw live::failing(camera_.name(), fmt::format("did not {} ({})", action, libusb_strerror(result)));
 }

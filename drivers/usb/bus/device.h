@@ -36,13 +36,24 @@ private:
     std::unique_ptr<libusb_context, void (*)(libusb_context*)> context_{nullptr, libusb_exit};
 };
 
-/// A transfer with its buffer.
+/// A transfer with its buffer. Its user_data is set while it is in flight, and is null otherwise.
 struct Transfer {
-    std::unique_ptr<libusb_transfer, void (*)(libusb_transfer*)> handle{nullptr, libusb_free_transfer};
+    Transfer(std::size_t size, int isochronous_packets);
+
+    [[nodiscard]] bool is_in_flight() const { return handle->user_data != nullptr; }
+
     Bytes buffer;
+    std::unique_ptr<libusb_transfer, void (*)(libusb_transfer*)> handle;
 };
 
-enum class Request : std::uint8_t { set = 0x01, current = 0x81, minimum = 0x82, maximum = 0x83, step = 0x84 };
+enum class Request : std::uint8_t {
+    set = 0x01,
+    current = 0x81,
+    minimum = 0x82,
+    maximum = 0x83,
+    step = 0x84,
+    info = 0x86
+};
 
 /// The address of a control. It belongs to a unit or, if `unit` is 0, to the interface itself.
 struct Target {
@@ -72,9 +83,9 @@ public:
     /// errno.
     void check(int result, const std::string& action) const;
 
-    /// Takes over a transfer whose cancellation never completed. libusb may use it until the device is
-    /// closed.
-    void keep_until_closed(Transfer transfer) { abandoned_transfers_.push_back(std::move(transfer)); }
+    /// Cancels the transfers and waits for them. One whose cancellation never completes is kept until the
+    /// device is closed, because libusb may use it until then.
+    void cancel(std::vector<Transfer>& transfers);
 
 private:
     struct Release {

@@ -10,23 +10,14 @@ namespace handspan::drivers::usb {
 /// Far more than any camera's configurations need.
 constexpr std::size_t max_descriptors_size = std::size_t{1} << 20;
 
-/// A camera on the bus. Its strings come from the device, and may hold any bytes.
-struct AttachedCamera {
-    std::string port;  ///< Such as 1-4.2.
-    std::string node;  ///< Such as /dev/bus/usb/001/007. It changes with each plug.
-    UsbId id;
-    std::string product;
-    std::string serial;
-    int megabits_per_second = 0;
+constexpr const char* usb_devices_folder = "/sys/bus/usb/devices";
+
+/// A USB Video Class camera on the bus.
+struct AttachedCamera : UsbIdentity {
     int active_configuration = 0;
+    bool may_autosuspend = false;
     uvc::Description description;
 
-    /// Such as "C270 HD WEBCAM (046d:0825)".
-    [[nodiscard]] std::string name() const;
-    /// Identifies the camera in any port, such as "usb:046d:0825:SERIAL".
-    [[nodiscard]] std::string camera_id() const;
-    /// Identifies the camera together with its port. Unlike `node`, this stays the same after a replug.
-    [[nodiscard]] std::string port_identity() const;
     [[nodiscard]] int bus_frames_per_second() const { return megabits_per_second == 12 ? 1000 : 8000; }
 };
 

@@ -14,6 +14,5 @@ namespace handspan::drivers::usb {
 CameraError none_attached(const std::string& wanted, const std::vector<AttachedCamera>& others);
 CameraError node_missing(const AttachedCamera& camera);
 CameraError no_permission(const AttachedCamera& camera);
-CameraError no_bandwidth(const AttachedCamera& camera);
 
 }  // namespace handspan::drivers::usb

@@ -44,6 +44,15 @@ Unit unit_with_controls_at(ByteSpan descriptor, std::size_t offset) {
     return {byte_at(descriptor, 3), field(descriptor, offset + 1, size)};
 }
 
+live::PixelFormat pixel_format_in(ByteSpan descriptor) {
+    live::PixelFormat format = format_of_guid(descriptor.subspan(5, 16));
+    // Intel's infrared format has 16 bits in some cameras, and 8 in others. Only bBitsPerPixel tells.
+    if (format.layout == live::PixelLayout::grey16 && field(descriptor, 21) == 8) {
+        format.layout = live::PixelLayout::grey;
+    }
+    return format;
+}
+
 live::FrameSize frame_size_in(ByteSpan descriptor) {
     constexpr std::size_t list = 26;
     const std::size_t count_at = descriptor[2] == frame_based_frame ? 21 : 25;
@@ -75,6 +84,8 @@ public:
             begin_interface(descriptor);
         } else if (class_ == video_control_class && type == class_interface_type) {
             read_control(descriptor);
+        } else if (class_ == video_control_class && type == endpoint_type) {
+            read_status_endpoint(descriptor);
         } else if (class_ == video_streaming_class && type == class_interface_type) {
             read_streaming(descriptor);
         } else if (class_ == video_streaming_class && type == endpoint_type) {
@@ -159,6 +170,15 @@ private:
         }
     }
 
+    void read_status_endpoint(ByteSpan descriptor) {
+        const bool is_incoming_interrupt =
+            (field(descriptor, 2) & 0x80) != 0 && (field(descriptor, 3) & 3) == 3;
+        if (const std::uint32_t size = field(descriptor, 4, 2) & 0x7FF; is_incoming_interrupt && size > 0) {
+            controls_.back().function.status_endpoint = descriptor[2];
+            controls_.back().function.status_packet_bytes = size;
+        }
+    }
+
     void read_streaming(ByteSpan descriptor) {
         Streaming& streaming = streams_[stream_];
         const std::uint8_t subtype = byte_at(descriptor, 2);
@@ -168,7 +188,7 @@ private:
             streaming.formats.push_back({descriptor[3], live::v4l2_format("MJPG")});
             frame_subtype_ = jpeg_frame;
         } else if ((subtype == raw_format || subtype == frame_based_format) && descriptor.size() >= 21) {
-            streaming.formats.push_back({descriptor[3], format_of_guid(descriptor.subspan(5, 16))});
+            streaming.formats.push_back({descriptor[3], pixel_format_in(descriptor)});
             frame_subtype_ = subtype == raw_format ? raw_frame : frame_based_frame;
         } else if (subtype == frame_subtype_ && descriptor.size() >= 26) {
             streaming.formats.back().sizes.push_back(frame_size_in(descriptor));
@@ -241,12 +261,12 @@ Description describe(ByteSpan bytes) {
     return description;
 }
 
-std::vector<live::Mode> modes_for(const Description& description, const live::RequestedMode& request) {
+std::vector<std::vector<live::Format>> streamable_formats(const Description& description) {
     std::vector<std::vector<live::Format>> formats(description.functions.size());
     std::ranges::transform(description.functions, formats.begin(), [](const Function& function) {
         return function.settings.empty() ? std::vector<live::Format>() : function.formats;
     });
-    return ranked_modes(formats, request);
+    return formats;
 }
 
 }  // namespace handspan::drivers::uvc

@@ -6,7 +6,7 @@
 
 #include "base/bytes.h"
 #include "drivers/live/modes.h"
-#include "drivers/usb_id.h"
+#include "drivers/usb_identity.h"
 
 namespace handspan::drivers::uvc {
 
@@ -31,6 +31,9 @@ struct Function {
     std::uint8_t control_interface = 0;
     std::uint8_t streaming_interface = 0;
     std::uint16_t version = 0;  ///< bcdUVC.
+    std::uint8_t status_endpoint =
+        0;  ///< The interrupt endpoint of the control interface; 0 if there is none.
+    std::uint32_t status_packet_bytes = 0;
     Unit camera_terminal;
     Unit processing_unit;
     std::vector<live::Format> formats;
@@ -52,7 +55,7 @@ bool starts_like_descriptors(ByteSpan bytes);
 /// counts, so only each descriptor's own length is trusted.
 Description describe(ByteSpan bytes);
 
-/// Ranks the camera's modes with live::ranked_modes(). A function without a video endpoint has none.
-std::vector<live::Mode> modes_for(const Description& description, const live::RequestedMode& request);
+/// The formats of each function. A function without a video endpoint has none.
+std::vector<std::vector<live::Format>> streamable_formats(const Description& description);
 
 }  // namespace handspan::drivers::uvc

@@ -19,7 +19,7 @@ constexpr std::array<std::uint8_t, 2> end_of_image = {0xFF, 0xD9};
 
 FrameAssembler::FrameAssembler(live::PixelLayout layout, cv::Size size, OnFrame on_frame, OnDrop on_drop)
     : compressed_(layout == live::PixelLayout::mjpeg),
-      limit_(frame_bytes(layout, size)),
+      limit_(live::frame_bytes({layout, size})),
       on_frame_(std::move(on_frame)),
       on_drop_(std::move(on_drop)) {}
 

@@ -1,5 +1,6 @@
 #include "drivers/usb/uvc/probe.h"
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 
@@ -12,6 +13,7 @@ constexpr std::size_t hint_at = 0;
 constexpr std::size_t format_at = 2;
 constexpr std::size_t frame_at = 3;
 constexpr std::size_t interval_at = 4;
+constexpr std::size_t quality_at = 12;
 constexpr std::size_t payload_at = 22;
 constexpr std::uint32_t keep_interval = 1;
 
@@ -40,12 +42,25 @@ Bytes probe_for(const live::Mode& mode, std::size_t length) {
     return probe;
 }
 
-std::optional<NegotiatedFormat> negotiated_format_in(Bytes answer, const live::Mode& mode) {
+Bytes with_quality_of(ByteSpan maximum, Bytes probe) {
+    // Some cameras answer with nothing but the quality.
+    set_field(probe, quality_at, 2, field(maximum, maximum.size() == 2 ? 0 : quality_at, 2));
+    return probe;
+}
+
+std::optional<NegotiatedFormat> negotiated_format_in(Bytes answer, const live::Mode& mode,
+                                                     std::span<const live::Format> formats) {
+    const std::uint32_t format = field(answer, format_at);
+    const std::uint32_t frame = field(answer, frame_at);
     // Some capture devices put the format one byte early, in the reserved half of bmHint.
-    const bool format_agrees = field(answer, format_at) == 0 ||
-                               field(answer, format_at) == mode.format_index ||
-                               field(answer, hint_at + 1) == mode.format_index;
-    const bool frame_agrees = field(answer, frame_at) == 0 || field(answer, frame_at) == mode.frame_index;
+    const bool format_agrees = format == mode.format_index ||
+                               field(answer, hint_at + 1) == mode.format_index ||
+                               std::ranges::count(formats, format, &live::Format::index) == 0;
+    const bool frame_agrees =
+        frame == mode.frame_index || std::ranges::none_of(formats, [&](const live::Format& listed) {
+            return listed.index == mode.format_index &&
+                   std::ranges::count(listed.sizes, frame, &live::FrameSize::index) > 0;
+        });
     if (!format_agrees || !frame_agrees) {
         return std::nullopt;
     }

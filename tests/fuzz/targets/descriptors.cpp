@@ -28,10 +28,11 @@ void check_function(const uvc::Function& function) {
 
 void check_negotiation(const uvc::Function& function, live::Mode mode, ByteSpan answer) {
     Bytes probe = uvc::probe_for(mode, uvc::probe_lengths(function.version)[0]);
-    require(uvc::negotiated_format_in(probe, mode).has_value(), "a camera that repeats the probe agrees");
+    require(uvc::negotiated_format_in(probe, mode, function.formats).has_value(),
+            "a camera that repeats the probe agrees");
     std::ranges::copy(answer.last(std::min(answer.size(), probe.size())), probe.begin());
-    const uvc::NegotiatedFormat negotiated =
-        uvc::negotiated_format_in(probe, mode).value_or(uvc::NegotiatedFormat{.interval = mode.interval});
+    const uvc::NegotiatedFormat negotiated = uvc::negotiated_format_in(probe, mode, function.formats)
+                                                 .value_or(uvc::NegotiatedFormat{.interval = mode.interval});
     require(negotiated.interval > 0, "the agreed interval is not 0");
     mode.interval = negotiated.interval;
     for (const int bus_frames_per_second : {1000, 8000}) {
@@ -45,7 +46,7 @@ void check_descriptors(ByteSpan input) {
     const uvc::Description description = uvc::describe(input);
     std::ranges::for_each(description.functions, check_function);
     for (const live::RequestedMode& request : {live::RequestedMode(), live::RequestedMode{.fps = 15}}) {
-        const std::vector<live::Mode> modes = modes_for(description, request);
+        const std::vector<live::Mode> modes = ranked_modes(streamable_formats(description), request);
         for (const live::Mode& mode : modes) {
             require(fits(mode.layout, mode.size) && mode.interval > 0 && mode.bytes_per_second() > 0,
                     "a mode can be streamed");

@@ -86,7 +86,7 @@ void check_payloads(ByteSpan input) {
 
     drivers::live::FrameDecoder decoder;
     for (const Bytes& bytes : frames) {
-        drivers::live::RawFrame frame = {format.layout, streamed_size, bytes};
+        drivers::live::RawFrame frame = {{format.layout, streamed_size}, bytes};
         const cv::Mat pixels = decoder.decode(frame, colour);
         if (pixels.empty()) {
             require(format.layout == PixelLayout::mjpeg && bytes != valid,

@@ -5,7 +5,7 @@ import re
 from expectations import expect, expect_equal
 from kiosk import CLIENT, ENROLLER, PACKAGE, SETTINGS, UNAUTHORISED, Kiosk
 
-MOST_EXPOSURE = 1.5
+MOST_EXPOSURE = 1.0
 
 
 def installs(kiosk: Kiosk) -> None:
@@ -49,7 +49,7 @@ def state_is_private(kiosk: Kiosk) -> None:
 
 
 def hardened(kiosk: Kiosk) -> None:
-    """systemd-analyze security rates the exposure at most 1.5"""
+    """systemd-analyze security rates the exposure at most 1.0"""
     verdict = kiosk.guest.run("systemd-analyze security handspan.service").splitlines()[-1]
     exposure = re.search(r"handspan.service: (\d+\.\d)", verdict)
     expect(exposure and float(exposure[1]) <= MOST_EXPOSURE, verdict)

@@ -38,19 +38,49 @@ Usbfs& Bus::plug(const Behaviour& behaviour) {
     write_file(node_file, behaviour.descriptors);
     fs::permissions(node_file, behaviour.node_accessible ? fs::perms::owner_all : fs::perms::none);
 
-    fs::create_directory(hidden);
+    fs::create_directories(hidden / "power");
     write_file(hidden / "descriptors", behaviour.descriptors);
     for (const auto& [name, value] :
          std::map<std::string, std::string>{{"busnum", "1"},
                                             {"devnum", std::to_string(address)},
                                             {"bConfigurationValue", "1"},
                                             {"speed", std::to_string(behaviour.megabits_per_second)},
+                                            {"power/control", behaviour.power_control},
                                             {"product", behaviour.product},
                                             {"serial", behaviour.serial}}) {
         std::ofstream(hidden / name) << value << '\n';
     }
     fs::rename(hidden, folder);
     return camera;
+}
+
+VideoNodeModel& Bus::add_video_node(int number, const VideoBehaviour& behaviour) {
+    const std::string name = "video" + std::to_string(number);
+    const fs::path entry = root_ / "sys/class/video4linux" / name;
+    umockdev_testbed_detach_ioctl(testbed_.get(), ("/dev/" + name).c_str(), nullptr);
+    VideoNodeModel& node = video_nodes_.emplace_back(behaviour, root_ / "dev" / name, entry);
+    umockdev_testbed_attach_ioctl(testbed_.get(), ("/dev/" + name).c_str(), node.handler(), nullptr);
+    fs::permissions(root_ / "dev" / name, behaviour.accessible ? fs::perms::owner_all : fs::perms::none);
+
+    const fs::path hidden = root_ / name;
+    fs::create_directories(hidden);
+    std::ofstream(hidden / "name") << "Modelled video\n";
+    if (!behaviour.device.empty()) {
+        fs::create_directories(root_ / "sys/devices" / behaviour.device);
+        fs::create_directory_symlink("../../../devices" / fs::path(behaviour.device), hidden / "device");
+    }
+    if (behaviour.device.starts_with("usb")) {
+        for (const auto& [key, value] :
+             {std::pair("idVendor", "1209"), {"idProduct", "0001"}, {"product", "Model"}, {"serial", "A1"}}) {
+            std::ofstream((root_ / "sys/devices" / behaviour.device).parent_path() / key) << value << '\n';
+        }
+    }
+    if (const fs::path plugged = root_ / "sys/bus/usb/devices/1-2"; fs::exists(plugged)) {
+        fs::create_directories(plugged / "1-2:1.0/video4linux" / name);
+    }
+    fs::create_directories(entry.parent_path());
+    fs::rename(hidden, entry);
+    return node;
 }
 
 std::string Bus::environment() const {

@@ -9,6 +9,7 @@
 
 #include "tests/support/process.h"
 #include "tests/usb/rig/usbfs.h"
+#include "tests/usb/rig/video_node_model.h"
 
 namespace handspan::tests {
 
@@ -19,6 +20,8 @@ public:
 
     /// Each plug gets a new address. The camera lives as long as the bus.
     Usbfs& plug(const Behaviour& behaviour = {});
+    /// Adds /dev/videoNUMBER, as a kernel driver would. On USB, it belongs to a camera like the default one.
+    VideoNodeModel& add_video_node(int number, const VideoBehaviour& behaviour = {});
     /// The variables that put a program on this bus, to go at the start of a shell command.
     [[nodiscard]] std::string environment() const;
     /// Gives everyone access to the device nodes, as a udev rule would.
@@ -26,6 +29,7 @@ public:
 
 private:
     std::list<Usbfs> cameras_;
+    std::list<VideoNodeModel> video_nodes_;
     std::unique_ptr<UMockdevTestbed, void (*)(gpointer)> testbed_;
     std::filesystem::path root_;
 };

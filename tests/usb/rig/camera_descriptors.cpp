@@ -34,7 +34,7 @@ void put_formats(Bytes& out, const CameraDescriptors& camera) {
             guid.replace(0, format.size(), format);
             fields.insert(fields.end(), guid.begin(), guid.end());
         }
-        fields.insert(fields.end(), {jpeg ? 1 : 16, 1, {0, 4}});
+        fields.insert(fields.end(), {jpeg ? 1 : camera.bits_per_pixel, 1, {0, 4}});
         put(out, 0x24, fields);
 
         int frame_index = 0;
@@ -75,11 +75,14 @@ void put_isochronous_settings(Bytes& out, const CameraDescriptors& camera) {
 Bytes CameraDescriptors::bytes() const {
     Bytes body;
     put(body, 0x0B, {0, 2, 0x0E, 3, 0, 0});
-    put(body, 4, {0, 0, 0, 0x0E, 1, 0, 0});
+    put(body, 4, {0, 0, has_status_endpoint ? 1 : 0, 0x0E, 1, 0, 0});
     put(body, 0x24, {1, {version, 2}, {51, 2}, {0, 4}, 1, 1});
     put(body, 0x24, {2, terminal_id, {0x0201, 2}, {0, 8}, 3, {has_controls ? 0x2002A : 0, 3}});
     put(body, 0x24, {5, processing_id, terminal_id, {0, 2}, 2, {has_controls ? 0x1640 : 0, 2}, 0});
     put(body, 0x24, {3, 3, {0x0101, 2}, 0, processing_id, 0});
+    if (has_status_endpoint) {
+        put(body, 5, {0x83, 3, {16, 2}, 8});
+    }
 
     put(body, 4, {1, 0, packets.empty() ? 1 : 0, 0x0E, 2, 0, 0});
     Bytes endpoint;

@@ -24,6 +24,8 @@ struct CameraDescriptors {
     bool super_speed = false;
     bool has_controls = true;
     bool endpoint_first = false;
+    bool has_status_endpoint = false;
+    int bits_per_pixel = 16;
 
     /// The descriptors as the sysfs file holds them.
     [[nodiscard]] Bytes bytes() const;

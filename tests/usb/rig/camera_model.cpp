@@ -18,6 +18,8 @@ namespace {
 
 constexpr int set_current = 0x01;
 constexpr int get_current = 0x81;
+constexpr int get_maximum = 0x83;
+constexpr int focus_selector = 0x06;
 
 template <class Range, class Key, class Member>
 auto* find_by(const Range& range, Key key, Member member) {
@@ -70,7 +72,25 @@ CameraModel::CameraModel(const Behaviour& behaviour)
 }
 
 bool CameraModel::request(int code, int selector, int unit, int interface, std::span<std::uint8_t> data) {
+    if (unit == 0 && interface == description_.functions.at(0).control_interface) {
+        // The request error code: 1 is "not ready", and 6 is "invalid control".
+        std::ranges::fill(data, are_controls_ready() ? 6 : 1);
+        return true;
+    }
     return unit == 0 ? negotiate(code, selector, interface, data) : adjust(code, selector, unit, data);
+}
+
+bool CameraModel::are_controls_ready() const {
+    return std::chrono::steady_clock::now() >= plugged_ + behaviour_->controls_ready_after;
+}
+
+Bytes CameraModel::take_status_report() {
+    if (!focus_target_ || std::chrono::steady_clock::now() < focus_arrival_) {
+        return {};
+    }
+    const int focus = controls_.at({CameraDescriptors::terminal_id, focus_selector}).value = *focus_target_;
+    focus_target_.reset();
+    return {1, CameraDescriptors::terminal_id, 0, focus_selector, 0, static_cast<std::uint8_t>(focus), 0};
 }
 
 bool CameraModel::negotiate(int code, int selector, int interface, std::span<std::uint8_t> data) {
@@ -80,9 +100,17 @@ bool CameraModel::negotiate(int code, int selector, int interface, std::span<std
         data.size() != behaviour_->probe_length.value_or(lengths.at(function->version))) {
         return false;
     }
-    // GET_MIN, GET_MAX and GET_DEF, which uvcvideo sends, get the same answer as GET_CUR.
+    // GET_MIN, GET_MAX and GET_DEF, which uvcvideo sends, get the same answer as GET_CUR, but for the
+    // quality.
     if (code != set_current) {
-        std::ranges::copy(probe_.empty() ? default_probe(*function, data.size()) : probe_, data.begin());
+        Bytes answer = probe_.empty() ? default_probe(*function, data.size()) : probe_;
+        if (code == get_maximum && format_ == "MJPG") {
+            uvc::set_field(answer, 12, 2, 9000);
+        }
+        if (behaviour_->answered_index != 0) {
+            answer[2] = answer[3] = behaviour_->answered_index;
+        }
+        std::ranges::copy(answer, data.begin());
         return true;
     }
     const auto* format = find_by(function->formats, data[2], &live::Format::index);
@@ -91,7 +119,7 @@ bool CameraModel::negotiate(int code, int selector, int interface, std::span<std
         return false;
     }
     stop();
-    format_ = format->pixels.name;
+    format_ = format->pixels.layout == live::PixelLayout::grey ? "GREY" : format->pixels.name;
     size_ = size->size;
     interval_ = std::chrono::nanoseconds(100 * std::int64_t{uvc::field(data, 4, 4)});
     const auto frame_size = static_cast<double>(frame(Scene::right_hand).size());
@@ -108,14 +136,21 @@ bool CameraModel::negotiate(int code, int selector, int interface, std::span<std
 
 bool CameraModel::adjust(int code, int selector, int unit, std::span<std::uint8_t> data) {
     const auto found = controls_.find({unit, selector});
-    if (found == controls_.end() || behaviour_->stalls_controls) {
+    if (found == controls_.end() || behaviour_->stalls_controls || !are_controls_ready()) {
         return false;
     }
+    const bool is_asynchronous = unit == CameraDescriptors::terminal_id && selector == focus_selector &&
+                                 behaviour_->focus_time.count() > 0;
     Control& adjusted = found->second;
     if (code != set_current) {
         // The answers to GET_CUR, GET_MIN, GET_MAX, GET_RES, GET_LEN, GET_INFO and GET_DEF.
-        const std::array answers = {
-            adjusted.value, adjusted.min, adjusted.max, 1, static_cast<int>(data.size()), 3, adjusted.value};
+        const std::array answers = {adjusted.value,
+                                    adjusted.min,
+                                    adjusted.max,
+                                    1,
+                                    static_cast<int>(data.size()),
+                                    is_asynchronous ? 0x13 : 3,
+                                    adjusted.value};
         Bytes answer(data.size());
         uvc::set_field(answer, 0, answer.size(), answers.at(code - get_current));
         std::ranges::copy(answer, data.begin());
@@ -127,7 +162,12 @@ bool CameraModel::adjust(int code, int selector, int unit, std::span<std::uint8_
         (adjusted.max != 0 && (value < adjusted.min || value > adjusted.max))) {
         return false;
     }
-    adjusted.value = value;
+    if (is_asynchronous) {
+        focus_target_ = value;
+        focus_arrival_ = std::chrono::steady_clock::now() + behaviour_->focus_time;
+    } else {
+        adjusted.value = value;
+    }
     return true;
 }
 

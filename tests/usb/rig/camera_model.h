@@ -54,13 +54,22 @@ struct Behaviour {
     /// The only length of probe that the camera accepts. The default is that of its UVC version.
     std::optional<std::size_t> probe_length;
     int refused_format = 0;
+    /// If not 0, the camera answers each probe with this as the index of both format and frame.
+    int answered_index = 0;
     bool stalls_controls = false;
+    /// For this long after the plug, the controls stall as "not ready", or with `delays_controls` answer
+    /// late.
+    std::chrono::milliseconds controls_ready_after{};
+    bool delays_controls = false;
+    /// If not 0, the focus is asynchronous: it arrives after this time, and the status endpoint reports that.
+    std::chrono::milliseconds focus_time{};
     int automatic_focus = 70;
 
     Recovery silent_until = Recovery::none_needed;
     /// While the camera sends no frames, it may also ignore control requests, or stall them.
     bool ignores_requests = false;
     bool stalls = false;
+    std::chrono::milliseconds reset_time{};
     /// The most that the bus can reserve for each interval.
     std::size_t free_bandwidth = SIZE_MAX;
     /// A lack of bandwidth fails the first transfer, as on EHCI. Otherwise it fails the alternate setting, as
@@ -69,6 +78,7 @@ struct Behaviour {
     bool held_by_kernel = false;
     bool held_by_program = false;
     bool node_accessible = true;
+    std::string power_control = "on";
     bool loses_cancelled_transfers = false;
     /// The camera is unplugged when this event of Usbfs::events() happens.
     std::string unplug_at;
@@ -85,6 +95,9 @@ public:
     [[nodiscard]] const drivers::uvc::AltSetting* setting(int interface, int number) const;
     void select(int interface, int number);
     void stop();
+    [[nodiscard]] bool are_controls_ready() const;
+    /// The report for the status endpoint, or nothing if none is due.
+    Bytes take_status_report();
 
     /// The payloads that are waiting to be sent. If there are none and a frame is due, that frame is added.
     Payloads& payloads();
@@ -106,6 +119,10 @@ private:
     const Behaviour* behaviour_;
     drivers::uvc::Description description_;
     std::map<std::pair<int, int>, Control> controls_;
+    std::chrono::steady_clock::time_point plugged_ = std::chrono::steady_clock::now();
+    /// Where the focus motor is going, and when it arrives.
+    std::optional<int> focus_target_;
+    std::chrono::steady_clock::time_point focus_arrival_;
     Bytes probe_;
     std::string format_;
     cv::Size size_;

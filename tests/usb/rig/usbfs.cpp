@@ -15,16 +15,12 @@
 #include <vector>
 
 #include "drivers/usb/uvc/fields.h"
+#include "tests/usb/rig/ioctl_data.h"
 
 namespace handspan::tests {
 namespace {
 
 constexpr int usbfs_memory = 16 << 20;
-
-/// The client's memory behind the pointer at `offset`. Changes are copied back when the ioctl completes.
-std::shared_ptr<UMockdevIoctlData> resolve(UMockdevIoctlData* parent, std::size_t offset, std::size_t size) {
-    return {umockdev_ioctl_data_resolve(parent, offset, size, nullptr), g_object_unref};
-}
 
 template <class Value>
 Value& argument(UMockdevIoctlClient* client) {
@@ -64,6 +60,15 @@ int Usbfs::count(const std::string& event) const {
     return static_cast<int>(std::ranges::count(events(), event));
 }
 
+int Usbfs::bytes_in_flight() const {
+    const std::scoped_lock lock(mutex_);
+    int bytes = 0;
+    for (const Urb& urb : urbs_) {
+        bytes += urb.fields().buffer_length;
+    }
+    return bytes;
+}
+
 int Usbfs::control(int unit, int selector) const {
     const std::scoped_lock lock(mutex_);
     return model_.control(unit, selector);
@@ -92,6 +97,9 @@ gboolean Usbfs::on_ioctl(UMockdevIoctlBase* /*handler*/, UMockdevIoctlClient* cl
     if (request == USBDEVFS_REAPURBNDELAY && error != 0) {
         // The mocked node always polls as ready, so libusb would spin.
         std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+    if (request == USBDEVFS_RESET) {
+        std::this_thread::sleep_for(static_cast<Usbfs*>(self)->behaviour_.reset_time);
     }
     const int result = request == USBDEVFS_CONTROL ? 1 : 0;
     umockdev_ioctl_client_complete(client, error == 0 ? result : -1, error);
@@ -206,10 +214,7 @@ int Usbfs::submit(UMockdevIoctlClient* client) {
             return EMSGSIZE;
         }
     }
-    int in_flight = urb.fields().buffer_length;
-    for (const Urb& other : urbs_) {
-        in_flight += other.fields().buffer_length;
-    }
+    const int in_flight = urb.fields().buffer_length + bytes_in_flight();
     if (urb.fields().type != USBDEVFS_URB_TYPE_CONTROL &&
         std::ranges::count(events_, "submit") < count("commit")) {
         note("submit");
@@ -241,7 +246,8 @@ int Usbfs::reap(UMockdevIoctlClient* client) {
     bool stream_waits = false;
     for (auto urb = urbs_.begin(); urb != urbs_.end(); ++urb) {
         // The stream's transfers complete in order.
-        const bool queued = urb->fields().type != USBDEVFS_URB_TYPE_CONTROL && !urb->cancelled && !gone_;
+        const bool queued = urb->fields().type != USBDEVFS_URB_TYPE_CONTROL &&
+                            urb->fields().type != USBDEVFS_URB_TYPE_INTERRUPT && !urb->cancelled && !gone_;
         if (urb->client == client && (!queued || !std::exchange(stream_waits, true)) && complete(*urb)) {
             umockdev_ioctl_data_set_ptr(
                 resolve(umockdev_ioctl_client_get_arg(client), 0, sizeof(void*)).get(), 0, urb->block.get());
@@ -262,6 +268,12 @@ bool Usbfs::complete(const Urb& urb) {
     if (fields.type == USBDEVFS_URB_TYPE_CONTROL) {
         return (!silent || !behaviour_.ignores_requests) && complete_control(urb);
     }
+    if (fields.type == USBDEVFS_URB_TYPE_INTERRUPT) {
+        const Bytes report = model_.take_status_report();
+        std::ranges::copy(report, urb.buffer->data);
+        fields.actual_length = static_cast<int>(report.size());
+        return !report.empty();
+    }
     return !silent &&
            (fields.type == USBDEVFS_URB_TYPE_BULK ? complete_bulk(urb) : complete_isochronous(urb));
 }
@@ -269,9 +281,15 @@ bool Usbfs::complete(const Urb& urb) {
 bool Usbfs::complete_control(const Urb& urb) {
     const std::span<std::uint8_t> setup(urb.buffer->data, urb.buffer->data_len);
     const std::span<std::uint8_t> data = setup.subspan(8);
-    if (setup[5] != 0) {
+    if (setup[5] != 0 && behaviour_.delays_controls && !model_.are_controls_ready()) {
+        return false;
+    }
+    if (setup[5] != 0 || data.size() == 1) {
         note("control");
     } else {
+        if (const std::uint32_t quality = drivers::uvc::field(data, 12, 2); setup[3] == 2 && quality != 0) {
+            note("quality " + std::to_string(quality));
+        }
         note(setup[3] == 2 ? "commit" : "probe " + std::to_string(data.size()));
     }
     if (gone_) {

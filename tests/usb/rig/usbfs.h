@@ -26,9 +26,10 @@ public:
     void unplug();
     void change(const std::function<void(Behaviour&)>& change);
     /// What the host has done so far, such as "claim 1", "probe 26", "commit", "setting 3", "submit",
-    /// "cancel", "reset", "detach" and "attach".
+    /// "quality 9000", "cancel", "reset", "detach" and "attach".
     [[nodiscard]] std::vector<std::string> events() const;
     [[nodiscard]] int count(const std::string& event) const;
+    [[nodiscard]] int bytes_in_flight() const;
     [[nodiscard]] int control(int unit, int selector) const;
 
 private:

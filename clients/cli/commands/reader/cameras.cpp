@@ -38,7 +38,7 @@ public:
         app.add_option("--descriptors", dump_, "Read a copy of /sys/bus/usb/devices/PORT/descriptors instead")
             ->type_name("FILE");
         app.footer(
-            "Needs neither the service nor any right. Exits with 3 if no camera is connected.\n\n"
+            "Needs no service. Exits with 3 if no camera is connected.\n\n"
             "Examples:\n  handspan cameras\n  handspan cameras --descriptors camera.bin --json");
     }
 
@@ -47,14 +47,16 @@ public:
             dump_ ? std::vector{camera_in_dump(*dump_)} : usb::attached_cameras();
         std::erase_if(cameras,
                       [](const usb::AttachedCamera& camera) { return camera.description.functions.empty(); });
-        Outcome outcome = {.report = cameras_report(cameras)};
+        const auto devices =
+            dump_ ? std::vector<drivers::v4l2::VideoCamera>() : drivers::v4l2::video_cameras();
+        Outcome outcome = {.report = cameras_report(cameras, devices)};
         outcome.text = cameras_text(outcome.report);
-        if (cameras.empty()) {
+        if (cameras.empty() && devices.empty()) {
             outcome.exit_status = dump_ ? ExitStatus::no : ExitStatus::unavailable;
             outcome.error_message =
                 dump_ ? fmt::format("{}: this device is no USB Video Class camera. Dump the camera's port.",
                                     *dump_)
-                      : "No USB Video Class camera is connected. Plug one in, or check its cable.";
+                      : "No camera is connected. Plug one in, or check its cable.";
             outcome.report["error"] = "NoCamera";
             outcome.report["message"] = outcome.error_message;
         }

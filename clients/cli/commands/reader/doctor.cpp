@@ -143,7 +143,7 @@ std::string bundle_of(const HealthCheck& health) {
         {"handspan", HANDSPAN_VERSION},
         {"system", fmt::format("{} {} {}", system.sysname, system.release, system.machine)},
         {"findings", health.findings()},
-        {"usb", cameras_report(drivers::usb::attached_cameras())}};
+        {"usb", cameras_report(drivers::usb::attached_cameras(), drivers::v4l2::video_cameras())}};
     bundle.insert(health.facts().begin(), health.facts().end());
     return proto::to_json_text(bundle) + "\n";
 }

@@ -1,0 +1,183 @@
+#include "drivers/stream/stream_camera.h"
+
+#include <fmt/format.h>
+#include <pthread.h>
+
+#include <algorithm>
+#include <chrono>
+#include <optional>
+#include <utility>
+
+#include "drivers/stream/frame_parser.h"
+#include "drivers/stream/stream_input.h"
+
+namespace handspan::drivers::stream {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+/// Bounds how long a stop request goes unnoticed.
+constexpr std::chrono::milliseconds read_timeout{50};
+constexpr std::chrono::milliseconds reopen_period{400};
+/// For a file of JPEG images, unless the settings give a rate.
+constexpr double default_file_fps = 25;
+constexpr double slowest_fps = 0.1;
+constexpr double fastest_fps = 1000;
+constexpr double silent_frames = 5;
+
+/// The main loop of the stream's thread.
+class StreamReader {
+public:
+    StreamReader(std::filesystem::path path, live::Options options, live::FrameMailbox& mailbox,
+                 CameraLog log)
+        : path_(std::move(path)),
+          name_(StreamInput::name_of(path_)),
+          options_(std::move(options)),
+          mailbox_(&mailbox),
+          log_(std::move(log)) {}
+
+    void run(const std::stop_token& stop) {
+        while (!stop.stop_requested()) {
+            mailbox_->begin_attempt();
+            try {
+                step(stop);
+            } catch (const StreamError& error) {
+                fault_.emplace(CameraState::no_format, fmt::format("The stream {} {}", name_, error.what()));
+                // A pipe is read on, so that its writer is not cut off. A file would only repeat the fault.
+                input_ = input_ && !input_->is_file() ? std::move(input_) : std::nullopt;
+            } catch (const CameraError& error) {
+                fault_ = error;
+                input_.reset();
+            }
+            if (fault_ && mailbox_->report_fault(*fault_)) {
+                log_.warning(fault_->what());
+            }
+            if (mailbox_->take_new_overrides()) {
+                mailbox_->report_controls({}, true);
+            }
+            if (!input_) {
+                mailbox_->await_retry(stop, reopen_period);
+            }
+        }
+    }
+
+private:
+    void step(const std::stop_token& stop) {
+        if (!input_) {
+            input_.emplace(path_);
+            begin_stream();
+        }
+        StreamInput& input = *input_;
+        if (parser_.next(frame_)) {
+            deliver(input, stop);
+        } else if (const std::optional<ByteSpan> bytes = input.read(read_timeout)) {
+            parser_.add(*bytes);
+            note_progress(!bytes->empty());
+        } else {
+            end_stream(input);
+        }
+        for (int dropped = parser_.take_dropped(); dropped > 0; --dropped) {
+            mailbox_->count_dropped();
+        }
+    }
+
+    void begin_stream() {
+        parser_ = {};
+        has_writer_ = has_frames_ = false;
+        last_frame_ = Clock::now();
+    }
+
+    void end_stream(StreamInput& input) {
+        if (input.is_file() && !has_frames_) {
+            throw StreamError(
+                "holds no whole frame. Save it as YUV4MPEG2 or MJPEG: ffmpeg -i VIDEO -f mjpeg FILE");
+        }
+        if (!input.is_file() && path_ == "-") {
+            throw CameraError(CameraState::absent,
+                              "Standard input has ended. Start the service again, with a program that writes "
+                              "frames to it.");
+        }
+        input.restart();
+        begin_stream();
+    }
+
+    /// Finds the faults that only time shows. A wrong format stays the reported fault until a frame comes.
+    void note_progress(bool got_bytes) {
+        if (got_bytes && !std::exchange(has_writer_, true)) {
+            last_frame_ = Clock::now();
+        }
+        const std::chrono::duration<double> silence = Clock::now() - last_frame_;
+        if (fault_ && fault_->state() == CameraState::no_format) {
+            return;
+        }
+        if (!has_writer_) {
+            fault_.emplace(CameraState::absent, fmt::format("No program writes frames to {}. Start one, such "
+                                                            "as ffmpeg, and it is picked up by itself.",
+                                                            name_));
+        } else if (silence > options_.stall_time && silence.count() > silent_frames / fps()) {
+            fault_.emplace(
+                CameraState::failing,
+                fmt::format("The program that writes to {} sends no whole frames. Check it and its camera.",
+                            name_));
+        }
+    }
+
+    void deliver(const StreamInput& input, const std::stop_token& stop) {
+        if (fault_ || frame_.format != format_) {
+            format_ = frame_.format;
+            fault_.reset();
+            const std::string mode =
+                fmt::format("{} {}", format_.layout == live::PixelLayout::mjpeg ? "MJPG" : "Y4M",
+                            live::text_of(format_.size));
+            mailbox_->report_ready(
+                {.name = name_, .id = "stream:" + path_.string(), .mode = mode, .source = Source::stream});
+            log_.info(fmt::format("{} streams {}", name_, mode));
+        }
+        if (input.is_file()) {
+            const auto period =
+                std::chrono::duration_cast<Clock::duration>(std::chrono::duration<double>(1 / fps()));
+            due_ = std::max(due_ + period, Clock::now());
+            while (!stop.stop_requested() && Clock::now() < due_) {
+                std::this_thread::sleep_until(std::min(due_, Clock::now() + read_timeout));
+            }
+        }
+        has_frames_ = true;
+        last_frame_ = Clock::now();
+        mailbox_->put(format_, frame_.bytes);
+    }
+
+    [[nodiscard]] double fps() const {
+        return std::clamp(parser_.fps().value_or(options_.mode.fps.value_or(default_file_fps)), slowest_fps,
+                          fastest_fps);
+    }
+
+    std::filesystem::path path_;
+    std::string name_;
+    live::Options options_;
+    live::FrameMailbox* mailbox_;
+    CameraLog log_;
+    std::optional<StreamInput> input_;
+    FrameParser parser_;
+    live::RawFrame frame_;
+    live::FrameFormat format_;
+    /// Is reported again and again until a frame comes, so that each new call learns of it.
+    std::optional<CameraError> fault_;
+    bool has_writer_ = false;
+    bool has_frames_ = false;
+    Clock::time_point last_frame_;
+    Clock::time_point due_;
+};
+
+}  // namespace
+
+StreamCamera::StreamCamera(const std::filesystem::path& path, const live::Options& options,
+                           const CameraLog& log)
+    : MailboxCamera(Source::stream, options.colour),
+      thread_([this, path, options, log](const std::stop_token& stop) {
+          StreamReader(path, options, mailbox(), log).run(stop);
+      }) {
+    ::pthread_setname_np(thread_.native_handle(), "stream");
+    mailbox().await_first_report(std::chrono::seconds(1));
+}
+
+}  // namespace handspan::drivers::stream

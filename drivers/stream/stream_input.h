@@ -1,0 +1,37 @@
+#pragma once
+
+#include <chrono>
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "base/bytes.h"
+#include "base/file_descriptor.h"
+
+namespace handspan::drivers::stream {
+
+/// A FIFO, a regular file, or for the path "-" standard input. Throws CameraError.
+class StreamInput {
+public:
+    explicit StreamInput(const std::filesystem::path& path);
+
+    /// For messages.
+    static std::string name_of(const std::filesystem::path& path);
+
+    [[nodiscard]] bool is_file() const { return is_file_; }
+    /// The next bytes, which are valid until the next call. They are empty after `timeout`, and there are
+    /// none at the end of a file or when the writer has left.
+    std::optional<ByteSpan> read(std::chrono::milliseconds timeout);
+    /// After the end: goes back to the start of a file, or waits for the next writer of a FIFO.
+    void restart();
+
+private:
+    void open();
+
+    std::filesystem::path path_;
+    FileDescriptor file_;
+    bool is_file_ = false;
+    Bytes chunk_;
+};
+
+}  // namespace handspan::drivers::stream

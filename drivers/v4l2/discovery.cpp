@@ -1,0 +1,82 @@
+#include "drivers/v4l2/discovery.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "drivers/sysfs.h"
+#include "drivers/v4l2/formats.h"
+
+namespace handspan::drivers::v4l2 {
+namespace {
+
+namespace fs = std::filesystem;
+
+fs::path real_path(const fs::path& path) {
+    std::error_code missing;
+    return fs::canonical(path, missing);
+}
+
+/// Describes the camera of one node from sysfs alone, without its functions.
+VideoCamera camera_behind(const fs::path& node_folder) {
+    const fs::path device = real_path(node_folder / "device");
+    VideoCamera camera = {.product = sysfs::text_in(node_folder / "name"),
+                          .device = device.empty() ? node_folder : device,
+                          .is_virtual = device.empty()};
+    // A USB camera's node belongs to one of its interfaces, or under a few drivers to the device itself.
+    for (const fs::path& folder : {device, device.parent_path()}) {
+        if (!device.empty() && !camera.usb && !sysfs::text_in(folder / "idVendor").empty()) {
+            const auto id = [&](const char* name) {
+                return static_cast<std::uint16_t>(sysfs::number_in(folder / name, 16));
+            };
+            camera.usb = usb_identity_of(folder, {id("idVendor"), id("idProduct")});
+            camera.device = folder;
+        }
+    }
+    return camera;
+}
+
+void add_function(VideoCamera& camera, const fs::path& path, std::optional<cv::Size> wanted_size) try {
+    const VideoNode node(path, camera.name());
+    if (const std::optional<v4l2_buf_type> type = capture_type_of(node)) {
+        camera.functions.push_back({path, formats_of(node, *type, wanted_size)});
+    }
+} catch (const CameraError& error) {
+    if (!camera.fault) {
+        camera.fault = error;
+        camera.functions.push_back({path});
+    }
+}
+
+}  // namespace
+
+std::string VideoCamera::camera_id() const {
+    return usb ? usb->camera_id() : "v4l2:" + product + (is_virtual ? "" : ":" + device.filename().string());
+}
+
+std::vector<std::vector<live::Format>> VideoCamera::formats() const {
+    std::vector<std::vector<live::Format>> all(functions.size());
+    std::ranges::transform(functions, all.begin(), &Function::formats);
+    return all;
+}
+
+std::vector<VideoCamera> video_cameras(const fs::path& only_node, std::optional<cv::Size> wanted_size) {
+    std::vector<fs::path> folders = sysfs::entries_of("/sys/class/video4linux");
+    std::erase_if(folders, [&, only = real_path(only_node).filename()](const fs::path& folder) {
+        return only_node.empty() ? !folder.filename().string().starts_with("video")
+                                 : folder.filename() != only;
+    });
+    // This puts video10 after video9.
+    std::ranges::stable_sort(folders, {}, [](const fs::path& folder) { return folder.native().size(); });
+    std::vector<VideoCamera> cameras;
+    for (const fs::path& folder : folders) {
+        VideoCamera found = camera_behind(folder);
+        const auto known = std::ranges::find(cameras, found.device, &VideoCamera::device);
+        add_function(known != cameras.end() ? *known : cameras.emplace_back(std::move(found)),
+                     "/dev" / folder.filename(), wanted_size);
+    }
+    std::erase_if(cameras, [](const VideoCamera& camera) { return camera.functions.empty(); });
+    std::ranges::stable_sort(cameras, {}, &VideoCamera::is_virtual);
+    return cameras;
+}
+
+}  // namespace handspan::drivers::v4l2

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+
+#include "drivers/live/backend.h"
+#include "drivers/v4l2/video_node.h"
+
+namespace handspan::drivers::v4l2 {
+
+/// Reads and writes a camera's controls through the kernel's driver.
+class V4l2Controls : public live::DeviceControls {
+public:
+    explicit V4l2Controls(const VideoNode& node) : node_(&node) {}
+
+    std::optional<int> read(live::Control control, live::ControlQuery query) override;
+    bool write(live::Control control, int value) override;
+    bool set_automatic(live::Control control, bool automatic) override;
+
+private:
+    /// Returns false if the camera lacks the control or refuses.
+    bool request(unsigned long code, void* argument) const;
+    [[nodiscard]] bool set(std::uint32_t id, int value) const;
+
+    const VideoNode* node_;
+};
+
+}  // namespace handspan::drivers::v4l2
