@@ -7,6 +7,7 @@
 
 #include <cerrno>
 #include <system_error>
+#include <utility>
 
 #include "drivers/camera.h"
 
@@ -29,7 +30,7 @@ CameraError unreadable(const std::filesystem::path& path, int error) {
 
 }  // namespace
 
-StreamInput::StreamInput(const std::filesystem::path& path) : path_(path), chunk_(chunk_size) {
+StreamInput::StreamInput(std::filesystem::path path) : path_(std::move(path)), chunk_(chunk_size) {
     open();
 }
 

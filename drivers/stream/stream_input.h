@@ -13,7 +13,7 @@ namespace handspan::drivers::stream {
 /// A FIFO, a regular file, or for the path "-" standard input. Throws CameraError.
 class StreamInput {
 public:
-    explicit StreamInput(const std::filesystem::path& path);
+    explicit StreamInput(std::filesystem::path path);
 
     /// For messages.
     static std::string name_of(const std::filesystem::path& path);

@@ -1,6 +1,8 @@
 // A calibration applies only while the camera has its focus and its view.
 #include <gmock/gmock.h>
 
+#include <opencv2/imgproc.hpp>
+
 #include "daemon/capture/capture_session.h"
 #include "tests/frames/fed_reader.h"
 #include "tests/support/scratch.h"
@@ -92,6 +94,25 @@ TEST_F(CalibrationInForce, NotForAReplacementWithTheSameIdAndAnotherView) {
     daemon::FrameAnalyser(camera, calibrations, lease).analyse_next_frame(imaging::five_fingers);
     EXPECT_EQ(status().state, CalibrationState::other_camera);
     EXPECT_TRUE(captures_calibrated(rig.camera));
+}
+
+TEST(ReferenceMarks, FourDotsServeOnAPlatenWithoutPegsButDirtDoesNot) {
+    using Verdict = imaging::ReferenceMarks::Verdict;
+    drivers::SimulatedReader reader({.frame = {640, 480}, .ppcm = 22.5}, {.dirt_specks = 8});
+    const auto with_dots = [&](cv::Mat picture, int shift) {
+        for (const cv::Point at : {cv::Point(40, 40), {600, 40}, {40, 440}, {600, 440}}) {
+            cv::circle(picture, at + cv::Point(shift, 0), 7, cv::Scalar::all(200), cv::FILLED);
+        }
+        return reader.with_noise(picture);
+    };
+    const auto marks_in = [](const cv::Mat& empty) {
+        return imaging::ReferenceMarks(empty, imaging::analyse_empty_platen(empty, nullptr, {}, {}), 22.5);
+    };
+    const imaging::ReferenceMarks dots = marks_in(with_dots(reader.empty_picture(), 0));
+    EXPECT_EQ(dots.judge(with_dots(reader.picture({1, 1}), 2)), Verdict::same_view);
+    EXPECT_EQ(dots.judge(with_dots(reader.empty_picture(), 12)), Verdict::other_view);
+    const cv::Mat wiped = drivers::SimulatedReader({.frame = {640, 480}, .ppcm = 22.5}).empty_picture();
+    EXPECT_EQ(marks_in(reader.with_noise(reader.empty_picture())).judge(wiped), Verdict::same_view);
 }
 
 }  // namespace

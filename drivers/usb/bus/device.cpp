@@ -15,7 +15,7 @@ namespace handspan::drivers::usb {
 namespace {
 
 /// As long as Linux waits. A camera that is powering up its sensor or its focus motor needs seconds.
-constexpr unsigned request_timeout_ms = 5000;
+constexpr unsigned answer_timeout_ms = 5000;
 constexpr std::chrono::milliseconds cancel_time{1000};
 
 }  // namespace
@@ -97,7 +97,7 @@ std::optional<std::size_t> Device::request(Request request, Target target,
     const int result =
         libusb_control_transfer(handle(), type, code, static_cast<std::uint16_t>(target.selector << 8),
                                 static_cast<std::uint16_t>(target.unit << 8 | target.interface), data.data(),
-                                static_cast<std::uint16_t>(data.size()), request_timeout_ms);
+                                static_cast<std::uint16_t>(data.size()), answer_timeout_ms);
     loop_->beat();
     if (result == LIBUSB_ERROR_PIPE || result == LIBUSB_ERROR_OVERFLOW) {
         return std::nullopt;

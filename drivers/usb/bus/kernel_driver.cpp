@@ -32,7 +32,7 @@ std::optional<std::string> streaming_video_node(const AttachedCamera& camera, co
     const bool has_bandwidth =
         sysfs::number_in(folder_of(function.streaming_interface) / "bAlternateSetting") != 0;
     for (const auto& entry : sysfs::entries_of(folder_of(function.control_interface) / "video4linux")) {
-        if (const std::string node = "/dev" / entry.filename(); has_bandwidth || has_buffers_in_use(node)) {
+        if (std::string node = "/dev" / entry.filename(); has_bandwidth || has_buffers_in_use(node)) {
             return node;
         }
     }
