@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <memory>
 #include <optional>
 #include <utility>
 
@@ -44,7 +45,9 @@ public:
             } catch (const StreamError& error) {
                 fault_.emplace(CameraState::no_format, fmt::format("The stream {} {}", name_, error.what()));
                 // A pipe is read on, so that its writer is not cut off. A file would only repeat the fault.
-                input_ = input_ && !input_->is_file() ? std::move(input_) : std::nullopt;
+                if (input_ && input_->is_file()) {
+                    input_.reset();
+                }
             } catch (const CameraError& error) {
                 fault_ = error;
                 input_.reset();
@@ -64,7 +67,7 @@ public:
 private:
     void step(const std::stop_token& stop) {
         if (!input_) {
-            input_.emplace(path_);
+            input_ = std::make_unique<StreamInput>(path_);
             begin_stream();
         }
         StreamInput& input = *input_;
@@ -156,7 +159,7 @@ private:
     live::Options options_;
     live::FrameMailbox* mailbox_;
     CameraLog log_;
-    std::optional<StreamInput> input_;
+    std::unique_ptr<StreamInput> input_;
     FrameParser parser_;
     live::RawFrame frame_;
     live::FrameFormat format_;
