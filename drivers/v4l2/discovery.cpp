@@ -1,5 +1,9 @@
 #include "drivers/v4l2/discovery.h"
 
+#include <fmt/format.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -11,9 +15,35 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr const char* video_class_folder = "/sys/class/video4linux";
+constexpr unsigned video_major = 81;
+
 fs::path real_path(const fs::path& path) {
     std::error_code missing;
     return fs::canonical(path, missing);
+}
+
+/// The node's folder in sysfs, or nothing if it is no video node. The device number decides where it can,
+/// because a container may give a node another name.
+std::optional<fs::path> sysfs_folder_of(const fs::path& node) {
+    const fs::path by_name = video_class_folder / node.filename();
+    if (struct stat facts{};
+        ::stat(node.c_str(), &facts) == 0 && S_ISCHR(facts.st_mode) && major(facts.st_rdev) == video_major) {
+        return fmt::format("/sys/dev/char/{}:{}", video_major, minor(facts.st_rdev));
+    }
+    return node.empty() || real_path(by_name).empty() ? std::nullopt : std::optional(by_name);
+}
+
+std::vector<fs::path> video_nodes() {
+    std::vector<fs::path> nodes;
+    for (const fs::path& folder : sysfs::entries_of(video_class_folder)) {
+        if (folder.filename().native().starts_with("video")) {
+            nodes.push_back("/dev" / folder.filename());
+        }
+    }
+    // This puts video10 after video9.
+    std::ranges::stable_sort(nodes, {}, [](const fs::path& node) { return node.native().size(); });
+    return nodes;
 }
 
 /// Describes the camera of one node from sysfs alone, without its functions.
@@ -60,19 +90,15 @@ std::vector<std::vector<live::Format>> VideoCamera::formats() const {
 }
 
 std::vector<VideoCamera> video_cameras(const fs::path& only_node, std::optional<cv::Size> wanted_size) {
-    std::vector<fs::path> folders = sysfs::entries_of("/sys/class/video4linux");
-    std::erase_if(folders, [&, only = real_path(only_node).filename()](const fs::path& folder) {
-        return only_node.empty() ? !folder.filename().string().starts_with("video")
-                                 : folder.filename() != only;
-    });
-    // This puts video10 after video9.
-    std::ranges::stable_sort(folders, {}, [](const fs::path& folder) { return folder.native().size(); });
     std::vector<VideoCamera> cameras;
-    for (const fs::path& folder : folders) {
-        VideoCamera found = camera_behind(folder);
-        const auto known = std::ranges::find(cameras, found.device, &VideoCamera::device);
-        add_function(known != cameras.end() ? *known : cameras.emplace_back(std::move(found)),
-                     "/dev" / folder.filename(), wanted_size);
+    for (const fs::path& node : only_node.empty() ? video_nodes() : std::vector{real_path(only_node)}) {
+        if (const std::optional<fs::path> folder = sysfs_folder_of(node)) {
+            VideoCamera found = camera_behind(*folder);
+            found.product = found.product.empty() ? node.string() : found.product;
+            const auto known = std::ranges::find(cameras, found.device, &VideoCamera::device);
+            add_function(known != cameras.end() ? *known : cameras.emplace_back(std::move(found)), node,
+                         wanted_size);
+        }
     }
     std::erase_if(cameras, [](const VideoCamera& camera) { return camera.functions.empty(); });
     std::ranges::stable_sort(cameras, {}, &VideoCamera::is_virtual);

@@ -74,6 +74,14 @@ TEST_F(OnUsb, AResetThatOutlastsTheWatchdogDoesNotGetTheServiceKilled) {
     EXPECT_TRUE(captures());
 }
 
+TEST_F(OnUsb, AResetThatHangsDoesNotHoldUpAStop) {
+    const Usbfs& plugged = bus.plug({.silent_until = Recovery::reset, .stalls = true, .reset_time = 14s});
+    start();
+    ASSERT_TRUE(eventually([&] { return plugged.count("reset") > 0; }));
+    EXPECT_EQ(daemon->stop(SIGTERM), 0) << daemon->log();
+    EXPECT_EQ(plugged.events().back(), "reset");
+}
+
 TEST_F(OnUsb, ThePortTellsTwoLikeCamerasApart) {
     const Usbfs& first = bus.plug({.port = "1-1"});
     const Usbfs& second = bus.plug({.port = "1-4.2"});

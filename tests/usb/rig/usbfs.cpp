@@ -92,6 +92,7 @@ void Usbfs::recover(Recovery action) {
 }
 
 gboolean Usbfs::on_ioctl(UMockdevIoctlBase* /*handler*/, UMockdevIoctlClient* client, gpointer self) {
+    const auto reset_time = static_cast<Usbfs*>(self)->behaviour_.reset_time;
     const int error = static_cast<Usbfs*>(self)->answer(client);
     const gulong request = umockdev_ioctl_client_get_request(client);
     if (request == USBDEVFS_REAPURBNDELAY && error != 0) {
@@ -99,7 +100,7 @@ gboolean Usbfs::on_ioctl(UMockdevIoctlBase* /*handler*/, UMockdevIoctlClient* cl
         std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }
     if (request == USBDEVFS_RESET) {
-        std::this_thread::sleep_for(static_cast<Usbfs*>(self)->behaviour_.reset_time);
+        std::this_thread::sleep_for(reset_time);
     }
     const int result = request == USBDEVFS_CONTROL ? 1 : 0;
     umockdev_ioctl_client_complete(client, error == 0 ? result : -1, error);
