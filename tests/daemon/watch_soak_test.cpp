@@ -2,6 +2,7 @@
 
 #include <boost/algorithm/string/erase.hpp>
 #include <csignal>
+#include <cstdint>
 #include <iostream>
 #include <string>
 #include <tuple>
@@ -12,9 +13,9 @@
 namespace handspan::tests {
 namespace {
 
-const Daemon& with_empty_platen(const Daemon& daemon) {
+WatchClient watch_empty_platen(const Daemon& daemon) {
     direct(daemon, {{"present", false}});
-    return daemon;
+    return WatchClient(daemon);
 }
 
 /// Leads enrolled people past the reader, one after another, while one client watches.
@@ -76,7 +77,7 @@ protected:
 
     Scratch scratch;
     Daemon daemon{small_simulator(scratch, "match.max_search_delay_s = 0\nenroll.duplicates = 'allow'")};
-    WatchClient watch{with_empty_platen(daemon)};
+    WatchClient watch = watch_empty_platen(daemon);
     std::string events;
     int matches = 0;
 };
