@@ -123,9 +123,9 @@ void Relay::read_replies() {
 }
 
 void Relay::send(std::string message) {
-    sending_ = std::move(message);
+    const std::string& text = sending_.emplace(std::move(message));
     abort_unless_cancelled(reply_deadline_);
-    page_.async_write(asio::buffer(*sending_), [self = shared_from_this()](error_code error, std::size_t) {
+    page_.async_write(asio::buffer(text), [self = shared_from_this()](error_code error, std::size_t) {
         self->reply_deadline_.cancel();
         self->sending_.reset();
         if (error) {
