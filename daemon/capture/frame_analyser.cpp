@@ -12,7 +12,7 @@ namespace {
 constexpr std::chrono::milliseconds frame_wait{20};
 /// A hand may differ from the background in colour alone, so one empty frame in this many is analysed in
 /// colour.
-constexpr int colour_check_frames = 8;
+constexpr unsigned colour_check_frames = 8;
 
 }  // namespace
 

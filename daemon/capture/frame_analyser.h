@@ -45,7 +45,7 @@ private:
     CalibrationStatus calibration_;
     cv::Size frame_size_;
     bool needs_colour_ = false;
-    int empty_frames_ = 0;
+    unsigned empty_frames_ = 0;
 };
 
 }  // namespace handspan::daemon

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from camera import Camera
-from checks import camera_model, installation, reader, store, supervision, video4linux
+from checks import camera_model, installation, reader, store, supervision, video4linux, web
 from expectations import Failure
 from guest import Guest, GuestLost
 from kiosk import Kiosk
@@ -54,6 +54,7 @@ CHECKS: list[Check] = [
     supervision.frozen,
     supervision.stop,
     supervision.activation,
+    web.serves,
     store.live_backup,
     store.folder_backup,
     installation.reinstall,

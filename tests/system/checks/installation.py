@@ -48,11 +48,15 @@ def state_is_private(kiosk: Kiosk) -> None:
         expect(kiosk.guest.attempt(f"test -r {file}", ENROLLER).status == 1, f"{ENROLLER} can read {file}")
 
 
+def expect_hardened(kiosk: Kiosk, unit: str) -> None:
+    verdict = kiosk.guest.run(f"systemd-analyze security {unit}").splitlines()[-1]
+    exposure = re.search(r"service: (\d+\.\d)", verdict)
+    expect(exposure and float(exposure[1]) <= MOST_EXPOSURE, verdict)
+
+
 def hardened(kiosk: Kiosk) -> None:
     """systemd-analyze security rates the exposure at most 1.0"""
-    verdict = kiosk.guest.run("systemd-analyze security handspan.service").splitlines()[-1]
-    exposure = re.search(r"handspan.service: (\d+\.\d)", verdict)
-    expect(exposure and float(exposure[1]) <= MOST_EXPOSURE, verdict)
+    expect_hardened(kiosk, "handspan.service")
 
 
 def camera_stays_awake(kiosk: Kiosk) -> None:
