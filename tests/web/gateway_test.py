@@ -241,6 +241,14 @@ class WithoutService(GatewayCase):
         self.gateway.start()
         self.assertEqual(self.gateway.request(f"/?token={token}")[0], 200)
 
+    def test_a_token_in_base64_works_with_and_without_escapes(self):
+        self.start_gateway(self.folder / "socket")
+        self.gateway.token_file.write_text("01234+6789/bcde=")
+        self.gateway.stop()
+        self.gateway.start()
+        for token, status in ("01234+6789/bcde=", 200), ("01234%2b6789%2Fbcde%3D", 200), ("01234%3", 403):
+            self.assertEqual(self.gateway.request(f"/?token={token}")[0], status)
+
     def test_a_weak_or_public_token_is_refused(self):
         for text in ("", "short", f"{GOOD_TOKEN}&", f"{GOOD_TOKEN}\n{GOOD_TOKEN}", "x" * 257):
             self.token_file.write_text(text)

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <optional>
 
 #include "clients/web/gateway/assets.h"
@@ -41,12 +42,26 @@ std::optional<std::string> header_of(const HttpRequest& request, std::string_vie
     return joined;
 }
 
+/// Undoes the escapes of a URL. A plus stays a plus, because a token has no blanks.
+std::string percent_decoded(std::string_view text) {
+    std::string decoded;
+    for (; !text.empty(); text.remove_prefix(1)) {
+        unsigned char byte = text[0];
+        if (byte == '%' && text.size() > 2 &&
+            std::from_chars(&text[1], &text[1] + 2, byte, 16).ptr == &text[1] + 2) {
+            text.remove_prefix(2);
+        }
+        decoded += static_cast<char>(byte);
+    }
+    return decoded;
+}
+
 /// Only the first token counts, so that one request cannot try many.
-std::string_view token_in(std::string_view target) {
+std::string token_in(std::string_view target) {
     constexpr std::string_view key = "token=";
     for (std::size_t at = target.find('?'); at != std::string_view::npos; at = target.find('&', at + 1)) {
         if (const std::string_view rest = target.substr(at + 1); rest.starts_with(key)) {
-            return rest.substr(0, rest.find('&')).substr(key.size());
+            return percent_decoded(rest.substr(0, rest.find('&')).substr(key.size()));
         }
     }
     return {};

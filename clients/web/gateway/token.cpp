@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <sodium.h>
 
+#include <algorithm>
 #include <stdexcept>
 
 #include "base/file.h"
@@ -16,9 +17,11 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t max_token_file_size = 4096;
 constexpr std::size_t random_token_bytes = 24;
-/// These need no escape in a URL.
-constexpr std::string_view token_letters =
-    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_.";
+
+/// The three that are left out would end the token in a URL, or start an escape.
+bool is_token_letter(char letter) {
+    return letter > ' ' && letter <= '~' && letter != '&' && letter != '#' && letter != '%';
+}
 
 void make_token_file(const fs::path& file) {
     if (sodium_init() < 0) {
@@ -64,10 +67,10 @@ std::string load_token(const fs::path& file) {
     token.erase(token.find_last_not_of(" \t\n") + 1);
     token.erase(0, token.find_first_not_of(" \t\n"));
     if (token.size() < limits::min_token_size || token.size() > limits::max_token_size ||
-        token.find_first_not_of(token_letters) != std::string::npos) {
+        !std::ranges::all_of(token, is_token_letter)) {
         throw FileError(file,
-                        fmt::format("a token is one line of {} to {} ASCII letters, digits, '-', '_' or "
-                                    "'.'. Correct the file, or delete it to get a new token.",
+                        fmt::format("a token is one line of {} to {} ASCII characters, without blanks, '&', "
+                                    "'#' or '%'. Correct the file, or delete it to get a new token.",
                                     limits::min_token_size, limits::max_token_size));
     }
     return token;

@@ -41,7 +41,9 @@ void check_admitted(const web::HttpRequest& request, const web::HttpResponse& re
     }
     require(hosts == 1, "there is one host");
     if (response.status != 200 || response.body.starts_with("<!doctype")) {
-        require(request.target.find(web_token) != std::string::npos, "a page or a WebSocket needs the token");
+        require(request.target.find(web_token) != std::string::npos ||
+                    request.target.find('%') != std::string::npos,
+                "a page or a WebSocket needs the token");
     }
 }
 
