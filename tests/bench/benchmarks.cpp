@@ -93,7 +93,7 @@ void add_decoded(const std::string& format, drivers::live::PixelLayout layout, c
                  const imaging::CalibratedReader* reader) {
     for (const bool colour : {false, true}) {
         add((format + (colour ? "/colour" : "/brightness")).c_str(),
-            [=, raw = drivers::live::RawFrame{layout, picture.size(), frame_of(picture, format)},
+            [=, raw = drivers::live::RawFrame{{layout, picture.size()}, frame_of(picture, format)},
              decoder = std::make_shared<drivers::live::FrameDecoder>()]() mutable {
                 benchmark::DoNotOptimize(record_of(decoder->decode(raw, colour), reader));
             });
