@@ -43,7 +43,7 @@ std::optional<imaging::Corners> StepMonitor::find_board(cv::Size corners) {
     // misses.
     constexpr int first_search_miss = 4;
     constexpr int misses_per_search = 25;
-    std::optional<imaging::Corners> found = imaging::find_board(frame_, corners);
+    std::optional<imaging::Corners> found = finder_.find(frame_, corners);
     if (!found && ++misses_ % misses_per_search == first_search_miss) {
         saw_hand_ = std::holds_alternative<imaging::Placement>(imaging::analyse(frame_));
         if (const auto other = imaging::any_board_in(frame_)) {

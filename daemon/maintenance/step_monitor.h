@@ -35,6 +35,7 @@ private:
     std::chrono::steady_clock::time_point deadline_;
     double best_progress_ = 0;
     cv::Mat frame_;
+    imaging::LiveBoardFinder finder_;
     double brightness_ = 0;
     int misses_ = 0;
     bool saw_hand_ = false;

@@ -187,9 +187,9 @@ TEST_F(Calibrating, AHangUpATimeoutOrAFailureLeavesTheOldOneInForce) {
     EXPECT_THAT(text_at(call("Calibrate", {{"timeout_ms", 400}}), "message"), HasSubstr("Nothing was saved"));
     expect_the_old_one();
     EXPECT_THAT(
-        text_at(call("Calibrate", {{"board", "7x5"}, {"steps", json::array({"lens"})}, {"picture", true}}),
+        text_at(call("Calibrate", {{"board", "19x15"}, {"steps", json::array({"lens"})}, {"picture", true}}),
                 "message"),
-        HasSubstr("has 9x6 inner corners, not 7x5"));
+        HasSubstr("has 9x6 inner corners, not 19x15"));
     expect_the_old_one();
 }
 

@@ -190,10 +190,10 @@ TEST(Boards, AreFoundWhenDimInShadowOrAtTheEdgeButNeverInPart) {
     const cv::Rect to_the_edge({}, box.br() + cv::Point(8, 8));
     for (const cv::Mat& picture :
          {camera.with_noise(board * 0.12), camera.with_noise(shaded), cv::Mat(board(to_the_edge).clone())}) {
-        const std::optional<Corners> found = find_board(picture, {9, 6}, Effort::thorough);
+        const std::optional<Corners> found = find_board(picture, {9, 6});
         EXPECT_LT(movement(found.value_or(Corners(truth.size())), truth), 0.5);
     }
-    EXPECT_FALSE(find_board(board, {7, 5}, Effort::thorough));
+    EXPECT_FALSE(find_board(board, {7, 5}));
 }
 
 TEST(EmptyPlatens, ShowDirtAndUnevenLightAndBothAreTakenOut) {

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstdint>
 #include <opencv2/calib3d.hpp>
 #include <opencv2/imgproc.hpp>
-#include <span>
 #include <sstream>
 
 #include "imaging/tuning.h"
@@ -73,6 +73,10 @@ std::optional<Corners> rough_corners(const cv::Mat1b& luma, cv::Size size, Finde
     // A margin lets the finders separate squares that touch the picture's edge.
     constexpr int margin = 12;
     cv::Mat1b image = finder == Finder::usual ? luma : brightened(luma);
+    if (finder == Finder::quick_even || finder == Finder::quick_normalised) {
+        // Raising the contrast raises the noise too, which slows the finder down.
+        cv::GaussianBlur(image, image, {0, 0}, 0.6);
+    }
     if (finder == Finder::quick_even) {
         cv::createCLAHE(4, {4, 4})->apply(image, image);
     }
@@ -190,6 +194,16 @@ std::optional<Corners> refine_corners(const cv::Mat1b& luma, cv::Size searched, 
     return is_whole ? std::optional(corners) : std::nullopt;
 }
 
+std::optional<Corners> board_by(Attempt attempt, const cv::Mat1b& luma, cv::Size size) {
+    if (std::min(luma.rows, luma.cols) < tuning::min_frame_side) {
+        return std::nullopt;
+    }
+    const cv::Mat1b small = scaled_to_fit(luma, attempt.side);
+    const std::optional<Corners> rough =
+        has_edges(small) ? rough_corners(small, size, attempt.finder) : std::nullopt;
+    return rough ? refine_corners(luma, small.size(), *rough, size) : std::nullopt;
+}
+
 }  // namespace
 
 std::vector<cv::Point3f> Board::points() const {
@@ -216,22 +230,20 @@ std::string text_of(cv::Size size) {
     return fmt::format("{}x{}", size.width, size.height);
 }
 
-std::optional<Corners> find_board(const cv::Mat& frame, cv::Size corners, Effort effort) {
+std::optional<Corners> find_board(const cv::Mat& frame, cv::Size corners) {
     const cv::Mat1b luma = luma_of(frame);
-    if (std::min(luma.rows, luma.cols) < tuning::min_frame_side ||
-        !has_edges(scaled_to_fit(luma, attempts[0].side))) {
-        return std::nullopt;
-    }
-    for (const auto& [side, finder] :
-         std::span(attempts).first(effort == Effort::live ? live_attempts : attempts.size())) {
-        const cv::Mat1b small = scaled_to_fit(luma, side);
-        if (const std::optional<Corners> rough = rough_corners(small, corners, finder)) {
-            if (std::optional<Corners> found = refine_corners(luma, small.size(), *rough, corners)) {
-                return found;
-            }
+    for (const Attempt attempt : attempts) {
+        if (std::optional<Corners> found = board_by(attempt, luma, corners)) {
+            return found;
         }
     }
     return std::nullopt;
+}
+
+std::optional<Corners> LiveBoardFinder::find(const cv::Mat& frame, cv::Size corners) {
+    std::optional<Corners> found = board_by(attempts.at(attempt_), luma_of(frame), corners);
+    attempt_ = found ? attempt_ : (attempt_ + 1) % live_attempts;
+    return found;
 }
 
 std::optional<cv::Size> any_board_in(const cv::Mat& frame) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cstdint>
+#include <cstddef>
 #include <map>
 #include <opencv2/core/mat.hpp>
 #include <optional>
@@ -44,11 +44,18 @@ using Corners = std::vector<Vec>;
 std::optional<cv::Size> corners_named(const std::string& text);
 std::string text_of(cv::Size size);
 
-/// `live` makes only quick attempts, for video. `thorough` also tries other scales and slower finders.
-enum class Effort : std::uint8_t { live, thorough };
+/// Finds the board's inner corners to a fraction of a pixel. A part of a larger board is rejected. Without a
+/// board, this may take seconds.
+std::optional<Corners> find_board(const cv::Mat& frame, cv::Size corners);
 
-/// Finds the board's inner corners to a fraction of a pixel. A part of a larger board is rejected.
-std::optional<Corners> find_board(const cv::Mat& frame, cv::Size corners, Effort effort = Effort::live);
+/// The same for video. Each frame gets one quick attempt, and after a miss the next frame gets another kind.
+class LiveBoardFinder {
+public:
+    std::optional<Corners> find(const cv::Mat& frame, cv::Size corners);
+
+private:
+    std::size_t attempt_ = 0;
+};
 
 /// Counts the inner corners of a board of unknown size, if one is in view. This is slow.
 std::optional<cv::Size> any_board_in(const cv::Mat& frame);

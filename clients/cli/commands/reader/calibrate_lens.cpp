@@ -93,7 +93,7 @@ public:
 private:
     Photograph find_board_in(const std::filesystem::path& file) try {
         const cv::Mat image = codecs::read_image(file);
-        if (auto corners = imaging::find_board(image, board_.corners, imaging::Effort::thorough)) {
+        if (auto corners = imaging::find_board(image, board_.corners)) {
             return {file.filename(), image.size(), std::move(*corners)};
         }
         if (const auto other = imaging::any_board_in(image)) {
