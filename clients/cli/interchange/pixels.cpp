@@ -125,8 +125,9 @@ void check_pixels(proto::RecordFile& file, const ImageVisitor& visit) {
     };
     for (const proto::RecordFile::Block& block : file.blocks) {
         if (block.vascular) {
-            for (const proto::VascularImage& image : block.vascular->images) {
-                check(image, block.vascular->edition, block.offset);
+            const proto::VascularRecord& record = *block.vascular;
+            for (const proto::VascularImage& image : record.images) {
+                check(image, record.edition, block.offset);
             }
         }
     }

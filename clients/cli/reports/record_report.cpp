@@ -164,8 +164,9 @@ json::object report_of(const proto::RecordFile& file) {
         if (block.hand) {
             std::ranges::transform(block.hand->views, std::back_inserter(views), view_report);
         } else if (block.vascular) {
-            for (const proto::VascularImage& image : block.vascular->images) {
-                images.push_back(report_of(image, block.vascular->edition));
+            const proto::VascularRecord& record = *block.vascular;
+            for (const proto::VascularImage& image : record.images) {
+                images.push_back(report_of(image, record.edition));
             }
         }
     }
