@@ -2,6 +2,7 @@
 
 // jpeglib.h needs FILE.
 #include <cstdio>
+#include <functional>
 // jerror.h needs jpeglib.h.
 #include <jpeglib.h>
 // Keep this order.
@@ -19,10 +20,9 @@ namespace {
 /// Each scan of a progressive file takes a pass over the image, so a file with thousands would take minutes.
 constexpr int max_jpeg_scans = 500;
 
-/// Many cameras pad between segments, misnumber a header or send no end marker. That does not harm the
-/// pixels.
+/// Many cameras pad between segments or misnumber a header, which does not harm the pixels.
 constexpr std::array harmless_jpeg_warnings = {JWRN_EXTRANEOUS_DATA, JWRN_JFIF_MAJOR, JWRN_ADOBE_XFORM,
-                                               JWRN_NOT_SEQUENTIAL, JWRN_JPEG_EOF};
+                                               JWRN_NOT_SEQUENTIAL};
 
 }  // namespace
 
@@ -44,6 +44,8 @@ public:
 
     Header read_header(ByteSpan jpeg) {
         ran_out_ = jpeg.empty();
+        ends_in_zeros_ =
+            std::ranges::all_of(jpeg.last(std::min<std::size_t>(jpeg.size(), 16)), std::logical_not());
         guarded([&] {
             jpeg_abort_decompress(&state_);
             jpeg_mem_src(&state_, jpeg.data(), jpeg.size());
@@ -92,9 +94,16 @@ private:
     }
 
     static void on_message(j_common_ptr state, int level) {
-        const bool is_warning = level < 0;
-        owner_of(state).ran_out_ |= is_warning && state->err->msg_code == JWRN_JPEG_EOF;
-        if (is_warning && std::ranges::count(harmless_jpeg_warnings, state->err->msg_code) == 0) {
+        Libjpeg& self = owner_of(state);
+        if (level >= 0 || std::ranges::count(harmless_jpeg_warnings, state->err->msg_code) > 0) {
+            return;
+        }
+        // Some cameras send no end marker. In baseline data a real cut brings a second warning, unless zeros
+        // follow it.
+        const bool lacks_end = state->err->msg_code == JWRN_JPEG_EOF;
+        self.ran_out_ = self.ran_out_ || lacks_end;
+        if (!lacks_end || self.state_.progressive_mode != 0 || self.state_.arith_code != 0 ||
+            self.ends_in_zeros_) {
             on_error(state);
         }
     }
@@ -112,6 +121,7 @@ private:
     jpeg_progress_mgr progress_{.progress_monitor = on_progress};
     std::jmp_buf exit_{};
     bool ran_out_ = false;
+    bool ends_in_zeros_ = false;
 };
 
 JpegDecoder::JpegDecoder() : libjpeg_(std::make_unique<Libjpeg>()) {}

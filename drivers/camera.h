@@ -48,6 +48,7 @@ struct ControlStatus {
     std::optional<int> min;
     std::optional<int> max;
     bool automatic = false;
+    bool answers = true;
 };
 
 /// Values for one camera's controls, by name, as a calibration sets them. A number in the settings overrides

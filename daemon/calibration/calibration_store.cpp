@@ -158,7 +158,7 @@ void CalibrationStore::check_view(const cv::Mat& frame, const drivers::CameraSta
     }
     const auto& reader = before.loaded->reader;
     if (const Verdict verdict = reader ? reader->reference_marks().judge(frame) : Verdict::same_view;
-        verdict != Verdict::too_dark) {
+        verdict != Verdict::unknown) {
         const std::scoped_lock lock(mutex_);
         checked_stream_ = camera.stream_number;
         is_same_view_ = verdict == Verdict::same_view;

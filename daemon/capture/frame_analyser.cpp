@@ -34,7 +34,8 @@ AnalysedFrame FrameAnalyser::analyse_next_frame(imaging::Fingers required,
     if (is_first) {
         memory_.emplace();
     }
-    if (is_first || calibration_.checks_view) {
+    // A hand that has hidden the marks goes on hiding them, so an open check waits for an empty platen.
+    if (is_first || (calibration_.checks_view && (calibration_.reader == nullptr || was_empty_))) {
         const drivers::CameraStatus camera = camera_->status();
         calibrations_->check_view(frame, camera);
         calibration_ = calibrations_->status(camera);
@@ -49,6 +50,7 @@ AnalysedFrame FrameAnalyser::analyse_next_frame(imaging::Fingers required,
             analysis = analyse(frame, conditions);
         }
     }
+    was_empty_ = shows_no_hand(analysis);
     needs_colour_ = !brightness_suffices(analysis);
     return {frame, std::move(analysis)};
 }
@@ -56,7 +58,7 @@ AnalysedFrame FrameAnalyser::analyse_next_frame(imaging::Fingers required,
 bool FrameAnalyser::confirm_calibration() {
     const CalibrationStatus now = calibrations_->status(camera_->status());
     if ((now.reader == nullptr) == (calibration_.reader == nullptr) &&
-        (now.reader == nullptr || !now.checks_view)) {
+        (calibration_.checks_view || !now.checks_view)) {
         return true;
     }
     frame_size_ = {};

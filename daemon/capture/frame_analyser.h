@@ -45,6 +45,7 @@ private:
     CalibrationStatus calibration_;
     cv::Size frame_size_;
     bool needs_colour_ = false;
+    bool was_empty_ = false;
     unsigned empty_frames_ = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <map>
 #include <optional>
@@ -97,6 +98,13 @@ void run_calibration_steps(CaptureSession& session, CalibrationStore& calibratio
         throw CalibrationError(
             "The camera or its mode changed on the way, and nothing was saved. Fix format and size in the "
             "settings, and calibrate again.");
+    }
+    if (std::ranges::any_of(afterwards.controls, [](const drivers::ControlStatus& control) {
+            return control.name == "focus" && !control.answers;
+        })) {
+        throw CalibrationError(
+            "The camera's focus does not answer, so it cannot be fixed, and nothing was saved. Plug the "
+            "camera in again, and calibrate again.");
     }
     made.controls = fixed_controls_of(afterwards);
     made.made = now();

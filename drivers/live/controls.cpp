@@ -76,8 +76,9 @@ void Controls::refresh() {
 std::vector<ControlStatus> Controls::status() const {
     std::vector<ControlStatus> all;
     for (const Entry& entry : entries_) {
-        if (entry.status.value || entry.status.automatic) {
+        if (entry.status.value || entry.status.automatic || (!entry.has_answered && entry.failures > 0)) {
             all.push_back(entry.status);
+            all.back().answers = entry.has_answered;
         }
     }
     return all;
@@ -99,18 +100,24 @@ void Controls::apply_request(Entry& entry) {
     const ControlRequest request = (*requests_)[control];
     const bool fixed = request.kind == ControlRequest::Kind::fixed;
     entry.due = Clock::time_point::max();
-    ControlStatus status = {.name = entry.status.name,
-                            .automatic = !fixed && device_->set_automatic(control, true)};
-    status.value = device_->read(control, ControlQuery::value);
-    if (status.value && control != Control::mains) {
-        status.min = device_->read(control, ControlQuery::minimum);
-        status.max = device_->read(control, ControlQuery::maximum);
-        entry.step = std::max(device_->read(control, ControlQuery::step).value_or(1), 1);
+    const bool automatic = !fixed && device_->set_automatic(control, true);
+    entry.status.value = device_->read(control, ControlQuery::value);
+    entry.status.automatic = automatic;
+    if (entry.status.value && control != Control::mains) {
+        read_range(entry);
     }
-    entry.status = std::move(status);
     if (fixed) {
         fix(entry, request.value);
     }
+}
+
+void Controls::read_range(Entry& entry) const try {
+    entry.status.min = device_->read(entry.control, ControlQuery::minimum);
+    entry.status.max = device_->read(entry.control, ControlQuery::maximum);
+    entry.step = std::max(device_->read(entry.control, ControlQuery::step).value_or(1), 1);
+} catch (const ControlUnanswered&) {
+    // The value can be set without its range.
+    return;
 }
 
 void Controls::lock_value(Entry& entry) {
@@ -156,7 +163,9 @@ void Controls::fix(Entry& entry, int value) const {
     }
     status.automatic = was_automatic && !is_manual;
     status.value = device_->read(entry.control, ControlQuery::value).value_or(allowed);
-    if (std::abs(allowed - value) >= entry.step) {
+    if (entry.control == Control::focus && status.value != allowed) {
+        retry_later(entry, "the camera has not taken");
+    } else if (std::abs(allowed - value) >= entry.step) {
         log_->warning(
             fmt::format("{} {} is beyond the camera's range, so it is {}", status.name, value, allowed));
     }

@@ -46,6 +46,7 @@ private:
     /// Returns false, and schedules another try, if the camera did not answer.
     bool attempt(Entry& entry, void (Controls::*action)(Entry&));
     void apply_request(Entry& entry);
+    void read_range(Entry& entry) const;
     void lock_value(Entry& entry);
     void read_value(Entry& entry);
     void fix(Entry& entry, int value) const;

@@ -67,6 +67,7 @@ void Supervisor::attempt(const std::stop_token& stop) {
         open_and_stream(camera, stop);
     } catch (const CameraError& error) {
         const CameraState state = error.state();
+        connection_.was_in_use = state == CameraState::in_use;
         if (state == CameraState::absent || state == CameraState::no_permission ||
             state == CameraState::in_use) {
             throw;
@@ -91,7 +92,7 @@ void Supervisor::open_and_stream(const DeviceInfo& camera, const std::stop_token
     }
     const std::unique_ptr<Device> device = backend_->open(connection_.modes.at(0).function);
     for (;;) {
-        if (!connection_.fault) {
+        if (!connection_.fault && !connection_.was_in_use) {
             mailbox_->report_starting(camera.name);
         }
         try {

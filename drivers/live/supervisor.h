@@ -29,6 +29,8 @@ private:
         int failures = 0;                  ///< Since the stream was last stable.
         std::optional<CameraError> fault;  ///< Is reported again until `retry_at`.
         Clock::time_point retry_at;
+        /// V4L2 tells that only when the stream starts, and the state must not be `starting` at each try.
+        bool was_in_use = false;
     };
 
     /// One attempt to find the camera and stream from it. It returns for a stop, or to be retried at once.

@@ -67,7 +67,7 @@ FrameParser::Step FrameParser::find_start() {
     const std::size_t skipped =
         found != std::string_view::npos ? found : text.size() - std::min(text.size(), y4m_start.size());
     start_ += skipped;
-    if (skipped_ += skipped; !has_had_frame_ && skipped_ > max_skipped_at_start) {
+    if (skipped_ += skipped; !is_kind_known_ && skipped_ > max_skipped_at_start) {
         skipped_ = 0;
         throw StreamError(
             "holds neither YUV4MPEG2 nor JPEG frames. Convert a video into a FIFO: ffmpeg -re -i "
@@ -85,6 +85,7 @@ FrameParser::Step FrameParser::read_y4m_line(live::RawFrame& frame) {
     if (!y4m_ || start.starts_with(y4m_start)) {
         start_ += line_end + 1;
         y4m_.reset();
+        is_kind_known_ = true;
         y4m_ = parse_y4m_header(start.substr(y4m_start.size(), line_end - y4m_start.size()));
         return Step::goes_on;
     }
@@ -136,7 +137,7 @@ FrameParser::Step FrameParser::take_frame(live::RawFrame& frame, const live::Fra
     check_frame_size(format.size);
     frame.format = format;
     frame.bytes.assign(bytes.begin(), bytes.end());
-    has_had_frame_ = true;
+    is_kind_known_ = true;
     return Step::has_frame;
 }
 

@@ -41,7 +41,7 @@ private:
     /// How many of the unread bytes belong to the JPEG image so far; 0 outside of an image.
     std::size_t jpeg_length_ = 0;
     cv::Size jpeg_size_;
-    bool has_had_frame_ = false;
+    bool is_kind_known_ = false;
     std::size_t skipped_ = 0;
     int dropped_ = 0;
 };

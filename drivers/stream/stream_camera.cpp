@@ -76,6 +76,9 @@ private:
         } else if (const std::optional<ByteSpan> bytes = input.read(read_timeout)) {
             parser_.add(*bytes);
             note_progress(!bytes->empty());
+            if (!has_writer_ && input.was_replaced()) {
+                input_.reset();
+            }
         } else {
             end_stream(input);
         }
@@ -100,6 +103,10 @@ private:
                               "Standard input has ended. Start the service again, with a program that writes "
                               "frames to it.");
         }
+        if (!input.is_file() && !has_writer_) {
+            // A pipe without a name ends again at once, so it is opened only after a pause.
+            throw no_writer();
+        }
         input.restart();
         begin_stream();
     }
@@ -114,9 +121,7 @@ private:
             return;
         }
         if (!has_writer_) {
-            fault_.emplace(CameraState::absent, fmt::format("No program writes frames to {}. Start one, such "
-                                                            "as ffmpeg, and it is picked up by itself.",
-                                                            name_));
+            fault_ = no_writer();
         } else if (silence > options_.stall_time && silence.count() > silent_frames / fps()) {
             fault_.emplace(
                 CameraState::failing,
@@ -147,6 +152,14 @@ private:
         has_frames_ = true;
         last_frame_ = Clock::now();
         mailbox_->put(format_, frame_.bytes);
+    }
+
+    [[nodiscard]] CameraError no_writer() const {
+        return {
+            CameraState::absent,
+            fmt::format(
+                "No program writes frames to {}. Start one, such as ffmpeg, and it is picked up by itself.",
+                name_)};
     }
 
     [[nodiscard]] double fps() const {

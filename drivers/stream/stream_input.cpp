@@ -53,6 +53,14 @@ void StreamInput::open() {
     file_ = std::move(file);
 }
 
+bool StreamInput::was_replaced() const {
+    struct stat opened{};
+    struct stat named{};
+    return path_ != "-" && ::fstat(file_.get(), &opened) == 0 &&
+           (::stat(path_.c_str(), &named) != 0 || named.st_ino != opened.st_ino ||
+            named.st_dev != opened.st_dev);
+}
+
 std::optional<ByteSpan> StreamInput::read(std::chrono::milliseconds timeout) {
     pollfd source = {file_.get(), POLLIN, 0};
     if (::poll(&source, 1, static_cast<int>(timeout.count())) <= 0) {

@@ -19,6 +19,8 @@ public:
     static std::string name_of(const std::filesystem::path& path);
 
     [[nodiscard]] bool is_file() const { return is_file_; }
+    /// Whether the path no longer names what was opened, as after a FIFO is removed and made again.
+    [[nodiscard]] bool was_replaced() const;
     /// The next bytes, which are valid until the next call. They are empty after `timeout`, and there are
     /// none at the end of a file or when the writer has left.
     std::optional<ByteSpan> read(std::chrono::milliseconds timeout);

@@ -73,13 +73,18 @@ std::optional<int> UvcControls::request(const ControlAddress& address, Request r
     throw live::ControlUnanswered();
 }
 
-bool UvcControls::set(const ControlAddress& address, int value) {
+bool UvcControls::is_asynchronous(const ControlAddress& address) const try {
     constexpr int asynchronous = 0x10;
+    return (request(address, Request::info).value_or(0) & asynchronous) != 0;
+} catch (const live::ControlUnanswered&) {
+    return false;
+}
+
+bool UvcControls::set(const ControlAddress& address, int value) {
     constexpr std::chrono::seconds longest_change{5};
     const uvc::Function& function = device_->function();
     const bool awaits_report = reports_changes_ && function.status_endpoint != 0 &&
-                               (request(address, Request::info).value_or(0) & asynchronous) != 0 &&
-                               request(address, Request::current) != value;
+                               is_asynchronous(address) && request(address, Request::current) != value;
     status_.expect_report({function.control_interface, (function.*address.unit).id, address.selector});
     if (!request(address, Request::set, value)) {
         return false;

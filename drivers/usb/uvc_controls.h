@@ -29,6 +29,7 @@ private:
     /// Sends `value` or reads one. Returns nothing if the camera lacks the control or refuses.
     [[nodiscard]] std::optional<int> request(const ControlAddress& address, Request request,
                                              int value = 0) const;
+    [[nodiscard]] bool is_asynchronous(const ControlAddress& address) const;
     /// Returns when the camera has carried the change out.
     bool set(const ControlAddress& address, int value);
 

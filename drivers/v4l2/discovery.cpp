@@ -101,7 +101,9 @@ std::vector<VideoCamera> video_cameras(const fs::path& only_node, std::optional<
         }
     }
     std::erase_if(cameras, [](const VideoCamera& camera) { return camera.functions.empty(); });
-    std::ranges::stable_sort(cameras, {}, &VideoCamera::is_virtual);
+    // A laptop's or a board's image processor has video nodes too, which give nothing unless they are set up.
+    std::ranges::stable_sort(
+        cameras, {}, [](const VideoCamera& camera) { return std::pair(!camera.usb, camera.is_virtual); });
     return cameras;
 }
 

@@ -36,8 +36,8 @@ struct VideoCamera {
     [[nodiscard]] std::vector<std::vector<live::Format>> formats() const;
 };
 
-/// Lists the cameras in the order of their nodes, and virtual ones last. If `only_node` is not empty, only
-/// that node or link is looked at. `wanted_size` is as for formats_of().
+/// Lists the cameras in the order of their nodes, with USB cameras first and virtual ones last. If
+/// `only_node` is not empty, only that node or link is looked at. `wanted_size` is as for formats_of().
 std::vector<VideoCamera> video_cameras(const std::filesystem::path& only_node = {},
                                        std::optional<cv::Size> wanted_size = {});
 

@@ -36,6 +36,8 @@ public:
     /// V4L2 has no reset. A USB camera's port is reset if the udev rule allows it, and any other camera is
     /// only opened again.
     void reset() override {
+        // The driver binds again during a reset. While the node is open, the camera would get another number.
+        node_.close();
         if (const FileDescriptor port(usb_ ? ::open(usb_->node.c_str(), O_RDWR | O_CLOEXEC) : -1); port) {
             ::ioctl(port.get(), USBDEVFS_RESET, nullptr);
         }

@@ -31,6 +31,17 @@ const ControlIds& ids_of(live::Control control) {
 
 }  // namespace
 
+V4l2Controls::~V4l2Controls() {
+    try {
+        for (const live::Control control : made_manual_) {
+            V4l2Controls::set_automatic(control, true);
+        }
+    } catch (const std::exception&) {
+        // The camera is gone or does not answer, so the other controls would fail too.
+        return;
+    }
+}
+
 bool V4l2Controls::request(unsigned long code, void* argument) const {
     const int error = node_->attempt(code, argument);
     if (error == EBUSY || error == ETIMEDOUT || error == EREMOTE) {
@@ -64,6 +75,9 @@ bool V4l2Controls::write(live::Control control, int value) {
 
 bool V4l2Controls::set_automatic(live::Control control, bool automatic) {
     const std::uint32_t id = ids_of(control).automatic_mode;
+    if (!automatic) {
+        made_manual_.insert(control);
+    }
     if (control != live::Control::exposure) {
         return set(id, automatic ? 1 : 0);
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <set>
 
 #include "drivers/live/backend.h"
 #include "drivers/v4l2/video_node.h"
@@ -11,6 +12,10 @@ namespace handspan::drivers::v4l2 {
 class V4l2Controls : public live::DeviceControls {
 public:
     explicit V4l2Controls(const VideoNode& node) : node_(&node) {}
+    V4l2Controls(const V4l2Controls&) = delete;
+    V4l2Controls& operator=(const V4l2Controls&) = delete;
+    /// Gives the controls back to the camera, because the next program expects its autofocus to work.
+    ~V4l2Controls() override;
 
     std::optional<int> read(live::Control control, live::ControlQuery query) override;
     bool write(live::Control control, int value) override;
@@ -22,6 +27,7 @@ private:
     [[nodiscard]] bool set(std::uint32_t id, int value) const;
 
     const VideoNode* node_;
+    std::set<live::Control> made_manual_;
 };
 
 }  // namespace handspan::drivers::v4l2

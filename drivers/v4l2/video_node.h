@@ -17,6 +17,9 @@ public:
     [[nodiscard]] int descriptor() const { return file_.get(); }
     [[nodiscard]] const std::string& name() const { return name_; }
 
+    /// Every later ioctl fails.
+    void close() { file_ = FileDescriptor(); }
+
     /// Makes an ioctl, and returns its errno or 0. Throws only if the camera was unplugged.
     int attempt(unsigned long request, void* argument) const;
     /// Makes an ioctl that must succeed. `action` completes "did not" in the message.

@@ -44,8 +44,8 @@ protected:
 
     /// A video of three seconds: the hand slides in from the side, rests and leaves, while the exposure
     /// drifts.
-    std::string video_of(const std::string& picture, const std::string& name,
-                         const std::string& background) const {
+    [[nodiscard]] std::string video_of(const std::string& picture, const std::string& name,
+                                       const std::string& background) const {
         ffmpeg(
             fmt::format("-framerate 15 -i '{}' -filter_complex "
                         "\"scale=640:-2,loop=44:1,split[a][hand];[a]drawbox=c={}:t=fill[empty];"
@@ -56,7 +56,7 @@ protected:
         return scratch / name;
     }
 
-    std::string simulated_picture() const {
+    [[nodiscard]] std::string simulated_picture() const {
         codecs::write_png(scratch / "hand.png", simulated_frame(1));
         return scratch / "hand.png";
     }
@@ -150,6 +150,8 @@ TEST_F(Streams, AFifoWaitsForAWriterThatLeavesAndReturns) {
         EXPECT_EQ(daemon.command("capture -o " + scratch / "a.bir").report["source"], "stream");
     });
     EXPECT_EQ(daemon.command("capture -o " + scratch / "b.bir").report["state"], "absent");
+    std::filesystem::remove(fifo);
+    ::mkfifo(fifo.c_str(), 0600);
     while_playing(daemon, video, "-c copy -f mpjpeg",
                   [&] { EXPECT_EQ(daemon.command("capture -o " + scratch / "b.bir").status, 0); });
     EXPECT_EQ(run_handspan("compare " + scratch / "a.bir " + scratch / "b.bir").status, 0);
@@ -172,8 +174,9 @@ TEST_F(Streams, EachFaultNamesItsRemedy) {
          {std::tuple<std::string, const char*, const char*>(
               scratch.write("video.mp4", std::string(99999, 'x')), "no_format", "ffmpeg -re -i"),
           {scratch.write("empty", ""), "no_format", "no whole frame"},
+          {"/dev/stdin < <(printf 'YUV4MPEG2 W2 H2 Cmono\\nFRAME\\nabcd')", "absent", "No program writes"},
           {"- </dev/null", "absent", "Standard input has ended"},
-          {"- < <(printf 'YUV4MPEG2 W2 H2\\nFRAME\\n'; sleep 9)", "failing", "no whole frames"}}) {
+          {"- < <(printf 'YUV4MPEG2 W2 H2\\nFRAME\\n'; exec sleep 9 2>&-)", "failing", "no whole frames"}}) {
         const Daemon daemon("--camera stream:" + source);
         EXPECT_TRUE(becomes(daemon, state)) << source;
         EXPECT_THAT(proto::text_at(daemon.command("identify").report, "message"), HasSubstr(words));

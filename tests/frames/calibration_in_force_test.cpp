@@ -96,6 +96,16 @@ TEST_F(CalibrationInForce, NotForAReplacementWithTheSameIdAndAnotherView) {
     EXPECT_TRUE(captures_calibrated(rig.camera));
 }
 
+TEST_F(CalibrationInForce, WhoeverTouchesThePegs) {
+    for (std::uint32_t person = 1; person <= 20; ++person) {
+        drivers::DrawnHand hand(person, 1);
+        hand.rest_against_pegs();
+        EXPECT_NE(rig.reader.reference_marks().judge(rig.camera.with_noise(rig.camera.picture(hand))),
+                  imaging::ReferenceMarks::Verdict::other_view)
+            << person;
+    }
+}
+
 TEST(ReferenceMarks, FourDotsServeOnAPlatenWithoutPegsButDirtDoesNot) {
     using Verdict = imaging::ReferenceMarks::Verdict;
     drivers::SimulatedReader reader({.frame = {640, 480}, .ppcm = 22.5}, {.dirt_specks = 8});

@@ -42,5 +42,9 @@ class Camera:
         self._model.stdin.write(scene.value)
         self.scene = scene
 
+    def hang_until_reset(self) -> None:
+        assert self._model is not None and self._model.stdin is not None
+        self._model.stdin.write(b"h")
+
     def frame_of_right_hand(self) -> bytes:
         return subprocess.check_output([self._program, "--frame"], timeout=PATIENCE_S)

@@ -2,7 +2,7 @@
 //
 //   usbredir_camera SOCKET   serves on that inherited descriptor until its standard input ends. There,
 //                            r, l, b and e put the right hand, the left hand, a board or nothing on the
-//                            platen
+//                            platen, and h makes the camera hang until it is reset
 //   usbredir_camera --frame  prints the frame that it sends for the right hand
 
 #include <poll.h>
@@ -44,7 +44,11 @@ void serve_guest(int socket) {
             if (::read(STDIN_FILENO, &letter, 1) != 1) {
                 return;
             }
-            scene = scenes.at(letter);
+            if (letter == 'h') {
+                redirection.device().hang();
+            } else {
+                scene = scenes.at(letter);
+            }
         }
     }
 }

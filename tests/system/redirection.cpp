@@ -83,7 +83,7 @@ void Redirection::handle_socket() {
 
 /// QEMU turns these standard requests into packets of their own.
 void Redirection::handle_configuration() {
-    parser_->reset_func = [](void* self) { owner(self).device_.stop_video(); };
+    parser_->reset_func = [](void* self) { owner(self).device_.reset(); };
     parser_->set_configuration_func = [](void* self, std::uint64_t id,
                                          usb_redir_set_configuration_header* wanted) {
         owner(self).configuration_ = wanted->configuration;

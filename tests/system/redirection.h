@@ -17,6 +17,7 @@ public:
 
     /// Answers what has come in, and sends the video that is due. False once QEMU has gone.
     bool serve();
+    [[nodiscard]] UsbDevice& device() { return device_; }
 
 private:
     struct Transfer {

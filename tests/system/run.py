@@ -42,6 +42,7 @@ CHECKS: list[Check] = [
     reader.replug,
     video4linux.captures,
     video4linux.controls_survive_replug,
+    video4linux.resets_hung_camera,
     video4linux.keeps_calibration,
     video4linux.leaves_other_stream,
     video4linux.vivid_formats,

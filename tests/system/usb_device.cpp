@@ -61,6 +61,9 @@ Bytes UsbDevice::descriptor(int type, int index) const {
 }
 
 std::optional<Bytes> UsbDevice::read_video(std::size_t length) {
+    if (is_hung_) {
+        return std::nullopt;
+    }
     if (unsent_.empty()) {
         Payloads& payloads = model_.payloads();
         if (payloads.empty()) {
@@ -73,6 +76,11 @@ std::optional<Bytes> UsbDevice::read_video(std::size_t length) {
     Bytes part(unsent_.begin(), end);
     unsent_.erase(unsent_.begin(), end);
     return part;
+}
+
+void UsbDevice::reset() {
+    is_hung_ = false;
+    stop_video();
 }
 
 void UsbDevice::stop_video() {

@@ -25,6 +25,9 @@ public:
     /// At most `length` bytes of one payload, or nothing if none is due.
     std::optional<Bytes> read_video(std::size_t length);
     void stop_video();
+    /// No video comes until reset().
+    void hang() { is_hung_ = true; }
+    void reset();
 
 private:
     [[nodiscard]] Bytes descriptor(int type, int index) const;
@@ -32,6 +35,7 @@ private:
     const Behaviour* behaviour_;
     CameraModel model_;
     Bytes unsent_;
+    bool is_hung_ = false;
 };
 
 }  // namespace handspan::tests

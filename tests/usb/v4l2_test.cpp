@@ -44,6 +44,15 @@ TEST_F(OnV4l2, ControlsAreSetAgainAfterAReplugUnderAnotherNumber) {
     }
 }
 
+TEST_F(OnV4l2, AutofocusIsGivenBackAtTheEnd) {
+    const VideoNodeModel& node = bus.add_video_node(0);
+    start("source = 'v4l2'\nfocus = 120");
+    EXPECT_TRUE(becomes("ready"));
+    EXPECT_EQ(node.control(V4L2_CID_FOCUS_AUTO), 0);
+    daemon.reset();
+    EXPECT_EQ(node.control(V4L2_CID_FOCUS_AUTO), 1);
+}
+
 TEST_F(OnV4l2, OnlyAUsbCameraCountsAsLive) {
     bus.add_video_node(0, {.device = ""});
     bus.add_video_node(1, {.device = "platform/csi"});
@@ -79,6 +88,8 @@ TEST_F(OnV4l2, EachFaultHasItsStateAndRecovers) {
     }
     bus.add_video_node(0, {.accessible = false});
     EXPECT_TRUE(refuses("no_permission", "group video"));
+    // The fault is logged once, and once more as the outcome of the call.
+    EXPECT_EQ(shell("grep -c 'is in use' " + scratch.write("log", daemon->log())).out, "2\n");
 }
 
 TEST_F(OnV4l2, AMetadataNodeIsNoCamera) {

@@ -16,6 +16,13 @@ constexpr std::size_t least_marks = 3;
 constexpr double least_mark_contrast = 10;
 constexpr double least_mark_correlation = 0.8;
 
+double median_level(const cv::Mat1b& picture) {
+    std::vector<std::uint8_t> levels(picture.begin(), picture.end());
+    const auto middle = levels.begin() + std::ssize(levels) / 2;
+    std::ranges::nth_element(levels, middle);
+    return *middle;
+}
+
 cv::Rect square_around(cv::Point centre, int radius) {
     return {centre - cv::Point(radius, radius), cv::Size(2 * radius + 1, 2 * radius + 1)};
 }
@@ -57,22 +64,44 @@ cv::Mat1b ReferenceMarks::reduced(const cv::Mat& frame) const {
     return small;
 }
 
+bool ReferenceMarks::is_in_place(cv::Point mark, const cv::Mat1b& seen) const {
+    cv::Mat1f correlations;
+    cv::matchTemplate(seen(square_around(mark, mark_radius_mm + max_mark_shift_mm)),
+                      background_(square_around(mark, mark_radius_mm)), correlations, cv::TM_CCOEFF_NORMED);
+    return cv::countNonZero(correlations >= least_mark_correlation) > 0;
+}
+
+bool ReferenceMarks::is_missing(cv::Point mark, const cv::Mat1b& seen, double light) const {
+    const cv::Rect square = square_around(mark, mark_radius_mm);
+    const cv::Mat1b calibrated = background_(square);
+    const double surroundings = median_level(calibrated);
+    cv::Mat1b contrast;
+    cv::absdiff(calibrated, surroundings, contrast);
+    const cv::Mat body = contrast > cv::norm(contrast, cv::NORM_INF) / 2;
+    return 4 * std::abs(cv::mean(seen(square), body)[0] / light - surroundings) < cv::mean(contrast, body)[0];
+}
+
 ReferenceMarks::Verdict ReferenceMarks::judge(const cv::Mat& frame) const {
     if (marks_.size() < least_marks) {
         return Verdict::same_view;
     }
     const cv::Mat1b seen = reduced(frame);
-    if (3 * cv::mean(seen)[0] < cv::mean(background_)[0]) {
-        return Verdict::too_dark;
+    // The offset keeps a few levels of noise on a black platen from counting as a large ratio.
+    const double light = (median_level(seen) + 4) / (median_level(background_) + 4);
+    const bool is_lit = 3 * cv::mean(seen)[0] > cv::mean(background_)[0];
+    int in_place = 0;
+    int missing = 0;
+    for (const cv::Point mark : marks_) {
+        if (is_in_place(mark, seen)) {
+            ++in_place;
+        } else if (is_lit && is_missing(mark, seen, light)) {
+            ++missing;
+        }
     }
-    const auto in_place = std::ranges::count_if(marks_, [&](cv::Point mark) {
-        cv::Mat1f correlations;
-        cv::matchTemplate(seen(square_around(mark, mark_radius_mm + max_mark_shift_mm)),
-                          background_(square_around(mark, mark_radius_mm)), correlations,
-                          cv::TM_CCOEFF_NORMED);
-        return cv::countNonZero(correlations >= least_mark_correlation) > 0;
-    });
-    return 4 * in_place >= std::ssize(marks_) ? Verdict::same_view : Verdict::other_view;
+    if (missing > std::max(1, 3 * in_place)) {
+        return Verdict::other_view;
+    }
+    return in_place > 0 ? Verdict::same_view : Verdict::unknown;
 }
 
 }  // namespace handspan::imaging

@@ -21,9 +21,9 @@ def set_camera(kiosk: Kiosk, **keys: object) -> None:
 
 
 @contextmanager
-def through_uvcvideo(kiosk: Kiosk, **keys: object) -> Iterator[None]:
+def through_uvcvideo(kiosk: Kiosk, source: str = "v4l2", **keys: object) -> Iterator[None]:
     with settings_put_back(kiosk):
-        set_camera(kiosk, source="v4l2", **keys)
+        set_camera(kiosk, source=source, **keys)
         eventually(lambda: expect_equal("the camera's driver", kiosk.camera_driver(), "uvcvideo"))
         kiosk.await_camera()
         yield
@@ -54,6 +54,16 @@ def controls_survive_replug(kiosk: Kiosk) -> None:
         reader.unplug(kiosk)
         reader.replug(kiosk)
         expect_controls()
+
+
+def resets_hung_camera(kiosk: Kiosk) -> None:
+    """through uvcvideo, a hung camera is reset, and keeps its node"""
+    with through_uvcvideo(kiosk, "/dev/video0"):
+        start = kiosk.journal_end()
+        kiosk.camera.hang_until_reset()
+        kiosk.await_entry(start, "resetting the camera")
+        kiosk.await_camera()
+        kiosk.verify()
 
 
 def keeps_calibration(kiosk: Kiosk) -> None:
