@@ -29,6 +29,7 @@ set_source_files_properties(chain/encoder_simd.cpp PROPERTIES SKIP_UNITY_BUILD_I
 
 # A target of its own, so that a program that only reads records needs no JSON library.
 add_library(handspan_varlink STATIC
+    fleet/subject_version.cpp
     varlink/client.cpp
     varlink/interface.cpp
     varlink/json.cpp

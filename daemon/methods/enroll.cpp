@@ -32,7 +32,7 @@ json::object run_enrolment(CaptureSession& session, StoreWorker& store, const co
     wait_for_registry(session, store)->check_id_available(enrolment.id, enrolment.replace);
 
     EnrolmentSession placements(session, request.hands.count, settings.placements,
-                                enrolment.threshold.value_or(settings.matching.threshold),
+                                enrolment.terms.threshold.value_or(settings.matching.threshold),
                                 *settings.matching.model);
     const Hand first = placements.take_hand(request.hands.first);
     if (request.hands.count == 2) {
@@ -58,7 +58,7 @@ void enroll(Service& service, const CallPointer& call) {
                                         "outline", "impaired_fingers"});
     const config::Settings& settings = service.settings;
     const Registry::Enrolment enrolment = {.id = subject_in(parameters),
-                                           .threshold = threshold_in(parameters),
+                                           .terms = {threshold_in(parameters)},
                                            .replace = parameters.flag("replace").value_or(false)};
     const auto hands = parameters.choice<WantedHands>(
         "hand", {{"any", {}}, {"left", {Hand::left}}, {"right", {Hand::right}}, {"both", {.count = 2}}});

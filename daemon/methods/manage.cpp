@@ -62,7 +62,7 @@ void adjust(Service& service, const CallPointer& call) {
                       [id = subject_in(parameters), threshold, to_default,
                        unlock = parameters.flag("unlock").value_or(false)](Registry& registry) {
                           if (threshold || to_default) {
-                              registry.set_threshold(id, threshold);
+                              registry.edit_terms(id, [&](Terms& terms) { terms.threshold = threshold; });
                           }
                           if (unlock) {
                               registry.unlock(id);
@@ -99,7 +99,7 @@ void import_record(Service& service, const CallPointer& call) {
                        threshold = threshold_in(parameters),
                        replace = parameters.flag("replace").value_or(false)](Registry& registry) {
                           const Bytes record = proto::without_vascular_blocks(decoded_record(text));
-                          return report_of(registry.enroll({id, record, threshold, replace}), registry);
+                          return report_of(registry.enroll({id, record, {threshold}, replace}), registry);
                       });
 }
 

@@ -72,7 +72,7 @@ json::object report_of(const Subject& subject, const Registry& registry) {
             {"skin_pattern", subject.skin_pattern_count() > 0},
             {"lacks_skin_pattern", registry.lacks_skin_pattern(subject)},
             {"scores_sinking", registry.are_scores_sinking(subject)},
-            {"threshold", proto::or_null(subject.threshold)},
+            {"threshold", proto::or_null(subject.terms.threshold)},
             {"locked_s", registry.locked_for(subject).count()}};
 }
 

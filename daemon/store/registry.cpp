@@ -94,7 +94,7 @@ Registry::Enrolled Registry::enroll(const Enrolment& enrolment) {
     if (!duplicate.empty() && duplicates_ == config::Duplicates::refuse) {
         throw DuplicateHand(duplicate);
     }
-    Enrolled done = {subjects_.put(id, enrolment.record, hands, enrolment.threshold), duplicate};
+    Enrolled done = {subjects_.put(id, enrolment.record, hands, enrolment.terms), duplicate};
     if (done.subject.revision > 1) {
         gallery_.remove(id);
     }
@@ -183,7 +183,7 @@ void Registry::add_to_history(const HistoryEntry& entry) try {
 
 bool Registry::are_scores_sinking(const Subject& subject) const {
     return std::ranges::any_of(subjects_.history_of(subject), [&](const matching::HandHistory& hand) {
-        return matching::are_scores_sinking(hand, subject.threshold.value_or(matching_.threshold));
+        return matching::are_scores_sinking(hand, subject.terms.threshold.value_or(matching_.threshold));
     });
 }
 
@@ -219,7 +219,7 @@ Registry::Health Registry::check() {
 
 Registry::MatchResult Registry::verify(const std::string& id, const matching::Sample& probe) {
     const Subject subject = verifiable(id);
-    const double threshold = subject.threshold.value_or(matching_.threshold);
+    const double threshold = subject.terms.threshold.value_or(matching_.threshold);
     const std::optional<matching::HandTemplate> hand = probe.without(unmeasured_in(subject.hands));
     MatchResult result = hand ? decide(subject, *hand, compare_with(subject, *hand), threshold)
                               : MatchResult{.threshold = threshold};
@@ -241,7 +241,7 @@ Registry::MatchResult Registry::decide(matching::Gallery::Search found, const ma
     const Subject subject = enrolled(found.subject);
     // A subject's own threshold may make the search stricter, but not laxer.
     const double own_threshold =
-        matching::identification_threshold(subject.threshold.value_or(0), found.candidates);
+        matching::identification_threshold(subject.terms.threshold.value_or(0), found.candidates);
     MatchResult result = decide(subject, probe.without(unmeasured_in(subject.hands)).value_or(probe.measures),
                                 found.best, std::max(threshold, own_threshold));
     found.best = result.comparison;
@@ -286,8 +286,13 @@ Subject Registry::erase(const std::string& id) {
     return tombstone;
 }
 
-Subject Registry::set_threshold(const std::string& id, std::optional<double> threshold) {
-    Subject subject = subjects_.set_threshold(enrolled(id).id, threshold);
+FleetStatus Registry::fleet_status() const {
+    return {.is_member = file_.database().run("SELECT cursor != '' FROM fleet") != 0,
+            .unsent = file_.database().run("SELECT count(*) FROM subjects WHERE unsent")};
+}
+
+Subject Registry::edit_terms(const std::string& id, const std::function<void(Terms&)>& edit) {
+    Subject subject = subjects_.edit_terms(enrolled(id).id, edit);
     subjects_.finish_erasing();
     return subject;
 }

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -12,6 +13,7 @@
 #include "daemon/store/audit_trail.h"
 #include "daemon/store/failure_tracker.h"
 #include "daemon/store/files/store_file.h"
+#include "daemon/store/fleet_status.h"
 #include "daemon/store/search_throttle.h"
 #include "daemon/store/subject_table.h"
 #include "matching/adaptation.h"
@@ -38,7 +40,7 @@ public:
     struct Enrolment {
         std::string id;
         Bytes record;
-        std::optional<double> threshold;
+        Terms terms;
         bool replace = false;
     };
     struct Enrolled {
@@ -86,7 +88,7 @@ public:
 
     [[nodiscard]] Subject enrolled(const std::string& id) const;
     Subject erase(const std::string& id);
-    Subject set_threshold(const std::string& id, std::optional<double> threshold);
+    Subject edit_terms(const std::string& id, const std::function<void(Terms&)>& edit);
     void unlock(const std::string& id);
     /// Zero unless the subject is locked.
     [[nodiscard]] std::chrono::seconds locked_for(const Subject& subject) const;
@@ -101,6 +103,8 @@ public:
     };
     /// Reads the whole store.
     Health check();
+
+    [[nodiscard]] FleetStatus fleet_status() const;
 
     [[nodiscard]] const SubjectTable& subjects() const { return subjects_; }
     [[nodiscard]] AuditTrail& audit() { return audit_; }

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cmath>
 #include <cstddef>
@@ -28,17 +29,32 @@ constexpr std::chrono::minutes rebuild_extension{10};
 constexpr std::size_t subjects_per_extension = 100;
 
 constexpr const char* subject_rows =
-    "SELECT id, revision, deleted, changed, threshold, failures, last_failure, record_slot, templates_slot, "
-    "history_slot, sealed "
+    "SELECT id, revision, deleted, changed, threshold, consent, expires, failures, last_failure, enrolled, "
+    "last_used, version, unsent, first_position, record_slot, templates_slot, history_slot, sealed "
     "FROM subjects LEFT JOIN templates ON slot = templates_slot ";
 
 /// The associated data ties a sealed record, template or history to its subject. For templates it also
-/// includes the threshold, so that someone who can write to the file but has no key cannot lower it.
+/// includes the threshold and the expiry, so that someone who can write to the file but has no key cannot
+/// change them.
 std::string associated_data_of(std::string_view part, const Subject& subject) {
-    if (subject.threshold && part == "templates") {
-        return fmt::format("{}\n{}\n{}", part, std::llround(*subject.threshold * 1000), subject.id);
+    std::string terms;
+    if (subject.terms.threshold && part == "templates") {
+        terms = std::to_string(std::llround(*subject.terms.threshold * 1000));
     }
-    return fmt::format("{}\n\n{}", part, subject.id);
+    if (subject.terms.expires && part == "templates") {
+        terms += fmt::format(" until {}", seconds_of(*subject.terms.expires));
+    }
+    return fmt::format("{}\n{}\n{}", part, terms, subject.id);
+}
+
+/// The store keeps 0 for a time that is not set.
+std::optional<Time> time_if_set(std::int64_t seconds) {
+    return seconds == 0 ? std::nullopt : std::optional(time_of(seconds));
+}
+
+void add_own_change(Subject& subject) {
+    subject.version.add_change(proto::random_change_id());
+    subject.unsent = true;
 }
 
 }  // namespace
@@ -56,13 +72,23 @@ SubjectTable::SubjectTable(const StoreFile& file)
 }
 
 Subject SubjectTable::subject_in(const Statement& row) const {
-    Subject subject = {row.text(0),         row.integer(1),
-                       row.integer(2) != 0, Time(std::chrono::seconds(row.integer(3))),
-                       row.real(4),         {row.integer(5), Time(std::chrono::seconds(row.integer(6)))},
-                       row.integer(7),      row.integer(8),
-                       row.integer(9)};
+    Subject subject = {
+        .id = row.text(0),
+        .revision = row.integer(1),
+        .deleted = row.integer(2) != 0,
+        .changed = time_of(row.integer(3)),
+        .terms = {row.real(4), row.text(5), time_if_set(row.integer(6))},
+        .failures = {row.integer(7), time_of(row.integer(8))},
+        .enrolled = time_of(row.integer(9)),
+        .last_used = time_if_set(row.integer(10)),
+        .version = proto::version_from_text(as_text(row.blob(11))).value_or(proto::SubjectVersion()),
+        .unsent = row.integer(12) != 0,
+        .first_position = row.integer(13),
+        .record_slot = row.integer(14),
+        .templates_slot = row.integer(15),
+        .history_slot = row.integer(16)};
     subject.hands = unpacked_templates(
-        key_->open(row.blob(10), associated_data_of("templates", subject)).value_or(Bytes()));
+        key_->open(row.blob(17), associated_data_of("templates", subject)).value_or(Bytes()));
     return subject;
 }
 
@@ -106,40 +132,107 @@ void SubjectTable::fail_damaged(const Subject& subject) const {
 }
 
 Subject SubjectTable::put(const std::string& id, ByteSpan record, const Templates& hands,
-                          std::optional<double> threshold) {
+                          const Terms& terms) {
     return change(id, [&](Subject& subject) {
-        // If the old templates failed authentication, the stored threshold may have been tampered with, so
-        // drop it.
-        subject.threshold = subject.hands.empty() ? std::nullopt : subject.threshold;
-        records_.erase(subject.record_slot);
-        subject.record_slot = records_.put(key_->seal(record, associated_data_of("record", subject)));
-        erase_history(subject);
-        subject.deleted = false;
-        subject.threshold = threshold ? threshold : subject.threshold;
-        subject.failures = {};
+        // If the old templates failed authentication, the stored terms may have been tampered with.
+        const Terms old = subject.hands.empty() ? Terms() : subject.terms;
+        subject.terms = {terms.threshold ? terms.threshold : old.threshold,
+                         terms.consent.empty() ? old.consent : terms.consent,
+                         terms.expires ? terms.expires : old.expires};
+        set_record(subject, record);
         subject.hands = hands;
+        add_own_change(subject);
     });
 }
 
-Subject SubjectTable::set_threshold(const std::string& id, std::optional<double> threshold) {
-    return change(id, [&](Subject& subject) { subject.threshold = threshold; });
+Subject SubjectTable::edit_terms(const std::string& id, const std::function<void(Terms&)>& edit) {
+    return change(id, [&](Subject& subject) {
+        if (subject.hands.empty()) {
+            fail_damaged(subject);
+        }
+        edit(subject.terms);
+        add_own_change(subject);
+    });
 }
 
-Subject SubjectTable::erase(const std::string& id) {
+Subject SubjectTable::erase(const std::string& id, Cause cause) {
     return change(id, [&](Subject& subject) {
-        records_.erase(subject.record_slot);
-        erase_history(subject);
-        subject = {.id = id,
-                   .revision = subject.revision,
-                   .deleted = true,
-                   .templates_slot = subject.templates_slot};
+        mark_deleted(subject);
+        subject.version.add_deletion(cause == Cause::retention ? subject.version.latest() + 1
+                                                               : proto::random_change_id());
+        subject.unsent = true;
+    });
+}
+
+Subject SubjectTable::merge_deletions(const std::string& id, const proto::SubjectVersion& other) {
+    if (Subject known = find(id); known.version.knows_deletions_of(other)) {
+        return known;
+    }
+    return change(id, [&](Subject& subject) {
+        mark_deleted(subject);
+        subject.version.deletions.insert(other.deletions.begin(), other.deletions.end());
+        subject.version.depth = std::max(subject.version.depth, other.depth);
+        add_own_change(subject);
+    });
+}
+
+Subject SubjectTable::adopt(const Subject& copy, ByteSpan record) {
+    return change(copy.id, [&](Subject& subject) {
+        if (copy.deleted) {
+            mark_deleted(subject);
+        } else if (!holds_record(subject, record) || !subject.version.knows_deletions_of(copy.version)) {
+            set_record(subject, record);
+        }
+        subject.terms = copy.terms;
+        subject.hands = copy.hands;
+        subject.version = copy.version;
+        subject.unsent = false;
+    });
+}
+
+void SubjectTable::purge(const std::string& id) {
+    database_->transact(Durability::power_cut,
+                        [&] { database_->run("DELETE FROM subjects WHERE id = ? AND deleted", id); });
+    log_holds_erased_ = true;
+}
+
+bool SubjectTable::holds_record(const Subject& subject, ByteSpan record) const {
+    const std::optional<Bytes> stored =
+        key_->open(records_.get(subject.record_slot), associated_data_of("record", subject));
+    return stored && std::ranges::equal(*stored, record);
+}
+
+void SubjectTable::set_record(Subject& subject, ByteSpan record) {
+    records_.erase(subject.record_slot);
+    subject.record_slot = records_.put(key_->seal(record, associated_data_of("record", subject)));
+    erase_history(subject);
+    subject.deleted = false;
+    subject.failures = {};
+    subject.enrolled = now();
+}
+
+void SubjectTable::mark_deleted(Subject& subject) {
+    records_.erase(subject.record_slot);
+    erase_history(subject);
+    subject = {.id = subject.id,
+               .revision = subject.revision,
+               .deleted = true,
+               .version = subject.version,
+               .first_position = subject.first_position,
+               .templates_slot = subject.templates_slot};
+}
+
+void SubjectTable::set_last_used(const std::string& id, Time time) {
+    database_->transact(Durability::crash, [&] {
+        database_->run("UPDATE subjects SET last_used = max(last_used, ?) WHERE id = ? AND NOT deleted",
+                       seconds_of(time), id);
     });
 }
 
 void SubjectTable::set_failures(const std::string& id, Failures failures) {
     database_->transact(Durability::power_cut, [&] {
         database_->run("UPDATE subjects SET failures = ?, last_failure = ? WHERE id = ?", failures.count,
-                       failures.last.time_since_epoch().count(), id);
+                       seconds_of(failures.last), id);
     });
 }
 
@@ -202,8 +295,12 @@ Subject SubjectTable::change(const std::string& id, const std::function<void(Sub
     Subject subject;
     database_->transact(Durability::power_cut, [&] {
         subject = find(id);
+        if (subject.revision == 0) {
+            subject.first_position = database_->run("SELECT position FROM fleet");
+        }
         edit(subject);
-        ++subject.revision;
+        // Where changes do not cross, all kiosks of a fleet then show the same revision.
+        subject.revision = std::max(subject.revision + 1, subject.version.depth);
         subject.changed = now();
         write(subject);
     });
@@ -217,11 +314,18 @@ void SubjectTable::write(Subject& subject) {
         subject.deleted
             ? BlobTable::none
             : templates_.put(key_->seal(packed(subject.hands), associated_data_of("templates", subject)));
-    database_->run("INSERT OR REPLACE INTO subjects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", subject.id,
-                   subject.revision, std::int64_t{subject.deleted ? 1 : 0},
-                   subject.changed.time_since_epoch().count(), subject.threshold, subject.record_slot,
-                   subject.templates_slot, subject.failures.count,
-                   subject.failures.last.time_since_epoch().count(), subject.history_slot);
+    database_->run(
+        "INSERT OR REPLACE INTO subjects (id, revision, deleted, changed, threshold, consent, expires, "
+        "failures, "
+        "last_failure, enrolled, last_used, version, unsent, first_position, record_slot, templates_slot, "
+        "history_slot, sent_use) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, "
+        "coalesce((SELECT sent_use FROM subjects WHERE id = ?1 AND NOT ?3), 0))",
+        subject.id, subject.revision, std::int64_t{subject.deleted ? 1 : 0}, seconds_of(subject.changed),
+        subject.terms.threshold, subject.terms.consent, seconds_of(subject.terms.expires.value_or(Time())),
+        subject.failures.count, seconds_of(subject.failures.last), seconds_of(subject.enrolled),
+        seconds_of(subject.last_used.value_or(Time())), to_text(subject.version),
+        std::int64_t{subject.unsent ? 1 : 0}, subject.first_position, subject.record_slot,
+        subject.templates_slot, subject.history_slot);
 }
 
 void SubjectTable::rebuild_templates() {

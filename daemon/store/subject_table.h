@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -9,44 +7,10 @@
 
 #include "daemon/store/blob_table.h"
 #include "daemon/store/files/store_file.h"
+#include "daemon/store/subject.h"
 #include "daemon/store/template_format.h"
-#include "daemon/system/clock.h"
-#include "matching/record_templates.h"
 
 namespace handspan::daemon {
-
-/// A subject's consecutive failed verifications, and the time of the last one.
-struct Failures {
-    std::int64_t count = 0;
-    Time last;
-    bool operator==(const Failures&) const = default;
-};
-
-struct Subject {
-    std::string id;
-    /// Rises with each enrolment, adjustment and deletion, and is never used twice for an id.
-    std::int64_t revision = 0;
-    bool deleted = false;
-    Time changed;
-    std::optional<double> threshold;
-    Failures failures;
-    BlobTable::Slot record_slot = BlobTable::none;
-    BlobTable::Slot templates_slot = BlobTable::none;
-    BlobTable::Slot history_slot = BlobTable::none;
-    /// One template for each enrolled hand. Empty if the subject is deleted or its enrolment is damaged.
-    matching::Templates hands;
-
-    [[nodiscard]] std::size_t skin_pattern_count() const {
-        return std::ranges::count_if(
-            hands, [](const matching::HandTemplate& hand) { return hand.skin_pattern != nullptr; });
-    }
-
-    /// Whether a hand was enrolled without a known resolution, so that its size cannot be compared.
-    [[nodiscard]] bool is_shape_only() const {
-        return std::ranges::any_of(hands,
-                                   [](const matching::HandTemplate& hand) { return hand.has_size == 0; });
-    }
-};
 
 /// The enrolments on disk. Each change is atomic, and on disk when it returns. Throws StoreError.
 class SubjectTable {
@@ -60,16 +24,32 @@ public:
     void for_each(const std::function<void(Subject)>& visit, const std::string& after = {},
                   std::int64_t limit = -1, bool with_deleted = false) const;
     [[nodiscard]] Bytes record_of(const Subject& subject) const;
+    [[nodiscard]] bool holds_record(const Subject& subject, ByteSpan record) const;
     /// Empty if there is none, or if it is damaged.
     [[nodiscard]] History history_of(const Subject& subject) const;
     [[noreturn]] void fail_damaged(const Subject& subject) const;
 
-    /// Adds or replaces an enrolment, which starts without a history. If `threshold` is empty, a replaced
-    /// subject keeps the one that it had.
-    Subject put(const std::string& id, ByteSpan record, const matching::Templates& hands,
-                std::optional<double> threshold);
-    Subject set_threshold(const std::string& id, std::optional<double> threshold);
-    Subject erase(const std::string& id);
+    /// Adds or replaces an enrolment, which starts without a history. A replaced subject keeps those of its
+    /// terms that are empty in `terms`.
+    Subject put(const std::string& id, ByteSpan record, const matching::Templates& hands, const Terms& terms);
+    /// Throws if the subject is damaged, because its other terms may have been tampered with.
+    Subject edit_terms(const std::string& id, const std::function<void(Terms&)>& edit);
+
+    /// Kiosks that erase the same version of a subject by a retention rule make one and the same deletion.
+    /// So a kiosk that comes late cannot undo an enrolment that was made after the first of them.
+    enum class Cause : std::uint8_t { request, retention };
+    Subject erase(const std::string& id, Cause cause = Cause::request);
+    /// Deletes the subject if `other`, a version from another store, knows of a deletion that this one does
+    /// not. Returns the subject as it then is.
+    Subject merge_deletions(const std::string& id, const proto::SubjectVersion& other);
+    /// Takes the id, deletion mark, terms, version and hands of the fleet's copy. The history and the
+    /// failures stay if the record does.
+    Subject adopt(const Subject& copy, ByteSpan record);
+    /// Removes the id of a deleted subject.
+    void purge(const std::string& id);
+
+    /// Never moves the time back. It does not wait for the disk.
+    void set_last_used(const std::string& id, Time time);
     void set_failures(const std::string& id, Failures failures);
     /// Changes the history, unless the subject no longer has this revision. The revision stays. Unlike the
     /// other changes, this one does not wait for the disk, so a power cut may undo it.
@@ -82,7 +62,10 @@ public:
     void finish_erasing();
 
 private:
+    /// Stores the next revision. `edit` must also set the version.
     Subject change(const std::string& id, const std::function<void(Subject&)>& edit);
+    void set_record(Subject& subject, ByteSpan record);
+    void mark_deleted(Subject& subject);
     void write(Subject& subject);
     void erase_history(Subject& subject);
     void rebuild_templates();

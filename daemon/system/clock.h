@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 
 namespace handspan::daemon {
 
@@ -9,6 +10,15 @@ using Time = std::chrono::sys_seconds;
 
 inline Time now() {
     return std::chrono::floor<std::chrono::seconds>(std::chrono::system_clock::now());
+}
+
+// The store and the socket give a time in seconds since 1970.
+inline std::int64_t seconds_of(Time time) {
+    return time.time_since_epoch().count();
+}
+
+inline Time time_of(std::int64_t seconds) {
+    return Time(std::chrono::seconds(seconds));
 }
 
 }  // namespace handspan::daemon

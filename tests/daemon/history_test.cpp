@@ -92,7 +92,7 @@ TEST_F(StoredHistory, IsErasedByAReplacementAndByDeletionButNotByANewThreshold) 
         const std::string older = sealed_piece();
         fill_history();
         const std::string newest = sealed_piece();
-        registry.set_threshold("alice", 31);
+        registry.edit_terms("alice", [](Terms& terms) { terms.threshold = 31; });
         ASSERT_TRUE(is_stored(newest));
         EXPECT_FALSE(history().placements.empty());
         if (replaces) {

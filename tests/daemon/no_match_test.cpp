@@ -66,7 +66,7 @@ TEST(NoMatch, NothingButTheReasonDependsOnALockedSubject) {
     Registry other(other_state / "", settings);
     // The two stores differ only in the locked subjects' hands and thresholds.
     for (auto [one, alice, threshold] : {std::tuple(&registry, 1, 35), {&other, 4, 50}}) {
-        one->enroll({"alice", simulated_record(alice), threshold});
+        one->enroll({"alice", simulated_record(alice), {threshold}});
         one->enroll({"twin", simulated_record(alice + 10)});
         one->enroll({"bob", simulated_record(2)});
         ASSERT_FALSE(one->verify("alice", simulated_sample(3, 1)).match);

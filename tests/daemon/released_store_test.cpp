@@ -39,7 +39,7 @@ protected:
                 << "the other subject must not match";
             EXPECT_FALSE(registry.verify(id, tests::simulated_sample(7, 1)).match);
         }
-        EXPECT_EQ(registry.enrolled("simulated-2 é").threshold, 42.5);
+        EXPECT_EQ(registry.enrolled("simulated-2 é").terms.threshold, 42.5);
         EXPECT_EQ(registry.subjects().find("gone").revision, 2);
         EXPECT_EQ(registry.audit().page(INT64_MAX, 1, "").at(0).method, "Delete");
     }
@@ -64,7 +64,7 @@ TEST_F(StoreVersion1, SurvivesAMigrationThatStopsAtEitherStep) {
         "DROP TRIGGER stop; CREATE TRIGGER stop BEFORE UPDATE ON store "
         "WHEN new.template_version > 0 BEGIN SELECT RAISE(ABORT, 'stop'); END");
     EXPECT_THROW(std::ignore = open(), StoreError);
-    EXPECT_EQ(database().run("PRAGMA user_version"), 2);
+    EXPECT_EQ(database().run("PRAGMA user_version"), 3);
 
     database().script("DROP TRIGGER stop");
     expect_whole();

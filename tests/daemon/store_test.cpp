@@ -33,7 +33,7 @@ protected:
     Store() {
         Registry registry = open();
         registry.enroll({"alice", simulated_record(1)});
-        registry.enroll({"bob", simulated_record(2), 50});
+        registry.enroll({"bob", simulated_record(2), {50}});
     }
 
     [[nodiscard]] Registry open() const { return {scratch / "state", settings}; }
@@ -81,7 +81,7 @@ TEST_F(Store, AMissingFileIsNotReplacedByAnEmptyOne) {
 
 /// The write-ahead log may be left over from before a backup was restored, so it must not be applied.
 TEST_F(Store, ANewerSchemaIsRefusedAndTheLogIsNotMovedIntoTheFile) {
-    edit("PRAGMA user_version = 3");
+    edit("PRAGMA user_version = 4");
     ASSERT_GT(std::filesystem::file_size(file + "-wal"), 0);
     expect_refusal("newer");
 }
@@ -113,8 +113,8 @@ TEST_F(Store, ADamagedFileIsRefused) {
 TEST_F(Store, SealedDataIsBoundToItsSubjectAndThreshold) {
     edit(
         "UPDATE subjects SET threshold = 1 WHERE id = 'bob';"
-        "INSERT INTO subjects SELECT 'eve', 1, 0, 0, NULL, record_slot, templates_slot, 0, 0, 0 FROM "
-        "subjects "
+        "INSERT INTO subjects (id, revision, deleted, changed, record_slot, templates_slot) "
+        "SELECT 'eve', 1, 0, 0, record_slot, templates_slot FROM subjects "
         "WHERE id = 'alice'");
     Registry registry = open();
     EXPECT_THAT([&] { registry.verify("eve", probe(1)); }, ThrowsMessage<StoreError>(HasSubstr("tampered")));
@@ -153,23 +153,24 @@ TEST_F(Store, AnotherModelIsUsedForSearchesAtOnce) {
 
 TEST_F(Store, RevisionsRiseThroughDeletion) {
     Registry registry = open();
-    EXPECT_EQ(registry.set_threshold("alice", 40).revision, 2);
-    EXPECT_EQ(
-        registry.enroll({.id = "bob", .record = simulated_record(2), .replace = true}).subject.threshold, 50);
+    EXPECT_EQ(registry.edit_terms("alice", [](Terms& terms) { terms.threshold = 40; }).revision, 2);
+    EXPECT_EQ(registry.enroll({.id = "bob", .record = simulated_record(2), .replace = true})
+                  .subject.terms.threshold,
+              50);
     EXPECT_EQ(registry.erase("alice").revision, 3);
     EXPECT_TRUE(open().subjects().find("alice").deleted);
     EXPECT_FALSE(registry.identify(probe(1)).match);
     const Subject again = registry.enroll({"alice", simulated_record(3)}).subject;
     EXPECT_EQ(again.revision, 4);
-    EXPECT_FALSE(again.threshold);
+    EXPECT_FALSE(again.terms.threshold);
 }
 
 TEST_F(Store, ASubjectsOwnThresholdHoldsButDoesNotEaseASearch) {
     Registry registry = open();
-    registry.set_threshold("alice", 200);
+    registry.edit_terms("alice", [](Terms& terms) { terms.threshold = 200; });
     EXPECT_FALSE(registry.verify("alice", probe(1)).match);
     EXPECT_FALSE(registry.identify(probe(1)).match);
-    registry.set_threshold("alice", 1);
+    registry.edit_terms("alice", [](Terms& terms) { terms.threshold = 1; });
     EXPECT_EQ(registry.verify("alice", probe(1)).threshold, 1);
     EXPECT_EQ(registry.identify(probe(1)).threshold, 33);
 }

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <utility>
 
 #include "base/file.h"
 #include "daemon/system/log.h"
@@ -13,7 +14,7 @@ namespace handspan::daemon {
 namespace {
 
 constexpr std::int64_t application_id = 0x484E4453;  // "HNDS"
-constexpr std::int64_t schema_version = 2;
+constexpr std::int64_t schema_version = 3;
 constexpr const char* key_check_associated_data = "key check";
 /// Checking a larger file completely would delay the start. Damage in it is found when a subject is used.
 constexpr std::uintmax_t largest_checked_whole = std::uintmax_t{64} << 20;
@@ -40,16 +41,41 @@ constexpr const char* schema_1_to_2 = R"(
     PRAGMA user_version = 2;
 )";
 
+/// Each subject gets a first version, and counts as enrolled now, because its last use is unknown.
+/// A use is sent to the fleet if it is an hour later than the last one that was.
+constexpr const char* schema_2_to_3 = R"(
+    ALTER TABLE subjects ADD COLUMN consent TEXT NOT NULL DEFAULT '';
+    ALTER TABLE subjects ADD COLUMN expires INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE subjects ADD COLUMN enrolled INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE subjects ADD COLUMN last_used INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE subjects ADD COLUMN sent_use INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE subjects ADD COLUMN version TEXT NOT NULL DEFAULT '';
+    ALTER TABLE subjects ADD COLUMN unsent INTEGER NOT NULL DEFAULT 1;
+    ALTER TABLE subjects ADD COLUMN first_position INTEGER NOT NULL DEFAULT 0;
+    UPDATE subjects SET enrolled = iif(deleted, 0, unixepoch()),
+        version = max(revision, 1) || ':' || lower(hex(randomblob(8)) || ':' || iif(deleted, hex(randomblob(8)), ''));
+    CREATE INDEX unsent_changes ON subjects (deleted) WHERE unsent;
+    CREATE INDEX unsent_uses ON subjects (id) WHERE last_used > sent_use + 3600;
+    CREATE TABLE fleet (cursor TEXT NOT NULL, position INTEGER NOT NULL);
+    INSERT INTO fleet VALUES ('', 0);
+    CREATE TABLE conflicts (
+        number INTEGER PRIMARY KEY AUTOINCREMENT, time INTEGER NOT NULL, subject TEXT NOT NULL, outcome TEXT NOT NULL);
+    PRAGMA user_version = 3;
+)";
+
 void migrate_schema(Database& database) {
-    const auto is_old = [&] { return database.run("PRAGMA user_version") < schema_version; };
-    if (is_old()) {
-        database.transact(Database::Durability::power_cut, [&] {
-            // Another program may have migrated the store while this one waited for the lock.
-            if (is_old()) {
-                database.script(schema_1_to_2);
-            }
-        });
+    const auto is_below = [&](std::int64_t version) { return database.run("PRAGMA user_version") < version; };
+    if (!is_below(schema_version)) {
+        return;
     }
+    database.transact(Database::Durability::power_cut, [&] {
+        // Another program may have migrated the store while this one waited for the lock.
+        for (const auto& [version, script] : {std::pair(2, schema_1_to_2), {3, schema_2_to_3}}) {
+            if (is_below(version)) {
+                database.script(script);
+            }
+        }
+    });
 }
 
 }  // namespace
