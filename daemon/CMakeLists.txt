@@ -52,6 +52,7 @@ add_library(handspan_daemon STATIC
     store/files/signing_key_file.cpp
     store/files/store_file.cpp
     store/files/store_key.cpp
+    store/purge.cpp
     store/registry.cpp
     store/search_throttle.cpp
     store/store_worker.cpp

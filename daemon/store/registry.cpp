@@ -12,6 +12,7 @@
 #include <set>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "daemon/store/duplicates.h"
 #include "daemon/store/subject_errors.h"
@@ -284,6 +285,12 @@ Subject Registry::erase(const std::string& id) {
     failures_.forget(id);
     subjects_.finish_erasing();
     return tombstone;
+}
+
+Purged Registry::purge(const std::vector<std::string>& ids) {
+    const Purged purged = purge_ids(file_.database(), ids);
+    subjects_.empty_log();
+    return purged;
 }
 
 FleetStatus Registry::fleet_status() const {

@@ -8,12 +8,14 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "config/settings.h"
 #include "daemon/store/audit_trail.h"
 #include "daemon/store/failure_tracker.h"
 #include "daemon/store/files/store_file.h"
 #include "daemon/store/fleet_status.h"
+#include "daemon/store/purge.h"
 #include "daemon/store/search_throttle.h"
 #include "daemon/store/subject_table.h"
 #include "matching/adaptation.h"
@@ -88,6 +90,10 @@ public:
 
     [[nodiscard]] Subject enrolled(const std::string& id) const;
     Subject erase(const std::string& id);
+    /// Leaves no copy of these ids in the store's files, unless they are enrolled. It also removes deletion
+    /// marks that are unsent. Call it outside any transaction, and with many ids at once, because each call
+    /// rewrites the tables that hold ids.
+    Purged purge(const std::vector<std::string>& ids);
     Subject edit_terms(const std::string& id, const std::function<void(Terms&)>& edit);
     void unlock(const std::string& id);
     /// Zero unless the subject is locked.

@@ -190,12 +190,6 @@ Subject SubjectTable::adopt(const Subject& copy, ByteSpan record) {
     });
 }
 
-void SubjectTable::purge(const std::string& id) {
-    database_->transact(Durability::power_cut,
-                        [&] { database_->run("DELETE FROM subjects WHERE id = ? AND deleted", id); });
-    log_holds_erased_ = true;
-}
-
 bool SubjectTable::holds_record(const Subject& subject, ByteSpan record) const {
     const std::optional<Bytes> stored =
         key_->open(records_.get(subject.record_slot), associated_data_of("record", subject));
@@ -289,6 +283,11 @@ void SubjectTable::finish_erasing() {
             "erased data stays, encrypted, in the store's files until the next change or start: "
             "the disk is full, or another program reads the store");
     }
+}
+
+void SubjectTable::empty_log() {
+    log_holds_erased_ = true;
+    finish_erasing();
 }
 
 Subject SubjectTable::change(const std::string& id, const std::function<void(Subject&)>& edit) {

@@ -45,8 +45,6 @@ public:
     /// Takes the id, deletion mark, terms, version and hands of the fleet's copy. The history and the
     /// failures stay if the record does.
     Subject adopt(const Subject& copy, ByteSpan record);
-    /// Removes the id of a deleted subject.
-    void purge(const std::string& id);
 
     /// Never moves the time back. It does not wait for the disk.
     void set_last_used(const std::string& id, Time time);
@@ -60,6 +58,8 @@ public:
 
     /// Empties the write-ahead log, which holds copies of erased data until then. A failure is logged.
     void finish_erasing();
+    /// The same, after data was erased in another way than through this class.
+    void empty_log();
 
 private:
     /// Stores the next revision. `edit` must also set the version.
