@@ -13,6 +13,8 @@
 #include <thread>
 #include <utility>
 
+#include "base/large_file.h"
+
 namespace handspan {
 namespace {
 
@@ -62,15 +64,8 @@ fs::path folder_of(const fs::path& path) {
     return path.has_parent_path() ? path.parent_path() : ".";
 }
 
-bool write_all(const FileDescriptor& file, ByteSpan bytes) {
-    while (!bytes.empty()) {
-        const ssize_t count = ::write(file.get(), bytes.data(), bytes.size());
-        if (count < 0) {
-            return false;
-        }
-        bytes = bytes.subspan(count);
-    }
-    return ::fsync(file.get()) == 0;
+std::string descriptor_path(const FileDescriptor& file) {
+    return fmt::format("/proc/self/fd/{}", file.get());
 }
 
 }  // namespace
@@ -103,20 +98,83 @@ void check_writable(const fs::path& path) {
     }
 }
 
-void write_file(const fs::path& path, ByteSpan bytes) {
-    check_writable(path);
-    std::string temporary = folder_of(path) / ".handspan-XXXXXX";
-    const FileDescriptor file(::mkostemp(temporary.data(), O_CLOEXEC));
+void read_in_pieces(const fs::path& path, std::size_t piece_size, const std::function<bool(ByteSpan)>& take) {
+    const FileDescriptor file = open_regular(path).first;
+    for (;;) {
+        if (const Bytes piece = read_up_to(file, piece_size, path); piece.empty() || !take(piece)) {
+            return;
+        }
+    }
+}
+
+AtomicFile::AtomicFile(fs::path path, Draft draft) : path_(std::move(path)) {
+    check_writable(path_);
+    if (draft == Draft::unnamed) {
+        file_ = FileDescriptor(::open(folder_of(path_).c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0600));
+    }
+    if (!file_ || !path_exists(descriptor_path(file_))) {
+        file_ = create_hidden_draft();
+    }
+}
+
+AtomicFile::~AtomicFile() {
+    if (!draft_.empty()) {
+        ::unlink(draft_.c_str());
+    }
+}
+
+FileDescriptor AtomicFile::create_hidden_draft() {
+    std::string name = folder_of(path_) / ".handspan-XXXXXX";
+    FileDescriptor file(::mkostemp(name.data(), O_CLOEXEC));
     if (!file) {
+        fail_with_errno(path_, "write");
+    }
+    draft_ = name;
+    return file;
+}
+
+void AtomicFile::append(ByteSpan bytes) {
+    while (!bytes.empty()) {
+        const ssize_t count = ::write(file_.get(), bytes.data(), bytes.size());
+        if (count < 0) {
+            fail_with_errno(path_, "write");
+        }
+        bytes = bytes.subspan(count);
+    }
+}
+
+void AtomicFile::commit(Readers readers) {
+    if ((readers == Readers::anyone && ::fchmod(file_.get(), 0644) != 0) || ::fsync(file_.get()) != 0) {
+        fail_with_errno(path_, "write");
+    }
+    if (draft_.empty()) {
+        // linkat() replaces no file, so the draft first gets a name that is known to be free.
+        create_hidden_draft();
+        ::unlink(draft_.c_str());
+        if (::linkat(AT_FDCWD, descriptor_path(file_).c_str(), AT_FDCWD, draft_.c_str(), AT_SYMLINK_FOLLOW) !=
+            0) {
+            fail_with_errno(path_, "write");
+        }
+    }
+    if (::rename(draft_.c_str(), path_.c_str()) != 0) {
+        fail_with_errno(path_, "write");
+    }
+    draft_.clear();
+    // The rename survives a power cut only once the folder is on disk too.
+    ::fsync(FileDescriptor(::open(folder_of(path_).c_str(), O_RDONLY | O_CLOEXEC)).get());
+}
+
+void sync_to_disk(const fs::path& path) {
+    if (const FileDescriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+        !file || ::fsync(file.get()) != 0) {
         fail_with_errno(path, "write");
     }
-    if (!write_all(file, bytes) || ::rename(temporary.c_str(), path.c_str()) != 0) {
-        const int code = errno;
-        ::unlink(temporary.c_str());
-        fail_with_errno(path, "write", code);
-    }
-    // The rename survives a power cut only once the folder is on disk too.
-    ::fsync(FileDescriptor(::open(folder_of(path).c_str(), O_RDONLY | O_CLOEXEC)).get());
+}
+
+void write_file(const fs::path& path, ByteSpan bytes) {
+    AtomicFile file(path);
+    file.append(bytes);
+    file.commit();
 }
 
 void write_file(const fs::path& path, std::string_view text) {

@@ -1,4 +1,8 @@
 add_library(handspan_daemon STATIC
+    backup/backup_writer.cpp
+    backup/carry_over.cpp
+    backup/restore.cpp
+    backup/upload.cpp
     calibration/calibration_format.cpp
     calibration/calibration_store.cpp
     call/parameters.cpp
@@ -18,15 +22,18 @@ add_library(handspan_daemon STATIC
     maintenance/step_monitor.cpp
     maintenance/store_checks.cpp
     methods/audited_call.cpp
+    methods/backup.cpp
     methods/calibrate.cpp
     methods/capture.cpp
     methods/check.cpp
     methods/common_parameters.cpp
     methods/dispatch.cpp
     methods/enroll.cpp
+    methods/maintenance_call.cpp
     methods/manage.cpp
     methods/preview.cpp
     methods/recognise.cpp
+    methods/restore.cpp
     methods/simulate.cpp
     methods/status.cpp
     methods/store_access.cpp
@@ -52,8 +59,11 @@ add_library(handspan_daemon STATIC
     store/files/signing_key_file.cpp
     store/files/store_file.cpp
     store/files/store_key.cpp
+    store/files/work_folder.cpp
+    store/key_rotation.cpp
     store/purge.cpp
     store/registry.cpp
+    store/resealing.cpp
     store/search_throttle.cpp
     store/store_worker.cpp
     store/subject_table.cpp

@@ -26,6 +26,8 @@ namespace {
 /// The kernel can take minutes to reset a hung camera or to give it back to its driver, and a restart of the
 /// service would not hasten that.
 constexpr int camera_grace_periods = 10;
+/// A slow disk can take minutes to flush a whole store.
+constexpr int maintenance_grace_periods = 10;
 
 void prepare_process() {
     // The pictures are small: a pool of threads would cost more than it saves.
@@ -65,10 +67,12 @@ std::string status_line(const Service& service, const Reloader& reloader) {
 }
 
 std::vector<Watchdog::Thread> threads_of(Service& service, Server& server) {
-    return {{"imaging", [&] { return service.reader.worker().heartbeat(); }},
-            {"store", [&] { return service.store.worker().heartbeat(); }},
-            {"parser", [&] { return server.parser().heartbeat(); }},
-            {"camera", [&] { return service.reader.camera_heartbeat(); }, camera_grace_periods}};
+    return {
+        {"imaging", [&] { return service.reader.worker().heartbeat(); }},
+        {"store", [&] { return service.store.worker().heartbeat(); }},
+        {"maintenance", [&] { return service.maintenance.worker.heartbeat(); }, maintenance_grace_periods},
+        {"parser", [&] { return server.parser().heartbeat(); }},
+        {"camera", [&] { return service.reader.camera_heartbeat(); }, camera_grace_periods}};
 }
 
 }  // namespace

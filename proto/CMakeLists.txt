@@ -29,6 +29,7 @@ set_source_files_properties(chain/encoder_simd.cpp PROPERTIES SKIP_UNITY_BUILD_I
 
 # A target of its own, so that a program that only reads records needs no JSON library.
 add_library(handspan_varlink STATIC
+    backup/backup_format.cpp
     fleet/subject_version.cpp
     varlink/client.cpp
     varlink/interface.cpp
@@ -37,5 +38,5 @@ add_library(handspan_varlink STATIC
     varlink/socket_path.cpp
 )
 handspan_product(handspan_varlink)
-target_link_libraries(handspan_varlink PUBLIC handspan_base Boost::json)
+target_link_libraries(handspan_varlink PUBLIC handspan_base Boost::json PRIVATE PkgConfig::sodium)
 handspan_embed(handspan_varlink ${CMAKE_CURRENT_SOURCE_DIR}/varlink/org.handspan.reader.varlink)

@@ -1,4 +1,7 @@
 add_executable(handspan
+    commands/operation/backup.cpp
+    commands/operation/restore.cpp
+    commands/operation/rotate_key.cpp
     commands/reader/calibrate.cpp
     commands/reader/calibrate_lens.cpp
     commands/reader/calibrate_target.cpp

@@ -2,7 +2,7 @@
 # Completes handspan and handspand from their own help, which is never out of date.
 
 _handspan_commands() {
-    sed -n '/^Subcommands:/,/^$/s/^  \([a-z]\+\) .*/\1/p' <<<"$1"
+    sed -n '/^Subcommands:/,/^$/s/^  \([a-z][a-z-]*\) .*/\1/p' <<<"$1"
 }
 
 _handspan() {

@@ -88,6 +88,12 @@ json::array Rights::names_for(const Peer& peer) {
 }
 
 varlink::Error Rights::refusal(std::string_view method, unsigned allowed) const {
+    if (allowed == administrators) {
+        return {"org.varlink.service.PermissionDenied",
+                {{"message", fmt::format("Permission denied: {} is only for root and the service's own user. "
+                                         "Run the command with sudo.",
+                                         method)}}};
+    }
     const std::string& group = names_.at(std::countr_zero(allowed));
     return {"org.varlink.service.PermissionDenied",
             {{"group", group},

@@ -14,7 +14,8 @@
 namespace handspan::daemon {
 
 /// The groups that may make a call, as bits. A refusal names the group of the lowest bit.
-enum Allowed : std::uint8_t { anyone = 0, users = 1, enrollers = 2, technicians = 4 };
+/// `administrators` is no group: it leaves a call to root and the service's own user.
+enum Allowed : std::uint8_t { anyone = 0, users = 1, enrollers = 2, technicians = 4, administrators = 8 };
 
 /// Decides from a client's groups which calls it may make.
 class Rights {

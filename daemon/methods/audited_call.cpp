@@ -29,6 +29,10 @@ std::string outcome_in(const varlink::Reply& reply) {
     if (const json::value* match = reply.parameters.if_contains("match")) {
         return *match == true ? "match" : "no_match";
     }
+    if (const json::value* undeleted = reply.parameters.if_contains("undeleted");
+        undeleted != nullptr && *undeleted != 0) {
+        return "undeleted";
+    }
     return "done";
 }
 
@@ -38,7 +42,10 @@ public:
         : call_(std::move(call)),
           store_(&store),
           entry_(std::make_shared<AuditEntry>(entry_for(*call_, method))) {
-        store.write_audit([entry = entry_](AuditTrail& trail) { entry->number = trail.add(*entry); });
+        // A restore may renumber the trail before the call ends.
+        store.write_audit([entry = entry_, &store](AuditTrail& trail) {
+            entry->number = trail.add(*entry) - store.audit_shift();
+        });
     }
 
     [[nodiscard]] const varlink::Request& request() const override { return call_->request(); }
@@ -49,8 +56,10 @@ public:
     void on_hang_up(std::function<void()> handler) override { call_->on_hang_up(std::move(handler)); }
 
     void answer(const varlink::Reply& reply) override {
-        store_->write_audit([entry = entry_, is_error = !reply.error.empty(), outcome = outcome_in(reply),
+        store_->write_audit([entry = entry_, store = store_, is_error = !reply.error.empty(),
+                             outcome = outcome_in(reply),
                              identified = proto::text_at(reply.parameters, "subject")](AuditTrail& trail) {
+            entry->number += store->audit_shift();
             entry->outcome = outcome;
             entry->subject = entry->subject.empty() ? identified : entry->subject;
             trail.complete(*entry, is_error);

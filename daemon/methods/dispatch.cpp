@@ -75,6 +75,11 @@ constexpr auto method_table = std::to_array<Method>({
     {reader_interface, "Preview", technicians, methods::preview},
     {reader_interface, "CheckPlaten", technicians, methods::check_platen},
     {reader_interface, "CheckStore", technicians, methods::check_store},
+    {reader_interface, "Backup", enrollers, methods::backup},
+    {reader_interface, "UploadBackup", administrators, methods::upload_backup, false},
+    {reader_interface, "Restore", administrators, methods::restore},
+    {reader_interface, "ExportKey", administrators, methods::export_key},
+    {reader_interface, "RotateKey", administrators, methods::rotate_key},
 });
 
 void run_method(const Method& method, Service& service, const CallPointer& plain_call) {

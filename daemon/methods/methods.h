@@ -26,5 +26,10 @@ void calibrate(Service& service, const CallPointer& call);
 void preview(Service& service, const CallPointer& call);
 void check_platen(Service& service, const CallPointer& call);
 void check_store(Service& service, const CallPointer& call);
+void backup(Service& service, const CallPointer& call);
+void upload_backup(Service& service, const CallPointer& call);
+void restore(Service& service, const CallPointer& call);
+void export_key(Service& service, const CallPointer& call);
+void rotate_key(Service& service, const CallPointer& call);
 
 }  // namespace handspan::daemon::methods

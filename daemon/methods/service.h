@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "config/settings.h"
+#include "daemon/backup/maintenance_worker.h"
 #include "daemon/calibration/calibration_store.h"
 #include "daemon/call/rights.h"
 #include "daemon/capture/skin_visibility.h"
@@ -30,6 +31,7 @@ struct Service {
     CalibrationStore calibrations;
     Reader reader;
     Watchers watchers;
+    MaintenanceWorker maintenance{*io};
 
     /// Opens the store before the camera. Throws if either cannot be opened.
     Service(boost::asio::io_context& loop, const config::Settings& initial,

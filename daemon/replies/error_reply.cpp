@@ -13,6 +13,7 @@
 #include "daemon/system/log.h"
 #include "imaging/calibration/lens/board.h"
 #include "matching/record_templates.h"
+#include "proto/backup/backup_format.h"
 
 namespace handspan::daemon {
 namespace {
@@ -47,6 +48,8 @@ proto::varlink::Reply reply_for_exception() {
         return error_reply("PlacementsDiffer", error.what());
     } catch (const matching::UnusableRecord& error) {
         return error_reply("BadRecord", fmt::format("Nothing was saved: {}", error.what()));
+    } catch (const proto::BadBackup& error) {
+        return error_reply("BadBackup", fmt::format("Nothing was restored. {}", error.what()));
     } catch (const imaging::CalibrationError& error) {
         return error_reply("CalibrationFailed", error.what());
     } catch (const FileError& error) {

@@ -23,6 +23,8 @@ constexpr std::size_t large_message_allowance = std::size_t{32} << 20;
 
 /// Calls that may wait for the store thread, from all users together.
 constexpr int queued_calls = 256;
+/// Calls that run or wait on the maintenance thread.
+constexpr int queued_maintenance_calls = 8;
 
 /// A client that has this many bytes of replies waiting gets no more progress until it has read them.
 constexpr std::size_t unsent_size = std::size_t{256} << 10;

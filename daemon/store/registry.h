@@ -112,6 +112,7 @@ public:
 
     [[nodiscard]] FleetStatus fleet_status() const;
 
+    [[nodiscard]] StoreFile& file() { return file_; }
     [[nodiscard]] const SubjectTable& subjects() const { return subjects_; }
     [[nodiscard]] AuditTrail& audit() { return audit_; }
 

@@ -9,7 +9,11 @@
 #include <string>
 #include <utility>
 
+#include "base/file.h"
+#include "base/large_file.h"
 #include "daemon/store/files/store_error.h"
+#include "daemon/store/files/work_folder.h"
+#include "daemon/store/key_rotation.h"
 #include "daemon/system/log.h"
 
 namespace handspan::daemon {
@@ -48,25 +52,52 @@ bool can_hold_store(std::filesystem::path folder) {
     return ::access(folder.c_str(), W_OK) == 0;
 }
 
+/// A job on the store thread must not throw.
+void with_logged_failure(const std::function<void()>& job) try {
+    job();
+} catch (const std::exception& error) {
+    log(LogLevel::error, error.what());
+}
+
+std::unique_ptr<Registry> open_registry(const std::filesystem::path& state,
+                                        const config::Settings& settings) try {
+    return std::make_unique<Registry>(state, settings);
+} catch (const WrongKey&) {
+    if (!complete_rotation(state)) {
+        throw;
+    }
+    return std::make_unique<Registry>(state, settings);
+}
+
 }  // namespace
 
 StoreWorker::StoreWorker(boost::asio::io_context& io, const config::Settings& settings)
-    : io_(&io), state_(settings.state.value_or(default_state())) {
-    if (settings.state || can_hold_store(state_)) {
-        registry_ = std::make_unique<Registry>(state_, settings);
+    : io_(&io),
+      state_(settings.state.value_or(default_state())),
+      has_store_(settings.state || can_hold_store(state_)),
+      settings_(settings) {
+    if (has_store_) {
+        WorkFolder::remove_leftovers(state_);
+        registry_ = open_registry(state_, settings);
     } else {
         log(LogLevel::warning, StoreError(state_, no_store_message).what());
     }
 }
 
 void StoreWorker::reconfigure(const config::Settings& settings) {
-    if (registry_) {
-        worker_.post([this, settings] { lock()->configure(settings); });
+    if (has_store_) {
+        worker_.post([this, settings] {
+            with_logged_failure([&] {
+                const LockedRegistry registry = lock();
+                settings_ = settings;
+                registry->configure(settings);
+            });
+        });
     }
 }
 
 StoreWorker::LockedRegistry StoreWorker::lock(const std::function<bool()>& give_up) {
-    if (!registry_) {
+    if (!has_store_) {
         throw StoreError(state_, no_store_message);
     }
     const std::thread::id self = std::this_thread::get_id();
@@ -80,7 +111,34 @@ StoreWorker::LockedRegistry StoreWorker::lock(const std::function<bool()>& give_
             return nullptr;
         }
     }
+    guard.unlock();
+    try {
+        if (!registry_) {
+            registry_ = open_registry(state_, settings_);
+        }
+    } catch (...) {
+        Unlock{this}(nullptr);
+        throw;
+    }
     return {registry_.get(), Unlock{this}};
+}
+
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the caller's pointer must not outlive its registry.
+void StoreWorker::replace_store([[maybe_unused]] LockedRegistry locked, const std::filesystem::path& file,
+                                std::int64_t audit_shift) {
+    const std::filesystem::path store = state_ / StoreFile::file_name;
+    registry_.reset();
+    // The last connection to close removes the write-ahead log. One that stayed would corrupt the new store.
+    if (path_exists(store.string() + "-wal")) {
+        throw StoreError(store,
+                         "another program has the store open, or the disk is full, and nothing was restored. "
+                         "End that program or free some space, and try again.");
+    }
+    sync_to_disk(state_);
+    std::filesystem::rename(file, store);
+    audit_shift_ += audit_shift;
+    sync_to_disk(state_);
+    registry_ = open_registry(state_, settings_);
 }
 
 void StoreWorker::Unlock::operator()(Registry* /*registry*/) const {
@@ -90,11 +148,12 @@ void StoreWorker::Unlock::operator()(Registry* /*registry*/) const {
 }
 
 void StoreWorker::add_to_history(Registry::HistoryEntry entry) {
-    worker_.post([this, entry = std::move(entry)] { lock()->add_to_history(entry); });
+    worker_.post(
+        [this, entry = std::move(entry)] { with_logged_failure([&] { lock()->add_to_history(entry); }); });
 }
 
 void StoreWorker::write_audit(std::function<void(AuditTrail&)> write) {
-    if (!registry_) {
+    if (!has_store_) {
         return;
     }
     ++queued_audit_writes_;

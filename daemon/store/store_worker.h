@@ -3,6 +3,7 @@
 #include <atomic>
 #include <boost/asio/io_context.hpp>
 #include <condition_variable>
+#include <cstdint>
 #include <deque>
 #include <filesystem>
 #include <functional>
@@ -39,6 +40,13 @@ public:
     /// `give_up` returns true during the wait. Throws StoreError if the service has no store.
     LockedRegistry lock(const std::function<bool()>& give_up = {});
 
+    /// Closes the store, renames `file` to it, and opens that with a new registry. `audit_shift` is how much
+    /// higher the numbers of the audit entries are in `file`. Throws StoreError, and keeps the old store, if
+    /// another program has it open.
+    void replace_store(LockedRegistry locked, const std::filesystem::path& file, std::int64_t audit_shift);
+    /// The sum of those shifts, for a call whose entry was added before a restore. Lock the registry first.
+    [[nodiscard]] std::int64_t audit_shift() const { return audit_shift_; }
+
     /// Queues Registry::add_to_history(). Any thread may call it.
     void add_to_history(Registry::HistoryEntry entry);
 
@@ -54,7 +62,13 @@ private:
     std::condition_variable unlocked_;
     /// The thread that has the registry, followed by those that wait for it.
     std::deque<std::thread::id> lock_queue_;
+    bool has_store_;
+    // These three belong to the thread that has the registry.
+    config::Settings settings_;
+    /// Null if the store could not be opened again after a restore. The next lock() tries again.
     std::unique_ptr<Registry> registry_;
+    std::int64_t audit_shift_ = 0;
+
     std::atomic<int> queued_audit_writes_ = 0;
     bool audit_is_failing_ = false;
     Worker worker_{"store"};

@@ -33,20 +33,6 @@ constexpr const char* subject_rows =
     "last_used, version, unsent, first_position, record_slot, templates_slot, history_slot, sealed "
     "FROM subjects LEFT JOIN templates ON slot = templates_slot ";
 
-/// The associated data ties a sealed record, template or history to its subject. For templates it also
-/// includes the threshold and the expiry, so that someone who can write to the file but has no key cannot
-/// change them.
-std::string associated_data_of(std::string_view part, const Subject& subject) {
-    std::string terms;
-    if (subject.terms.threshold && part == "templates") {
-        terms = std::to_string(std::llround(*subject.terms.threshold * 1000));
-    }
-    if (subject.terms.expires && part == "templates") {
-        terms += fmt::format(" until {}", seconds_of(*subject.terms.expires));
-    }
-    return fmt::format("{}\n{}\n{}", part, terms, subject.id);
-}
-
 /// The store keeps 0 for a time that is not set.
 std::optional<Time> time_if_set(std::int64_t seconds) {
     return seconds == 0 ? std::nullopt : std::optional(time_of(seconds));
@@ -58,6 +44,17 @@ void add_own_change(Subject& subject) {
 }
 
 }  // namespace
+
+std::string associated_data_of(std::string_view part, const Subject& subject) {
+    std::string terms;
+    if (subject.terms.threshold && part == "templates") {
+        terms = std::to_string(std::llround(*subject.terms.threshold * 1000));
+    }
+    if (subject.terms.expires && part == "templates") {
+        terms += fmt::format(" until {}", seconds_of(*subject.terms.expires));
+    }
+    return fmt::format("{}\n{}\n{}", part, terms, subject.id);
+}
 
 SubjectTable::SubjectTable(const StoreFile& file)
     : database_(&file.database()),

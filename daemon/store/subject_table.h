@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "daemon/store/blob_table.h"
 #include "daemon/store/files/store_file.h"
@@ -11,6 +12,11 @@
 #include "daemon/store/template_format.h"
 
 namespace handspan::daemon {
+
+/// The associated data ties a sealed record, template or history to its subject. For templates it also
+/// includes the threshold and the expiry, so that someone who can write to the file but has no key cannot
+/// change them.
+std::string associated_data_of(std::string_view part, const Subject& subject);
 
 /// The enrolments on disk. Each change is atomic, and on disk when it returns. Throws StoreError.
 class SubjectTable {

@@ -1,5 +1,6 @@
 # The list of fuzz targets. Each NAME has a file targets/NAME.cpp that defines `Target NAME_target()`.
 set(fuzz_targets
+    backup
     calibration
     cbeff
     descriptors

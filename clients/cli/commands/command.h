@@ -23,6 +23,7 @@ public:
 
 std::unique_ptr<Command> adjust_command();
 std::unique_ptr<Command> audit_command();
+std::unique_ptr<Command> backup_command();
 std::unique_ptr<Command> calibrate_command();
 std::unique_ptr<Command> calibrate_lens_command();
 std::unique_ptr<Command> calibrate_target_command();
@@ -41,6 +42,8 @@ std::unique_ptr<Command> import_command();
 std::unique_ptr<Command> inspect_command();
 std::unique_ptr<Command> list_command();
 std::unique_ptr<Command> preview_command();
+std::unique_ptr<Command> restore_command();
+std::unique_ptr<Command> rotate_key_command();
 std::unique_ptr<Command> simulate_command();
 std::unique_ptr<Command> status_command();
 std::unique_ptr<Command> train_command();

@@ -23,7 +23,7 @@ ExitStatus exit_status_for(const std::string& error) {
         return ExitStatus::no;
     }
     const bool bad_input = error == "NoSuchSubject" || error == "SubjectExists" || error == "BadRecord" ||
-                           error == "TooFewFingers";
+                           error == "TooFewFingers" || error == "BadBackup";
     return bad_input ? ExitStatus::bad_input : ExitStatus::unavailable;
 }
 

@@ -33,6 +33,13 @@ json::object ServiceCall::ask(std::string_view method, json::object parameters) 
         .call(method, std::move(parameters));
 }
 
+json::object ServiceCall::ask_patiently(std::string_view method, json::object parameters,
+                                        const varlink::Client::Progress& progress) const {
+    constexpr std::chrono::minutes whole_store_timeout{30};
+    std::ignore = info();
+    return varlink::Client(socket(), whole_store_timeout).call(method, std::move(parameters), progress);
+}
+
 json::array ServiceCall::all_pages(std::string_view method, json::object parameters, const char* key,
                                    const char* cursor, std::size_t most) const {
     json::array items;

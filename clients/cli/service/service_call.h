@@ -21,6 +21,9 @@ public:
 
     /// Makes a call that has a single, prompt reply.
     [[nodiscard]] json::object ask(std::string_view method, json::object parameters = {}) const;
+    /// Makes a call that works through the whole store, or may wait behind one that does.
+    [[nodiscard]] json::object ask_patiently(std::string_view method, json::object parameters = {},
+                                             const proto::varlink::Client::Progress& progress = {}) const;
     /// Calls a paged method repeatedly, passing each reply's `next` as the parameter `cursor`. Returns up to
     /// `most` items from the lists under `key`.
     [[nodiscard]] json::array all_pages(std::string_view method, json::object parameters, const char* key,

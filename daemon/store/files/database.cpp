@@ -123,6 +123,27 @@ bool Database::checkpoint() {
            SQLITE_OK;
 }
 
+void Database::copy_to(Database& copy, const std::function<void()>& between_steps) {
+    constexpr int pages_per_step = 512;
+    std::unique_ptr<sqlite3_backup, int (*)(sqlite3_backup*)> backup(
+        sqlite3_backup_init(copy.handle_.get(), "main", handle_.get(), "main"), sqlite3_backup_finish);
+    if (!backup) {
+        copy.check(sqlite3_errcode(copy.handle_.get()));
+    }
+    int result = SQLITE_OK;
+    while ((result = sqlite3_backup_step(backup.get(), pages_per_step)) == SQLITE_OK) {
+        between_steps();
+    }
+    // Finishing sets the error message.
+    backup.reset();
+    copy.check(result);
+}
+
+bool Database::is_intact() const {
+    Statement check = query("PRAGMA quick_check(1)");
+    return check.step() && check.text(0) == "ok";
+}
+
 void Database::checkpoint_on_close() {
     sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, nullptr);
 }

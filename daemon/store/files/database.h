@@ -17,8 +17,8 @@ struct sqlite3_stmt;
 namespace handspan::daemon {
 
 constexpr const char* restore_advice =
-    "Move it and its -wal and -shm files away, and put a backup in its place. To start empty instead, move "
-    "the whole folder away.";
+    "Move handspan.db, its -wal and -shm files and handspan.key to another folder, and start the service, "
+    "which makes an empty store. Then run `handspan restore BACKUP --key KEY` with the moved key.";
 
 class Database;
 
@@ -82,6 +82,12 @@ public:
     /// Moves the write-ahead log into the file and truncates it. False if the disk is full or another program
     /// is reading.
     bool checkpoint();
+
+    /// Copies the database a few megabytes at a time, and calls `between_steps` after each. Changes that this
+    /// connection makes meanwhile are copied too, so the copy is of the moment at which this returns.
+    void copy_to(Database& copy, const std::function<void()>& between_steps);
+    /// Reads every page.
+    [[nodiscard]] bool is_intact() const;
 
     /// Has the write-ahead log moved into the file on closing. That is off until the file has been checked,
     /// because the log may be left over from a file that a backup has replaced.

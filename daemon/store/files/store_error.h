@@ -16,4 +16,15 @@ public:
         : std::runtime_error(fmt::format("{}: {}", path.string(), problem)) {}
 };
 
+class WrongKey : public StoreError {
+public:
+    using StoreError::StoreError;
+};
+
+/// The store has a schema that this program does not know yet.
+class NewerStore : public StoreError {
+public:
+    using StoreError::StoreError;
+};
+
 }  // namespace handspan::daemon

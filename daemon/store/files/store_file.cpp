@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <string>
 #include <utility>
 
 #include "base/file.h"
@@ -82,7 +83,7 @@ void migrate_schema(Database& database) {
 
 StoreFile::StoreFile(const std::filesystem::path& state) {
     namespace fs = std::filesystem;
-    const fs::path file = state / "handspan.db";
+    const fs::path file = state / file_name;
     const fs::path draft = state / "handspan.db.new";
     make_private_folder(state);
     const FileDescriptor lock = lock_folder(state);
@@ -91,10 +92,8 @@ StoreFile::StoreFile(const std::filesystem::path& state) {
     // without one means a lost database.
     if (is_new && !path_exists(draft) &&
         (path_exists(state / StoreKey::file_name) || path_exists(state / "handspan.db-wal"))) {
-        throw StoreError(
-            file,
-            "the store is missing, though its key or its log is there. Put a backup in its place, without an "
-            "old -wal file. To start empty instead, move the whole folder away.");
+        throw StoreError(file, fmt::format("the store is missing, though its key or its log is there. {}",
+                                           restore_advice));
     }
     if (is_new) {
         write_file(draft, "");
@@ -109,6 +108,23 @@ StoreFile::StoreFile(const std::filesystem::path& state) {
         throw StoreError(file, fmt::format("the store is damaged (the file is empty). {}", restore_advice));
     }
     fs::remove(draft);
+    open(file);
+}
+
+StoreFile::StoreFile(const std::filesystem::path& file, std::unique_ptr<StoreKey> key)
+    : key_(std::move(key)) {
+    open(file);
+}
+
+void StoreFile::change_key(const StoreKey& new_key, const std::function<void()>& reseal) {
+    database_->transact(Database::Durability::power_cut, [&] {
+        reseal();
+        database_->run("UPDATE store SET key_check = ?", new_key.seal({}, key_check_associated_data));
+    });
+    key_->assign(new_key);
+}
+
+void StoreFile::open(const std::filesystem::path& file) {
     database_ = std::make_unique<Database>(file);
     check_format();
     database_->checkpoint_on_close();
@@ -135,11 +151,12 @@ void StoreFile::check_format() const {
     const std::filesystem::path& file = database_->path();
     if (database_->run("PRAGMA application_id") != application_id) {
         throw StoreError(file,
-                         "this is a damaged store, or another program's file. Restore it from a backup, or "
-                         "choose another folder with --state.");
+                         "this is a damaged store, or another program's file. Choose another folder with "
+                         "--state, or restore it from a backup. " +
+                             std::string(restore_advice));
     }
     if (const std::int64_t version = database_->run("PRAGMA user_version"); version > schema_version) {
-        throw StoreError(file, fmt::format("the store has schema version {}, which is newer than this "
+        throw NewerStore(file, fmt::format("the store has schema version {}, which is newer than this "
                                            "program's {}. Install the newer Handspan again.",
                                            version, schema_version));
     }
@@ -150,10 +167,20 @@ void StoreFile::check_format() const {
     }
     if (Statement row = database_->query("SELECT key_check FROM store");
         !row.step() || !key_->open(row.blob(0), key_check_associated_data)) {
-        throw StoreError(
+        throw WrongKey(
             key_->path(),
             fmt::format("this is the wrong key for {}. Restore the key that the store was made with.",
                         file.string()));
+    }
+}
+
+void require_free_space(const std::filesystem::path& folder, std::uintmax_t size) {
+    constexpr std::uintmax_t reserve = 16'000'000;
+    if (const std::uintmax_t free = std::filesystem::space(folder).available; free < size + reserve) {
+        throw StoreError(folder,
+                         fmt::format("the disk has {} MB free, which is too little for a second copy of "
+                                     "the store, and nothing was changed. Free some space and try again.",
+                                     free / 1'000'000));
     }
 }
 

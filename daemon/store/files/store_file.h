@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 
 #include "daemon/store/files/database.h"
@@ -13,17 +15,30 @@ namespace handspan::daemon {
 /// or FileError.
 class StoreFile {
 public:
+    static constexpr const char* file_name = "handspan.db";
+
     explicit StoreFile(const std::filesystem::path& state);
+    /// Opens an existing database with a key that need not be the one in the state folder.
+    StoreFile(const std::filesystem::path& file, std::unique_ptr<StoreKey> key);
+
+    /// Runs `reseal` in a transaction that also marks the store as sealed under `new_key`, and then uses that
+    /// key.
+    void change_key(const StoreKey& new_key, const std::function<void()>& reseal);
 
     [[nodiscard]] Database& database() const { return *database_; }
     [[nodiscard]] const StoreKey& key() const { return *key_; }
 
 private:
     void create(const std::filesystem::path& draft, const std::filesystem::path& file) const;
+    void open(const std::filesystem::path& file);
     void check_format() const;
 
     std::unique_ptr<StoreKey> key_;
     std::unique_ptr<Database> database_;
 };
+
+/// Throws StoreError unless the folder's disk has room for `size` bytes, and some for the service's other
+/// work.
+void require_free_space(const std::filesystem::path& folder, std::uintmax_t size);
 
 }  // namespace handspan::daemon

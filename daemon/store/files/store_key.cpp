@@ -6,11 +6,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <system_error>
 #include <tuple>
+#include <utility>
 
 #include "base/file.h"
 
@@ -24,52 +26,80 @@ constexpr std::size_t padding_block = 512;
 
 }  // namespace
 
-StoreKey::StoreKey(const std::filesystem::path& state, bool may_create)
-    : path_(secret_file(state, file_name)) {
+StoreKey::StoreKey() {
     if (sodium_init() < 0) {
-        throw StoreError(path_,
+        throw StoreError(file_name,
                          "libsodium cannot start. Check that the system has a source of random numbers.");
     }
+    randombytes_buf(secret_->data(), secret_->size());
+}
+
+StoreKey::StoreKey(const std::filesystem::path& state, bool may_create) : StoreKey() {
+    path_ = secret_file(state, file_name);
     if (!path_exists(path_) && may_create) {
-        create();
+        write(path_);
     } else if (!path_exists(path_)) {
         throw StoreError(
             path_,
             "the store's key is missing. Restore this file, or the systemd credential of the same "
             "name. The enrolments cannot be read without it.");
     }
-    read();
+    if (Secret<Bytes> file = read_secret(path_); !decode(file)) {
+        throw StoreError(path_,
+                         "this is not a key. Restore it from a backup. A new one is 32 random bytes, or 64 "
+                         "hexadecimal digits.");
+    }
 }
 
-void StoreKey::create() const {
-    Secret<KeyBytes> key;
-    randombytes_buf(key->data(), key->size());
-    const std::size_t digits_size = 2 * key->size() + 1;
-    Secret<std::string> text(std::string(key_prefix.size() + digits_size, '\0'));
-    std::ranges::copy(key_prefix, text->begin());
-    sodium_bin2hex(&text->at(key_prefix.size()), digits_size, key->data(), key->size());
-    text->back() = '\n';
-    write_file(path_, bytes_of(*text));
+std::unique_ptr<StoreKey> StoreKey::parse(Secret<Bytes> file) {
+    auto key = std::make_unique<StoreKey>();
+    return key->decode(file) ? std::move(key) : nullptr;
 }
 
-void StoreKey::read() {
-    Secret<Bytes> file = read_secret(path_);
+Secret<std::string> StoreKey::text() const {
+    const std::size_t digits_size = 2 * secret_->size() + 1;
+    // A string of this length is on the heap, so moving it leaves no copy.
+    std::string text(key_prefix.size() + digits_size, '\0');
+    std::ranges::copy(key_prefix, text.begin());
+    sodium_bin2hex(&text.at(key_prefix.size()), digits_size, secret_->data(), secret_->size());
+    text.back() = '\n';
+    return Secret<std::string>(std::move(text));
+}
+
+void StoreKey::write(const std::filesystem::path& file) const {
+    write_file(file, bytes_of(*text()));
+}
+
+bool StoreKey::decode(Secret<Bytes>& file) {
     if (file->size() == secret_->size() && as_text(*file).find(key_prefix) == std::string_view::npos) {
         std::ranges::copy(*file, secret_->begin());
-        return;
+        return true;
     }
     std::string_view digits = decode_in_place(file);
     if (const std::size_t start = digits.find(key_prefix); start != std::string_view::npos) {
         digits.remove_prefix(start + key_prefix.size());
     }
     std::size_t size = 0;
-    if (sodium_hex2bin(secret_->data(), secret_->size(), digits.data(), digits.size(), " \t\r\n", &size,
-                       nullptr) != 0 ||
-        size != secret_->size()) {
-        throw StoreError(path_,
-                         "this is not a key. Restore it from a backup. A new one is 32 random bytes, or 64 "
-                         "hexadecimal digits.");
-    }
+    return !digits.empty() &&
+           sodium_hex2bin(secret_->data(), secret_->size(), digits.data(), digits.size(), " \t\r\n", &size,
+                          nullptr) == 0 &&
+           size == secret_->size();
+}
+
+proto::KeyFingerprint StoreKey::fingerprint() const {
+    proto::KeyFingerprint fingerprint{};
+    std::copy_n(authenticator("fingerprint", {}).begin(), fingerprint.size(), fingerprint.begin());
+    return fingerprint;
+}
+
+proto::BackupDigest StoreKey::authenticator(std::string_view purpose, ByteSpan message) const {
+    Bytes input(purpose.begin(), purpose.end());
+    input.push_back(0);
+    append(input, message);
+    proto::BackupDigest code{};
+    crypto_generichash_blake2b(code.data(), code.size(), input.data(), input.size(), secret_->data(),
+                               secret_->size());
+    return code;
 }
 
 Bytes StoreKey::seal(ByteSpan plain, std::string_view associated_data) const {

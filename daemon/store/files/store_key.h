@@ -4,12 +4,15 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "base/bytes.h"
 #include "daemon/store/files/secret_file.h"
 #include "daemon/store/files/store_error.h"
+#include "proto/backup/backup_format.h"
 
 namespace handspan::daemon {
 
@@ -22,6 +25,16 @@ public:
     /// Reads the systemd credential or else the file in `state`. Makes that file only if `may_create`.
     /// Throws StoreError.
     StoreKey(const std::filesystem::path& state, bool may_create);
+    /// A new random key, which is in no file yet.
+    StoreKey();
+
+    /// The key in the content of a key file. Null if there is none.
+    static std::unique_ptr<StoreKey> parse(Secret<Bytes> file);
+    /// The content of a key file.
+    [[nodiscard]] Secret<std::string> text() const;
+    void write(const std::filesystem::path& file) const;
+    /// Takes the other key's secret, and keeps its own path.
+    void assign(const StoreKey& other) { *secret_ = *other.secret_; }
 
     /// The result can be opened only with the same associated data. It is padded to hide the exact size of
     /// `plain`.
@@ -29,14 +42,17 @@ public:
     /// Empty if the key or the associated data differ from those of seal(), or the bytes were changed.
     [[nodiscard]] std::optional<Bytes> open(ByteSpan sealed, std::string_view associated_data) const;
 
+    /// Names the key, and tells nothing about it.
+    [[nodiscard]] proto::KeyFingerprint fingerprint() const;
+    /// Keyed BLAKE2b. `purpose` keeps the codes for different uses apart.
+    [[nodiscard]] proto::BackupDigest authenticator(std::string_view purpose, ByteSpan message) const;
+
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
 private:
     using KeyBytes = std::array<std::uint8_t, 32>;
 
-    /// Writes a new random key to the file.
-    void create() const;
-    void read();
+    bool decode(Secret<Bytes>& file);
 
     std::filesystem::path path_;
     Secret<KeyBytes> secret_;

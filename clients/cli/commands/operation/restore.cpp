@@ -1,0 +1,116 @@
+#include <fmt/format.h>
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+
+#include "base/file.h"
+#include "base/large_file.h"
+#include "base/text.h"
+#include "clients/cli/commands/command.h"
+#include "clients/cli/service/service_call.h"
+#include "clients/cli/show/text.h"
+#include "proto/backup/backup_format.h"
+
+namespace handspan::cli {
+namespace {
+
+std::string restored_calibration_text(const json::value& choice) {
+    if (choice == "restored") {
+        return "The backup's calibration was restored.\n";
+    }
+    if (choice == "kept_newer") {
+        return "The reader keeps its calibration, which is newer than the backup's. --replace-calibration "
+               "overrides that.\n";
+    }
+    if (choice == "other_camera") {
+        return "The backup's calibration is for another camera, and was not restored. --replace-calibration "
+               "overrides that.\n";
+    }
+    return "";
+}
+
+std::string restored_text(const json::object& reply) {
+    const auto subjects = [&](const char* key) {
+        return counted(reply.at(key).to_number<std::size_t>(), "subject");
+    };
+    std::string text = fmt::format("Restored the backup of {}. The store has {}.\n", in_utc(reply.at("made")),
+                                   subjects("subjects"));
+    for (const auto& [key, label] :
+         {std::pair("kept_deleted", "Deleted since the backup, and not restored"),
+          {"undeleted", "Deleted since the backup, and enrolled again by --undelete"},
+          {"unknown", "Not known to the replaced store, so a later deletion has to be repeated"},
+          {"lost", "Enrolled since the backup, and now gone"}}) {
+        text += reply.at(key) == 0 ? "" : fmt::format("{}: {}.\n", label, subjects(key));
+    }
+    if (reply.at("fingerprint") != reply.at("backup_fingerprint")) {
+        text += fmt::format(
+            "The store keeps its own key {}, which later backups need. Save it with `handspan backup "
+            "--save-key "
+            "FILE`.\n",
+            plain(reply.at("fingerprint")));
+    }
+    return text + restored_calibration_text(reply.at("calibration"));
+}
+
+class RestoreCommand : public Command {
+public:
+    void declare(CLI::App& app) override {
+        app.add_option("file", file_, "A file from `handspan backup`")->required()->type_name("FILE");
+        app.add_option("--key", key_file_, "The key that the backup was made with, if this store has another")
+            ->type_name("FILE");
+        app.add_flag("--undelete", undelete_, "Also restore the subjects who were deleted since the backup");
+        app.add_flag("--replace-calibration", replace_calibration_,
+                     "Take the backup's calibration even if it is older, or for another camera");
+        service_.declare(app);
+        app.footer(
+            "Replaces all enrolments with the backup's. Deletions and the audit trail stay. It needs "
+            "root.\n\n"
+            "Example:\n  handspan restore kiosk.backup --key /media/stick/kiosk.key");
+    }
+
+    Outcome run(bool /*human_readable*/) override {
+        constexpr std::size_t max_key_file_size = 1024;
+        json::object parameters = {{"undelete", undelete_}, {"replace_calibration", replace_calibration_}};
+        if (key_file_) {
+            parameters["key"] = to_base64(read_file(*key_file_, max_key_file_size));
+        }
+        parameters["upload"] = upload();
+        json::object reply = service_.ask_patiently("Restore", std::move(parameters));
+        std::string text = restored_text(reply);
+        return {.report = std::move(reply), .text = std::move(text)};
+    }
+
+private:
+    /// Returns the upload's id. If the service finds a fault in the file, Restore reports it.
+    [[nodiscard]] json::value upload() const {
+        json::value id;
+        const auto send = [&](ByteSpan piece) {
+            const json::object reply =
+                service_.ask_patiently("UploadBackup", {{"upload", id}, {"data", to_base64(piece)}});
+            id = reply.at("upload");
+            return reply.at("failed") == false;
+        };
+        read_in_pieces(file_, proto::backup_piece_size, send);
+        if (id.is_null()) {
+            send({});
+        }
+        return id;
+    }
+
+    ServiceCall service_;
+    std::string file_;
+    std::optional<std::string> key_file_;
+    bool undelete_ = false;
+    bool replace_calibration_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> restore_command() {
+    return std::make_unique<RestoreCommand>();
+}
+
+}  // namespace handspan::cli

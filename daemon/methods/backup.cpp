@@ -1,0 +1,61 @@
+#include <fmt/format.h>
+
+#include <memory>
+
+#include "base/text.h"
+#include "daemon/backup/backup_writer.h"
+#include "daemon/call/parameters.h"
+#include "daemon/methods/maintenance_call.h"
+#include "daemon/methods/methods.h"
+#include "daemon/methods/store_access.h"
+#include "daemon/store/key_rotation.h"
+#include "daemon/system/log.h"
+
+namespace handspan::daemon::methods {
+
+void backup(Service& service, const CallPointer& call) {
+    const Parameters none(*call, {});
+    if (!call->request().more || call->request().oneway) {
+        Parameters::refuse("more", "must be set, because a backup comes in many replies");
+    }
+    MaintenanceCall::start(service, call, [&service](MaintenanceCall& running) {
+        const std::shared_ptr<const LoadedCalibration> calibration = service.calibrations.current();
+        const auto [header, subjects] = write_backup(
+            service.store, calibration ? &calibration->stored : nullptr,
+            [&](ByteSpan piece) { running.send({{"data", to_base64(piece)}}); },
+            [&] { running.check_cancelled(); });
+        running.answer({{{"size", header.file_size()},
+                         {"made", seconds_of(header.made)},
+                         {"subjects", subjects},
+                         {"has_calibration", calibration != nullptr},
+                         {"fingerprint", to_hex(header.key)}}});
+    });
+}
+
+void export_key(Service& service, const CallPointer& call) {
+    const Parameters none(*call, {});
+    answer_from_store(service, call, [](Registry& registry) {
+        const StoreKey& key = registry.file().key();
+        return json::object{{"key", *key.text()}, {"fingerprint", to_hex(key.fingerprint())}};
+    });
+}
+
+void rotate_key(Service& service, const CallPointer& call) {
+    const Parameters none(*call, {});
+    MaintenanceCall::start(service, call, [&service](MaintenanceCall& running) {
+        const std::filesystem::path& state = service.store.state();
+        const StoreWorker::LockedRegistry registry = service.store.lock();
+        const Rotation rotation =
+            daemon::rotate_key(state, registry->file(), [&] { running.check_cancelled(); });
+        const std::string fingerprint = to_hex(registry->file().key().fingerprint());
+        log(LogLevel::info, fmt::format("the store has the new key {}", fingerprint));
+        running.answer({{{"fingerprint", fingerprint},
+                         {"old_fingerprint", to_hex(rotation.old_key)},
+                         {"old_key_file", valid_utf8(retired_key_file(state, rotation.old_key).string())},
+                         {"subjects", rotation.resealed.subjects},
+                         {"damaged", rotation.resealed.damaged},
+                         {"old_data_erased", rotation.is_erased}}});
+    });
+}
+
+}  // namespace handspan::daemon::methods
