@@ -19,6 +19,7 @@ add_subdirectory(drivers)
 add_subdirectory(config)
 add_subdirectory(daemon)
 add_subdirectory(clients/cli)
+add_subdirectory(clients/sync)
 add_subdirectory(clients/web)
 include(cmake/install.cmake)
 

@@ -1,5 +1,6 @@
 add_library(handspan_base STATIC
     file.cpp
+    sealing.cpp
     text.cpp
 )
 handspan_product(handspan_base)

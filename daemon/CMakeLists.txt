@@ -25,10 +25,12 @@ add_library(handspan_daemon STATIC
     methods/backup.cpp
     methods/calibrate.cpp
     methods/capture.cpp
+    methods/change_waiters.cpp
     methods/check.cpp
     methods/common_parameters.cpp
     methods/dispatch.cpp
     methods/enroll.cpp
+    methods/fleet.cpp
     methods/maintenance_call.cpp
     methods/manage.cpp
     methods/preview.cpp
@@ -60,6 +62,7 @@ add_library(handspan_daemon STATIC
     store/files/store_file.cpp
     store/files/store_key.cpp
     store/files/work_folder.cpp
+    store/fleet_store.cpp
     store/key_rotation.cpp
     store/purge.cpp
     store/registry.cpp

@@ -106,6 +106,7 @@ void run(const SettingsSource& source, std::shared_ptr<drivers::Camera> camera) 
     systemd::notify("STOPPING=1");
     log(LogLevel::info, "stopping");
     io.restart();
+    service.change_waiters.notify();
     service.watchers.end_all(stopping_error().reply());
     service.reader.cancel(stopping_error().reply());
     if (!socket.is_from_systemd()) {

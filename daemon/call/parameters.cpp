@@ -26,8 +26,8 @@ std::optional<Number> number_between(const json::value* value, std::string_view 
 
 }  // namespace
 
-Parameters::Parameters(const Call& call, std::initializer_list<std::string_view> known)
-    : values_(&call.request().parameters) {
+Parameters::Parameters(const json::object& values, std::initializer_list<std::string_view> known)
+    : values_(&values) {
     for (const auto& member : *values_) {
         if (std::ranges::find(known, std::string_view(member.key())) == known.end()) {
             refuse(member.key(), known.size() == 0 ? "is unknown. This method takes none"
@@ -52,6 +52,19 @@ std::optional<std::int64_t> Parameters::integer(std::string_view name, std::int6
 
 std::optional<double> Parameters::number(std::string_view name, double least, double most) const {
     return number_between(find(name), name, least, most);
+}
+
+std::vector<const json::object*> Parameters::objects(std::string_view name) const {
+    std::vector<const json::object*> objects;
+    if (const json::value* list = find(name)) {
+        if (!list->is_array() || !std::ranges::all_of(list->get_array(), &json::value::is_object)) {
+            refuse(name, "must be a list of objects");
+        }
+        for (const json::value& element : list->get_array()) {
+            objects.push_back(&element.get_object());
+        }
+    }
+    return objects;
 }
 
 std::optional<std::string> Parameters::text(std::string_view name) const {

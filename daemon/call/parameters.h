@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "daemon/call/call.h"
 
@@ -17,7 +18,10 @@ namespace handspan::daemon {
 class Parameters {
 public:
     /// A name that is not `known` is refused, so that a misspelt parameter is not silently ignored.
-    Parameters(const Call& call, std::initializer_list<std::string_view> known);
+    Parameters(const Call& call, std::initializer_list<std::string_view> known)
+        : Parameters(call.request().parameters, known) {}
+    /// Reads the fields of an object in the same way. The object must outlive this.
+    Parameters(const json::object& values, std::initializer_list<std::string_view> known);
 
     [[nodiscard]] std::optional<bool> flag(std::string_view name) const;
     [[nodiscard]] std::optional<std::int64_t> integer(std::string_view name, std::int64_t least,
@@ -25,6 +29,7 @@ public:
     [[nodiscard]] std::optional<double> number(std::string_view name, double least, double most) const;
     [[nodiscard]] std::optional<std::string> text(std::string_view name) const;
     [[nodiscard]] std::string required_text(std::string_view name) const;
+    [[nodiscard]] std::vector<const json::object*> objects(std::string_view name) const;
 
     /// Reads a list of names as a bit mask: bit i is set if the list contains `names[i]`.
     [[nodiscard]] std::optional<unsigned> subset(std::string_view name,

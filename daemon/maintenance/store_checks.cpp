@@ -21,6 +21,7 @@ constexpr std::uintmax_t min_free_mib = 64;
 constexpr std::chrono::sys_days earliest_plausible_day = std::chrono::year(2024) / 1 / 1;
 /// Time synchronisation may step the clock back by a little.
 constexpr std::chrono::seconds max_clock_step{60};
+constexpr std::chrono::minutes max_sync_silence{1};
 
 json::object integrity_finding(const Registry::Health& health, const std::filesystem::path& state) {
     if (health.damaged > 0) {
@@ -68,6 +69,23 @@ json::object skin_pattern_finding(std::size_t count) {
         "`handspan list` names them. Enroll them again with --replace.");
 }
 
+json::object fleet_finding(const FleetStatus& fleet) {
+    constexpr const char* remedy =
+        "Changes and deletions do not travel meanwhile. See `journalctl -u handspan-sync`.";
+    if (!fleet.problem.empty()) {
+        return proto::finding("fleet", "warning", fleet.problem, remedy);
+    }
+    if (!fleet.since_caught_up || *fleet.since_caught_up > max_sync_silence) {
+        return proto::finding(
+            "fleet", "warning",
+            fmt::format("It has not caught up in the last minute. Changes still to take: {}; to send: {}.",
+                        fleet.behind, fleet.unsent),
+            remedy);
+    }
+    return proto::finding("fleet", "ok",
+                          fmt::format("It has caught up. Changes still to send: {}.", fleet.unsent));
+}
+
 json::object clock_finding(Time now, Time latest_stored) {
     constexpr const char* remedy =
         "Records and the audit trail take their times from it. Set the clock, and check its battery or its "
@@ -94,6 +112,9 @@ json::array store_findings(const Registry::Health& health, const std::filesystem
                           sinking_finding(health.sinking), clock_finding(now, health.latest_time)});
     if (health.without_skin_pattern) {
         findings.push_back(skin_pattern_finding(*health.without_skin_pattern));
+    }
+    if (health.fleet.is_member || !health.fleet.problem.empty()) {
+        findings.push_back(fleet_finding(health.fleet));
     }
     return findings;
 }

@@ -71,6 +71,12 @@ constexpr auto method_table = std::to_array<Method>({
     {reader_interface, "Export", enrollers, methods::export_record},
     {reader_interface, "Import", enrollers, methods::import_record},
     {reader_interface, "Audit", enrollers, methods::audit},
+    // handspan-sync calls these every few seconds. They write an audit entry themselves when a subject
+    // travels.
+    {reader_interface, "ReadChanges", enrollers, methods::read_changes, false},
+    {reader_interface, "ApplyChanges", enrollers, methods::apply_changes, false},
+    {reader_interface, "AwaitChanges", enrollers, methods::await_changes, false},
+    {reader_interface, "ReportSync", enrollers, methods::report_sync, false},
     {reader_interface, "Calibrate", technicians, methods::calibrate},
     {reader_interface, "Preview", technicians, methods::preview},
     {reader_interface, "CheckPlaten", technicians, methods::check_platen},

@@ -2,6 +2,8 @@
 
 #include <atomic>
 #include <boost/asio/io_context.hpp>
+#include <chrono>
+#include <cstdint>
 #include <functional>
 
 #include "config/settings.h"
@@ -9,6 +11,7 @@
 #include "daemon/calibration/calibration_store.h"
 #include "daemon/call/rights.h"
 #include "daemon/capture/skin_visibility.h"
+#include "daemon/methods/change_waiters.h"
 #include "daemon/reader/reader.h"
 #include "daemon/recognition/recogniser.h"
 #include "daemon/store/files/signing_key_file.h"
@@ -26,6 +29,10 @@ struct Service {
     /// Once this is set, no further call is started, whether it is new or queued for the store.
     std::atomic<bool> stopping = false;
     LastSkinVisibility last_skin = SkinVisibility::unknown;
+    /// Tells this run of the service from those before it, and from a clone's.
+    std::uint64_t run_id = proto::random_change_id();
+    std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
+    ChangeWaiters change_waiters{*io};
     StoreWorker store;
     SigningKeyFile signing_key;
     CalibrationStore calibrations;
@@ -43,7 +50,9 @@ struct Service {
           signing_key(store.state()),
           calibrations(store.state(), initial.fittings),
           reader(loop, open_camera(), calibrations),
-          watchers(loop, reader, store, settings, [this] { return recogniser(); }) {}
+          watchers(loop, reader, store, settings, [this] { return recogniser(); }) {
+        store.on_unsent_change([this] { change_waiters.notify(); });
+    }
 
     [[nodiscard]] Recogniser recogniser() { return {store, last_skin}; }
 };

@@ -32,6 +32,9 @@ constexpr std::size_t unsent_size = std::size_t{256} << 10;
 constexpr std::size_t unsent_events_size = unsent_size + (std::size_t{64} << 10);
 /// Calls of Watch, from all users together. The socket thread writes each event once for each of them.
 constexpr std::size_t watchers = 128;
+/// Calls of AwaitChanges, from all users together, and how long each waits.
+constexpr std::size_t change_waiters = 16;
+constexpr std::chrono::seconds change_wait_time{60};
 /// How long a client may take to finish sending a request, or to read a reply.
 constexpr std::chrono::seconds transfer_time{10};
 constexpr std::chrono::minutes idle_time{10};

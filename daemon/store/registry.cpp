@@ -205,7 +205,7 @@ Registry::Health Registry::check() {
         result.step() && result.text(0) != "ok") {
         file_.database().fail_damaged(result.text(0));
     }
-    Health health = {.latest_time = audit_.latest_time()};
+    Health health = {.latest_time = audit_.latest_time(), .fleet = fleet_.status()};
     std::size_t without_skin_pattern = 0;
     subjects_.for_each([&](const Subject& subject) {
         health.damaged += subject.hands.empty() ? 1 : 0;
@@ -293,9 +293,18 @@ Purged Registry::purge(const std::vector<std::string>& ids) {
     return purged;
 }
 
-FleetStatus Registry::fleet_status() const {
-    return {.is_member = file_.database().run("SELECT cursor != '' FROM fleet") != 0,
-            .unsent = file_.database().run("SELECT count(*) FROM subjects WHERE unsent")};
+void Registry::apply_fleet_batch(const FleetStore::Batch& batch, const AuditEntry& caller) {
+    const FleetStore::Applied applied = fleet_.apply(batch, caller);
+    for (const auto& [subject, was_enrolled] : applied.replacements) {
+        if (was_enrolled) {
+            gallery_.remove(subject.id);
+        }
+        gallery_.add(subject.id, subject.hands);
+        if (subject.failures.count == 0) {
+            failures_.forget(subject.id);
+        }
+    }
+    subjects_.finish_erasing();
 }
 
 Subject Registry::edit_terms(const std::string& id, const std::function<void(Terms&)>& edit) {

@@ -14,7 +14,7 @@
 #include "daemon/store/audit_trail.h"
 #include "daemon/store/failure_tracker.h"
 #include "daemon/store/files/store_file.h"
-#include "daemon/store/fleet_status.h"
+#include "daemon/store/fleet_store.h"
 #include "daemon/store/purge.h"
 #include "daemon/store/search_throttle.h"
 #include "daemon/store/subject_table.h"
@@ -106,11 +106,15 @@ public:
         /// Subjects who lack a skin pattern. Empty if the settings use none.
         std::optional<std::size_t> without_skin_pattern;
         Time latest_time;  ///< Of any change, failed verification or audit entry.
+        FleetStatus fleet;
     };
     /// Reads the whole store.
     Health check();
 
-    [[nodiscard]] FleetStatus fleet_status() const;
+    [[nodiscard]] FleetStore& fleet() { return fleet_; }
+    [[nodiscard]] FleetStatus fleet_status() const { return fleet_.status(); }
+    void apply_fleet_batch(const FleetStore::Batch& batch, const AuditEntry& caller);
+    bool take_unsent_change() { return subjects_.take_unsent_change(); }
 
     [[nodiscard]] StoreFile& file() { return file_; }
     [[nodiscard]] const SubjectTable& subjects() const { return subjects_; }
@@ -133,6 +137,7 @@ private:
     StoreFile file_;
     SubjectTable subjects_;
     AuditTrail audit_;
+    FleetStore fleet_{file_.database(), subjects_, audit_};
     matching::Gallery gallery_{matching_.model};
     /// SQLite's data_version when the gallery was loaded. It changes when another program writes to the
     /// store.

@@ -142,6 +142,10 @@ void StoreWorker::replace_store([[maybe_unused]] LockedRegistry locked, const st
 }
 
 void StoreWorker::Unlock::operator()(Registry* /*registry*/) const {
+    // A restore may have replaced the registry that was locked.
+    if (store->registry_ && store->registry_->take_unsent_change()) {
+        boost::asio::post(*store->io_, [worker = store] { worker->on_unsent_change_(); });
+    }
     const std::scoped_lock guard(store->mutex_);
     store->lock_queue_.pop_front();
     store->unlocked_.notify_all();

@@ -47,6 +47,9 @@ public:
     /// The sum of those shifts, for a call whose entry was added before a restore. Lock the registry first.
     [[nodiscard]] std::int64_t audit_shift() const { return audit_shift_; }
 
+    /// Has `handler` called on the socket thread whenever the store has something new for its fleet.
+    void on_unsent_change(std::function<void()> handler) { on_unsent_change_ = std::move(handler); }
+
     /// Queues Registry::add_to_history(). Any thread may call it.
     void add_to_history(Registry::HistoryEntry entry);
 
@@ -71,6 +74,7 @@ private:
 
     std::atomic<int> queued_audit_writes_ = 0;
     bool audit_is_failing_ = false;
+    std::function<void()> on_unsent_change_ = [] {};
     Worker worker_{"store"};
 };
 

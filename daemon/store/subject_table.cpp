@@ -104,9 +104,12 @@ void SubjectTable::for_each(const std::function<void(Subject)>& visit, const std
     }
 }
 
+std::optional<Bytes> SubjectTable::record_if_intact(const Subject& subject) const {
+    return key_->open(records_.get(subject.record_slot), associated_data_of("record", subject));
+}
+
 Bytes SubjectTable::record_of(const Subject& subject) const {
-    std::optional<Bytes> record =
-        key_->open(records_.get(subject.record_slot), associated_data_of("record", subject));
+    std::optional<Bytes> record = record_if_intact(subject);
     if (!record) {
         fail_damaged(subject);
     }
@@ -177,7 +180,8 @@ Subject SubjectTable::adopt(const Subject& copy, ByteSpan record) {
     return change(copy.id, [&](Subject& subject) {
         if (copy.deleted) {
             mark_deleted(subject);
-        } else if (!holds_record(subject, record) || !subject.version.knows_deletions_of(copy.version)) {
+        } else if (!std::ranges::equal(record_if_intact(subject).value_or(Bytes()), record) ||
+                   !subject.version.knows_deletions_of(copy.version)) {
             set_record(subject, record);
         }
         subject.terms = copy.terms;
@@ -185,12 +189,6 @@ Subject SubjectTable::adopt(const Subject& copy, ByteSpan record) {
         subject.version = copy.version;
         subject.unsent = false;
     });
-}
-
-bool SubjectTable::holds_record(const Subject& subject, ByteSpan record) const {
-    const std::optional<Bytes> stored =
-        key_->open(records_.get(subject.record_slot), associated_data_of("record", subject));
-    return stored && std::ranges::equal(*stored, record);
 }
 
 void SubjectTable::set_record(Subject& subject, ByteSpan record) {
@@ -218,6 +216,7 @@ void SubjectTable::set_last_used(const std::string& id, Time time) {
         database_->run("UPDATE subjects SET last_used = max(last_used, ?) WHERE id = ? AND NOT deleted",
                        seconds_of(time), id);
     });
+    has_unsent_change_ = true;
 }
 
 void SubjectTable::set_failures(const std::string& id, Failures failures) {
@@ -300,6 +299,7 @@ Subject SubjectTable::change(const std::string& id, const std::function<void(Sub
         subject.changed = now();
         write(subject);
     });
+    has_unsent_change_ = has_unsent_change_ || subject.unsent;
     return subject;
 }
 
@@ -347,8 +347,7 @@ void SubjectTable::rebuild_templates() {
             Subject subject = find(ids[i]);
             // A recent placement has no record to extract it from again.
             erase_history(subject);
-            const std::optional<Bytes> record =
-                key_->open(records_.get(subject.record_slot), associated_data_of("record", subject));
+            const std::optional<Bytes> record = record_if_intact(subject);
             try {
                 subject.hands = matching::templates_in(record.value_or(Bytes()));
             } catch (const matching::UnusableRecord&) {

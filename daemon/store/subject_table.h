@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "daemon/store/blob_table.h"
 #include "daemon/store/files/store_file.h"
@@ -30,7 +31,7 @@ public:
     void for_each(const std::function<void(Subject)>& visit, const std::string& after = {},
                   std::int64_t limit = -1, bool with_deleted = false) const;
     [[nodiscard]] Bytes record_of(const Subject& subject) const;
-    [[nodiscard]] bool holds_record(const Subject& subject, ByteSpan record) const;
+    [[nodiscard]] std::optional<Bytes> record_if_intact(const Subject& subject) const;
     /// Empty if there is none, or if it is damaged.
     [[nodiscard]] History history_of(const Subject& subject) const;
     [[noreturn]] void fail_damaged(const Subject& subject) const;
@@ -62,6 +63,9 @@ public:
     /// Erases the recent placements of all subjects, and keeps their scores.
     void erase_recent_placements();
 
+    /// Whether anything that a fleet must hear of has changed since the last call.
+    bool take_unsent_change() { return std::exchange(has_unsent_change_, false); }
+
     /// Empties the write-ahead log, which holds copies of erased data until then. A failure is logged.
     void finish_erasing();
     /// The same, after data was erased in another way than through this class.
@@ -83,6 +87,7 @@ private:
     BlobTable templates_;
     BlobTable histories_;
     bool log_holds_erased_ = true;
+    bool has_unsent_change_ = true;
 };
 
 }  // namespace handspan::daemon

@@ -34,6 +34,9 @@ public:
     /// Calls org.varlink.service.GetInfo, which any client may do.
     json::object info();
 
+    /// For poll(). It is readable when a reply is arriving.
+    [[nodiscard]] int descriptor() const { return socket_; }
+
     void send(std::string_view bytes);
     Reply receive();
     /// Shuts down the sending side of the socket. Replies can still be received.

@@ -1,0 +1,241 @@
+#include "clients/sync/admin/status.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <span>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+#include "base/text.h"
+#include "clients/sync/database/schema.h"
+
+namespace handspan::sync {
+namespace {
+
+constexpr std::int64_t max_listed_kiosks = 10'000;
+constexpr std::int64_t max_listed_deletions = 100;
+constexpr std::int64_t max_listed_conflicts = 20;
+/// A kiosk writes its row every ten seconds.
+constexpr std::int64_t live_for_s = 120;
+/// The JSON report has them all.
+constexpr std::size_t max_names_in_text = 10;
+
+struct KioskRow {
+    std::string name;
+    std::string role;
+    std::string signing_key;
+    std::int64_t started_us = 0;
+    std::int64_t last_seen_us = 0;
+    std::int64_t position = 0;
+    std::int64_t unsent = 0;
+    std::string camera;
+    std::string calibration;
+    std::string version;
+    std::string problem;
+};
+
+std::string seconds_in(const char* column, int per_second = 1) {
+    return fmt::format("(extract(epoch FROM {}) * {})::bigint", column, per_second);
+}
+
+std::vector<KioskRow> kiosks_in(Connection& database) {
+    // A kiosk that has been given another role leaves its row under the old one behind.
+    const Rows rows =
+        database.query(fmt::format("SELECT name, role::text, signing_key, {}, {}, position, unsent, camera, "
+                                   "calibration, version, problem "
+                                   "FROM handspan.kiosks AS one WHERE NOT EXISTS (SELECT FROM "
+                                   "handspan.kiosks WHERE signing_key = one.signing_key AND "
+                                   "signing_key <> '' AND (started > one.last_seen OR (run = one.run AND "
+                                   "last_seen > one.last_seen))) "
+                                   "ORDER BY name, started LIMIT $1",
+                                   seconds_in("started", 1'000'000), seconds_in("last_seen", 1'000'000)),
+                       {max_listed_kiosks});
+    std::vector<KioskRow> kiosks;
+    kiosks.reserve(rows.size());
+    for (int i = 0; i < rows.size(); ++i) {
+        kiosks.push_back({rows.text(i, 0), rows.text(i, 1), rows.text(i, 2), rows.integer(i, 3),
+                          rows.integer(i, 4), rows.integer(i, 5), rows.integer(i, 6), rows.text(i, 7),
+                          rows.text(i, 8), rows.text(i, 9), rows.text(i, 10)});
+    }
+    return kiosks;
+}
+
+std::string age_text(std::int64_t seconds) {
+    for (const auto& [unit_s, unit] : {std::pair(86'400, "days"), {3600, "h"}, {60, "min"}}) {
+        if (seconds >= 2 * unit_s) {
+            return fmt::format("{} {} ago", seconds / unit_s, unit);
+        }
+    }
+    return fmt::format("{} s ago", std::max<std::int64_t>(seconds, 0));
+}
+
+std::string time_text(std::int64_t seconds) {
+    return iso_time(std::chrono::sys_seconds(std::chrono::seconds(seconds)));
+}
+
+std::string names_text(const std::vector<std::string>& names) {
+    const std::size_t shown = std::min(names.size(), max_names_in_text);
+    return printable(
+        fmt::format("{}{}", fmt::join(std::span(names).first(shown), ", "),
+                    shown < names.size() ? fmt::format(" and {} more", names.size() - shown) : ""));
+}
+
+std::string table_text(const std::vector<std::vector<std::string>>& lines) {
+    std::vector<std::size_t> widths(lines.at(0).size());
+    for (const std::vector<std::string>& line : lines) {
+        std::ranges::transform(line, widths, widths.begin(), [](const std::string& cell, std::size_t width) {
+            return std::max(width, printable(cell).size());
+        });
+    }
+    std::string text;
+    for (const std::vector<std::string>& line : lines) {
+        for (std::size_t column = 0; column + 1 < line.size(); ++column) {
+            text += fmt::format("{:{}}  ", printable(line[column]), widths[column]);
+        }
+        text += printable(line.back()) + "\n";
+    }
+    return text;
+}
+
+void add_kiosks(Outcome& outcome, const std::vector<KioskRow>& kiosks, std::int64_t head,
+                std::int64_t now_s) {
+    json::array& report = outcome.report["kiosks"].emplace_array();
+    std::vector<std::vector<std::string>> lines = {
+        {"kiosk", "role", "last seen", "behind", "unsent", "camera", "calibration", "version"}};
+    std::string problems;
+    for (const KioskRow& kiosk : kiosks) {
+        const std::int64_t last_seen = kiosk.last_seen_us / 1'000'000;
+        const std::int64_t behind = std::max<std::int64_t>(head - kiosk.position, 0);
+        report.push_back({{"name", kiosk.name},
+                          {"role", kiosk.role},
+                          {"last_seen", last_seen},
+                          {"behind", behind},
+                          {"unsent", kiosk.unsent},
+                          {"camera", kiosk.camera},
+                          {"calibration", kiosk.calibration},
+                          {"version", kiosk.version},
+                          {"problem", proto::or_null(kiosk.problem)}});
+        lines.push_back({kiosk.name, kiosk.role, age_text(now_s - last_seen),
+                         kiosk.problem.empty() ? std::to_string(behind) : "stopped",
+                         std::to_string(kiosk.unsent), kiosk.camera, kiosk.calibration, kiosk.version});
+        if (!kiosk.problem.empty()) {
+            problems += fmt::format("\n{}: {}\n", printable(kiosk.name), printable(kiosk.problem));
+        }
+    }
+    outcome.text += kiosks.empty() ? "No kiosk has reported yet.\n" : table_text(lines) + problems;
+    outcome.found_problem = !problems.empty();
+}
+
+void add_clones(Outcome& outcome, const std::vector<KioskRow>& kiosks, std::int64_t now_s) {
+    std::map<std::string, std::vector<std::string>> names_by_key;
+    for (const KioskRow& kiosk : kiosks) {
+        if (!kiosk.signing_key.empty() && now_s - kiosk.last_seen_us / 1'000'000 <= live_for_s) {
+            names_by_key[kiosk.signing_key].push_back(kiosk.name);
+        }
+    }
+    json::array& report = outcome.report["clones"].emplace_array();
+    for (const auto& [key, names] : names_by_key) {
+        if (names.size() > 1) {
+            report.push_back({{"signing_key", key}, {"kiosks", json::array(names.begin(), names.end())}});
+            outcome.text += fmt::format(
+                "\nThese kiosks share one signing key, so they are clones of one disk image: {}. On all but "
+                "one, delete "
+                "signing.key from the state folder and restart the service.\n",
+                names_text(names));
+            outcome.found_problem = true;
+        }
+    }
+}
+
+void add_deletions(Outcome& outcome, Connection& database, const std::vector<KioskRow>& kiosks) {
+    const std::int64_t slowest =
+        kiosks.empty() ? INT64_MAX : std::ranges::min(kiosks, {}, &KioskRow::position).position;
+    const Rows rows = database.query(fmt::format("SELECT id, position, {}, count(*) OVER () FROM "
+                                                 "handspan.subjects WHERE deleted AND position > $1 "
+                                                 "ORDER BY position DESC LIMIT $2",
+                                                 seconds_in("changed")),
+                                     {slowest, max_listed_deletions});
+    const std::int64_t count = rows.size() > 0 ? rows.integer(0, 3) : 0;
+    outcome.report["unconfirmed_deletion_count"] = count;
+    json::array& report = outcome.report["unconfirmed_deletions"].emplace_array();
+    if (count > 0) {
+        outcome.text += fmt::format("\nDeletions that some kiosks have yet to confirm: {}\n", count);
+    } else if (!kiosks.empty()) {
+        outcome.text += "\nEvery kiosk has confirmed every deletion.\n";
+    }
+    for (int i = 0; i < rows.size(); ++i) {
+        std::vector<std::string> names;
+        for (const KioskRow& kiosk : kiosks) {
+            if (kiosk.position < rows.integer(i, 1)) {
+                names.push_back(kiosk.name);
+            }
+        }
+        const std::string id = rows.text(i, 0);
+        report.push_back({{"subject", proto::or_null(id)},
+                          {"time", rows.integer(i, 2)},
+                          {"waiting_for", json::array(names.begin(), names.end())}});
+        outcome.text +=
+            fmt::format("  {}  {}, waiting for {}\n", time_text(rows.integer(i, 2)),
+                        id.empty() ? "a purged id" : fmt::format("\"{}\"", printable(id)), names_text(names));
+    }
+}
+
+void add_conflicts(Outcome& outcome, Connection& database) {
+    const Rows rows = database.query(fmt::format("SELECT kiosk, subject, outcome, {} FROM handspan.conflicts "
+                                                 "ORDER BY time DESC, number DESC LIMIT $1",
+                                                 seconds_in("time")),
+                                     {max_listed_conflicts});
+    json::array& report = outcome.report["conflicts"].emplace_array();
+    outcome.text += rows.size() > 0 ? "\nThe latest conflicts:\n" : "";
+    for (int i = 0; i < rows.size(); ++i) {
+        report.push_back({{"kiosk", rows.text(i, 0)},
+                          {"subject", proto::or_null(rows.text(i, 1))},
+                          {"outcome", rows.text(i, 2)},
+                          {"time", rows.integer(i, 3)}});
+        outcome.text +=
+            fmt::format("  {}  {}: {}\n", time_text(rows.integer(i, 3)), printable(rows.text(i, 0)),
+                        printable(conflict_text(rows.text(i, 1), rows.text(i, 2))));
+    }
+}
+
+}  // namespace
+
+Outcome status(Connection& database) {
+    database.begin_snapshot();
+    const Rows totals = database.query(
+        "SELECT (SELECT max(position) FROM handspan.log), (SELECT count(*) FROM handspan.subjects WHERE NOT "
+        "deleted)");
+    const std::int64_t now_s = server_time_us(database) / 1'000'000;
+    const std::vector<KioskRow> kiosks = kiosks_in(database);
+    Outcome outcome = {{{"subjects", totals.integer(0, 1)}},
+                       fmt::format("Subjects in the fleet: {}\n\n", totals.integer(0, 1))};
+    add_kiosks(outcome, kiosks, totals.integer(0, 0), now_s);
+    add_clones(outcome, kiosks, now_s);
+    add_deletions(outcome, database, kiosks);
+    add_conflicts(outcome, database);
+    database.commit();
+    return outcome;
+}
+
+Outcome forget(Connection& database, const std::string& name) {
+    const int count =
+        database.query("DELETE FROM handspan.kiosks WHERE name = $1 RETURNING run", {valid_utf8(name)})
+            .size();
+    if (count == 0) {
+        throw std::invalid_argument(
+            fmt::format("This role can remove no kiosk named {}. Check the name in `handspan-sync status`, "
+                        "and run this as the database's owner.",
+                        name));
+    }
+    return {
+        {{"forgotten", count}},
+        fmt::format("Removed {} from the list. It comes back if it synchronises again.\n", printable(name))};
+}
+
+}  // namespace handspan::sync

@@ -1,0 +1,110 @@
+#include "clients/sync/kiosk/kiosk.h"
+
+#include <algorithm>
+#include <cstddef>
+#include <utility>
+
+namespace handspan::sync {
+namespace {
+
+/// The store may be busy with a backup or a check for some time.
+constexpr std::chrono::seconds service_timeout{60};
+// A request may have 1 MiB and 4096 commas. These leave room for all that is around a list.
+constexpr std::size_t max_list_bytes = std::size_t{900} << 10;
+constexpr std::ptrdiff_t max_list_commas = proto::varlink::max_request_commas - 64;
+
+/// Splits the values into lists that each fit into a request. There is at least one list.
+std::vector<json::array> request_sized(json::array values) {
+    std::vector<json::array> lists(1);
+    std::size_t bytes = 0;
+    std::ptrdiff_t commas = 0;
+    for (json::value& value : values) {
+        const std::string text = proto::to_json_text(value);
+        const std::ptrdiff_t own_commas = std::ranges::count(text, ',') + 1;
+        bytes += text.size();
+        commas += own_commas;
+        if (!lists.back().empty() && (bytes > max_list_bytes || commas > max_list_commas)) {
+            lists.emplace_back();
+            bytes = text.size();
+            commas = own_commas;
+        }
+        lists.back().push_back(std::move(value));
+    }
+    return lists;
+}
+
+}  // namespace
+
+Kiosk::Kiosk(const std::filesystem::path& socket, std::string name)
+    : service_(socket, service_timeout), name_(std::move(name)) {}
+
+json::object Kiosk::read_changes(std::int64_t limit) {
+    json::object reply = service_.call("ReadChanges", {{"limit", limit}});
+    cursor_ = proto::text_at(reply, "cursor");
+    return reply;
+}
+
+void Kiosk::apply_changes(json::object parameters, const std::optional<Cursor>& cursor) {
+    const std::string text = cursor ? to_text(*cursor) : "";
+    parameters["old_cursor"] = cursor_;
+    parameters["cursor"] = text;
+    parameters["position"] = cursor ? cursor->entry.position : 0;
+    service_.call("ApplyChanges", std::move(parameters));
+    cursor_ = text;
+}
+
+void Kiosk::restart(const std::optional<Cursor>& cursor) {
+    apply_changes({{"restart", true}}, cursor);
+}
+
+void Kiosk::apply(const std::vector<SubjectRow>& rows, const Cursor& cursor) {
+    json::array subjects;
+    for (const SubjectRow& row : rows) {
+        json::object subject = row.subject.value_or(json::object());
+        subject["subject"] = row.id;
+        if (row.subject) {
+            subject["position"] = row.entry.position;
+        }
+        subjects.push_back(std::move(subject));
+    }
+    std::vector<json::array> lists = request_sized(std::move(subjects));
+    for (json::array& list : lists) {
+        json::object parameters;
+        parameters["subjects"] = std::move(list);
+        apply_changes(std::move(parameters), &list == &lists.back() ? cursor : this->cursor());
+    }
+}
+
+void Kiosk::apply(const std::vector<Use>& uses, const Cursor& cursor, std::int64_t sent_conflicts) {
+    json::array all;
+    for (const Use& use : uses) {
+        all.push_back({{"subject", use.subject}, {"time", use.time}});
+    }
+    const std::vector<json::array> lists = request_sized(std::move(all));
+    for (const json::array& list : lists) {
+        apply_changes({{"uses", list}, {"sent_conflicts", sent_conflicts}},
+                      &list == &lists.back() ? cursor : this->cursor());
+    }
+}
+
+std::map<Bytes, std::string> Kiosk::ids_by_digest(const Fleet& fleet) {
+    std::map<Bytes, std::string> ids;
+    for (json::value after = ""; !after.is_null();) {
+        const json::object page = service_.call("List", {{"after", after}, {"deleted", true}});
+        for (const json::value& id : page.at("subjects").as_array()) {
+            ids.emplace(fleet.digest_of(id.as_string()), id.as_string());
+        }
+        after = page.at("next");
+    }
+    return ids;
+}
+
+void Kiosk::report_progress(std::int64_t behind, std::int64_t database_time) {
+    service_.call("ReportSync", {{"cursor", cursor_}, {"behind", behind}, {"database_time", database_time}});
+}
+
+void Kiosk::report_problem(const std::string& problem) {
+    service_.call("ReportSync", {{"problem", problem}});
+}
+
+}  // namespace handspan::sync
