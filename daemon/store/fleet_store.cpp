@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "daemon/store/purge.h"
+
 namespace handspan::daemon {
 namespace {
 
@@ -63,8 +65,8 @@ std::vector<Conflict> FleetStore::conflicts(std::int64_t limit) const {
     return conflicts;
 }
 
-FleetStore::Applied FleetStore::apply(const Batch& batch, const AuditEntry& caller) {
-    Applied applied;
+std::vector<FleetStore::Replacement> FleetStore::apply(const Batch& batch, const AuditEntry& caller) {
+    std::vector<Replacement> replacements;
     // A use that a power cut undoes is taken again, because the cursor goes back with it.
     const bool must_last = batch.restart || !batch.subjects.empty();
     database_->transact(must_last ? Database::Durability::power_cut : Database::Durability::crash, [&] {
@@ -72,26 +74,7 @@ FleetStore::Applied FleetStore::apply(const Batch& batch, const AuditEntry& call
             database_->run("UPDATE subjects SET unsent = 1, sent_use = 0, first_position = 0");
             add_audit_entry("", batch.cursor.empty() ? "left_fleet" : "joined_fleet", caller);
         }
-        for (const SharedSubject& shared : batch.subjects) {
-            const Subject own = subjects_->find(shared.subject.id);
-            const std::optional<Subject> merged = merge(own, shared, caller);
-            if (merged && !(own.deleted && merged->deleted)) {
-                applied.replacements.push_back({*merged, !own.deleted});
-            }
-            if (shared.purged && !subjects_->find(own.id).unsent) {
-                applied.to_purge.push_back(own.id);
-            }
-        }
-        const bool is_bulk = std::ranges::count(applied.replacements, false, &Replacement::was_enrolled) >
-                             max_audited_new_subjects;
-        for (const auto& [subject, was_enrolled] : applied.replacements) {
-            if (was_enrolled || !is_bulk) {
-                add_audit_entry(subject.id, subject.deleted ? "deleted" : "done", caller);
-            }
-        }
-        if (is_bulk) {
-            add_audit_entry("", "done", caller);
-        }
+        replacements = merge_all(batch.subjects, caller);
         for (const std::string& id : batch.resend) {
             database_->run("UPDATE subjects SET unsent = 1 WHERE id = ?", id);
         }
@@ -107,7 +90,39 @@ FleetStore::Applied FleetStore::apply(const Batch& batch, const AuditEntry& call
     if (batch.restart) {
         caught_up_.reset();
     }
-    return applied;
+    return replacements;
+}
+
+std::vector<FleetStore::Replacement> FleetStore::merge_all(const std::vector<SharedSubject>& subjects,
+                                                           const AuditEntry& caller) {
+    std::vector<Replacement> replacements;
+    std::vector<std::string> to_purge;
+    for (const SharedSubject& shared : subjects) {
+        const Subject own = subjects_->find(shared.subject.id);
+        const std::optional<Subject> merged = merge(own, shared, caller);
+        if (merged && (!own.deleted || !merged->deleted)) {
+            replacements.push_back({*merged, !own.deleted});
+        }
+        // The id stays while the operator has yet to hear of a conflict, or the fleet of a further deletion.
+        if (shared.purged &&
+            database_->run(
+                "SELECT NOT unsent AND id NOT IN (SELECT subject FROM conflicts) FROM subjects WHERE id = ?",
+                own.id) != 0) {
+            to_purge.push_back(own.id);
+        }
+    }
+    const bool is_bulk =
+        std::ranges::count(replacements, false, &Replacement::was_enrolled) > max_audited_new_subjects;
+    for (const auto& [subject, was_enrolled] : replacements) {
+        if (was_enrolled || !is_bulk) {
+            add_audit_entry(subject.id, subject.deleted ? "deleted" : "done", caller);
+        }
+    }
+    if (is_bulk) {
+        add_audit_entry("", "done", caller);
+    }
+    purge_ids(*database_, to_purge);
+    return replacements;
 }
 
 std::optional<Subject> FleetStore::merge(Subject own, const SharedSubject& shared, const AuditEntry& caller) {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "daemon/store/audit_trail.h"
@@ -65,13 +66,9 @@ public:
         Subject subject;
         bool was_enrolled = false;
     };
-    struct Applied {
-        std::vector<Replacement> replacements;
-        std::vector<std::string> to_purge;
-    };
     /// Merges the batch and moves the cursor, in one transaction. `caller` is the model for its audit
     /// entries.
-    Applied apply(const Batch& batch, const AuditEntry& caller);
+    std::vector<Replacement> apply(const Batch& batch, const AuditEntry& caller);
 
     struct Report {
         std::optional<std::int64_t> behind;
@@ -86,6 +83,7 @@ private:
 
     /// Returns the subject if it has changed.
     std::optional<Subject> merge(Subject own, const SharedSubject& shared, const AuditEntry& caller);
+    std::vector<Replacement> merge_all(const std::vector<SharedSubject>& subjects, const AuditEntry& caller);
     [[nodiscard]] bool has_same_content(const Subject& own, const SharedSubject& shared) const;
     void set_unsent(const Subject& subject, bool unsent);
     void add_conflict(const std::string& id, const char* outcome, const AuditEntry& caller);

@@ -294,8 +294,7 @@ Purged Registry::purge(const std::vector<std::string>& ids) {
 }
 
 void Registry::apply_fleet_batch(const FleetStore::Batch& batch, const AuditEntry& caller) {
-    const FleetStore::Applied applied = fleet_.apply(batch, caller);
-    for (const auto& [subject, was_enrolled] : applied.replacements) {
+    for (const auto& [subject, was_enrolled] : fleet_.apply(batch, caller)) {
         if (was_enrolled) {
             gallery_.remove(subject.id);
         }
@@ -303,6 +302,9 @@ void Registry::apply_fleet_batch(const FleetStore::Batch& batch, const AuditEntr
         if (subject.failures.count == 0) {
             failures_.forget(subject.id);
         }
+    }
+    if (std::ranges::any_of(batch.subjects, &SharedSubject::purged)) {
+        subjects_.empty_log();
     }
     subjects_.finish_erasing();
 }
