@@ -58,6 +58,7 @@ void Kiosk::restart(const std::optional<Cursor>& cursor) {
 }
 
 void Kiosk::apply(const std::vector<SubjectRow>& rows, const Cursor& cursor) {
+    const std::int64_t position = this->cursor().value_or(Cursor()).entry.position;
     json::array subjects;
     for (const SubjectRow& row : rows) {
         json::object subject = row.subject.value_or(json::object());
@@ -67,11 +68,17 @@ void Kiosk::apply(const std::vector<SubjectRow>& rows, const Cursor& cursor) {
         }
         subjects.push_back(std::move(subject));
     }
-    std::vector<json::array> lists = request_sized(std::move(subjects));
-    for (json::array& list : lists) {
+    std::size_t done = 0;
+    for (json::array& list : request_sized(std::move(subjects))) {
+        done += list.size();
+        // Each request moves the cursor over its own rows, so that a restore between two of them is noticed.
+        Cursor reached = cursor;
+        if (done < rows.size() && rows[done - 1].entry.position > position) {
+            reached.entry = rows[done - 1].entry;
+        }
         json::object parameters;
         parameters["subjects"] = std::move(list);
-        apply_changes(std::move(parameters), &list == &lists.back() ? cursor : this->cursor());
+        apply_changes(std::move(parameters), reached);
     }
 }
 

@@ -15,14 +15,12 @@
 #include <utility>
 
 #include "base/file.h"
+#include "base/sealing.h"
 
 namespace handspan::daemon {
 namespace {
 
 constexpr std::string_view key_prefix = "handspan-key-1:";
-constexpr std::size_t nonce_size = crypto_aead_xchacha20poly1305_ietf_NPUBBYTES;
-constexpr std::size_t tag_size = crypto_aead_xchacha20poly1305_ietf_ABYTES;
-constexpr std::size_t padding_block = 512;
 
 }  // namespace
 
@@ -103,32 +101,11 @@ proto::BackupDigest StoreKey::authenticator(std::string_view purpose, ByteSpan m
 }
 
 Bytes StoreKey::seal(ByteSpan plain, std::string_view associated_data) const {
-    const std::size_t padded = (plain.size() / padding_block + 1) * padding_block;
-    Bytes sealed(nonce_size + padded + tag_size);
-    std::uint8_t* const body = &sealed[nonce_size];
-    randombytes_buf(sealed.data(), nonce_size);
-    std::ranges::copy(plain, body);
-    std::ignore = sodium_pad(nullptr, body, plain.size(), padding_block, padded);
-    crypto_aead_xchacha20poly1305_ietf_encrypt(body, nullptr, body, padded, bytes_of(associated_data).data(),
-                                               associated_data.size(), nullptr, sealed.data(),
-                                               secret_->data());
-    return sealed;
+    return handspan::seal(*secret_, plain, associated_data);
 }
 
 std::optional<Bytes> StoreKey::open(ByteSpan sealed, std::string_view associated_data) const {
-    if (sealed.size() <= nonce_size + tag_size) {
-        return std::nullopt;
-    }
-    Bytes plain(sealed.size() - nonce_size - tag_size);
-    std::size_t size = 0;
-    if (crypto_aead_xchacha20poly1305_ietf_decrypt(
-            plain.data(), nullptr, nullptr, &sealed[nonce_size], sealed.size() - nonce_size,
-            bytes_of(associated_data).data(), associated_data.size(), sealed.data(), secret_->data()) != 0 ||
-        sodium_unpad(&size, plain.data(), plain.size(), padding_block) != 0) {
-        return std::nullopt;
-    }
-    plain.resize(size);
-    return plain;
+    return open_sealed(*secret_, sealed, associated_data);
 }
 
 }  // namespace handspan::daemon
