@@ -89,6 +89,8 @@ std::vector<FleetStore::Replacement> FleetStore::apply(const Batch& batch, const
     });
     if (batch.restart) {
         caught_up_.reset();
+        behind_ = 0;
+        problem_.clear();
     }
     return replacements;
 }

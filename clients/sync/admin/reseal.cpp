@@ -41,6 +41,25 @@ void commit_header(Connection& database, const Fleet& fleet) {
     database.commit();
 }
 
+/// A kiosk whose change loses to a purged deletion reports the id once more, and keeps its mark. This purges
+/// such ids again, and returns their number.
+std::int64_t purge_reported_ids(Connection& database, SubjectLog& subjects, std::int64_t days) {
+    const Rows ids = database.query(
+        "SELECT subject FROM handspan.conflicts GROUP BY subject "
+        "HAVING max(time) <= now() - $1 * interval '1 day'",
+        {days});
+    std::int64_t purged = 0;
+    for (int i = 0; i < ids.size(); ++i) {
+        std::vector<SubjectRow> rows = subjects.rows_of({subjects.fleet().digest_of(ids.text(i, 0))});
+        if (!rows.empty() && rows[0].subject.value_or(json::object()).contains("purged")) {
+            subjects.append(std::move(rows));
+            database.query("DELETE FROM handspan.conflicts WHERE subject = $1", {ids.bytes(i, 0)});
+            ++purged;
+        }
+    }
+    return purged;
+}
+
 }  // namespace
 
 Outcome init(Connection& database, const std::filesystem::path& key_file) {
@@ -70,6 +89,8 @@ Outcome init(Connection& database, const std::filesystem::path& key_file) {
 
 Outcome rotate_key(Connection& database, const std::filesystem::path& key_file) {
     database.begin_write();
+    // A role that may not rotate must fail here. A key file that is ahead of the database stops its kiosk.
+    database.script("UPDATE handspan.fleet SET sealed = sealed WHERE false");
     FleetKeys keys = read_key_file(key_file);
     const SubjectLog old(database, open_fleet(database, keys, AcceptedKeys::any));
     // The key is on disk before anything is sealed under it. If the file is already ahead, a rotation was cut
@@ -128,7 +149,7 @@ Outcome purge(Connection& database, const std::filesystem::path& key_file, std::
     database.begin_write();
     SubjectLog subjects(database, open_fleet(database, read_key_file(key_file)));
     const std::int64_t head = subjects.head().position;
-    std::int64_t purged = 0;
+    std::int64_t purged = purge_reported_ids(database, subjects, days);
     for (std::int64_t position = 0;;) {
         const Rows marks = database.query(
             "SELECT digest, position FROM handspan.subjects WHERE deleted AND id IS NOT NULL AND position > "

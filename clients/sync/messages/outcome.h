@@ -21,8 +21,7 @@ inline std::string conflict_text(std::string_view subject, std::string_view outc
     if (outcome == "damaged_row") {
         return fmt::format(
             "The database's row for {} is missing or not authentic, and was skipped. Find out who can write "
-            "to the "
-            "database. `handspan-sync recover` has every kiosk send its copy again.",
+            "to the database. `handspan-sync recover` has every kiosk send its copy again.",
             subject.empty() ? "a subject" : fmt::format("\"{}\"", subject));
     }
     return fmt::format("A change to \"{}\" lost to {}. Repeat it if you still want it.", subject,
