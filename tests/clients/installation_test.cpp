@@ -95,6 +95,7 @@ TEST_F(Installed, ProgramsUnitsPagesAndCompletionWorkFromAnyPrefix) {
     expect_links_resolve(prefix / "share/doc/handspan");
 
     expect_sound_unit("handspan.service", "handspand");
+    expect_sound_unit("handspan-sync.service", "handspan-sync");
     expect_sound_unit("handspan-web.service", "handspan-web");
 
     EXPECT_EQ(completions("handspan ver"), "verify\n");
@@ -107,6 +108,7 @@ TEST_F(Installed, ProgramsUnitsPagesAndCompletionWorkFromAnyPrefix) {
                     AllOf(HasSubstr(".SS calibrate lens"), HasSubstr(R"(\-\-square\-mm)")));
         EXPECT_THAT(contents(prefix / "share/man/man5/handspan.toml.5"), HasSubstr("steady_frames = 4"));
         EXPECT_THAT(contents(prefix / "share/man/man8/handspand.8"), HasSubstr(R"(\-\-check)"));
+        EXPECT_THAT(contents(prefix / "share/man/man8/handspan-sync.8"), HasSubstr(".SS rotate-key"));
         EXPECT_THAT(contents(prefix / "share/man/man8/handspan-web.8"), HasSubstr("IP:PORT"));
     }
 }

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from camera import Camera
-from checks import camera_model, installation, reader, store, supervision, video4linux, web
+from checks import camera_model, installation, reader, store, supervision, sync, video4linux, web
 from expectations import Failure
 from guest import Guest, GuestLost
 from kiosk import Kiosk
@@ -56,6 +56,7 @@ CHECKS: list[Check] = [
     supervision.stop,
     supervision.activation,
     web.serves,
+    sync.waits_for_its_files,
     store.live_backup,
     store.folder_backup,
     installation.reinstall,

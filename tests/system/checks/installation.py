@@ -48,10 +48,10 @@ def state_is_private(kiosk: Kiosk) -> None:
         expect(kiosk.guest.attempt(f"test -r {file}", ENROLLER).status == 1, f"{ENROLLER} can read {file}")
 
 
-def expect_hardened(kiosk: Kiosk, unit: str) -> None:
+def expect_hardened(kiosk: Kiosk, unit: str, most: float = MOST_EXPOSURE) -> None:
     verdict = kiosk.guest.run(f"systemd-analyze security {unit}").splitlines()[-1]
     exposure = re.search(r"service: (\d+\.\d)", verdict)
-    expect(exposure and float(exposure[1]) <= MOST_EXPOSURE, verdict)
+    expect(exposure and float(exposure[1]) <= most, verdict)
 
 
 def hardened(kiosk: Kiosk) -> None:
