@@ -33,13 +33,23 @@ handspan_tests(matching PkgConfig::highway handspan_matching handspan_reports ha
 handspan_tests(config handspan_config)
 handspan_tests(daemon handspan_daemon)
 handspan_tests(clients handspan_matching handspan_drivers)
-# The installation test installs the gateway too.
-add_dependencies(clients_tests handspan-web)
+# The installation test installs these too.
+add_dependencies(clients_tests handspan-sync handspan-web)
 handspan_tests(usb handspan_drivers PkgConfig::umockdev PkgConfig::turbojpeg)
 # It has a program of its own, because it replaces operator new.
 handspan_tests(frames handspan_daemon PkgConfig::turbojpeg)
 target_sources(frames_tests PRIVATE support/heap.cpp usb/rig/sensor.cpp)
 add_subdirectory(system)
+
+# Only Debian's own Python sees the packages python3-selenium and python3-websocket.
+find_program(HANDSPAN_PYTHON python3 HINTS /usr/bin REQUIRED)
+
+function(handspan_python_test name label script)
+    add_test(NAME ${name} COMMAND ${HANDSPAN_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
+    set_tests_properties(${name} PROPERTIES TIMEOUT 600 LABELS ${label} ENVIRONMENT
+        "HANDSPAN_PROGRAM_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY};PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/support")
+endfunction()
+add_subdirectory(fleet)
 add_subdirectory(web)
 
 add_test(NAME CheckLayers COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/scripts/check_layers_test.py)
@@ -50,11 +60,13 @@ add_executable(latency bench/latency.cpp usb/rig/sensor.cpp)
 target_link_libraries(latency PRIVATE handspan_daemon test_support PkgConfig::turbojpeg)
 add_executable(population bench/population.cpp)
 target_link_libraries(population PRIVATE handspan_daemon test_support)
+add_executable(fill_store bench/fill_store.cpp)
+target_link_libraries(fill_store PRIVATE handspan_daemon)
 add_executable(service bench/service.cpp)
 target_link_libraries(service PRIVATE handspan_drivers test_support)
 add_executable(real_images bench/real_images.cpp bench/plain_recipe.cpp)
 target_link_libraries(real_images PRIVATE handspan_imaging handspan_codecs handspan_varlink)
-set_target_properties(benchmarks latency population real_images service PROPERTIES
+set_target_properties(benchmarks fill_store latency population real_images service PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_subdirectory(fuzz)

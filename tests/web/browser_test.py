@@ -9,7 +9,8 @@ import unittest
 from pathlib import Path
 
 from browser import Site, set_screen, start_browser
-from programs import ROOT, Gateway, Service, wait_for
+from gateway import Gateway
+from programs import ROOT, Service, wait_for
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
 

@@ -10,7 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import websocket
-from programs import DEADLINE_S, GROUPS, PROGRAMS, Gateway, Program, Service, wait_for
+from gateway import Gateway
+from programs import DEADLINE_S, GROUPS, PROGRAMS, Program, Service, wait_for
 
 ALLOWED = "https://kiosk.example"
 UPGRADE = {"Upgrade": "websocket", "Connection": "Upgrade", "Sec-WebSocket-Version": "13",

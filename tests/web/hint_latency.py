@@ -14,7 +14,8 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from browser import Site, set_screen, start_browser
-from programs import Gateway, Service
+from gateway import Gateway
+from programs import Service
 
 WARM_UP_HINTS = 60
 

@@ -1,8 +1,7 @@
-"""Runs the real handspand and handspan-web in a scratch folder."""
-import http.client
+"""Runs the real handspand in a scratch folder, for the tests that are written in Python."""
 import json
 import os
-import re
+import shutil
 import socket
 import subprocess
 import tempfile
@@ -17,7 +16,6 @@ PROGRAMS = Path(os.environ.get("HANDSPAN_PROGRAM_DIR", ROOT / "build/bin"))
 DEADLINE_S = 60
 # The service takes a number for a group's name, so the tests need no accounts.
 GROUPS = {"use": 61001, "enroll": 61002, "tech": 61003}
-OTHER_USER = 61000
 
 T = TypeVar("T")
 
@@ -34,7 +32,7 @@ def wait_for(condition: Callable[[], T], describe: Callable[[], str] = str) -> T
 
 class Program:
     def __init__(self) -> None:
-        self.scratch = tempfile.TemporaryDirectory(prefix="handspan-web-")
+        self.scratch = tempfile.TemporaryDirectory(prefix="handspan-test-")
         self.folder = Path(self.scratch.name)
         self.folder.chmod(0o755)
         self.process: subprocess.Popen[bytes] | None = None
@@ -55,6 +53,14 @@ class Program:
         finally:
             self.process.kill()
 
+    def is_running(self) -> bool:
+        return bool(self.process and self.process.poll() is None)
+
+    def kill(self) -> None:
+        assert self.process
+        self.process.kill()
+        self.process.wait()
+
     def close(self) -> None:
         status, log = self.stop(), self.log()
         self.scratch.cleanup()
@@ -62,8 +68,12 @@ class Program:
 
 
 class Service(Program):
-    def __init__(self, settings: str = "") -> None:
+    def __init__(self, settings: str = "", state: Path | None = None) -> None:
+        """With `state`, the service starts on a copy of that folder."""
         super().__init__()
+        self.state = self.folder / "state"
+        if state:
+            shutil.copytree(state, self.state)
         self.socket = self.folder / "socket"
         groups = "".join(f'{name} = "{number}"\n' for name, number in GROUPS.items())
         (self.folder / "settings.toml").write_text(f"{settings}\n[groups]\n{groups}")
@@ -71,7 +81,7 @@ class Service(Program):
 
     def start(self) -> None:
         self.launch([PROGRAMS / "handspand", "--config", self.folder / "settings.toml", "--camera", "sim",
-                     "--socket", self.socket, "--state", self.folder / "state"])
+                     "--socket", self.socket, "--state", self.state])
         wait_for(self.answers, self.log)
 
     def answers(self) -> bool:
@@ -80,51 +90,16 @@ class Service(Program):
         except OSError:
             return False
 
-    def call(self, method: str, **parameters: Any) -> dict[str, Any]:
+    def reply_to(self, method: str, **parameters: Any) -> dict[str, Any]:
         with socket.socket(socket.AF_UNIX) as connection:
             connection.settimeout(DEADLINE_S)
             connection.connect(str(self.socket))
             request = {"method": f"org.handspan.reader.{method}", "parameters": parameters}
             connection.sendall(json.dumps(request).encode() + b"\0")
             connection.shutdown(socket.SHUT_WR)
-            reply = json.loads(connection.makefile("rb").read().rstrip(b"\0"))
+            return dict(json.loads(connection.makefile("rb").read().rstrip(b"\0")))
+
+    def call(self, method: str, **parameters: Any) -> dict[str, Any]:
+        reply = self.reply_to(method, **parameters)
         assert "error" not in reply, reply
         return dict(reply["parameters"])
-
-
-class Gateway(Program):
-    def __init__(self, service: Path, *flags: str, rights: list[str] | None = None) -> None:
-        """With `rights`, the gateway runs as another user who has only those groups. That needs root."""
-        super().__init__()
-        self.token_file = self.folder / "token"
-        self.command = ["handspan-web", "--socket", service, "--token-file", self.token_file, *flags]
-        self.user: dict[str, Any] = {}
-        if rights is not None:
-            os.chown(self.folder, OTHER_USER, OTHER_USER)
-            self.user = {"user": OTHER_USER, "group": OTHER_USER,
-                         "extra_groups": [GROUPS[right] for right in rights]}
-        self.port = 0
-        self.start()
-
-    def start(self) -> None:
-        # The other user may have no way to the build folder, so the program is run through a descriptor.
-        with open(PROGRAMS / "handspan-web", "rb") as program:
-            self.launch([*self.command, "--listen", f"127.0.0.1:{self.port}"], pass_fds=[program.fileno()],
-                        executable=f"/proc/self/fd/{program.fileno()}", **self.user)
-        listening = wait_for(lambda: re.search(r"Listening on http://127.0.0.1:(\d+)/", self.log()), self.log)
-        assert listening
-        self.port = int(listening[1])
-        self.origin = f"http://127.0.0.1:{self.port}"
-        self.token = self.token_file.read_text().strip()
-
-    def url(self, path: str = "/") -> str:
-        return f"{self.origin}{path}?token={self.token}"
-
-    def request(self, target: str, method: str = "GET", **headers: str) -> tuple[int, dict[str, str], str]:
-        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=DEADLINE_S)
-        try:
-            connection.request(method, target, headers=headers)
-            response = connection.getresponse()
-            return response.status, dict(response.headers), response.read().decode()
-        finally:
-            connection.close()

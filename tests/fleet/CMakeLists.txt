@@ -1,0 +1,5 @@
+handspan_python_test(Fleet.Changes fleet changes_test.py)
+handspan_python_test(Fleet.Restores fleet restores_test.py)
+handspan_python_test(Fleet.Protection fleet protection_test.py)
+handspan_python_test(Fleet.Operating fleet operating_test.py)
+handspan_python_test(Fleet.Soak fleet soak_test.py)

@@ -1,0 +1,216 @@
+"""Kiosks and databases that are restored, empty or the wrong ones."""
+import json
+import unittest
+
+from fleet import Fleet, FleetCase
+from postgres import Database
+from programs import wait_for
+
+
+class RestoredKiosk(FleetCase):
+    def delete_after_a_backup(self):
+        self.share("alice", "bob")
+        self.b.call("Adjust", subject="alice", threshold=50)
+        self.b.back_up()
+        self.a.delete("alice")
+        self.sync(self.a, self.b)
+
+    def test_it_verifies_from_its_old_store_and_then_takes_the_deletion(self):
+        self.delete_after_a_backup()
+        self.b.restore()
+        self.assertTrue(self.b.call("Verify", subject="alice")["match"])
+        for number in range(70):
+            self.b.call("Adjust", subject="alice", threshold=60 + number)
+        self.sync(self.b, self.a)
+        self.assert_all_hold({"bob": None})
+
+    def test_it_revives_nobody_under_a_running_sync(self):
+        self.delete_after_a_backup()
+        self.b.start_sync()
+        self.b.await_log("Synchronising")
+        self.b.restore()
+        self.b.await_subjects("bob")
+        self.sync(self.a)
+        self.assert_all_hold({"bob": None})
+
+    def test_the_command_restore_revives_nobody(self):
+        self.share("alice", "bob")
+        backup = self.b.folder / "kiosk.backup"
+        self.b.command("backup", "-o", backup)
+        self.a.delete("alice")
+        self.a.enrol("carol")
+        self.sync(self.a, self.b)
+        for flags in [], ["--undelete"]:
+            with self.subTest(flags):
+                self.b.command("restore", backup, *flags)
+                self.sync(self.b, self.a)
+                self.assert_all_hold({"bob": None, "carol": None})
+        self.fleet.run("purge", "--older-than", "0")
+        self.sync(self.a, self.b)
+        self.b.start_sync()
+        self.b.await_log("Synchronising")
+        self.b.command("restore", backup)
+        self.b.await_subjects("bob", "carol")
+        self.sync(self.a)
+        self.assert_all_hold({"bob": None, "carol": None})
+
+    def test_a_backup_from_before_it_joined_revives_nobody(self):
+        self.a.enrol("alice")
+        self.a.back_up()
+        self.sync(self.a, self.b)
+        self.b.delete("alice")
+        self.sync(self.b)
+        self.a.restore()
+        self.sync(self.a, self.b)
+        self.assert_all_hold({})
+
+    def test_it_gets_its_own_later_changes_back_without_a_conflict(self):
+        self.share("alice")
+        self.a.back_up()
+        self.a.call("Adjust", subject="alice", threshold=45)
+        self.sync(self.a)
+        self.a.restore()
+        self.sync(self.a, self.b)
+        self.assert_all_hold({"alice": 45})
+        self.assertEqual(self.fleet.status()["conflicts"], [])
+
+    def test_it_revives_nobody_after_a_purge(self):
+        self.delete_after_a_backup()
+        self.assertEqual(json.loads(self.fleet.run("purge", "--older-than", "1", "--json")), {"purged": 0})
+        self.assertIn(b"alice".hex(), self.database.dump())
+        self.assertEqual(json.loads(self.fleet.run("purge", "--older-than", "0", "--json")), {"purged": 1})
+        self.sync(self.a, self.b)
+        self.b.restore()
+        self.sync(self.b, self.a, self.fleet.add_kiosk())
+        self.assert_all_hold({"bob": None})
+        # The backup held a change that was not sent yet, and the operator must hear that it lost.
+        self.assertEqual([one["subject"] for one in self.fleet.status()["conflicts"]], ["alice"])
+        self.assertEqual(json.loads(self.fleet.run("purge", "--older-than", "0", "--json")), {"purged": 1})
+        self.sync(*self.fleet.kiosks)
+        self.assertEqual(self.database.dump().count(b"alice".hex()), 0)
+        for kiosk in self.fleet.kiosks:
+            self.assertEqual(list(kiosk.subjects(deleted=True)), ["bob"])
+            self.assertEqual(kiosk.outcomes("alice"), [])
+
+    def test_a_purged_id_can_be_enrolled_again_and_no_backup_replaces_that(self):
+        self.delete_after_a_backup()
+        self.fleet.run("purge", "--older-than", "0")
+        self.sync(self.a, self.b)
+        self.a.enrol("alice", threshold=77)
+        self.sync(self.a, self.b)
+        self.assert_all_hold({"alice": 77, "bob": None})
+        self.b.restore()
+        self.sync(self.b, self.a)
+        self.assert_all_hold({"alice": 77, "bob": None})
+
+
+class RestoredDatabase(FleetCase):
+    def assert_stopped(self, kiosk, cause):
+        held = kiosk.thresholds()
+        self.assertIn(cause, kiosk.sync_once(status=1))
+        self.assertIn(cause, kiosk.finding()["detail"])
+        self.assertEqual(kiosk.thresholds(), held)
+
+    def lose_changes(self):
+        self.share("alice", "bob")
+        dump = self.database.dump()
+        self.a.delete("alice")
+        self.share("carol")
+        self.database.restore(dump)
+
+    def test_running_kiosks_stop_and_resume_after_recover(self):
+        self.lose_changes()
+        self.assert_stopped(self.a, "restored")
+        self.assertTrue(self.a.call("Verify", subject="carol")["match"])
+        self.assertIn("recover", self.fleet.run("status", status=1))
+        self.a.start_sync()
+        self.b.start_sync()
+        self.b.await_log("recover")
+        self.b.enrol("dave")
+        self.fleet.run("recover")
+        self.a.await_subjects("bob", "carol", "dave")
+        wait_for(lambda: self.a.unsent() == 0)
+        self.sync(self.fleet.add_kiosk())
+        self.assert_all_hold({"bob": None, "carol": None, "dave": None})
+        self.assertEqual(self.fleet.status(0)["conflicts"], [])
+
+    def test_it_is_noticed_after_it_has_advanced_past_the_kiosk(self):
+        self.lose_changes()
+        new = self.fleet.add_kiosk()
+        for number in range(5):
+            new.enrol(f"new-{number}")
+        self.sync(new)
+        self.assertIn("alice", new.subjects())
+        self.assert_stopped(self.a, "restored")
+        self.fleet.run("recover")
+        self.sync(new, self.a, self.b, new)
+        self.assert_all_hold(dict.fromkeys(["bob", "carol", *(f"new-{number}" for number in range(5))]))
+
+    def test_a_backup_from_before_a_recovery_is_noticed(self):
+        self.share("alice")
+        dump = self.database.dump()
+        for _ in range(2):
+            self.fleet.run("recover")
+            self.sync(self.a)
+            self.database.restore(dump)
+            self.assert_stopped(self.a, "restored")
+
+    def test_an_empty_database_is_filled_after_init_and_recover(self):
+        self.share("alice", "bob")
+        self.b.back_up()
+        self.a.delete("alice")
+        self.sync(self.a)
+        self.database.restore("")
+        self.assert_stopped(self.a, "empty")
+        key = self.fleet.key.read_text()
+        self.assertIn("recover", self.fleet.run("init"))
+        self.assertEqual(self.fleet.key.read_text(), key)
+        self.assert_stopped(self.a, "recover")
+        self.fleet.run("recover")
+        self.sync(self.b, self.a, self.b, self.fleet.add_kiosk())
+        self.assert_all_hold({"bob": None})
+
+    def test_emptied_tables_erase_nobody(self):
+        self.share("alice")
+        self.database.sql("TRUNCATE handspan.log, handspan.subjects")
+        self.assert_stopped(self.b, "emptied")
+
+    def test_another_fleet_is_refused_until_the_kiosk_leaves(self):
+        self.share("alice")
+        other = self.enterContext(Fleet(self.server))
+        self.a.conninfo = other.database.conninfo
+        self.assert_stopped(self.a, "different fleets")
+        self.a.key = other.key
+        self.assert_stopped(self.a, "another fleet")
+        self.assertEqual(other.status()["subjects"], 0)
+        nowhere = f"host={self.a.folder}"
+        for left in True, False:
+            answer = self.fleet.run("leave", "--json", "--socket", self.a.socket, database=nowhere)
+            self.assertEqual(json.loads(answer), {"left": left})
+        self.assertEqual(self.a.finding(), {})
+        self.sync(self.a)
+        self.assertEqual(other.status()["subjects"], 1)
+        self.assertEqual(list(self.a.subjects()), ["alice"])
+
+    def test_init_changes_nothing_that_exists(self):
+        self.share("alice")
+        key = self.fleet.key.read_text()
+        self.assertEqual(self.fleet.key.stat().st_mode & 0o777, 0o600)
+        self.assertIn("up to date", self.fleet.run("init"))
+        missing = self.a.folder / "fleet.key"
+        self.fleet.run("init", key=missing, status=2)
+        self.assertFalse(missing.exists())
+        self.assertEqual(self.fleet.key.read_text(), key)
+        self.sync(self.a)
+        self.assertIn("no Handspan schema",
+                      self.fleet.run("recover", database=Database(self.server).conninfo, status=1))
+
+    def test_a_newer_schema_is_refused(self):
+        self.share("alice")
+        self.database.sql("UPDATE handspan.fleet SET schema_version = schema_version + 1")
+        self.assert_stopped(self.a, "Upgrade")
+        self.assertIn("Upgrade", self.fleet.run("init", status=1))
+
+
+if __name__ == "__main__":
+    unittest.main()

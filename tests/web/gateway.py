@@ -1,0 +1,48 @@
+"""Runs the real handspan-web in a scratch folder."""
+import http.client
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+from programs import DEADLINE_S, GROUPS, PROGRAMS, Program, wait_for
+
+OTHER_USER = 61000
+
+
+class Gateway(Program):
+    def __init__(self, service: Path, *flags: str, rights: list[str] | None = None) -> None:
+        """With `rights`, the gateway runs as another user who has only those groups. That needs root."""
+        super().__init__()
+        self.token_file = self.folder / "token"
+        self.command = ["handspan-web", "--socket", service, "--token-file", self.token_file, *flags]
+        self.user: dict[str, Any] = {}
+        if rights is not None:
+            os.chown(self.folder, OTHER_USER, OTHER_USER)
+            self.user = {"user": OTHER_USER, "group": OTHER_USER,
+                         "extra_groups": [GROUPS[right] for right in rights]}
+        self.port = 0
+        self.start()
+
+    def start(self) -> None:
+        # The other user may have no way to the build folder, so the program is run through a descriptor.
+        with open(PROGRAMS / "handspan-web", "rb") as program:
+            self.launch([*self.command, "--listen", f"127.0.0.1:{self.port}"], pass_fds=[program.fileno()],
+                        executable=f"/proc/self/fd/{program.fileno()}", **self.user)
+        listening = wait_for(lambda: re.search(r"Listening on http://127.0.0.1:(\d+)/", self.log()), self.log)
+        assert listening
+        self.port = int(listening[1])
+        self.origin = f"http://127.0.0.1:{self.port}"
+        self.token = self.token_file.read_text().strip()
+
+    def url(self, path: str = "/") -> str:
+        return f"{self.origin}{path}?token={self.token}"
+
+    def request(self, target: str, method: str = "GET", **headers: str) -> tuple[int, dict[str, str], str]:
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=DEADLINE_S)
+        try:
+            connection.request(method, target, headers=headers)
+            response = connection.getresponse()
+            return response.status, dict(response.headers), response.read().decode()
+        finally:
+            connection.close()
