@@ -4,6 +4,7 @@ set(fuzz_targets
     calibration
     cbeff
     descriptors
+    fleet
     image
     interchange
     model
@@ -26,7 +27,7 @@ add_executable(fuzz
     ${PROJECT_SOURCE_DIR}/daemon/calibration/calibration_format.cpp
 )
 target_link_libraries(fuzz PRIVATE
-    handspan_gateway handspan_matching handspan_reports handspan_drivers PkgConfig::turbojpeg)
+    handspan_fleet handspan_gateway handspan_matching handspan_reports handspan_drivers PkgConfig::turbojpeg)
 set_target_properties(fuzz PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 foreach(name IN LISTS fuzz_targets)
