@@ -134,6 +134,8 @@ constexpr auto keys = std::to_array<Key>({
      [](Settings& s, const Value& v) { s.matching.lockout = std::chrono::seconds(v.integer(1, 604800)); }},
     {"match", "max_search_delay_s",
      [](Settings& s, const Value& v) { s.matching.max_search_delay = std::chrono::seconds(v.integer(0, 60)); }},
+    {"retention", "unused_days",
+     [](Settings& s, const Value& v) { s.unused_days = v.integer(0, proto::varlink::max_days); }},
     {"groups", "use", [](Settings& s, const Value& v) { s.groups.use = v.text(); }},
     {"groups", "enroll", [](Settings& s, const Value& v) { s.groups.enroll = v.text(); }},
     {"groups", "tech", [](Settings& s, const Value& v) { s.groups.tech = v.text(); }},

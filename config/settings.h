@@ -55,6 +55,7 @@ struct Settings {
     int placements = 3;
     Duplicates duplicates = Duplicates::warn;
     Matching matching;
+    int unused_days = 0;  ///< 0 if nobody is erased for being unused.
     Groups groups;
     int audit_entries = 100000;
 };

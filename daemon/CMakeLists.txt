@@ -36,6 +36,7 @@ add_library(handspan_daemon STATIC
     methods/preview.cpp
     methods/recognise.cpp
     methods/restore.cpp
+    methods/retention.cpp
     methods/simulate.cpp
     methods/status.cpp
     methods/store_access.cpp
@@ -67,6 +68,9 @@ add_library(handspan_daemon STATIC
     store/purge.cpp
     store/registry.cpp
     store/resealing.cpp
+    store/registry_retention.cpp
+    store/retention.cpp
+    store/retention_clock.cpp
     store/search_throttle.cpp
     store/store_worker.cpp
     store/subject_table.cpp

@@ -16,6 +16,7 @@
 #include "daemon/reloader.h"
 #include "daemon/socket/server.h"
 #include "daemon/socket/socket_file.h"
+#include "daemon/store/retention_timer.h"
 #include "daemon/system/log.h"
 #include "daemon/system/systemd.h"
 #include "daemon/system/watchdog.h"
@@ -92,6 +93,8 @@ void run(const SettingsSource& source, std::shared_ptr<drivers::Camera> camera) 
         io, socket.descriptor(), [&](const CallPointer& call) { dispatch(service, call); },
         [&](const Peer& peer) { return service.rights.is_unauthorised(peer); });
     Reloader reloader(io, service, source);
+    // NOLINTNEXTLINE(misc-const-correctness): its timer changes it.
+    RetentionTimer retention(io, service.store);
     // NOLINTNEXTLINE(misc-const-correctness): its timer changes it.
     Watchdog watchdog(io, threads_of(service, server), [&] { return status_line(service, reloader); });
 

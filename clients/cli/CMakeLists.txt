@@ -26,6 +26,9 @@ add_executable(handspan
     commands/subjects/identify.cpp
     commands/subjects/import.cpp
     commands/subjects/list.cpp
+    commands/subjects/purge.cpp
+    commands/subjects/retention.cpp
+    commands/subjects/show.cpp
     commands/subjects/verify.cpp
     evaluation/acquisition.cpp
     evaluation/charts.cpp
@@ -40,6 +43,7 @@ add_executable(handspan
     evaluation/training_set.cpp
     flags/board_flags.cpp
     flags/subject_flags.cpp
+    flags/terms_flags.cpp
     interchange/export_folder.cpp
     interchange/extract.cpp
     interchange/hand_encoder.cpp

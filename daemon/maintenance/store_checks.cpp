@@ -119,4 +119,17 @@ json::array store_findings(const Registry::Health& health, const std::filesystem
     return findings;
 }
 
+json::object retention_finding(const Retention& retention, const FleetStatus& fleet) {
+    const Retention::Hold hold = retention.hold(fleet);
+    if (!hold.cause.empty()) {
+        return proto::finding("retention", "warning", hold.cause, hold.remedy);
+    }
+    const int days = retention.unused_days();
+    return proto::finding(
+        "retention", "ok",
+        days == 0
+            ? "Subjects are erased when they expire."
+            : fmt::format("Subjects are erased when they expire, or have been unused for {} days.", days));
+}
+
 }  // namespace handspan::daemon

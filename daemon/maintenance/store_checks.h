@@ -12,4 +12,7 @@ namespace handspan::daemon {
 /// subject, because technicians have no right to list subjects.
 json::array store_findings(const Registry::Health& health, const std::filesystem::path& state, Time now);
 
+/// Warns if erasure by rule is held back.
+json::object retention_finding(const Retention& retention, const FleetStatus& fleet);
+
 }  // namespace handspan::daemon

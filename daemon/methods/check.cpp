@@ -24,7 +24,11 @@ void check_platen(Service& service, const CallPointer& call) {
 void check_store(Service& service, const CallPointer& call) {
     const Parameters none(*call, {});
     answer_from_store(service, call, [state = service.store.state()](Registry& registry) {
-        return json::object{{"findings", store_findings(registry.check(), state, now())}};
+        json::array findings = store_findings(registry.check(), state, now());
+        if (registry.retention().is_in_use()) {
+            findings.push_back(retention_finding(registry.retention(), registry.fleet_status()));
+        }
+        return json::object{{"findings", findings}};
     });
 }
 

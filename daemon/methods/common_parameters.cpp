@@ -4,8 +4,11 @@
 
 #include <algorithm>
 #include <chrono>
+#include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include "base/text.h"
@@ -48,10 +51,10 @@ proto::Wrapper wrapper_in(const Parameters& parameters) {
         "wrap", {{"tlv", proto::Wrapper::tlv}, {"xml", proto::Wrapper::xml}, {"none", proto::Wrapper::none}});
 }
 
-std::string subject_in(const Parameters& parameters) {
-    std::string subject = parameters.required_text("subject");
+std::string subject_in(const Parameters& parameters, std::string_view name) {
+    std::string subject = parameters.required_text(name);
     if (!varlink::is_subject_id(subject)) {
-        Parameters::refuse("subject",
+        Parameters::refuse(name,
                            fmt::format("must be UTF-8 text of 1 to {} bytes", varlink::max_subject_id_size));
     }
     return subject;
@@ -71,6 +74,43 @@ Bytes decoded_record(std::string_view base64) {
 
 std::optional<double> threshold_in(const Parameters& parameters) {
     return parameters.number("threshold", matching::min_threshold, matching::max_score);
+}
+
+std::int64_t page_size_in(const Parameters& parameters) {
+    return parameters.integer("limit", 1, varlink::max_page_size).value_or(varlink::max_page_size);
+}
+
+TermsChange terms_in(const Parameters& parameters) {
+    TermsChange terms = {threshold_in(parameters), parameters.text("consent")};
+    if (terms.consent && terms.consent->size() > varlink::max_consent_size) {
+        Parameters::refuse("consent",
+                           fmt::format("must be text of at most {} bytes", varlink::max_consent_size));
+    }
+    if (const std::optional<std::int64_t> seconds = parameters.integer("expires", 0, varlink::max_time)) {
+        terms.expires = time_of(*seconds);
+    }
+    return terms;
+}
+
+Time required_time_in(const Parameters& parameters) {
+    const std::optional<std::int64_t> seconds = parameters.integer("time", 0, varlink::max_time);
+    if (!seconds) {
+        Parameters::refuse("time", "is missing. It must be a number of seconds since 1970");
+    }
+    return time_of(*seconds);
+}
+
+std::optional<proto::SubjectVersion> deletions_in(const Parameters& parameters) {
+    constexpr std::size_t max_digits = 16000;
+    const std::optional<std::string> digits = parameters.text("deletions");
+    if (!digits) {
+        return std::nullopt;
+    }
+    std::optional<proto::SubjectVersion> version = proto::version_from_text("1:0000000000000000:" + *digits);
+    if (!version || digits->size() > max_digits) {
+        Parameters::refuse("deletions", "must have 16 hexadecimal digits for each of at most 1000 deletions");
+    }
+    return proto::SubjectVersion{.deletions = std::move(version->deletions)};
 }
 
 }  // namespace handspan::daemon::methods

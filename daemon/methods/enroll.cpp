@@ -29,7 +29,7 @@ struct EnrolRequest {
 json::object run_enrolment(CaptureSession& session, StoreWorker& store, const config::Settings& settings,
                            const EnrolRequest& request) {
     Registry::Enrolment enrolment = request.enrolment;
-    wait_for_registry(session, store)->check_id_available(enrolment.id, enrolment.replace);
+    wait_for_registry(session, store)->check_enrolment(enrolment);
 
     EnrolmentSession placements(session, request.hands.count, settings.placements,
                                 enrolment.terms.threshold.value_or(settings.matching.threshold),
@@ -55,10 +55,10 @@ json::object run_enrolment(CaptureSession& session, StoreWorker& store, const co
 
 void enroll(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"subject", "hand", "replace", "threshold", "timeout_ms", "wrap",
-                                        "outline", "impaired_fingers"});
+                                        "outline", "impaired_fingers", "consent", "expires"});
     const config::Settings& settings = service.settings;
     const Registry::Enrolment enrolment = {.id = subject_in(parameters),
-                                           .terms = {threshold_in(parameters)},
+                                           .terms = terms_in(parameters),
                                            .replace = parameters.flag("replace").value_or(false)};
     const auto hands = parameters.choice<WantedHands>(
         "hand", {{"any", {}}, {"left", {Hand::left}}, {"right", {Hand::right}}, {"both", {.count = 2}}});

@@ -23,10 +23,6 @@ Bytes record_as(const Bytes& record, proto::Wrapper wrapper, std::optional<proto
         fmt::format("It cannot be wrapped this way: {}. Export it in the other form.", error.what()));
 }
 
-std::int64_t page_size_in(const Parameters& parameters) {
-    return parameters.integer("limit", 1, varlink::max_page_size).value_or(varlink::max_page_size);
-}
-
 }  // namespace
 
 void list(Service& service, const CallPointer& call) {
@@ -51,18 +47,23 @@ void list(Service& service, const CallPointer& call) {
 }
 
 void adjust(Service& service, const CallPointer& call) {
-    const Parameters parameters(*call, {"subject", "threshold", "default_threshold", "unlock"});
-    const std::optional<double> threshold = threshold_in(parameters);
+    const Parameters parameters(
+        *call, {"subject", "threshold", "default_threshold", "unlock", "consent", "expires"});
+    const TermsChange change = terms_in(parameters);
     const bool to_default = parameters.flag("default_threshold").value_or(false);
-    if (threshold && to_default) {
+    if (change.threshold && to_default) {
         Parameters::refuse("default_threshold",
                            "cannot be set together with threshold. Give only one of them");
     }
     answer_from_store(service, call,
-                      [id = subject_in(parameters), threshold, to_default,
+                      [id = subject_in(parameters), change, to_default,
                        unlock = parameters.flag("unlock").value_or(false)](Registry& registry) {
-                          if (threshold || to_default) {
-                              registry.edit_terms(id, [&](Terms& terms) { terms.threshold = threshold; });
+                          registry.check_expiry(change);
+                          if (change.threshold || change.consent || change.expires || to_default) {
+                              registry.edit_terms(id, [&](Terms& terms) {
+                                  change.apply_to(terms);
+                                  terms.threshold = to_default ? std::nullopt : terms.threshold;
+                              });
                           }
                           if (unlock) {
                               registry.unlock(id);
@@ -93,13 +94,15 @@ void export_record(Service& service, const CallPointer& call) {
 }
 
 void import_record(Service& service, const CallPointer& call) {
-    const Parameters parameters(*call, {"subject", "record", "replace", "threshold"});
+    const Parameters parameters(
+        *call, {"subject", "record", "replace", "threshold", "consent", "expires", "deletions"});
     answer_from_store(service, call,
                       [text = parameters.required_text("record"), id = subject_in(parameters),
-                       threshold = threshold_in(parameters),
+                       terms = terms_in(parameters), deletions = deletions_in(parameters),
                        replace = parameters.flag("replace").value_or(false)](Registry& registry) {
                           const Bytes record = proto::without_vascular_blocks(decoded_record(text));
-                          return report_of(registry.enroll({id, record, {threshold}, replace}), registry);
+                          return report_of(registry.enroll({id, record, terms, replace, deletions}),
+                                           registry);
                       });
 }
 

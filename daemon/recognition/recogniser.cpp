@@ -28,8 +28,8 @@ void Recogniser::prepare_search(CaptureSession& session) const {
 
 json::object Recogniser::conclude(const CaptureSession& session, const Registry::MatchResult& result,
                                   const matching::Sample& probe) const {
-    if (result.history_entry) {
-        store_->add_to_history(*result.history_entry);
+    if (result.match) {
+        store_->save_match(result.history_entry);
     }
     return report_of(result, probe, session.source());
 }

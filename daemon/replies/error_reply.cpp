@@ -38,6 +38,15 @@ proto::varlink::Reply reply_for_exception() {
         return reply_for(error);
     } catch (const NoSuchSubject& error) {
         return error_reply("NoSuchSubject", error.message(), {{"subject", error.subject()}});
+    } catch (const SubjectExpired& error) {
+        return error_reply("NoSuchSubject", error.message(),
+                           {{"subject", error.subject()}, {"expired", true}});
+    } catch (const DeletedSince& error) {
+        return error_reply("DeletedSince", error.message(), {{"subject", error.subject()}});
+    } catch (const RefusedParameter& error) {
+        return proto::varlink::service_error("InvalidParameter", "parameter", error.subject(),
+                                             error.message())
+            .reply();
     } catch (const SubjectExists& error) {
         return error_reply("SubjectExists", error.message(), {{"subject", error.subject()}});
     } catch (const DuplicateHand& error) {

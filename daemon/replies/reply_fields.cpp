@@ -1,9 +1,20 @@
 #include "daemon/replies/reply_fields.h"
 
+#include <fmt/format.h>
+
+#include <optional>
+
 #include "base/text.h"
 #include "reports/imaging_json.h"
 
 namespace handspan::daemon {
+namespace {
+
+json::value seconds_or_null(const std::optional<Time>& time) {
+    return time ? json::value(seconds_of(*time)) : json::value();
+}
+
+}  // namespace
 
 json::object report_of(const Progress& progress, const LiveView& view) {
     json::object report = progress.hint ? reports::report_of(*progress.hint, progress.fingers)
@@ -73,6 +84,12 @@ json::object report_of(const Subject& subject, const Registry& registry) {
             {"lacks_skin_pattern", registry.lacks_skin_pattern(subject)},
             {"scores_sinking", registry.are_scores_sinking(subject)},
             {"threshold", proto::or_null(subject.terms.threshold)},
+            {"consent", proto::or_null(subject.terms.consent)},
+            {"expires", seconds_or_null(subject.terms.expires)},
+            {"expired", registry.retention().has_expired(subject.terms)},
+            {"enrolled", subject.deleted ? json::value() : json::value(seconds_of(subject.enrolled))},
+            {"last_used", seconds_or_null(subject.last_used)},
+            {"deletions", proto::or_null(fmt::format("{:016x}", fmt::join(subject.version.deletions, "")))},
             {"locked_s", registry.locked_for(subject).count()}};
 }
 

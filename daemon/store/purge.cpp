@@ -43,4 +43,23 @@ Purged purge_ids(Database& database, const std::vector<std::string>& ids) {
     return purged;
 }
 
+OldIds ids_gone_by(const Database& database, Time time, bool without_unsent) {
+    Statement row = database.query(
+        "SELECT id, unsent FROM subjects WHERE deleted AND changed <= ?1 UNION ALL "
+        "SELECT subject, 0 FROM (SELECT subject, time FROM audit UNION ALL SELECT subject, time FROM "
+        "conflicts) "
+        "WHERE subject != '' AND subject NOT IN (SELECT id FROM subjects) GROUP BY subject HAVING max(time) "
+        "<= ?1",
+        seconds_of(time));
+    OldIds old;
+    while (row.step()) {
+        if (without_unsent && row.integer(1) != 0) {
+            ++old.unsent;
+        } else {
+            old.ids.push_back(row.text(0));
+        }
+    }
+    return old;
+}
+
 }  // namespace handspan::daemon

@@ -12,7 +12,6 @@
 #include <set>
 #include <string>
 #include <utility>
-#include <vector>
 
 #include "daemon/store/duplicates.h"
 #include "daemon/store/subject_errors.h"
@@ -21,11 +20,13 @@
 
 namespace handspan::daemon {
 
-Registry::Registry(const std::filesystem::path& state, const config::Settings& settings)
+Registry::Registry(const std::filesystem::path& state, const config::Settings& settings,
+                   RetentionClock::Source clock)
     : matching_(settings.matching),
       duplicates_(settings.duplicates),
       file_(state),
-      subjects_(file_),
+      retention_(file_.database(), std::move(clock), settings.unused_days),
+      subjects_(file_, [this] { return retention_.clock().latest(); }),
       audit_(file_.database(), settings.audit_entries) {
     erase_unused_placements();
     gallery();
@@ -37,6 +38,7 @@ void Registry::configure(const config::Settings& settings) {
     }
     matching_ = settings.matching;
     duplicates_ = settings.duplicates;
+    retention_.set_unused_days(settings.unused_days);
     audit_ = AuditTrail(file_.database(), settings.audit_entries);
     erase_unused_placements();
     try {
@@ -78,16 +80,10 @@ const matching::Gallery& Registry::gallery() {
     return gallery_;
 }
 
-void Registry::check_id_available(const std::string& id, bool replace) const {
-    if (!replace && !subjects_.find(id).deleted) {
-        throw SubjectExists(id);
-    }
-}
-
 Registry::Enrolled Registry::enroll(const Enrolment& enrolment) {
     const std::string& id = enrolment.id;
     const matching::Templates hands = matching::templates_in(enrolment.record);
-    check_id_available(id, enrolment.replace);
+    check_enrolment(enrolment);
     const std::string duplicate =
         duplicates_ == config::Duplicates::allow
             ? ""
@@ -117,6 +113,9 @@ Subject Registry::verifiable(const std::string& id) const {
     Subject subject = enrolled(id);
     if (subject.hands.empty()) {
         subjects_.fail_damaged(subject);
+    }
+    if (retention_.has_expired(subject.terms)) {
+        throw SubjectExpired(id, subject.terms.expires.value_or(Time()));
     }
     if (const std::chrono::seconds remaining = locked_for(subject); remaining.count() > 0) {
         throw SubjectLocked(id, remaining);
@@ -229,10 +228,11 @@ Registry::MatchResult Registry::verify(const std::string& id, const matching::Sa
     if (!result.match || earlier_failures > 0 || subject.failures.count > 0) {
         set_failures(subject, result.match ? 0 : earlier_failures + 1);
     }
+    note_use(result);
     return result;
 }
 
-/// Decides a search, whether or not its best subject is locked.
+/// Decides a search, whether or not its best subject is locked or expired.
 Registry::MatchResult Registry::decide(matching::Gallery::Search found, const matching::Sample& probe) const {
     const double threshold = matching::identification_threshold(matching_.threshold, found.candidates);
     if (found.subject.empty()) {
@@ -254,13 +254,14 @@ Registry::MatchResult Registry::decide(matching::Gallery::Search found, const ma
     return result;
 }
 
-/// A no-match with the score of the best subject who is not locked. A locked subject's score would let a
-/// forger go on improving a copy of that hand.
-Registry::MatchResult Registry::without_locked_subjects(const matching::Sample& probe,
+/// A no-match with the score of the best subject who is neither locked nor expired. Such a subject's score
+/// would let a forger go on improving a copy of that hand.
+Registry::MatchResult Registry::without_barred_subjects(const matching::Sample& probe,
                                                         std::size_t candidates) {
-    std::set<std::string> locked = failures_.ids();
-    std::erase_if(locked, [&](const std::string& id) { return locked_for(subjects_.find(id)).count() == 0; });
-    matching::Gallery::Search found = gallery().search(probe, locked);
+    std::set<std::string> barred = failures_.ids();
+    std::erase_if(barred, [&](const std::string& id) { return locked_for(subjects_.find(id)).count() == 0; });
+    barred.merge(retention_.expired_ids());
+    matching::Gallery::Search found = gallery().search(probe, barred);
     // A lower threshold would show that the nearest subject was left out.
     found.candidates = candidates;
     const MatchResult result = decide(found, probe);
@@ -270,11 +271,15 @@ Registry::MatchResult Registry::without_locked_subjects(const matching::Sample& 
 Registry::MatchResult Registry::identify(const matching::Sample& probe) {
     const matching::Gallery::Search found = gallery().search(probe);
     MatchResult result = decide(found, probe);
-    if (!found.subject.empty() && locked_for(enrolled(found.subject)).count() > 0) {
-        const NoMatchReason reason = result.match ? NoMatchReason::locked : result.reason;
-        result = without_locked_subjects(probe, found.candidates);
+    const Subject best = found.subject.empty() ? Subject() : enrolled(found.subject);
+    const bool has_expired = retention_.has_expired(best.terms);
+    if (has_expired || (!found.subject.empty() && locked_for(best).count() > 0)) {
+        const NoMatchReason bar = has_expired ? NoMatchReason::expired : NoMatchReason::locked;
+        const NoMatchReason reason = result.match ? bar : result.reason;
+        result = without_barred_subjects(probe, found.candidates);
         result.reason = reason;
     }
+    note_use(result);
     throttle_.add_result(result.match);
     return result;
 }
@@ -285,12 +290,6 @@ Subject Registry::erase(const std::string& id) {
     failures_.forget(id);
     subjects_.finish_erasing();
     return tombstone;
-}
-
-Purged Registry::purge(const std::vector<std::string>& ids) {
-    const Purged purged = purge_ids(file_.database(), ids);
-    subjects_.empty_log();
-    return purged;
 }
 
 void Registry::apply_fleet_batch(const FleetStore::Batch& batch, const AuditEntry& caller) {

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -16,6 +17,7 @@
 #include "daemon/store/files/store_file.h"
 #include "daemon/store/fleet_store.h"
 #include "daemon/store/purge.h"
+#include "daemon/store/retention.h"
 #include "daemon/store/search_throttle.h"
 #include "daemon/store/subject_table.h"
 #include "matching/adaptation.h"
@@ -24,10 +26,17 @@
 namespace handspan::daemon {
 
 /// Why a hand is no match.
-enum class NoMatchReason : std::uint8_t { nobody_near, too_close, locked };
+enum class NoMatchReason : std::uint8_t { nobody_near, too_close, locked, expired };
 
 constexpr const char* name_of(NoMatchReason reason) {
-    return std::array{"nobody_near", "too_close", "locked"}.at(static_cast<std::size_t>(reason));
+    return std::array{"nobody_near", "too_close", "locked", "expired"}.at(static_cast<std::size_t>(reason));
+}
+
+/// What a deletion from another store has done to this one.
+enum class DeletionOutcome : std::uint8_t { erased, marked, kept, known };
+
+constexpr const char* name_of(DeletionOutcome outcome) {
+    return std::array{"erased", "marked", "kept", "known"}.at(static_cast<std::size_t>(outcome));
 }
 
 /// Enrols, verifies and identifies subjects in the store, and applies the rules on duplicates and lockouts.
@@ -35,22 +44,26 @@ constexpr const char* name_of(NoMatchReason reason) {
 /// subject_errors.h.
 class Registry {
 public:
-    Registry(const std::filesystem::path& state, const config::Settings& settings);
+    Registry(const std::filesystem::path& state, const config::Settings& settings,
+             RetentionClock::Source clock = RetentionClock::system_reading);
 
     void configure(const config::Settings& settings);
 
     struct Enrolment {
         std::string id;
         Bytes record;
-        Terms terms;
+        TermsChange terms;
         bool replace = false;
+        /// If it is set, the enrolment is refused unless these include every deletion of the id here.
+        std::optional<proto::SubjectVersion> known_deletions;
     };
     struct Enrolled {
         Subject subject;
         std::string duplicate_of;
     };
-    /// Throws SubjectExists if enroll() would, so that a call can fail before the person places a hand.
-    void check_id_available(const std::string& id, bool replace) const;
+    /// Throws as enroll() would for the id and the terms, so that a call can fail before the person places a
+    /// hand.
+    void check_enrolment(const Enrolment& enrolment) const;
     Enrolled enroll(const Enrolment& enrolment);
 
     /// What a match adds to its subject's history.
@@ -69,10 +82,10 @@ public:
         std::optional<HistoryEntry> history_entry;  ///< For add_to_history().
         NoMatchReason reason = NoMatchReason::nobody_near;
     };
-    /// Returns the subject, or throws as verify() would if it is unknown, damaged or locked.
+    /// Returns the subject, or throws as verify() would if it is unknown, expired, damaged or locked.
     [[nodiscard]] Subject verifiable(const std::string& id) const;
     MatchResult verify(const std::string& id, const matching::Sample& probe);
-    /// The result's comparison and threshold are never those of a locked subject.
+    /// The result's comparison and threshold are never those of a locked or expired subject.
     MatchResult identify(const matching::Sample& probe);
     /// After a run of failures, the caller must take no hand for identify() before this time.
     [[nodiscard]] SearchThrottle::Clock::time_point next_search() const {
@@ -80,6 +93,8 @@ public:
     }
     /// A step of its own, so that a match's reply need not wait for it. A failure is logged, and not thrown.
     void add_to_history(const HistoryEntry& entry);
+    /// Saves the times of the latest matches, in the same way. After a failure, the next call tries again.
+    void save_uses();
     [[nodiscard]] bool are_scores_sinking(const Subject& subject) const;
 
     /// Whether a hand must show its skin pattern to be verified as this subject, or to be identified at all.
@@ -90,14 +105,26 @@ public:
 
     [[nodiscard]] Subject enrolled(const std::string& id) const;
     Subject erase(const std::string& id);
-    /// Leaves no copy of these ids in the store's files, unless they are enrolled. It also removes deletion
-    /// marks that are unsent. Call it outside any transaction, and with many ids at once, because each call
-    /// rewrites the tables that hold ids.
-    Purged purge(const std::vector<std::string>& ids);
     Subject edit_terms(const std::string& id, const std::function<void(Terms&)>& edit);
     void unlock(const std::string& id);
     /// Zero unless the subject is locked.
     [[nodiscard]] std::chrono::seconds locked_for(const Subject& subject) const;
+
+    [[nodiscard]] Retention& retention() { return retention_; }
+    [[nodiscard]] const Retention& retention() const { return retention_; }
+    /// Throws if the change sets an expiry that has passed.
+    void check_expiry(const TermsChange& change) const;
+    /// Erases one batch of expired and unused subjects, and returns their number. Call it until that is 0.
+    std::size_t erase_due(const FleetStatus& fleet);
+    /// Takes the deletions that another store had made by `time`. A subject who was enrolled later is kept.
+    DeletionOutcome import_deletion(const std::string& id, const proto::SubjectVersion& deletions, Time time);
+    /// Leaves no copy of these ids in the store's files, unless they are enrolled. It also removes deletion
+    /// marks that are unsent. Call it outside any transaction, and with many ids at once, because each call
+    /// rewrites the tables that hold ids.
+    Purged purge(const std::vector<std::string>& ids);
+    // These two keep the marks that the store's fleet does not have yet.
+    Purged purge_subject(const std::string& id);
+    Purged purge_until(Time time);
 
     struct Health {
         std::size_t damaged = 0;     ///< Enrolments that cannot be read.
@@ -126,7 +153,9 @@ private:
     [[nodiscard]] MatchResult decide(const Subject& subject, const matching::HandTemplate& probe,
                                      matching::Comparison original, double threshold) const;
     [[nodiscard]] MatchResult decide(matching::Gallery::Search found, const matching::Sample& probe) const;
-    [[nodiscard]] MatchResult without_locked_subjects(const matching::Sample& probe, std::size_t candidates);
+    [[nodiscard]] MatchResult without_barred_subjects(const matching::Sample& probe, std::size_t candidates);
+    void note_use(const MatchResult& result);
+    void write_uses();
     void erase_unused_placements();
     [[nodiscard]] FailureTracker::Count recent_failures(const Subject& subject) const;
     void set_failures(const Subject& subject, std::int64_t count);
@@ -135,6 +164,7 @@ private:
     config::Matching matching_;
     config::Duplicates duplicates_;
     StoreFile file_;
+    Retention retention_;
     SubjectTable subjects_;
     AuditTrail audit_;
     FleetStore fleet_{file_.database(), subjects_, audit_};
@@ -143,6 +173,9 @@ private:
     /// store.
     std::optional<std::int64_t> gallery_version_;
     bool history_is_failing_ = false;
+    std::map<std::string, Time> unsaved_uses_;
+    bool uses_are_failing_ = false;
+    bool is_erasing_ = false;
     /// Mutable, because looking at a subject starts the timing of its stored failures.
     mutable FailureTracker failures_;
     SearchThrottle throttle_;

@@ -151,9 +151,45 @@ void StoreWorker::Unlock::operator()(Registry* /*registry*/) const {
     store->unlocked_.notify_all();
 }
 
-void StoreWorker::add_to_history(Registry::HistoryEntry entry) {
-    worker_.post(
-        [this, entry = std::move(entry)] { with_logged_failure([&] { lock()->add_to_history(entry); }); });
+void StoreWorker::save_match(std::optional<Registry::HistoryEntry> entry) {
+    worker_.post([this, entry = std::move(entry)] {
+        with_logged_failure([&] {
+            const LockedRegistry registry = lock();
+            registry->save_uses();
+            if (entry) {
+                registry->add_to_history(*entry);
+            }
+        });
+    });
+}
+
+void StoreWorker::start_retention_pass() {
+    if (has_store_ && !retention_is_running_.exchange(true)) {
+        queue_retention_batch(0);
+    }
+}
+
+/// Each batch is a job of its own, so that other calls get the thread and the registry in between.
+void StoreWorker::queue_retention_batch(std::size_t erased) {
+    worker_.post([this, erased] {
+        try {
+            const LockedRegistry registry = lock();
+            if (const std::size_t count = registry->erase_due(registry->fleet_status()); count > 0) {
+                queue_retention_batch(erased + count);
+                return;
+            }
+            retention_is_failing_ = false;
+        } catch (const std::exception& error) {
+            if (!std::exchange(retention_is_failing_, true)) {
+                log(LogLevel::error,
+                    fmt::format("cannot look for expired and unused subjects: {}", error.what()));
+            }
+        }
+        if (erased > 0) {
+            log(LogLevel::info, fmt::format("expired or unused subjects erased: {}", erased));
+        }
+        retention_is_running_ = false;
+    });
 }
 
 void StoreWorker::write_audit(std::function<void(AuditTrail&)> write) {

@@ -3,12 +3,14 @@
 #include <atomic>
 #include <boost/asio/io_context.hpp>
 #include <condition_variable>
+#include <cstddef>
 #include <cstdint>
 #include <deque>
 #include <filesystem>
 #include <functional>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <thread>
 
 #include "config/settings.h"
@@ -50,8 +52,10 @@ public:
     /// Has `handler` called on the socket thread whenever the store has something new for its fleet.
     void on_unsent_change(std::function<void()> handler) { on_unsent_change_ = std::move(handler); }
 
-    /// Queues Registry::add_to_history(). Any thread may call it.
-    void add_to_history(Registry::HistoryEntry entry);
+    /// Queues the saving of a match's time, and of its history entry. Any thread may call it.
+    void save_match(std::optional<Registry::HistoryEntry> entry);
+    /// Queues the erasure of all subjects that are due, a batch at a time. Any thread may call it.
+    void start_retention_pass();
 
     /// Queues a write to the audit trail. If the write fails, that is logged, and no call fails for it.
     void write_audit(std::function<void(AuditTrail&)> write);
@@ -59,6 +63,8 @@ public:
     void after_audit_backlog(std::function<void()> action);
 
 private:
+    void queue_retention_batch(std::size_t erased);
+
     boost::asio::io_context* io_;
     std::filesystem::path state_;
     std::mutex mutex_;
@@ -75,6 +81,8 @@ private:
     std::atomic<int> queued_audit_writes_ = 0;
     bool audit_is_failing_ = false;
     std::function<void()> on_unsent_change_ = [] {};
+    std::atomic<bool> retention_is_running_ = false;
+    bool retention_is_failing_ = false;
     Worker worker_{"store"};
 };
 

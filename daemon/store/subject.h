@@ -29,6 +29,23 @@ struct Terms {
     bool operator==(const Terms&) const = default;
 };
 
+/// A change to a subject's terms. A member that is not set leaves its term as it is.
+struct TermsChange {
+    static constexpr Time never{};
+
+    std::optional<double> threshold;
+    std::optional<std::string> consent;  ///< Empty text removes the reference.
+    std::optional<Time> expires;
+
+    void apply_to(Terms& terms) const {
+        terms.threshold = threshold ? threshold : terms.threshold;
+        terms.consent = consent.value_or(terms.consent);
+        if (expires) {
+            terms.expires = expires == never ? std::nullopt : expires;
+        }
+    }
+};
+
 struct Subject {
     std::string id;
     /// Rises with each enrolment, adjustment and deletion that this store sees.

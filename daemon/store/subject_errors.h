@@ -7,6 +7,8 @@
 #include <string>
 #include <utility>
 
+#include "base/text.h"
+
 // The requests that the registry refuses although the store works.
 namespace handspan::daemon {
 
@@ -28,6 +30,30 @@ class NoSuchSubject : public SubjectError {
 public:
     explicit NoSuchSubject(const std::string& id)
         : SubjectError(id, fmt::format("\"{}\" is not enrolled. Check the id, or enroll it.", id)) {}
+};
+
+/// Clients get it as NoSuchSubject, which is what they get once the subject has been erased.
+class SubjectExpired : public SubjectError {
+public:
+    SubjectExpired(const std::string& id, std::chrono::sys_seconds time)
+        : SubjectError(id, fmt::format("The enrolment of \"{}\" expired at {}. Enroll it again.", id,
+                                       iso_time(time))) {}
+};
+
+class DeletedSince : public SubjectError {
+public:
+    explicit DeletedSince(const std::string& id)
+        : SubjectError(
+              id, fmt::format("\"{}\" was deleted here, and the export does not know of that. To bring it "
+                              "back, import it without deletions.",
+                              id)) {}
+};
+
+/// A parameter that is well-formed, but does not fit the store or the clock. Its subject is the parameter's
+/// name.
+class RefusedParameter : public SubjectError {
+public:
+    using SubjectError::SubjectError;
 };
 
 class SubjectExists : public SubjectError {

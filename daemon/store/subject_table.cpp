@@ -56,9 +56,10 @@ std::string associated_data_of(std::string_view part, const Subject& subject) {
     return fmt::format("{}\n{}\n{}", part, terms, subject.id);
 }
 
-SubjectTable::SubjectTable(const StoreFile& file)
+SubjectTable::SubjectTable(const StoreFile& file, std::function<Time()> clock)
     : database_(&file.database()),
       key_(&file.key()),
+      clock_(std::move(clock)),
       records_(*database_, "records"),
       templates_(*database_, "templates"),
       histories_(*database_, "histories") {
@@ -132,13 +133,13 @@ void SubjectTable::fail_damaged(const Subject& subject) const {
 }
 
 Subject SubjectTable::put(const std::string& id, ByteSpan record, const Templates& hands,
-                          const Terms& terms) {
+                          const TermsChange& terms) {
     return change(id, [&](Subject& subject) {
         // If the old templates failed authentication, the stored terms may have been tampered with.
-        const Terms old = subject.hands.empty() ? Terms() : subject.terms;
-        subject.terms = {terms.threshold ? terms.threshold : old.threshold,
-                         terms.consent.empty() ? old.consent : terms.consent,
-                         terms.expires ? terms.expires : old.expires};
+        if (subject.hands.empty()) {
+            subject.terms = {};
+        }
+        terms.apply_to(subject.terms);
         set_record(subject, record);
         subject.hands = hands;
         add_own_change(subject);
@@ -176,6 +177,13 @@ Subject SubjectTable::merge_deletions(const std::string& id, const proto::Subjec
     });
 }
 
+Subject SubjectTable::outlive_deletions(const std::string& id, const proto::SubjectVersion& other) {
+    return change(id, [&](Subject& subject) {
+        subject.version.deletions.insert(other.deletions.begin(), other.deletions.end());
+        add_own_change(subject);
+    });
+}
+
 Subject SubjectTable::adopt(const Subject& copy, ByteSpan record) {
     return change(copy.id, [&](Subject& subject) {
         if (copy.deleted) {
@@ -197,7 +205,7 @@ void SubjectTable::set_record(Subject& subject, ByteSpan record) {
     erase_history(subject);
     subject.deleted = false;
     subject.failures = {};
-    subject.enrolled = now();
+    subject.enrolled = clock_();
 }
 
 void SubjectTable::mark_deleted(Subject& subject) {

@@ -23,7 +23,8 @@ std::string associated_data_of(std::string_view part, const Subject& subject);
 class SubjectTable {
 public:
     /// Extracts all templates again from their records if another version of the matcher made them.
-    explicit SubjectTable(const StoreFile& file);
+    /// `clock` gives the time of each enrolment.
+    explicit SubjectTable(const StoreFile& file, std::function<Time()> clock = now);
 
     /// An id that was never enrolled is returned as a deleted subject with revision 0.
     [[nodiscard]] Subject find(const std::string& id) const;
@@ -36,9 +37,10 @@ public:
     [[nodiscard]] History history_of(const Subject& subject) const;
     [[noreturn]] void fail_damaged(const Subject& subject) const;
 
-    /// Adds or replaces an enrolment, which starts without a history. A replaced subject keeps those of its
-    /// terms that are empty in `terms`.
-    Subject put(const std::string& id, ByteSpan record, const matching::Templates& hands, const Terms& terms);
+    /// Adds or replaces an enrolment, which starts without a history. A replaced subject keeps the terms
+    /// that `terms` does not change.
+    Subject put(const std::string& id, ByteSpan record, const matching::Templates& hands,
+                const TermsChange& terms);
     /// Throws if the subject is damaged, because its other terms may have been tampered with.
     Subject edit_terms(const std::string& id, const std::function<void(Terms&)>& edit);
 
@@ -49,6 +51,8 @@ public:
     /// Deletes the subject if `other`, a version from another store, knows of a deletion that this one does
     /// not. Returns the subject as it then is.
     Subject merge_deletions(const std::string& id, const proto::SubjectVersion& other);
+    /// Notes that the subject's enrolment is later than the deletions of `other`.
+    Subject outlive_deletions(const std::string& id, const proto::SubjectVersion& other);
     /// Takes the id, deletion mark, terms, version and hands of the fleet's copy. The history and the
     /// failures stay if the record does.
     Subject adopt(const Subject& copy, ByteSpan record);
@@ -83,6 +87,7 @@ private:
 
     Database* database_;
     const StoreKey* key_;
+    std::function<Time()> clock_;
     BlobTable records_;
     BlobTable templates_;
     BlobTable histories_;

@@ -11,6 +11,11 @@ constexpr std::string_view service_interface = "org.varlink.service";
 
 constexpr std::chrono::milliseconds max_timeout = std::chrono::minutes(10);
 constexpr std::size_t max_subject_id_size = 256;
+constexpr std::size_t max_consent_size = 256;
+/// The end of the year 9999, in seconds since 1970. A time in milliseconds is beyond it.
+constexpr std::int64_t max_time = 253'402'300'799;
+/// The longest span that a parameter or a setting may give in days.
+constexpr int max_days = 36500;
 constexpr std::int64_t max_page_size = 1000;
 /// The largest record that Import and VerifyRecord take. Its base64 must fit into one request.
 constexpr std::size_t max_import_size = std::size_t{512} << 10;

@@ -2,10 +2,13 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <set>
 #include <string>
 #include <tuple>
+#include <vector>
 
 #include "daemon/store/registry.h"
+#include "daemon/store/subject_errors.h"
 #include "tests/daemon/calls.h"
 #include "tests/daemon/datagram_sink.h"
 #include "tests/daemon/samples.h"
@@ -44,15 +47,65 @@ protected:
         EXPECT_EQ(registry.audit().page(INT64_MAX, 1, "").at(0).method, "Delete");
     }
 
+    /// Every column that the release wrote, apart from the slot of the templates, which are made again.
+    [[nodiscard]] std::vector<std::string> released_rows() const {
+        const Database store = database();
+        Statement row = store.query(
+            "SELECT json_array(id, revision, deleted, changed, threshold, failures, last_failure, "
+            "hex(sealed)) "
+            "FROM subjects LEFT JOIN records ON slot = record_slot UNION ALL "
+            "SELECT json_array(number, time, uid, pid, method, subject, outcome, count) FROM audit");
+        std::vector<std::string> rows;
+        while (row.step()) {
+            rows.push_back(row.text(0));
+        }
+        return rows;
+    }
+
+    void expect_to_migrate_whole() const {
+        database().script(
+            "UPDATE subjects SET failures = 5, last_failure = unixepoch() WHERE id = 'simulated-1'");
+        const std::vector<std::string> before = released_rows();
+        ASSERT_EQ(before.size(), 7);
+        const Time start = now();
+        {
+            Registry registry(state, {.unused_days = 1});
+            EXPECT_EQ(registry.erase_due({}), 0) << "nobody counts as unused since before the migration";
+            std::set<proto::ChangeId> changes;
+            registry.subjects().for_each(
+                [&](const Subject& subject) {
+                    SCOPED_TRACE(subject.id);
+                    EXPECT_EQ(subject.version.depth, subject.revision);
+                    EXPECT_EQ(subject.version.deletions.size(), subject.deleted ? 1 : 0);
+                    EXPECT_EQ(subject.enrolled >= start, !subject.deleted);
+                    EXPECT_EQ(subject.terms, Terms{subject.terms.threshold});
+                    EXPECT_TRUE(subject.unsent);
+                    changes.insert(subject.version.latest());
+                },
+                "", -1, true);
+            EXPECT_EQ(changes.size(), 3);
+            EXPECT_THROW(std::ignore = registry.verifiable("simulated-1"), SubjectLocked);
+            EXPECT_EQ(database().run("PRAGMA user_version"), 3);
+            EXPECT_EQ(released_rows(), before);
+            registry.unlock("simulated-1");
+        }
+        expect_whole();
+    }
+
     tests::Scratch scratch;
     std::string state = scratch / "state";
 };
 
-TEST_F(StoreVersion1, OpensWholeAndKeepsItsRevisions) {
-    const char* const revisions = "SELECT sum(revision) + sum(changed) FROM subjects";
-    const std::int64_t before = database().run(revisions);
-    expect_whole();
-    EXPECT_EQ(database().run(revisions), before);
+TEST_F(StoreVersion1, MigratesWhole) {
+    expect_to_migrate_whole();
+}
+
+TEST_F(StoreVersion1, MigratesWholeFromSchema2) {
+    database().script(
+        "ALTER TABLE subjects ADD COLUMN history_slot INTEGER NOT NULL DEFAULT 0; "
+        "CREATE TABLE histories (slot INTEGER PRIMARY KEY, sealed BLOB NOT NULL); "
+        "UPDATE store SET template_version = 0; PRAGMA user_version = 2");
+    expect_to_migrate_whole();
 }
 
 TEST_F(StoreVersion1, SurvivesAMigrationThatStopsAtEitherStep) {

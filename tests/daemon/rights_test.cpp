@@ -49,8 +49,8 @@ protected:
         for (const std::string command :
              {"status", "capture --timeout-ms 1 -o a.bir", "verify a", "identify --timeout-ms 1",
               "enroll a --timeout-ms 1", "list", "adjust a", "delete a", "export a -o a.bir",
-              "import b b.bir", "audit", "calibrate --show", "preview --seconds 0", "simulate",
-              "watch --count 1"}) {
+              "import b b.bir", "audit", "show a", "retention", "purge a", "calibrate --show",
+              "preview --seconds 0", "simulate", "watch --count 1"}) {
             const CommandResult result = run_as(groups, command + " --json");
             const std::string last_line =
                 result.out.substr(result.out.rfind('\n', result.out.size() - 2) + 1);
@@ -80,8 +80,10 @@ TEST_F(OtherUsers, MayDoWhatTheirGroupsAllow) {
     EXPECT_EQ(allowed_to("--regid=64100 --clear-groups"), "");
     EXPECT_EQ(allowed_to("--regid=64100 --groups=64123"), "status calibrate preview simulate ");
     EXPECT_EQ(allowed_to("--regid=games --clear-groups"), "status capture verify identify simulate watch ");
-    EXPECT_EQ(allowed_to("--regid=64100 --groups=5,mail"),
-              "status capture verify identify enroll list adjust delete export import audit simulate watch ");
+    EXPECT_EQ(
+        allowed_to("--regid=64100 --groups=5,mail"),
+        "status capture verify identify enroll list adjust delete export import audit show retention purge "
+        "simulate watch ");
     EXPECT_THAT(run_as("--regid=games --groups=64123", "status --json").out,
                 HasSubstr(R"("rights":["use","tech"])"));
 }

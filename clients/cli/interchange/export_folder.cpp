@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <boost/json/parse.hpp>
+#include <boost/json/value_to.hpp>
 
 #include "base/file.h"
 #include "base/text.h"
@@ -30,7 +31,30 @@ std::vector<ExportedSubject> subjects_by_name(const std::filesystem::path& folde
     return subjects;
 }
 
-std::vector<ExportedSubject> subjects_by_index(const std::filesystem::path& file) {
+template <class Value>
+std::optional<Value> optional_at(const json::value& entry, const char* key) {
+    const json::value* value = entry.as_object().if_contains(key);
+    return value == nullptr || value->is_null() ? std::nullopt : std::optional(json::value_to<Value>(*value));
+}
+
+std::optional<std::vector<ExportedDeletions>> deletions_in_index(const json::object& index,
+                                                                 const std::filesystem::path& file) try {
+    const json::value* list = index.if_contains("deletions");
+    if (list == nullptr || list->is_null()) {
+        return std::nullopt;
+    }
+    std::vector<ExportedDeletions> deletions;
+    for (const json::value& entry : list->as_array()) {
+        deletions.push_back({std::string(entry.at("subject").as_string()),
+                             std::string(entry.at("deletions").as_string()),
+                             entry.at("time").to_number<std::int64_t>()});
+    }
+    return deletions;
+} catch (const std::exception&) {
+    throw FileError(file, "the index's list of deletions is damaged. Copy or export it again.");
+}
+
+ExportIndex read_index(const std::filesystem::path& file) {
     const std::string text = text_of_file(read_file(file, max_index_size));
     std::vector<ExportedSubject> subjects;
     try {
@@ -44,13 +68,9 @@ std::vector<ExportedSubject> subjects_by_index(const std::filesystem::path& file
         }
         for (const json::value& entry : index.at("subjects").as_array()) {
             const std::filesystem::path name = std::string(entry.at("file").as_string());
-            const json::value* threshold = entry.as_object().if_contains("threshold");
-            subjects.push_back({std::string(entry.at("subject").as_string()),
-                                file.parent_path() / name.filename(),
-                                threshold == nullptr || threshold->is_null()
-                                    ? std::nullopt
-                                    : std::optional(threshold->to_number<double>())});
+            subjects.push_back(exported_subject(entry, file.parent_path() / name.filename()));
         }
+        return {subjects, deletions_in_index(index.as_object(), file)};
     } catch (const FileError&) {
         throw;
     } catch (const std::exception&) {
@@ -58,12 +78,15 @@ std::vector<ExportedSubject> subjects_by_index(const std::filesystem::path& file
             file, fmt::format("the index is damaged at entry {}, or is not JSON. Copy or export it again.",
                               subjects.size() + 1));
     }
-    return subjects;
 }
 
-void write_index(const std::filesystem::path& folder, const json::value& subjects) {
-    write_file(folder / index_name,
-               proto::to_json_text({{"version", index_version}, {"subjects", subjects}}) + "\n");
+void write_index(const std::filesystem::path& folder, const json::value& subjects,
+                 const json::value& deletions = {}) {
+    json::object index = {{"version", index_version}, {"subjects", subjects}};
+    if (!deletions.is_null()) {
+        index["deletions"] = deletions;
+    }
+    write_file(folder / index_name, proto::to_json_text(index) + "\n");
 }
 
 }  // namespace
@@ -84,19 +107,33 @@ void begin_export(const std::filesystem::path& folder) {
     write_index(folder, nullptr);
 }
 
-void finish_export(const std::filesystem::path& folder, const std::vector<ExportedSubject>& subjects) {
+void finish_export(const std::filesystem::path& folder, const ExportIndex& index) {
     json::array entries;
-    for (const ExportedSubject& subject : subjects) {
-        entries.push_back({{"subject", subject.id},
-                           {"file", subject.file.filename().string()},
-                           {"threshold", proto::or_null(subject.threshold)}});
+    for (const ExportedSubject& subject : index.subjects) {
+        entries.emplace_back(subject.terms.added_to({{"subject", subject.id},
+                                                     {"file", subject.file.filename().string()},
+                                                     {"threshold", proto::or_null(subject.threshold)}}));
     }
-    write_index(folder, entries);
+    json::value deletions;
+    if (index.deletions) {
+        json::array& list = deletions.emplace_array();
+        for (const ExportedDeletions& one : *index.deletions) {
+            list.push_back({{"subject", one.id}, {"deletions", one.deletions}, {"time", one.time}});
+        }
+    }
+    write_index(folder, entries, deletions);
 }
 
-std::vector<ExportedSubject> subjects_in_folder(const std::filesystem::path& folder) {
-    return path_exists(folder / index_name) ? subjects_by_index(folder / index_name)
-                                            : subjects_by_name(folder);
+ExportedSubject exported_subject(const json::value& details, const std::filesystem::path& file) {
+    return {std::string(details.at("subject").as_string()),
+            file,
+            optional_at<double>(details, "threshold"),
+            {optional_at<std::string>(details, "consent"), optional_at<std::int64_t>(details, "expires")}};
+}
+
+ExportIndex index_of_folder(const std::filesystem::path& folder) {
+    return path_exists(folder / index_name) ? read_index(folder / index_name)
+                                            : ExportIndex{subjects_by_name(folder)};
 }
 
 }  // namespace handspan::cli

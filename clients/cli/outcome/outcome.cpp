@@ -39,6 +39,13 @@ Outcome outcome_of(const proto::varlink::Error& error) {
             fmt::format("The service answered {} {}. Check that handspan and handspand are the same version.",
                         name, proto::to_json_text(error.parameters()));
     }
+    // Only the service can tell whether these fit its store and its clock.
+    if (const std::string refused = proto::text_at(error.parameters(), "parameter");
+        refused == "expires" || refused == "consent" || refused == "about" || refused == "time" ||
+        refused == "deletions") {
+        outcome.exit_status = ExitStatus::bad_input;
+        outcome.error_message += refused == "expires" ? " The flag is --expires." : "";
+    }
     outcome.error_message += name == "SubjectExists" ? " The flag is --replace." : "";
     outcome.report["error"] = name;
     outcome.report["message"] = outcome.error_message;

@@ -1,10 +1,32 @@
 #include "clients/cli/reports/reply_text.h"
 
 #include <fmt/format.h>
+#include <pwd.h>
 
 #include "clients/cli/show/text.h"
 
 namespace handspan::cli {
+namespace {
+
+std::string user_name(uid_t uid) {
+    const passwd* user = ::getpwuid(uid);  // NOLINT(concurrency-mt-unsafe): there is one thread.
+    return user != nullptr ? plain(user->pw_name) : std::to_string(uid);
+}
+
+/// A service of the first release sends none of these fields.
+std::string terms_text(const json::object& details) {
+    std::string text;
+    if (const std::string consent = proto::text_at(details, "consent"); !consent.empty()) {
+        text += ", consent " + in_quotes(details.at("consent"));
+    }
+    if (const json::value* expires = details.if_contains("expires");
+        expires != nullptr && !expires->is_null()) {
+        text += (details.at("expired") == true ? ", expired " : ", expires ") + in_utc(*expires);
+    }
+    return text;
+}
+
+}  // namespace
 
 std::string source_note(const json::object& reply) {
     const json::value& source = reply.at("source");
@@ -38,9 +60,23 @@ std::string details_text(const json::value& details) {
     }
     text += ", revision " + plain(details.at("revision"));
     text += details.at("threshold").is_null() ? "" : ", threshold " + plain(details.at("threshold"));
+    text += terms_text(details.as_object());
     text +=
         details.at("locked_s") == 0 ? "" : fmt::format(", locked for {} s", plain(details.at("locked_s")));
     return text + "\n";
+}
+
+std::string audit_entry_text(const json::value& entry) {
+    std::string line = fmt::format("{}  {} {} {}", in_utc(entry.at("time")),
+                                   padded(user_name(entry.at("uid").to_number<uid_t>()), 10),
+                                   padded(plain(entry.at("method")), 9), plain(entry.at("outcome")));
+    if (entry.at("count") != 1) {
+        line += " x" + plain(entry.at("count"));
+    }
+    if (!entry.at("subject").is_null()) {
+        line += " " + in_quotes(entry.at("subject"));
+    }
+    return line + "\n";
 }
 
 std::string duplicate_warning(const json::object& reply) {
@@ -53,6 +89,9 @@ std::string reason_text(const json::object& reply) {
     const std::string reason = proto::text_at(reply, "reason");
     if (reason == "too_close") {
         return "Two subjects are too close to tell apart. Verify an id instead.";
+    }
+    if (reason == "expired") {
+        return "The hand's enrolment has expired. Enroll it again.";
     }
     return reason == "locked" ? "The hand's subject is locked. Try again later, or have it unlocked." : "";
 }

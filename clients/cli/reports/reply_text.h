@@ -19,6 +19,8 @@ std::string summary_of(const json::object& report);
 std::string in_quotes(const json::value& id);
 /// One line that describes a Subject of the Varlink interface.
 std::string details_text(const json::value& details);
+/// One line that describes an AuditEntry.
+std::string audit_entry_text(const json::value& entry);
 /// The warning about a duplicate hand in a reply to Enroll or Import; empty if there is none.
 std::string duplicate_warning(const json::object& reply);
 

@@ -61,6 +61,12 @@ constexpr const char* schema_2_to_3 = R"(
     INSERT INTO fleet VALUES ('', 0);
     CREATE TABLE conflicts (
         number INTEGER PRIMARY KEY AUTOINCREMENT, time INTEGER NOT NULL, subject TEXT NOT NULL, outcome TEXT NOT NULL);
+    CREATE INDEX expiries ON subjects (expires) WHERE expires > 0;
+    CREATE INDEX activity ON subjects (max(last_used, enrolled)) WHERE NOT deleted;
+    CREATE TABLE retention_clock (
+        number INTEGER PRIMARY KEY, wall INTEGER NOT NULL, doubt INTEGER NOT NULL, longest_stop INTEGER NOT NULL,
+        needs_operator INTEGER NOT NULL);
+    CREATE TABLE uncounted_time (until INTEGER NOT NULL, seconds INTEGER NOT NULL);
     PRAGMA user_version = 3;
 )";
 

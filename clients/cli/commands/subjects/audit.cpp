@@ -1,6 +1,3 @@
-#include <fmt/format.h>
-#include <pwd.h>
-
 #include <memory>
 #include <string>
 #include <utility>
@@ -9,28 +6,9 @@
 #include "clients/cli/flags/subject_flags.h"
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/service/service_call.h"
-#include "clients/cli/show/text.h"
 
 namespace handspan::cli {
 namespace {
-
-std::string user_name(uid_t uid) {
-    const passwd* user = ::getpwuid(uid);  // NOLINT(concurrency-mt-unsafe): there is one thread.
-    return user != nullptr ? plain(user->pw_name) : std::to_string(uid);
-}
-
-std::string entry_text(const json::value& entry) {
-    std::string line = fmt::format("{}  {} {} {}", in_utc(entry.at("time")),
-                                   padded(user_name(entry.at("uid").to_number<uid_t>()), 10),
-                                   padded(plain(entry.at("method")), 9), plain(entry.at("outcome")));
-    if (entry.at("count") != 1) {
-        line += " x" + plain(entry.at("count"));
-    }
-    if (!entry.at("subject").is_null()) {
-        line += " " + in_quotes(entry.at("subject"));
-    }
-    return line + "\n";
-}
 
 class AuditCommand : public Command {
 public:
@@ -47,7 +25,7 @@ public:
             service_.all_pages("Audit", {{"about", proto::or_null(id_)}}, "entries", "before", limit_);
         std::string text = entries.empty() ? "No entries.\n" : "";
         for (const json::value& entry : entries) {
-            text += entry_text(entry);
+            text += audit_entry_text(entry);
         }
         return {.report = {{"entries", std::move(entries)}}, .text = text};
     }

@@ -7,6 +7,7 @@
 #include "base/file.h"
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/subject_flags.h"
+#include "clients/cli/flags/terms_flags.h"
 #include "clients/cli/interchange/record_files.h"
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/service/service_call.h"
@@ -23,6 +24,7 @@ public:
             ->check(CLI::IsMember({"any", "left", "right", "both"}));
         app.add_flag("--replace", replace_, "Replace the subject if it exists");
         add_threshold_flag(app, threshold_, "A threshold of the subject's own");
+        add_terms_flags(app, terms_);
         app.add_option("-o,--output", output_, std::string("Also write the record: ") + record_extensions)
             ->type_name("FILE");
         add_impaired_flag(app, impaired_);
@@ -37,14 +39,15 @@ public:
         }
         const proto::Wrapper wrapper = output_.empty() ? proto::Wrapper::tlv : prepare_record_output(output_);
         LiveView view(human_readable);
-        json::object report = service_.wait_for_hand("Enroll",
-                                                     {{"subject", id_},
-                                                      {"hand", hand_},
-                                                      {"replace", replace_},
-                                                      {"threshold", proto::or_null(threshold_)},
-                                                      {"wrap", name_of(wrapper)},
-                                                      {"impaired_fingers", reports::names_of(impaired_)}},
-                                                     timeout_ms_, view);
+        json::object report =
+            service_.wait_for_hand("Enroll",
+                                   terms_.added_to({{"subject", id_},
+                                                    {"hand", hand_},
+                                                    {"replace", replace_},
+                                                    {"threshold", proto::or_null(threshold_)},
+                                                    {"wrap", name_of(wrapper)},
+                                                    {"impaired_fingers", reports::names_of(impaired_)}}),
+                                   timeout_ms_, view);
         view.show({});
         const Bytes record = take_record(report);
         Outcome outcome = {.report = report,
@@ -69,6 +72,7 @@ private:
     std::string output_;
     bool replace_ = false;
     std::optional<double> threshold_;
+    RetentionTerms terms_;
     imaging::Fingers impaired_;
     std::optional<int> timeout_ms_;
 };

@@ -23,6 +23,9 @@ public:
     void declare(CLI::App& app) override {
         add_id_argument(app, id_);
         app.add_flag("--all")->description("Export every subject, as it does without an ID")->excludes("ID");
+        app.add_flag("--deletions", with_deletions_,
+                     "Also export the ids of deleted subjects, for import --deletions")
+            ->excludes("ID");
         app.add_option("-o,--output", output_,
                        fmt::format("The record: {}. For all subjects, a new folder", record_extensions))
             ->type_name("FILE")
@@ -62,6 +65,9 @@ private:
     }
 
     [[nodiscard]] Outcome export_all(bool human_readable) const {
+        // The deletions come first, so that no record is older than a deletion that it is exported with.
+        const std::vector<ExportedDeletions> deletions =
+            with_deletions_ ? all_deletions() : std::vector<ExportedDeletions>();
         const json::array ids = service_.all_pages("List", {}, "subjects", "after");
         begin_export(output_);
         std::vector<ExportedSubject> written;
@@ -72,23 +78,43 @@ private:
                 ExportedSubject subject = {
                     id, std::filesystem::path(output_) / export_file_name(written.size() + 1, id)};
                 Outcome outcome = export_into_folder(subject);
-                if (const json::value& threshold = outcome.report.at("details").at("threshold");
-                    !threshold.is_null()) {
-                    subject.threshold = threshold.to_number<double>();
-                }
-                written.push_back(subject);
+                written.push_back(exported_subject(outcome.report.at("details"), subject.file));
                 return outcome;
             });
         }
-        finish_export(output_, written);
-        return batch.outcome(
-            {{"exported", written.size()}, {"failed", batch.failed()}},
-            fmt::format("{} exported, {} failed.\n", counted(written.size(), "subject"), batch.failed()));
+        ExportIndex index = {written};
+        json::object report = {{"exported", written.size()}, {"failed", batch.failed()}};
+        std::string text =
+            fmt::format("{} exported, {} failed.\n", counted(written.size(), "subject"), batch.failed());
+        if (with_deletions_) {
+            report["deletions"] = index.deletions.emplace(deletions).size();
+            text += fmt::format("The deletions of {} are included.\n", counted(deletions.size(), "id"));
+        }
+        finish_export(output_, index);
+        return batch.outcome(report, text);
+    }
+
+    [[nodiscard]] std::vector<ExportedDeletions> all_deletions() const {
+        std::vector<ExportedDeletions> all;
+        for (const json::value& details :
+             service_.all_pages("List", {{"deleted", true}}, "details", "after")) {
+            if (!details.as_object().contains("deletions")) {
+                throw CLI::ValidationError("--deletions", "the service is too old for it. Upgrade handspand");
+            }
+            if (const std::string deletions = proto::text_at(details.as_object(), "deletions");
+                !deletions.empty()) {
+                all.push_back(
+                    {std::string(details.at("subject").as_string()), deletions,
+                     details.at(details.at("deleted") == true ? "changed" : "enrolled").as_int64()});
+            }
+        }
+        return all;
     }
 
     ServiceCall service_;
     std::string id_;
     std::string output_;
+    bool with_deletions_ = false;
 };
 
 }  // namespace

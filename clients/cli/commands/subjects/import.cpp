@@ -1,8 +1,12 @@
 #include <fmt/format.h>
 
+#include <cstddef>
+#include <cstdint>
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -10,6 +14,7 @@
 #include "base/text.h"
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/subject_flags.h"
+#include "clients/cli/flags/terms_flags.h"
 #include "clients/cli/interchange/export_folder.h"
 #include "clients/cli/interchange/record_files.h"
 #include "clients/cli/outcome/batch.h"
@@ -22,6 +27,13 @@
 namespace handspan::cli {
 namespace {
 
+bool changes_terms(const ExportedSubject& given, const ExportedSubject& stored) {
+    const RetentionTerms& terms = given.terms;
+    return (given.threshold && given.threshold != stored.threshold) ||
+           (terms.consent && terms.consent != stored.terms.consent.value_or("")) ||
+           (terms.expires && terms.expires != stored.terms.expires.value_or(0));
+}
+
 class ImportCommand : public Command {
 public:
     void declare(CLI::App& app) override {
@@ -33,6 +45,9 @@ public:
             ->required();
         app.add_flag("--replace", replace_, "Replace subjects that exist");
         add_threshold_flag(app, threshold_, "A threshold of the subjects' own");
+        add_terms_flags(app, terms_);
+        app.add_flag("--deletions", with_deletions_,
+                     "Apply the folder's deletions, and bring back nobody who was deleted here");
         service_.declare(app);
         app.footer(
             "Takes any vendor's ISO/IEC 19794-10 records, and leaves vascular images out. Importing a folder "
@@ -45,51 +60,122 @@ public:
         const std::filesystem::path path = arguments_.back();
         if (std::error_code ignored;
             arguments_.size() == 2 || !std::filesystem::is_directory(path, ignored)) {
-            return import_one({arguments_.size() == 2 ? arguments_[0] : path.stem().string(), path});
+            if (with_deletions_) {
+                throw CLI::ValidationError("--deletions", "it needs a folder that `handspan export` wrote");
+            }
+            return import_one(
+                with_flags({arguments_.size() == 2 ? arguments_[0] : path.stem().string(), path}));
         }
-        const std::vector<ExportedSubject> subjects = subjects_in_folder(path);
-        Batch batch(subjects.size(), human_readable);
-        for (const ExportedSubject& subject : subjects) {
-            batch.run("file", subject.file, [&] { return import_unless_identical(subject); });
-        }
-        const std::size_t imported = batch.count(ExitStatus::yes) - unchanged_;
-        return batch.outcome({{"imported", imported}, {"unchanged", unchanged_}, {"failed", batch.failed()}},
-                             fmt::format("{} imported, {} already there, {} failed.\n",
-                                         counted(imported, "subject"), unchanged_, batch.failed()));
+        return import_folder(index_of_folder(path), human_readable);
     }
 
 private:
-    [[nodiscard]] Outcome import_one(const ExportedSubject& subject) const {
+    Outcome import_folder(const ExportIndex& index, bool human_readable) {
+        const std::vector<ExportedDeletions> deletions =
+            with_deletions_ && index.deletions ? *index.deletions : std::vector<ExportedDeletions>();
+        Batch batch(deletions.size() + index.subjects.size(), human_readable);
+        for (const ExportedDeletions& one : deletions) {
+            batch.run("subject", one.id, [&] { return import_deletions(one); });
+        }
+        for (const ExportedSubject& subject : index.subjects) {
+            batch.run("file", subject.file, [&] { return import_or_skip(with_flags(subject)); });
+        }
+        std::string text = fmt::format("{} imported, {} already there, {} failed.\n",
+                                       counted(imported_, "subject"), unchanged_, batch.failed());
+        text += skipped_ > 0 ? fmt::format("Skipped as expired or deleted: {}.\n", skipped_) : "";
+        json::object report = {{"imported", imported_},
+                               {"unchanged", unchanged_},
+                               {"skipped", skipped_},
+                               {"failed", batch.failed()}};
+        if (with_deletions_) {
+            report["erased"] = erased_;
+            report["kept"] = kept_;
+            text += index.deletions ? fmt::format("{} erased.\n", counted(erased_, "subject"))
+                                    : "The folder has no deletions. Export with --deletions to carry them.\n";
+            text += kept_ > 0 ? fmt::format("Kept, because they were enrolled here after the deletion: {}.\n",
+                                            kept_)
+                              : "";
+        } else if (index.deletions && !index.deletions->empty()) {
+            text += "The folder also has deletions, which only --deletions applies.\n";
+        }
+        return batch.outcome(report, text);
+    }
+
+    /// The flags override what the folder says.
+    [[nodiscard]] ExportedSubject with_flags(ExportedSubject subject) const {
+        subject.threshold = threshold_ ? threshold_ : subject.threshold;
+        subject.terms.consent = terms_.consent ? terms_.consent : subject.terms.consent;
+        subject.terms.expires = terms_.expires ? terms_.expires : subject.terms.expires;
+        return subject;
+    }
+
+    Outcome import_deletions(const ExportedDeletions& one) {
+        if (const std::string error_message = subject_id_error(one.id); !error_message.empty()) {
+            throw std::invalid_argument(
+                fmt::format("A deletion in the index is damaged: {}.", error_message));
+        }
+        known_deletions_[one.id] = one.deletions;
+        const json::object reply = service_.ask(
+            "ImportDeletion", {{"subject", one.id}, {"deletions", one.deletions}, {"time", one.time}});
+        const std::string name = in_quotes(reply.at("details").at("subject"));
+        if (reply.at("outcome") == "erased") {
+            ++erased_;
+            return {.report = reply, .text = fmt::format("Erased {}\n", name)};
+        }
+        if (reply.at("outcome") == "kept") {
+            ++kept_;
+            return {.report = reply,
+                    .text = fmt::format("Kept {}: it was enrolled here after its deletion\n", name)};
+        }
+        return {.report = reply, .text = fmt::format("Noted the deletion of {}\n", name)};
+    }
+
+    Outcome import_one(const ExportedSubject& subject) {
         const Bytes record = record_for_service(subject.file);
         if (const std::string error_message = subject_id_error(subject.id); !error_message.empty()) {
             throw FileError(subject.file, error_message + ". Import it under another.");
         }
-        const json::object reply = service_.ask(
-            "Import", {{"subject", subject.id},
-                       {"record", to_base64(record)},
-                       {"replace", replace_},
-                       {"threshold", proto::or_null(threshold_ ? threshold_ : subject.threshold)}});
-        const bool was_deleted = !replace_ && reply.at("details").at("revision") != 1;
+        json::object parameters = subject.terms.added_to({{"subject", subject.id},
+                                                          {"record", to_base64(record)},
+                                                          {"replace", replace_},
+                                                          {"threshold", proto::or_null(subject.threshold)}});
+        if (with_deletions_) {
+            parameters["deletions"] = known_deletions_[subject.id];
+        }
+        const json::object reply = service_.ask("Import", parameters);
+        ++imported_;
+        const bool was_deleted = !replace_ && !with_deletions_ && reply.at("details").at("revision") != 1;
         return {.report = reply,
                 .text = fmt::format("Imported {}{}{}", details_text(reply.at("details")),
                                     was_deleted ? "Warning: this id had been deleted here.\n" : "",
                                     duplicate_warning(reply))};
     }
 
-    Outcome import_unless_identical(const ExportedSubject& subject) try {
+    Outcome skip(const ExportedSubject& subject, const char* reason, const char* explanation) {
+        ++skipped_;
+        return {.report = {{"subject", subject.id}, {"skipped", reason}},
+                .text = fmt::format("Skipped {}: {}\n", in_quotes(json::value(subject.id)), explanation)};
+    }
+
+    Outcome import_or_skip(const ExportedSubject& subject) try {
+        if (const std::int64_t expires = subject.terms.expires.value_or(0);
+            expires > 0 && expires <= seconds_now()) {
+            return skip(subject, "expired", "it has expired");
+        }
         return import_one(subject);
     } catch (const proto::varlink::Error& error) {
-        if (outcome_of(error).report.at("error") != "SubjectExists") {
+        const json::value name = outcome_of(error).report.at("error");
+        if (name == "DeletedSince") {
+            return skip(subject, "deleted", "it was deleted here, and the export does not know of that");
+        }
+        if (name != "SubjectExists") {
             throw;
         }
         json::object stored = service_.ask("Export", {{"subject", subject.id}, {"wrap", "none"}});
         const Bytes record = record_for_service(subject.file);
         const json::value details = stored.at("details");
-        const std::optional<double> threshold = threshold_ ? threshold_ : subject.threshold;
         if (take_record(stored) != rewrapped(record, proto::Wrapper::none) ||
-            details.at("hands").as_array().empty() ||
-            (threshold && (details.at("threshold").is_null() ||
-                           details.at("threshold").to_number<double>() != threshold))) {
+            details.at("hands").as_array().empty() || changes_terms(subject, exported_subject(details, {}))) {
             throw;
         }
         ++unchanged_;
@@ -100,7 +186,14 @@ private:
     std::vector<std::string> arguments_;
     bool replace_ = false;
     std::optional<double> threshold_;
+    RetentionTerms terms_;
+    bool with_deletions_ = false;
+    std::map<std::string, std::string> known_deletions_;
+    std::size_t imported_ = 0;
     std::size_t unchanged_ = 0;
+    std::size_t skipped_ = 0;
+    std::size_t erased_ = 0;
+    std::size_t kept_ = 0;
 };
 
 }  // namespace

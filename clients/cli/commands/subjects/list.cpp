@@ -38,6 +38,10 @@ public:
         for (const json::value& subject : details) {
             ids.push_back(subject.at("subject"));
             text += details_text(subject);
+            if (const json::value* used = subject.as_object().if_contains("last_used");
+                used != nullptr && !used->is_null()) {
+                text.insert(text.size() - 1, ", last used " + in_utc(*used));
+            }
             if (has_flag(subject, "shape_only")) {
                 text.insert(text.size() - 1, ", shape only");
                 ++shape_only;

@@ -1,0 +1,95 @@
+#include <fmt/format.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "clients/cli/commands/command.h"
+#include "clients/cli/flags/subject_flags.h"
+#include "clients/cli/reports/reply_text.h"
+#include "clients/cli/service/service_call.h"
+#include "clients/cli/show/text.h"
+
+namespace handspan::cli {
+namespace {
+
+std::string listed_or_none(const json::value& list, std::string (*text_of)(const json::value&)) {
+    std::vector<std::string> texts;
+    for (const json::value& item : list.as_array()) {
+        texts.push_back(text_of(item));
+    }
+    return texts.empty() ? "none" : fmt::format("{}", fmt::join(texts, ", "));
+}
+
+std::string time_or_never(const json::value& time) {
+    return time.is_null() ? "never" : in_utc(time);
+}
+
+std::string enrolment_rows(const json::object& held) {
+    const json::value& details = held.at("details");
+    std::string text = row("enrolled", in_utc(details.at("enrolled")));
+    text += row("changed", in_utc(details.at("changed")));
+    text += row("last used", time_or_never(details.at("last_used")));
+    text += row("record", fmt::format("{} bytes, {} a skin pattern", plain(held.at("record_bytes")),
+                                      details.at("skin_pattern") == true ? "with" : "without"));
+    text += row("failures", held.at("failures") == 0
+                                ? "none"
+                                : fmt::format("{} in a row, the last at {}", plain(held.at("failures")),
+                                              in_utc(held.at("last_failure"))));
+    for (const json::value& history : held.at("histories").as_array()) {
+        text += fmt::format("  {} hand\n", plain(history.at("hand")));
+        text += row("  placements", listed_or_none(history.at("placements"), in_utc));
+        text += row("  first scores", listed_or_none(history.at("first_scores"), plain));
+        text += row("  latest scores", listed_or_none(history.at("latest_scores"), plain));
+    }
+    return text;
+}
+
+class ShowCommand : public Command {
+public:
+    void declare(CLI::App& app) override {
+        add_id_argument(app, id_)->required();
+        service_.declare(app);
+        app.footer(
+            "It exits with 1 if nothing is held. `handspan export` writes the record itself.\n\nExample:\n  "
+            "handspan show alice");
+    }
+
+    Outcome run(bool /*human_readable*/) override {
+        const json::array entries = service_.all_pages("Audit", {{"about", id_}}, "entries", "before");
+        json::object held = service_.ask("Show", {{"about", id_}});
+        held["audit"] = entries;
+        const json::value& details = held.at("details");
+        const json::array& conflicts = held.at("conflicts").as_array();
+        const std::string name = in_quotes(json::value(id_));
+        if (details.is_null() && entries.empty() && conflicts.empty()) {
+            return {ExitStatus::no, held, fmt::format("Nothing is held about {}.\n", name)};
+        }
+        std::string text = details.is_null() ? name + ": not enrolled\n" : details_text(details);
+        if (!details.is_null()) {
+            text += details.at("deleted") == true ? row("deletion mark", in_utc(details.at("changed")))
+                                                  : enrolment_rows(held);
+        }
+        text += held.at("unsent") == true ? row("fleet", "the latest change is not sent yet") : "";
+        for (const json::value& conflict : conflicts) {
+            text += row("conflict", in_utc(conflict.at("time")) + " " + plain(conflict.at("outcome")));
+        }
+        text += entries.empty() ? "No audit entries.\n" : "Audit entries, newest first:\n";
+        for (const json::value& entry : entries) {
+            text += "  " + audit_entry_text(entry);
+        }
+        return {.report = held, .text = text};
+    }
+
+private:
+    ServiceCall service_;
+    std::string id_;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> show_command() {
+    return std::make_unique<ShowCommand>();
+}
+
+}  // namespace handspan::cli
