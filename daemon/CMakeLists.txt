@@ -28,11 +28,13 @@ add_library(handspan_daemon STATIC
     methods/change_waiters.cpp
     methods/check.cpp
     methods/common_parameters.cpp
+    methods/counted_call.cpp
     methods/dispatch.cpp
     methods/enroll.cpp
     methods/fleet.cpp
     methods/maintenance_call.cpp
     methods/manage.cpp
+    methods/metrics.cpp
     methods/preview.cpp
     methods/recognise.cpp
     methods/restore.cpp
@@ -42,6 +44,8 @@ add_library(handspan_daemon STATIC
     methods/store_access.cpp
     methods/verify_record.cpp
     methods/watch.cpp
+    metrics/call_counters.cpp
+    metrics/metric.cpp
     reader/reader.cpp
     recognition/recogniser.cpp
     recognition/registry_wait.cpp

@@ -1,5 +1,6 @@
 add_executable(handspan
     commands/operation/backup.cpp
+    commands/operation/metrics.cpp
     commands/operation/restore.cpp
     commands/operation/rotate_key.cpp
     commands/reader/calibrate.cpp

@@ -45,6 +45,7 @@ constexpr auto entries = std::to_array<Entry>({
     {"restore", "Replace the store with a backup", restore_command},
     {"rotate-key", "Seal the store under a new key", rotate_key_command},
     {"status", "Show the state of the service and its camera", status_command},
+    {"metrics", "Print the service's metrics for Prometheus", metrics_command},
     {"cameras", "List the cameras and their modes", cameras_command},
     {"calibrate", "Make the reader true to the millimetre", calibrate_command},
     {"target", "Write a chessboard to print", calibrate_target_command, "calibrate"},

@@ -1,11 +1,11 @@
 #include "daemon/methods/audited_call.h"
 
-#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
 
+#include "daemon/call/forwarding_call.h"
 #include "proto/varlink/interface.h"
 
 namespace handspan::daemon {
@@ -21,7 +21,39 @@ AuditEntry entry_for(const Call& call, std::string_view method) {
             .outcome = "unfinished"};
 }
 
-/// The outcome never includes a score, because a score is derived from biometric data.
+class AuditedCall : public ForwardingCall {
+public:
+    AuditedCall(CallPointer call, std::string_view method, StoreWorker& store)
+        : ForwardingCall(std::move(call)),
+          store_(&store),
+          entry_(std::make_shared<AuditEntry>(entry_for(*inner(), method))) {
+        // A restore may renumber the trail before the call ends.
+        store.write_audit([entry = entry_, &store](AuditTrail& trail) {
+            entry->number = trail.add(*entry) - store.audit_shift();
+        });
+    }
+
+    void answer(const varlink::Reply& reply) override {
+        store_->write_audit([entry = entry_, store = store_, is_error = !reply.error.empty(),
+                             outcome = outcome_in(reply),
+                             identified = proto::text_at(reply.parameters, "subject")](AuditTrail& trail) {
+            entry->number += store->audit_shift();
+            entry->outcome = outcome;
+            entry->subject = entry->subject.empty() ? identified : entry->subject;
+            trail.complete(*entry, is_error);
+        });
+        // When many audit writes are queued, the reply waits for them. Otherwise clients could make the queue
+        // grow without limit.
+        store_->after_audit_backlog([call = inner(), reply] { call->answer(reply); });
+    }
+
+private:
+    StoreWorker* store_;
+    std::shared_ptr<AuditEntry> entry_;  ///< Only the store thread uses it.
+};
+
+}  // namespace
+
 std::string outcome_in(const varlink::Reply& reply) {
     if (!reply.error.empty()) {
         return varlink::short_name(reply.error);
@@ -35,47 +67,6 @@ std::string outcome_in(const varlink::Reply& reply) {
     }
     return "done";
 }
-
-class AuditedCall : public Call {
-public:
-    AuditedCall(CallPointer call, std::string_view method, StoreWorker& store)
-        : call_(std::move(call)),
-          store_(&store),
-          entry_(std::make_shared<AuditEntry>(entry_for(*call_, method))) {
-        // A restore may renumber the trail before the call ends.
-        store.write_audit([entry = entry_, &store](AuditTrail& trail) {
-            entry->number = trail.add(*entry) - store.audit_shift();
-        });
-    }
-
-    [[nodiscard]] const varlink::Request& request() const override { return call_->request(); }
-    [[nodiscard]] const Peer& peer() const override { return call_->peer(); }
-    bool progress(json::object parameters) override { return call_->progress(std::move(parameters)); }
-    [[nodiscard]] bool event(json::object parameters) override { return call_->event(std::move(parameters)); }
-    [[nodiscard]] bool client_is_gone() const override { return call_->client_is_gone(); }
-    void on_hang_up(std::function<void()> handler) override { call_->on_hang_up(std::move(handler)); }
-
-    void answer(const varlink::Reply& reply) override {
-        store_->write_audit([entry = entry_, store = store_, is_error = !reply.error.empty(),
-                             outcome = outcome_in(reply),
-                             identified = proto::text_at(reply.parameters, "subject")](AuditTrail& trail) {
-            entry->number += store->audit_shift();
-            entry->outcome = outcome;
-            entry->subject = entry->subject.empty() ? identified : entry->subject;
-            trail.complete(*entry, is_error);
-        });
-        // When many audit writes are queued, the reply waits for them. Otherwise clients could make the queue
-        // grow without limit.
-        store_->after_audit_backlog([call = call_, reply] { call->answer(reply); });
-    }
-
-private:
-    CallPointer call_;
-    StoreWorker* store_;
-    std::shared_ptr<AuditEntry> entry_;  ///< Only the store thread uses it.
-};
-
-}  // namespace
 
 CallPointer audited(const CallPointer& call, std::string_view method, StoreWorker& store) {
     return std::make_shared<AuditedCall>(call, method, store);

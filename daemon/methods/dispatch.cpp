@@ -11,6 +11,7 @@
 
 #include "daemon/call/parameters.h"
 #include "daemon/methods/audited_call.h"
+#include "daemon/methods/counted_call.h"
 #include "daemon/methods/methods.h"
 #include "daemon/replies/error_reply.h"
 #include "proto/varlink/interface.h"
@@ -91,12 +92,14 @@ constexpr auto method_table = std::to_array<Method>({
     {reader_interface, "Restore", administrators, methods::restore},
     {reader_interface, "ExportKey", administrators, methods::export_key},
     {reader_interface, "RotateKey", administrators, methods::rotate_key},
+    {reader_interface, "Metrics", enrollers | technicians, methods::metrics, false},
 });
 
 void run_method(const Method& method, Service& service, const CallPointer& plain_call) {
     const bool allowed = service.rights.allows(plain_call->peer(), method.allowed);
     const CallPointer call =
-        method.is_audited || !allowed ? audited(plain_call, method.name, service.store) : plain_call;
+        counted(method.is_audited || !allowed ? audited(plain_call, method.name, service.store) : plain_call,
+                method.name, service.counters);
     try {
         if (!allowed) {
             throw service.rights.refusal(method.name, method.allowed);

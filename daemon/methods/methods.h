@@ -40,5 +40,6 @@ void upload_backup(Service& service, const CallPointer& call);
 void restore(Service& service, const CallPointer& call);
 void export_key(Service& service, const CallPointer& call);
 void rotate_key(Service& service, const CallPointer& call);
+void metrics(Service& service, const CallPointer& call);
 
 }  // namespace handspan::daemon::methods

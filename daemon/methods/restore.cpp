@@ -126,6 +126,8 @@ void restore(Service& service, const CallPointer& call) {
         Restored restored = restore_store(service.store, *upload, given_key(key), undelete,
                                           [&] { running.check_cancelled(); });
         upload.reset();
+        // handspan-sync should find the older position at once.
+        boost::asio::post(*service.io, [&service] { service.change_waiters.notify(); });
         log(LogLevel::warning, fmt::format("restored the backup of {}, with {} subjects",
                                            iso_time(restored.header.made), restored.subjects.subjects));
         if (const CalibrationChoice choice = calibration_choice(service, restored, force);

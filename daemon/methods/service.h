@@ -12,6 +12,7 @@
 #include "daemon/call/rights.h"
 #include "daemon/capture/skin_visibility.h"
 #include "daemon/methods/change_waiters.h"
+#include "daemon/metrics/call_counters.h"
 #include "daemon/reader/reader.h"
 #include "daemon/recognition/recogniser.h"
 #include "daemon/store/files/signing_key_file.h"
@@ -33,6 +34,7 @@ struct Service {
     std::uint64_t run_id = proto::random_change_id();
     std::chrono::steady_clock::time_point started = std::chrono::steady_clock::now();
     ChangeWaiters change_waiters{*io};
+    CallCounters counters;
     StoreWorker store;
     SigningKeyFile signing_key;
     CalibrationStore calibrations;
@@ -52,6 +54,7 @@ struct Service {
           reader(loop, open_camera(), calibrations),
           watchers(loop, reader, store, settings, [this] { return recogniser(); }) {
         store.on_unsent_change([this] { change_waiters.notify(); });
+        watchers.on_event([this](const WatchEvent& event) { counters.count_event(event); });
     }
 
     [[nodiscard]] Recogniser recogniser() { return {store, last_skin}; }

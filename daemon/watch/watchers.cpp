@@ -191,6 +191,7 @@ void Watchers::on_monitor_failure(const varlink::Reply& error) {
 void Watchers::publish(const WatchEvent& event) {
     using enum WatchEvent::Kind;
     current_ = event.kind == paused || event.kind == hint ? std::optional(event) : std::nullopt;
+    on_event_(event);
     if (event.kind == result) {
         audit(event.fields);
     }

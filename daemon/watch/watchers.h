@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "config/settings.h"
@@ -32,6 +33,8 @@ public:
     /// Lets the imaging thread run the jobs that are queued, and then goes on with the current settings.
     void restart();
     void end_all(const varlink::Reply& reply);
+    /// The handler gets each event once, however many clients watch.
+    void on_event(std::function<void(const WatchEvent&)> handler) { on_event_ = std::move(handler); }
 
 private:
     using Selection = std::function<bool(const Watcher&)>;
@@ -61,6 +64,7 @@ private:
     StoreWorker* store_;
     const config::Settings* settings_;
     std::function<Recogniser()> make_recogniser_;
+    std::function<void(const WatchEvent&)> on_event_ = [](const WatchEvent&) {};
     std::vector<Watcher> watchers_;
     std::shared_ptr<WatchState> state_;   ///< Null while nobody watches.
     std::shared_ptr<ReaderLease> lease_;  ///< Null unless the monitor runs.

@@ -88,6 +88,19 @@ TEST_F(OtherUsers, MayDoWhatTheirGroupsAllow) {
                 HasSubstr(R"("rights":["use","tech"])"));
 }
 
+TEST_F(OtherUsers, GetNeitherTheKeyNorARestoreAndScoresOnlyAsEnrollers) {
+    const std::string all_groups = "--regid=games --groups=mail,64123";
+    EXPECT_EQ(run_as(all_groups, "backup -o a.backup").status, 0);
+    for (const char* command : {"backup --save-key a.key", "restore a.backup", "rotate-key"}) {
+        EXPECT_THAT(run_as(all_groups, command).err, HasSubstr("only for root")) << command;
+    }
+    EXPECT_EQ(run_as("--regid=games --groups=64123", "backup -o a.backup").status, 3);
+    EXPECT_EQ(run_as("--regid=games --clear-groups", "metrics").status, 3);
+    EXPECT_THAT(run_as(all_groups, "metrics").out, HasSubstr("handspan_score"));
+    EXPECT_THAT(run_as("--regid=64100 --groups=64123", "metrics").out,
+                testing::AllOf(HasSubstr("handspan_up 1"), testing::Not(HasSubstr("handspan_score"))));
+}
+
 TEST_F(OtherUsers, AreToldTheMissingGroupAndShowInTheAuditTrail) {
     EXPECT_THAT(run_as("--regid=64100 --clear-groups", "verify a").err, HasSubstr("needs the group games"));
     EXPECT_THAT(run_as("--regid=64100 --clear-groups", "enroll a").err, HasSubstr("needs the group mail"));

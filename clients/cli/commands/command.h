@@ -41,6 +41,7 @@ std::unique_ptr<Command> identify_command();
 std::unique_ptr<Command> import_command();
 std::unique_ptr<Command> inspect_command();
 std::unique_ptr<Command> list_command();
+std::unique_ptr<Command> metrics_command();
 std::unique_ptr<Command> preview_command();
 std::unique_ptr<Command> restore_command();
 std::unique_ptr<Command> rotate_key_command();

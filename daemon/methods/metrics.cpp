@@ -1,0 +1,90 @@
+#include <chrono>
+#include <utility>
+
+#include "daemon/call/parameters.h"
+#include "daemon/methods/methods.h"
+#include "daemon/methods/store_access.h"
+
+namespace handspan::daemon::methods {
+namespace {
+
+/// Adds a sample for each state up to `last`, so that no series vanishes when the state changes.
+template <class State>
+void add_states(MetricList& list, State current, State last) {
+    for (unsigned number = 0; number <= static_cast<unsigned>(last); ++number) {
+        const auto state = static_cast<State>(number);
+        list.add(state == current ? 1 : 0, {{"state", name_of(state)}});
+    }
+}
+
+void add_reader_metrics(MetricList& list, const Service& service) {
+    const drivers::CameraStatus camera = service.reader.camera_status();
+    list.begin("camera_state", "gauge", "1 for the camera's state, and 0 for the others.");
+    add_states(list, camera.state, drivers::CameraState::failing);
+    list.begin("frames_total", "counter", "Frames from the camera.");
+    list.add(static_cast<double>(camera.good_frames), {{"outcome", "good"}});
+    list.add(static_cast<double>(camera.dropped_frames), {{"outcome", "dropped"}});
+
+    const CalibrationStatus calibration = service.calibrations.status(camera);
+    list.begin("calibration_state", "gauge", "1 for the calibration's state, and 0 for the others.");
+    add_states(list, calibration.state, CalibrationState::calibrated);
+    if (calibration.loaded) {
+        list.add_gauge("calibration_time_seconds", "When the calibration was made.",
+                       static_cast<double>(seconds_of(calibration.loaded->stored.made)));
+        list.add_gauge("calibration_failed_checks", "Checks that the calibration fails.",
+                       static_cast<double>(calibration.loaded->failed_checks.size()));
+    }
+}
+
+void add_sync_metrics(MetricList& list, const FleetStatus& fleet) {
+    list.add_gauge("sync_ok",
+                   "1 if the store has caught up since the start, and handspan-sync reports no problem.",
+                   fleet.since_caught_up && fleet.problem.empty() ? 1 : 0);
+    list.add_gauge("sync_unsent_changes", "Subjects whose latest change the fleet's database lacks.",
+                   static_cast<double>(fleet.unsent));
+    list.add_gauge("sync_behind_changes",
+                   "The fleet's changes that the store had yet to take at the last look.",
+                   static_cast<double>(fleet.behind));
+    if (fleet.since_caught_up) {
+        list.add_gauge("sync_lag_seconds", "The time since the store last had all of the fleet's changes.",
+                       std::chrono::duration<double>(*fleet.since_caught_up).count());
+    }
+}
+
+/// A store that fails must not hide the other metrics.
+void add_store_metrics(MetricList& list, StoreWorker& store) {
+    bool is_readable = true;
+    try {
+        const StoreWorker::LockedRegistry registry = store.lock();
+        list.add_gauge("subjects", "Subjects who are enrolled.",
+                       static_cast<double>(registry->file().database().run(
+                           "SELECT count(*) FROM subjects WHERE NOT deleted")));
+        if (const FleetStatus fleet = registry->fleet_status(); fleet.is_member) {
+            add_sync_metrics(list, fleet);
+        }
+    } catch (const StoreError&) {
+        is_readable = false;
+    }
+    list.add_gauge("store_up", "1 if the store can be read.", is_readable ? 1 : 0);
+}
+
+}  // namespace
+
+void metrics(Service& service, const CallPointer& call) {
+    const Parameters none(*call, {});
+    MetricList list;
+    list.begin("build_info", "gauge", "The service's version.");
+    list.add(1, {{"version", HANDSPAN_VERSION}});
+    add_reader_metrics(list, service);
+    service.counters.report(list);
+    // Scores come from people's hands. No other call shows one to a technician.
+    if (service.rights.allows(call->peer(), enrollers)) {
+        service.counters.report_scores(list);
+    }
+    answer_from_store_thread(service, call, [&store = service.store, list = std::move(list)]() mutable {
+        add_store_metrics(list, store);
+        return json::object{{"metrics", list.take()}};
+    });
+}
+
+}  // namespace handspan::daemon::methods
