@@ -58,24 +58,23 @@ bool SubjectLog::contains(const LogEntry& entry) const {
                                           .size() == 1;
 }
 
-void SubjectLog::verify_after(LogEntry entry) const {
+void SubjectLog::verify_after(LogEntry previous) const {
     for (int count = entries_per_page; count == entries_per_page;) {
         const Rows page = database_->query(fmt::format("SELECT position, digest, tag FROM handspan.log WHERE "
                                                        "position > $1 ORDER BY position LIMIT {}",
                                                        entries_per_page),
-                                           {entry.position});
+                                           {previous.position});
         count = page.size();
         for (int row = 0; row < count; ++row) {
             LogEntry next = entry_in(page, row);
-            if (!fleet_.follows(next, entry)) {
+            if (!fleet_.follows(next, previous)) {
                 throw Refused(
                     fmt::format("The database's log is broken after entry {}: it was changed without the "
-                                "fleet's key. Nothing "
-                                "was taken from it. Find out who can write to the database, and then run "
-                                "`handspan-sync recover`.",
-                                entry.position));
+                                "fleet's key. Nothing was taken from it. Find out who can write to the "
+                                "database, and then run `handspan-sync recover`.",
+                                previous.position));
             }
-            entry = std::move(next);
+            previous = std::move(next);
         }
     }
 }

@@ -33,7 +33,7 @@ public:
     [[nodiscard]] LogEntry head() const;
     [[nodiscard]] bool contains(const LogEntry& entry) const;
     /// Throws Refused unless the entries after this one are authentic and have no gap.
-    void verify_after(LogEntry entry) const;
+    void verify_after(LogEntry previous) const;
 
     /// The next few rows in the order of the log. Empty at its end.
     [[nodiscard]] std::vector<SubjectRow> rows_after(std::int64_t position) const;

@@ -56,7 +56,8 @@ bool are_all_local(const std::string& hosts) {
 bool has_own_authorities() {
     const char* home = std::getenv("HOME");
     const passwd* user = ::getpwuid(::geteuid());
-    const std::filesystem::path folder = home != nullptr ? home : (user != nullptr ? user->pw_dir : "");
+    const char* accounts_home = user != nullptr ? user->pw_dir : "";
+    const std::filesystem::path folder = home != nullptr ? home : accounts_home;
     std::error_code ignored;
     return std::filesystem::exists(folder / ".postgresql/root.crt", ignored);
 }

@@ -43,7 +43,7 @@ Swap compare_with_rows(const json::array& unsent, const SubjectLog& subjects, st
         digests.push_back(subjects.fleet().digest_of(subject.at("subject").as_string()));
     }
     std::map<Bytes, SubjectRow> stored;
-    for (SubjectRow& row : subjects.rows_of(digests)) {
+    for (const SubjectRow& row : subjects.rows_of(digests)) {
         stored[row.entry.digest] = row;
     }
     Swap swap;

@@ -8,6 +8,7 @@
 #include <array>
 #include <chrono>
 #include <exception>
+#include <memory>
 #include <optional>
 #include <stdexcept>
 #include <thread>
@@ -57,7 +58,8 @@ public:
     /// too.
     Totals catch_up(bool report_at_once) try {
         if (!database_) {
-            check_schema(database_.emplace(options_->database, kiosk_statement_timeout));
+            database_ = std::make_unique<Connection>(options_->database, kiosk_statement_timeout);
+            check_schema(*database_);
             database_->script(fmt::format("LISTEN {}", change_channel));
         }
         const Totals totals = run_rounds(*database_);
@@ -73,7 +75,7 @@ public:
         if (!waiter_) {
             await_changes(waiter_.emplace(options_->socket, kiosk_statement_timeout), nullptr);
         }
-        Connection& database = database_.value();
+        Connection& database = *database_;
         if (!database.take_notifications()) {
             const auto left = std::chrono::ceil<milliseconds>(heartbeat_->next() - steady_clock::now());
             std::array<pollfd, 2> sockets = {
@@ -153,7 +155,7 @@ private:
     Heartbeat* heartbeat_;
     FleetKeys keys_;
     Kiosk kiosk_;
-    std::optional<Connection> database_;
+    std::unique_ptr<Connection> database_;
     /// A second connection to the service, on which AwaitChanges is always pending.
     std::optional<varlink::Client> waiter_;
 };
