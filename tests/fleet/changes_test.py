@@ -146,6 +146,44 @@ class Travelling(FleetCase):
         self.assertEqual([self.b.record(subject) == record for subject in self.b.subjects()], [True] * 5)
 
 
+class Retention(FleetCase):
+    def terms(self, kiosk):
+        alice = kiosk.subjects()["alice"]
+        return alice["consent"], alice["expires"]
+
+    def test_consent_and_expiry_travel_sealed_and_lose_together(self):
+        later = int(time.time()) + 1_000_000
+        self.a.enrol("alice", consent="form 117 é", expires=later)
+        self.sync(self.a, self.b)
+        self.assertEqual(self.terms(self.b), ("form 117 é", later))
+        dump = self.database.dump()
+        self.assertFalse(any(text in dump for text in ("form 117", b"form 117".hex(), str(later))))
+        self.b.call("Adjust", subject="alice", consent="")
+        self.a.call("Adjust", subject="alice", expires=0)
+        self.sync(self.b, self.a)
+        self.assertEqual([self.terms(self.a), self.terms(self.b)], [(None, later)] * 2)
+
+    def test_an_expired_subject_is_refused_at_every_kiosk(self):
+        self.share("alice")
+        self.a.call("Adjust", subject="alice", expires=int(time.time()) + 4)
+        self.sync(self.a, self.b)
+        wait_for(lambda: self.b.subjects().get("alice", {"expired": True})["expired"])
+        self.assertIn("NoSuchSubject", self.b.reply_to("Verify", subject="alice")["error"])
+
+    def test_a_use_travels_and_is_no_change(self):
+        self.share("alice", "bob")
+        self.assertTrue(self.b.call("Verify", subject="alice")["match"])
+        used = wait_for(lambda: self.b.subjects()["alice"]["last_used"])
+        self.sync(self.b, self.a, self.fleet.add_kiosk())
+        for kiosk in self.fleet.kiosks:
+            self.assertEqual({subject: one["last_used"] for subject, one in kiosk.subjects().items()},
+                             {"alice": used, "bob": None})
+        self.assertEqual(self.database.sql("SELECT count(*) FROM handspan.log"), "2")
+        self.a.delete("alice")
+        self.sync(self.a)
+        self.assertEqual(self.database.sql("SELECT count(*) FROM handspan.uses"), "0")
+
+
 class Conflicts(FleetCase):
     def assert_told(self, log, kiosk, outcome):
         """The log, the audit trail and the status must each tell of the one conflict."""
