@@ -16,6 +16,7 @@ add_library(handspan_proto STATIC
     record/record_file.cpp
     record/rewrap.cpp
     record/skin_pattern.cpp
+    skeleton/skeleton_line.cpp
     vascular/image_header.cpp
     vascular/reader.cpp
     vascular/vascular_record.cpp

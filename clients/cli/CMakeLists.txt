@@ -60,6 +60,7 @@ add_executable(handspan
     reports/camera_report.cpp
     reports/record_report.cpp
     reports/reply_text.cpp
+    reports/skeleton_report.cpp
     reports/vascular_report.cpp
     service/service_call.cpp
     show/drawing.cpp

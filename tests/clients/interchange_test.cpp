@@ -136,5 +136,26 @@ TEST_F(Interchange, ASignatureTellsAFreshCaptureFromAnyOther) {
     EXPECT_EQ(state("b.xml", "kiosk.pem"), "missing");
 }
 
+TEST_F(Interchange, SkeletonLinesAreListedWhenTheirWidthsAreGiven) {
+    // A virtual continuation, a switch, two changes, and a ridge ending whose type is repeated.
+    const std::string line = "\xD0\x09\x0A\x03\x86\xF4\x60\x07\x08";
+    const std::string widths = " --direction-bits 6 --coordinate-bits 8 --change-bits 4";
+    const std::string file = scratch.write("lines", line);
+    const auto [status, report] = handspan_json("inspect " + file + widths);
+    EXPECT_EQ(status, 0);
+    EXPECT_EQ(proto::to_json_text(report.at("lines")),
+              R"([{"minutiae":[{"type":"virtual_continuation","x":9,"y":10,"direction":16,"degrees":90},)"
+              R"({"type":"ridge_ending","x":7,"y":8,"direction":32,"degrees":180}],"elements":[)"
+              R"({"change":6,"high_resolution":true,"after_minutia":0},)"
+              R"({"change":-1,"high_resolution":true,"after_minutia":0}],"offset":0}])");
+    EXPECT_THAT(run_handspan("inspect " + file + widths).out,
+                testing::AllOf(HasSubstr("(high) 6 -1"), HasSubstr("6.2.2")));
+
+    const CommandResult cut = run_handspan("inspect " + scratch.write("cut", line + "\x40") + widths);
+    EXPECT_EQ(cut.status, 1);
+    EXPECT_THAT(cut.out, HasSubstr("at byte 9: the data ends"));
+    EXPECT_EQ(run_handspan("inspect " + file + " --change-bits 4").status, 2);
+}
+
 }  // namespace
 }  // namespace handspan::tests

@@ -12,6 +12,7 @@ set(fuzz_targets
     record
     request
     samples
+    skeleton
     stream
     vascular
     web

@@ -170,13 +170,17 @@ json::object report_of(const proto::RecordFile& file) {
             }
         }
     }
-    json::array violations;
-    for (const auto& [clause, offset, message] : file.violations) {
-        violations.push_back({{"clause", clause}, {"offset", offset}, {"message", message}});
-    }
     return {{"format", main_format(file)}, {"wrapper", name_of(file.wrapper)},
             {"blocks", std::move(blocks)}, {"views", std::move(views)},
-            {"images", std::move(images)}, {"violations", std::move(violations)}};
+            {"images", std::move(images)}, {"violations", report_of(file.violations)}};
+}
+
+json::array report_of(const proto::Violations& violations) {
+    json::array report;
+    for (const auto& [clause, offset, message] : violations) {
+        report.push_back({{"clause", clause}, {"offset", offset}, {"message", message}});
+    }
+    return report;
 }
 
 std::string heading_of_record(const json::object& report) {

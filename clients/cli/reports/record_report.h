@@ -9,6 +9,7 @@ namespace handspan::cli {
 
 /// Every field of a record file, and its violations.
 json::object report_of(const proto::RecordFile& file);
+json::array report_of(const proto::Violations& violations);
 
 /// One line with the format and the wrapper, from the result of report_of().
 std::string heading_of_record(const json::object& report);

@@ -14,6 +14,7 @@
 #include "clients/cli/interchange/signature_check.h"
 #include "clients/cli/interchange/silhouette_file.h"
 #include "clients/cli/reports/record_report.h"
+#include "clients/cli/reports/skeleton_report.h"
 #include "clients/cli/show/terminal.h"
 #include "clients/cli/show/text.h"
 
@@ -33,19 +34,33 @@ const proto::View* nth_view(const proto::RecordFile& file, std::size_t number) {
     return nullptr;
 }
 
-std::string conformance_text(const proto::RecordFile& file) {
-    const auto is_read = [](const auto& block) { return block.hand || block.vascular; };
-    if (file.violations.empty()) {
-        return std::ranges::all_of(file.blocks, is_read)
-                   ? "It conforms.\n"
-                   : "No violation was found, but blocks of other kinds are only named.\n";
-    }
-    std::string text =
-        fmt::format("It does not conform: {}.\n", counted(file.violations.size(), "violation"));
-    for (const auto& [clause, offset, message] : file.violations) {
+std::string conformance_text(const proto::Violations& violations) {
+    std::string text = violations.empty() ? "It conforms.\n"
+                                          : fmt::format("It does not conform: {}.\n",
+                                                        counted(violations.size(), "violation"));
+    for (const auto& [clause, offset, message] : violations) {
         text += row(clause, fmt::format("at byte {}: {}", offset, printable(message)));
     }
     return text;
+}
+
+std::string conformance_text(const proto::RecordFile& file) {
+    const auto is_read = [](const auto& block) { return block.hand || block.vascular; };
+    return file.violations.empty() && !std::ranges::all_of(file.blocks, is_read)
+               ? "No violation was found, but blocks of other kinds are only named.\n"
+               : conformance_text(file.violations);
+}
+
+Outcome inspect_skeleton_lines(const std::string& path, proto::SkeletonWidths widths) {
+    const Bytes bytes = read_file(path, proto::max_skeleton_data_size);
+    if (bytes.empty()) {
+        throw FileError(path, "the file is empty. Give one with ISO/IEC 19794-8 line data.");
+    }
+    const proto::SkeletonData data = read_skeleton_lines(bytes, widths);
+    return {.exit_status = data.violations.empty() ? ExitStatus::yes : ExitStatus::no,
+            .report = report_of(data, widths),
+            .text = fmt::format("{}: {}{}", printable(path), text_of(data, widths),
+                                conformance_text(data.violations))};
 }
 
 class InspectCommand : public Command {
@@ -61,13 +76,18 @@ public:
                        "Write each block, each image as PNG, and all extended data to a folder")
             ->type_name("DIR");
         signature_.declare(app);
+        declare_widths(app);
         app.footer(
             "Exits with 1 if the record does not conform, or its signature fails.\n\nExamples:\n  handspan "
             "inspect hand.bir --draw "
-            "hand.svg\n  handspan inspect hand.bir --key kiosk.pem --nonce \"$nonce\" --live");
+            "hand.svg\n  handspan inspect hand.bir --key kiosk.pem --nonce \"$nonce\" --live\n"
+            "  handspan inspect lines.bin --direction-bits 6 --coordinate-bits 8 --change-bits 4");
     }
 
     Outcome run(bool human_readable) override {
+        if (widths_.direction != 0) {
+            return inspect_skeleton_lines(path_, widths_);
+        }
         const Bytes bytes = read_file(path_, proto::max_record_file_size);
         proto::RecordFile file = record_in(bytes, path_);
         if (folder_) {
@@ -90,6 +110,25 @@ public:
     }
 
 private:
+    void declare_widths(CLI::App& app) {
+        using Widths = proto::SkeletonWidths;
+        const auto add = [&](const char* name, int& width, const char* help, int least, int most) {
+            return app.add_option(name, width, help)->check(CLI::Range(least, most));
+        };
+        CLI::Option* direction =
+            add("--direction-bits", widths_.direction,
+                "Read FILE as bare ISO/IEC 19794-8 line data, with this many bits for a minutia's direction",
+                Widths::min_direction, Widths::max_direction);
+        for (CLI::Option* other :
+             {add("--coordinate-bits", widths_.coordinate, "The same for its x and its y",
+                  Widths::min_coordinate, Widths::max_coordinate),
+              add("--change-bits", widths_.change, "The same for a change of direction", Widths::min_change,
+                  Widths::max_change)}) {
+            direction->needs(other->needs(direction));
+        }
+        direction->excludes("--draw", "--view", "--extract", "--key");
+    }
+
     void draw(const proto::View* view, bool human_readable, Outcome& outcome) const {
         if (view != nullptr && !view->silhouette.empty()) {
             if (picture_) {
@@ -114,6 +153,7 @@ private:
     std::optional<std::string> picture_;
     std::optional<std::string> folder_;
     std::size_t view_ = 1;
+    proto::SkeletonWidths widths_;
 };
 
 }  // namespace
