@@ -9,6 +9,7 @@ install(FILES clients/cli/completion.bash RENAME handspand DESTINATION ${CMAKE_I
 # Every file outside docs/ that a page links to must be listed here. The installation test checks that.
 install(DIRECTORY docs TYPE DOC PATTERN man EXCLUDE)
 install(PROGRAMS examples/kiosk.py DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)
+install(DIRECTORY examples/server DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples USE_SOURCE_PERMISSIONS)
 foreach(file README.md LICENSE examples/verify.html
         config/handspan.toml proto/varlink/org.handspan.reader.varlink systemd/70-handspan.rules)
     cmake_path(GET file PARENT_PATH folder)

@@ -5,7 +5,9 @@ add_library(handspan_matching STATIC
     features.cpp
     finger_profile.cpp
     gallery.cpp
+    hand_encoder.cpp
     hand_template.cpp
+    measured_record.cpp
     model.cpp
     model_file.cpp
     pattern_kernel.cpp

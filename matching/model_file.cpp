@@ -15,7 +15,6 @@ namespace handspan::matching {
 namespace {
 
 constexpr int model_format_version = 1;
-constexpr std::size_t max_model_size = std::size_t{1} << 20;
 constexpr std::string_view white_space = " \t\r\n";
 
 /// The checksum passes over white space, so that an editor's line ends do not matter.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <filesystem>
 #include <memory>
 #include <string>
@@ -7,6 +8,8 @@
 #include "matching/model.h"
 
 namespace handspan::matching {
+
+constexpr std::size_t max_model_size = std::size_t{1} << 20;
 
 /// The text of a model file. docs/matching.md specifies it.
 std::string model_text(const Model& model);

@@ -32,7 +32,7 @@ handspan_tests(imaging handspan_matching handspan_drivers)
 handspan_tests(matching PkgConfig::highway handspan_matching handspan_reports handspan_drivers)
 handspan_tests(config handspan_config)
 handspan_tests(daemon handspan_daemon)
-handspan_tests(clients handspan_matching handspan_drivers)
+handspan_tests(clients handspan_library handspan_matching handspan_drivers)
 # The installation test installs these too.
 add_dependencies(clients_tests handspan-sync handspan-web)
 handspan_tests(usb handspan_drivers PkgConfig::umockdev PkgConfig::turbojpeg)

@@ -39,7 +39,6 @@ add_executable(handspan
     evaluation/manifest.cpp
     evaluation/page.cpp
     evaluation/pairing.cpp
-    evaluation/scoring.cpp
     evaluation/summary.cpp
     evaluation/training_set.cpp
     flags/board_flags.cpp
@@ -47,7 +46,6 @@ add_executable(handspan
     flags/terms_flags.cpp
     interchange/export_folder.cpp
     interchange/extract.cpp
-    interchange/hand_encoder.cpp
     interchange/pixels.cpp
     interchange/record_files.cpp
     interchange/signature_check.cpp

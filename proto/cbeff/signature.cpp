@@ -196,4 +196,23 @@ std::optional<Signature> signature_in(ByteSpan file) {
     return signature;
 }
 
+std::optional<SignatureFault> fault_of(const std::optional<Signature>& signature, const Demands& demands) {
+    if (!signature) {
+        return {{"missing", "It has no signature of ours, or no longer ends in it."}};
+    }
+    if (!signature->is_intact) {
+        return {{"changed", "It was changed after it was signed."}};
+    }
+    if (demands.key && signature->claims.key != *demands.key) {
+        return {{"other_key", "It was signed with another key."}};
+    }
+    if (demands.nonce && signature->claims.nonce != *demands.nonce) {
+        return {{"other_nonce", "It was signed with another nonce, and may be an old capture."}};
+    }
+    if (demands.source && signature->claims.source != *demands.source) {
+        return {{"other_source", "It is from another source, and may not be a live capture."}};
+    }
+    return std::nullopt;
+}
+
 }  // namespace handspan::proto

@@ -15,6 +15,7 @@ namespace handspan::proto {
 using PublicKey = std::array<std::uint8_t, 32>;
 
 constexpr std::size_t max_nonce_size = 255;
+constexpr std::size_t max_public_key_file_size = 4096;
 
 /// The values in the security block that are signed along with the file.
 struct Claims {
@@ -58,5 +59,20 @@ struct Signature {
 
 /// Returns nothing unless the file ends in a security block of our profile.
 std::optional<Signature> signature_in(ByteSpan file);
+
+/// What a signature must show. An empty member is not checked.
+struct Demands {
+    std::optional<PublicKey> key;
+    std::optional<std::string> nonce;
+    std::optional<std::string> source;
+};
+
+struct SignatureFault {
+    const char* name;
+    const char* text;
+};
+
+/// The first reason not to trust the signature, if there is any.
+std::optional<SignatureFault> fault_of(const std::optional<Signature>& signature, const Demands& demands);
 
 }  // namespace handspan::proto

@@ -78,6 +78,11 @@ protected:
         EXPECT_EQ(exposure.status, 0) << exposure.out;
     }
 
+    void expect_library_works() const {
+        const CommandResult result = shell("'" + project("tests/clients/check-installed-library").string() + "' " + prefix / "");
+        EXPECT_EQ(result.status, 0) << result.out << result.err;
+    }
+
     Scratch prefix;
 };
 
@@ -102,8 +107,9 @@ TEST_F(Installed, ProgramsUnitsPagesAndCompletionWorkFromAnyPrefix) {
     EXPECT_EQ(completions("handspan calibrate lens --squ"), "--square-mm\n");
     EXPECT_EQ(completions("handspand --side p"), "palm\n");
 
-    // A sanitized build makes no pages.
+    // A sanitized build makes no pages, and only a sanitized program can load its library.
     if (std::filesystem::exists(prefix / "share/man")) {
+        expect_library_works();
         EXPECT_THAT(contents(prefix / "share/man/man1/handspan.1"),
                     AllOf(HasSubstr(".SS calibrate lens"), HasSubstr(R"(\-\-square\-mm)")));
         EXPECT_THAT(contents(prefix / "share/man/man5/handspan.toml.5"), HasSubstr("steady_frames = 4"));

@@ -12,18 +12,18 @@
 
 #include "base/file.h"
 #include "clients/cli/evaluation/labeller.h"
-#include "clients/cli/interchange/hand_encoder.h"
 #include "clients/cli/interchange/record_files.h"
 #include "codecs/image_file.h"
 #include "imaging/pipeline/advice.h"
+#include "matching/hand_encoder.h"
 #include "proto/record/record_file.h"
 
 namespace handspan::cli {
 namespace {
 
-std::variant<MeasuredRecord, UnusedRow> stored_record_of(const ManifestRow& row,
-                                                         imaging::SkinPatternUse skin_pattern) {
-    MeasuredRecord record(read_file(row.file, proto::max_record_file_size));
+std::variant<matching::MeasuredRecord, UnusedRow> stored_record_of(const ManifestRow& row,
+                                                                   imaging::SkinPatternUse skin_pattern) {
+    matching::MeasuredRecord record(read_file(row.file, proto::max_record_file_size));
     const auto has_pattern = [](const matching::HandTemplate& hand) { return hand.skin_pattern != nullptr; };
     if (skin_pattern == imaging::SkinPatternUse::required &&
         !std::ranges::all_of(record.hands(), has_pattern)) {
@@ -35,18 +35,18 @@ std::variant<MeasuredRecord, UnusedRow> stored_record_of(const ManifestRow& row,
     return record;
 }
 
-std::variant<MeasuredRecord, UnusedRow> record_of_row(const ManifestRow& row,
-                                                      imaging::SkinPatternUse skin_pattern) try {
+std::variant<matching::MeasuredRecord, UnusedRow> record_of_row(const ManifestRow& row,
+                                                                imaging::SkinPatternUse skin_pattern) try {
     if (starts_as_record(row.file)) {
         return stored_record_of(row, skin_pattern);
     }
-    const auto encoded = encode_hand(codecs::read_image(row.file), row.reader, skin_pattern);
+    const auto encoded = matching::encode_hand(codecs::read_image(row.file), row.reader, skin_pattern);
     if (const auto* refusal = std::get_if<imaging::Refusal>(&encoded)) {
         return UnusedRow{row.name, refusal->hint, advice_for(refusal->hint, refusal->fingers)};
     }
-    return MeasuredRecord(proto::write_record_file({{std::get<EncodedHand>(encoded).view}},
-                                                   proto::Wrapper::none,
-                                                   {.product = proto::unregistered_product}));
+    return matching::MeasuredRecord(
+        proto::write_record_file({{std::get<matching::EncodedHand>(encoded).view}}, proto::Wrapper::none,
+                                 {.product = proto::unregistered_product}));
 } catch (const std::exception& error) {
     // Reports name the file themselves.
     std::string_view message = error.what();
@@ -55,7 +55,7 @@ std::variant<MeasuredRecord, UnusedRow> record_of_row(const ManifestRow& row,
     return UnusedRow{row.name, std::nullopt, std::string(message)};
 }
 
-std::optional<int> stated_quality(const MeasuredRecord& record) {
+std::optional<int> stated_quality(const matching::MeasuredRecord& record) {
     std::optional<int> lowest;
     for (const proto::View& view : record.views()) {
         if (view.quality >= 0) {
@@ -77,7 +77,7 @@ void acquire_row(SampleSet& set, std::size_t set_number, const ManifestRow& row,
     } else if (row.subject.empty()) {
         set.unlabelled.push_back(row.name);
     } else {
-        auto& record = std::get<MeasuredRecord>(acquired);
+        auto& record = std::get<matching::MeasuredRecord>(acquired);
         const matching::Labels labels = labeller.labels_of(row, set_number, record.hands()[0].hand());
         const std::optional<int> quality = stated_quality(record);
         set.samples.push_back({row.name, labels, std::move(record), quality});

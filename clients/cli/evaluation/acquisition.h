@@ -8,17 +8,17 @@
 #include <vector>
 
 #include "clients/cli/evaluation/manifest.h"
-#include "clients/cli/evaluation/scoring.h"
 #include "imaging/hint.h"
 #include "imaging/pipeline/pipeline.h"
 #include "matching/labels.h"
+#include "matching/measured_record.h"
 
 namespace handspan::cli {
 
 struct LabelledSample {
     std::string name;  ///< The file's name as written in the manifest.
     matching::Labels labels;
-    MeasuredRecord record;
+    matching::MeasuredRecord record;
     std::optional<int> quality;  ///< The lowest that the record's views state.
 };
 

@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "clients/cli/evaluation/pairing.h"
-#include "clients/cli/evaluation/scoring.h"
+#include "matching/measured_record.h"
 #include "matching/score.h"
 
 namespace handspan::cli {
@@ -86,7 +86,7 @@ private:
     void add_enrolments(Evaluation& evaluation) const {
         std::vector<matching::ScoredPair> pairs;
         for (const EnrolmentTrial& trial : enrolment_trials(set_)) {
-            std::array<const MeasuredRecord*, enrolment_placements> records{};
+            std::array<const matching::MeasuredRecord*, enrolment_placements> records{};
             std::ranges::transform(trial.placements, records.begin(),
                                    [](const LabelledSample* sample) { return &sample->record; });
             const LabelledSample& enrolled = *trial.placements[0];
@@ -101,7 +101,7 @@ private:
     }
 
     /// Records with too few fingers in common score 0, because a reader would reject that attempt.
-    [[nodiscard]] matching::Comparison compared(std::span<const MeasuredRecord* const> enrolment,
+    [[nodiscard]] matching::Comparison compared(std::span<const matching::MeasuredRecord* const> enrolment,
                                                 const matching::Labels& labels,
                                                 const LabelledSample& probe) const {
         return compare_records(enrolment, probe.record, model_for_(labels, probe.labels))

@@ -1,7 +1,5 @@
 #include "clients/cli/interchange/signature_check.h"
 
-#include <algorithm>
-#include <array>
 #include <optional>
 #include <string>
 
@@ -14,10 +12,8 @@
 namespace handspan::cli {
 namespace {
 
-constexpr std::size_t max_public_key_file_size = 4096;
-
 proto::PublicKey public_key_in_file(const std::string& file) try {
-    return proto::public_key_in(read_file(file, max_public_key_file_size));
+    return proto::public_key_in(read_file(file, proto::max_public_key_file_size));
 } catch (const std::invalid_argument& error) {
     throw FileError(file,
                     std::string(error.what()) + ". `handspan status --write-key FILE` writes a kiosk's.");
@@ -49,24 +45,16 @@ void SignatureCheck::verify(ByteSpan file, Outcome& outcome) const {
         return;
     }
     const proto::Claims claims = signature ? signature->claims : proto::Claims();
-    struct Fault {
-        bool applies;
-        const char* state;
-        const char* text;
-    };
-    const std::array<Fault, 5> faults = {
-        {{!signature, "missing", "It has no signature of ours, or no longer ends in it."},
-         {signature && !signature->is_intact, "changed", "It was changed after it was signed."},
-         {key && claims.key != *key, "other_key", "It was signed with another key."},
-         {nonce_ && claims.nonce != *nonce_, "other_nonce",
-          "It was signed with another nonce, and may be an old capture."},
-         {live_ && claims.source != "usb", "not_live", "It is not a live capture."}}};
-    const auto* fault = std::ranges::find(faults, true, &Fault::applies);
-    const bool is_valid = fault == faults.end();
-    const Fault success = key ? Fault{false, "verified", "The signature is verified."}
-                              : Fault{false, "unchecked", "It is signed. Give --key to check by whom."};
+    std::optional<proto::SignatureFault> fault = fault_of(signature, {key, nonce_});
+    if (!fault && live_ && claims.source != "usb") {
+        fault = {"not_live", "It is not a live capture."};
+    }
+    const bool is_valid = !fault;
+    const auto [state, text] = fault.value_or(
+        key ? proto::SignatureFault{"verified", "The signature is verified."}
+            : proto::SignatureFault{"unchecked", "It is signed. Give --key to check by whom."});
 
-    json::object report = {{"state", is_valid ? success.state : fault->state}, {"verified", is_valid && key}};
+    json::object report = {{"state", state}, {"verified", is_valid && key}};
     if (signature) {
         report.insert({{"source", claims.source}, {"nonce", claims.nonce}, {"key", to_hex(claims.key)}});
         outcome.text += "Signature\n";
@@ -75,7 +63,7 @@ void SignatureCheck::verify(ByteSpan file, Outcome& outcome) const {
         }
     }
     outcome.report["signature"] = report;
-    outcome.text += std::string(is_valid ? success.text : fault->text) + "\n";
+    outcome.text += std::string(text) + "\n";
     outcome.text += is_valid ? source_note(report) : "";
     if (!is_valid && outcome.exit_status == ExitStatus::yes) {
         outcome.exit_status = ExitStatus::no;

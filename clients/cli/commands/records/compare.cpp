@@ -9,11 +9,11 @@
 
 #include "base/file.h"
 #include "clients/cli/commands/command.h"
-#include "clients/cli/evaluation/scoring.h"
 #include "clients/cli/flags/model_flag.h"
 #include "clients/cli/flags/subject_flags.h"
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/show/text.h"
+#include "matching/measured_record.h"
 #include "matching/record_templates.h"
 #include "matching/score.h"
 #include "proto/record/record_file.h"
@@ -21,8 +21,8 @@
 namespace handspan::cli {
 namespace {
 
-MeasuredRecord measured_record_in(const std::filesystem::path& file) try {
-    return MeasuredRecord(read_file(file, proto::max_record_file_size));
+matching::MeasuredRecord measured_record_in(const std::filesystem::path& file) try {
+    return matching::MeasuredRecord(read_file(file, proto::max_record_file_size));
 } catch (const matching::UnusableRecord& error) {
     throw FileError(file, error.what());
 }
@@ -40,8 +40,8 @@ public:
     }
 
     Outcome run(bool /*human_readable*/) override {
-        const MeasuredRecord first = measured_record_in(first_);
-        const MeasuredRecord second = measured_record_in(second_);
+        const matching::MeasuredRecord first = measured_record_in(first_);
+        const matching::MeasuredRecord second = measured_record_in(second_);
         const std::optional<matching::Comparison> result =
             compare_records(std::array{&first}, second, *model_.read());
         if (!result) {

@@ -10,7 +10,6 @@
 
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/subject_flags.h"
-#include "clients/cli/interchange/hand_encoder.h"
 #include "clients/cli/interchange/pixels.h"
 #include "clients/cli/interchange/record_files.h"
 #include "clients/cli/interchange/vascular_encoder.h"
@@ -21,6 +20,7 @@
 #include "config/flags.h"
 #include "imaging/pipeline/advice.h"
 #include "imaging/pipeline/explain.h"
+#include "matching/hand_encoder.h"
 #include "proto/record/skin_pattern.h"
 #include "reports/imaging_json.h"
 
@@ -124,13 +124,13 @@ private:
             return vascular_.encode(image, output, wrapper, reader_);
         }
         imaging::Explainer explainer;
-        const auto encoded =
-            encode_hand(has_skin_pattern_ ? read_picture(image) : codecs::read_image(image), reader_,
-                        has_skin_pattern_ ? imaging::SkinPatternUse::required : imaging::SkinPatternUse::none,
-                        chain_code_of(directions_), explain.empty() ? nullptr : &explainer);
+        const auto encoded = matching::encode_hand(
+            has_skin_pattern_ ? read_picture(image) : codecs::read_image(image), reader_,
+            has_skin_pattern_ ? imaging::SkinPatternUse::required : imaging::SkinPatternUse::none,
+            chain_code_of(directions_), explain.empty() ? nullptr : &explainer);
 
         Outcome outcome;
-        if (const auto* hand = std::get_if<EncodedHand>(&encoded)) {
+        if (const auto* hand = std::get_if<matching::EncodedHand>(&encoded)) {
             const auto& [placement, view] = *hand;
             const auto product = has_skin_pattern_
                                      ? std::optional(product_.value_or(proto::unregistered_product))

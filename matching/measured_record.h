@@ -12,33 +12,32 @@
 #include "matching/score.h"
 #include "proto/record/hand_record.h"
 
-namespace handspan::cli {
+namespace handspan::matching {
 
 /// A record that the matcher can use, with its templates.
 class MeasuredRecord {
 public:
-    /// Throws matching::UnusableRecord.
+    /// Throws UnusableRecord.
     explicit MeasuredRecord(Bytes file);
 
     /// From here on, the templates have no skin pattern.
     void ignore_skin_patterns();
 
-    [[nodiscard]] const matching::Templates& hands() const { return hands_; }
+    [[nodiscard]] const Templates& hands() const { return hands_; }
     [[nodiscard]] std::vector<proto::View> views() const;
     /// The templates with these fingers left out as well; empty if they cannot be extracted.
-    [[nodiscard]] const matching::Templates& without(imaging::Fingers left_out) const;
+    [[nodiscard]] const Templates& without(imaging::Fingers left_out) const;
 
 private:
     Bytes file_;
-    matching::Templates hands_;
+    Templates hands_;
     /// By finger set. Extracting a template costs far more than comparing two.
-    mutable std::map<unsigned long, matching::Templates> extracted_;
+    mutable std::map<unsigned long, Templates> extracted_;
 };
 
 /// Compares a probe with one record, or with an enrolment that combines several. A finger that is missing
 /// from any of them is left out of all. Empty if fewer than two fingers can then be measured.
-std::optional<matching::Comparison> compare_records(std::span<const MeasuredRecord* const> enrolment,
-                                                    const MeasuredRecord& probe,
-                                                    const matching::Model& model);
+std::optional<Comparison> compare_records(std::span<const MeasuredRecord* const> enrolment,
+                                          const MeasuredRecord& probe, const Model& model);
 
-}  // namespace handspan::cli
+}  // namespace handspan::matching

@@ -1,11 +1,11 @@
-#include "clients/cli/interchange/hand_encoder.h"
+#include "matching/hand_encoder.h"
 
 #include <utility>
 
 #include "imaging/hint.h"
 #include "matching/record_templates.h"
 
-namespace handspan::cli {
+namespace handspan::matching {
 
 std::variant<EncodedHand, imaging::Refusal> encode_hand(const cv::Mat& image,
                                                         const imaging::ReaderOptions& reader,
@@ -20,10 +20,10 @@ std::variant<EncodedHand, imaging::Refusal> encode_hand(const cv::Mat& image,
     auto& placement = std::get<imaging::Placement>(analysis);
     proto::View view = view_of(placement, reader, code);
     // The matcher finds the fingers again in the silhouette, where a narrow gap may have closed.
-    if (!matching::template_of(view)) {
+    if (!template_of(view)) {
         return imaging::Refusal{imaging::Hint::spread_fingers, std::move(placement.shape.outline)};
     }
     return EncodedHand{std::move(placement), std::move(view)};
 }
 
-}  // namespace handspan::cli
+}  // namespace handspan::matching

@@ -8,7 +8,7 @@
 #include "imaging/segment/observer.h"
 #include "proto/record/hand_record.h"
 
-namespace handspan::cli {
+namespace handspan::matching {
 
 struct EncodedHand {
     imaging::Placement placement;
@@ -22,4 +22,4 @@ std::variant<EncodedHand, imaging::Refusal> encode_hand(const cv::Mat& image,
                                                         proto::ChainCode code = proto::ChainCode::eight_way,
                                                         imaging::Observer* observer = nullptr);
 
-}  // namespace handspan::cli
+}  // namespace handspan::matching
