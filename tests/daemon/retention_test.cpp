@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <optional>
 #include <random>
 #include <string>
@@ -38,8 +39,8 @@ protected:
 
     void start() {
         since_boot = 20s;
-        registry.emplace(state, settings,
-                         [this] { return RetentionClock::Reading{true_time + error, since_boot}; });
+        registry = std::make_unique<Registry>(
+            state, settings, [this] { return RetentionClock::Reading{true_time + error, since_boot}; });
         erase_due();
     }
     void switch_off_for(std::chrono::seconds span) {
@@ -87,7 +88,7 @@ protected:
     std::chrono::seconds error{};
     std::chrono::seconds since_boot{};
     FleetStatus fleet;
-    std::optional<Registry> registry;
+    std::unique_ptr<Registry> registry;
 };
 
 using Expiry = KioskWithClock;
