@@ -1,6 +1,7 @@
 add_library(handspan_base STATIC
     file.cpp
     sealing.cpp
+    standard_streams.cpp
     text.cpp
 )
 handspan_product(handspan_base)

@@ -14,6 +14,7 @@
 #include <utility>
 
 #include "base/large_file.h"
+#include "base/standard_streams.h"
 
 namespace handspan {
 namespace {
@@ -30,7 +31,9 @@ namespace fs = std::filesystem;
 }
 
 std::pair<FileDescriptor, std::size_t> open_regular(const fs::path& path) {
-    FileDescriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+    FileDescriptor file = is_standard_stream(path)
+                              ? open_standard_input()
+                              : FileDescriptor(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
     struct stat status{};
     if (!file || ::fstat(file.get(), &status) != 0) {
         fail_with_errno(path, "read");
@@ -89,6 +92,10 @@ Bytes read_file_start(const fs::path& path, std::size_t size) {
 }
 
 void check_writable(const fs::path& path) {
+    if (is_standard_stream(path)) {
+        reserve_standard_output();
+        return;
+    }
     std::error_code ignored;
     if (const auto status = fs::status(path, ignored); fs::exists(status) && !fs::is_regular_file(status)) {
         throw FileError(path, "this is a folder or a device. Name a file to write.");
@@ -108,6 +115,9 @@ void read_in_pieces(const fs::path& path, std::size_t piece_size, const std::fun
 }
 
 AtomicFile::AtomicFile(fs::path path, Draft draft) : path_(std::move(path)) {
+    if (is_standard_stream(path_)) {
+        throw FileError(path_, "this cannot go to standard output. Name a file.");
+    }
     check_writable(path_);
     if (draft == Draft::unnamed) {
         file_ = FileDescriptor(::open(folder_of(path_).c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, 0600));
@@ -172,6 +182,10 @@ void sync_to_disk(const fs::path& path) {
 }
 
 void write_file(const fs::path& path, ByteSpan bytes) {
+    if (is_standard_stream(path)) {
+        write_standard_output(bytes);
+        return;
+    }
     AtomicFile file(path);
     file.append(bytes);
     file.commit();
@@ -195,6 +209,9 @@ FileDescriptor lock_folder(const fs::path& folder) {
 }
 
 void make_private_folder(const fs::path& path) {
+    if (is_standard_stream(path)) {
+        throw FileError(path, "several files cannot go to standard output. Name a folder.");
+    }
     std::error_code error;
     if (fs::create_directories(path, error)) {
         fs::permissions(path, fs::perms::owner_all, error);

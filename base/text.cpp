@@ -8,9 +8,14 @@
 #include <array>
 #include <boost/algorithm/string/replace.hpp>
 #include <boost/nowide/utf/convert.hpp>
+#include <charconv>
 #include <cmath>
 #include <cstdint>
+#include <cstdlib>
 #include <ctime>
+#include <memory>
+#include <new>
+#include <utility>
 
 namespace handspan {
 namespace {
@@ -105,6 +110,60 @@ std::string printable(std::string_view text) {
             }
         }
         text.remove_prefix(bytes.size());
+    }
+    return out;
+}
+
+std::string folded(std::string_view text) {
+    if (text.empty()) {
+        return "";
+    }
+    const std::string valid = valid_utf8(text);
+    utf8proc_uint8_t* mapped = nullptr;
+    const utf8proc_ssize_t size =
+        utf8proc_map(bytes_of(valid).data(), std::ssize(valid), &mapped,
+                     static_cast<utf8proc_option_t>(UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD |
+                                                    UTF8PROC_IGNORE));  // NOLINT(*EnumCastOutOfRange)
+    const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(mapped, std::free);
+    if (size < 0) {
+        throw std::bad_alloc();
+    }
+    std::string out;
+    bool follows_space = false;
+    for (std::string_view rest = as_text({mapped, static_cast<std::size_t>(size)}); !rest.empty();) {
+        const auto [code, bytes] = first_character(rest).value_or(Character{0, 1});
+        if (code == ' ' || (code >= '\t' && code <= '\r')) {
+            follows_space = !out.empty();
+        } else if (!is_control(code)) {
+            out += std::exchange(follows_space, false) ? " " : "";
+            out += rest.substr(0, bytes);
+        }
+        rest.remove_prefix(bytes);
+    }
+    return out;
+}
+
+std::string escaped(std::string_view text) {
+    std::string out;
+    for (std::size_t i = 0; i < text.size(); ++i) {
+        const auto byte = static_cast<std::uint8_t>(text[i]);
+        const bool is_between_words = byte == ' ' && i > 0 && i + 1 < text.size() && text[i - 1] != ' ';
+        const bool is_plain = is_between_words || (byte > ' ' && byte < 0x7F && byte != '\\' && byte != '\'');
+        out += is_plain ? std::string(1, text[i]) : fmt::format("\\x{:02X}", byte);
+    }
+    return out;
+}
+
+std::string unescaped(std::string_view text) {
+    constexpr std::size_t escape_size = 4;
+    std::string out;
+    while (!text.empty()) {
+        std::uint8_t byte = 0;
+        const bool is_escape =
+            text.starts_with("\\x") && text.size() >= escape_size &&
+            std::from_chars(&text[2], text.data() + escape_size, byte, 16).ptr == text.data() + escape_size;
+        out += is_escape ? static_cast<char>(byte) : text[0];
+        text.remove_prefix(is_escape ? escape_size : 1);
     }
     return out;
 }

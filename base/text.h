@@ -23,6 +23,15 @@ std::string text_of_file(ByteSpan file, OtherEncoding other = OtherEncoding::rep
 /// Makes untrusted text safe for one line of a terminal or a log: control characters become \xNN.
 std::string printable(std::string_view text);
 
+/// Makes texts equal that print alike or differ only in letter case: it applies Unicode's compatibility form
+/// and case folding, drops invisible characters, and leaves single spaces between the words.
+std::string folded(std::string_view text);
+
+/// Writes every byte that is not plainly visible ASCII as \xNN, so that the text can be typed exactly.
+std::string escaped(std::string_view text);
+/// Turns each \xNN back into its byte. So it also reads what printable() gives.
+std::string unescaped(std::string_view text);
+
 /// Formats a number with a fixed count of decimals. A value that rounds to zero has no minus sign.
 std::string rounded_text(double number, int decimals);
 

@@ -93,4 +93,4 @@ target_link_libraries(handspan_daemon
 
 add_executable(handspand main.cpp)
 handspan_product(handspand)
-target_link_libraries(handspand PRIVATE handspan_daemon CLI11::CLI11)
+target_link_libraries(handspand PRIVATE handspan_daemon handspan_command_line)

@@ -7,6 +7,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "config/command_line/command_line.h"
 #include "config/flags.h"
 #include "daemon/run.h"
 
@@ -78,12 +79,8 @@ int main(int argc, char** argv) try {
     CLI::App app("Serves ISO/IEC 19794-10 hand records over a Varlink socket.", "handspand");
     Flags flags;
     declare(app, flags);
-    try {
-        app.parse(argc, argv);
-    } catch (const CLI::Success& help) {
-        return app.exit(help);
-    } catch (const CLI::ParseError& error) {
-        throw std::invalid_argument(fmt::format("{}. See handspand --help.", error.what()));
+    if (!handspan::config::parse_command_line(app, {argv, static_cast<std::size_t>(argc)})) {
+        return 0;
     }
     const auto source = [&] { return settings_of(app, flags); };
     if (flags.check) {

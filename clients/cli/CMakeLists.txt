@@ -69,4 +69,4 @@ add_executable(handspan
     show/text.cpp
 )
 handspan_product(handspan)
-target_link_libraries(handspan PRIVATE handspan_config handspan_reports CLI11::CLI11)
+target_link_libraries(handspan PRIVATE handspan_config handspan_reports handspan_command_line)

@@ -24,4 +24,4 @@ add_executable(handspan-sync
     main.cpp
 )
 handspan_product(handspan-sync)
-target_link_libraries(handspan-sync PRIVATE handspan_fleet CLI11::CLI11 PkgConfig::libpq)
+target_link_libraries(handspan-sync PRIVATE handspan_fleet handspan_command_line PkgConfig::libpq)

@@ -24,6 +24,7 @@
 #include "clients/sync/kiosk/synchronise.h"
 #include "clients/sync/messages/errors.h"
 #include "clients/sync/messages/log.h"
+#include "config/command_line/command_line.h"
 #include "proto/varlink/client.h"
 #include "proto/varlink/socket_path.h"
 
@@ -70,7 +71,6 @@ void declare(CLI::App& app, Flags& flags) {
     app.require_subcommand(0, 1)->fallthrough();
     const auto command = [&](const char* name, const char* description) {
         return app.add_subcommand(name, description)
-            ->group("Commands")
             ->footer("The options of `handspan-sync --help` apply too.");
     };
     command("init", "Make or migrate the schema, and make the key file for a new database");
@@ -92,7 +92,7 @@ void declare(CLI::App& app, Flags& flags) {
     command("purge", "Remove the ids of deleted subjects from the database and every kiosk")
         ->add_option("--older-than", flags.days, "Only those who were deleted this many days ago or more")
         ->type_name("DAYS")
-        ->check(CLI::Range(std::int64_t{0}, max_purge_days).description(""))
+        ->check(CLI::Range(std::int64_t{0}, max_purge_days))
         ->required();
     command("leave", "Make this kiosk forget its fleet; it keeps its subjects");
 }
@@ -170,17 +170,8 @@ int run_command_line(int argc, char** argv, Flags& flags) {
     CLI::App app("Shares enrolments and deletions between Handspan kiosks through PostgreSQL.",
                  "handspan-sync");
     declare(app, flags);
-    try {
-        app.parse(argc, argv);
-    } catch (const CLI::Success& help) {
-        return app.exit(help);
-    } catch (const CLI::ExtrasError&) {
-        // The parser's message would quote them, and an unquoted connection string may hold a password.
-        throw std::invalid_argument(
-            "There is an unknown command or option. Put the connection string in quotes, and see "
-            "handspan-sync --help.");
-    } catch (const CLI::ParseError& error) {
-        throw std::invalid_argument(fmt::format("{}. See handspan-sync --help.", error.what()));
+    if (!config::parse_command_line(app, {argv, static_cast<std::size_t>(argc)}, config::Extras::secret)) {
+        return success;
     }
     prepare_process();
     const Outcome outcome =

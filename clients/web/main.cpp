@@ -17,6 +17,7 @@
 #include "clients/web/gateway/token.h"
 #include "clients/web/server/listener.h"
 #include "clients/web/server/server.h"
+#include "config/command_line/command_line.h"
 #include "proto/varlink/socket_path.h"
 
 namespace {
@@ -101,12 +102,8 @@ int main(int argc, char** argv) try {
                  "handspan-web");
     Flags flags;
     declare(app, flags);
-    try {
-        app.parse(argc, argv);
-    } catch (const CLI::Success& help) {
-        return app.exit(help);
-    } catch (const CLI::ParseError& error) {
-        throw std::invalid_argument(fmt::format("{}. See handspan-web --help.", error.what()));
+    if (!config::parse_command_line(app, {argv, static_cast<std::size_t>(argc)})) {
+        return 0;
     }
     run(flags);
     return 0;

@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include <chrono>
 #include <cstdint>
 #include <optional>
 #include <stdexcept>
@@ -110,8 +111,8 @@ void audit(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"before", "limit", "about"});
     answer_from_store(service, call,
                       [before = parameters.integer("before", 1, INT64_MAX).value_or(INT64_MAX),
-                       limit = page_size_in(parameters),
-                       about = parameters.text("about").value_or("")](Registry& registry) {
+                       limit = page_size_in(parameters), about = parameters.text("about").value_or(""),
+                       pid = call->peer().pid, start = now()](Registry& registry) {
                           json::array entries;
                           json::value next;
                           for (const AuditEntry& entry : registry.audit().page(before, limit + 1, about)) {
@@ -119,13 +120,17 @@ void audit(Service& service, const CallPointer& call) {
                                   next = entries.back().at("number");
                                   break;
                               }
+                              // This call's own entry is done by the time that its client reads it.
+                              const bool is_own = entry.method == "Audit" && entry.outcome == "unfinished" &&
+                                                  entry.pid == pid &&
+                                                  entry.time >= start - std::chrono::seconds(1);
                               entries.push_back({{"number", entry.number},
                                                  {"time", entry.time.time_since_epoch().count()},
                                                  {"uid", entry.uid},
                                                  {"pid", entry.pid},
                                                  {"method", entry.method},
                                                  {"subject", proto::or_null(entry.subject)},
-                                                 {"outcome", entry.outcome},
+                                                 {"outcome", is_own ? "done" : entry.outcome},
                                                  {"count", entry.count}});
                           }
                           return json::object{{"entries", entries}, {"next", next}};

@@ -37,7 +37,9 @@ proto::varlink::Reply reply_for_exception() {
     } catch (const drivers::CameraError& error) {
         return reply_for(error);
     } catch (const NoSuchSubject& error) {
-        return error_reply("NoSuchSubject", error.message(), {{"subject", error.subject()}});
+        return error_reply(
+            "NoSuchSubject", error.message(),
+            {{"subject", error.subject()}, {"similar_id", proto::or_null(error.similar_id())}});
     } catch (const SubjectExpired& error) {
         return error_reply("NoSuchSubject", error.message(),
                            {{"subject", error.subject()}, {"expired", true}});

@@ -96,7 +96,8 @@ json::object report_of(const Subject& subject, const Registry& registry) {
 json::object report_of(const Registry::Enrolled& enrolled, const Registry& registry) {
     return {{"subject", enrolled.subject.id},
             {"details", report_of(enrolled.subject, registry)},
-            {"duplicate_of", proto::or_null(enrolled.duplicate_of)}};
+            {"duplicate_of", proto::or_null(enrolled.duplicate_of)},
+            {"similar_id", proto::or_null(registry.subjects().similar_id(enrolled.subject.id))}};
 }
 
 json::object report_of(const Registry::MatchResult& result, const matching::Sample& probe,

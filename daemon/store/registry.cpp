@@ -104,7 +104,7 @@ Registry::Enrolled Registry::enroll(const Enrolment& enrolment) {
 Subject Registry::enrolled(const std::string& id) const {
     Subject subject = subjects_.find(id);
     if (subject.deleted) {
-        throw NoSuchSubject(id);
+        throw NoSuchSubject(id, subjects_.similar_id(id));
     }
     return subject;
 }

@@ -28,8 +28,17 @@ private:
 
 class NoSuchSubject : public SubjectError {
 public:
-    explicit NoSuchSubject(const std::string& id)
-        : SubjectError(id, fmt::format("\"{}\" is not enrolled. Check the id, or enroll it.", id)) {}
+    NoSuchSubject(const std::string& id, std::string similar_id)
+        : SubjectError(
+              id, fmt::format(
+                      "\"{}\" is not enrolled{}. Check the id, or enroll it.", id,
+                      similar_id.empty() ? "" : fmt::format(", but the similar id \"{}\" is", similar_id))),
+          similar_id_(std::move(similar_id)) {}
+
+    [[nodiscard]] const std::string& similar_id() const { return similar_id_; }
+
+private:
+    std::string similar_id_;
 };
 
 /// Clients get it as NoSuchSubject, which is what they get once the subject has been erased.

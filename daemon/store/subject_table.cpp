@@ -14,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/text.h"
 #include "daemon/system/log.h"
 #include "daemon/system/systemd.h"
 #include "daemon/system/worker.h"
@@ -93,6 +94,13 @@ Subject SubjectTable::subject_in(const Statement& row) const {
 Subject SubjectTable::find(const std::string& id) const {
     Statement row = database_->query(subject_rows + std::string("WHERE id = ?"), id);
     return row.step() ? subject_in(row) : Subject{.id = id, .deleted = true};
+}
+
+std::string SubjectTable::similar_id(const std::string& id) const {
+    Statement row = database_->query(
+        "SELECT id FROM subjects WHERE (id = ?1 OR folded_id = ?1) AND id != ?2 AND NOT deleted LIMIT 1",
+        folded(id), id);
+    return row.step() ? row.text(0) : "";
 }
 
 void SubjectTable::for_each(const std::function<void(Subject)>& visit, const std::string& after,
@@ -320,16 +328,16 @@ void SubjectTable::write(Subject& subject) {
             : templates_.put(key_->seal(packed(subject.hands), associated_data_of("templates", subject)));
     database_->run(
         "INSERT OR REPLACE INTO subjects (id, revision, deleted, changed, threshold, consent, expires, "
-        "failures, "
-        "last_failure, enrolled, last_used, version, unsent, first_position, record_slot, templates_slot, "
-        "history_slot, sent_use) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, "
+        "failures, last_failure, enrolled, last_used, version, unsent, first_position, record_slot, "
+        "templates_slot, history_slot, folded_id, sent_use) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, ?1), "
         "coalesce((SELECT sent_use FROM subjects WHERE id = ?1 AND NOT ?3), 0))",
         subject.id, subject.revision, std::int64_t{subject.deleted ? 1 : 0}, seconds_of(subject.changed),
         subject.terms.threshold, subject.terms.consent, seconds_of(subject.terms.expires.value_or(Time())),
         subject.failures.count, seconds_of(subject.failures.last), seconds_of(subject.enrolled),
         seconds_of(subject.last_used.value_or(Time())), to_text(subject.version),
         std::int64_t{subject.unsent ? 1 : 0}, subject.first_position, subject.record_slot,
-        subject.templates_slot, subject.history_slot);
+        subject.templates_slot, subject.history_slot, folded(subject.id));
 }
 
 void SubjectTable::rebuild_templates() {

@@ -28,6 +28,8 @@ public:
 
     /// An id that was never enrolled is returned as a deleted subject with revision 0.
     [[nodiscard]] Subject find(const std::string& id) const;
+    /// Another enrolled id that prints like this one, or differs only in letter case. Empty if there is none.
+    [[nodiscard]] std::string similar_id(const std::string& id) const;
     /// Visits at most `limit` subjects whose ids sort after `after`, byte by byte.
     void for_each(const std::function<void(Subject)>& visit, const std::string& after = {},
                   std::int64_t limit = -1, bool with_deleted = false) const;

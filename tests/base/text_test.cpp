@@ -16,6 +16,18 @@ TEST(Text, ValidUtf8ReplacesOverlongSurrogateAndCutSequences) {
     EXPECT_EQ(valid_utf8("\xE6\x89"), "\uFFFD\uFFFD");
 }
 
+TEST(Text, FoldingMakesTextsEqualThatPrintAlike) {
+    EXPECT_EQ(folded("\uFEFF STRA\u1E9EE\t\u00A0Zoe\u0308\u200B \r\n"), "strasse zo\u00EB");
+    EXPECT_EQ(folded(std::string("\uFF21\0b", 5)), "ab");
+    EXPECT_EQ(folded(" "), "");
+}
+
+TEST(Text, EscapedTextIsPlainAsciiAndComesBackTheSame) {
+    EXPECT_EQ(escaped("Ann  O'Lee\\\u00A0 "), R"(Ann \x20O\x27Lee\x5C\xC2\xA0\x20)");
+    EXPECT_EQ(unescaped(R"(\x4\x4g\n\x41\x)"), R"(\x4\x4g\nA\x)");
+    expect_property([](const std::string& text) { RC_ASSERT(unescaped(escaped(text)) == text); });
+}
+
 TEST(Text, NumbersTimesAndBytesAreFormatted) {
     EXPECT_EQ(rounded_text(12.345, 1), "12.3");
     EXPECT_EQ(rounded_text(2.5, 0), "2");

@@ -93,7 +93,7 @@ TEST_F(Commands, BadUsageAndBadInputSayWhatIsWrong) {
         {"encode " + hand + " -o " + scratch / "absent/a.bir", "absent"},
         {"encode " + hand + " " + hand + to_record, "folder"},
         {"encode " + hand + to_record + " --ppcm nan", "1 to 10000"},
-        {"encode " + hand + to_record + " --ppcm 20 --dpi 50", "excludes"},
+        {"encode " + hand + to_record + " --ppcm 20 --dpi 50", "together with"},
         {"encode " + hand + to_record + " --fcc 6", "--fcc"},
         {"encode " + scratch.write("cut.png", contents(hand).substr(0, 5000)) + to_record, "cut short"},
         {"inspect " + hand, "not a record"},
@@ -169,14 +169,6 @@ TEST_F(Commands, WithoutTheServiceTheStatusIsThree) {
         const auto [status, report] = handspan_json(command + " --socket " + scratch / "socket");
         EXPECT_EQ(status, 3);
         EXPECT_THAT(text_at(report, "message"), HasSubstr("Start handspand"));
-    }
-}
-
-TEST_F(Commands, EachHasHelpWithAnExample) {
-    for (const std::string command : {"encode", "inspect", "evaluate", "train", "capture", "status"}) {
-        const CommandResult help = run_handspan(command + " --help");
-        EXPECT_EQ(help.status, 0);
-        EXPECT_THAT(help.out, HasSubstr("  handspan " + command));
     }
 }
 

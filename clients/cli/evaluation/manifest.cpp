@@ -4,9 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/algorithm/string/case_conv.hpp>
-#include <boost/algorithm/string/replace.hpp>
-#include <boost/nowide/utf/convert.hpp>
 #include <charconv>
 #include <cmath>
 #include <map>
@@ -25,14 +22,6 @@ namespace {
 constexpr std::size_t max_manifest_size = std::size_t{4} << 20;
 /// The limit bounds the time, because every row is compared with every other.
 constexpr std::size_t max_manifest_rows = 4000;
-
-std::string lowered(const std::string& text) {
-    using boost::nowide::utf::convert_string;
-    static const std::locale unicode("C.UTF-8");
-    const std::wstring lower =
-        boost::to_lower_copy(convert_string<wchar_t>(text.data(), text.data() + text.size()), unicode);
-    return convert_string<char>(lower.data(), lower.data() + lower.size());
-}
 
 class ManifestReader {
 public:
@@ -90,7 +79,7 @@ private:
             std::vector<CsvRow> rows = csv_rows(text, delimiter);
             for (auto row = rows.begin(); row != rows.end(); ++row) {
                 header_.resize(row->cells.size());
-                std::ranges::transform(row->cells, header_.begin(), lowered);
+                std::ranges::transform(row->cells, header_.begin(), folded);
                 if (std::ranges::count(header_, "file") == 1 && std::ranges::count(header_, "subject") == 1) {
                     return {row + 1, rows.end()};
                 }
@@ -133,7 +122,7 @@ private:
         if (!cell("ppcm").empty()) {
             row.reader.ppcm = ppcm();
         }
-        const std::string expect = lowered(cell("expect"));
+        const std::string expect = folded(cell("expect"));
         row.expects_refusal = std::ranges::count(imaging::hint_texts, expect, &imaging::HintText::name) > 0;
         if (!row.expects_refusal) {
             std::ignore = choice("expect", {"record", "either"}, ", or a hint such as spread_fingers");
@@ -158,13 +147,10 @@ private:
     /// Labels are compared in lower case, because a spreadsheet's autocompletion changes the case of what is
     /// typed. Pasted text brings no-break spaces.
     [[nodiscard]] std::string label(std::string_view column) const {
-        std::string text = lowered(cell(column));
+        std::string text = folded(cell(column));
         if (text.find("\uFFFD") != std::string::npos) {
             fail(fmt::format("the {} has a damaged character. Type it again, and save the manifest as UTF-8",
                              column));
-        }
-        for (const std::string_view space : {"\u00A0", "\u202F"}) {
-            boost::replace_all(text, space, " ");
         }
         return text;
     }
@@ -189,7 +175,7 @@ private:
     [[nodiscard]] std::optional<int> choice(const std::string& column,
                                             const std::array<std::string, 2>& names,
                                             const char* more = "") const {
-        const std::string value = lowered(cell(column));
+        const std::string value = folded(cell(column));
         if (!value.empty() && value != names[0] && value != names[1]) {
             fail(fmt::format("{} is \"{}\". Write {} or {}{}, or leave it empty", column, cell(column),
                              names[0], names[1], more));

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "base/text.h"
 #include "config/flags.h"
 #include "matching/score.h"
 #include "proto/varlink/interface.h"
@@ -19,8 +20,15 @@ std::string subject_id_error(const std::string& id) {
 }
 
 CLI::Option* add_id_argument(CLI::App& app, std::string& id) {
+    const CLI::Option* is_escaped =
+        app.add_flag("--escaped")
+            ->description("Read \\xNN in the ID as that byte, for an id that cannot be typed");
+    const auto read = [is_escaped](const std::string& text) {
+        return is_escaped->count() > 0 ? unescaped(text) : text;
+    };
     return app.add_option("ID", id, "The subject: any text. Put -- before one that starts with a dash")
         ->type_name("")
+        ->transform(read)
         ->check(subject_id_error);
 }
 

@@ -54,15 +54,24 @@ std::optional<std::vector<ExportedDeletions>> deletions_in_index(const json::obj
     throw FileError(file, "the index's list of deletions is damaged. Copy or export it again.");
 }
 
+/// A program that rewrote the index may have made 1.0 or "1" of the version.
+void check_index_version(const json::value& version, const std::filesystem::path& file) {
+    const json::value number = version.is_string() ? json::parse(version.get_string()) : version;
+    if (number.to_number<double>() > index_version) {
+        throw FileError(file, "a newer Handspan wrote this. Import it with that version.");
+    }
+    if (number.to_number<double>() < index_version) {
+        throw FileError(file, "no Handspan writes this version. Copy or export it again.");
+    }
+}
+
 ExportIndex read_index(const std::filesystem::path& file) {
     const std::string text = text_of_file(read_file(file, max_index_size));
     std::vector<ExportedSubject> subjects;
     try {
         const json::value index =
             json::parse(text, {}, {.allow_comments = true, .allow_trailing_commas = true});
-        if (index.at("version") != index_version) {
-            throw FileError(file, "a newer Handspan wrote this. Import it with that version.");
-        }
+        check_index_version(index.at("version"), file);
         if (index.at("subjects").is_null()) {
             throw FileError(file, "the export was cut off. Export again, into an empty folder.");
         }

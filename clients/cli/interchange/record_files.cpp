@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/file.h"
+#include "base/standard_streams.h"
 #include "base/text.h"
 #include "proto/varlink/client.h"
 #include "proto/varlink/interface.h"
@@ -24,7 +25,7 @@ std::string extension_of(const std::filesystem::path& path) {
 }
 
 bool has_record_extension(const std::filesystem::path& path) {
-    return wrappers().contains(extension_of(path));
+    return is_standard_stream(path) || wrappers().contains(extension_of(path));
 }
 
 proto::Wrapper prepare_record_output(const std::filesystem::path& path) {
@@ -34,7 +35,7 @@ proto::Wrapper prepare_record_output(const std::filesystem::path& path) {
                         ".xml for CBEFF XML, or .hnd for a bare record.");
     }
     check_writable(path);
-    return wrappers().at(extension_of(path));
+    return is_standard_stream(path) ? proto::Wrapper::tlv : wrappers().at(extension_of(path));
 }
 
 void check_differs(const std::filesystem::path& input, const std::filesystem::path& output) {

@@ -5,6 +5,8 @@
 #include <CLI/CLI.hpp>
 #include <string_view>
 
+#include "base/text.h"
+#include "config/command_line/command_line.h"
 #include "imaging/calibration/lens/board.h"
 #include "proto/varlink/interface.h"
 
@@ -29,6 +31,10 @@ ExitStatus exit_status_for(const std::string& error) {
 
 }  // namespace
 
+std::string how_to_type(const std::string& id) {
+    return escaped(id) == id ? "" : fmt::format(" To name it exactly, give --escaped '{}'.", escaped(id));
+}
+
 Outcome outcome_of(const proto::varlink::Error& error) {
     const std::string name = proto::varlink::short_name(error.what());
     Outcome outcome = {.exit_status = exit_status_for(name),
@@ -47,6 +53,7 @@ Outcome outcome_of(const proto::varlink::Error& error) {
         outcome.error_message += refused == "expires" ? " The flag is --expires." : "";
     }
     outcome.error_message += name == "SubjectExists" ? " The flag is --replace." : "";
+    outcome.error_message += how_to_type(proto::text_at(error.parameters(), "similar_id"));
     outcome.report["error"] = name;
     outcome.report["message"] = outcome.error_message;
     return outcome;
@@ -61,6 +68,8 @@ Outcome outcome_of_exception() {
         return failure(ExitStatus::unavailable, "ServiceUnavailable", error.what());
     } catch (const imaging::CalibrationError& error) {
         return failure(ExitStatus::no, "CalibrationFailed", error.what());
+    } catch (const config::UsageError& error) {
+        return failure(ExitStatus::bad_input, "BadUsage", error.what());
     } catch (const CLI::ParseError& error) {
         return failure(ExitStatus::bad_input, "BadUsage", std::string(error.what()) + ". See --help.");
     } catch (const std::bad_alloc&) {

@@ -24,4 +24,7 @@ Outcome outcome_of_exception();
 /// Converts an error reply of the service into an outcome.
 Outcome outcome_of(const proto::varlink::Error& error);
 
+/// A sentence, with a space before it, for an id that cannot be typed as it prints. Otherwise it is empty.
+std::string how_to_type(const std::string& id);
+
 }  // namespace handspan::cli

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <pwd.h>
 
+#include "base/text.h"
 #include "clients/cli/show/text.h"
 
 namespace handspan::cli {
@@ -79,10 +80,19 @@ std::string audit_entry_text(const json::value& entry) {
     return line + "\n";
 }
 
-std::string duplicate_warning(const json::object& reply) {
-    const json::value& other = reply.at("duplicate_of");
-    return other.is_null() ? ""
-                           : fmt::format("Warning: this hand is also enrolled as {}.\n", in_quotes(other));
+std::string enrolment_warnings(const json::object& reply) {
+    std::string text;
+    if (const json::value& other = reply.at("duplicate_of"); !other.is_null()) {
+        text += fmt::format("Warning: this hand is also enrolled as {}.\n", in_quotes(other));
+    }
+    if (const std::string id = proto::text_at(reply, "subject"); printable(id) != id) {
+        text += fmt::format("Warning: this id has a control character.{}\n", how_to_type(id));
+    }
+    if (const std::string similar = proto::text_at(reply, "similar_id"); !similar.empty()) {
+        text += fmt::format("Warning: the similar id {} is another subject.{}\n",
+                            in_quotes(reply.at("similar_id")), how_to_type(similar));
+    }
+    return text;
 }
 
 std::string reason_text(const json::object& reply) {

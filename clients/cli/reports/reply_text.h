@@ -21,8 +21,8 @@ std::string in_quotes(const json::value& id);
 std::string details_text(const json::value& details);
 /// One line that describes an AuditEntry.
 std::string audit_entry_text(const json::value& entry);
-/// The warning about a duplicate hand in a reply to Enroll or Import; empty if there is none.
-std::string duplicate_warning(const json::object& reply);
+/// The warnings about the hand and the id in a reply to Enroll or Import; empty if there are none.
+std::string enrolment_warnings(const json::object& reply);
 
 /// The cause of a no-match and the remedy; empty if the hand is simply unknown.
 std::string reason_text(const json::object& reply);

@@ -7,8 +7,10 @@
 #include <memory>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "base/file.h"
+#include "base/text.h"
 #include "daemon/system/log.h"
 
 namespace handspan::daemon {
@@ -53,6 +55,8 @@ constexpr const char* schema_2_to_3 = R"(
     ALTER TABLE subjects ADD COLUMN version TEXT NOT NULL DEFAULT '';
     ALTER TABLE subjects ADD COLUMN unsent INTEGER NOT NULL DEFAULT 1;
     ALTER TABLE subjects ADD COLUMN first_position INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE subjects ADD COLUMN folded_id TEXT;
+    CREATE INDEX folded_ids ON subjects (folded_id) WHERE folded_id IS NOT NULL;
     UPDATE subjects SET enrolled = iif(deleted, 0, unixepoch()),
         version = max(revision, 1) || ':' || lower(hex(randomblob(8)) || ':' || iif(deleted, hex(randomblob(8)), ''));
     CREATE INDEX unsent_changes ON subjects (deleted) WHERE unsent;
@@ -70,6 +74,17 @@ constexpr const char* schema_2_to_3 = R"(
     PRAGMA user_version = 3;
 )";
 
+/// folded_id finds ids that look alike. It is null where it would equal the id.
+void fill_folded_ids(Database& database) {
+    std::vector<std::string> ids;
+    for (Statement row = database.query("SELECT id FROM subjects"); row.step();) {
+        ids.push_back(row.text(0));
+    }
+    for (const std::string& id : ids) {
+        database.run("UPDATE subjects SET folded_id = ?1 WHERE id = ?2 AND id != ?1", folded(id), id);
+    }
+}
+
 void migrate_schema(Database& database) {
     const auto is_below = [&](std::int64_t version) { return database.run("PRAGMA user_version") < version; };
     if (!is_below(schema_version)) {
@@ -77,10 +92,12 @@ void migrate_schema(Database& database) {
     }
     database.transact(Database::Durability::power_cut, [&] {
         // Another program may have migrated the store while this one waited for the lock.
-        for (const auto& [version, script] : {std::pair(2, schema_1_to_2), {3, schema_2_to_3}}) {
-            if (is_below(version)) {
-                database.script(script);
-            }
+        if (is_below(2)) {
+            database.script(schema_1_to_2);
+        }
+        if (is_below(3)) {
+            database.script(schema_2_to_3);
+            fill_folded_ids(database);
         }
     });
 }

@@ -58,7 +58,7 @@ std::string restored_text(const json::object& reply) {
 class RestoreCommand : public Command {
 public:
     void declare(CLI::App& app) override {
-        app.add_option("file", file_, "A file from `handspan backup`")->required()->type_name("FILE");
+        app.add_option("FILE", file_, "A file from `handspan backup`")->required()->type_name("FILE");
         app.add_option("--key", key_file_, "The key that the backup was made with, if this store has another")
             ->type_name("FILE");
         app.add_flag("--undelete", undelete_, "Also restore the subjects who were deleted since the backup");

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <utility>
 
+#include "base/standard_streams.h"
 #include "base/text.h"
 #include "clients/cli/commands/command.h"
 #include "clients/cli/interchange/pixels.h"
@@ -35,6 +36,8 @@ public:
                            ". Of a file with both kinds of block, .vir takes the vascular ones bare")
             ->type_name("OUT")
             ->required();
+        app.add_option("--wrap", wrap_, "With -o -, the wrapper (default: tlv)")
+            ->check(CLI::IsMember({"tlv", "xml", "none"}));
         add_chain_code_flag(app, directions_)
             ->description("Directions of the Freeman chain code (default: as it is)");
         form_.declare(app, "as it is", "as it is");
@@ -50,7 +53,7 @@ public:
 
     Outcome run(bool /*human_readable*/) override {
         form_.resolve_flags();
-        const proto::Wrapper wrapper = prepare_record_output(output_);
+        const proto::Wrapper wrapper = output_wrapper();
         check_differs(input_, output_);
         const Bytes input = read_file(input_, proto::max_record_file_size);
         const Bytes output = converted(input, wrapper);
@@ -66,6 +69,18 @@ public:
     }
 
 private:
+    [[nodiscard]] proto::Wrapper output_wrapper() const {
+        if (!wrap_.empty() && !is_standard_stream(output_)) {
+            throw CLI::ValidationError("--wrap",
+                                       "it is only for -o -, because a file's extension chooses its wrapper");
+        }
+        const proto::Wrapper by_name = prepare_record_output(output_);
+        if (wrap_ == "none") {
+            return proto::Wrapper::none;
+        }
+        return wrap_ == "xml" ? proto::Wrapper::xml : by_name;
+    }
+
     Bytes converted(const Bytes& input, proto::Wrapper wrapper) try {
         proto::RecordFile file = record_in(input, input_);
         check_pixels(file);
@@ -155,6 +170,7 @@ private:
 
     std::string input_;
     std::string output_;
+    std::string wrap_;
     int directions_ = 0;
     VascularFormatFlags form_;
     std::optional<proto::RegistryId> product_;

@@ -52,7 +52,7 @@ public:
         const Bytes record = take_record(report);
         Outcome outcome = {.report = report,
                            .text = fmt::format("Enrolled {}{}{}", details_text(report.at("details")),
-                                               duplicate_warning(report), source_note(report))};
+                                               enrolment_warnings(report), source_note(report))};
         try {
             if (!output_.empty()) {
                 write_file(output_, record);

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "base/file.h"
+#include "base/standard_streams.h"
 #include "base/text.h"
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/subject_flags.h"
@@ -37,10 +38,11 @@ bool changes_terms(const ExportedSubject& given, const ExportedSubject& stored) 
 class ImportCommand : public Command {
 public:
     void declare(CLI::App& app) override {
-        app.add_option(
-               "ARGUMENTS", arguments_,
-               "ID FILE, or FILE, or a folder. Without an ID, a record's file name is its subject's id")
+        app.add_option("FILE", arguments_,
+                       "A record, or a folder of them. Put the subject's id before a record, or else its "
+                       "file name is the id")
             ->type_name("")
+            ->option_text("[ID] FILE")
             ->expected(1, 2)
             ->required();
         app.add_flag("--replace", replace_, "Replace subjects that exist");
@@ -58,6 +60,10 @@ public:
 
     Outcome run(bool human_readable) override {
         const std::filesystem::path path = arguments_.back();
+        if (arguments_.size() == 1 && is_standard_stream(path)) {
+            throw CLI::ValidationError(
+                "Standard input has no name to take the id from. Give an ID before the -");
+        }
         if (std::error_code ignored;
             arguments_.size() == 2 || !std::filesystem::is_directory(path, ignored)) {
             if (with_deletions_) {
@@ -82,6 +88,8 @@ private:
         }
         std::string text = fmt::format("{} imported, {} already there, {} failed.\n",
                                        counted(imported_, "subject"), unchanged_, batch.failed());
+        text += warned_ > 0 ? fmt::format("Imported with a warning about the hand or the id: {}.\n", warned_)
+                            : "";
         text += skipped_ > 0 ? fmt::format("Skipped as expired or deleted: {}.\n", skipped_) : "";
         json::object report = {{"imported", imported_},
                                {"unchanged", unchanged_},
@@ -144,11 +152,12 @@ private:
         }
         const json::object reply = service_.ask("Import", parameters);
         ++imported_;
+        warned_ += enrolment_warnings(reply).empty() ? 0 : 1;
         const bool was_deleted = !replace_ && !with_deletions_ && reply.at("details").at("revision") != 1;
         return {.report = reply,
                 .text = fmt::format("Imported {}{}{}", details_text(reply.at("details")),
                                     was_deleted ? "Warning: this id had been deleted here.\n" : "",
-                                    duplicate_warning(reply))};
+                                    enrolment_warnings(reply))};
     }
 
     Outcome skip(const ExportedSubject& subject, const char* reason, const char* explanation) {
@@ -190,6 +199,7 @@ private:
     bool with_deletions_ = false;
     std::map<std::string, std::string> known_deletions_;
     std::size_t imported_ = 0;
+    std::size_t warned_ = 0;
     std::size_t unchanged_ = 0;
     std::size_t skipped_ = 0;
     std::size_t erased_ = 0;
