@@ -16,12 +16,12 @@ def lose_alice(kiosk: Kiosk) -> None:
 
 
 def live_backup(kiosk: Kiosk) -> None:
-    """sqlite3's backup of the running store restores a deleted subject"""
-    kiosk.guest.run(f"cd {STATE}; sqlite3 handspan.db '.backup /tmp/backup.db'", "_handspan")
+    """a backup from before a rotation of the key revives a deleted subject only on request"""
+    kiosk.guest.run("handspan backup -o /root/backup --save-key /root/key; handspan rotate-key")
     lose_alice(kiosk)
-    kiosk.guest.run(f"{STOP}; mkdir /root/old; mv {STATE}/handspan.db* /root/old; "
-                    f"cp -p /tmp/backup.db {STATE}/handspan.db; {START}")
-    kiosk.await_start()
+    kiosk.guest.run("handspan restore /root/backup")
+    expect_equal("the list", kiosk.ask("list", ENROLLER)["subjects"], [])
+    kiosk.guest.run("handspan restore /root/backup --undelete; handspan metrics | grep -q ^handspan_up.1")
     kiosk.verify()
 
 
