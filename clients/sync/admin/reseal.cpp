@@ -179,6 +179,7 @@ Outcome purge(Connection& database, const std::filesystem::path& key_file, std::
         subjects.append(std::move(anonymous));
         database.query("DELETE FROM handspan.conflicts WHERE subject = ANY ($1)", {ids});
     }
+    database.query("DELETE FROM handspan.conflicts WHERE time <= now() - $1 * interval '1 day'", {days});
     database.commit();
     return {
         {{"purged", purged}},
