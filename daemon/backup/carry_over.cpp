@@ -66,25 +66,36 @@ RestoredSubjects carry_deletions(const Database& replaced, StoreFile& restored, 
         return database.run("SELECT 1 FROM subjects WHERE id = ? AND NOT deleted", id) != 0;
     };
     RestoredSubjects count = {.unknown = count_subjects()};
-    Statement row = replaced.query("SELECT id, deleted, version FROM subjects");
+    const bool finds_purges = has_lost_ids_only_by_purge(replaced, database);
+    Statement row = replaced.query("SELECT id, deleted, version, changed, last_used, enrolled FROM subjects");
     while (row.step()) {
         check_cancelled();
         const std::string id = row.text(0);
         const auto version = proto::version_from_text(row.text(2)).value_or(proto::SubjectVersion());
         bool is_restored = is_enrolled(id);
         count.unknown -= is_restored ? 1 : 0;
-        if (is_restored && !version.deletions.empty() &&
-            !subjects.find(id).version.knows_deletions_of(version)) {
+        const proto::SubjectVersion old = is_restored ? subjects.find(id).version : version;
+        // An id that was purged and then enrolled again has no change in common with the backup's.
+        const bool is_reused = finds_purges && !version.changes.empty() && !version.descends_from(old);
+        if (is_reused || !old.knows_deletions_of(version)) {
             ++count.deleted_since;
             is_restored = undelete;
         }
+        if (is_reused && !undelete) {
+            subjects.erase(id);
+        }
         // An undeleting restore still keeps the marks of people whom the backup does not hold.
         if (!is_restored && !version.deletions.empty()) {
-            subjects.merge_deletions(id, version);
+            subjects.merge_deletions(id, version, time_of(row.integer(3)));
         }
+        // Otherwise the retention rules would erase someone who was seen since the backup.
+        database.run(
+            "UPDATE subjects SET last_used = max(last_used, ?1), enrolled = max(enrolled, ?2) "
+            "WHERE id = ?3 AND NOT deleted AND (last_used < ?1 OR enrolled < ?2)",
+            row.integer(4), row.integer(5), id);
         count.lost += !is_restored && row.integer(1) == 0 ? 1 : 0;
     }
-    if (has_lost_ids_only_by_purge(replaced, database)) {
+    if (finds_purges) {
         const std::vector<std::string> purged = ids_missing_from(replaced, database);
         for (const std::string& id : purged) {
             if (!undelete && is_enrolled(id)) {

@@ -18,6 +18,7 @@ namespace handspan::daemon::methods {
 namespace {
 
 constexpr std::size_t max_cursor_size = 1024;
+constexpr std::size_t max_digest_size = 64;
 constexpr std::size_t max_problem_size = 4096;
 /// The last second of the year 9999.
 constexpr std::int64_t max_shared_time = 253'402'300'799;
@@ -51,6 +52,7 @@ json::object shared_report_of(const SharedSubject& shared) {
         report["threshold"] = proto::or_null(subject.terms.threshold);
         report["consent"] = proto::or_null(subject.terms.consent);
         report["expires"] = subject.terms.expires ? json::value(seconds_of(*subject.terms.expires)) : nullptr;
+        report["enrolled"] = std::max<std::int64_t>(seconds_of(subject.enrolled), 1);
         report["record"] = to_base64(shared.record);
         report["templates"] = to_base64(packed(subject.hands));
     }
@@ -73,21 +75,28 @@ matching::Templates hands_of(const Parameters& shared, ByteSpan record) try {
 
 SharedSubject shared_subject_in(const json::object& object) {
     const Parameters fields(object, {"subject", "version", "deleted", "threshold", "consent", "expires",
-                                     "record", "templates", "position", "purged"});
+                                     "enrolled", "record", "templates", "digest", "purged"});
     const std::optional<proto::SubjectVersion> version =
         proto::version_from_text(fields.required_text("version"));
     const bool deleted = fields.flag("deleted").value_or(false);
     if (!version || (deleted && version->deletions.empty())) {
         Parameters::refuse("version", "must be one that ReadChanges returned for this subject");
     }
-    SharedSubject shared = {.subject = {.id = subject_in(fields), .deleted = deleted, .version = *version},
-                            .position = fields.integer("position", 1, INT64_MAX).value_or(INT64_MAX),
-                            .purged = deleted && fields.flag("purged").value_or(false)};
+    const bool purged = deleted && fields.flag("purged").value_or(false);
+    SharedSubject shared = {.subject = {.id = purged && !fields.text("subject") ? "" : subject_in(fields),
+                                        .deleted = deleted,
+                                        .version = *version},
+                            .digest = text_up_to(fields, "digest", max_digest_size),
+                            .purged = purged};
+    if (shared.digest.empty()) {
+        Parameters::refuse("digest", "must name the subject in its fleet");
+    }
     if (!deleted) {
         shared.record = decoded_record(fields.required_text("record"));
         shared.subject.terms = {threshold_in(fields),
                                 text_up_to(fields, "consent", varlink::max_subject_id_size),
                                 shared_time_in(fields, "expires")};
+        shared.subject.enrolled = shared_time_in(fields, "enrolled").value_or(Time());
         shared.subject.hands = hands_of(fields, shared.record);
     }
     return shared;
@@ -96,7 +105,6 @@ SharedSubject shared_subject_in(const json::object& object) {
 FleetStore::Batch batch_in(const Parameters& parameters) {
     FleetStore::Batch batch = {
         .cursor = text_up_to(parameters, "cursor", max_cursor_size),
-        .position = parameters.integer("position", 0, INT64_MAX).value_or(0),
         .restart = parameters.flag("restart").value_or(false),
         .sent_conflicts = parameters.integer("sent_conflicts", 0, INT64_MAX).value_or(0)};
     for (const json::object* shared : parameters.objects("subjects")) {
@@ -165,8 +173,8 @@ void apply_changes(Service& service, const CallPointer& call) {
     // wait for it.
     answer_from_store_thread(
         service, call, [&service, values = call->request().parameters, caller = caller_of(*call)] {
-            const Parameters parameters(values, {"old_cursor", "cursor", "position", "restart", "subjects",
-                                                 "uses", "sent_conflicts"});
+            const Parameters parameters(
+                values, {"old_cursor", "cursor", "restart", "subjects", "uses", "sent_conflicts"});
             const FleetStore::Batch batch = batch_in(parameters);
             const std::string old_cursor = parameters.required_text("old_cursor");
             const StoreWorker::LockedRegistry registry = service.store.lock();

@@ -71,7 +71,8 @@ std::vector<FleetStore::Replacement> FleetStore::apply(const Batch& batch, const
     const bool must_last = batch.restart || !batch.subjects.empty();
     database_->transact(must_last ? Database::Durability::power_cut : Database::Durability::crash, [&] {
         if (batch.restart) {
-            database_->run("UPDATE subjects SET unsent = 1, sent_use = 0, first_position = 0");
+            database_->run("UPDATE subjects SET unsent = 1, sent_use = 0");
+            database_->run("DELETE FROM fleet_deletions WHERE ? = ''", batch.cursor);
             add_audit_entry("", batch.cursor.empty() ? "left_fleet" : "joined_fleet", caller);
         }
         replacements = merge_all(batch.subjects, caller);
@@ -85,7 +86,7 @@ std::vector<FleetStore::Replacement> FleetStore::apply(const Batch& batch, const
                 seconds_of(time), id);
         }
         database_->run("DELETE FROM conflicts WHERE number <= ?", batch.sent_conflicts);
-        database_->run("UPDATE fleet SET cursor = ?, position = ?", batch.cursor, batch.position);
+        database_->run("UPDATE fleet SET cursor = ?", batch.cursor);
     });
     if (batch.restart) {
         caught_up_.reset();
@@ -100,7 +101,12 @@ std::vector<FleetStore::Replacement> FleetStore::merge_all(const std::vector<Sha
     std::vector<Replacement> replacements;
     std::vector<std::string> to_purge;
     for (const SharedSubject& shared : subjects) {
-        const Subject own = subjects_->find(shared.subject.id);
+        if (shared.subject.id.empty()) {
+            remember_deletions(shared);
+            continue;
+        }
+        const Subject own = with_purged_deletions(shared);
+        remember_deletions(shared);
         const std::optional<Subject> merged = merge(own, shared, caller);
         if (merged && (!own.deleted || !merged->deleted)) {
             replacements.push_back({*merged, !own.deleted});
@@ -127,13 +133,9 @@ std::vector<FleetStore::Replacement> FleetStore::merge_all(const std::vector<Sha
     return replacements;
 }
 
-std::optional<Subject> FleetStore::merge(Subject own, const SharedSubject& shared, const AuditEntry& caller) {
+std::optional<Subject> FleetStore::merge(const Subject& own, const SharedSubject& shared,
+                                         const AuditEntry& caller) {
     const Subject& other = shared.subject;
-    if (own.unsent && other.deleted && shared.position <= own.first_position) {
-        // The id was enrolled here after this deletion, whose mark had been purged.
-        own.version.deletions.insert(other.version.deletions.begin(), other.version.deletions.end());
-        set_unsent(own, true);
-    }
     const bool is_damaged = !own.deleted && (own.hands.empty() || !subjects_->record_if_intact(own));
     const bool own_is_lost = own.unsent && !own.deleted && !other.version.descends_from(own.version);
     const bool other_is_lost = own.unsent && !other.deleted && !own.version.descends_from(other.version);
@@ -164,6 +166,36 @@ std::optional<Subject> FleetStore::merge(Subject own, const SharedSubject& share
             caller);
     }
     return subjects_->adopt(other, shared.record);
+}
+
+Subject FleetStore::with_purged_deletions(const SharedSubject& shared) {
+    Subject own = subjects_->find(shared.subject.id);
+    const proto::SubjectVersion purged = remembered_deletions(shared.digest);
+    if (own.revision == 0 && !shared.subject.version.knows_deletions_of(purged)) {
+        // The database has lost the deletion, so the mark is needed again.
+        return subjects_->merge_deletions(own.id, purged);
+    }
+    if (own.revision > 0 && !own.version.knows_deletions_of(purged)) {
+        // The id was enrolled here after the purge.
+        own.version.deletions.insert(purged.deletions.begin(), purged.deletions.end());
+        own.unsent = true;
+        set_unsent(own, true);
+    }
+    return own;
+}
+
+proto::SubjectVersion FleetStore::remembered_deletions(const std::string& digest) const {
+    Statement row = database_->query("SELECT version FROM fleet_deletions WHERE digest = ?", digest);
+    return proto::version_from_text(row.step() ? row.text(0) : "").value_or(proto::SubjectVersion());
+}
+
+void FleetStore::remember_deletions(const SharedSubject& shared) {
+    if (shared.subject.deleted) {
+        proto::SubjectVersion all = shared.subject.version;
+        all.changes.resize(1);
+        all.deletions.merge(remembered_deletions(shared.digest).deletions);
+        database_->run("INSERT OR REPLACE INTO fleet_deletions VALUES (?, ?)", shared.digest, to_text(all));
+    }
 }
 
 /// Kiosks that imported the same export before they joined have not changed anything.

@@ -16,10 +16,13 @@ namespace handspan::daemon {
 
 /// A subject as it travels between kiosks.
 struct SharedSubject {
-    Subject subject;  ///< Only its id, deletion mark, terms, version and hands count.
+    /// Only its id, deletion mark, terms, time of enrolment, version and hands count. The id is empty if the
+    /// fleet has purged it and the store does not hold it.
+    Subject subject;
     Bytes record;
-    std::int64_t position = 0;  ///< Of its entry in the fleet's log.
-    bool purged = false;        ///< The fleet has removed the id of this deleted subject.
+    /// The fleet's keyed hash of the id.
+    std::string digest;
+    bool purged = false;  ///< The fleet has removed the id of this deleted subject.
 };
 
 struct SubjectUse {
@@ -52,7 +55,6 @@ public:
 
     struct Batch {
         std::string cursor;
-        std::int64_t position = 0;
         /// Forgets what the database is known to have, so that everything is compared with it again.
         bool restart = false;
         std::vector<SharedSubject> subjects;
@@ -82,8 +84,12 @@ private:
     using Clock = std::chrono::steady_clock;
 
     /// Returns the subject if it has changed.
-    std::optional<Subject> merge(Subject own, const SharedSubject& shared, const AuditEntry& caller);
+    std::optional<Subject> merge(const Subject& own, const SharedSubject& shared, const AuditEntry& caller);
     std::vector<Replacement> merge_all(const std::vector<SharedSubject>& subjects, const AuditEntry& caller);
+    /// The subject as the store holds it, with the deletions that a purge has removed the mark of.
+    Subject with_purged_deletions(const SharedSubject& shared);
+    [[nodiscard]] proto::SubjectVersion remembered_deletions(const std::string& digest) const;
+    void remember_deletions(const SharedSubject& shared);
     [[nodiscard]] bool has_same_content(const Subject& own, const SharedSubject& shared) const;
     void set_unsent(const Subject& subject, bool unsent);
     void add_conflict(const std::string& id, const char* outcome, const AuditEntry& caller);

@@ -116,7 +116,8 @@ public:
     void check_expiry(const TermsChange& change) const;
     /// Erases one batch of expired and unused subjects, and returns their number. Call it until that is 0.
     std::size_t erase_due(const FleetStatus& fleet);
-    /// Takes the deletions that another store had made by `time`. A subject who was enrolled later is kept.
+    /// Takes the deletions that another store had made by `time`. Outside a fleet, a subject who was enrolled
+    /// later is kept.
     DeletionOutcome import_deletion(const std::string& id, const proto::SubjectVersion& deletions, Time time);
     /// Leaves no copy of these ids in the store's files, unless they are enrolled. It also removes deletion
     /// marks that are unsent. Call it outside any transaction, and with many ids at once, because each call

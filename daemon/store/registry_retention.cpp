@@ -124,11 +124,12 @@ DeletionOutcome Registry::import_deletion(const std::string& id, const proto::Su
         return DeletionOutcome::known;
     }
     DeletionOutcome outcome = subject.deleted ? DeletionOutcome::marked : DeletionOutcome::erased;
-    if (!subject.deleted && first_enrolment_of(subject, subjects_) > time) {
+    // In a fleet, a deletion wins against every change that did not know of it.
+    if (!subject.deleted && fleet_.cursor().empty() && first_enrolment_of(subject, subjects_) > time) {
         subjects_.outlive_deletions(id, deletions);
         outcome = DeletionOutcome::kept;
     } else {
-        subjects_.merge_deletions(id, deletions);
+        subjects_.merge_deletions(id, deletions, time);
         gallery_.remove(id);
         failures_.forget(id);
     }

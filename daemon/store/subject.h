@@ -62,9 +62,6 @@ struct Subject {
     proto::SubjectVersion version;
     /// Whether the fleet's database is not yet known to have this version. Without a fleet it stays set.
     bool unsent = false;
-    /// The store's position in its fleet's log when it first held this id. Any deletion up to there came
-    /// earlier, even if its mark has been purged.
-    std::int64_t first_position = 0;
 
     BlobTable::Slot record_slot = BlobTable::none;
     BlobTable::Slot templates_slot = BlobTable::none;

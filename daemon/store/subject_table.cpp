@@ -31,7 +31,7 @@ constexpr std::size_t subjects_per_extension = 100;
 
 constexpr const char* subject_rows =
     "SELECT id, revision, deleted, changed, threshold, consent, expires, failures, last_failure, enrolled, "
-    "last_used, version, unsent, first_position, record_slot, templates_slot, history_slot, sealed "
+    "last_used, version, unsent, record_slot, templates_slot, history_slot, sealed "
     "FROM subjects LEFT JOIN templates ON slot = templates_slot ";
 
 /// The store keeps 0 for a time that is not set.
@@ -82,12 +82,11 @@ Subject SubjectTable::subject_in(const Statement& row) const {
         .last_used = time_if_set(row.integer(10)),
         .version = proto::version_from_text(as_text(row.blob(11))).value_or(proto::SubjectVersion()),
         .unsent = row.integer(12) != 0,
-        .first_position = row.integer(13),
-        .record_slot = row.integer(14),
-        .templates_slot = row.integer(15),
-        .history_slot = row.integer(16)};
+        .record_slot = row.integer(13),
+        .templates_slot = row.integer(14),
+        .history_slot = row.integer(15)};
     subject.hands = unpacked_templates(
-        key_->open(row.blob(17), associated_data_of("templates", subject)).value_or(Bytes()));
+        key_->open(row.blob(16), associated_data_of("templates", subject)).value_or(Bytes()));
     return subject;
 }
 
@@ -173,12 +172,15 @@ Subject SubjectTable::erase(const std::string& id, Cause cause) {
     });
 }
 
-Subject SubjectTable::merge_deletions(const std::string& id, const proto::SubjectVersion& other) {
-    if (Subject known = find(id); known.version.knows_deletions_of(other)) {
+Subject SubjectTable::merge_deletions(const std::string& id, const proto::SubjectVersion& other, Time time) {
+    Subject known = find(id);
+    if (known.version.knows_deletions_of(other)) {
         return known;
     }
     return change(id, [&](Subject& subject) {
         mark_deleted(subject);
+        // An export passes this time on, and a later one would erase enrolments that came after the deletion.
+        subject.changed = std::min(subject.changed, known.deleted ? std::max(time, known.changed) : time);
         subject.version.deletions.insert(other.deletions.begin(), other.deletions.end());
         subject.version.depth = std::max(subject.version.depth, other.depth);
         add_own_change(subject);
@@ -200,6 +202,8 @@ Subject SubjectTable::adopt(const Subject& copy, ByteSpan record) {
                    !subject.version.knows_deletions_of(copy.version)) {
             set_record(subject, record);
         }
+        // Importing the same record again counts as activity too.
+        subject.enrolled = std::max(subject.enrolled, std::min(copy.enrolled, clock_()));
         subject.terms = copy.terms;
         subject.hands = copy.hands;
         subject.version = copy.version;
@@ -222,8 +226,8 @@ void SubjectTable::mark_deleted(Subject& subject) {
     subject = {.id = subject.id,
                .revision = subject.revision,
                .deleted = true,
+               .changed = subject.changed,
                .version = subject.version,
-               .first_position = subject.first_position,
                .templates_slot = subject.templates_slot};
 }
 
@@ -306,13 +310,10 @@ Subject SubjectTable::change(const std::string& id, const std::function<void(Sub
     Subject subject;
     database_->transact(Durability::power_cut, [&] {
         subject = find(id);
-        if (subject.revision == 0) {
-            subject.first_position = database_->run("SELECT position FROM fleet");
-        }
+        subject.changed = now();
         edit(subject);
         // Where changes do not cross, all kiosks of a fleet then show the same revision.
         subject.revision = std::max(subject.revision + 1, subject.version.depth);
-        subject.changed = now();
         write(subject);
     });
     has_unsent_change_ = has_unsent_change_ || subject.unsent;
@@ -328,16 +329,16 @@ void SubjectTable::write(Subject& subject) {
             : templates_.put(key_->seal(packed(subject.hands), associated_data_of("templates", subject)));
     database_->run(
         "INSERT OR REPLACE INTO subjects (id, revision, deleted, changed, threshold, consent, expires, "
-        "failures, last_failure, enrolled, last_used, version, unsent, first_position, record_slot, "
+        "failures, last_failure, enrolled, last_used, version, unsent, record_slot, "
         "templates_slot, history_slot, folded_id, sent_use) "
-        "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, ?1), "
+        "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, ?1), "
         "coalesce((SELECT sent_use FROM subjects WHERE id = ?1 AND NOT ?3), 0))",
         subject.id, subject.revision, std::int64_t{subject.deleted ? 1 : 0}, seconds_of(subject.changed),
         subject.terms.threshold, subject.terms.consent, seconds_of(subject.terms.expires.value_or(Time())),
         subject.failures.count, seconds_of(subject.failures.last), seconds_of(subject.enrolled),
         seconds_of(subject.last_used.value_or(Time())), to_text(subject.version),
-        std::int64_t{subject.unsent ? 1 : 0}, subject.first_position, subject.record_slot,
-        subject.templates_slot, subject.history_slot, folded(subject.id));
+        std::int64_t{subject.unsent ? 1 : 0}, subject.record_slot, subject.templates_slot,
+        subject.history_slot, folded(subject.id));
 }
 
 void SubjectTable::rebuild_templates() {

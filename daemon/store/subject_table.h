@@ -51,8 +51,8 @@ public:
     enum class Cause : std::uint8_t { request, retention };
     Subject erase(const std::string& id, Cause cause = Cause::request);
     /// Deletes the subject if `other`, a version from another store, knows of a deletion that this one does
-    /// not. Returns the subject as it then is.
-    Subject merge_deletions(const std::string& id, const proto::SubjectVersion& other);
+    /// not, and that was made by `time`. Returns the subject as it then is.
+    Subject merge_deletions(const std::string& id, const proto::SubjectVersion& other, Time time = now());
     /// Notes that the subject's enrolment is later than the deletions of `other`.
     Subject outlive_deletions(const std::string& id, const proto::SubjectVersion& other);
     /// Takes the id, deletion mark, terms, version and hands of the fleet's copy. The history and the

@@ -1,5 +1,6 @@
 """Kiosks and databases that are restored, empty or the wrong ones."""
 import json
+import time
 import unittest
 
 from fleet import Fleet, FleetCase
@@ -103,6 +104,64 @@ class RestoredKiosk(FleetCase):
         self.sync(self.b, self.a)
         self.assert_all_hold({"alice": 77, "bob": None})
 
+    def test_a_purge_of_the_fleet_spares_an_enrolment_that_followed_the_deletion(self):
+        self.delete_after_a_backup()
+        self.a.command("purge", "alice")
+        self.a.enrol("alice", threshold=77)
+        self.fleet.run("purge", "--older-than", "0")
+        self.sync(self.a, self.b)
+        self.assert_all_hold({"alice": 77, "bob": None})
+
+    def test_a_restore_keeps_later_uses_and_revives_nobody_under_a_reused_id(self):
+        backup = self.a.folder / "kiosk.backup"
+        self.a.enrol("alice", "old")
+        self.a.enrol("bob")
+        self.a.command("backup", "-o", backup)
+        self.a.delete("alice")
+        self.a.command("purge", "alice")
+        self.a.enrol("alice", "new")
+        self.assertTrue(self.a.call("Verify", subject="bob")["match"])
+        used = wait_for(lambda: self.a.subjects()["bob"]["last_used"])
+        self.a.command("restore", backup)
+        self.assertEqual({name: one["last_used"] for name, one in self.a.subjects().items()}, {"bob": used})
+
+
+class Imports(FleetCase):
+    def carry(self, source, target):
+        folder = source.folder / "export"
+        source.command("export", "--all", "--deletions", "-o", folder)
+        target.command("import", "--deletions", folder)
+
+    def await_next_second(self):
+        second = int(time.time())
+        wait_for(lambda: time.time() > second + 1.05)
+
+    def test_in_a_fleet_the_deletion_wins(self):
+        self.a.enrol("alice")
+        self.sync(self.a)
+        self.a.delete("alice")
+        self.await_next_second()
+        self.sync(self.b)
+        self.carry(self.a, self.b)
+        self.sync(self.b, self.a, self.b)
+        self.assert_all_hold({})
+
+    def test_a_deletion_that_is_passed_on_keeps_its_time(self):
+        relay = self.fleet.add_kiosk()
+        self.a.enrol("alice")
+        self.a.delete("alice")
+        self.await_next_second()
+        self.b.enrol("alice", "new")
+        self.carry(self.a, relay)
+        self.carry(relay, self.b)
+        self.assertEqual(list(self.b.subjects()), ["alice"])
+
+    def test_importing_the_same_record_again_is_activity_everywhere(self):
+        self.share("alice")
+        self.await_next_second()
+        self.share("alice")
+        self.assertEqual(self.b.subjects()["alice"]["enrolled"], self.a.subjects()["alice"]["enrolled"])
+
 
 class RestoredDatabase(FleetCase):
     def assert_stopped(self, kiosk, cause):
@@ -133,6 +192,23 @@ class RestoredDatabase(FleetCase):
         self.sync(self.fleet.add_kiosk())
         self.assert_all_hold({"bob": None, "carol": None, "dave": None})
         self.assertEqual(self.fleet.status(0)["conflicts"], [])
+
+    def test_a_purged_subject_stays_deleted(self):
+        self.share("alice", "bob")
+        dump = self.database.dump()
+        self.b.back_up()
+        self.a.delete("alice")
+        self.sync(self.a, self.b)
+        for old_database in dump, "":
+            self.fleet.run("purge", "--older-than", "0")
+            self.sync(self.a, self.b)
+            self.assertNotIn("alice", self.a.subjects(deleted=True))
+            self.database.restore(old_database)
+            self.b.restore()
+            self.fleet.run("init")
+            self.fleet.run("recover")
+            self.sync(self.b, self.a, self.b)
+            self.assert_all_hold({"bob": None})
 
     def test_it_is_noticed_after_it_has_advanced_past_the_kiosk(self):
         self.lose_changes()

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <utility>
 
+#include "base/text.h"
+
 namespace handspan::sync {
 namespace {
 
@@ -48,7 +50,6 @@ void Kiosk::apply_changes(json::object parameters, const std::optional<Cursor>& 
     const std::string text = cursor ? to_text(*cursor) : "";
     parameters["old_cursor"] = cursor_;
     parameters["cursor"] = text;
-    parameters["position"] = cursor ? cursor->entry.position : 0;
     service_.call("ApplyChanges", std::move(parameters));
     cursor_ = text;
 }
@@ -62,9 +63,9 @@ void Kiosk::apply(const std::vector<SubjectRow>& rows, const Cursor& cursor) {
     json::array subjects;
     for (const SubjectRow& row : rows) {
         json::object subject = row.subject.value_or(json::object());
-        subject["subject"] = row.id;
+        subject["subject"] = proto::or_null(row.id);
         if (row.subject) {
-            subject["position"] = row.entry.position;
+            subject["digest"] = to_hex(row.entry.digest);
         }
         subjects.push_back(std::move(subject));
     }

@@ -30,8 +30,8 @@ public:
 
     /// Stores the cursor, or none, and has everything compared with the database again.
     void restart(const std::optional<Cursor>& cursor);
-    /// Merges the rows, which must have ids, into the store. Rows beyond the store's cursor must be in
-    /// the order of the log. The new cursor is stored with the last of them.
+    /// Merges the rows, which must have ids or be authentic, into the store. Rows beyond the store's cursor
+    /// must be in the order of the log. The new cursor is stored with the last of them.
     void apply(const std::vector<SubjectRow>& rows, const Cursor& cursor);
     void apply(const std::vector<Use>& uses, const Cursor& cursor, std::int64_t sent_conflicts = 0);
 

@@ -55,7 +55,8 @@ void pull_uses(Kiosk& kiosk, Connection& database, const Fleet& fleet, Cursor cu
             return;
         }
         for (Use& use : page.uses) {
-            use.time = std::max<std::int64_t>(use.time + clock_error(database_time), 1);
+            // A use is never moved back, because it would stay there when a slow clock is set right.
+            use.time += std::max<std::int64_t>(clock_error(database_time), 0);
         }
         kiosk.apply(page.uses, cursor);
     }
@@ -130,7 +131,7 @@ Pulled pull(Kiosk& kiosk, Connection& database, const FleetKeys& keys) {
                 damaged.emplace_back(row.id.begin(), row.id.end());
             }
         }
-        std::erase_if(rows, [](const SubjectRow& row) { return row.id.empty(); });
+        std::erase_if(rows, [](const SubjectRow& row) { return row.id.empty() && !row.subject; });
         kiosk.apply(rows, cursor);
     }
     pulled.behind = head - cursor.entry.position;

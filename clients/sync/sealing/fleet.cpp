@@ -17,6 +17,13 @@ constexpr std::size_t hash_size = 16;
 constexpr std::size_t tag_nonce_size = 16;
 constexpr int epoch_size = 8;
 
+/// It follows from the fleet's first key, so that a database that replaces a lost one has the same digests.
+SealingKey hash_key_from(const SealingKey& first_key) {
+    SealingKey key{};
+    crypto_kdf_derive_from_key(key.data(), key.size(), 1, "hashkeys", first_key.data());
+    return key;
+}
+
 std::string header_associated_data(const Bytes& fleet_id) {
     return "fleet 1\n" + to_hex(fleet_id);
 }
@@ -28,7 +35,8 @@ std::string subject_associated_data(std::int64_t revision, const LogEntry& entry
 
 }  // namespace
 
-Fleet::Fleet(const FleetKeys& keys) : id_(keys.fleet_id), key_(keys.keys.back()), hash_key_(random_key()) {}
+Fleet::Fleet(const FleetKeys& keys)
+    : id_(keys.fleet_id), key_(keys.keys.back()), hash_key_(hash_key_from(keys.keys.front())) {}
 
 std::optional<Fleet> Fleet::open_header(ByteSpan sealed, const Bytes& fleet_id, const SealingKey& key) {
     const std::optional<Bytes> plain = open_sealed(key, sealed, header_associated_data(fleet_id));

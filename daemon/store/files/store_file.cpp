@@ -54,15 +54,15 @@ constexpr const char* schema_2_to_3 = R"(
     ALTER TABLE subjects ADD COLUMN sent_use INTEGER NOT NULL DEFAULT 0;
     ALTER TABLE subjects ADD COLUMN version TEXT NOT NULL DEFAULT '';
     ALTER TABLE subjects ADD COLUMN unsent INTEGER NOT NULL DEFAULT 1;
-    ALTER TABLE subjects ADD COLUMN first_position INTEGER NOT NULL DEFAULT 0;
     ALTER TABLE subjects ADD COLUMN folded_id TEXT;
     CREATE INDEX folded_ids ON subjects (folded_id) WHERE folded_id IS NOT NULL;
     UPDATE subjects SET enrolled = iif(deleted, 0, unixepoch()),
         version = max(revision, 1) || ':' || lower(hex(randomblob(8)) || ':' || iif(deleted, hex(randomblob(8)), ''));
     CREATE INDEX unsent_changes ON subjects (deleted) WHERE unsent;
     CREATE INDEX unsent_uses ON subjects (id) WHERE last_used > sent_use + 3600;
-    CREATE TABLE fleet (cursor TEXT NOT NULL, position INTEGER NOT NULL);
-    INSERT INTO fleet VALUES ('', 0);
+    CREATE TABLE fleet (cursor TEXT NOT NULL);
+    INSERT INTO fleet VALUES ('');
+    CREATE TABLE fleet_deletions (digest TEXT PRIMARY KEY, version TEXT NOT NULL) WITHOUT ROWID;
     CREATE TABLE conflicts (
         number INTEGER PRIMARY KEY AUTOINCREMENT, time INTEGER NOT NULL, subject TEXT NOT NULL, outcome TEXT NOT NULL);
     CREATE INDEX expiries ON subjects (expires) WHERE expires > 0;
