@@ -223,12 +223,13 @@ void SubjectTable::set_record(Subject& subject, ByteSpan record) {
 void SubjectTable::mark_deleted(Subject& subject) {
     records_.erase(subject.record_slot);
     erase_history(subject);
-    subject = {.id = subject.id,
-               .revision = subject.revision,
-               .deleted = true,
-               .changed = subject.changed,
-               .version = subject.version,
-               .templates_slot = subject.templates_slot};
+    subject.record_slot = BlobTable::none;
+    subject.deleted = true;
+    subject.terms = Terms();
+    subject.failures = {};
+    subject.enrolled = {};
+    subject.last_used.reset();
+    subject.hands.clear();
 }
 
 void SubjectTable::set_last_used(const std::string& id, Time time) {

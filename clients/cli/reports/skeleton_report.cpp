@@ -62,8 +62,8 @@ std::string line_text(const proto::SkeletonLine& line, proto::SkeletonWidths wid
         for (const int element : segment.elements) {
             is_high = is_high != (element == proto::resolution_switch);
             const char* resolution = is_high ? "(high)" : "(normal)";
-            changes += (changes.empty() ? "" : " ") +
-                       (element == proto::resolution_switch ? resolution : std::to_string(element));
+            changes += changes.empty() ? "" : " ";
+            changes += element == proto::resolution_switch ? resolution : std::to_string(element);
         }
         text += row("changes", changes.empty() ? "none" : changes);
     }
