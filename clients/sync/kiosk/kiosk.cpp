@@ -95,12 +95,12 @@ void Kiosk::apply(const std::vector<Use>& uses, const Cursor& cursor, std::int64
     }
 }
 
-std::map<Bytes, std::string> Kiosk::ids_by_digest(const Fleet& fleet) {
-    std::map<Bytes, std::string> ids;
+std::map<std::string, std::string> Kiosk::ids_by_digest(const Fleet& fleet) {
+    std::map<std::string, std::string> ids;
     for (json::value after = ""; !after.is_null();) {
         const json::object page = service_.call("List", {{"after", after}, {"deleted", true}});
         for (const json::value& id : page.at("subjects").as_array()) {
-            ids.emplace(fleet.digest_of(id.as_string()), id.as_string());
+            ids.emplace(to_hex(fleet.digest_of(id.as_string())), id.as_string());
         }
         after = page.at("next");
     }

@@ -35,8 +35,8 @@ public:
     void apply(const std::vector<SubjectRow>& rows, const Cursor& cursor);
     void apply(const std::vector<Use>& uses, const Cursor& cursor, std::int64_t sent_conflicts = 0);
 
-    /// Every id that the store holds, deleted or not.
-    std::map<Bytes, std::string> ids_by_digest(const Fleet& fleet);
+    /// Every id that the store holds, deleted or not, by its digest in hexadecimal.
+    std::map<std::string, std::string> ids_by_digest(const Fleet& fleet);
 
     void report_progress(std::int64_t behind, std::int64_t database_time);
     void report_problem(const std::string& problem);

@@ -37,14 +37,14 @@ public:
         if (!ids_) {
             ids_ = kiosk_->ids_by_digest(*fleet_);
         }
-        const auto found = ids_->find(row.entry.digest);
+        const auto found = ids_->find(to_hex(row.entry.digest));
         return found != ids_->end() ? found->second : "";
     }
 
 private:
     Kiosk* kiosk_;
     const Fleet* fleet_;
-    std::optional<std::map<Bytes, std::string>> ids_;
+    std::optional<std::map<std::string, std::string>> ids_;
 };
 
 void pull_uses(Kiosk& kiosk, Connection& database, const Fleet& fleet, Cursor cursor,

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/text.h"
 #include "clients/sync/database/schema.h"
 #include "clients/sync/kiosk/pull.h"
 #include "clients/sync/messages/log.h"
@@ -42,14 +43,14 @@ Swap compare_with_rows(const json::array& unsent, const SubjectLog& subjects, st
     for (const json::value& subject : unsent) {
         digests.push_back(subjects.fleet().digest_of(subject.at("subject").as_string()));
     }
-    std::map<Bytes, SubjectRow> stored;
+    std::map<std::string, SubjectRow> stored;
     for (const SubjectRow& row : subjects.rows_of(digests)) {
-        stored[row.entry.digest] = row;
+        stored[to_hex(row.entry.digest)] = row;
     }
     Swap swap;
     for (std::size_t i = 0; i < unsent.size(); ++i) {
         const json::object& own = unsent[i].as_object();
-        SubjectRow& row = stored[digests[i]];
+        SubjectRow& row = stored[to_hex(digests[i])];
         row.id = proto::text_at(own, "subject");
         if (row.entry.position > pulled_position) {
             continue;
