@@ -2,9 +2,23 @@
 
 #include <fmt/format.h>
 
+#include <opencv2/core.hpp>
+#include <utility>
+
 #include "codecs/image_file.h"
 
 namespace handspan::codecs {
+
+cv::Mat merged_as_bgr(std::vector<cv::Mat> planes) {
+    if (planes.size() == 2) {
+        planes = {planes[0], planes[0], planes[0], planes[1]};
+    } else if (planes.size() > 2) {
+        std::swap(planes[0], planes[2]);
+    }
+    cv::Mat pixels;
+    cv::merge(planes, pixels);
+    return pixels;
+}
 
 void check_image_size(std::int64_t width, std::int64_t height) {
     const auto size = [=] { return fmt::format("{} x {} pixels", width, height); };
@@ -24,7 +38,7 @@ void fail_cut_short(std::string_view format) {
 void fail_damaged(std::string_view format, std::string_view detail) {
     throw DecodeError(
         fmt::format("this {} file is damaged or of a rare kind ({}). Save it again as a plain PNG or JPEG.",
-                    format, detail));
+                    format, detail.substr(0, detail.find('\n'))));
 }
 
 }  // namespace handspan::codecs

@@ -4,6 +4,7 @@
 #include <opencv2/core/mat.hpp>
 #include <stdexcept>
 #include <string_view>
+#include <vector>
 
 #include "base/file.h"
 
@@ -22,11 +23,24 @@ struct StoredImage {
     int white = 0;        ///< The value of white if the file states one, and otherwise 0.
 };
 
+StoredImage decode_avif(ByteSpan file);
 StoredImage decode_bmp(ByteSpan file);
+StoredImage decode_heic(ByteSpan file);
+/// Takes a JP2 file or a bare JPEG 2000 codestream.
+StoredImage decode_jp2(ByteSpan file);
 StoredImage decode_jpeg(ByteSpan file);
 StoredImage decode_png(ByteSpan file);
 StoredImage decode_pnm(ByteSpan file);
 StoredImage decode_tiff(ByteSpan file);
+/// Of an animation, the first frame.
+StoredImage decode_webp(ByteSpan file);
+
+/// The numbers of a TIFF file's directories that are pages, and not previews or transparency masks.
+std::vector<int> tiff_pages(ByteSpan file);
+StoredImage decode_tiff_directory(ByteSpan file, int directory);
+
+/// Merges the planes of grey or RGB, each with or without alpha, into the channels that StoredImage has.
+cv::Mat merged_as_bgr(std::vector<cv::Mat> planes);
 
 /// Throws DecodeError for an empty or oversized image. Call it before allocating: a header may claim any
 /// size.

@@ -9,61 +9,57 @@
 #include <filesystem>
 #include <opencv2/imgproc.hpp>
 #include <string>
-#include <string_view>
 #include <utility>
 #include <vector>
 
 #include "codecs/decoders.h"
+#include "codecs/file_kind.h"
 #include "codecs/orientation.h"
 #include "codecs/samples.h"
 
 namespace handspan::codecs {
 namespace {
 
-using namespace std::string_view_literals;
-using Decoder = StoredImage (*)(ByteSpan);
-
-constexpr std::size_t signature_size = 16;
-
-Decoder decoder_for(ByteSpan file_start) {
-    const std::string start(file_start.begin(), file_start.end());
-    constexpr std::array<std::pair<std::string_view, Decoder>, 7> signatures = {
-        {{"\xFF\xD8\xFF", decode_jpeg},
-         {"\x89PNG", decode_png},
-         {"II*\0"sv, decode_tiff},
-         {"MM\0*"sv, decode_tiff},
-         {"II+\0"sv, decode_tiff},
-         {"MM\0+"sv, decode_tiff},
-         {"BM", decode_bmp}}};
-    for (const auto& [signature, decoder] : signatures) {
-        if (start.starts_with(signature)) {
-            return decoder;
-        }
+/// Stretches a mask of 0 and 1 to 0 and 255, and returns nothing for any other image. Where zero means white,
+/// such a mask has the two highest levels.
+cv::Mat as_mask(const cv::Mat& stored) {
+    const int top = stored.depth() == CV_8U ? 255 : 65535;
+    // The first pixel settles it for nearly every photograph.
+    const int first = stored.depth() == CV_8U ? *stored.ptr<std::uint8_t>() : *stored.ptr<std::uint16_t>();
+    if (first > 1 && first < top - 1) {
+        return {};
     }
-    const bool is_pnm = start.size() > 2 && start[0] == 'P' && start[1] >= '1' && start[1] <= '6' &&
-                        " \t\r\n#"sv.find(start[2]) != std::string_view::npos;
-    return is_pnm ? decode_pnm : nullptr;
+    cv::Mat levels = stored;
+    if (stored.channels() == 4) {
+        cv::cvtColor(stored, levels, cv::COLOR_BGRA2BGR);
+    }
+    double low = 0;
+    double high = 0;
+    cv::minMaxIdx(levels.reshape(1), &low, &high);
+    if (high - low != 1 || levels.cols < 2) {
+        return {};
+    }
+    cv::Mat mask;
+    levels.convertTo(mask, CV_8U, 255, -255 * low);
+    // A photograph in the dark can have the same two levels, but as noise and not as areas.
+    const double edges = cv::norm(mask.colRange(1, mask.cols), mask.colRange(0, mask.cols - 1), cv::NORM_L1);
+    const double bright = cv::norm(mask, cv::NORM_L1);
+    const double dark = 255.0 * static_cast<double>(mask.total()) * mask.channels() - bright;
+    constexpr double min_run_px = 8;
+    return edges / 2 * min_run_px <= std::min(bright, dark) ? mask : cv::Mat();
 }
 
-std::string describe_unsupported(ByteSpan file_start) {
-    if (file_start.empty()) {
-        return "the file is empty. Copy or save it again.";
+bool is_opaque(const cv::Mat& pixels) {
+    if (pixels.channels() != 4) {
+        return true;
     }
-    const std::string start(file_start.begin(), file_start.end());
-    constexpr std::array<std::pair<std::string_view, const char*>, 6> others = {
-        {{"GIF8", "a GIF image"},
-         {"WEBP", "a WebP image"},
-         {"ftyphei", "a HEIC image"},
-         {"ftypavi", "an AVIF image"},
-         {"%PDF", "a PDF document"},
-         {"HND\0"sv, "a hand record"}}};
-    std::string what = "this is not an image that Handspan knows";
-    for (const auto& [mark, name] : others) {
-        if (start.find(mark) != std::string::npos) {
-            what = fmt::format("this is {}", name);
-        }
-    }
-    return fmt::format("{}. Give a JPEG, PNG, TIFF, BMP or PNM image.", what);
+    cv::Mat alpha;
+    cv::extractChannel(pixels, alpha, 3);
+    double lowest = 0;
+    double highest = 0;
+    cv::minMaxIdx(alpha, &lowest, &highest);
+    // Some programs leave an unused alpha channel at zero.
+    return highest == 0 || lowest == (pixels.depth() == CV_8U ? 255 : 65535);
 }
 
 /// Cameras put 10 or 12 bits in a 16-bit file, so scale by the bits in use.
@@ -89,8 +85,8 @@ cv::Mat without_alpha(const cv::Mat& pixels) {
     cv::extractChannel(pixels, alpha, 3);
     cv::Mat flat;
     cv::cvtColor(pixels, flat, cv::COLOR_BGRA2BGR);
-    if (cv::countNonZero(alpha) == 0) {
-        return flat;  // Some programs leave an unused alpha channel at zero.
+    if (is_opaque(pixels)) {
+        return flat;
     }
     const int background = cv::mean(flat, alpha)[1] > 100 ? 0 : 255;
     for (int y = 0; y < flat.rows; ++y) {
@@ -110,51 +106,46 @@ Bytes read_image_file(const std::filesystem::path& path) {
     return decoder_for(start) == nullptr ? start : read_file(path, max_image_file_size);
 }
 
-StoredImage decode_stored(ByteSpan bytes, const std::filesystem::path& source) try {
-    const ByteSpan start = bytes.first(std::min<std::size_t>(bytes.size(), signature_size));
-    const Decoder decode = decoder_for(start);
+StoredImage decode_stored(ByteSpan bytes, int directory, const std::string& name) try {
+    const Decoder decode = decoder_for(bytes);
     if (decode == nullptr) {
-        throw DecodeError(describe_unsupported(start));
+        throw DecodeError(describe_unsupported(bytes, name));
     }
-    return decode(bytes);
+    return decode == decode_tiff ? decode_tiff_directory(bytes, directory) : decode(bytes);
 } catch (const DecodeError& error) {
-    throw FileError(source, error.what());
+    throw FileError(name, error.what());
 }
 
 }  // namespace
 
-std::vector<std::filesystem::path> image_files_in(const std::filesystem::path& folder) {
-    std::error_code error;
-    std::vector<std::filesystem::path> files;
-    for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
-        std::error_code unknown;
-        if (!entry.path().filename().string().starts_with('.') && entry.is_regular_file(unknown) &&
-            decoder_for(read_file_start(entry, signature_size)) != nullptr) {
-            files.push_back(entry);
+ImagePages::ImagePages(const std::filesystem::path& path) : ImagePages(read_image_file(path), path) {}
+
+ImagePages::ImagePages(Bytes bytes, std::filesystem::path source)
+    : bytes_(std::move(bytes)), source_(std::move(source)) {
+    try {
+        if (decoder_for(bytes_) == decode_tiff) {
+            directories_ = tiff_pages(bytes_);
         }
+    } catch (const DecodeError& error) {
+        throw FileError(source_, error.what());
     }
-    if (error) {
-        throw FileError(folder,
-                        fmt::format("cannot list the folder: {}. Check its permissions.", error.message()));
-    }
-    if (files.empty()) {
-        throw FileError(folder, "the folder holds no JPEG, PNG, TIFF, BMP or PNM image. Give one that does.");
-    }
-    std::ranges::sort(files);
-    return files;
 }
 
-cv::Mat read_image(const std::filesystem::path& path) {
-    return decode_image(read_image_file(path), path);
+cv::Mat ImagePages::image(int page) const {
+    const StoredImage stored =
+        decode_stored(bytes_, directories_.at(page), page_name(source_, page, count()));
+    // These codings are lossy, and leave areas of 0 and 1 in a photograph that is merely dark.
+    const bool is_photograph =
+        std::ranges::count(std::array{decode_jpeg, decode_heic, decode_avif}, decoder_for(bytes_)) > 0;
+    const cv::Mat mask = is_photograph ? cv::Mat() : as_mask(stored.pixels);
+    return turn_upright(
+        !mask.empty() && is_opaque(stored.pixels) ? mask : without_alpha(to_eight_bits(stored)),
+        stored.orientation);
 }
 
-cv::Mat decode_image(ByteSpan bytes, const std::filesystem::path& source) {
-    const StoredImage stored = decode_stored(bytes, source);
-    return turn_upright(without_alpha(to_eight_bits(stored)), stored.orientation);
-}
-
-Samples read_samples(const std::filesystem::path& path) {
-    const StoredImage stored = decode_stored(read_image_file(path), path);
+Samples ImagePages::samples(int page) const {
+    const StoredImage stored =
+        decode_stored(bytes_, directories_.at(page), page_name(source_, page, count()));
     cv::Mat pixels = turn_upright(stored.pixels, stored.orientation);
     if (pixels.channels() > 1) {
         cv::cvtColor(pixels, pixels, pixels.channels() == 3 ? cv::COLOR_BGR2RGB : cv::COLOR_BGRA2RGB);
@@ -162,6 +153,18 @@ Samples read_samples(const std::filesystem::path& path) {
     const int bits =
         stored.white > 0 ? static_cast<int>(std::bit_width(static_cast<unsigned>(stored.white))) : 16;
     return {pixels, pixels.depth() == CV_8U ? 8 : bits};
+}
+
+std::string page_name(const std::filesystem::path& file, int page, int page_count) {
+    return page_count == 1 ? file.string() : fmt::format("{}, page {}", file.string(), page + 1);
+}
+
+cv::Mat read_image(const std::filesystem::path& path) {
+    return ImagePages(path).image(0);
+}
+
+cv::Mat decode_image(ByteSpan bytes, const std::filesystem::path& source) {
+    return ImagePages({bytes.begin(), bytes.end()}, source).image(0);
 }
 
 void write_png(const std::filesystem::path& path, const cv::Mat& image) {

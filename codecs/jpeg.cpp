@@ -50,22 +50,22 @@ cv::Mat cmyk_to_bgr(const cv::Mat& cmyk, bool stored_inverted) {
     return bgr;
 }
 
+}  // namespace
+
 Bytes jpeg_at_quality(const cv::Mat& pixels, int quality) {
     const std::unique_ptr<void, int (*)(void*)> handle(tjInitCompress(), tjDestroy);
     const bool is_grey = pixels.channels() == 1;
     std::uint8_t* bytes = nullptr;
     unsigned long size = 0;
-    const int result =
-        tjCompress2(handle.get(), pixels.data, pixels.cols, 0, pixels.rows, is_grey ? TJPF_GRAY : TJPF_RGB,
-                    &bytes, &size, is_grey ? TJSAMP_GRAY : TJSAMP_444, quality, TJFLAG_ACCURATEDCT);
+    const int result = tjCompress2(handle.get(), pixels.data, pixels.cols, static_cast<int>(pixels.step),
+                                   pixels.rows, is_grey ? TJPF_GRAY : TJPF_RGB, &bytes, &size,
+                                   is_grey ? TJSAMP_GRAY : TJSAMP_444, quality, TJFLAG_ACCURATEDCT);
     const std::unique_ptr<std::uint8_t, void (*)(std::uint8_t*)> owner(bytes, tjFree);
     if (result != 0) {
         throw std::invalid_argument(fmt::format("JPEG cannot hold it: {}", tjGetErrorStr2(handle.get())));
     }
     return {bytes, bytes + size};
 }
-
-}  // namespace
 
 StoredImage decode_jpeg(ByteSpan file) {
     // The decoder does without the end marker, as some cameras do. A file without it was cut short.

@@ -21,6 +21,9 @@ inline std::size_t least_lossy_size(const Samples& samples) {
 Samples allocate_samples(std::int64_t width, std::int64_t height, int channels, int bits,
                          std::size_t coded_size);
 
+/// Takes 8-bit grey or RGB, which need not be continuous.
+Bytes jpeg_at_quality(const cv::Mat& pixels, int quality);
+
 Bytes encode_jpeg(const Samples& samples);
 Bytes encode_jpeg_ls(const Samples& samples);
 Bytes encode_jpeg_2000(const Samples& samples, bool lossy);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <filesystem>
 #include <opencv2/core/mat.hpp>
 #include <string_view>
 
@@ -33,8 +32,5 @@ Bytes encode_samples(const Samples& samples, std::string_view coding, bool lossy
 Samples decode_samples(ByteSpan bytes, std::string_view coding, const RawLayout& layout = {});
 
 [[nodiscard]] bool fits_its_depth(const Samples& samples);
-
-/// Reads an image file as read_image() does, but keeps its depth. Throws FileError.
-Samples read_samples(const std::filesystem::path& path);
 
 }  // namespace handspan::codecs

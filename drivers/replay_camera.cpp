@@ -5,15 +5,15 @@
 #include <string>
 #include <utility>
 
-#include "codecs/image_file.h"
+#include "base/text.h"
 
 namespace handspan::drivers {
 
-ReplayCamera::ReplayCamera(const std::filesystem::path& path)
+ReplayCamera::ReplayCamera(const std::filesystem::path& path, const CameraLog& log)
     : VirtualCamera(Source::replay, path.string(), "replay") {
     std::error_code unknown;
     if (std::filesystem::is_directory(path, unknown)) {
-        list(path);
+        list(path, log);
         try {
             load(files_[0]);
         } catch (const CameraError&) {
@@ -21,22 +21,33 @@ ReplayCamera::ReplayCamera(const std::filesystem::path& path)
             image_.release();
         }
     } else {
-        report_size(codecs::read_image(path).size());
-        files_ = {path};
+        files_ = codecs::pages_in(path);
+        report_size(files_[0].read().size());
     }
 }
 
-void ReplayCamera::list(const std::filesystem::path& folder) {
+void ReplayCamera::list(const std::filesystem::path& folder, const CameraLog& log) {
     const std::map<Prompt, std::string> names = {
         {Prompt::board, "lens"}, {Prompt::flat_board, "platen"}, {Prompt::empty_platen, "empty"}};
+    const auto images_in = [&](const std::filesystem::path& place) {
+        const codecs::ImageListing listing = codecs::list_images(place);
+        for (const auto& [file, reason] : listing.skipped) {
+            const bool is_scene = std::ranges::any_of(
+                names, [&, path = file](const auto& name) { return path == folder / name.second; });
+            if (log.info && !is_scene) {
+                log.info(printable("Skipped " + file.string() + ": " + reason));
+            }
+        }
+        return listing.images;
+    };
     for (const auto& [prompt, name] : names) {
         if (std::error_code unknown; std::filesystem::is_directory(folder / name, unknown) &&
                                      !std::filesystem::is_empty(folder / name, unknown)) {
-            scenes_[prompt] = codecs::image_files_in(folder / name);
+            scenes_[prompt] = images_in(folder / name);
         }
     }
     try {
-        files_ = codecs::image_files_in(folder);
+        files_ = images_in(folder);
     } catch (const FileError&) {
         if (scenes_.empty()) {
             throw;
@@ -45,8 +56,8 @@ void ReplayCamera::list(const std::filesystem::path& folder) {
     }
     for (const auto& [prompt, name] : names) {
         Files named = files_;
-        std::erase_if(named, [start = name](const std::filesystem::path& file) {
-            return !file.filename().string().starts_with(start);
+        std::erase_if(named, [start = name](const codecs::ImageLocation& image) {
+            return !image.file.filename().string().starts_with(start);
         });
         scenes_.try_emplace(prompt, named);
     }
@@ -57,8 +68,8 @@ const ReplayCamera::Files& ReplayCamera::files_for(Prompt prompt) const {
     return own == scenes_.end() || own->second.empty() ? files_ : own->second;
 }
 
-void ReplayCamera::load(const std::filesystem::path& file) try {
-    image_ = codecs::read_image(file);
+void ReplayCamera::load(const codecs::ImageLocation& image) try {
+    image_ = image.read();
     report_size(image_.size());
 } catch (const FileError& error) {
     throw CameraError(CameraState::failing, error.what());

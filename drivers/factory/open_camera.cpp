@@ -11,7 +11,7 @@ namespace handspan::drivers {
 std::unique_ptr<Camera> open_camera(const CameraSpec& spec, const live::Options& options,
                                     const Simulation& simulation, const CameraLog& log) {
     if (spec.source == Source::replay) {
-        return std::make_unique<ReplayCamera>(spec.path);
+        return std::make_unique<ReplayCamera>(spec.path, log);
     }
     if (spec.source == Source::sim) {
         return std::make_unique<SimulatedCamera>(spec.seed, simulation);

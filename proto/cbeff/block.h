@@ -34,7 +34,7 @@ struct Validity {
 };
 
 /// A header field that CbeffHeader has no member for. It is kept as it was read, and is written again only in
-/// the format that it came from.
+/// the format that it came from. With the origin `none`, it is never written again.
 struct ForeignField {
     Wrapper origin = Wrapper::none;
     std::string path;  ///< Such as "A1/90" or "BDBInfo/Purpose".

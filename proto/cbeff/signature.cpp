@@ -174,7 +174,7 @@ PublicKey public_key_in(ByteSpan file) {
 }
 
 std::optional<Signature> signature_in(ByteSpan file) {
-    const SignedParts parts = parts_of(file);
+    const SignedParts parts = parts_of(without_data_group(file));
     const ByteSpan block = parts.block;
     if (block.size() < fixed_size) {
         return std::nullopt;

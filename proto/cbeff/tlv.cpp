@@ -37,6 +37,8 @@ constexpr std::uint32_t validity = 0x85;
 constexpr std::uint32_t product = 0x86;
 constexpr std::uint32_t format_owner = 0x87;
 constexpr std::uint32_t format_type = 0x88;
+/// The data groups of a passport's face, fingers and irises.
+constexpr std::array<std::uint32_t, 3> data_groups = {0x75, 0x63, 0x76};
 }  // namespace tag
 
 constexpr std::string_view in_header = "A1/";
@@ -228,11 +230,57 @@ void read_template(const BerElement& element, std::vector<CbeffBlock>& blocks, V
     blocks.push_back(std::move(block));
 }
 
+bool starts_as_wrapper(ByteSpan bytes) {
+    return bytes.size() >= 2 &&
+           (big_endian(bytes.first(2)) == tag::group || big_endian(bytes.first(2)) == tag::block_template);
+}
+
+/// The tags of data groups are also letters, so a wrapper must follow.
+bool starts_as_data_group(ByteSpan file) {
+    if (file.empty() || std::ranges::count(tag::data_groups, file[0]) == 0) {
+        return false;
+    }
+    Violations ignored;
+    const auto elements = ber_children({.value = file}, ignored);
+    return !elements.empty() && starts_as_wrapper(elements[0].value);
+}
+
+/// The file's group or single template. A data group may hold its issuer's own elements after that.
+std::optional<BerElement> wrapper_in(ByteSpan file, Violations& violations) {
+    Violations top_level;
+    auto elements = ber_children({.value = file}, top_level);
+    const std::size_t end = elements.empty() ? file.size() : elements[0].offset + elements[0].value.size();
+    if (end < file.size()) {
+        violations.push_back({"CBEFF", end, fmt::format("{} bytes follow the wrapper", file.size() - end)});
+    } else {
+        violations.insert(violations.end(), top_level.begin(), top_level.end());
+    }
+    if (starts_as_data_group(file)) {
+        elements = ber_children(elements.at(0), violations);
+        if (std::ranges::count(elements, tag::group, &BerElement::tag) +
+                std::ranges::count(elements, tag::block_template, &BerElement::tag) >
+            1) {
+            violations.push_back({"CBEFF", elements[0].offset + elements[0].value.size(),
+                                  "the data group holds a second wrapper"});
+        }
+    }
+    return elements.empty() ? std::nullopt : std::optional(elements[0]);
+}
+
 }  // namespace
 
 bool is_cbeff_tlv(ByteSpan file) {
-    return file.size() >= 2 &&
-           (big_endian(file.first(2)) == tag::group || big_endian(file.first(2)) == tag::block_template);
+    return starts_as_wrapper(file) || starts_as_data_group(file);
+}
+
+ByteSpan without_data_group(ByteSpan file) {
+    Violations violations;
+    const auto wrapper = starts_as_data_group(file) ? wrapper_in(file, violations) : std::nullopt;
+    if (!wrapper || !violations.empty()) {
+        return file;
+    }
+    const std::size_t start = ber_children({.value = file}, violations).at(0).offset;
+    return file.first(wrapper->offset + wrapper->value.size()).subspan(start);
 }
 
 Bytes write_cbeff_tlv(const std::vector<CbeffBlock>& blocks, ByteSpan security_block) {
@@ -258,18 +306,11 @@ Bytes write_cbeff_tlv(const std::vector<CbeffBlock>& blocks, ByteSpan security_b
 
 std::vector<CbeffBlock> read_cbeff_tlv(ByteSpan file, Violations& violations) {
     std::vector<CbeffBlock> blocks;
-    Violations top_level;
-    const auto elements = ber_children({.value = file}, top_level);
-    const std::size_t end = elements.empty() ? file.size() : elements[0].offset + elements[0].value.size();
-    if (end < file.size()) {
-        violations.push_back({"CBEFF", end, fmt::format("{} bytes follow the wrapper", file.size() - end)});
-    } else {
-        violations.insert(violations.end(), top_level.begin(), top_level.end());
-    }
-    if (elements.empty()) {
+    const std::optional<BerElement> wrapper = wrapper_in(file, violations);
+    if (!wrapper) {
         return blocks;
     }
-    const BerElement& outer = elements[0];
+    const BerElement& outer = *wrapper;
     if (outer.tag == tag::block_template) {
         read_template(outer, blocks, violations);
         return blocks;

@@ -6,6 +6,7 @@
 #include <array>
 #include <optional>
 #include <pugixml.hpp>
+#include <set>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -13,6 +14,7 @@
 
 #include "base/text.h"
 #include "proto/cbeff/xml_fields.h"
+#include "proto/cbeff/xml_namespaces.h"
 
 namespace handspan::proto {
 namespace {
@@ -20,6 +22,8 @@ namespace {
 constexpr std::string_view cbeff_namespace = "http://standards.iso.org/iso-iec/19785/-3/ed-2/";
 /// Bounds memory, because each block gets its own copy of every field that it inherits.
 constexpr std::size_t max_xml_field_size = std::size_t{64} << 10;
+/// The same for the names of skipped elements.
+constexpr std::size_t max_skipped_names = 32;
 
 /// The fields of a BIR, in the order that the schema requires.
 constexpr auto field_paths = std::to_array<std::string_view>({"Version",
@@ -113,7 +117,7 @@ public:
     std::vector<CbeffBlock> read(std::string text) {
         pugi::xml_document document;
         if (parse(text, document)) {
-            read_record(document.document_element(), {}, false);
+            read_record(document.document_element(), {}, {});
             if (blocks_.empty()) {
                 report(0, "no BIR has a block (BDB)");
             }
@@ -122,6 +126,9 @@ public:
     }
 
 private:
+    /// The paths of elements that a block is read without, and that no output can hold.
+    using Skipped = std::set<std::string>;
+
     bool parse(std::string& text, pugi::xml_document& document) {
         if (std::ranges::count(text, '<') + std::ranges::count(text, '=') > max_xml_tags) {
             return report(0, fmt::format("the XML has more than {} tags and attributes", max_xml_tags));
@@ -140,45 +147,66 @@ private:
             return report(0, fmt::format("the XML is nested more than {} deep", max_xml_depth));
         }
         const pugi::xml_node root = document.document_element();
-        const std::string name = root.name();
-        const std::string declaration = name == "BIR" ? "xmlns" : "xmlns:" + name.substr(0, name.find(':'));
         if (local_name(root) != "BIR" || root != document.last_child()) {
             return report(0, "the XML is not one BIR");
         }
-        if (root.attribute(declaration.c_str()).value() != cbeff_namespace) {
+        root_namespace_ = namespaces_.of(root);
+        if (root_namespace_ != cbeff_namespace) {
             report(root.offset_debug(), fmt::format("the BIR is not in the namespace {}", cbeff_namespace));
         }
         return true;
     }
 
-    void read_record(const pugi::xml_node& record, XmlFields fields, bool in_signed_group) {
+    void read_record(const pugi::xml_node& record, XmlFields fields, Skipped skipped) {
         XmlFields own;
-        read_fields(record, "", own);
+        read_fields(record, "", own, skipped);
         if (!own.contains("BIRInfo/Integrity")) {
             report(record.offset_debug(), "a BIR lacks BIRInfo with Integrity");
         }
         for (const char* not_inherited : {"BIRInfo/Integrity", "SBInfo", "SB"}) {
             fields.erase(not_inherited);
         }
-        const bool is_signed = own.contains("SB");
+        Skipped for_members = skipped;
+        if (own.contains("SB")) {
+            // A group's signature covers more than one block, so it cannot be written again in either format.
+            for_members.insert("SB");
+        }
         own.merge(fields);
         for (const pugi::xml_node& child : record) {
-            if (local_name(child) == "BIR") {
-                read_record(child, own, in_signed_group || is_signed);
-            } else if (local_name(child) == "BDB") {
-                read_block(child, own, in_signed_group);
+            if (local_name(child) == "BIR" && !is_extension(child, "BIR")) {
+                read_record(child, own, for_members);
+            } else if (local_name(child) == "BDB" && !is_extension(child, "BDB")) {
+                read_block(child, own, skipped);
             }
         }
     }
 
-    void read_fields(const pugi::xml_node& parent, const std::string& prefix, XmlFields& fields) {
+    /// True for an element of another namespace, and for the one that MOSIP adds to the schema. Some writers
+    /// leave the schema's own elements without a namespace.
+    bool is_extension(const pugi::xml_node& node, std::string_view path) {
+        const std::string_view space = namespaces_.of(node);
+        const bool is_in_schema = path == "BIR" || path == "BDB" || path == "BIRInfo" || path == "BDBInfo" ||
+                                  std::ranges::count(field_paths, path) > 0;
+        return path == "Others" || path == "others" ||
+               (node.type() == pugi::node_element && space != root_namespace_ && space != cbeff_namespace &&
+                (!space.empty() || !is_in_schema));
+    }
+
+    void read_fields(const pugi::xml_node& parent, const std::string& prefix, XmlFields& fields,
+                     Skipped& skipped) {
         for (const pugi::xml_node& child : parent) {
             const std::string path = prefix + std::string(local_name(child));
-            if (path == "BIR" || path == "BDB" || path == "Others") {
+            if (is_extension(child, path)) {
+                if (skipped.size() < max_skipped_names) {
+                    skipped.insert(printable(prefix + std::string(child.name()).substr(0, 80)));
+                }
+                continue;
+            }
+            if (path == "BIR" || path == "BDB") {
                 continue;
             }
             if (path == "BIRInfo" || path == "BDBInfo") {
-                read_fields(child, path + "/", fields);
+                read_fields(child, path + "/", fields, skipped);
             } else if (std::ranges::count(field_paths, path) == 0 || fields.contains(path)) {
                 report(child.offset_debug(), fmt::format("the schema has no place for this {}",
                                                          path == prefix ? "text" : path.substr(0, 80)));
@@ -190,7 +218,7 @@ private:
         }
     }
 
-    void read_block(const pugi::xml_node& node, const XmlFields& fields, bool in_signed_group) {
+    void read_block(const pugi::xml_node& node, const XmlFields& fields, const Skipped& skipped) {
         std::string text = content_of(node);
         std::erase_if(text, [](char letter) {
             return letter == ' ' || letter == '\n' || letter == '\t' || letter == '\r';
@@ -203,10 +231,8 @@ private:
         std::vector<std::string> malformed;
         blocks_.push_back(
             {header_of(fields, malformed), std::move(*data), clamped_offset(node.offset_debug())});
-        if (in_signed_group) {
-            // The group's signature covers more than this block, so it cannot be written again in either
-            // format.
-            blocks_.back().header.foreign.push_back({Wrapper::none, "SB"});
+        for (const std::string& path : skipped) {
+            blocks_.back().header.foreign.push_back({Wrapper::none, path});
         }
         for (const std::string& path : malformed) {
             report(node.offset_debug(), fmt::format("the block's {} is malformed", path));
@@ -224,6 +250,8 @@ private:
 
     std::size_t file_size_;
     Violations* violations_;
+    XmlNamespaces namespaces_;
+    std::string_view root_namespace_;
     std::vector<CbeffBlock> blocks_;
 };
 // NOLINTEND(misc-no-recursion)

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "proto/cbeff/signature.h"
+#include "proto/cbeff/tlv.h"
 
 namespace handspan::proto {
 namespace {
@@ -138,7 +139,8 @@ Bytes unwrapped(const RecordFile& file, bool wants_vascular, Losses& lost) {
 Bytes rewrapped(const Bytes& file, Wrapper wrapper, std::optional<RegistryId> product) {
     const RecordFile parsed = unsigned_file(file);
     if (parsed.wrapper == wrapper) {
-        return file;
+        const ByteSpan record = without_data_group(file);
+        return {record.begin(), record.end()};
     }
     Losses ignored;
     return wrapper == Wrapper::none ? unwrapped(parsed, false, ignored)

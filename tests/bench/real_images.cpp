@@ -15,7 +15,8 @@
 #include <vector>
 
 #include "base/file.h"
-#include "codecs/image_file.h"
+#include "base/text.h"
+#include "codecs/image_folder.h"
 #include "imaging/records/views.h"
 #include "proto/record/record_file.h"
 #include "proto/varlink/json.h"
@@ -60,8 +61,8 @@ Bytes record_of(const cv::Mat& picture) {
     return write_record_file({views_of(*placement, {}, proto::ChainCode::eight_way)}, proto::Wrapper::tlv);
 }
 
-PictureTimes time_picture(const std::filesystem::path& file) {
-    const cv::Mat picture = codecs::read_image(file);
+PictureTimes time_picture(const codecs::ImageLocation& file) {
+    const cv::Mat picture = file.read();
     const imaging::FrameMemory memory;
     PlainRecipe recipe;
     // An untimed run of each side allocates its buffers, as the first frame of a video would.
@@ -73,7 +74,7 @@ PictureTimes time_picture(const std::filesystem::path& file) {
         handspan_ms[i] = cpu_ms_of([&] { record_of(picture); });
         plain_opencv_ms[i] = cpu_ms_of([&] { recipe.chain_code(picture); });
     }
-    return {file.filename(), gives_record, percentile(handspan_ms, 50), percentile(plain_opencv_ms, 50)};
+    return {file.name(), gives_record, percentile(handspan_ms, 50), percentile(plain_opencv_ms, 50)};
 }
 
 double rounded(double value) {
@@ -90,7 +91,11 @@ json::value median_of(const std::vector<PictureTimes>& pictures, auto member) {
 json::object time_folder(const std::filesystem::path& folder) {
     std::vector<PictureTimes> pictures;
     int unreadable = 0;
-    for (const std::filesystem::path& file : codecs::image_files_in(folder)) {
+    const codecs::ImageListing listing = codecs::list_images(folder);
+    for (const auto& [file, reason] : listing.skipped) {
+        std::cerr << printable("Skipped " + file.string() + ": " + reason) << '\n';
+    }
+    for (const codecs::ImageLocation& file : listing.images) {
         try {
             pictures.push_back(time_picture(file));
         } catch (const FileError& error) {

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "codecs/image_file.h"
+#include "codecs/image_folder.h"
 #include "codecs/samples.h"
 #include "tests/support/pictures.h"
 #include "tests/support/process.h"
@@ -31,8 +31,8 @@ protected:
     [[nodiscard]] double change_from(const std::string& image, const std::string& record) const {
         const CommandResult result = run_handspan("inspect " + record + " --extract " + scratch / "out");
         EXPECT_EQ(result.status, 0) << result.out;
-        return cv::norm(codecs::read_samples(scratch / "out/image-1.png").pixels,
-                        codecs::read_samples(image).pixels, cv::NORM_INF);
+        return cv::norm(codecs::ImagePages(scratch / "out/image-1.png").samples(0).pixels,
+                        codecs::ImagePages(image).samples(0).pixels, cv::NORM_INF);
     }
 
     [[nodiscard]] std::string deep_image() const {
@@ -47,7 +47,8 @@ protected:
 
 TEST_F(Interchange, RealVeinImagesComeBackExactly) {
     SKIP_WITHOUT(shared("data/veins"));
-    for (const std::string image : codecs::image_files_in(shared("data/veins"))) {
+    for (const auto& location : codecs::list_images(shared("data/veins")).images) {
+        const std::string image = location.file;
         for (const char* flags : {"", "--edition 2007 --coding raw", "--coding jpeg-2000"}) {
             EXPECT_EQ(change_from(image, veins_of(image, flags)), 0) << image << flags;
         }

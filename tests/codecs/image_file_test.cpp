@@ -7,7 +7,10 @@
 #include <string>
 #include <utility>
 
+#include "codecs/decoders.h"
 #include "codecs/image_file.h"
+#include "codecs/shared_library.h"
+#include "tests/codecs/test_card.h"
 #include "tests/support/footprint.h"
 #include "tests/support/scratch.h"
 
@@ -16,44 +19,6 @@ namespace {
 
 using namespace std::string_literals;
 using testing::HasSubstr;
-
-/// A test image. No rotation or reflection maps it onto itself, and its odd width needs row padding.
-cv::Mat test_card() {
-    cv::Mat card(48, 67, CV_8UC3, cv::Scalar(240, 240, 240));
-    card(cv::Rect(0, 0, 32, 16)).setTo(cv::Scalar(16, 16, 200));
-    card(cv::Rect(48, 16, 19, 32)).setTo(cv::Scalar(80, 16, 16));
-    return card;
-}
-
-double mean_difference(const cv::Mat& a, const cv::Mat& b) {
-    if (a.size() != b.size() || a.type() != b.type()) {
-        return 255;
-    }
-    return cv::norm(a, b, cv::NORM_L1) / double(a.total() * a.channels());
-}
-
-std::string refusal(const std::string& path) {
-    try {
-        read_image(path);
-    } catch (const FileError& error) {
-        return error.what();
-    }
-    return "accepted";
-}
-
-class ImageFile : public testing::Test {
-protected:
-    /// Saves the card through ImageMagick, under a name that does not reveal the format.
-    std::string saved_as(const std::string& recipe) {
-        write_png(scratch / "card.png", test_card());
-        const auto result =
-            tests::shell("convert " + scratch / "card.png" + " " + recipe + ":" + scratch / "image");
-        EXPECT_EQ(result.status, 0) << result.err;
-        return scratch / "image";
-    }
-
-    tests::Scratch scratch;
-};
 
 TEST_F(ImageFile, APaddedJpegIsReadUnlessItIsTorn) {
     std::string jpeg = tests::contents(saved_as("-resize 640x480! -quality 95 jpg"));
@@ -92,7 +57,18 @@ TEST_F(ImageFile, ReadsColourHoweverItWasSaved) {
                                "-type TrueColor -define bmp:subtype=RGB565 bmp",
                                "ppm",
                                "-depth 16 ppm",
-                               "-compress None ppm"}) {
+                               "-compress None ppm",
+                               "-depth 10 -type TrueColor tif",
+                               "-depth 12 -type TrueColorAlpha -compress Zip tif",
+                               "-depth 12 -type TrueColor -interlace Plane tif",
+                               "-depth 14 -type TrueColor tif",
+                               "-quality 95 webp",
+                               "-define webp:lossless=true webp",
+                               "jp2",
+                               "j2k",
+                               "-depth 12 jp2",
+                               "-depth 16 jp2",
+                               "-type TrueColorAlpha jp2"}) {
         EXPECT_LT(mean_difference(read_image(saved_as(recipe)), test_card()), 4) << recipe;
     }
 }
@@ -102,7 +78,9 @@ TEST_F(ImageFile, ReadsGreyHoweverItWasSaved) {
     cv::extractChannel(test_card(), expected, 1);
     for (const char* recipe :
          {"jpg", "-define png:color-type=0 png", "-define png:color-type=0 -define png:bit-depth=16 png",
-          "-depth 16 tif", "pgm", "-depth 10 pgm", "-compress None pgm"}) {
+          "-depth 16 tif", "pgm", "-depth 10 pgm", "-compress None pgm", "-depth 10 tif",
+          "-depth 12 -define tiff:endian=msb tif", "-depth 14 -compress LZW tif", "-type Grayscale jp2",
+          "-type Grayscale -depth 12 j2k"}) {
         EXPECT_LT(mean_difference(read_image(saved_as("-channel G -separate "s + recipe)), expected), 2)
             << recipe;
     }
@@ -122,9 +100,11 @@ TEST_F(ImageFile, TwelveBitsInASixteenBitFileUseTheWholeRange) {
 }
 
 TEST_F(ImageFile, TransparencyGetsAContrastingBackground) {
-    const cv::Mat image = read_image(saved_as("-transparent 'rgb(200,16,16)' png32"));
-    EXPECT_EQ(image.at<cv::Vec3b>(0, 0), cv::Vec3b(0, 0, 0));
-    EXPECT_EQ(image.at<cv::Vec3b>(47, 0), cv::Vec3b(240, 240, 240));
+    for (const char* recipe : {"png32", "-define webp:lossless=true webp", "jp2", "-depth 12 tif"}) {
+        const cv::Mat image = read_image(saved_as("-transparent 'rgb(200,16,16)' "s + recipe));
+        EXPECT_EQ(image.at<cv::Vec3b>(0, 0), cv::Vec3b(0, 0, 0)) << recipe;
+        EXPECT_EQ(image.at<cv::Vec3b>(47, 0), cv::Vec3b(240, 240, 240)) << recipe;
+    }
 }
 
 TEST_F(ImageFile, TurnsEveryOrientationUpright) {
@@ -153,9 +133,90 @@ TEST_F(ImageFile, TurnsEveryOrientationUpright) {
     }
 }
 
+TEST_F(ImageFile, AWebpIsTurnedUprightAndAnAnimationGivesItsFirstFrame) {
+    const std::string exif = "MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0"s;
+    for (const std::string& prefix : {""s, "Exif\0\0"s}) {
+        scratch.write("exif", prefix + exif);
+        const std::string file = made_by(
+            "convert card.png -rotate 270 a.png && cwebp -lossless a.png -o a.webp && webpmux -set exif exif "
+            "a.webp -o",
+            "b.webp");
+        EXPECT_EQ(mean_difference(read_image(file), test_card()), 0);
+    }
+    for (const char* coding : {"-lossless", "-lossy -q 95"}) {
+        const std::string file =
+            made_by("convert card.png -negate a.png && img2webp "s + coding + " card.png a.png -o", "b.webp");
+        EXPECT_LT(mean_difference(read_image(file), test_card()), 4) << coding;
+    }
+}
+
+TEST_F(ImageFile, ReadsJpeg2000WithSubsampledColourOrAPalette) {
+    const std::string subsampled = made_by(
+        "ffmpeg -i card.png -pix_fmt yuvj420p -f rawvideo a.raw && ffmpeg -f rawvideo -s 67x48 -pix_fmt "
+        "yuv420p -i a.raw -c:v jpeg2000 -pred 1",
+        "a.jp2");
+    EXPECT_LT(mean_difference(read_image(subsampled), test_card()), 4);
+    const std::string palette = made_by(
+        "convert card.png png8:a.png && ffmpeg -i a.png -pix_fmt pal8 -c:v jpeg2000 -pred 1", "b.jp2");
+    ASSERT_THAT(tests::contents(palette), HasSubstr("pclr"));
+    EXPECT_LT(mean_difference(read_image(palette), test_card()), 1);
+}
+
+TEST_F(ImageFile, EachPageOfATiffIsAnImageButItsPreviewsAreNot) {
+    const ImagePages pages(saved_as("'(' +clone -negate ')' '(' +clone -flip ')' tif"));
+    ASSERT_EQ(pages.count(), 3);
+    EXPECT_EQ(mean_difference(pages.image(0), test_card()), 0);
+    EXPECT_EQ(mean_difference(pages.image(1), ~test_card()), 0);
+
+    const std::string whole = tests::contents(scratch / "image");
+    const ImagePages cut(scratch.write("cut", whole.substr(0, whole.size() / 2)));
+    ASSERT_EQ(cut.count(), 2);
+    EXPECT_THAT([&] { std::ignore = cut.image(1); },
+                testing::ThrowsMessage<FileError>(HasSubstr("page 2: this TIFF file is cut short")));
+
+    EXPECT_EQ(ImagePages(made_by("tiffset -d 1 -s 254 1", "image")).count(), 2);
+    EXPECT_THAT(refusal(saved_as("-resize 1x1! -duplicate 1000 tif")), HasSubstr("limit of 1000"));
+}
+
+TEST_F(ImageFile, AMaskOfZeroAndOneIsReadAsBlackAndWhite) {
+    cv::Mat1b mask = cv::Mat1b::zeros(48, 67);
+    mask(cv::Rect(10, 5, 30, 40)) = 255;
+    write_png(scratch / "8.png", mask / 255);
+    write_png(scratch / "16.png", cv::Mat1w(cv::Mat(mask / 255)));
+    for (const char* recipe :
+         {"8.png -define png:bit-depth=8 png", "8.png png8", "8.png png32", "8.png tif", "8.png bmp",
+          "8.png pgm", "8.png jp2", "8.png -define webp:lossless=true webp",
+          "16.png -define png:bit-depth=16 png", "16.png tif", "16.png pgm", "16.png -type TrueColor tif",
+          "16.png -define tiff:tile-geometry=16x16 tif", "8.png -threshold 0 -depth 1 pgm"}) {
+        ASSERT_EQ(tests::shell("cd " + scratch / "" + " && convert " + recipe + ":mask").status, 0);
+        cv::Mat level;
+        cv::extractChannel(read_image(scratch / "mask"), level, 0);
+        EXPECT_EQ(mean_difference(level, mask), 0) << recipe;
+    }
+    cv::Mat1b noise(mask.size());
+    cv::RNG(1).fill(noise, cv::RNG::UNIFORM, 0, 2);
+    for (const cv::Mat& dark : {cv::Mat(noise), cv::Mat(noise + mask / 255)}) {
+        EXPECT_EQ(mean_difference(decode_image(encode_png(dark), "dark"), dark), 0);
+    }
+}
+
+TEST_F(ImageFile, AVideoIsNamedAsOne) {
+    for (const char* name : {"a.mp4", "a.mov", "a.mkv", "a.webm", "a.avi", "a.mpg", "a.ts"}) {
+        const std::string file = made_by("ffmpeg -i card.png -s 64x48", name);
+        EXPECT_THAT(refusal(file), testing::AllOf(HasSubstr("is a video"), HasSubstr("-i '" + file + "' "),
+                                                  HasSubstr("stream:-")));
+    }
+}
+
+TEST(SharedLibrary, NamesThePackageThatIsMissing) {
+    EXPECT_THAT([] { SharedLibrary("libhandspan-absent.so.1", "HEIC", "libabsent1"); },
+                testing::ThrowsMessage<DecodeError>(HasSubstr("Install the package libabsent1.")));
+}
+
 TEST_F(ImageFile, SaysThatAFileIsCutShort) {
     for (const char* recipe :
-         {"jpg", "-interlace Plane jpg", "png24", "tif", "bmp", "-type Palette -compress RLE bmp3", "ppm"}) {
+         {"jpg", "-interlace Plane jpg", "png24", "tif", "bmp", "-type Palette -compress RLE bmp3", "ppm",
+          "webp", "jp2", "j2k", "heic", "avif", "-depth 12 tif"}) {
         const std::string whole = tests::contents(saved_as(recipe));
         for (const size_t size : {size_t{20}, whole.size() / 2, whole.size() * 3 / 4}) {
             EXPECT_THAT(refusal(scratch.write("cut", whole.substr(0, size))), HasSubstr("cut short"))
@@ -174,7 +235,8 @@ TEST_F(ImageFile, APngChunkThatClaimsGigabytesGetsNone) {
 TEST_F(ImageFile, AMutatedFileIsReadOrRefusedCleanly) {
     std::mt19937 random(1);
     int refused = 0;
-    for (const char* recipe : {"jpg", "png8", "tif", "bmp", "-type Palette -compress RLE bmp3", "pgm"}) {
+    for (const char* recipe : {"jpg", "png8", "tif", "bmp", "-type Palette -compress RLE bmp3", "pgm", "webp",
+                               "jp2", "-depth 12 tif"}) {
         const std::string whole = tests::contents(saved_as(recipe));
         for (int round = 0; round < 100; ++round) {
             std::string file = whole;

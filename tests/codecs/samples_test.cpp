@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "codecs/decoders.h"
+#include "codecs/image_file.h"
 #include "codecs/picture_jpeg.h"
 #include "codecs/samples.h"
 #include "tests/support/pictures.h"
@@ -69,8 +70,8 @@ TEST(Samples, OurJpeg2000OpensInOpjDecompress) {
         const std::string opened = scratch / (samples.bits == 8 ? "a.ppm" : "a.pgm");
         write_file(scratch / "a.jp2", encode_samples(samples, "jpeg-2000"));
         ASSERT_EQ(tests::shell("opj_decompress -i " + scratch / "a.jp2" + " -o " + opened).status, 0);
-        EXPECT_EQ(read_samples(opened).bits, samples.bits);
-        EXPECT_EQ(cv::norm(read_samples(opened).pixels, samples.pixels, cv::NORM_INF), 0);
+        EXPECT_EQ(ImagePages(opened).samples(0).bits, samples.bits);
+        EXPECT_EQ(cv::norm(ImagePages(opened).samples(0).pixels, samples.pixels, cv::NORM_INF), 0);
     }
 }
 

@@ -208,6 +208,20 @@ TEST(EmptyPlatens, ShowDirtAndUnevenLightAndBothAreTakenOut) {
     EXPECT_LT(errors.width_mm, 0.25);
 }
 
+TEST(EmptyPlatens, ShowPegsAsPegsWithoutACalibrationInAnyFieldOfView) {
+    for (const cv::Size frame :
+         {cv::Size(640, 480), cv::Size(854, 480), cv::Size(900, 700), cv::Size(1200, 700)}) {
+        for (const int specks : {0, 3}) {
+            drivers::SimulatedOptics optics = drivers::optics_of({{.frame = small_frame}, {.pegs = true}});
+            optics.frame = frame;
+            drivers::SimulatedReader reader(optics, {.dirt_specks = specks, .pegs = true});
+            const EmptyPlaten found = analyse_empty_platen(reader.empty_picture(), nullptr, {}, {});
+            EXPECT_EQ(found.dirt.empty(), specks == 0) << frame;
+            EXPECT_TRUE(specks > 0 || found.pegs.size() == 6) << frame;
+        }
+    }
+}
+
 TEST(EmptyPlatens, AreNotTakenForAHandInAnyLight) {
     Calibrated odd({{.frame = small_frame, .distortion_percent = -5, .tilt_degrees = 3},
                     {.uneven_light_percent = 40, .dirt_specks = 10, .pegs = true, .mirror = true}});

@@ -9,7 +9,7 @@
 #include <utility>
 #include <variant>
 
-#include "codecs/image_file.h"
+#include "codecs/image_folder.h"
 #include "proto/record/record_file.h"
 #include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
@@ -128,8 +128,8 @@ TEST_F(RealHands, NormaliseAlikeWhenTurnedOrMirrored) {
 
 TEST_F(RealHands, AreNotSeenInOtherPhotographs) {
     for (const char* folder : {"data/chessboard", "data/veins"}) {
-        for (const auto& path : codecs::image_files_in(shared(folder))) {
-            EXPECT_NE(verdict_of(analyse(codecs::read_image(path))), "record") << path;
+        for (const auto& image : codecs::list_images(shared(folder)).images) {
+            EXPECT_NE(verdict_of(analyse(image.read())), "record") << image.file;
         }
     }
 }

@@ -1,3 +1,5 @@
+#include "proto/cbeff/ber.h"
+#include "proto/cbeff/signature.h"
 #include "proto/cbeff/tlv.h"
 #include "proto/record/rewrap.h"
 #include "tests/proto/files.h"
@@ -27,6 +29,29 @@ TEST(Cbeff, LaysOutGroupCountHeaderAndBlock) {
               "88020018"
               "5F2E2B" +
                   to_hex(write_hand_record(record)));
+}
+
+TEST(Cbeff, ARecordInAPassportsDataGroupReadsLikeTheOneWithout) {
+    const Bytes record = SigningKey().signed_file({block_of({{figure_1a()}})}, Wrapper::tlv, "nonce", "usb");
+    for (const std::uint32_t tag : {0x75, 0x63, 0x76}) {
+        for (const char* issuers_data : {"", "53 02 AB CD"}) {
+            Bytes content = record;
+            append(content, from_hex(issuers_data));
+            Bytes file;
+            append_ber(file, tag, content);
+            EXPECT_THAT(violations_in(file), IsEmpty());
+            EXPECT_EQ(parsed(file).blocks.at(0).hand, HandRecord{{figure_1a()}});
+            EXPECT_TRUE(signature_in(file).value_or(Signature()).is_intact);
+            EXPECT_EQ(rewrapped(file, Wrapper::tlv), record);
+
+            const std::size_t block_at = parsed(record).blocks[0].offset + file.size() - content.size();
+            file[block_at] = 'X';
+            EXPECT_THAT(violations_in(file), ElementsAre(Field(&Violation::offset, block_at)));
+            file.pop_back();
+            EXPECT_THAT(violations_in(file), testing::Contains(Field(&Violation::offset, 0)));
+        }
+    }
+    EXPECT_FALSE(read_record_file(bytes_of("value,count")));
 }
 
 TEST(Cbeff, EveryHeaderFieldRoundTripsAndOpensslAgreesWithTheStructure) {

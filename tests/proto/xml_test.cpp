@@ -55,6 +55,22 @@ std::string another_writers_file() {
 </c:BIR>)";
 }
 
+TEST(Xml, ExtensionsAreSkippedAndListedAsLost) {
+    std::string text = another_writers_file();
+    text.insert(text.find("<c:BIRInfo>"), R"(<m:Version xmlns:m="urn:m"><m:BDB>!</m:BDB></m:Version>)");
+    text.insert(text.find("<c:Others>"), R"(<BDB xmlns="urn:m">!</BDB><Note/>)");
+    const RecordFile file = parsed(bytes_of(text));
+    EXPECT_THAT(file.violations, IsEmpty());
+    for (const Wrapper wrapper : {Wrapper::tlv, Wrapper::xml}) {
+        Losses lost;
+        EXPECT_EQ(parsed(wrapped(file, wrapper, lost)).blocks.size(), 2);
+        for (const char* name : {"Others of block 1", "Note of block 1", "m:Version of block 2"}) {
+            EXPECT_THAT(lost, testing::Contains(HasSubstr(name)));
+        }
+    }
+    EXPECT_THAT(first_complaint(text.insert(text.find("<Note/>"), "<c:Note/>")), HasSubstr("no place"));
+}
+
 TEST(Xml, EveryHeaderFieldRoundTrips) {
     const CbeffBlock block = block_with_every_field();
     const Bytes bytes = write_cbeff_xml({block});

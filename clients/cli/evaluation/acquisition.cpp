@@ -11,7 +11,9 @@
 #include <variant>
 
 #include "base/file.h"
+#include "base/text.h"
 #include "clients/cli/evaluation/labeller.h"
+#include "clients/cli/interchange/first_usable_page.h"
 #include "clients/cli/interchange/record_files.h"
 #include "codecs/image_file.h"
 #include "imaging/pipeline/advice.h"
@@ -40,7 +42,18 @@ std::variant<matching::MeasuredRecord, UnusedRow> record_of_row(const ManifestRo
     if (starts_as_record(row.file)) {
         return stored_record_of(row, skin_pattern);
     }
-    const auto encoded = matching::encode_hand(codecs::read_image(row.file), row.reader, skin_pattern);
+    const codecs::ImagePages pages(row.file);
+    const auto encode = [&](int page) {
+        return matching::encode_hand(pages.image(page), row.reader, skin_pattern);
+    };
+    const auto [page, encoded] = first_usable_page(pages, encode, [](const auto& result) {
+        return std::holds_alternative<matching::EncodedHand>(result);
+    });
+    if (pages.count() > 1) {
+        std::cerr << printable(fmt::format("{} has {} pages, and its row stands for page {}.", row.name,
+                                           pages.count(), page + 1))
+                  << '\n';
+    }
     if (const auto* refusal = std::get_if<imaging::Refusal>(&encoded)) {
         return UnusedRow{row.name, refusal->hint, advice_for(refusal->hint, refusal->fingers)};
     }

@@ -144,9 +144,10 @@ std::vector<cv::Mat> pictures_of(const codecs::Samples& samples) {
     return pictures;
 }
 
-cv::Mat read_picture(const std::filesystem::path& file) try {
+cv::Mat read_picture(const codecs::ImagePages& pages, int page) try {
+    const std::filesystem::path& file = pages.source();
     if (!starts_as_record(file)) {
-        return codecs::read_image(file);
+        return pages.image(page);
     }
     const proto::RecordFile record = record_in(read_file(file, proto::max_record_file_size), file);
     for (const proto::RecordFile::Block& block : record.blocks) {
@@ -158,7 +159,7 @@ cv::Mat read_picture(const std::filesystem::path& file) try {
     }
     throw FileError(file, "it is a record without an image. Give an image, or a vascular record.");
 } catch (const codecs::DecodeError& error) {
-    throw FileError(file, error.what());
+    throw FileError(pages.source(), error.what());
 }
 
 }  // namespace handspan::cli

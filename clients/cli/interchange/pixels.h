@@ -1,12 +1,12 @@
 #pragma once
 
 #include <CLI/CLI.hpp>
-#include <filesystem>
 #include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "codecs/image_file.h"
 #include "codecs/samples.h"
 #include "proto/record/rewrap.h"
 
@@ -46,8 +46,8 @@ std::vector<cv::Mat> pictures_of(const codecs::Samples& samples);
 /// Scales the samples from their own bit depth to 8 bits.
 cv::Mat in_eight_bits(const codecs::Samples& samples);
 
-/// The picture in an image file, or the first image of a vascular record, as 8-bit grey or BGR. Throws
+/// A page of an image file, or the first image of a vascular record, as 8-bit grey or BGR. Throws
 /// FileError.
-cv::Mat read_picture(const std::filesystem::path& file);
+cv::Mat read_picture(const codecs::ImagePages& pages, int page);
 
 }  // namespace handspan::cli

@@ -84,12 +84,14 @@ proto::VascularImage VascularEncoder::header_for(const codecs::Samples& samples,
     return header;
 }
 
-Outcome VascularEncoder::encode(const std::filesystem::path& image, const std::filesystem::path& output,
-                                proto::Wrapper wrapper, const imaging::ReaderOptions& reader) const try {
-    codecs::Samples samples = codecs::read_samples(image);
+Outcome VascularEncoder::encode(const codecs::ImagePages& pages, int page,
+                                const std::filesystem::path& output, proto::Wrapper wrapper,
+                                const imaging::ReaderOptions& reader) const try {
+    codecs::Samples samples = pages.samples(page);
     samples.bits = bits_.value_or(samples.bits);
     if ((samples.bits > 8) != (samples.pixels.depth() == CV_16U) || !fits_its_depth(samples)) {
-        throw FileError(image, fmt::format("its pixels are not of {} bits. Leave --bits out.", samples.bits));
+        throw FileError(pages.source(),
+                        fmt::format("its pixels are not of {} bits. Leave --bits out.", samples.bits));
     }
     proto::VascularRecord record = {static_cast<proto::Edition>(form_.edition.value_or(2011)),
                                     {header_for(samples, reader)}};
@@ -105,7 +107,8 @@ Outcome VascularEncoder::encode(const std::filesystem::path& image, const std::f
                                 plain(report.at("width")), plain(report.at("height")), form_.coding,
                                 plain(report.at("bytes")), losses_text(lost))};
 } catch (const std::invalid_argument& error) {
-    throw FileError(image, std::string(error.what()) + ". Choose another --coding, or scale it down.");
+    throw FileError(pages.source(),
+                    std::string(error.what()) + ". Choose another --coding, or scale it down.");
 }
 
 }  // namespace handspan::cli

@@ -20,8 +20,9 @@ public:
     void resolve_flags();
 
     [[nodiscard]] bool is_wanted() const { return is_wanted_; }
-    [[nodiscard]] Outcome encode(const std::filesystem::path& image, const std::filesystem::path& output,
-                                 proto::Wrapper wrapper, const imaging::ReaderOptions& reader) const;
+    [[nodiscard]] Outcome encode(const codecs::ImagePages& pages, int page,
+                                 const std::filesystem::path& output, proto::Wrapper wrapper,
+                                 const imaging::ReaderOptions& reader) const;
 
 private:
     [[nodiscard]] proto::VascularImage header_for(const codecs::Samples& samples,

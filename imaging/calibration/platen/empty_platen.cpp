@@ -11,7 +11,9 @@ namespace {
 
 /// The background is estimated on a grid this many cells wide.
 constexpr int grid_width = 160;
+/// Without a calibration, the frame is assumed to show at least this much of the platen.
 constexpr float typical_frame_width_mm = 290;
+constexpr float typical_frame_height_mm = 217.5F;
 /// The hand area is the part of the platen within this radius of the optical axis.
 constexpr float hand_radius_mm = 100;
 /// A mark differs from the background by at least this many grey levels, and by this share of its level.
@@ -24,6 +26,11 @@ constexpr float min_peg_mm = 3.8F;
 constexpr float max_peg_mm = 16;
 /// Fewer round marks than this are taken for crumbs or screws, not pegs.
 constexpr std::size_t min_pegs = 3;
+/// Without a calibration, a wide field of view makes pegs seem smaller. Smaller marks then count as pegs too,
+/// if there are enough, and all but the web pin are of one size. Dirt is not that regular.
+constexpr float min_unscaled_peg_mm = 2.4F;
+constexpr std::ptrdiff_t min_equal_pegs = 4;
+constexpr float max_equal_peg_ratio = 1.15F;
 /// The largest peg is the web pin if its diameter is this many times that of the next.
 constexpr float web_pin_ratio = 1.2F;
 /// The platen counts as covered if marks take up more than this share of the hand area.
@@ -103,7 +110,23 @@ cv::Mat3b cubic_fit(const cv::Mat3b& cells, const cv::Mat1b& hand_area) {
     return fit;
 }
 
-void classify_marks(EmptyPlaten& found, const BackProjection& to_platen, const Fittings& fittings) {
+/// The least diameter of a peg, given the round marks on a platen whose scale is only assumed.
+float min_unscaled_diameter(const std::vector<Peg>& marks) {
+    float least = min_peg_mm;
+    for (const Peg& mark : marks) {
+        const auto is_equal = [&](const Peg& other) {
+            return other.diameter_mm >= mark.diameter_mm &&
+                   other.diameter_mm <= max_equal_peg_ratio * mark.diameter_mm;
+        };
+        if (std::ranges::count_if(marks, is_equal) >= std::max(min_equal_pegs, std::ssize(marks) - 1)) {
+            least = std::min(least, mark.diameter_mm);
+        }
+    }
+    return least;
+}
+
+void classify_marks(EmptyPlaten& found, const BackProjection& to_platen, const Fittings& fittings,
+                    float min_mm) {
     std::vector<std::vector<cv::Point>> borders;
     cv::findContours(found.marks, borders, cv::RETR_LIST, cv::CHAIN_APPROX_NONE);
     std::vector<std::vector<cv::Point>> peg_hulls;
@@ -122,7 +145,7 @@ void classify_marks(EmptyPlaten& found, const BackProjection& to_platen, const F
         if (length_of(box.center) > hand_radius_mm || length < min_speck_mm) {
             continue;
         }
-        if (fittings.pegs && breadth >= min_peg_mm && breadth <= max_peg_mm && length < 2.2F * breadth &&
+        if (fittings.pegs && breadth >= min_mm && breadth <= max_peg_mm && length < 2.2F * breadth &&
             cv::contourArea(border) > 0.7 * cv::contourArea(hull)) {
             found.pegs.push_back({rim, box.center, breadth});
             peg_hulls.push_back(hull);
@@ -145,11 +168,13 @@ void classify_marks(EmptyPlaten& found, const BackProjection& to_platen, const F
 
 EmptyPlaten analyse_empty_platen(const cv::Mat& picture, const Platen* platen,
                                  const std::optional<Mirror>& mirror, const Fittings& fittings) {
+    const cv::Size2f frame = picture.size();
+    const float assumed_width_mm =
+        std::max(typical_frame_width_mm, typical_frame_height_mm * frame.width / frame.height);
     const BackProjection to_platen = [&](Outline pixels, double height_mm) {
         for (Vec& point : pixels) {
-            point = platen != nullptr
-                        ? platen->back_project(point, height_mm)
-                        : (point - Vec(picture.size()) / 2) * typical_frame_width_mm / picture.cols;
+            point = platen != nullptr ? platen->back_project(point, height_mm)
+                                      : (point - Vec(picture.size()) / 2) * assumed_width_mm / picture.cols;
         }
         return pixels;
     };
@@ -178,7 +203,13 @@ EmptyPlaten analyse_empty_platen(const cv::Mat& picture, const Platen* platen,
     found.fixtures = to_mirror < 1;
     cv::medianBlur(full_size, full_size, 3);
     found.marks = difference_mask(full_size, found.clean, min_mark_share) & ~found.fixtures;
-    classify_marks(found, to_platen, fittings);
+    float min_mm = min_peg_mm;
+    if (platen == nullptr) {
+        EmptyPlaten trial = {.marks = found.marks, .fixtures = found.fixtures.clone()};
+        classify_marks(trial, to_platen, fittings, min_unscaled_peg_mm);
+        min_mm = min_unscaled_diameter(trial.pegs);
+    }
+    classify_marks(found, to_platen, fittings, min_mm);
 
     double darkest = 0;
     double brightest = 0;

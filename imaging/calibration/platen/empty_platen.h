@@ -37,7 +37,7 @@ struct Fittings {
 };
 
 /// Finds the background, the pegs and the dirt in `picture`, which should be the mean of several frames. If
-/// `platen` is null, the frame is assumed to be as wide as that of a typical reader.
+/// `platen` is null, the frame is assumed to show as much as that of a typical reader.
 EmptyPlaten analyse_empty_platen(const cv::Mat& picture, const Platen* platen,
                                  const std::optional<Mirror>& mirror, const Fittings& fittings);
 

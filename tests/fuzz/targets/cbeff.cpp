@@ -1,3 +1,4 @@
+#include "proto/cbeff/ber.h"
 #include "proto/cbeff/tlv.h"
 
 #include <algorithm>
@@ -41,7 +42,9 @@ std::vector<Bytes> cbeff_seeds() {
                                      .format = {0x0101, 0x0014}};
     const Bytes group = proto::write_cbeff_tlv({{full, {1, 2, 3}}});
     constexpr int group_and_count_size = 6;
-    return {group, Bytes(group.begin() + group_and_count_size, group.end()),
+    Bytes data_group;
+    proto::append_ber(data_group, 0x63, group);
+    return {group, data_group, Bytes(group.begin() + group_and_count_size, group.end()),
             proto::write_cbeff_tlv({{least, Bytes(300, 5)}, {full, {}}}),
             proto::write_cbeff_tlv(std::vector<proto::CbeffBlock>(proto::max_cbeff_blocks, {least}))};
 }

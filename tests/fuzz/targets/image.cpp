@@ -10,6 +10,7 @@
 #include "codecs/image_file.h"
 #include "tests/fuzz/small_pictures.h"
 #include "tests/fuzz/target.h"
+#include "tests/support/heif_grid.h"
 #include "tests/usb/rig/sensor.h"
 
 namespace handspan::fuzz {
@@ -100,6 +101,16 @@ Bytes inserted(Bytes file, std::ptrdiff_t at, std::string_view segment) {
     return file;
 }
 
+Bytes animated_webp_seed() {
+    return bytes_in(
+        "RIFF\x64\0\0\0WEBP"
+        "VP8X\x0A\0\0\0\x0A\0\0\0\3\0\0\3\0\0"
+        "ANIM\6\0\0\0\0\0\0\0\0\0"
+        "ANMF\x26\0\0\0\1\0\0\1\0\0\0\0\0\0\0\0\0\0\0\0"
+        "VP8L\x0D\0\0\0\x2F\0\0\0\x10\x07\x10\x11\x11\x88\x88\xFE\x07\0"
+        "EXIF\x0A\0\0\0MM\0*\0\0\0\x08\0\0"sv);
+}
+
 std::vector<Bytes> image_seeds() {
     cv::Mat3b colour(6, 10);
     cv::RNG(1).fill(colour, cv::RNG::UNIFORM, 0, 256);
@@ -127,6 +138,12 @@ std::vector<Bytes> image_seeds() {
         bmp_seed(4, 2, runs),
         tiff_seed({}, 1),
         tiff_seed({{258, 16}}, 2),
+        tiff_seed({{258, 12}, {262, 0}}, 2),
+        tiff_seed({{258, 10}, {262, 2}, {277, 3}, {322, seed_side}, {323, seed_side}}, 4),
+        codecs::encode_samples({colour}, "jpeg-2000"),
+        // Its tiles are not valid, because it is our walk through the boxes that is fuzzed.
+        bytes_in(tests::HeifGrid{tests::heif_box("hvcC", std::string(23, '\0')), "tile"}.file()),
+        animated_webp_seed(),
         tiff_seed({{262, 2}, {277, 4}, {338, 2}}, 4),
         tiff_seed({{262, 6}, {277, 3}}, 3),
         tiff_seed({{259, 32773}}, 2),

@@ -50,7 +50,8 @@ std::vector<Bytes> interchange_seeds() {
         bytes_in(proto::pem_of(key.public_key())),
         bytes_in(
             "<?xml version='1.0'?><!-- a --><c:BIR xmlns:c='http://standards.iso.org/iso-iec/19785/-3/ed-2/'>"
-            "<c:Others/><c:BIRInfo><c:Integrity>0</c:Integrity></c:BIRInfo><c:BDBInfo><c:CreationDate>"
+            "<c:Others/><m:a "
+            "xmlns:m='m'/><c:BIRInfo><c:Integrity>0</c:Integrity></c:BIRInfo><c:BDBInfo><c:CreationDate>"
             "2031-12-24T05:30:00.1+05:30</c:CreationDate><c:Quality><c:Score>&#49;</c:Score></c:Quality>"
             "</c:BDBInfo><c:BDB><![CDATA[AAAA]]></c:BDB></c:BIR>")};
 }

@@ -12,7 +12,7 @@
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/board_flags.h"
 #include "clients/cli/show/text.h"
-#include "codecs/image_file.h"
+#include "codecs/image_folder.h"
 #include "imaging/calibration/lens/lens_views.h"
 #include "reports/imaging_json.h"
 
@@ -51,7 +51,7 @@ public:
     }
 
     Outcome run(bool /*human_readable*/) override {
-        const std::vector<std::filesystem::path> files = codecs::image_files_in(folder_);
+        const auto [files, other_files] = codecs::list_images(folder_);
         if (files.size() > max_photographs) {
             throw FileError(folder_, fmt::format("it holds more than {} images. Keep 15 to 30 that differ.",
                                                  max_photographs));
@@ -63,6 +63,9 @@ public:
         const imaging::LensFit fit =
             imaging::fit_lens(distinct_views(photographs, frame), board_.corners, frame);
 
+        for (const codecs::SkippedFile& other : other_files) {
+            photographs.push_back({.name = other.file.filename(), .skip_reason = other.reason});
+        }
         json::object report = reports::report_of(fit);
         json::array skipped;
         std::string text;
@@ -91,18 +94,18 @@ public:
     }
 
 private:
-    Photograph find_board_in(const std::filesystem::path& file) try {
-        const cv::Mat image = codecs::read_image(file);
+    Photograph find_board_in(const codecs::ImageLocation& file) try {
+        const cv::Mat image = file.read();
         if (auto corners = imaging::find_board(image, board_.corners)) {
-            return {file.filename(), image.size(), std::move(*corners)};
+            return {file.name(), image.size(), std::move(*corners)};
         }
         if (const auto other = imaging::any_board_in(image)) {
             ++other_boards_[imaging::text_of(*other)];
         }
-        return {.name = file.filename(),
+        return {.name = file.name(),
                 .skip_reason = fmt::format("it shows no whole {} board", imaging::text_of(board_.corners))};
     } catch (const FileError& error) {
-        return {.name = file.filename(), .skip_reason = error.what()};
+        return {.name = file.name(), .skip_reason = error.what()};
     }
 
     [[nodiscard]] std::vector<imaging::Corners> distinct_views(std::vector<Photograph>& photographs,

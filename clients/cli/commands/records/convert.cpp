@@ -16,6 +16,7 @@
 #include "clients/cli/reports/vascular_report.h"
 #include "codecs/decoders.h"
 #include "proto/cbeff/signature.h"
+#include "proto/cbeff/tlv.h"
 #include "proto/record/skin_pattern.h"
 
 namespace handspan::cli {
@@ -96,8 +97,12 @@ private:
         if (is_signed) {
             drop_security_block(file.blocks.back());
         }
+        const ByteSpan record = proto::without_data_group(input);
+        if (record.end() != ByteSpan(input).end()) {
+            lost_.emplace_back("the issuer's own elements in the passport data group");
+        }
         if (!convert_blocks(file) && file.wrapper == wrapper && !wants_vascular) {
-            return input;
+            return {record.begin(), record.end()};
         }
         if (is_signed) {
             lost_.emplace_back("the kiosk's signature, which holds for the original file only");

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 
+#include <exception>
 #include <filesystem>
+#include <iostream>
 #include <map>
 #include <memory>
 #include <optional>
@@ -8,8 +10,10 @@
 #include <variant>
 #include <vector>
 
+#include "base/text.h"
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/subject_flags.h"
+#include "clients/cli/interchange/first_usable_page.h"
 #include "clients/cli/interchange/pixels.h"
 #include "clients/cli/interchange/record_files.h"
 #include "clients/cli/interchange/vascular_encoder.h"
@@ -17,6 +21,7 @@
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/show/text.h"
 #include "codecs/image_file.h"
+#include "codecs/image_folder.h"
 #include "config/flags.h"
 #include "imaging/pipeline/advice.h"
 #include "imaging/pipeline/explain.h"
@@ -36,24 +41,30 @@ bool is_folder(const fs::path& path) {
     return fs::is_directory(path, ignored);
 }
 
-std::vector<fs::path> images_among(const std::vector<std::string>& inputs) {
-    std::vector<fs::path> images;
+codecs::ImageListing images_among(const std::vector<std::string>& inputs) {
+    codecs::ImageListing all;
     for (const std::string& input : inputs) {
-        const auto found = is_folder(input) ? codecs::image_files_in(input) : std::vector<fs::path>{input};
-        images.insert(images.end(), found.begin(), found.end());
+        const auto found =
+            is_folder(input) ? codecs::list_images(input) : codecs::ImageListing{codecs::pages_in(input)};
+        all.images.insert(all.images.end(), found.images.begin(), found.images.end());
+        all.skipped.insert(all.skipped.end(), found.skipped.begin(), found.skipped.end());
     }
-    return images;
+    return all;
+}
+
+std::string output_stem(const codecs::ImageLocation& image) {
+    return image.file.stem().string() + (image.page == 0 ? "" : fmt::format("-page{}", image.page + 1));
 }
 
 /// An output name for each image: its file name without the extension, plus a number if that name is taken.
-std::vector<std::string> distinct_names(const std::vector<fs::path>& images) {
+std::vector<std::string> distinct_names(const std::vector<codecs::ImageLocation>& images) {
     std::map<std::string, int> uses;
-    for (const fs::path& image : images) {
-        uses[image.stem()] = 0;
+    for (const codecs::ImageLocation& image : images) {
+        uses[output_stem(image)] = 0;
     }
     std::vector<std::string> names;
-    for (const fs::path& image : images) {
-        const std::string stem = image.stem();
+    for (const codecs::ImageLocation& image : images) {
+        const std::string stem = output_stem(image);
         std::string name = stem;
         if (uses[stem]++ > 0) {
             for (int number = uses[stem]; uses.contains(name); ++number) {
@@ -66,10 +77,17 @@ std::vector<std::string> distinct_names(const std::vector<fs::path>& images) {
     return names;
 }
 
+void report_page(Outcome& outcome, int page, int page_count) {
+    if (page_count > 1) {
+        outcome.report["page"] = page + 1;
+        outcome.report["pages"] = page_count;
+    }
+}
+
 class EncodeCommand : public Command {
 public:
     void declare(CLI::App& app) override {
-        app.add_option("IMAGE", inputs_, "JPEG, PNG, TIFF, BMP or PNM files, or folders of them")
+        app.add_option("IMAGE", inputs_, fmt::format("{} files, or folders of them", codecs::image_formats))
             ->type_name("")
             ->required();
         app.add_option("-o,--output", output_,
@@ -107,7 +125,7 @@ public:
         vascular_.resolve_flags();
         const bool one_image = inputs_.size() == 1 && !is_folder(inputs_[0]);
         if (one_image && !is_folder(output_) && !output_.ends_with('/')) {
-            return encode(inputs_[0], output_, explain_);
+            return encode_one(inputs_[0]);
         }
         if (!is_folder(output_) && has_record_extension(output_)) {
             throw FileError(output_, "each image gets a record of its own. Give -o a folder.");
@@ -116,16 +134,38 @@ public:
     }
 
 private:
-    [[nodiscard]] Outcome encode(const fs::path& image, const fs::path& output,
+    [[nodiscard]] Outcome encode_one(const fs::path& image) const {
+        // A wrong output is reported before a wrong input.
+        prepare_record_output(output_);
+        const codecs::ImagePages pages(image);
+        auto [page, outcome] = first_usable_page(
+            pages, [&](int number) { return encode(pages, number, output_, explain_); },
+            [](const Outcome& one) { return one.exit_status == ExitStatus::yes; });
+        report_page(outcome, page, pages.count());
+        if (pages.count() > 1) {
+            const bool is_usable = outcome.exit_status == ExitStatus::yes;
+            const std::string note =
+                is_usable ? fmt::format(
+                                "This is page {} of {}, the first usable one. For a record of each page, "
+                                "give -o a folder.",
+                                page + 1, pages.count())
+                          : fmt::format("None of the file's {} pages is usable.", pages.count());
+            outcome.report["note"] = note;
+            (is_usable ? outcome.text : outcome.error_message) += is_usable ? note + "\n" : " " + note;
+        }
+        return outcome;
+    }
+
+    [[nodiscard]] Outcome encode(const codecs::ImagePages& pages, int page, const fs::path& output,
                                  const fs::path& explain) const {
         const proto::Wrapper wrapper = prepare_record_output(output);
-        check_differs(image, output);
+        check_differs(pages.source(), output);
         if (vascular_.is_wanted()) {
-            return vascular_.encode(image, output, wrapper, reader_);
+            return vascular_.encode(pages, page, output, wrapper, reader_);
         }
         imaging::Explainer explainer;
         const auto encoded = matching::encode_hand(
-            has_skin_pattern_ ? read_picture(image) : codecs::read_image(image), reader_,
+            has_skin_pattern_ ? read_picture(pages, page) : pages.image(page), reader_,
             has_skin_pattern_ ? imaging::SkinPatternUse::required : imaging::SkinPatternUse::none,
             chain_code_of(directions_), explain.empty() ? nullptr : &explainer);
 
@@ -148,7 +188,8 @@ private:
             const auto& refusal = std::get<imaging::Refusal>(encoded);
             outcome = {.exit_status = ExitStatus::no,
                        .report = reports::report_of(refusal.hint, refusal.fingers),
-                       .error_message = fmt::format("{}: no usable hand ({}). {}", image.string(),
+                       .error_message = fmt::format("{}: no usable hand ({}). {}",
+                                                    codecs::page_name(pages.source(), page, pages.count()),
                                                     text_of(refusal.hint).name,
                                                     advice_for(refusal.hint, refusal.fingers))};
         }
@@ -159,22 +200,45 @@ private:
         return outcome;
     }
 
-    [[nodiscard]] Outcome encode_all(const std::vector<fs::path>& images, bool human_readable) const {
+    [[nodiscard]] Outcome encode_all(const codecs::ImageListing& listing, bool human_readable) const {
         make_private_folder(output_);
-        const std::vector<std::string> names = distinct_names(images);
-        Batch batch(images.size(), human_readable);
-        for (std::size_t i = 0; i < images.size(); ++i) {
-            batch.run("image", images[i], [&] {
-                return encode(images[i], fs::path(output_) / fmt::format("{}.{}", names[i], extension_),
-                              explain_.empty() ? fs::path() : fs::path(explain_) / names[i]);
+        const std::vector<std::string> names = distinct_names(listing.images);
+        Batch batch(names.size(), human_readable);
+        // The pages of one file follow each other, so each file is read once.
+        std::optional<codecs::ImagePages> pages;
+        for (std::size_t i = 0; i < names.size(); ++i) {
+            const codecs::ImageLocation& image = listing.images[i];
+            batch.run("image", image.file, [&] {
+                Outcome outcome;
+                try {
+                    if (!pages || pages->source() != image.file) {
+                        pages.emplace(image.file);
+                    }
+                    outcome = encode(*pages, image.page,
+                                     fs::path(output_) / fmt::format("{}.{}", names[i], extension_),
+                                     explain_.empty() ? fs::path() : fs::path(explain_) / names[i]);
+                } catch (const std::exception&) {
+                    outcome = outcome_of_exception();
+                }
+                report_page(outcome, image.page, image.page_count);
+                return outcome;
             });
+        }
+        json::array skipped;
+        for (const auto& [file, reason] : listing.skipped) {
+            skipped.push_back({{"file", file.string()}, {"reason", reason}});
+            std::cerr << (human_readable
+                              ? printable(fmt::format("Skipped {}: {}", file.string(), reason)) + "\n"
+                              : "");
         }
         const std::size_t encoded = batch.count(ExitStatus::yes);
         const std::size_t refused = batch.count(ExitStatus::no);
         const std::size_t failed = batch.count(ExitStatus::bad_input);
-        return batch.outcome({{"encoded", encoded}, {"refused", refused}, {"failed", failed}},
-                             fmt::format("{} written, {} without a usable hand, {} failed.\n",
-                                         counted(encoded, "record"), counted(refused, "image"), failed));
+        return batch.outcome(
+            {{"encoded", encoded}, {"refused", refused}, {"failed", failed}, {"skipped", skipped}},
+            fmt::format("{} written, {} without a usable hand, {} failed{}.\n", counted(encoded, "record"),
+                        counted(refused, "image"), failed,
+                        skipped.empty() ? "" : fmt::format(", {} skipped", counted(skipped.size(), "file"))));
     }
 
     std::vector<std::string> inputs_;
