@@ -103,7 +103,8 @@ std::string describe_unsupported(ByteSpan file, const std::filesystem::path& pat
     }
     if (is_video(as_text(file))) {
         return fmt::format(
-            "this is a video. To use it as the camera, run: ffmpeg -re -i {} -pix_fmt yuv420p -f "
+            "this is a video. To use it as the camera, run: ffmpeg -re -stream_loop -1 -i {} -pix_fmt "
+            "yuv420p -f "
             "yuv4mpegpipe - | "
             "handspand --camera stream:-",
             shell_word(path.string()));

@@ -68,8 +68,25 @@ StoredImage decode_heif_image(const heif_image_handle* handle, const char* forma
     return stored;
 }
 
-/// Reads the primary image, which is never a thumbnail, a depth map or a gain map. EXIF's orientation is
-/// ignored, because in HEIF it only repeats the image's own properties.
+int exif_orientation_of(const heif_image_handle* handle) {
+    const SharedLibrary& heif = libheif();
+    heif_item_id id = 0;
+    if (HANDSPAN_FUNCTION(heif, heif_image_handle_get_list_of_metadata_block_IDs)(handle, "Exif", &id, 1) !=
+        1) {
+        return 1;
+    }
+    Bytes block(HANDSPAN_FUNCTION(heif, heif_image_handle_get_metadata_size)(handle, id));
+    if (block.size() < 4 ||
+        HANDSPAN_FUNCTION(heif, heif_image_handle_get_metadata)(handle, id, block.data()).code !=
+            heif_error_Ok) {
+        return 1;
+    }
+    // The block starts with the offset of its TIFF header.
+    const ByteSpan exif = block;
+    return exif_orientation(exif.subspan(std::min(exif.size(), 4 + big_endian(exif.first(4)))));
+}
+
+/// Reads the primary image, which is never a thumbnail, a depth map or a gain map.
 StoredImage decode_heif(ByteSpan file, const char* format) {
     const PreparedHeif prepared = prepare_heif(file, format);
     const SharedLibrary& heif = libheif();
@@ -93,6 +110,8 @@ StoredImage decode_heif(ByteSpan file, const char* format) {
         primary, HANDSPAN_FUNCTION(heif, heif_image_handle_release));
 
     StoredImage stored = decode_heif_image(primary, format);
+    // EXIF only repeats the image's own rotation and mirroring, but some converters write nothing else.
+    stored.orientation = prepared.orientations.empty() ? exif_orientation_of(primary) : 1;
     for (const int orientation : prepared.orientations) {
         stored.pixels = turn_upright(stored.pixels, orientation);
     }

@@ -91,10 +91,13 @@ std::vector<int> take_orientations(const Box& ipma, const std::vector<Box>& prop
 }
 
 /// Gives the references that no decoding needs a type that libheif ignores.
-void hide_unneeded_references(const Box& iref) {
+void hide_unneeded_references(const Box& iref, std::size_t primary) {
     for (const Box& reference : boxes_in(iref, version_and_flags_size).all) {
         const bool has_one_target = reference.number(iref.id_size(), 2) == 1;
-        if (reference.is("cdsc") || reference.is("thmb") || (reference.is("auxl") && !has_one_target)) {
+        const bool is_of_primary =
+            has_one_target && reference.number(iref.id_size() + 2, iref.id_size()) == primary;
+        if ((reference.is("cdsc") && !is_of_primary) || reference.is("thmb") ||
+            (reference.is("auxl") && !has_one_target)) {
             std::ranges::copy(std::string_view("free"), reference.type.begin());
         }
     }
@@ -118,8 +121,8 @@ PreparedHeif prepare_heif(ByteSpan file, const char* format) {
     const Boxes item_properties = boxes_in(meta["iprp"]);
     const Boxes properties = boxes_in(item_properties["ipco"]);
     const Box pitm = meta["pitm"];
-    prepared.orientations = take_orientations(item_properties["ipma"], properties.all,
-                                              pitm.number(version_and_flags_size, pitm.id_size()));
+    const std::size_t primary = pitm.number(version_and_flags_size, pitm.id_size());
+    prepared.orientations = take_orientations(item_properties["ipma"], properties.all, primary);
     for (const Box& property : properties.all) {
         if (property.is("ispe")) {
             const auto width = static_cast<std::int64_t>(property.number(version_and_flags_size, 4));
@@ -129,7 +132,7 @@ PreparedHeif prepare_heif(ByteSpan file, const char* format) {
                 std::max(prepared.longest_side, static_cast<int>(std::max(width, height)));
         }
     }
-    hide_unneeded_references(meta["iref"]);
+    hide_unneeded_references(meta["iref"], primary);
     return prepared;
 }
 

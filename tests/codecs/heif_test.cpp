@@ -73,6 +73,7 @@ TEST_F(Heif, APhonesGridIsJoinedAndTurnedOnce) {
     const cv::Mat whole = cv::repeat(tile, 2, 2)(cv::Rect(0, 0, 100, 90));
     for (const char* png_kind : {"png24", "png48"}) {
         tests::HeifGrid grid = grid_of(png_kind);
+        grid.shares_exif = false;
         cv::Mat turned = whole.clone();
         for (char quarters = 0; quarters < 4; ++quarters) {
             SCOPED_TRACE(png_kind + " "s + std::to_string(quarters));
@@ -87,6 +88,9 @@ TEST_F(Heif, APhonesGridIsJoinedAndTurnedOnce) {
             }
             cv::rotate(turned.clone(), turned, cv::ROTATE_90_COUNTERCLOCKWISE);
         }
+        grid.first_property = grid.second_property = heif_box("free", "");
+        cv::rotate(whole, turned, cv::ROTATE_90_CLOCKWISE);
+        EXPECT_LT(mean_difference(decoded(grid), turned), 5) << "EXIF alone";
     }
 }
 

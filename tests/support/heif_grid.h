@@ -26,6 +26,7 @@ struct HeifGrid {
     std::string first_property = heif_box("irot", {'\0'});
     std::string second_property = heif_box("free", "");
     std::string brand = "heic";
+    bool shares_exif = true;  ///< Otherwise the EXIF block belongs to the grid alone.
 
     /// Items 1 to 4 are the tiles and 5 is the grid. Item 6 is a thumbnail. A gain map (7) and an EXIF block
     /// with the orientation 6 (8) belong both to the grid and to a tone-mapped image (9).
@@ -60,7 +61,8 @@ struct HeifGrid {
         }
         const std::string references =
             heif_box("dimg", "\0\5\0\4\0\1\0\2\0\3\0\4"s) + heif_box("thmb", "\0\6\0\1\0\5"s) +
-            heif_box("auxl", "\0\7\0\2\0\5\0\x09"s) + heif_box("cdsc", "\0\x08\0\2\0\5\0\x09"s);
+            heif_box("auxl", "\0\7\0\2\0\5\0\x09"s) +
+            heif_box("cdsc", shares_exif ? "\0\x08\0\2\0\5\0\x09"s : "\0\x08\0\1\0\5"s);
         const std::string all_properties =
             configuration + heif_box("ispe", full + n(64, 4) + n(64, 4)) +
             heif_box("ispe", full + n(width, 4) + n(height, 4)) + first_property + second_property +
