@@ -12,7 +12,7 @@ void check_skeleton(ByteSpan input) {
                                           2 + take_byte(input) % 15};
     input = input.first(std::min(input.size(), proto::max_skeleton_data_size));
     const proto::SkeletonData data = read_skeleton_lines(input, widths);
-    const Bytes written = write_skeleton_lines(data.lines, widths);
+    const Bytes written = proto::write_skeleton_lines(data.lines, widths);
     require(data.violations.empty() == std::ranges::equal(written, input),
             "data conforms exactly if it is written back the same");
     require(read_skeleton_lines(written, widths).lines == data.lines,
@@ -25,7 +25,7 @@ std::vector<Bytes> skeleton_seeds() {
                                        {{virtual_continuation, 4, 5, 6}, {0}}},
                                       proto::Minutia{ridge_bifurcation, 7, 8, 9}};
     Bytes seed = {2, 7, 2};
-    append(seed, write_skeleton_lines({line, {line.segments, {}, 2}}, {6, 8, 4}));
+    append(seed, proto::write_skeleton_lines({line, {line.segments, {}, 2}}, {6, 8, 4}));
     return {seed};
 }
 
