@@ -45,9 +45,11 @@ Boxes boxes_in(const Box& parent, std::size_t at = 0) {
     Boxes boxes;
     while (at + 8 <= parent.content.size() && boxes.all.size() < max_boxes) {
         const std::size_t left = parent.content.size() - at;
+        // 0 means up to the end, and 1 that a size of 8 bytes follows.
         const std::size_t stated = parent.number(at, 4);
         const std::size_t header_size = stated == 1 ? 16 : 8;
-        const std::size_t size = stated == 1 ? parent.number(at + 8, 8) : stated == 0 ? left : stated;
+        const std::size_t short_size = stated == 0 ? left : stated;
+        const std::size_t size = stated == 1 ? parent.number(at + 8, 8) : short_size;
         if (size < header_size || size > left) {
             boxes.is_cut_short = true;
             break;

@@ -62,7 +62,7 @@ StoredImage decode_jp2(ByteSpan file) {
         fail_damaged(jp2_name, "it has more than 4 channels");
     }
     // Allocated before the slow decoding, so that a lack of memory shows early.
-    cv::Mat first(static_cast<int>(header.height), static_cast<int>(header.width), CV_8U);
+    const cv::Mat first(static_cast<int>(header.height), static_cast<int>(header.width), CV_8U);
     const Jp2Image image = header.header_box.empty() ? decompressed_jp2(OPJ_CODEC_J2K, header.codestream)
                                                      : decompressed_jp2(OPJ_CODEC_JP2, as_text(file));
     const std::span channels(image->comps, image->numcomps);

@@ -125,7 +125,7 @@ public:
 
     /// Grey, BGR or BGRA.
     [[nodiscard]] cv::Mat read(cv::Size size, const TiffSource& source) const {
-        cv::Mat pixels(size, CV_16UC(channels_));
+        const cv::Mat pixels(size, CV_16UC(channels_));
         const bool is_tiled = TIFFIsTiled(tiff_) != 0;
         const std::uint32_t width =
             is_tiled ? tiff_field<std::uint32_t>(tiff_, TIFFTAG_TILEWIDTH) : size.width;

@@ -50,7 +50,7 @@ TEST_F(Heif, ReadsEachDepthWithColourGreyOrAlpha) {
              {"16", avif + "-d 10 -y 420 -r limited --cicp 1/13/1"},
              {"16", avif + "-d 12 -y 444"},
              {"8", avif + "-y 422"}}) {
-        SCOPED_TRACE(encoder + " " + depth);
+        SCOPED_TRACE(testing::Message() << encoder << " " << depth);
         const std::string png = "-define png:bit-depth=" + depth + " -define png:color-type=";
         EXPECT_LT(mean_difference(read_image(coded(png + "2 png", encoder)), test_card()), 4);
         EXPECT_LT(mean_difference(read_image(coded("-channel G -separate " + png + "0 png", encoder)), grey),
