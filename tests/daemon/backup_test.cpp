@@ -159,13 +159,13 @@ using KeyRotation = Kiosk;
 TEST_F(Backups, RestoreTheSubjectsButReviveNobodyAndKeepTheTrail) {
     add("alice", 1);
     add("bob", 2);
-    database().run("UPDATE fleet SET cursor = 'then', position = 7");
+    database().run("UPDATE fleet SET cursor = 'then'");
     const std::set<std::string> sealed = nonces();
     EXPECT_EQ(run("backup -o " + backup).at("subjects"), 2);
     EXPECT_EQ(std::filesystem::status(backup).permissions(), std::filesystem::perms(0600));
     run("delete bob");
     add("carol", 3);
-    database().run("UPDATE fleet SET cursor = 'now', position = 9");
+    database().run("UPDATE fleet SET cursor = 'now'");
 
     const json::object report = run("restore " + backup);
     EXPECT_EQ(report.at("kept_deleted"), 1);
@@ -174,7 +174,7 @@ TEST_F(Backups, RestoreTheSubjectsButReviveNobodyAndKeepTheTrail) {
                                      "Import done", "Restore done"));
     EXPECT_THAT(ids(), ElementsAre("alice"));
     EXPECT_EQ(record_bytes(answer_to(*service, "Export", {{"subject", "alice"}})), simulated_record(1));
-    EXPECT_EQ(database().run("SELECT position FROM fleet WHERE cursor = 'then'"), 7);
+    EXPECT_EQ(database().run("SELECT cursor = 'then' FROM fleet"), 1);
     std::set<std::string> erased = sealed;
     std::erase_if(erased, [kept = nonces()](const std::string& nonce) { return kept.contains(nonce); });
     ASSERT_EQ(erased.size(), 2);
