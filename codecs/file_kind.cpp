@@ -104,10 +104,8 @@ std::string describe_unsupported(ByteSpan file, const std::filesystem::path& pat
     if (is_video(as_text(file))) {
         return fmt::format(
             "this is a video. To use it as the camera, run: ffmpeg -re -stream_loop -1 -i {} -pix_fmt "
-            "yuv420p -f "
-            "yuv4mpegpipe - | "
-            "handspand --camera stream:-",
-            shell_word(path.string()));
+            "yuv420p -f yuv4mpegpipe - | handspand --camera stream:-",
+            path == "-" ? "VIDEO" : shell_word(path.string()));
     }
     return fmt::format("this is not an image that Handspan knows. Give a {} image.", image_formats);
 }

@@ -61,7 +61,9 @@ ImageListing list_images(const std::filesystem::path& folder) {
     std::vector<std::filesystem::path> entries(std::filesystem::directory_iterator(folder, error), {});
     if (error) {
         throw FileError(folder,
-                        fmt::format("cannot list the folder: {}. Check its permissions.", error.message()));
+                        fmt::format("cannot list the folder: {}. {}", error.message(),
+                                    error == std::errc::permission_denied ? "Check its permissions."
+                                                                          : "Give a folder of images."));
     }
     std::ranges::sort(entries);
     ImageListing listing;

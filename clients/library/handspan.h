@@ -52,8 +52,8 @@ void handspan_error_free(handspan_error* error);
 
 typedef struct handspan_record handspan_record;
 
-/* Reads a record of up to 128 MiB: bare, or in CBEFF's TLV or XML format. It also succeeds for a record
- * that does not conform, so that its violations can be listed. */
+/* Reads a record of up to 128 MiB: bare, in CBEFF's TLV or XML format, or in a passport's data group. It also
+ * succeeds for a record that does not conform, so that its violations can be listed. */
 HANDSPAN_MUST_CHECK handspan_error* handspan_record_read(const void* bytes, size_t size,
                                                          handspan_record** record);
 void handspan_record_free(handspan_record* record);
@@ -91,9 +91,10 @@ HANDSPAN_MUST_CHECK handspan_error* handspan_record_view_outline(const handspan_
 #define HANDSPAN_WRAP_TLV 1
 #define HANDSPAN_WRAP_XML 2
 
-/* Writes a conforming record. In the wrapper that it was read in, it comes out byte for byte the same.
- * Another wrapper drops a signature, and the header fields that it has no place for. HANDSPAN_WRAP_NONE also
- * drops the blocks of other kinds. Free the bytes with handspan_bytes_free(). */
+/* Writes a conforming record. In the wrapper that it was read in, it comes out byte for byte the same, but
+ * without a data group around it. Another wrapper drops a signature, and the header fields that it has no
+ * place for. HANDSPAN_WRAP_NONE also drops the blocks of other kinds. Free the bytes with
+ * handspan_bytes_free(). */
 HANDSPAN_MUST_CHECK handspan_error* handspan_record_write(const handspan_record* record, int32_t wrap,
                                                           uint8_t** bytes, size_t* size);
 void handspan_bytes_free(uint8_t* bytes);

@@ -138,6 +138,11 @@ bool parse_command_line(CLI::App& app, std::span<char*> arguments, Extras extras
         app.parse(static_cast<int>(arguments.size()), arguments.data());
         return true;
     } catch (const CLI::CallForHelp&) {
+        if (const std::vector<std::string> words = app.remaining();
+            !words.empty() && !words[0].starts_with('-') && extras == Extras::quoted &&
+            !app.get_subcommands({}).empty()) {
+            command_named(app, words[0]);
+        }
         std::cout << help_of(*chosen_commands().back());
     } catch (const CLI::Success& version) {
         app.exit(version);

@@ -49,6 +49,7 @@ TEST(CommandLine, AMistakeIsNamedAndGetsASuggestion) {
     for (const auto& [arguments, message] :
          {std::pair("verfy alice",
                     "There is no command \"verfy\". Did you mean verify? See handspan --help."),
+          {"verfy --help", "Did you mean verify?"},
           {"help enrol", "Did you mean enroll?"},
           {"lsit delete", "Did you mean list?"},
           {"calibrate lnes photos", "Did you mean lens? See handspan calibrate --help."},
@@ -92,8 +93,9 @@ TEST(CommandLine, ADashIsStandardInputOrOutput) {
     EXPECT_EQ(encoded.out, contents(scratch / "a.bir"));
     EXPECT_THAT(encoded.err, HasSubstr("quality"));
     for (const char* line :
-         {"h inspect - <a.bir", "cat a.bir | h compare a.bir -", "h capture -o - | h inspect -",
-          "h convert - -o - --wrap xml <a.bir | grep -q '</BIR>'",
+         {"h inspect - --draw - <a.bir | head -c 4 | grep -qa PNG",
+          "h encode - -o o/ <hand.png && test -f o/stdin.bir", "cat a.bir | h compare a.bir -",
+          "h capture -o - | h inspect -", "h convert - -o - --extension xml <a.bir | grep -q '</BIR>'",
           "h enroll alice -o - | h import --replace bob -", "h export bob -o - | h verify --record -",
           "cp a.bir ./-; h inspect ./- </dev/null"}) {
         const CommandResult result = piped(line);

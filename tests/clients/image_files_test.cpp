@@ -57,9 +57,12 @@ TEST_F(BroughtFiles, EachPageIsAnImageAndOneOutputTakesTheFirstUsable) {
 
     const CommandResult each =
         run_handspan("encode " + scratch / "a.tif" + " --extension hnd -o " + scratch / "out/");
-    EXPECT_EQ(each.status, 1);
+    EXPECT_EQ(each.status, 0);
     EXPECT_THAT(each.err, HasSubstr("a.tif, page 1: no usable hand"));
     EXPECT_EQ(contents(scratch / "out/a-page2.hnd"), contents(scratch / "a.hnd"));
+
+    EXPECT_EQ(
+        handspan_json("encode " + scratch / "a.tif --vascular -o " + scratch / "v.bir").report.at("page"), 2);
 
     const std::string manifest = scratch.write("a.csv", "file,subject\na.tif,a\nhand.png,a\n");
     EXPECT_THAT(run_handspan("evaluate " + manifest).err, HasSubstr("its row stands for page 2"));

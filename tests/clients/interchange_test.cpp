@@ -140,6 +140,7 @@ TEST_F(Interchange, ASignatureTellsAFreshCaptureFromAnyOther) {
 TEST_F(Interchange, SkeletonLinesAreListedWhenTheirWidthsAreGiven) {
     // A virtual continuation, a switch, two changes, and a ridge ending whose type is repeated.
     const std::string line = "\xD0\x09\x0A\x03\x86\xF4\x60\x07\x08";
+    const std::string start_of_another(1, 0x40);
     const std::string widths = " --direction-bits 6 --coordinate-bits 8 --change-bits 4";
     const std::string file = scratch.write("lines", line);
     const auto [status, report] = handspan_json("inspect " + file + widths);
@@ -152,7 +153,8 @@ TEST_F(Interchange, SkeletonLinesAreListedWhenTheirWidthsAreGiven) {
     EXPECT_THAT(run_handspan("inspect " + file + widths).out,
                 testing::AllOf(HasSubstr("(high) 6 -1"), HasSubstr("6.2.2")));
 
-    const CommandResult cut = run_handspan("inspect " + scratch.write("cut", line + "\x40") + widths);
+    const CommandResult cut =
+        run_handspan("inspect " + scratch.write("cut", line + start_of_another) + widths);
     EXPECT_EQ(cut.status, 1);
     EXPECT_THAT(cut.out, HasSubstr("at byte 9: the data ends"));
     EXPECT_EQ(run_handspan("inspect " + file + " --change-bits 4").status, 2);

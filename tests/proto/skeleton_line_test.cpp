@@ -102,41 +102,49 @@ TEST(SkeletonLines, WhatTheWidthsCannotCodeIsRefused) {
     EXPECT_THROW(write_skeleton_lines({}, {6, 8, 1}), std::invalid_argument);
 }
 
-TEST(SkeletonLines, RandomLinesOfAnyWidthsComeBackTheSameAndNoCutGoesUnnoticed) {
-    std::mt19937 random(197948);
-    const auto between = [&](int least, int most) {
-        return least + static_cast<int>(random() % (most - least + 1));
-    };
-    for (int run = 0; run < 500; ++run) {
-        const SkeletonWidths widths = {between(4, 16), between(1, 24), between(2, 16)};
-        const auto minutia = [&](int type) {
-            const auto field = [&](int width) {
-                return static_cast<std::uint32_t>(random() % (1U << width));
-            };
-            return Minutia{static_cast<MinutiaType>(type), field(widths.direction), field(widths.coordinate),
-                           field(widths.coordinate)};
-        };
-        std::vector<SkeletonLine> lines(between(1, 4));
-        for (SkeletonLine& line : lines) {
-            for (int segments = between(1, 3); segments > 0; --segments) {
-                line.segments.push_back({minutia(line.segments.empty() ? between(0, 3) : 3)});
-                const int largest = (1 << (widths.change - 1)) - 1;
-                for (int count = run % 50 == 0 ? 255 : between(0, 12); count > 0; --count) {
-                    line.segments.back().elements.push_back(between(0, 5) == 0 ? resolution_switch
-                                                                               : between(-largest, largest));
-                }
-            }
-            if (const int type = between(0, 2); type == 0) {
-                line.end_quarter = between(0, 3);
-            } else {
-                line.end = minutia(type);
+class RandomLines {
+public:
+    int between(int least, int most) { return least + static_cast<int>(random_() % (most - least + 1)); }
+
+    SkeletonLine line(SkeletonWidths widths) {
+        SkeletonLine line;
+        for (int segments = between(1, 3); segments > 0; --segments) {
+            line.segments.push_back({minutia(line.segments.empty() ? between(0, 3) : 3, widths)});
+            const int largest = (1 << (widths.change - 1)) - 1;
+            for (int count = between(0, 50) == 0 ? 255 : between(0, 12); count > 0; --count) {
+                line.segments.back().elements.push_back(between(0, 5) == 0 ? resolution_switch
+                                                                           : between(-largest, largest));
             }
         }
+        if (const int type = between(0, 2); type == 0) {
+            line.end_quarter = between(0, 3);
+        } else {
+            line.end = minutia(type, widths);
+        }
+        return line;
+    }
+
+private:
+    Minutia minutia(int type, SkeletonWidths widths) {
+        const auto field = [&](int width) { return static_cast<std::uint32_t>(random_() % (1U << width)); };
+        return {static_cast<MinutiaType>(type), field(widths.direction), field(widths.coordinate),
+                field(widths.coordinate)};
+    }
+
+    std::mt19937 random_{197948};
+};
+
+TEST(SkeletonLines, RandomLinesOfAnyWidthsComeBackTheSameAndNoCutGoesUnnoticed) {
+    RandomLines random;
+    for (int run = 0; run < 500; ++run) {
+        const SkeletonWidths widths = {random.between(4, 16), random.between(1, 24), random.between(2, 16)};
+        std::vector<SkeletonLine> lines(random.between(1, 4));
+        std::ranges::generate(lines, [&] { return random.line(widths); });
         const Bytes bytes = write_skeleton_lines(lines, widths);
         const SkeletonData data = read_skeleton_lines(bytes, widths);
         ASSERT_EQ(data.lines, lines);
         ASSERT_THAT(data.violations, testing::IsEmpty());
-        const std::size_t cut = random() % bytes.size();
+        const std::size_t cut = random.between(0, static_cast<int>(bytes.size()) - 1);
         ASSERT_EQ(read_skeleton_lines(ByteSpan(bytes).first(cut), widths).violations.empty(),
                   std::ranges::count(data.offsets, cut) == 1);
     }

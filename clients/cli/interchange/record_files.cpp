@@ -28,14 +28,14 @@ bool has_record_extension(const std::filesystem::path& path) {
     return is_standard_stream(path) || wrappers().contains(extension_of(path));
 }
 
-proto::Wrapper prepare_record_output(const std::filesystem::path& path) {
+proto::Wrapper prepare_record_output(const std::filesystem::path& path, const std::string& stream_extension) {
     if (!has_record_extension(path)) {
         throw FileError(path,
                         "the extension chooses the wrapper. End the name in .bir for CBEFF TLV, "
                         ".xml for CBEFF XML, or .hnd for a bare record.");
     }
     check_writable(path);
-    return is_standard_stream(path) ? proto::Wrapper::tlv : wrappers().at(extension_of(path));
+    return wrappers().at(is_standard_stream(path) ? stream_extension : extension_of(path));
 }
 
 void check_differs(const std::filesystem::path& input, const std::filesystem::path& output) {
@@ -71,6 +71,10 @@ CLI::Option* add_product_flag(CLI::App& app, std::optional<proto::RegistryId>& p
         ->delimiter(',')
         ->expected(2)
         ->allow_extra_args(false);
+}
+
+CLI::Option* add_extension_flag(CLI::App& app, std::string& extension, const std::string& help) {
+    return app.add_option("--extension", extension, help)->check(CLI::IsMember({"bir", "xml", "hnd", "vir"}));
 }
 
 CLI::Option* add_chain_code_flag(CLI::App& app, int& directions) {

@@ -17,8 +17,9 @@ std::string extension_of(const std::filesystem::path& path);
 bool has_record_extension(const std::filesystem::path& path);
 
 /// Returns the wrapper that the path's extension selects. Throws FileError if the extension is unknown or the
-/// file cannot be written.
-proto::Wrapper prepare_record_output(const std::filesystem::path& path);
+/// file cannot be written. Standard output counts as having `stream_extension`.
+proto::Wrapper prepare_record_output(const std::filesystem::path& path,
+                                     const std::string& stream_extension = ".bir");
 
 constexpr const char* record_extensions = ".bir (CBEFF TLV), .xml (CBEFF XML) or .hnd (bare)";
 
@@ -29,6 +30,7 @@ bool starts_as_record(const std::filesystem::path& file);
 /// Parses the contents of `file`. Throws FileError if they are not a record.
 proto::RecordFile record_in(ByteSpan bytes, const std::filesystem::path& file);
 
+CLI::Option* add_extension_flag(CLI::App& app, std::string& extension, const std::string& help);
 CLI::Option* add_chain_code_flag(CLI::App& app, int& directions);
 proto::ChainCode chain_code_of(int directions);
 

@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "base/standard_streams.h"
 #include "clients/cli/interchange/record_files.h"
 #include "codecs/image_file.h"
 #include "imaging/outline/drawing.h"
@@ -93,7 +94,7 @@ std::string svg_of(const proto::View& view) {
 void write_silhouette(const std::filesystem::path& path, const proto::View& view) {
     if (extension_of(path) == ".svg") {
         write_file(path, svg_of(view));
-    } else if (extension_of(path) == ".png") {
+    } else if (extension_of(path) == ".png" || is_standard_stream(path)) {
         codecs::write_png(path,
                           imaging::draw_silhouette(view.silhouette, largest_png_side, skin_strokes_of(view)));
     } else {

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "base/file.h"
+#include "base/standard_streams.h"
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/board_flags.h"
 #include "clients/cli/interchange/record_files.h"
@@ -83,7 +84,7 @@ public:
 
     Outcome run(bool /*human_readable*/) override {
         const bool svg = extension_of(output_) == ".svg";
-        if (!output_.empty() && !svg && extension_of(output_) != ".pdf") {
+        if (!output_.empty() && !svg && extension_of(output_) != ".pdf" && !is_standard_stream(output_)) {
             throw FileError(output_, "the extension chooses the format. End the name in .pdf or .svg.");
         }
         std::map<std::string, Drawing> pages;

@@ -37,8 +37,7 @@ public:
                            ". Of a file with both kinds of block, .vir takes the vascular ones bare")
             ->type_name("OUT")
             ->required();
-        app.add_option("--wrap", wrap_, "With -o -, the wrapper (default: tlv)")
-            ->check(CLI::IsMember({"tlv", "xml", "none"}));
+        add_extension_flag(app, extension_, "Of the record on standard output (default: bir)");
         add_chain_code_flag(app, directions_)
             ->description("Directions of the Freeman chain code (default: as it is)");
         form_.declare(app, "as it is", "as it is");
@@ -54,7 +53,7 @@ public:
 
     Outcome run(bool /*human_readable*/) override {
         form_.resolve_flags();
-        const proto::Wrapper wrapper = output_wrapper();
+        const proto::Wrapper wrapper = prepare_record_output(output_, "." + extension_);
         check_differs(input_, output_);
         const Bytes input = read_file(input_, proto::max_record_file_size);
         const Bytes output = converted(input, wrapper);
@@ -70,18 +69,6 @@ public:
     }
 
 private:
-    [[nodiscard]] proto::Wrapper output_wrapper() const {
-        if (!wrap_.empty() && !is_standard_stream(output_)) {
-            throw CLI::ValidationError("--wrap",
-                                       "it is only for -o -, because a file's extension chooses its wrapper");
-        }
-        const proto::Wrapper by_name = prepare_record_output(output_);
-        if (wrap_ == "none") {
-            return proto::Wrapper::none;
-        }
-        return wrap_ == "xml" ? proto::Wrapper::xml : by_name;
-    }
-
     Bytes converted(const Bytes& input, proto::Wrapper wrapper) try {
         proto::RecordFile file = record_in(input, input_);
         check_pixels(file);
@@ -93,7 +80,8 @@ private:
                     file.violations[0].message));
         }
         const bool is_signed = proto::signature_in(input).has_value();
-        const bool wants_vascular = extension_of(output_) == ".vir";
+        const bool wants_vascular =
+            is_standard_stream(output_) ? extension_ == "vir" : extension_of(output_) == ".vir";
         if (is_signed) {
             drop_security_block(file.blocks.back());
         }
@@ -175,7 +163,7 @@ private:
 
     std::string input_;
     std::string output_;
-    std::string wrap_;
+    std::string extension_ = "bir";
     int directions_ = 0;
     VascularFormatFlags form_;
     std::optional<proto::RegistryId> product_;

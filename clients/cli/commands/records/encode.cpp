@@ -1,15 +1,18 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <exception>
 #include <filesystem>
 #include <iostream>
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <variant>
 #include <vector>
 
+#include "base/standard_streams.h"
 #include "base/text.h"
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/subject_flags.h"
@@ -53,7 +56,8 @@ codecs::ImageListing images_among(const std::vector<std::string>& inputs) {
 }
 
 std::string output_stem(const codecs::ImageLocation& image) {
-    return image.file.stem().string() + (image.page == 0 ? "" : fmt::format("-page{}", image.page + 1));
+    return (is_standard_stream(image.file) ? "stdin" : image.file.stem().string()) +
+           (image.page == 0 ? "" : fmt::format("-page{}", image.page + 1));
 }
 
 /// An output name for each image: its file name without the extension, plus a number if that name is taken.
@@ -75,6 +79,13 @@ std::vector<std::string> distinct_names(const std::vector<codecs::ImageLocation>
         names.push_back(name);
     }
     return names;
+}
+
+bool is_blank(const cv::Mat& image) {
+    double darkest = 0;
+    double brightest = 0;
+    cv::minMaxLoc(image.reshape(1), &darkest, &brightest);
+    return darkest == brightest;
 }
 
 void report_page(Outcome& outcome, int page, int page_count) {
@@ -103,8 +114,8 @@ public:
         add_fingers_flag(app, "--fingers", reader_.imaged, "Those that the reader images (default: all)");
         add_impaired_flag(app, reader_.impaired);
         CLI::Option* chain_code = add_chain_code_flag(app, directions_);
-        app.add_option("--extension", extension_, "Of the records in an output folder (default: bir)")
-            ->check(CLI::IsMember({"bir", "xml", "hnd", "vir"}));
+        add_extension_flag(app, extension_,
+                           "Of the records in an output folder, or on standard output (default: bir)");
         app.add_option("--explain", explain_, "Write each stage's picture to a folder")->type_name("DIR");
         CLI::Option* skin_pattern =
             app.add_flag("--skin-pattern", has_skin_pattern_,
@@ -158,8 +169,13 @@ private:
 
     [[nodiscard]] Outcome encode(const codecs::ImagePages& pages, int page, const fs::path& output,
                                  const fs::path& explain) const {
-        const proto::Wrapper wrapper = prepare_record_output(output);
+        const proto::Wrapper wrapper = prepare_record_output(output, "." + extension_);
         check_differs(pages.source(), output);
+        if (vascular_.is_wanted() && pages.count() > 1 && is_blank(pages.image(page))) {
+            return {.exit_status = ExitStatus::no,
+                    .error_message = fmt::format("{}: the page is blank.",
+                                                 codecs::page_name(pages.source(), page, pages.count()))};
+        }
         if (vascular_.is_wanted()) {
             return vascular_.encode(pages, page, output, wrapper, reader_);
         }
@@ -206,6 +222,7 @@ private:
         Batch batch(names.size(), human_readable);
         // The pages of one file follow each other, so each file is read once.
         std::optional<codecs::ImagePages> pages;
+        std::set<fs::path> with_record;
         for (std::size_t i = 0; i < names.size(); ++i) {
             const codecs::ImageLocation& image = listing.images[i];
             batch.run("image", image.file, [&] {
@@ -219,6 +236,9 @@ private:
                                      explain_.empty() ? fs::path() : fs::path(explain_) / names[i]);
                 } catch (const std::exception&) {
                     outcome = outcome_of_exception();
+                }
+                if (outcome.exit_status == ExitStatus::yes) {
+                    with_record.insert(image.file);
                 }
                 report_page(outcome, image.page, image.page_count);
                 return outcome;
@@ -234,11 +254,18 @@ private:
         const std::size_t encoded = batch.count(ExitStatus::yes);
         const std::size_t refused = batch.count(ExitStatus::no);
         const std::size_t failed = batch.count(ExitStatus::bad_input);
-        return batch.outcome(
+        Outcome outcome = batch.outcome(
             {{"encoded", encoded}, {"refused", refused}, {"failed", failed}, {"skipped", skipped}},
             fmt::format("{} written, {} without a usable hand, {} failed{}.\n", counted(encoded, "record"),
                         counted(refused, "image"), failed,
                         skipped.empty() ? "" : fmt::format(", {} skipped", counted(skipped.size(), "file"))));
+        // A scanner adds blank back pages, so one record from each file is a success.
+        if (failed == 0 && std::ranges::all_of(listing.images, [&](const auto& image) {
+                return with_record.contains(image.file);
+            })) {
+            outcome.exit_status = ExitStatus::yes;
+        }
+        return outcome;
     }
 
     std::vector<std::string> inputs_;
