@@ -32,11 +32,15 @@ std::optional<Bytes> open_sealed(const SealingKey& key, ByteSpan sealed, std::st
         return std::nullopt;
     }
     Bytes plain(sealed.size() - nonce_size - tag_size);
-    std::size_t size = 0;
     if (crypto_aead_xchacha20poly1305_ietf_decrypt(
             plain.data(), nullptr, nullptr, &sealed[nonce_size], sealed.size() - nonce_size,
-            bytes_of(associated_data).data(), associated_data.size(), sealed.data(), key.data()) != 0 ||
-        sodium_unpad(&size, plain.data(), plain.size(), padding_block) != 0) {
+            bytes_of(associated_data).data(), associated_data.size(), sealed.data(), key.data()) != 0) {
+        return std::nullopt;
+    }
+    // The padding is 0x80 and then zeros. It is authentic by now, so sodium_unpad()'s constant time, which
+    // costs more than the decryption, would protect nothing.
+    const std::size_t size = as_text(plain).find_last_not_of('\0');
+    if (size == std::string_view::npos || plain[size] != 0x80) {
         return std::nullopt;
     }
     plain.resize(size);

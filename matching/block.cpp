@@ -85,10 +85,14 @@ std::vector<float> geometry_inputs(const HandTemplate& hand, std::size_t mask) {
 Block::Block(std::vector<float> mean, std::vector<Component> components)
     : mean_(std::move(mean)),
       components_(std::move(components)),
+      weights_by_input_(mean_.size()),
       terms_{.dimensions = static_cast<float>(components_.size())} {
     terms_.pair_constant = terms_.difference_constant = log_normaliser(within_freedom, terms_.dimensions) -
                                                         log_normaliser(between_freedom, terms_.dimensions);
     for (std::size_t i = 0; i < components_.size(); ++i) {
+        for (std::size_t input = 0; input < mean_.size(); ++input) {
+            weights_by_input_[input].at(i) = components_[i].weights.at(input);
+        }
         // For two placements of one hand, (a + b) / sqrt(2) has the variance 2 v - 1.
         const float variance = components_[i].variance;
         terms_.hand_precision.at(i) = 1 / variance;
@@ -99,17 +103,16 @@ Block::Block(std::vector<float> mean, std::vector<Component> components)
 }
 
 Block::Projection Block::project(std::span<const float> inputs) const {
-    Projection projection;
-    Coordinates& coordinates = projection.coordinates;
+    Coordinates coordinates{};
     for (std::size_t input = 0; input < mean_.size(); ++input) {
         const float centred = std::isnan(inputs[input]) ? 0 : inputs[input] - mean_[input];
-        for (std::size_t i = 0; i < components_.size(); ++i) {
-            coordinates[i] += components_[i].weights[input] * centred;
+        for (std::size_t i = 0; i < max_components; ++i) {
+            coordinates[i] += weights_by_input_[input][i] * centred;
         }
     }
-    projection.rarity = between_cost(sum_over_components(
-        [&](std::size_t i) { return squared(coordinates[i]) * terms_.hand_precision[i]; }));
-    return projection;
+    return {coordinates, between_cost(sum_over_components([&](std::size_t i) {
+                return squared(coordinates[i]) * terms_.hand_precision[i];
+            }))};
 }
 
 float Block::within_cost(const Coordinates& a, const Coordinates& b) const {

@@ -71,6 +71,8 @@ private:
 
     std::vector<float> mean_;
     std::vector<Component> components_;
+    /// The components' weights again, input by input, so that projecting uses vectors.
+    std::vector<Coordinates> weights_by_input_;
     Terms terms_;
 };
 

@@ -1,6 +1,7 @@
 #include "matching/gallery.h"
 
 #include <algorithm>
+#include <cmath>
 #include <ranges>
 
 namespace handspan::matching {
@@ -8,8 +9,6 @@ namespace {
 
 /// The best match must be ten times less likely by chance than the next.
 constexpr double least_lead = 10;
-/// More than the rounding errors of the SIMD kernel, so that its evidence is never too low.
-constexpr float evidence_margin = 0.01F;
 
 struct Probe {
     HandTemplate hand;
@@ -69,6 +68,54 @@ void rank(Gallery::Search& found, const std::string& subject, const Comparison& 
     }
 }
 
+/// The state of one search, while it goes through the groups.
+class Ranking {
+public:
+    Ranking(const Model& model, const std::set<std::string>& except) : model_(&model), except_(&except) {}
+
+    /// Each test is a closer and slower bound on the score than the one before. The score that is needed only
+    /// rises, so evidence that has once been too weak stays so, and most entries are never read.
+    void add(const auto& group, const Probe& probe, bool has_patterns) {
+        const double most_added = most_from_size_and_thickness(probe.hand, *model_);
+        const std::vector<float> evidence = group.evidence(probe.projected, *model_);
+        float too_weak = -HUGE_VALF;
+        for (std::size_t i = 0; i < evidence.size(); ++i) {
+            if (evidence[i] <= too_weak) {
+                continue;
+            }
+            const double shape_score = model_->scales[probe.projected.mask].score_of(evidence[i]);
+            const double needed = has_patterns ? shortlist_.least_score() : found_.runner_up_score;
+            if (shape_score + most_added < needed) {
+                too_weak = evidence[i];
+                continue;
+            }
+            const auto& [subject, hand] = group.entries[i];
+            const double most_score = with_size_and_thickness(shape_score, probe.hand, hand, *model_).score;
+            if (most_score < needed || except_->contains(subject->first)) {
+                continue;
+            }
+            if (has_patterns) {
+                shortlist_.add({most_score, &subject->first, &hand, &probe.hand});
+            } else {
+                rank(found_, subject->first, compare(probe.hand, hand, *model_));
+            }
+        }
+    }
+
+    Gallery::Search finish() {
+        for (const Shortlist::Candidate& candidate : shortlist_.candidates()) {
+            rank(found_, *candidate.subject, compare(*candidate.probe, *candidate.hand, *model_));
+        }
+        return found_;
+    }
+
+private:
+    const Model* model_;
+    const std::set<std::string>* except_;
+    Gallery::Search found_;
+    Shortlist shortlist_;
+};
+
 }  // namespace
 
 bool Gallery::Search::is_sure(double threshold) const {
@@ -79,28 +126,37 @@ bool Gallery::Search::is_sure(double threshold) const {
 
 void Gallery::add(const std::string& subject, const Templates& hands) {
     for (const HandTemplate& hand : hands) {
-        Group& group = groups_[{hand.hand(), hand.finger_mask()}];
-        group.entries.push_back({subject, hand});
+        Group& group = groups_[{hand.hand(), hand.finger_mask(), hand.skin_pattern != nullptr}];
+        group.entries.push_back({&*places_.emplace(subject, Place{&group, group.entries.size()}), hand});
         group.projections.push_back(project(hand, hand.finger_mask(), *model_));
     }
 }
 
 void Gallery::remove(const std::string& subject) {
-    for (auto& [entries, projections] : std::views::values(groups_)) {
-        for (std::size_t i = entries.size(); i-- > 0;) {
-            if (entries[i].subject == subject) {
-                std::swap(entries[i], entries.back());
-                entries.pop_back();
-                projections.remove(i);
-            }
-        }
+    const auto [first, end] = places_.equal_range(subject);
+    for (const Place& place : std::ranges::subrange(first, end) | std::views::values) {
+        auto& [entries, projections] = *place.group;
+        entries.back().subject->second.index = place.index;
+        std::swap(entries[place.index], entries.back());
+        entries.pop_back();
+        projections.remove(place.index);
     }
+    places_.erase(first, end);
 }
 
 bool Gallery::has_skin_patterns() const {
-    const auto has_pattern = [](const Entry& entry) { return entry.hand.skin_pattern != nullptr; };
-    return std::ranges::any_of(
-        groups_, [&](const auto& group) { return std::ranges::any_of(group.second.entries, has_pattern); });
+    return std::ranges::any_of(groups_, [](const auto& group) {
+        return group.first.has_skin_pattern && !group.second.entries.empty();
+    });
+}
+
+std::size_t Gallery::count_in(const Group& group, const std::set<std::string>& subjects) const {
+    std::size_t count = 0;
+    for (const std::string& subject : subjects) {
+        const auto [first, end] = places_.equal_range(subject);
+        count += std::count_if(first, end, [&](const auto& place) { return place.second.group == &group; });
+    }
+    return count;
 }
 
 std::vector<float> Gallery::Group::evidence(const ProjectedHand& probe, const Model& model) const {
@@ -116,46 +172,24 @@ std::vector<float> Gallery::Group::evidence(const ProjectedHand& probe, const Mo
 }
 
 Gallery::Search Gallery::search(const Sample& sample, const std::set<std::string>& except) const {
-    const Model& model = *model_;
-    const double most_added = most_from_size_and_thickness(sample.measures, model);
     std::array<std::optional<Probe>, finger_masks> probes;
-    Search found;
-    Shortlist shortlist;
+    Ranking ranking(*model_, except);
+    std::size_t candidates = 0;
     for (const auto& [key, group] : groups_) {
-        const auto [side, mask] = key;
-        if (side != sample.measures.hand()) {
+        if (key.side != sample.measures.hand()) {
             continue;
         }
-        const std::optional<Probe>& probe = probes.at(mask) = probe_for(sample, mask, model);
+        std::optional<Probe>& probe = probes.at(key.finger_mask);
         if (!probe) {
-            continue;
+            probe = probe_for(sample, key.finger_mask, *model_);
         }
-        const std::vector<float> evidence = group.evidence(probe->projected, model);
-        const float* next_evidence = evidence.data();
-        for (const auto& [subject, hand] : group.entries) {
-            const double shape_score =
-                model.scales[probe->projected.mask].score_of(*next_evidence++ + evidence_margin);
-            if (except.contains(subject)) {
-                continue;
-            }
-            ++found.candidates;
-            // Each test is a closer and slower bound on the score than the one before.
-            const bool has_patterns = probe->hand.skin_pattern && hand.skin_pattern;
-            const double needed = has_patterns ? shortlist.least_score() : found.runner_up_score;
-            if (shape_score + most_added < needed) {
-                continue;
-            }
-            const double most_score = with_size_and_thickness(shape_score, probe->hand, hand, model).score;
-            if (most_score >= needed && has_patterns) {
-                shortlist.add({most_score, &subject, &hand, &probe->hand});
-            } else if (most_score >= needed) {
-                rank(found, subject, compare(probe->hand, hand, model));
-            }
+        if (probe) {
+            candidates += group.entries.size() - count_in(group, except);
+            ranking.add(group, *probe, probe->hand.skin_pattern && key.has_skin_pattern);
         }
     }
-    for (const Shortlist::Candidate& candidate : shortlist.candidates()) {
-        rank(found, *candidate.subject, compare(*candidate.probe, *candidate.hand, model));
-    }
+    Search found = ranking.finish();
+    found.candidates = candidates;
     return found;
 }
 

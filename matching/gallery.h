@@ -5,7 +5,9 @@
 #include <memory>
 #include <set>
 #include <string>
+#include <unordered_map>
 #include <utility>
+#include <vector>
 
 #include "matching/projection_table.h"
 #include "matching/record_templates.h"
@@ -28,6 +30,10 @@ public:
     };
 
     explicit Gallery(std::shared_ptr<const Model> model) : model_(std::move(model)) {}
+    // Its parts point to each other, so it cannot be copied.
+    Gallery(Gallery&&) = default;
+    Gallery& operator=(Gallery&&) = default;
+    ~Gallery() = default;
 
     /// The subject must not be in the gallery yet.
     void add(const std::string& subject, const Templates& hands);
@@ -40,21 +46,37 @@ public:
     [[nodiscard]] Search search(const Sample& sample, const std::set<std::string>& except = {}) const;
 
 private:
+    struct Group;
+    struct Place {
+        Group* group;
+        std::size_t index;
+    };
+    using Places = std::unordered_multimap<std::string, Place>;
+
     struct Entry {
-        std::string subject;
+        Places::value_type* subject;
         HandTemplate hand;
     };
 
-    /// The hands of one side with one finger mask. Both members hold them in the same order.
+    /// Hands that are compared in the same way. Both members hold them in the same order.
     struct Group {
         std::deque<Entry> entries;
         ProjectionTable projections;
 
         [[nodiscard]] std::vector<float> evidence(const ProjectedHand& probe, const Model& model) const;
     };
+    struct GroupKey {
+        proto::Hand side;
+        std::size_t finger_mask;
+        bool has_skin_pattern;
+        auto operator<=>(const GroupKey&) const = default;
+    };
+
+    [[nodiscard]] std::size_t count_in(const Group& group, const std::set<std::string>& subjects) const;
 
     std::shared_ptr<const Model> model_;
-    std::map<std::pair<proto::Hand, std::size_t>, Group> groups_;
+    std::map<GroupKey, Group> groups_;
+    Places places_;
 };
 
 }  // namespace handspan::matching

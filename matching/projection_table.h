@@ -1,7 +1,7 @@
 #pragma once
 
 #include <array>
-#include <deque>
+#include <cstdint>
 #include <vector>
 
 #include "matching/model.h"
@@ -15,29 +15,34 @@ public:
     /// The fingers, and then the geometry.
     static constexpr std::size_t block_count = HandTemplate::finger_count + 1;
 
+    /// A large search waits for memory, so coordinates are kept in 16 bits, as multiples of this.
+    static constexpr float coordinate_step = 1.0F / 256;
+
     /// Sixteen hands. Each row holds one number of all of them.
     struct alignas(64) Batch {
         using Row = std::array<float, lanes>;
         struct Projections {
-            std::array<Row, Block::max_components> coordinates;
+            std::array<std::array<std::int16_t, lanes>, Block::max_components> coordinates;
             Row rarity;
         };
 
         std::array<Projections, block_count> blocks;
         Row is_smoothed;
+        /// The most that rounding the coordinates can have changed the evidence, whatever the probe.
+        Row rounding_margin;
     };
 
     void push_back(const ProjectedHand& hand);
     /// The last hand takes the place of the removed one.
     void remove(std::size_t index);
 
-    /// shape_evidence() of the probe with each hand, apart from rounding. The probe must have the hands'
-    /// mask.
+    /// For each hand, a number that is at least its shape_evidence() with the probe, and usually within 0.3
+    /// of it. The probe must have the hands' mask.
     [[nodiscard]] std::vector<float> evidence(const ProjectedHand& probe, const Model& model) const;
 
 private:
-    /// A deque grows without the moment at which a vector holds everything twice.
-    std::deque<Batch> batches_;
+    /// In one piece of memory, a large table is read almost twice as fast as in a deque.
+    std::vector<Batch> batches_;
     std::size_t size_ = 0;
 };
 

@@ -1,10 +1,11 @@
 #include "matching/projection_table.h"
 
+#include <numbers>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "matching/projection_table_simd.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -14,11 +15,28 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 using Floats = hn::CappedTag<float, ProjectionTable::lanes>;
 
+/// The natural logarithm of numbers from 1 on, within 0.0001. It needs no division, and so takes a
+/// third of the time of Highway's.
+HWY_INLINE hn::Vec<Floats> rough_log(hn::Vec<Floats> number) {
+    const Floats f32;
+    const hn::RebindToSigned<Floats> i32;
+    const auto bits = hn::BitCast(i32, number);
+    const auto exponent = hn::ConvertTo(f32, hn::Sub(hn::ShiftRight<23>(bits), hn::Set(i32, 127)));
+    const auto fraction = hn::ConvertTo(f32, hn::And(bits, hn::Set(i32, 0x7FFFFF)));
+    const auto x = hn::Mul(fraction, hn::Set(f32, 0x1p-23F));
+    // A least-squares fit to ln(1 + x).
+    auto sum = hn::Set(f32, -0.0554604F);
+    for (const float term : {0.21867F, -0.466447F, 0.996264F, 6.93028e-05F}) {
+        sum = hn::MulAdd(sum, x, hn::Set(f32, term));
+    }
+    return hn::MulAdd(exponent, hn::Set(f32, std::numbers::ln2_v<float>), sum);
+}
+
 /// What a t distribution charges for a sum of squares over two hands, as in Block.
 HWY_INLINE hn::Vec<Floats> cost_of(hn::Vec<Floats> squares, float freedom, float dimensions) {
     const Floats f32;
     return hn::Mul(hn::Set(f32, (freedom + dimensions) / 2),
-                   hn::Log(f32, hn::MulAdd(squares, hn::Set(f32, 1 / (2 * freedom)), hn::Set(f32, 1))));
+                   rough_log(hn::MulAdd(squares, hn::Set(f32, 1 / (2 * freedom)), hn::Set(f32, 1))));
 }
 
 /// Block::log_likelihood_ratio() of the hands from `lane` on, or for smoothed ones the ratio of their
@@ -27,27 +45,37 @@ HWY_INLINE hn::Vec<Floats> ratio_of(const Block& block, const Block::Projection&
                                     const ProjectionTable::Batch::Projections& hands, std::size_t lane,
                                     hn::Mask<Floats> is_smoothed, float discount) {
     const Floats f32;
+    const hn::Rebind<std::int32_t, Floats> i32;
+    const hn::Rebind<std::int16_t, Floats> i16;
+    const auto step = hn::Set(f32, ProjectionTable::coordinate_step);
     const Block::Terms& terms = block.terms();
+    const auto coordinate = [&](std::size_t i) HWY_ATTR {
+        return hn::ConvertTo(f32, hn::PromoteTo(i32, hn::LoadU(i16, &hands.coordinates[i][lane])));
+    };
     auto within = hn::Zero(f32);
-    auto difference = hn::Zero(f32);
     auto pair = hn::Zero(f32);
     for (std::size_t i = 0; i < Block::max_components; ++i) {
         const auto own = hn::Set(f32, probe.coordinates[i]);
-        const auto other = hn::LoadU(f32, &hands.coordinates[i][lane]);
-        const auto apart = hn::Mul(hn::Sub(own, other), hn::Sub(own, other));
-        const auto together = hn::Mul(hn::Add(own, other), hn::Add(own, other));
-        within = hn::Add(within, apart);
-        difference = hn::MulAdd(apart, hn::Set(f32, terms.hand_precision[i]), difference);
-        pair = hn::MulAdd(together, hn::Set(f32, terms.pair_precision[i]), pair);
+        const auto apart = hn::NegMulAdd(coordinate(i), step, own);
+        const auto together = hn::MulAdd(coordinate(i), step, own);
+        within = hn::MulAdd(apart, apart, within);
+        pair = hn::MulAdd(hn::Mul(together, hn::Set(f32, terms.pair_precision[i])), together, pair);
     }
-    const auto between =
-        cost_of(hn::IfThenElse(is_smoothed, difference, pair), Block::between_freedom, terms.dimensions);
-    const auto rarities =
-        hn::Add(hn::Set(f32, terms.pair_constant + probe.rarity), hn::LoadU(f32, &hands.rarity[lane]));
-    return hn::Sub(
-        hn::IfThenElse(is_smoothed, hn::Add(hn::Set(f32, terms.difference_constant - discount), between),
-                       hn::Sub(rarities, between)),
-        cost_of(within, Block::within_freedom, terms.dimensions));
+    auto ratio = hn::Sub(
+        hn::Add(hn::Set(f32, terms.pair_constant + probe.rarity), hn::LoadU(f32, &hands.rarity[lane])),
+        cost_of(pair, Block::between_freedom, terms.dimensions));
+    if (!hn::AllFalse(f32, is_smoothed)) {
+        auto difference = hn::Zero(f32);
+        for (std::size_t i = 0; i < Block::max_components; ++i) {
+            const auto apart = hn::NegMulAdd(coordinate(i), step, hn::Set(f32, probe.coordinates[i]));
+            difference = hn::MulAdd(hn::Mul(apart, hn::Set(f32, terms.hand_precision[i])), apart, difference);
+        }
+        ratio = hn::IfThenElse(is_smoothed,
+                               hn::Add(hn::Set(f32, terms.difference_constant - discount),
+                                       cost_of(difference, Block::between_freedom, terms.dimensions)),
+                               ratio);
+    }
+    return hn::Sub(ratio, cost_of(within, Block::within_freedom, terms.dimensions));
 }
 
 void batch_evidence_on_target(const ProjectionTable::Batch& batch, const ProjectedHand& probe,
@@ -67,7 +95,7 @@ void batch_evidence_on_target(const ProjectionTable::Batch& batch, const Project
                 sum = hn::Add(sum, hn::Max(ratio, hn::Set(f32, least_finger_evidence)));
             }
         }
-        hn::StoreU(sum, f32, evidence + lane);
+        hn::StoreU(hn::Add(sum, hn::LoadU(f32, &batch.rounding_margin[lane])), f32, evidence + lane);
     }
 }
 

@@ -1,12 +1,11 @@
 // Run through scripts/bench --identify. Prints one JSON object.
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <exception>
 #include <filesystem>
-#include <future>
 #include <iostream>
 #include <map>
+#include <memory>
 #include <random>
 #include <string>
 #include <vector>
@@ -15,22 +14,30 @@
 #include "daemon/system/log.h"
 #include "tests/bench/timing.h"
 #include "tests/support/footprint.h"
+#include "tests/support/modelled_hands.h"
 #include "tests/support/process.h"
 #include "tests/support/records.h"
 
 namespace handspan::tests {
 namespace {
 
+constexpr std::uint32_t probe_placement = 4;
+
+/// People are not enrolled in the order of their ids.
+std::string id_of(std::uint32_t seed) {
+    return std::to_string(seed * 2'654'435'761U);
+}
+
 /// Rendering 100,000 palms would take hours, so each subject has random directions, which cost as much to
-/// compare. Each placement after the first changes a third of them.
-proto::SkinPattern random_pattern(std::uint32_t seed, std::uint32_t placement) {
+/// compare. A probe changes a third of them.
+proto::SkinPattern random_pattern(std::uint32_t seed, bool is_probe) {
     using proto::SkinPattern;
     std::mt19937 own(seed);
-    std::mt19937 noise(~seed + placement);
+    std::mt19937 noise(~seed);
     SkinPattern pattern;
     for (int cell = 0; cell < SkinPattern::cell_count; ++cell) {
         const auto direction = own();
-        const bool is_changed = placement > 1 && noise() % 3 == 0;
+        const bool is_changed = is_probe && noise() % 3 == 0;
         pattern.set(cell / SkinPattern::side, cell % SkinPattern::side,
                     (is_changed ? noise() : direction) % SkinPattern::directions);
     }
@@ -40,59 +47,51 @@ proto::SkinPattern random_pattern(std::uint32_t seed, std::uint32_t placement) {
 struct Population {
     std::uint32_t count;
     bool has_patterns;
+    ModelledHands modelled;
 
-    [[nodiscard]] proto::View view_of(std::uint32_t seed, std::uint32_t placement) const {
-        proto::View view = simulated_view(seed, placement);
-        view.extended_data = has_patterns ? extended_data_of(random_pattern(seed, placement)) : Bytes();
-        return view;
+    [[nodiscard]] matching::HandTemplate placement_of(std::uint32_t seed, std::uint32_t placement) const {
+        matching::HandTemplate hand = modelled.hand(seed, placement);
+        if (has_patterns) {
+            hand.skin_pattern = std::make_shared<const proto::SkinPattern>(
+                random_pattern(seed, placement == probe_placement));
+        }
+        return hand;
+    }
+
+    [[nodiscard]] matching::HandTemplate enrolment_of(std::uint32_t seed) const {
+        matching::HandTemplate hand = matching::combined(
+            matching::Templates{modelled.hand(seed, 1), modelled.hand(seed, 2), modelled.hand(seed, 3)});
+        hand.skin_pattern = has_patterns ? placement_of(seed, 1).skin_pattern : nullptr;
+        return hand;
     }
 
     [[nodiscard]] matching::Sample probe_of(std::uint32_t seed) const {
-        return {matching::template_of(view_of(seed, 2)).value_or(matching::HandTemplate())};
+        return {placement_of(seed, probe_placement)};
     }
 };
 
-struct Enrolled {
-    std::string id;
-    Bytes record;
-    matching::Templates hands;
-};
-
-/// Each record repeats one placement three times. It is as large as a real enrolment, and its template costs
-/// as much to search.
-std::vector<Enrolled> enrolments(Population population, std::uint32_t first, std::uint32_t end) {
-    std::vector<Enrolled> batch;
-    for (std::uint32_t seed = first; seed < end; ++seed) {
-        const proto::View view = population.view_of(seed, 1);
-        batch.push_back({"subject-" + std::to_string(seed),
-                         write_record_file({{view, view, view}}, proto::Wrapper::tlv,
-                                           {.product = proto::unregistered_product}),
-                         {matching::template_of(view).value_or(matching::HandTemplate())}});
-    }
-    return batch;
-}
-
-void fill(const std::string& state, Population population) {
-    const std::uint32_t count = population.count;
-    constexpr std::uint32_t batch_size = 2000;
+/// A search reads no record. All subjects get one of a real enrolment's size, so that the store has its real
+/// layout.
+void fill(const std::string& state, const Population& population) {
+    constexpr std::uint32_t batch_size = 10'000;
+    proto::View view = simulated_view(1);
+    view.extended_data = population.has_patterns ? extended_data_of(random_pattern(1, false)) : Bytes();
+    const Bytes record = write_record_file({{view, view, view}}, proto::Wrapper::tlv,
+                                           {.product = proto::unregistered_product});
     const daemon::StoreFile file(state);
     daemon::SubjectTable subjects(file);
-    for (std::uint32_t first = 0; first < count; first += batch_size) {
-        const std::uint32_t end = std::min(first + batch_size, count);
-        std::array halves = {std::async(enrolments, population, first, (first + end) / 2),
-                             std::async(enrolments, population, (first + end) / 2, end)};
+    for (std::uint32_t seed = 0; seed < population.count;) {
         file.database().transact(daemon::Database::Durability::crash, [&] {
-            for (auto& half : halves) {
-                for (const Enrolled& one : half.get()) {
-                    subjects.put(one.id, one.record, one.hands, {});
-                }
+            for (const std::uint32_t end = std::min(seed + batch_size, population.count); seed < end;
+                 ++seed) {
+                subjects.put(id_of(seed), record, {population.enrolment_of(seed)}, {});
             }
         });
-        std::cerr << end << " of " << count << " subjects\r";
+        std::cerr << seed << " of " << population.count << " subjects\r";
     }
 }
 
-void measure_searches(const std::string& state, Population population, json::object& report) {
+void measure_searches(const std::string& state, const Population& population, json::object& report) {
     const std::uint32_t count = population.count;
     constexpr std::uint32_t probes = 200;
     daemon::Registry registry(state, {});
@@ -106,7 +105,7 @@ void measure_searches(const std::string& state, Population population, json::obj
         const std::string found = registry.identify(probe).subject;
         times.push_back(milliseconds_since(start));
         const char* failure = found.empty() ? "missed" : "mistaken";
-        ++outcomes[found == "subject-" + std::to_string(seed) ? "found" : failure];
+        ++outcomes[found == id_of(seed) ? "found" : failure];
         outcomes["strangers_accepted"] += registry.identify(population.probe_of(count + i)).match ? 1 : 0;
     }
     report.insert({{"probes", probes},
@@ -119,7 +118,7 @@ void measure_service(const std::string& state, json::object& report) {
     const Clock::time_point start = Clock::now();
     const Daemon service("--camera sim:1 --ppcm 45 --state " + state);
     report["ready_ms"] = milliseconds_since(start);
-    report["service_identified"] = service.connect().call("Identify").at("subject");
+    service.connect().call("Identify");
     report["peak_resident_mib"] = footprint_of(service.pid()).peak_kb / 1024;
 }
 
@@ -134,11 +133,12 @@ int main(int argc, char** argv) try {
     daemon::start_logging();
     daemon::set_log_level(daemon::LogLevel::warning);
     const tests::Scratch scratch;
-    tests::fill(scratch / "state", {count, has_patterns});
+    const tests::Population population = {count, has_patterns};
+    tests::fill(scratch / "state", population);
     json::object report = {{"subjects", count},
                            {"store_mib", std::filesystem::file_size(scratch / "state/handspan.db") >> 20}};
     tests::measure_service(scratch / "state", report);
-    tests::measure_searches(scratch / "state", {count, has_patterns}, report);
+    tests::measure_searches(scratch / "state", population, report);
     std::cout << proto::to_json_text(report) << '\n';
 } catch (const std::exception& error) {
     std::cerr << error.what() << '\n';

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "tests/matching/templates.h"
+#include "tests/support/modelled_hands.h"
 
 namespace handspan::matching {
 namespace {
@@ -31,6 +32,34 @@ TEST(Gallery, FindsTheBestTwoAsComparingEachWould) {
     gallery.remove("twin");
     gallery.remove("17");
     EXPECT_FALSE(gallery.search({probe}).is_sure(default_threshold));
+}
+
+TEST(Gallery, EqualsComparingEachOfThousandsAfterRemovals) {
+    const tests::ModelledHands modelled;
+    Gallery gallery(built_in_model());
+    std::map<std::string, HandTemplate> hands;
+    for (std::uint32_t person = 0; person < 2000; ++person) {
+        HandTemplate other_hand = hands[std::to_string(person)] = modelled.hand(person, 1);
+        other_hand.left = 1;
+        gallery.add(std::to_string(person), {other_hand, hands[std::to_string(person)]});
+    }
+    for (std::uint32_t person = 0; person < 2000; person += 3) {
+        gallery.remove(std::to_string(person));
+        hands.erase(std::to_string(person));
+    }
+    hands.erase("4");
+    for (std::uint32_t person = 0; person < 6; ++person) {
+        const HandTemplate probe = modelled.hand(person, 2);
+        std::multimap<double, std::string, std::greater<>> ranking;
+        for (const auto& [id, hand] : hands) {
+            ranking.emplace(score_of(probe, hand), id);
+        }
+        const Gallery::Search found = gallery.search({probe}, {"3", "4"});
+        EXPECT_EQ(found.candidates, hands.size());
+        EXPECT_EQ(found.best.score, ranking.begin()->first);
+        EXPECT_EQ(score_of(probe, hands.at(found.subject)), ranking.begin()->first);
+        EXPECT_EQ(found.runner_up_score, std::next(ranking.begin())->first);
+    }
 }
 
 TEST(Gallery, MoreSubjectsNeedAHigherScore) {

@@ -46,7 +46,7 @@ private:
     std::mt19937 random_{1};
 };
 
-TEST(ProjectionTable, EqualsShapeEvidenceOnEveryTargetAfterRemovals) {
+TEST(ProjectionTable, BoundsShapeEvidenceCloselyOnEveryTargetAfterRemovals) {
     RandomProjections random;
     for (const std::size_t mask : {0, 4, 9}) {
         ProjectionTable table;
@@ -67,13 +67,22 @@ TEST(ProjectionTable, EqualsShapeEvidenceOnEveryTargetAfterRemovals) {
             });
             for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
                 hwy::SetSupportedTargetsForTest(target);
-                EXPECT_THAT(table.evidence(probe, random.model),
-                            testing::Pointwise(testing::FloatNear(1e-3), expected))
+                const std::vector<float> bounds = table.evidence(probe, random.model);
+                EXPECT_THAT(bounds, testing::Pointwise(testing::Ge(), expected)) << hwy::TargetName(target);
+                EXPECT_THAT(bounds, testing::Pointwise(testing::FloatNear(0.3), expected))
                     << hwy::TargetName(target);
                 hwy::SetSupportedTargetsForTest(0);
             }
         }
     }
+}
+
+TEST(ProjectionTable, StillBoundsAHandBeyondItsRange) {
+    RandomProjections random;
+    const ProjectedHand odd = random.hand(0, 500);
+    ProjectionTable table;
+    table.push_back(odd);
+    EXPECT_GE(table.evidence(odd, random.model).at(0), shape_evidence(odd, odd, random.model));
 }
 
 }  // namespace
