@@ -2,6 +2,7 @@
 import json
 import time
 import unittest
+from pathlib import Path
 
 from fleet import Fleet, FleetCase
 from postgres import Database
@@ -124,6 +125,27 @@ class RestoredKiosk(FleetCase):
         used = wait_for(lambda: self.a.subjects()["bob"]["last_used"])
         self.a.command("restore", backup)
         self.assertEqual({name: one["last_used"] for name, one in self.a.subjects().items()}, {"bob": used})
+
+
+class Version1(FleetCase):
+    """The first versions of the fleet's key file, its database and a kiosk's backup."""
+
+    def test_they_open_whole_and_still_fit_together(self):
+        samples = Path(__file__).parent / "version-1"
+        self.database.restore((samples / "database.sql").read_text())
+        self.fleet.key.write_text((samples / "fleet.key").read_text())
+        self.a.command("restore", samples / "kiosk.backup", "--key", samples / "kiosk.key")
+        self.fleet.run("init")
+        self.assertNotIn("Joining", self.sync(self.a))
+        self.b.enrol("purged")
+        self.sync(self.b, self.a)
+        self.assert_all_hold({"alice": 42.5})
+        for kiosk in self.a, self.b:
+            subjects = kiosk.subjects(deleted=True)
+            self.assertTrue(subjects["deleted"]["deleted"] and subjects["alice"]["last_used"])
+            self.assertEqual([subjects["alice"][key] for key in ("consent", "expires")],
+                             ["form 7", 32503680000])
+            self.assertTrue(kiosk.call("Verify", subject="alice")["match"])
 
 
 class Imports(FleetCase):
