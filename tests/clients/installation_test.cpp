@@ -79,7 +79,8 @@ protected:
     }
 
     void expect_library_works() const {
-        const CommandResult result = shell("'" + project("tests/clients/check-installed-library").string() + "' " + prefix / "");
+        const CommandResult result =
+            shell("'" + project("tests/clients/check-installed-library").string() + "' " + prefix / "");
         EXPECT_EQ(result.status, 0) << result.out << result.err;
     }
 
