@@ -30,7 +30,7 @@ using std::chrono::milliseconds;
 using std::chrono::steady_clock;
 
 constexpr std::chrono::seconds kiosk_statement_timeout{30};
-/// Finds what no notification announces: uses, and changes behind a connection pooler.
+/// Polling finds the uses, which are not announced, and any change whose notification was lost.
 constexpr std::chrono::seconds poll_period{5};
 constexpr milliseconds first_retry{100};
 constexpr milliseconds slowest_retry{4000};
