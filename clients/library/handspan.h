@@ -1,5 +1,5 @@
 /* libhandspan reads, validates, writes, checks, makes and compares ISO/IEC 19794-10 hand records.
- * The page library.md of Handspan's manual has the recipe for a server.
+ * The page signatures.md of Handspan's manual has the recipe for a server.
  *
  * Errors. A function that can fail returns NULL for success, and otherwise an error that the caller must
  * free. After a failure, its results are NULL or 0. No function throws, aborts, prints or uses the network.

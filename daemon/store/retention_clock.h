@@ -9,7 +9,7 @@
 namespace handspan::daemon {
 
 /// The wall clock, together with a measure of how far it may be wrong. The store keeps that measure, so it
-/// outlasts a restart and comes back with a backup. docs/retention.md states the rules.
+/// outlasts a restart and comes back with a backup. docs/subjects.md states the rules.
 class RetentionClock {
 public:
     struct Reading {

@@ -15,7 +15,7 @@
 struct crypto_generichash_blake2b_state;
 
 // The file that `handspan backup` writes: a header, the calibration, the store, a checksum of those three,
-// and a code that authenticates the checksum. docs/backup.md has the layout.
+// and a code that authenticates the checksum. docs/store.md has the layout.
 namespace handspan::proto {
 
 using KeyFingerprint = std::array<std::uint8_t, 8>;

@@ -7,7 +7,7 @@
 #include "proto/cbeff/block.h"
 #include "proto/record/hand_record.h"
 
-// Handspan's own extended data of a view (7.2.21). docs/skin-pattern.md specifies it.
+// Handspan's own extended data of a view (7.2.21). docs/records.md specifies it.
 namespace handspan::proto {
 
 /// The direction of the skin's lines in each cell of a square grid below the fingers. Rows run from the

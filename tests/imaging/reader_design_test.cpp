@@ -1,4 +1,4 @@
-// Checks the designs of docs/building.md on the simulator.
+// Checks the designs of docs/calibration.md on the simulator.
 #include <gmock/gmock.h>
 
 #include <cmath>
