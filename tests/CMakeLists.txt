@@ -56,6 +56,8 @@ add_test(NAME CheckLayers COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/scripts/ch
 
 add_executable(benchmarks bench/benchmarks.cpp bench/plain_recipe.cpp support/heap.cpp usb/rig/sensor.cpp)
 target_link_libraries(benchmarks PRIVATE handspan_matching handspan_drivers benchmark::benchmark PkgConfig::turbojpeg)
+add_executable(idle bench/idle.cpp usb/rig/sensor.cpp)
+target_link_libraries(idle PRIVATE handspan_daemon test_support PkgConfig::turbojpeg)
 add_executable(latency bench/latency.cpp usb/rig/sensor.cpp)
 target_link_libraries(latency PRIVATE handspan_daemon test_support PkgConfig::turbojpeg)
 add_executable(population bench/population.cpp)

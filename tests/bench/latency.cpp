@@ -1,97 +1,113 @@
 // Run through scripts/bench --latency. Prints one JSON object.
-#include <array>
-#include <atomic>
-#include <chrono>
-#include <csignal>
+#include <algorithm>
 #include <cstddef>
 #include <exception>
 #include <filesystem>
-#include <future>
 #include <iostream>
 #include <memory>
+#include <opencv2/imgproc.hpp>
 #include <stdexcept>
 #include <string>
-#include <thread>
 #include <vector>
 
-#include "daemon/run.h"
-#include "tests/bench/timing.h"
-#include "tests/frames/fed_reader.h"
-#include "tests/support/process.h"
+#include "codecs/image_folder.h"
+#include "imaging/frame/channels.h"
+#include "tests/bench/paced_camera.h"
 
 namespace handspan::tests {
 namespace {
 
-/// Delivers a resting hand 30 times a second, and records when the frame that the service took last was
-/// delivered.
-class TimedCamera : public HandFedCamera {
-public:
-    TimedCamera(const std::string& format, Calibrated& rig) : HandFedCamera(format, rig.optics.frame) {
-        const cv::Mat picture = rig.camera.picture({1, 1});
-        for (Bytes& frame : frames_) {
-            frame = raw(rig.camera.with_noise(picture));
-        }
-        feeder_ = std::jthread([this](const std::stop_token& stop) { feed(stop); });
-    }
+constexpr std::size_t most_photographs = 10;
 
-    cv::Mat next_frame(std::chrono::milliseconds timeout) override {
-        cv::Mat frame = HandFedCamera::next_frame(timeout);
-        taken_ = frame.empty() ? taken_.load() : delivered_.load();
-        return frame;
-    }
+void add_percentiles(const std::string& prefix, const std::vector<double>& times, json::object& report) {
+    report[prefix + "_median_ms"] = percentile(times, 50);
+    report[prefix + "_p99_ms"] = percentile(times, 99);
+}
 
-    [[nodiscard]] Clock::time_point delivery_of_last_taken() const { return taken_; }
-
-private:
-    void feed(const std::stop_token& stop) {
-        Bytes bytes;
-        for (std::size_t i = 0; !stop.stop_requested(); ++i) {
-            std::this_thread::sleep_for(std::chrono::milliseconds(33));
-            bytes = frames_[i % frames_.size()];
-            delivered_ = Clock::now();
-            deliver(bytes);
-        }
-    }
-
-    std::array<Bytes, 7> frames_;
-    std::atomic<Clock::time_point> delivered_;
-    std::atomic<Clock::time_point> taken_;
-    std::jthread feeder_;
-};
-
-std::vector<double> time_captures(const std::string& socket, const TimedCamera& camera, int captures) {
-    if (!eventually([&] { return std::filesystem::exists(socket); })) {
-        throw std::runtime_error("the service did not start");
-    }
-    proto::varlink::Client client(socket, patience);
+void measure_captures(const std::string& format, Calibrated& rig, int captures, json::object& report) {
+    const auto clip_showing = [&](const cv::Mat& picture) {
+        return clip_of(format, [&] { return rig.camera.with_noise(picture); });
+    };
+    const Scratch scratch;
+    const auto camera =
+        std::make_shared<PacedCamera>(format, rig.optics.frame, clip_showing(rig.camera.empty_picture()));
+    camera->show_hand(clip_showing(rig.camera.picture({1, 1})));
+    daemon::CalibrationStore calibrations(scratch / "", {});
+    camera->save_calibration(rig, calibrations);
     std::vector<double> times;
-    for (int i = 0; i < captures; ++i) {
-        const json::object reply = client.call("Capture");
-        times.push_back(milliseconds_since(camera.delivery_of_last_taken()));
-        if (reply.at("calibrated") != true) {
-            throw std::runtime_error("the calibration is not in force");
+    with_service(scratch, camera, [&](proto::varlink::Client& client) {
+        for (int i = 0; i < captures; ++i) {
+            const json::object reply = client.call("Capture");
+            times.push_back(milliseconds_since(camera->delivery_of_last_taken()));
+            if (reply.at("calibrated") != true) {
+                throw std::runtime_error("the calibration is not in force");
+            }
         }
-    }
+    });
+    add_percentiles(format, times, report);
+}
+
+/// A YUYV camera that shows a photograph's hand at rest: each frame has its own noise, and is shifted by up
+/// to a pixel each way.
+std::shared_ptr<PacedCamera> camera_showing(const cv::Mat& photograph) {
+    const cv::Size size(photograph.cols / 2 * 2, photograph.rows / 2 * 2);
+    const cv::Mat black = cv::Mat::zeros(size, CV_8UC3);
+    auto camera = std::make_shared<PacedCamera>("YUYV", size, clip_of("YUYV", [&] { return black.clone(); }));
+    cv::RNG random(1);
+    camera->show_hand(clip_of("YUYV", [&] {
+        const cv::Matx23d shift(1, 0, random.uniform(-1.0, 1.0), 0, 1, random.uniform(-1.0, 1.0));
+        cv::Mat frame;
+        cv::warpAffine(imaging::in_colour(photograph), frame, shift, size, cv::INTER_LINEAR,
+                       cv::BORDER_REPLICATE);
+        cv::Mat noise(size, CV_8SC3);
+        random.fill(noise, cv::RNG::NORMAL, 0, 2);
+        cv::add(frame, noise, frame, cv::noArray(), CV_8U);
+        return frame;
+    }));
+    return camera;
+}
+
+/// Enrols the photograph's hand and verifies it. Returns no times if the hand cannot be enrolled.
+std::vector<double> time_verifications(const cv::Mat& photograph, std::size_t count, bool skin_pattern) {
+    const Scratch scratch;
+    const std::shared_ptr<PacedCamera> camera = camera_showing(photograph);
+    std::vector<double> times;
+    const auto enrol_and_verify = [&](proto::varlink::Client& client) {
+        try {
+            client.call("Enroll", {{"subject", "person"}, {"timeout_ms", 5000}});
+        } catch (const proto::varlink::Error& error) {
+            std::cerr << "A photograph is left out: " << error.what() << '\n';
+            return;
+        }
+        while (times.size() < count) {
+            const json::object reply = client.call("Verify", {{"subject", "person"}});
+            times.push_back(milliseconds_since(camera->delivery_of_last_taken()));
+            if (reply.at("match") != true) {
+                throw std::runtime_error("a hand did not match its own enrolment");
+            }
+        }
+    };
+    with_service(scratch, camera, enrol_and_verify, {.matching = {.skin_pattern = skin_pattern}});
     return times;
 }
 
-void measure_latency(const std::string& format, Calibrated& rig, int captures, json::object& report) {
-    const Scratch scratch;
-    const auto camera = std::make_shared<TimedCamera>(format, rig);
-    daemon::CalibrationStore calibrations(scratch / "", {});
-    camera->save_calibration(rig, calibrations);
-    const config::Settings settings = {
-        .socket = scratch / "socket", .state = scratch / "", .log_level = config::LogLevel::warning};
-    auto service = std::async(std::launch::async,
-                              [&] { daemon::run([&] { return config::Settings(settings); }, camera); });
-    auto client =
-        std::async(std::launch::async, time_captures, scratch / "socket", std::cref(*camera), captures);
-    client.wait();
-    ::kill(::getpid(), SIGTERM);
-    service.get();
-    const std::vector<double> times = client.get();
-    report[format + "_median_ms"] = percentile(times, 50);
-    report[format + "_p99_ms"] = percentile(times, 99);
+void measure_verifications(const std::filesystem::path& folder, std::size_t calls, bool skin_pattern,
+                           json::object& report) {
+    const std::vector<codecs::ImageLocation> images = codecs::list_images(folder).images;
+    const std::size_t chosen = std::min(images.size(), most_photographs);
+    std::vector<double> times;
+    int enrolled = 0;
+    for (std::size_t i = 0; i < chosen; ++i) {
+        const std::vector<double> own = time_verifications(images[i * images.size() / chosen].read(),
+                                                           (calls + chosen - 1) / chosen, skin_pattern);
+        times.insert(times.end(), own.begin(), own.end());
+        enrolled += own.empty() ? 0 : 1;
+    }
+    if (times.empty()) {
+        throw std::runtime_error("no hand could be enrolled. Give a folder with pictures of spread hands.");
+    }
+    report = {{"photographs", enrolled}, {"verifications", times.size()}, {"skin_pattern", skin_pattern}};
+    add_percentiles("verify", times, report);
 }
 
 }  // namespace
@@ -99,11 +115,16 @@ void measure_latency(const std::string& format, Calibrated& rig, int captures, j
 
 int main(int argc, char** argv) try {
     using namespace handspan;
-    const int captures = std::stoi(argc > 1 ? argv[1] : "500");
-    tests::Calibrated rig({});
-    json::object report = {{"captures", captures}};
-    for (const char* format : {"GREY", "YUYV", "MJPG"}) {
-        tests::measure_latency(format, rig, captures, report);
+    const int calls = std::max(1, std::stoi(argc > 1 ? argv[1] : "500"));
+    json::object report = {{"captures", calls}};
+    if (argc > 2) {
+        tests::measure_verifications(argv[2], calls, argc > 3 && std::string(argv[3]) == "--skin-pattern",
+                                     report);
+    } else {
+        tests::Calibrated rig({});
+        for (const char* format : {"GREY", "YUYV", "MJPG"}) {
+            tests::measure_captures(format, rig, calls, report);
+        }
     }
     std::cout << proto::to_json_text(report) << '\n';
 } catch (const std::exception& error) {
