@@ -16,25 +16,56 @@ constexpr int patch_cell = 4;
 constexpr int patch_margin = 2 * patch_cell;
 constexpr int patch_side = SkinPattern::side * patch_cell + 2 * patch_margin;
 
-/// Maps the pixels of a patch that is `oversampling` times finer to those of the frame.
-cv::Matx23f patch_to_frame(const PalmRegion& region, int oversampling) {
-    const auto pixels = static_cast<float>(SkinPattern::side * patch_cell * oversampling);
+/// Maps the pixels of the patch to those of the frame.
+cv::Matx23f patch_to_frame(const PalmRegion& region) {
+    constexpr float pixels = SkinPattern::side * patch_cell;
     const Vec right = region.across / pixels;
     const Vec down = region.down / pixels;
-    const Vec first =
-        region.corner + (right + down) * (0.5F - static_cast<float>(patch_margin * oversampling));
+    const Vec first = region.corner + (right + down) * (0.5F - patch_margin);
     return {right.x, down.x, first.x, right.y, down.y, first.y};
 }
 
-cv::Mat patch_of(const cv::Mat& frame, const PalmRegion& region) {
-    // Averaging several samples keeps fine ridges and noise of a large frame from aliasing.
-    const int oversampling =
-        std::clamp(cvRound(length_of(region.across) / (SkinPattern::side * patch_cell)), 1, 4);
-    cv::Mat patch;
-    cv::warpAffine(frame, patch, patch_to_frame(region, oversampling),
-                   cv::Size(patch_side, patch_side) * oversampling, cv::INTER_LINEAR | cv::WARP_INVERSE_MAP,
+/// The part of the frame around the patch, at least one pixel.
+cv::Rect bounds_of_patch(const cv::Matx23f& to_frame, int margin, cv::Size frame) {
+    const auto range_along = [&](int axis, int size) {
+        const float right = to_frame(axis, 0) * patch_side;
+        const float down = to_frame(axis, 1) * patch_side;
+        const auto in_frame = [&](float offset, int padding) {
+            return cvRound(std::clamp(to_frame(axis, 2) + offset + static_cast<float>(padding), 0.F,
+                                      static_cast<float>(size - 1)));
+        };
+        return cv::Range(in_frame(std::min(right, 0.F) + std::min(down, 0.F), -margin),
+                         in_frame(std::max(right, 0.F) + std::max(down, 0.F), margin) + 1);
+    };
+    const cv::Range columns = range_along(0, frame.width);
+    const cv::Range rows = range_along(1, frame.height);
+    return {columns.start, rows.start, columns.size(), rows.size()};
+}
+
+/// The patch of the green channel. Blood absorbs green, so creases have the most contrast there.
+cv::Mat1b levels_in_patch(const cv::Mat& frame, const PalmRegion& region) {
+    // Averaging over a patch's pixel keeps fine ridges and noise of a large frame from aliasing.
+    const int box = std::clamp(cvRound(length_of(region.across) / (SkinPattern::side * patch_cell)), 1, 16);
+    cv::Matx23f to_green = patch_to_frame(region);
+    const cv::Rect bounds = bounds_of_patch(to_green, box, frame.size());
+    cv::Mat1b green;
+    cv::extractChannel(frame(bounds), green, frame.channels() / 2);
+    cv::Mat1b means;
+    cv::blur(green, means, {box, box}, {0, 0}, cv::BORDER_REPLICATE);
+    // Each mean is stored at the top left corner of its box.
+    to_green(0, 2) -= static_cast<float>(bounds.x) + static_cast<float>(box - 1) / 2;
+    to_green(1, 2) -= static_cast<float>(bounds.y) + static_cast<float>(box - 1) / 2;
+    cv::Mat1b patch;
+    cv::warpAffine(means, patch, to_green, {patch_side, patch_side}, cv::INTER_LINEAR | cv::WARP_INVERSE_MAP,
                    cv::BORDER_REPLICATE);
-    cv::resize(patch, patch, {patch_side, patch_side}, 0, 0, cv::INTER_AREA);
+    return patch;
+}
+
+/// The patch in all channels, from the nearest pixels alone. That is enough for the mean colour of a cell.
+cv::Mat colours_in_patch(const cv::Mat& frame, const PalmRegion& region) {
+    cv::Mat patch;
+    cv::warpAffine(frame, patch, patch_to_frame(region), {patch_side, patch_side},
+                   cv::INTER_NEAREST | cv::WARP_INVERSE_MAP, cv::BORDER_REPLICATE);
     return patch;
 }
 
@@ -49,7 +80,7 @@ cv::Mat cell_means(const cv::Mat& patch) {
 /// The cells that lie well inside the outline and away from glare.
 cv::Mat1b clear_cells(const cv::Mat1b& levels, const PalmRegion& region, const Outline& skin) {
     cv::Matx23f to_patch;
-    cv::invertAffineTransform(patch_to_frame(region, 1), to_patch);
+    cv::invertAffineTransform(patch_to_frame(region), to_patch);
     FrameVector<cv::Point> corners;
     for (const Vec point : skin) {
         const cv::Vec2f at = to_patch * cv::Vec3f(point.x, point.y, 1);
@@ -152,15 +183,14 @@ bool shows_lines(const cv::Mat2f& vectors, const SkinPattern& pattern) {
 
 std::optional<SkinPattern> skin_pattern_of(const cv::Mat& frame, const PalmRegion& region,
                                            const Outline& skin) {
-    if (!std::isfinite(length_of(region.corner + region.across))) {
+    if (!std::isfinite(length_of(region.corner + region.across + region.down))) {
         return std::nullopt;
     }
-    const cv::Mat patch = patch_of(frame, region);
-    // Blood absorbs green, so creases have the most contrast there.
-    cv::Mat1b levels;
-    cv::extractChannel(patch, levels, patch.channels() / 2);
+    const cv::Mat1b levels = levels_in_patch(frame, region);
     cv::Mat1b clear = clear_cells(levels, region, skin);
-    drop_foreign_cells(clear, patch);
+    if (frame.channels() > 1) {
+        drop_foreign_cells(clear, colours_in_patch(frame, region));
+    }
 
     const cv::Mat2f vectors = line_vectors(levels);
     SkinPattern pattern;
