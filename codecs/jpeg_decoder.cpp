@@ -56,21 +56,46 @@ public:
                 state_.num_components == 1 || state_.num_components == 4 ? state_.num_components : 3};
     }
 
-    void decode(cv::Mat& pixels) {
-        CV_Assert(pixels.size() == cv::Size(state_.image_width, state_.image_height));
+    void decode(cv::Mat& pixels, const cv::Rect& part) {
+        const Header header = {
+            cv::Size(static_cast<int>(state_.image_width), static_cast<int>(state_.image_height))};
+        CV_Assert(pixels.size() == header.size || pixels.size() == header.reduced_size());
+        state_.scale_num = 1;
+        state_.scale_denom = pixels.size() == header.size ? 1 : reduction;
         state_.out_color_space =
             std::array{JCS_GRAYSCALE, JCS_UNKNOWN, JCS_EXT_BGR, JCS_CMYK}.at(pixels.channels() - 1);
         guarded([&] {
             jpeg_start_decompress(&state_);
-            while (state_.output_scanline < state_.output_height) {
-                JSAMPROW row = pixels.ptr(static_cast<int>(state_.output_scanline));
-                jpeg_read_scanlines(&state_, &row, 1);
-            }
+            const int left = crop_columns(part);
+            read_rows(pixels, left, part.y, part.br().y);
+            // A hole in the data shifts all later blocks, and shows only when the data ends too soon. libjpeg
+            // would not look at the rest if every remaining row were skipped.
+            read_rows(pixels, left, std::max(part.br().y, pixels.rows - 1), pixels.rows);
             jpeg_finish_decompress(&state_);
         });
     }
 
 private:
+    /// Returns the first column that will be decoded.
+    int crop_columns(const cv::Rect& part) {
+        // Chroma is interpolated from its neighbours, so the outermost columns of a crop are not exact.
+        constexpr int margin = 8;
+        auto left = static_cast<JDIMENSION>(std::max(part.x - margin, 0));
+        JDIMENSION width = std::min<JDIMENSION>(part.br().x + margin, state_.output_width) - left;
+        jpeg_crop_scanline(&state_, &left, &width);
+        return static_cast<int>(left);
+    }
+
+    void read_rows(cv::Mat& pixels, int left, JDIMENSION top, JDIMENSION bottom) {
+        if (top > state_.output_scanline) {
+            jpeg_skip_scanlines(&state_, top - state_.output_scanline);
+        }
+        while (state_.output_scanline < bottom) {
+            JSAMPROW row = pixels.ptr(static_cast<int>(state_.output_scanline), left);
+            jpeg_read_scanlines(&state_, &row, 1);
+        }
+    }
+
     /// libjpeg leaves by longjmp on an error, so `calls` may own nothing that needs destroying.
     void guarded(auto calls) {
         if (setjmp(exit_) == 0) {  // NOLINT(cert-err52-cpp)
@@ -133,8 +158,9 @@ JpegDecoder::Header JpegDecoder::read_header(ByteSpan jpeg) {
     return libjpeg_->read_header(jpeg);
 }
 
-void JpegDecoder::decode(cv::Mat& pixels) {
-    libjpeg_->decode(pixels);
+void JpegDecoder::decode(cv::Mat& pixels, const std::optional<cv::Rect>& part) {
+    const cv::Rect whole({}, pixels.size());
+    libjpeg_->decode(pixels, part.value_or(whole) & whole);
 }
 
 }  // namespace handspan::codecs

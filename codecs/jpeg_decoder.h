@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <opencv2/core/mat.hpp>
+#include <optional>
 
 #include "base/file.h"
 
@@ -11,9 +12,16 @@ namespace handspan::codecs {
 /// part of its data missing is refused. Throws DecodeError.
 class JpegDecoder {
 public:
+    /// A reduced image has one pixel for each block, whose mean the file holds as it is.
+    static constexpr int reduction = 8;
+
     struct Header {
         cv::Size size;
         int channels = 0;  ///< 1 grey, 3 colour, 4 CMYK.
+
+        [[nodiscard]] cv::Size reduced_size() const {
+            return (size + cv::Size(reduction - 1, reduction - 1)) / reduction;
+        }
     };
 
     JpegDecoder();
@@ -24,9 +32,10 @@ public:
     /// `jpeg` must last until decode() has returned.
     Header read_header(ByteSpan jpeg);
 
-    /// Decodes the image whose header was read last into `pixels`, which has the header's size. If `pixels`
-    /// has one channel, only luma is decoded.
-    void decode(cv::Mat& pixels);
+    /// Decodes the image whose header was read last into `pixels`, which has the header's size or reduced
+    /// size. If `pixels` has one channel, only luma is decoded. With a `part`, the other pixels may hold
+    /// anything, but all of the data is still checked.
+    void decode(cv::Mat& pixels, const std::optional<cv::Rect>& part = std::nullopt);
 
 private:
     class Libjpeg;

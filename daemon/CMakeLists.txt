@@ -10,6 +10,7 @@ add_library(handspan_daemon STATIC
     call/rights.cpp
     call/user_names.cpp
     capture/capture_session.cpp
+    capture/empty_platen_memory.cpp
     capture/enrolment_session.cpp
     capture/frame_analyser.cpp
     capture/placement_selector.cpp

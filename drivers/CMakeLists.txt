@@ -12,6 +12,8 @@ add_library(handspan_drivers STATIC
     live/pixel_format.cpp
     live/stream_session.cpp
     live/supervisor.cpp
+    live/yuv_kernel.cpp
+    live/yuv_kernel_simd.cpp
     replay_camera.cpp
     sim/drawn_board.cpp
     sim/drawn_hand.cpp
@@ -48,4 +50,7 @@ add_library(handspan_drivers STATIC
     virtual_camera.cpp
 )
 handspan_product(handspan_drivers)
-target_link_libraries(handspan_drivers PUBLIC handspan_codecs Threads::Threads PRIVATE PkgConfig::libusb)
+target_link_libraries(handspan_drivers PUBLIC handspan_codecs Threads::Threads PRIVATE PkgConfig::highway PkgConfig::libusb)
+
+# Highway includes this file again for each instruction set.
+set_source_files_properties(live/yuv_kernel_simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -86,6 +86,16 @@ struct CameraLog {
 /// with `leave` they may go when they like.
 enum class Prompt : std::uint8_t { nothing, hand, other_hand, lift, leave, board, flat_board, empty_platen };
 
+/// How much of a frame its consumer needs. A camera may deliver more than that.
+struct Decoding {
+    bool colour = true;
+    /// The frame keeps its size, but its pixels outside this part may hold anything.
+    std::optional<cv::Rect> part;
+    /// The consumer only looks for a change. The camera may deliver the scene with fewer rows and columns,
+    /// and may pass over frames that are slow to decode.
+    bool is_reduced = false;
+};
+
 /// A source of frames. One thread prompts and takes frames; any may ask for the status.
 class Camera {
 public:
@@ -104,11 +114,15 @@ public:
     /// until the next call. Throws CameraError.
     virtual cv::Mat next_frame(std::chrono::milliseconds timeout) = 0;
 
-    /// While set, the camera may deliver frames in grey, if that is cheaper to decode.
-    virtual void skip_colour(bool /*skip*/) {}
+    /// Applies to the frames that next_frame() returns from now on.
+    virtual void set_decoding(const Decoding& /*decoding*/) {}
 
-    /// Decodes the last frame again in colour. The result is empty unless that frame's colour was skipped.
-    virtual cv::Mat last_frame_in_colour() { return {}; }
+    /// Decodes the frame that next_frame() has just returned in another way. A reduced result leaves the
+    /// earlier one valid. The result is empty if the frame turns out to be damaged.
+    virtual cv::Mat last_frame(const Decoding& decoding) = 0;
+
+    /// Whether the frame that was last returned has colour that was not decoded.
+    [[nodiscard]] virtual bool skipped_colour() const { return false; }
 
     /// Whether a virtual camera has shown all of its images for the current calibration prompt.
     [[nodiscard]] virtual bool is_exhausted() const { return false; }

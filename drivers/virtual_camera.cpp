@@ -45,6 +45,7 @@ void VirtualCamera::report_absence(std::string message) {
 void VirtualCamera::prompt(Prompt prompt) {
     prompt_ = prompt;
     frame_ = 0;
+    image_.release();
 }
 
 cv::Mat VirtualCamera::next_frame(std::chrono::milliseconds timeout) {
@@ -58,10 +59,10 @@ cv::Mat VirtualCamera::next_frame(std::chrono::milliseconds timeout) {
     }
     due_ = std::max(due_, now) + std::chrono::microseconds(1'000'000 / frames_per_second);
 
-    cv::Mat image = picture_for(frame_++);
+    image_ = picture_for(frame_++);
     const std::scoped_lock lock(mutex_);
     ++status_.good_frames;
-    return image;
+    return image_;
 }
 
 bool VirtualCamera::is_exhausted() const {

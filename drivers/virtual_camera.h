@@ -31,6 +31,7 @@ public:
     [[nodiscard]] CameraStatus status() const final;
     void prompt(Prompt prompt) override;
     cv::Mat next_frame(std::chrono::milliseconds timeout) final;
+    cv::Mat last_frame(const Decoding& /*decoding*/) final { return image_; }
     [[nodiscard]] bool is_exhausted() const final;
 
 protected:
@@ -51,6 +52,7 @@ private:
 
     Prompt prompt_ = Prompt::nothing;
     std::int64_t frame_ = 0;
+    cv::Mat image_;
     std::chrono::steady_clock::time_point due_;
     mutable std::mutex mutex_;
     CameraStatus status_;

@@ -27,7 +27,7 @@ endfunction()
 handspan_tests(base handspan_base rapidcheck)
 handspan_tests(codecs handspan_drivers)
 handspan_tests(proto handspan_proto PkgConfig::highway rapidcheck)
-handspan_tests(drivers handspan_drivers)
+handspan_tests(drivers handspan_drivers PkgConfig::highway)
 handspan_tests(imaging handspan_matching handspan_drivers)
 handspan_tests(matching PkgConfig::highway handspan_matching handspan_reports handspan_drivers)
 handspan_tests(config handspan_config)
@@ -68,7 +68,7 @@ add_executable(service bench/service.cpp)
 target_link_libraries(service PRIVATE handspan_drivers test_support)
 add_executable(real_images bench/real_images.cpp bench/plain_recipe.cpp)
 target_link_libraries(real_images PRIVATE handspan_imaging handspan_codecs handspan_varlink)
-set_target_properties(benchmarks fill_store latency population real_images service PROPERTIES
+set_target_properties(benchmarks fill_store idle latency population real_images service PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_subdirectory(fuzz)

@@ -104,7 +104,7 @@ void CaptureSession::wait_for_lift() {
 }
 
 void CaptureSession::prompt(drivers::Prompt prompt, Hint hint) {
-    camera_->prompt(prompt);
+    analyser_.prompt(prompt);
     progress_.reset();
     progress_.report({.hint = hint});
 }

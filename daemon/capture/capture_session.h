@@ -41,7 +41,7 @@ public:
         : camera_(&camera),
           calibrations_(&calibrations),
           lease_(&lease),
-          analyser_(camera, calibrations, lease),
+          analyser_(camera, calibrations, lease, options.with_picture || options.keeps_frame),
           progress_(std::move(sink), options.with_outline, options.with_picture, options.jpeg_side_px),
           options_(options),
           hand_is_down_(options.lift_first) {}

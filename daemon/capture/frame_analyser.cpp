@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <utility>
+#include <variant>
 
 #include "daemon/system/worker.h"
 
@@ -10,14 +11,20 @@ namespace {
 
 /// How soon a call that waits for a frame notices that it was cancelled.
 constexpr std::chrono::milliseconds frame_wait{20};
-/// A hand may differ from the background in colour alone, so one empty frame in this many is analysed in
-/// colour.
+/// A hand may differ from the background in colour alone, so two empty frames in this many are analysed in
+/// colour. They follow each other, because an infrared camera lights only one of them.
 constexpr unsigned colour_check_frames = 8;
+/// An empty platen is searched again after this many reduced frames, even if none of them has changed.
+constexpr int max_reduced_frames = 150;
+
+bool checks_colour_after(unsigned empty_frames) {
+    return empty_frames % colour_check_frames >= colour_check_frames - 2;
+}
 
 }  // namespace
 
-cv::Mat wait_for_frame(drivers::Camera& camera, const ReaderLease& lease, bool skip_colour) {
-    camera.skip_colour(skip_colour);
+cv::Mat wait_for_frame(drivers::Camera& camera, const ReaderLease& lease, const drivers::Decoding& decoding) {
+    camera.set_decoding(decoding);
     while (!lease.has_ended()) {
         Worker::beat();
         if (cv::Mat frame = camera.next_frame(frame_wait); !frame.empty()) {
@@ -27,11 +34,64 @@ cv::Mat wait_for_frame(drivers::Camera& camera, const ReaderLease& lease, bool s
     throw CallCancelled();
 }
 
+void FrameAnalyser::prompt(drivers::Prompt prompt) {
+    camera_->prompt(prompt);
+    forget();
+}
+
 AnalysedFrame FrameAnalyser::analyse_next_frame(imaging::Fingers required,
                                                 imaging::SkinPatternUse skin_pattern) {
-    cv::Mat frame = wait_for_frame(*camera_, *lease_, !needs_colour_);
+    const imaging::Conditions conditions = {required, calibration_.reader, skin_pattern};
+    const drivers::Decoding whole = {.colour = needs_colour_};
+    cv::Mat frame;
+    const bool knows_platen = empty_platen_.is_complete();
+    if (knows_platen) {
+        if (std::optional<AnalysedFrame> empty = recognise_empty_platen()) {
+            return std::move(*empty);
+        }
+        frame = camera_->last_frame(whole);
+    }
+    AnalysedFrame next =
+        search(frame.empty() ? wait_for_frame(*camera_, *lease_, whole) : frame, conditions, knows_platen);
+    remember(next.analysis);
+    return next;
+}
+
+/// Takes the next frame, and returns nothing if that must be searched.
+std::optional<AnalysedFrame> FrameAnalyser::recognise_empty_platen() {
+    const imaging::Refusal* verdict =
+        empty_platen_.verdict_on(wait_for_frame(*camera_, *lease_, {.is_reduced = true}));
+    if (verdict == nullptr) {
+        forget();
+        return std::nullopt;
+    }
+    AnalysedFrame empty = {cv::Mat(frame_size_, CV_8UC1), *verdict};
+    if (++unsearched_frames_ == max_reduced_frames) {
+        forget();
+        empty_frames_ = colour_check_frames - 2;
+    }
+    return empty;
+}
+
+AnalysedFrame FrameAnalyser::search(cv::Mat frame, imaging::Conditions conditions, bool has_changed) {
+    update_calibration(frame);
+    conditions.reader = calibration_.reader;
+    imaging::Analysis analysis = analyse(frame, conditions);
+
+    const bool colour_is_due = shows_no_hand(analysis) && (has_changed || checks_colour_after(empty_frames_));
+    if ((!brightness_suffices(analysis) || colour_is_due) && camera_->skipped_colour()) {
+        if (const cv::Mat colour = camera_->last_frame({}); !colour.empty()) {
+            frame = colour;
+            analysis = analyse(frame, conditions);
+        }
+    }
+    return {frame, std::move(analysis)};
+}
+
+void FrameAnalyser::update_calibration(const cv::Mat& frame) {
     const bool is_first = frame.size() != std::exchange(frame_size_, frame.size());
     if (is_first) {
+        forget();
         memory_.emplace();
     }
     // A hand that has hidden the marks goes on hiding them, so an open check waits for an empty platen.
@@ -40,19 +100,24 @@ AnalysedFrame FrameAnalyser::analyse_next_frame(imaging::Fingers required,
         calibrations_->check_view(frame, camera);
         calibration_ = calibrations_->status(camera);
     }
-    const imaging::Conditions conditions = {required, calibration_.reader, skin_pattern};
-    imaging::Analysis analysis = analyse(frame, conditions);
+}
 
-    const bool colour_is_due = shows_no_hand(analysis) && ++empty_frames_ % colour_check_frames == 0;
-    if (!brightness_suffices(analysis) || colour_is_due) {
-        if (const cv::Mat colour = camera_->last_frame_in_colour(); !colour.empty()) {
-            frame = colour;
-            analysis = analyse(frame, conditions);
-        }
-    }
+void FrameAnalyser::remember(const imaging::Analysis& analysis) {
     was_empty_ = shows_no_hand(analysis);
     needs_colour_ = !brightness_suffices(analysis);
-    return {frame, std::move(analysis)};
+    if (!was_empty_) {
+        forget();
+    } else if (checks_colour_after(empty_frames_++) && !delivers_pictures_) {
+        if (const cv::Mat reduced = camera_->last_frame({.is_reduced = true}); !reduced.empty()) {
+            empty_platen_.add(reduced, std::get<imaging::Refusal>(analysis));
+        }
+    }
+}
+
+void FrameAnalyser::forget() {
+    empty_platen_.clear();
+    empty_frames_ = 0;
+    unsearched_frames_ = 0;
 }
 
 bool FrameAnalyser::confirm_calibration() {
@@ -62,6 +127,7 @@ bool FrameAnalyser::confirm_calibration() {
         return true;
     }
     frame_size_ = {};
+    forget();
     return false;
 }
 

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "daemon/calibration/calibration_store.h"
+#include "daemon/capture/empty_platen_memory.h"
 #include "daemon/capture/reader_lease.h"
 #include "drivers/camera.h"
 #include "imaging/frame/frame_memory.h"
@@ -11,20 +12,32 @@
 namespace handspan::daemon {
 
 struct AnalysedFrame {
-    cv::Mat frame;  ///< Valid until the next frame is taken.
+    /// Valid until the next frame is taken. It always has the frame's size, but its pixels mean something
+    /// only if the analyser delivers pictures.
+    cv::Mat frame;
     imaging::Analysis analysis;
 };
 
 /// Waits for the camera's next frame. Throws CallCancelled once the lease has ended, and
 /// drivers::CameraError.
-cv::Mat wait_for_frame(drivers::Camera& camera, const ReaderLease& lease, bool skip_colour = false);
+cv::Mat wait_for_frame(drivers::Camera& camera, const ReaderLease& lease,
+                       const drivers::Decoding& decoding = {});
 
-/// Runs the imaging pipeline on one call's frames, with the calibration if one is in force. A frame's colour
-/// is decoded only when its brightness is not enough.
+/// Runs the imaging pipeline on one call's frames, with the calibration if one is in force. It decodes as
+/// little as it can: no colour when brightness is enough, and reduced frames while an empty platen does not
+/// change.
 class FrameAnalyser {
 public:
-    FrameAnalyser(drivers::Camera& camera, const CalibrationStore& calibrations, const ReaderLease& lease)
-        : camera_(&camera), calibrations_(&calibrations), lease_(&lease) {}
+    /// With `delivers_pictures`, every frame is decoded whole.
+    FrameAnalyser(drivers::Camera& camera, const CalibrationStore& calibrations, const ReaderLease& lease,
+                  bool delivers_pictures = false)
+        : camera_(&camera),
+          calibrations_(&calibrations),
+          lease_(&lease),
+          delivers_pictures_(delivers_pictures) {}
+
+    /// Prompts the camera, and forgets what earlier frames showed.
+    void prompt(drivers::Prompt prompt);
 
     /// A hand is usable only if it shows all `required` fingers. Throws as wait_for_frame() does.
     AnalysedFrame analyse_next_frame(imaging::Fingers required,
@@ -37,16 +50,25 @@ public:
     void expect_colour() { needs_colour_ = true; }
 
 private:
+    std::optional<AnalysedFrame> recognise_empty_platen();
+    AnalysedFrame search(cv::Mat frame, imaging::Conditions conditions, bool has_changed);
+    void update_calibration(const cv::Mat& frame);
+    void remember(const imaging::Analysis& analysis);
+    void forget();
+
     drivers::Camera* camera_;
     const CalibrationStore* calibrations_;
     const ReaderLease* lease_;
+    bool delivers_pictures_;
     std::optional<imaging::FrameMemory> memory_;
     /// Cached, because looking it up for each frame would allocate.
     CalibrationStatus calibration_;
     cv::Size frame_size_;
     bool needs_colour_ = false;
     bool was_empty_ = false;
-    unsigned empty_frames_ = 0;
+    unsigned empty_frames_ = 0;  ///< Searched frames in a row that showed no hand.
+    EmptyPlatenMemory empty_platen_;
+    int unsearched_frames_ = 0;
 };
 
 }  // namespace handspan::daemon

@@ -91,7 +91,7 @@ void PlatenMonitor::identify(const matching::Sample& probe) {
 /// Repeating a prompt would discard a frame, and have a virtual camera start a new placement.
 void PlatenMonitor::prompt(drivers::Prompt prompt) {
     if (std::exchange(prompt_, prompt) != prompt) {
-        session_->camera().prompt(prompt);
+        session_->analyser().prompt(prompt);
     }
 }
 

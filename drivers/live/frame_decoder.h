@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "base/bytes.h"
 #include "codecs/jpeg_decoder.h"
 #include "drivers/live/pixel_format.h"
@@ -12,25 +14,34 @@ struct RawFrame {
     Bytes bytes;
 };
 
-/// Turns raw frames into 8-bit grey or BGR, in buffers that it reuses.
+/// Turns raw frames into 8-bit grey or BGR, in buffers that it reuses. Each result is empty for a damaged
+/// frame, wherever the damage lies. It may point into the raw frame, and is valid until the next call of the
+/// same function.
 class FrameDecoder {
 public:
-    /// Without `colour`, only luma is decoded. The result is empty for a damaged frame. It may point into
-    /// `frame`, and is valid until the next call.
-    cv::Mat decode(RawFrame& frame, bool colour);
+    /// Without `colour`, only luma is decoded. With a `part`, the result's other pixels may hold anything.
+    cv::Mat decode(RawFrame& frame, bool colour, const std::optional<cv::Rect>& part = std::nullopt);
+    /// The whole scene from a fraction of the pixels: an eighth of the rows, and for MJPEG also of the
+    /// columns.
+    cv::Mat decode_reduced(RawFrame& frame, bool colour);
     /// Whether the last frame had colour that was not decoded.
     [[nodiscard]] bool skipped_colour() const { return skipped_colour_; }
 
 private:
-    cv::Mat from_yuv(RawFrame& frame, bool colour);
-    cv::Mat from_planes(RawFrame& frame, bool colour);
-    cv::Mat from_16_bits(const cv::Mat& deep);
-    cv::Mat from_jpeg(const RawFrame& frame, bool colour);
+    struct Buffers {
+        cv::Mat grey;
+        cv::Mat colour;
+    };
+
+    cv::Mat from_raw(RawFrame& frame, bool colour, cv::Rect part, Buffers& out);
+    cv::Mat from_16_bits(const cv::Mat& deep, cv::Mat& grey);
+    cv::Mat from_jpeg(const RawFrame& frame, bool colour, std::optional<cv::Rect> part, Buffers& out);
 
     bool skipped_colour_ = false;
     codecs::JpegDecoder jpeg_;
-    cv::Mat grey_;
-    cv::Mat colour_;
+    Buffers full_size_;
+    Buffers reduced_;
+    RawFrame sampled_rows_;
     double white_ = 1023;
 };
 

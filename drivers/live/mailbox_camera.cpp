@@ -9,6 +9,12 @@
 namespace handspan::drivers::live {
 
 constexpr int max_undecodable_in_a_row = 30;
+/// Even a reduced MJPEG frame takes time in proportion to its bytes. This many for each frame, 30 times a
+/// second, take about 1.5 % of a core.
+constexpr std::size_t reduced_bytes_per_frame = 64'000;
+/// No further pair of frames is passed over this long after a decoded frame. At 30 frames a second, that
+/// allows two pairs.
+constexpr std::chrono::milliseconds max_passing_over{115};
 
 void MailboxCamera::prompt(Prompt prompt) {
     // Only the first prompt of a call clears past faults, so a fault between two of its prompts fails the
@@ -24,10 +30,10 @@ void MailboxCamera::prompt(Prompt prompt) {
 }
 
 cv::Mat MailboxCamera::next_frame(std::chrono::milliseconds timeout) {
-    if (!mailbox_->take(frame_, timeout)) {
+    if (!mailbox_->take(frame_, timeout) || passes_over_frame()) {
         return {};
     }
-    cv::Mat pixels = decoder_.decode(frame_, allows_colour_ && !skips_colour_);
+    cv::Mat pixels = last_frame(decoding_);
     if (pixels.empty()) {
         mailbox_->count_undecodable();
     }
@@ -42,8 +48,26 @@ cv::Mat MailboxCamera::next_frame(std::chrono::milliseconds timeout) {
     return pixels;
 }
 
-cv::Mat MailboxCamera::last_frame_in_colour() {
-    return allows_colour_ && decoder_.skipped_colour() ? decoder_.decode(frame_, true) : cv::Mat();
+/// Frames are passed over in pairs, so that those of an infrared camera which lights every other frame are
+/// still lit and unlit in turn.
+bool MailboxCamera::passes_over_frame() {
+    const auto now = std::chrono::steady_clock::now();
+    const bool is_costly = frame_.format.layout == PixelLayout::mjpeg &&
+                           frame_.bytes.size() > (passed_over_ + 1) * reduced_bytes_per_frame;
+    if (decoding_.is_reduced && undecodable_in_a_row_ == 0 &&
+        (passed_over_ % 2 == 1 || (is_costly && now - last_decoded_ < max_passing_over))) {
+        ++passed_over_;
+        return true;
+    }
+    passed_over_ = 0;
+    last_decoded_ = now;
+    return false;
+}
+
+cv::Mat MailboxCamera::last_frame(const Decoding& decoding) {
+    const bool colour = allows_colour_ && decoding.colour;
+    return decoding.is_reduced ? decoder_.decode_reduced(frame_, colour)
+                               : decoder_.decode(frame_, colour, decoding.part);
 }
 
 }  // namespace handspan::drivers::live

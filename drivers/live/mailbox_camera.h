@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstddef>
 #include <memory>
 #include <string>
 
@@ -19,8 +20,9 @@ public:
     [[nodiscard]] CameraStatus status() const override { return mailbox_->status(); }
     void prompt(Prompt prompt) override;
     cv::Mat next_frame(std::chrono::milliseconds timeout) override;
-    void skip_colour(bool skip) override { skips_colour_ = skip; }
-    cv::Mat last_frame_in_colour() override;
+    void set_decoding(const Decoding& decoding) override { decoding_ = decoding; }
+    cv::Mat last_frame(const Decoding& decoding) override;
+    [[nodiscard]] bool skipped_colour() const override { return allows_colour_ && decoder_.skipped_colour(); }
     void override_controls(const ControlOverrides& controls) override {
         mailbox_->override_controls(controls);
     }
@@ -31,9 +33,13 @@ protected:
     [[nodiscard]] std::shared_ptr<FrameMailbox> shared_mailbox() const { return mailbox_; }
 
 private:
+    bool passes_over_frame();
+
     std::shared_ptr<FrameMailbox> mailbox_;
     bool allows_colour_;
-    bool skips_colour_ = false;
+    Decoding decoding_;
+    std::chrono::steady_clock::time_point last_decoded_;
+    std::size_t passed_over_ = 0;  ///< Frames since the one that was last decoded.
     Prompt prompt_ = Prompt::nothing;
     int undecodable_in_a_row_ = 0;
     RawFrame frame_;
