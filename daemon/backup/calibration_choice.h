@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <string>
 
 #include "daemon/calibration/calibration_store.h"
 
@@ -19,19 +20,21 @@ constexpr const char* name_of(CalibrationChoice choice) {
 /// `present` is null if the reader has no calibration. A camera that is not streaming has no id to compare.
 inline CalibrationChoice choose_calibration(const Calibration& backup, const LoadedCalibration* present,
                                             const drivers::CameraStatus& camera, bool force) {
-    if (present != nullptr && to_json(present->stored) == to_json(backup)) {
+    const std::string& id = backup.controls.camera_id;
+    // The measured numbers are not compared, because reading them back from JSON can change their last bit.
+    if (present != nullptr && present->stored.controls.camera_id == id &&
+        present->stored.made == backup.made) {
         return CalibrationChoice::same;
     }
     if (force) {
         return CalibrationChoice::restored;
     }
-    const std::string& id = backup.controls.camera_id;
     if ((!camera.id.empty() && id != valid_utf8(camera.id)) ||
         (present != nullptr && id != present->stored.controls.camera_id)) {
         return CalibrationChoice::other_camera;
     }
-    return present != nullptr && present->stored.made >= backup.made ? CalibrationChoice::kept_newer
-                                                                     : CalibrationChoice::restored;
+    return present != nullptr && present->stored.made > backup.made ? CalibrationChoice::kept_newer
+                                                                    : CalibrationChoice::restored;
 }
 
 }  // namespace handspan::daemon

@@ -66,6 +66,13 @@ TEST_F(Diagnosis, StatusNamesTheFailedChecksOfACalibrationThatIsInForce) {
     EXPECT_THAT(proto::text_at(finding("calibration"), "detail"), testing::HasSubstr("fails on tilt"));
 }
 
+TEST_F(Diagnosis, ARestoreRecognisesTheCalibrationThatWasJustMade) {
+    start("");
+    calibrate();
+    ASSERT_EQ(daemon->command("backup -o " + scratch / "backup").status, 0);
+    EXPECT_EQ(daemon->command("restore " + scratch / "backup").report.at("calibration"), "same");
+}
+
 /// The simulator keeps the picture's scale when its height changes, as a lens that is zoomed to match would.
 TEST_F(Diagnosis, DoctorFindsAMovedCameraThatShowsTheFlatBoardAsBefore) {
     start("height_mm = 270");
