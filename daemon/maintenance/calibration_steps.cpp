@@ -106,9 +106,14 @@ std::string obstruction_on(const cv::Mat& picture, const imaging::Platen* platen
     if (!analyse_empty_platen(picture, platen, mirror, fittings).is_covered) {
         return {};
     }
-    return imaging::any_board_in(picture)
-               ? "The board still lies on the platen. Take it away."
-               : "A hand or some other thing lies on the platen. Take it away: the platen must be plain.";
+    if (imaging::any_board_in(picture)) {
+        return "The board still lies on the platen. Take it away.";
+    }
+    return fmt::format(
+        "A hand or some other thing lies on the platen. Take it away: the platen must be plain.{}",
+        fittings.mirror == imaging::FrameEdge::none
+            ? " If the reader has a mirror, set `mirror` under [reader]."
+            : "");
 }
 
 }  // namespace

@@ -92,6 +92,12 @@ json::object not_calibrated() {
     return finding("drift", "skipped", "There is no calibration to compare with.");
 }
 
+json::object uncalibrated_drift(const CalibrationStatus& calibration) {
+    return calibration.checks_view
+               ? finding("drift", "failed", "The camera has another view.", calibration.message)
+               : not_calibrated();
+}
+
 }  // namespace
 
 json::array platen_findings(CaptureSession& session, const CalibrationStore& calibrations,
@@ -101,6 +107,12 @@ json::array platen_findings(CaptureSession& session, const CalibrationStore& cal
     calibrations.check_view(first, session.camera().status());
     const CalibrationStatus calibration = session.calibration();
     const imaging::Platen* platen = calibration.reader != nullptr ? &calibration.reader->platen() : nullptr;
+    if (platen == nullptr && calibrations.fittings().mirror != imaging::FrameEdge::none) {
+        // Until the mirror is located, what it shows would be taken for a thing that lies on the platen.
+        return json::array({finding("platen", "skipped",
+                                    "Only a calibration locates the mirror. It also checks light and dirt."),
+                            uncalibrated_drift(calibration)});
+    }
     const cv::Mat picture =
         photograph_empty_platen(session, platen, calibrations.fittings(), empty_platen_timeout);
     const auto mirror =
@@ -129,10 +141,7 @@ json::array platen_findings(CaptureSession& session, const CalibrationStore& cal
         findings.push_back(skin_finding(skin, now.level));
     }
     if (calibration.reader == nullptr) {
-        findings.push_back(
-            calibration.checks_view
-                ? finding("drift", "failed", "The camera has another view.", calibration.message)
-                : not_calibrated());
+        findings.push_back(uncalibrated_drift(calibration));
     } else if (const std::string changes = changes_since(*calibration.loaded, *calibration.reader,
                                                          session.camera().status(), now, mirror);
                !changes.empty()) {

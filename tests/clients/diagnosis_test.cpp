@@ -85,6 +85,13 @@ TEST_F(Diagnosis, DoctorFindsAMovedCameraThatShowsTheFlatBoardAsBefore) {
                 testing::ContainsRegex("changed by about -(1[7-9]|2[0-3]) mm"));
 }
 
+TEST_F(Diagnosis, DoctorDoesNotAskToTakeAwayTheMirrorOfAnUncalibratedReader) {
+    start("serial = 'not calibrated'\npegged = true\nmirrored = true\n[reader]\nmirror = 'top'");
+    EXPECT_EQ(finding("platen").at("state"), "skipped");
+    start("serial = 'not calibrated'\npegged = true\nmirrored = true");
+    EXPECT_THAT(proto::text_at(finding("platen"), "remedy"), testing::HasSubstr("set `mirror`"));
+}
+
 TEST_F(Diagnosis, ListAndDoctorReportWhoWasEnrolledWithoutACalibration) {
     start("serial = 'not calibrated'");
     daemon->connect().call("Enroll", {{"subject", "early"}, {"timeout_ms", 60000}});
