@@ -32,7 +32,9 @@ void declare(CLI::App& app, Flags& flags) {
     app.add_option("--config", flags.config,
                    fmt::format("Settings file (default: {}, if it exists)", config::system_settings_file))
         ->type_name("FILE");
-    app.add_option("--socket", flags.socket, "Where to listen (default: /run/handspan/socket)")
+    app.add_option("--socket", flags.socket,
+                   "Where to listen (default: /run/handspan/socket, or a private path for a user who cannot "
+                   "write there)")
         ->type_name("PATH");
     app.add_option("--state", flags.state, "Folder for the store, its keys and the calibration")
         ->type_name("DIR");

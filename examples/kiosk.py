@@ -16,7 +16,10 @@ def call(path: str, method: str, **parameters: Any) -> Iterator[dict[str, Any]]:
     """Yields each reply's parameters: the hints, and then the result."""
     with socket.socket(socket.AF_UNIX) as connection:
         connection.settimeout(TIMEOUT_MS / 1000 + 5)
-        connection.connect(path)
+        try:
+            connection.connect(path)
+        except (FileNotFoundError, ConnectionRefusedError):
+            raise RuntimeError(f"No service listens on {path}. Start handspand, or give --socket.") from None
         request = {"method": f"org.handspan.reader.{method}", "parameters": parameters, "more": True}
         connection.sendall(json.dumps(request).encode() + b"\0")
         unread = b""
@@ -51,7 +54,9 @@ def main() -> int:
                 fingers = reply.get("hint_fingers") or reply.get("fingers_off_pegs")
                 print(reply["advice"] + (f" [{', '.join(fingers)}]" if fingers else ""), flush=True)
     except (OSError, RuntimeError) as error:
-        print(f"Failed: {str(error)!r}", file=sys.stderr)
+        # A message may quote an id, whose control characters must not reach the terminal.
+        message = "".join(letter if letter.isprintable() else "?" for letter in str(error))
+        print(f"Failed: {message}", file=sys.stderr)
         return 3
     if reply["source"] != "usb":
         print("This is not a live capture. A real kiosk would stop here.")

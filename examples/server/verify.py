@@ -13,7 +13,11 @@ from pathlib import Path
 ERROR_SIGNATURE = 4
 DEFAULT_THRESHOLD = 30.0
 
-library = CDLL("libhandspan.so.0")
+try:
+    library = CDLL("libhandspan.so.0")
+except OSError as error:
+    print(f"{error}. Install libhandspan0, or name its folder in LD_LIBRARY_PATH.", file=sys.stderr)
+    sys.exit(2)
 # Without these types, ctypes would cut each pointer down to an int.
 for name, result, arguments in [
     ("error_code", c_int32, [c_void_p]),

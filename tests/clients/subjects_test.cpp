@@ -100,6 +100,7 @@ TEST(ExampleClient, EnrolsAndVerifies) {
     EXPECT_EQ(daemon.command("adjust alice --threshold 200").status, 0);
     EXPECT_EQ(client("verify alice").status, 1);
     EXPECT_THAT(client("verify bob").err, HasSubstr("not enrolled"));
+    EXPECT_THAT(client("verify alice --socket /nonexistent").err, HasSubstr("Start handspand"));
 }
 
 class Evaluate : public testing::Test {

@@ -24,7 +24,8 @@ constexpr std::chrono::seconds store_timeout{30};
 }  // namespace
 
 void ServiceCall::declare(CLI::App& app) {
-    app.add_option("--socket", socket_, "The service's socket (default: /run/handspan/socket)")
+    app.add_option("--socket", socket_,
+                   "The service's socket (default: your own service's, or else /run/handspan/socket)")
         ->type_name("PATH");
 }
 

@@ -29,7 +29,8 @@ public:
         app.add_option("--ruler-mm", ruler_mm_, "What the target's 200 mm ruler measures")
             ->check(config::number_between(imaging::ruler_mm / 2, imaging::ruler_mm * 2));
         app.add_option("--board-height-mm", board_height_mm_,
-                       "Of the flat board's face: its card's thickness, or the pegs' height (default: 0)")
+                       "Of the flat board's face: its card's thickness, plus the height of any pegs under it "
+                       "(default: 0)")
             ->check(config::number_between(0, imaging::FlatBoard::max_height_mm));
         app.add_flag("--show", show_, "Only show the table of the present calibration")->excludes("--steps");
         app.add_flag("--rollback", rollback_, "Go back to the calibration before this one")
