@@ -20,7 +20,10 @@ add_library(handspan_matching STATIC
     training/augmentation.cpp
     training/fit_block.cpp
     training/fit_scale.cpp
+    training/selection.cpp
     training/train.cpp
+    training/training_sample.cpp
+    training/unscaled_model.cpp
 )
 handspan_product(handspan_matching)
 target_link_libraries(handspan_matching PUBLIC handspan_imaging PRIVATE PkgConfig::highway)

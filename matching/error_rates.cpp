@@ -58,10 +58,10 @@ Rate rate_of(double share, std::size_t trials) {
     if (trials == 0) {
         return {};
     }
-    const double pull = 1.96 * 1.96 / static_cast<double>(trials);
-    const double centre = (share + pull / 2) / (1 + pull);
-    const double reach = std::sqrt(pull * (share * (1 - share) + pull / 4)) / (1 + pull);
-    return {share, std::clamp(centre - reach, 0.0, share), std::clamp(centre + reach, share, 1.0)};
+    const double shrinkage = 1.96 * 1.96 / static_cast<double>(trials);
+    const double centre = (share + shrinkage / 2) / (1 + shrinkage);
+    const double half_width = std::sqrt(shrinkage * (share * (1 - share) + shrinkage / 4)) / (1 + shrinkage);
+    return {share, std::clamp(centre - half_width, 0.0, share), std::clamp(centre + half_width, share, 1.0)};
 }
 
 std::optional<ErrorRates> error_rates(std::vector<ScoredPair> pairs, double threshold) {

@@ -76,8 +76,8 @@ struct SizeEstimate {
     float weight;
 };
 
-/// A weighted mean in which an estimate far from the median has no say, so that one spoiled finger does not
-/// move it.
+/// A weighted mean in which an estimate far from the median has no weight, so that one spoiled finger does
+/// not move it.
 float robust_mean(std::vector<SizeEstimate> estimates) {
     constexpr float tolerance = 0.08F;
     std::ranges::sort(estimates, {}, &SizeEstimate::size);
@@ -86,9 +86,9 @@ float robust_mean(std::vector<SizeEstimate> estimates) {
     float sum = 0;
     float total = 0;
     for (const auto& [size, weight] : estimates) {
-        const float say = weight / (1 + std::pow((size / median - 1) / tolerance, 4.0F));
-        sum += say * size;
-        total += say;
+        const float damped = weight / (1 + std::pow((size / median - 1) / tolerance, 4.0F));
+        sum += damped * size;
+        total += damped;
     }
     return sum / total;
 }

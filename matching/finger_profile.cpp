@@ -10,14 +10,14 @@ using imaging::Vec;
 LineFit fit_line(std::span<const float> values) {
     const auto count = static_cast<float>(values.size());
     LineFit line;
-    float spread = 0;
+    float squares = 0;
     for (std::size_t i = 0; i < values.size(); ++i) {
         const float from_centre = static_cast<float>(i) - (count - 1) / 2;
         line.centre += values[i] / count;
         line.slope += values[i] * from_centre;
-        spread += from_centre * from_centre;
+        squares += from_centre * from_centre;
     }
-    line.slope /= spread;
+    line.slope /= squares;
     return line;
 }
 

@@ -2,6 +2,7 @@ add_library(handspan_proto STATIC
     cbeff/ber.cpp
     cbeff/signature.cpp
     cbeff/tlv.cpp
+    cbeff/tlv_fields.cpp
     cbeff/xml.cpp
     cbeff/xml_fields.cpp
     chain/chain_code.cpp

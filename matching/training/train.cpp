@@ -3,183 +3,23 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
-#include <map>
 #include <set>
 #include <stdexcept>
 
-#include "matching/features.h"
 #include "matching/model_file.h"
 #include "matching/pattern_similarity.h"
-#include "matching/record_templates.h"
-#include "matching/training/augmentation.h"
-#include "matching/training/fit_block.h"
 #include "matching/training/fit_scale.h"
+#include "matching/training/selection.h"
+#include "matching/training/unscaled_model.h"
 
 namespace handspan::matching {
 namespace {
 
-using Selection = std::vector<const TrainingSample*>;
-
-/// Each kind of change, and the share of genuine pairs that are taken to differ by it.
-constexpr std::array<std::pair<Change, double>, 4> change_shares = {
-    {{Change::nails, 0.1}, {Change::ring, 0.05}, {Change::bent_fingers, 0.05}, {Change::spread, 0.05}}};
-
-/// A reader must recognise people on another day, so those pairs count for more than pairs of one sitting.
-constexpr double other_sitting_weight = 2;
-
 /// The scale is fitted to people whom the blocks have not seen, in this many folds.
 constexpr std::size_t scale_folds = 3;
 
-/// The size's deviations where too few samples have one. The genuine one is also a lower limit, because it
-/// must cover the difference between two calibrated readers, which no set shows.
-constexpr Deviations assumed_size = {0.01F, 0.07F};
-constexpr std::size_t min_pairs_with_size = 30;
-
 /// With fewer impostor pairs that have skin patterns, a model takes the built-in one's scales for them.
 constexpr std::size_t min_pattern_pairs = 1000;
-
-struct GenuinePair {
-    const TrainingSample* first;
-    const TrainingSample* second;
-    double weight;
-};
-
-/// A set of samples, weighted so that neither many frames of a placement nor many placements of a hand
-/// dominate.
-struct WeightedSamples {
-    explicit WeightedSamples(Selection selection);
-
-    Selection samples;
-    std::vector<double> weights;
-    std::vector<GenuinePair> genuine;
-};
-
-WeightedSamples::WeightedSamples(Selection selection) : samples(std::move(selection)) {
-    std::map<std::uint16_t, std::map<std::pair<std::uint32_t, std::uint32_t>, double>> frames;
-    for (const TrainingSample* sample : samples) {
-        ++frames[sample->labels.hand][{sample->labels.sitting, sample->labels.placement}];
-    }
-    for (std::size_t i = 0; i < samples.size(); ++i) {
-        const Labels& labels = samples[i]->labels;
-        const auto placements = static_cast<double>(frames[labels.hand].size());
-        weights.push_back(1 / (placements * frames[labels.hand][{labels.sitting, labels.placement}]));
-        for (std::size_t other = 0; other < i; ++other) {
-            if (const PairKind kind = pair_kind(labels, samples[other]->labels); is_genuine(kind)) {
-                // The pairs of a hand with n placements add up to its n - 1 degrees of freedom.
-                const double weight = 2 * placements * weights[i] * weights[other];
-                genuine.push_back({samples[other], samples[i],
-                                   weight * (kind == PairKind::other_sitting ? other_sitting_weight : 1)});
-            }
-        }
-    }
-}
-
-Block block_from(const WeightedSamples& weighted, auto inputs_of) {
-    BlockData data;
-    for (std::size_t i = 0; i < weighted.samples.size(); ++i) {
-        const TrainingSample& sample = *weighted.samples[i];
-        const std::vector<float> inputs = inputs_of(sample.hand);
-        data.samples.add(inputs, weighted.weights[i]);
-        data.sets.push_back(sample.labels.set);
-        for (std::size_t change = 0; change < change_shares.size(); ++change) {
-            data.augmented.add_difference(
-                inputs, inputs_of(sample.augmented.at(change)),
-                change_shares[change].second / static_cast<double>(weighted.samples.size()));
-        }
-    }
-    for (const GenuinePair& pair : weighted.genuine) {
-        data.genuine.add_difference(inputs_of(pair.first->hand), inputs_of(pair.second->hand), pair.weight);
-    }
-    return fit_block(data);
-}
-
-/// The deviation of a normal distribution that has the same median as these absolute differences.
-float deviation_of(std::vector<float> differences) {
-    std::ranges::sort(differences);
-    return differences[differences.size() / 2] / 0.6745F;
-}
-
-Deviations size_deviations(Selection samples) {
-    std::erase_if(samples, [](const TrainingSample* sample) { return sample->hand.has_size == 0; });
-    std::vector<float> genuine;
-    std::vector<float> impostors;
-    for (std::size_t i = 0; i < samples.size(); ++i) {
-        for (std::size_t other = 0; other < i; ++other) {
-            if (const PairKind kind = pair_kind(samples[i]->labels, samples[other]->labels);
-                kind != PairKind::none) {
-                (is_genuine(kind) ? genuine : impostors)
-                    .push_back(std::abs(size_difference(samples[i]->hand, samples[other]->hand)));
-            }
-        }
-    }
-    if (std::min(genuine.size(), impostors.size()) < min_pairs_with_size) {
-        return assumed_size;
-    }
-    const float within = std::max(deviation_of(genuine), assumed_size.genuine);
-    return {within, std::max(deviation_of(impostors), within)};
-}
-
-/// Fits all but the scales.
-Model fit_blocks(Selection selection) {
-    const WeightedSamples weighted(std::move(selection));
-    Model model = {.size = size_deviations(weighted.samples)};
-    for (std::size_t finger = 0; finger < model.fingers.size(); ++finger) {
-        model.fingers[finger] =
-            block_from(weighted, [&](const HandTemplate& hand) { return finger_inputs(hand, finger, 0); });
-    }
-    for (std::size_t mask = 0; mask < finger_masks; ++mask) {
-        if (is_comparable(mask)) {
-            model.geometry[mask] =
-                block_from(weighted, [&](const HandTemplate& hand) { return geometry_inputs(hand, mask); });
-        }
-    }
-    std::vector<float> bends;
-    for (const TrainingSample* sample : weighted.samples) {
-        bends.push_back(bend_of(sample->hand, 0));
-    }
-    std::ranges::sort(bends);
-    model.least_bend = bends[bends.size() / 2] / 3;
-    return model;
-}
-
-std::set<std::uint16_t> returning_people(const Selection& samples) {
-    std::set<std::uint16_t> people;
-    for (const GenuinePair& pair : WeightedSamples(samples).genuine) {
-        people.insert(pair.first->labels.person);
-    }
-    return people;
-}
-
-/// Deals the people out in turn, those who returned first, so that every fold has its share of each set and
-/// kind.
-std::vector<std::size_t> fold_of_each_person(const Selection& samples, std::size_t folds,
-                                             std::uint32_t seed) {
-    const std::set<std::uint16_t> returning = returning_people(samples);
-    std::mt19937 random(seed);
-    std::map<std::uint16_t, std::tuple<bool, std::uint16_t, std::uint32_t, std::uint16_t>> keys;
-    for (const TrainingSample* sample : samples) {
-        const Labels& labels = sample->labels;
-        keys.try_emplace(labels.person, !returning.contains(labels.person), labels.set, random(),
-                         labels.person);
-    }
-    std::set<decltype(keys)::mapped_type> order;
-    for (const auto& [person, key] : keys) {
-        order.insert(key);
-    }
-    std::vector<std::size_t> fold_of(keys.empty() ? 0 : keys.rbegin()->first + 1);
-    std::size_t dealt = 0;
-    for (const auto& key : order) {
-        fold_of[std::get<3>(key)] = dealt++ % folds;
-    }
-    return fold_of;
-}
-
-Selection selected(Selection samples, auto keeps_person) {
-    std::erase_if(samples,
-                  [&](const TrainingSample* sample) { return !keeps_person(sample->labels.person); });
-    return samples;
-}
 
 /// For each finger mask and each set, the log-likelihood ratios of impostor pairs.
 using ImpostorRatios = std::array<std::vector<std::vector<float>>, finger_masks>;
@@ -265,8 +105,8 @@ Model train_on(const Selection& samples) {
         for (std::size_t fold = 0; fold < scale_folds; ++fold) {
             const Selection held_out =
                 selected(samples, [&](std::uint16_t person) { return fold_of[person] == fold; });
-            const Model blocks =
-                fit_blocks(selected(samples, [&](std::uint16_t person) { return fold_of[person] != fold; }));
+            const Model blocks = fit_unscaled_model(
+                selected(samples, [&](std::uint16_t person) { return fold_of[person] != fold; }));
             add_impostors(impostors, held_out, blocks);
             // Patterns are slow to compare, and one deal has enough pairs for their two scales.
             add_pattern_pairs(pattern_pairs, deal == 0 ? held_out : Selection(), blocks);
@@ -277,7 +117,7 @@ Model train_on(const Selection& samples) {
             "Training needs different people's hands of the same side in one manifest. Join the manifests of "
             "one reader.");
     }
-    Model model = fit_blocks(samples);
+    Model model = fit_unscaled_model(samples);
     for (std::size_t mask = 0; mask < finger_masks; ++mask) {
         if (is_comparable(mask)) {
             model.scales[mask] = fit_scale(impostors[mask]);
@@ -287,30 +127,7 @@ Model train_on(const Selection& samples) {
     return model;
 }
 
-Selection all_of(std::span<const TrainingSample> samples) {
-    Selection selection;
-    for (const TrainingSample& sample : samples) {
-        selection.push_back(&sample);
-    }
-    return selection;
-}
-
 }  // namespace
-
-std::optional<TrainingSample> training_sample_of(const proto::View& view, const Labels& labels) {
-    const std::optional<imaging::HandShape> shape = shape_of(view);
-    const std::optional<HandTemplate> hand = template_of(view);
-    if (!shape || !hand || hand->finger_mask() != 0) {
-        return std::nullopt;
-    }
-    TrainingSample sample = {labels, *hand};
-    // Seeded by the sample, so that its changes do not depend on the other samples.
-    std::mt19937 random(view.silhouette.size());
-    for (const auto& [change, share] : change_shares) {
-        sample.augmented.push_back(features_of(changed(*shape, change, random), view.hand, std::nullopt));
-    }
-    return sample;
-}
 
 Model train(std::span<const TrainingSample> samples) {
     return train_on(all_of(samples));

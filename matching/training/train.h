@@ -1,24 +1,15 @@
 #pragma once
 
-#include <optional>
-
-#include "matching/labels.h"
+#include <span>
+#include <vector>
 #include "matching/model.h"
+#include "matching/training/training_sample.h"
 
 namespace handspan::matching {
 
 /// Training needs this many people, and this many of them with a hand in two placements.
 constexpr std::size_t min_training_people = 30;
 constexpr std::size_t min_returning_people = 12;
-
-struct TrainingSample {
-    Labels labels;
-    HandTemplate hand;
-    std::vector<HandTemplate> augmented;  ///< The same outline after each kind of Change.
-};
-
-/// Returns nothing unless the view is a top view with all four long fingers.
-std::optional<TrainingSample> training_sample_of(const proto::View& view, const Labels& labels);
 
 /// Fits a model. The same samples in the same order give the same model. Throws std::invalid_argument if
 /// there are too few.

@@ -85,4 +85,9 @@ std::vector<BerElement> ber_children(const BerElement& parent, Violations& viola
     return children;
 }
 
+const BerElement* find_tag(const std::vector<BerElement>& elements, std::uint32_t wanted) {
+    const auto found = std::ranges::find(elements, wanted, &BerElement::tag);
+    return found == elements.end() ? nullptr : &*found;
+}
+
 }  // namespace handspan::proto

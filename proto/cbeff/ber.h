@@ -21,4 +21,7 @@ void append_ber(Bytes& out, std::uint32_t tag, ByteSpan value);
 /// The elements inside `parent`. An element that overruns its parent is reported and truncated.
 std::vector<BerElement> ber_children(const BerElement& parent, Violations& violations);
 
+/// The first element with this tag, or null.
+const BerElement* find_tag(const std::vector<BerElement>& elements, std::uint32_t wanted);
+
 }  // namespace handspan::proto

@@ -20,7 +20,7 @@ constexpr std::size_t max_public_key_file_size = 4096;
 /// The values in the security block that are signed along with the file.
 struct Claims {
     std::string nonce;
-    std::string source;  ///< usb, replay or sim.
+    std::string source;  ///< The name of the kind of camera, such as usb or sim.
     PublicKey key{};
 };
 
