@@ -21,14 +21,7 @@ struct BmpHeader {
 };
 
 std::uint32_t bmp_number(ByteSpan file, std::size_t at, std::size_t size) {
-    if (at + size > file.size()) {
-        fail_cut_short("BMP");
-    }
-    std::uint32_t value = 0;
-    for (std::size_t i = size; i > 0; --i) {
-        value = value << 8 | file[at + i - 1];
-    }
-    return value;
+    return little_endian_at(file, at, size, "BMP");
 }
 
 void read_bmp_colours(ByteSpan file, std::size_t info_size, BmpHeader& header) {

@@ -31,6 +31,17 @@ void check_image_size(std::int64_t width, std::int64_t height) {
     }
 }
 
+std::uint32_t little_endian_at(ByteSpan file, std::size_t at, std::size_t size, std::string_view format) {
+    if (at + size > file.size()) {
+        fail_cut_short(format);
+    }
+    std::uint32_t value = 0;
+    for (std::size_t i = size; i > 0; --i) {
+        value = value << 8 | file[at + i - 1];
+    }
+    return value;
+}
+
 void fail_cut_short(std::string_view format) {
     throw DecodeError(fmt::format("this {} file is cut short. Copy or save it again.", format));
 }

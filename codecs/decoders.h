@@ -46,6 +46,9 @@ cv::Mat merged_as_bgr(std::vector<cv::Mat> planes);
 /// size.
 void check_image_size(std::int64_t width, std::int64_t height);
 
+/// A number of up to four bytes. Throws DecodeError, which names `format`, if the file ends before it does.
+std::uint32_t little_endian_at(ByteSpan file, std::size_t at, std::size_t size, std::string_view format);
+
 [[noreturn]] void fail_cut_short(std::string_view format);
 [[noreturn]] void fail_damaged(std::string_view format, std::string_view detail);
 

@@ -70,11 +70,7 @@ std::int64_t jp2_number(std::string_view file, std::size_t at, std::size_t size)
     if (at + size > file.size()) {
         fail_cut_short(jp2_name);
     }
-    std::int64_t number = 0;
-    for (const char byte : file.substr(at, size)) {
-        number = number << 8 | static_cast<std::uint8_t>(byte);
-    }
-    return number;
+    return static_cast<std::int64_t>(big_endian(bytes_of(file.substr(at, size))));
 }
 
 /// Allocates the samples of a vascular image. A palette or the YCC colour space would change their meaning,

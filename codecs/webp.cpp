@@ -20,22 +20,12 @@ const SharedLibrary& libwebp() {
     return library;
 }
 
-std::size_t riff_number(ByteSpan bytes, std::size_t at, std::size_t size) {
-    if (at + size > bytes.size()) {
-        fail_cut_short("WebP");
-    }
-    std::size_t value = 0;
-    for (std::size_t i = size; i > 0; --i) {
-        value = value << 8 | bytes[at + i - 1];
-    }
-    return value;
-}
-
 /// The content of the first chunk with this name; empty if there is none.
 ByteSpan riff_chunk(ByteSpan file, std::string_view name) {
     for (std::size_t at = riff_header_size; at + chunk_header_size <= file.size();) {
         const ByteSpan rest = file.subspan(at + chunk_header_size);
-        const std::size_t size = std::min(riff_number(file, at + 4, 4), rest.size());
+        const std::size_t size =
+            std::min<std::size_t>(little_endian_at(file, at + 4, 4, "WebP"), rest.size());
         if (as_text(file.subspan(at, 4)) == name) {
             return rest.first(size);
         }
@@ -57,7 +47,7 @@ cv::Size webp_size(ByteSpan coded) {
 }  // namespace
 
 StoredImage decode_webp(ByteSpan file) {
-    if (chunk_header_size + riff_number(file, 4, 4) > file.size()) {
+    if (chunk_header_size + little_endian_at(file, 4, 4, "WebP") > file.size()) {
         fail_cut_short("WebP");
     }
     const cv::Size size = webp_size(file);
@@ -66,7 +56,9 @@ StoredImage decode_webp(ByteSpan file) {
     // The first frame of an animation may cover only a part of the canvas. The rest is transparent.
     if (const ByteSpan frame = riff_chunk(file, "ANMF"); frame.size() > 16) {
         coded = frame.subspan(16);
-        const auto offset = [&](std::size_t at) { return 2 * static_cast<int>(riff_number(frame, at, 3)); };
+        const auto offset = [&](std::size_t at) {
+            return 2 * static_cast<int>(little_endian_at(frame, at, 3, "WebP"));
+        };
         area = {cv::Point(offset(0), offset(3)), webp_size(coded)};
         if ((area & cv::Rect({}, size)) != area) {
             fail_damaged("WebP", "its first frame lies outside the picture");

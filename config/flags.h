@@ -7,7 +7,7 @@
 
 #include "imaging/records/views.h"
 
-// Flags that both programs take.
+// Flags that handspan and handspand share.
 namespace handspan::config {
 
 /// Like CLI::Range, but also rejects "nan".

@@ -70,8 +70,7 @@ handspan_record::handspan_record(ByteSpan file) {
     if (!parsed) {
         fail(HANDSPAN_ERROR_NOT_A_RECORD,
              "This is not a record of at most 128 MiB. Give an ISO/IEC 19794-10 or 19794-9 record, bare or "
-             "in CBEFF. "
-             "A record from the socket must be decoded from base64 first.");
+             "in CBEFF. A record from the socket must be decoded from base64 first.");
     }
     bytes.assign(file.begin(), file.end());
     for (const auto& [clause, offset, message] : parsed->violations) {

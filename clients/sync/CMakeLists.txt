@@ -7,6 +7,8 @@ handspan_product(handspan_fleet)
 target_link_libraries(handspan_fleet PUBLIC handspan_varlink PkgConfig::sodium)
 
 add_executable(handspan-sync
+    admin/init.cpp
+    admin/purge.cpp
     admin/reseal.cpp
     admin/roles.cpp
     admin/status.cpp

@@ -17,6 +17,8 @@
 #include <string>
 #include <tuple>
 
+#include "clients/sync/admin/init.h"
+#include "clients/sync/admin/purge.h"
 #include "clients/sync/admin/reseal.h"
 #include "clients/sync/admin/roles.h"
 #include "clients/sync/admin/status.h"
@@ -26,6 +28,7 @@
 #include "clients/sync/messages/log.h"
 #include "config/command_line/command_line.h"
 #include "proto/varlink/client.h"
+#include "proto/varlink/interface.h"
 #include "proto/varlink/socket_path.h"
 
 namespace handspan::sync {
@@ -36,7 +39,6 @@ enum ExitStatus : std::uint8_t { success, refused, bad_input, missing };
 /// One statement of `recover` rewrites the whole log.
 constexpr std::chrono::minutes admin_statement_timeout{10};
 constexpr std::size_t max_name_size = 255;
-constexpr std::int64_t max_purge_days = 36'500;
 
 struct Flags {
     std::optional<std::string> socket;
@@ -61,8 +63,7 @@ void declare(CLI::App& app, Flags& flags) {
         ->type_name("CONNINFO");
     app.add_option("--key", flags.key, fmt::format("The fleet's key (default: {})", flags.key))
         ->type_name("FILE");
-    app.add_option("--socket", flags.socket, "The service's socket (default: as for handspan)")
-        ->type_name("PATH");
+    config::add_socket_flag(app, flags.socket);
     app.add_option("--name", flags.name, "This kiosk's name in status (default: the host's name)")
         ->type_name("NAME");
     app.add_flag("--once", flags.once, "End when the kiosk and the database are equal");
@@ -92,7 +93,7 @@ void declare(CLI::App& app, Flags& flags) {
     command("purge", "Remove the ids of deleted subjects from the database and every kiosk")
         ->add_option("--older-than", flags.days, "Only those who were deleted this many days ago or more")
         ->type_name("DAYS")
-        ->check(CLI::Range(std::int64_t{0}, max_purge_days))
+        ->check(CLI::Range(std::int64_t{0}, std::int64_t{proto::varlink::max_days}))
         ->required();
     command("leave", "Make this kiosk forget its fleet; it keeps its subjects");
 }
@@ -105,10 +106,7 @@ SyncOptions sync_options(const Flags& flags) {
         throw std::invalid_argument(fmt::format(
             "A kiosk's name is 1 to {} bytes of printable text. Give one with --name.", max_name_size));
     }
-    const std::filesystem::path socket =
-        flags.socket ? std::filesystem::path(*flags.socket) : proto::varlink::socket_to_call();
-    // This throws for a path that no socket can have.
-    std::ignore = proto::varlink::address_of(socket);
+    const std::filesystem::path socket = proto::varlink::checked_socket(flags.socket);
     return {socket, flags.database, flags.key, name};
 }
 

@@ -38,10 +38,8 @@ void declare(CLI::App& app, Flags& flags) {
     app.set_version_flag("--version", HANDSPAN_VERSION);
     app.footer(
         "The kiosk page is at /?token=TOKEN. A page has the rights of the user who runs the gateway, so do "
-        "not "
-        "run it as root.\n\nExample:\n  handspan-web --token-file ~/.config/handspan/token");
-    app.add_option("--socket", flags.socket, "The service's socket (default: as for handspan)")
-        ->type_name("PATH");
+        "not run it as root.\n\nExample:\n  handspan-web --token-file ~/.config/handspan/token");
+    config::add_socket_flag(app, flags.socket);
     app.add_option("--listen", flags.listen,
                    fmt::format("A loopback address; port 0 takes a free one (default: {})", flags.listen))
         ->type_name("IP:PORT");
@@ -70,10 +68,7 @@ void warn_of_unlimited_rights(const std::filesystem::path& socket) {
 
 void run(const Flags& flags) {
     const web::ListenAddress address = web::parse_listen_address(flags.listen);
-    const std::filesystem::path socket =
-        flags.socket ? std::filesystem::path(*flags.socket) : proto::varlink::socket_to_call();
-    // This throws for a path that no socket can have.
-    std::ignore = proto::varlink::address_of(socket);
+    const std::filesystem::path socket = proto::varlink::checked_socket(flags.socket);
     web::AccessPolicy policy;
     for (const std::string& origin : flags.allowed_origins) {
         policy.allowed_origins.push_back(web::parse_origin(origin));

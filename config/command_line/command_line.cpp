@@ -115,6 +115,10 @@ std::string in_plain_words(std::string message) {
 
 }  // namespace
 
+void add_socket_flag(CLI::App& app, std::optional<std::string>& socket) {
+    app.add_option("--socket", socket, "The service's socket (default: as for handspan)")->type_name("PATH");
+}
+
 CLI::App& command_named(CLI::App& parent, const std::string& name) {
     std::vector<std::string> names;
     for (CLI::App* command : parent.get_subcommands({})) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <CLI/CLI.hpp>
+#include <optional>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -19,6 +20,9 @@ enum class Extras : bool { quoted, secret };
 
 /// Returns false if it has printed the help or the version instead. Throws UsageError.
 bool parse_command_line(CLI::App& app, std::span<char*> arguments, Extras extras = Extras::quoted);
+
+/// Adds --socket to handspan-sync or handspan-web.
+void add_socket_flag(CLI::App& app, std::optional<std::string>& socket);
 
 /// The command that `name` gives among those of `parent`. Throws UsageError, which suggests a similar name.
 CLI::App& command_named(CLI::App& parent, const std::string& name);

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 #include <sys/socket.h>
-#include <unistd.h>
 
 #include <array>
 #include <string>
@@ -42,18 +41,12 @@ Client::Client(std::filesystem::path socket, std::chrono::milliseconds timeout)
     : path_(std::move(socket)), framer_(max_reply_size) {
     const sockaddr_un address = address_of(path_);
     const timeval limit = {.tv_sec = timeout.count() / 1000, .tv_usec = timeout.count() % 1000 * 1000};
-    socket_ = ::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
-    if (socket_ < 0 || ::setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit) != 0 ||
-        ::setsockopt(socket_, SOL_SOCKET, SO_SNDTIMEO, &limit, sizeof limit) != 0 ||
-        ::connect(socket_, reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
-        const int error = errno;
-        ::close(socket_);
-        fail(error);
+    socket_ = FileDescriptor(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    if (!socket_ || ::setsockopt(socket_.get(), SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit) != 0 ||
+        ::setsockopt(socket_.get(), SOL_SOCKET, SO_SNDTIMEO, &limit, sizeof limit) != 0 ||
+        ::connect(socket_.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
+        fail(errno);
     }
-}
-
-Client::~Client() {
-    ::close(socket_);
 }
 
 json::object Client::call(std::string_view method, json::object parameters, const Progress& progress) {
@@ -83,7 +76,7 @@ json::object Client::info() {
 
 void Client::send(std::string_view bytes) {
     while (!bytes.empty()) {
-        const ssize_t sent = ::send(socket_, bytes.data(), bytes.size(), MSG_NOSIGNAL);
+        const ssize_t sent = ::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
         if (sent >= 0) {
             bytes.remove_prefix(sent);
         } else if (errno == EPIPE || errno == ECONNRESET) {
@@ -101,17 +94,13 @@ Reply Client::receive() {
             return parse_reply(*message);
         }
         std::array<char, 16384> chunk{};
-        const ssize_t size = ::recv(socket_, chunk.data(), chunk.size(), 0);
+        const ssize_t size = ::recv(socket_.get(), chunk.data(), chunk.size(), 0);
         if (size > 0) {
             framer_.append({chunk.data(), static_cast<std::size_t>(size)});
         } else if (size == 0 || errno != EINTR) {
             fail(size == 0 ? EPIPE : errno);
         }
     }
-}
-
-void Client::finish_sending() const {
-    ::shutdown(socket_, SHUT_WR);
 }
 
 void Client::fail(int error) const {

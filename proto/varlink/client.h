@@ -6,6 +6,7 @@
 #include <stdexcept>
 #include <string_view>
 
+#include "base/file_descriptor.h"
 #include "proto/varlink/message.h"
 
 namespace handspan::proto::varlink {
@@ -23,9 +24,6 @@ public:
     static constexpr std::chrono::milliseconds no_timeout{0};
 
     Client(std::filesystem::path socket, std::chrono::milliseconds timeout);
-    Client(const Client&) = delete;
-    Client& operator=(const Client&) = delete;
-    ~Client();
 
     /// Calls a method of org.handspan.reader and returns its final reply. With `progress`, the call sets
     /// `more`, and each earlier reply goes to that function. An error reply is thrown as Error.
@@ -35,19 +33,17 @@ public:
     json::object info();
 
     /// For poll(). It is readable when a reply is arriving.
-    [[nodiscard]] int descriptor() const { return socket_; }
+    [[nodiscard]] int descriptor() const { return socket_.get(); }
 
     void send(std::string_view bytes);
     Reply receive();
-    /// Shuts down the sending side of the socket. Replies can still be received.
-    void finish_sending() const;
 
 private:
     json::object transact(const Request& request, const Progress& progress);
     [[noreturn]] void fail(int error) const;
 
     std::filesystem::path path_;
-    int socket_ = -1;
+    FileDescriptor socket_;
     Framer framer_;
 };
 

@@ -7,6 +7,7 @@
 
 #include <cstdlib>
 #include <stdexcept>
+#include <tuple>
 
 namespace handspan::proto::varlink {
 
@@ -27,6 +28,12 @@ bool is_private_folder(const std::filesystem::path& folder) {
 std::filesystem::path socket_to_call() {
     const std::filesystem::path own = user_socket();
     return is_private_folder(own.parent_path()) && is_listening(own) ? own : system_socket;
+}
+
+std::filesystem::path checked_socket(const std::optional<std::string>& named) {
+    std::filesystem::path socket = named ? std::filesystem::path(*named) : socket_to_call();
+    std::ignore = address_of(socket);
+    return socket;
 }
 
 bool is_listening(const std::filesystem::path& socket) {

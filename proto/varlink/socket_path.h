@@ -3,6 +3,8 @@
 #include <sys/un.h>
 
 #include <filesystem>
+#include <optional>
+#include <string>
 
 namespace handspan::proto::varlink {
 
@@ -16,6 +18,8 @@ bool is_private_folder(const std::filesystem::path& folder);
 
 /// Returns user_socket() if a service is listening there, and otherwise the system's socket.
 std::filesystem::path socket_to_call();
+/// The socket that a flag names, or else socket_to_call(). Throws as address_of() does.
+std::filesystem::path checked_socket(const std::optional<std::string>& named);
 
 bool is_listening(const std::filesystem::path& socket);
 

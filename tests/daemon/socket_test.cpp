@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include <sys/socket.h>
 #include "base/text.h"
 #include "codecs/image_file.h"
 #include "codecs/samples.h"
@@ -159,7 +160,7 @@ TEST_F(HandOffTheFrame, AHangUpIsNoticedAfterTheClientStoppedSending) {
     {
         Client client = daemon.connect();
         client.send(request("Capture", {{"timeout_ms", 600000}}));
-        client.finish_sending();
+        ::shutdown(client.descriptor(), SHUT_WR);
         ASSERT_TRUE(eventually([&] { return daemon.status().at("busy") == true; }));
     }
     EXPECT_TRUE(eventually([&] { return daemon.status().at("busy") == false; }));
@@ -186,7 +187,7 @@ TEST(Socket, CallsSentTogetherAreAnsweredInOrderAfterTheClientStoppedSending) {
     Client client = daemon.connect();
     const std::string unanswered = serialise(Request{.method = "org.handspan.reader.Status", .oneway = true});
     client.send(request("Capture") + unanswered + request("Nothing") + request("Status"));
-    client.finish_sending();
+    ::shutdown(client.descriptor(), SHUT_WR);
     EXPECT_TRUE(client.receive().parameters.contains("record"));
     EXPECT_EQ(client.receive().error, "org.varlink.service.MethodNotFound");
     EXPECT_EQ(text_at(client.receive().parameters, "simd"), proto::simd_target());
@@ -270,7 +271,7 @@ TEST(Socket, AMessageWithoutAnEndIsToldSo) {
     Client unfinished = daemon.connect();
     unfinished.send(R"({"method":"org.handspan.reader.Status"})");
     EXPECT_EQ(daemon.status().at("busy"), false);
-    unfinished.finish_sending();
+    ::shutdown(unfinished.descriptor(), SHUT_WR);
     EXPECT_THAT(text_at(unfinished.receive().parameters, "message"), HasSubstr("zero byte"));
 }
 

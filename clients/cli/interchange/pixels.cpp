@@ -45,6 +45,13 @@ bool is_worth_decoding(const proto::VascularImage& image) {
            (coding != "raw" || image.data.size() == image.raw_size());
 }
 
+/// Scales the samples from their own bit depth to 8 bits.
+cv::Mat in_eight_bits(const codecs::Samples& samples) {
+    cv::Mat narrow;
+    samples.pixels.convertTo(narrow, CV_8U, 255.0 / ((1 << samples.bits) - 1));
+    return narrow;
+}
+
 }  // namespace
 
 std::vector<CLI::Option*> VascularFormatFlags::declare(CLI::App& app, const std::string& default_edition,
@@ -66,12 +73,6 @@ void VascularFormatFlags::resolve_flags() {
         throw CLI::ValidationError("--lossy", "only jpeg and jpeg-2000 may be lossy");
     }
     lossy = lossy || coding == "jpeg";
-}
-
-cv::Mat in_eight_bits(const codecs::Samples& samples) {
-    cv::Mat narrow;
-    samples.pixels.convertTo(narrow, CV_8U, 255.0 / ((1 << samples.bits) - 1));
-    return narrow;
 }
 
 void encode_pixels(proto::VascularImage& image, codecs::Samples samples, proto::Edition edition,

@@ -43,9 +43,6 @@ void check_pixels(proto::RecordFile& file, const ImageVisitor& visit = {});
 /// The samples as one grey or BGR picture, or as one grey picture per channel for other channel counts.
 std::vector<cv::Mat> pictures_of(const codecs::Samples& samples);
 
-/// Scales the samples from their own bit depth to 8 bits.
-cv::Mat in_eight_bits(const codecs::Samples& samples);
-
 /// A page of an image file, or the first image of a vascular record, as 8-bit grey or BGR. Throws
 /// FileError.
 cv::Mat read_picture(const codecs::ImagePages& pages, int page);

@@ -18,6 +18,13 @@ std::map<std::string, proto::Wrapper> wrappers() {
     return {{".bir", Wrapper::tlv}, {".xml", Wrapper::xml}, {".hnd", Wrapper::none}, {".vir", Wrapper::none}};
 }
 
+/// Extracts the templates from the contents of `file`. Throws FileError if the record is unusable.
+matching::Templates templates_in_file(ByteSpan bytes, const std::filesystem::path& file) try {
+    return matching::templates_in(bytes);
+} catch (const matching::UnusableRecord& error) {
+    throw FileError(file, error.what());
+}
+
 }  // namespace
 
 std::string extension_of(const std::filesystem::path& path) {
@@ -90,12 +97,6 @@ Bytes take_record(json::object& reply) {
     }
     reply.erase("record");
     return std::move(*record);
-}
-
-matching::Templates templates_in_file(ByteSpan bytes, const std::filesystem::path& file) try {
-    return matching::templates_in(bytes);
-} catch (const matching::UnusableRecord& error) {
-    throw FileError(file, error.what());
 }
 
 Bytes record_for_service(const Bytes& bytes, const std::filesystem::path& file) {

@@ -41,9 +41,6 @@ CLI::Option* add_product_flag(CLI::App& app, std::optional<proto::RegistryId>& p
 /// Removes the record from a reply and returns it decoded. Throws if the reply has none.
 Bytes take_record(json::object& reply);
 
-/// Extracts the templates from the contents of `file`. Throws FileError if the record is unusable.
-matching::Templates templates_in_file(ByteSpan bytes, const std::filesystem::path& file);
-
 /// Checks the contents of `file` for Import or VerifyRecord, and throws FileError. It removes vascular
 /// blocks: the service does not use them, and they would count against its size limit.
 Bytes record_for_service(const Bytes& bytes, const std::filesystem::path& file);

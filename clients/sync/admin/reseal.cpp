@@ -7,7 +7,6 @@
 #include <utility>
 #include <vector>
 
-#include "base/file.h"
 #include "base/text.h"
 #include "clients/sync/database/schema.h"
 #include "clients/sync/database/subject_log.h"
@@ -41,51 +40,7 @@ void commit_header(Connection& database, const Fleet& fleet) {
     database.commit();
 }
 
-/// A kiosk whose change loses to a purged deletion reports the id once more, and keeps its mark. This purges
-/// such ids again, and returns their number.
-std::int64_t purge_reported_ids(Connection& database, SubjectLog& subjects, std::int64_t days) {
-    const Rows ids = database.query(
-        "SELECT subject FROM handspan.conflicts GROUP BY subject "
-        "HAVING max(time) <= now() - $1 * interval '1 day'",
-        {days});
-    std::int64_t purged = 0;
-    for (int i = 0; i < ids.size(); ++i) {
-        std::vector<SubjectRow> rows = subjects.rows_of({subjects.fleet().digest_of(ids.text(i, 0))});
-        if (!rows.empty() && rows[0].subject.value_or(json::object()).contains("purged")) {
-            subjects.append(std::move(rows));
-            database.query("DELETE FROM handspan.conflicts WHERE subject = $1", {ids.bytes(i, 0)});
-            ++purged;
-        }
-    }
-    return purged;
-}
-
 }  // namespace
-
-Outcome init(Connection& database, const std::filesystem::path& key_file) {
-    database.begin_write();
-    const bool is_new = schema_version_of(database) == 0;
-    const bool makes_key = is_new && !path_exists(key_file);
-    const FleetKeys keys = makes_key ? new_fleet_keys() : read_key_file(key_file);
-    migrate_schema(database, keys);
-    open_fleet(database, keys, AcceptedKeys::any);
-    if (makes_key) {
-        write_key_file(key_file, keys);
-    }
-    database.commit();
-    std::string text = is_new ? "Made the schema.\n" : "The schema is up to date.\n";
-    if (makes_key) {
-        text += fmt::format(
-            "Made the fleet's key in {}. Copy it to each kiosk, and keep a copy apart from the database's "
-            "backups.\n",
-            printable(key_file.string()));
-    } else if (is_new) {
-        text +=
-            "If kiosks with this key have used another database, they wait until you run `handspan-sync "
-            "recover`.\n";
-    }
-    return {{{"made_schema", is_new}, {"made_key", makes_key}}, text};
-}
 
 Outcome rotate_key(Connection& database, const std::filesystem::path& key_file) {
     database.begin_write();
@@ -143,48 +98,6 @@ Outcome recover(Connection& database, const std::filesystem::path& key_file) {
                         "Each kiosk now sends what the database lacks. `handspan-sync status` shows when "
                         "they are done.\n",
                         counts.authentic, counts.damaged)};
-}
-
-Outcome purge(Connection& database, const std::filesystem::path& key_file, std::int64_t days) {
-    database.begin_write();
-    SubjectLog subjects(database, open_fleet(database, read_key_file(key_file)));
-    const std::int64_t head = subjects.head().position;
-    std::int64_t purged = purge_reported_ids(database, subjects, days);
-    for (std::int64_t position = 0;;) {
-        const Rows marks = database.query(
-            "SELECT digest, position FROM handspan.subjects WHERE deleted AND id IS NOT NULL AND position > "
-            "$1 AND "
-            "position <= $2 AND changed <= now() - $3 * interval '1 day' ORDER BY position LIMIT 128",
-            {position, head, days});
-        if (marks.size() == 0) {
-            break;
-        }
-        std::vector<Bytes> digests;
-        for (int mark = 0; mark < marks.size(); ++mark) {
-            digests.push_back(marks.bytes(mark, 0));
-            position = marks.integer(mark, 1);
-        }
-        std::vector<SubjectRow> anonymous;
-        std::vector<Bytes> ids;
-        for (SubjectRow& row : subjects.rows_of(digests)) {
-            if (row.subject && row.subject->at("deleted") == true) {
-                ids.emplace_back(row.id.begin(), row.id.end());
-                row.id.clear();
-                row.subject->erase("subject");
-                row.subject->insert_or_assign("purged", true);
-                anonymous.push_back(std::move(row));
-            }
-        }
-        purged += std::ssize(anonymous);
-        subjects.append(std::move(anonymous));
-        database.query("DELETE FROM handspan.conflicts WHERE subject = ANY ($1)", {ids});
-    }
-    database.query("DELETE FROM handspan.conflicts WHERE time <= now() - $1 * interval '1 day'", {days});
-    database.commit();
-    return {
-        {{"purged", purged}},
-        fmt::format("Ids of deleted subjects purged: {}. Each kiosk purges them when it next synchronises.\n",
-                    purged)};
 }
 
 }  // namespace handspan::sync

@@ -48,8 +48,8 @@ Outcome grant(Connection& database, const std::string& role) {
     // A kiosk can add to the log, but can neither change it nor remove a subject's row.
     database.script(fmt::format(
         "GRANT USAGE ON SCHEMA handspan TO {0}; GRANT SELECT ON ALL TABLES IN SCHEMA handspan TO {0}; "
-        "GRANT INSERT ON handspan.log, handspan.conflicts TO {0}; GRANT INSERT, UPDATE ON handspan.subjects "
-        "TO {0}; "
+        "GRANT INSERT ON handspan.log, handspan.conflicts TO {0}; "
+        "GRANT INSERT, UPDATE ON handspan.subjects TO {0}; "
         "GRANT INSERT, UPDATE, DELETE ON handspan.uses, handspan.kiosks TO {0}",
         name));
     if (!may_synchronise(database, role)) {
@@ -79,8 +79,8 @@ Outcome revoke(Connection& database, const std::string& role) {
     if (may_synchronise(database, role)) {
         throw Refused(
             fmt::format("{} would keep its rights: it owns the schema, is a superuser or has them through "
-                        "another role, or this "
-                        "user did not grant them. Nothing was changed. Change that role in PostgreSQL.",
+                        "another role, or this user did not grant them. Nothing was changed. Change that "
+                        "role in PostgreSQL.",
                         role));
     }
     database.query("DELETE FROM handspan.kiosks WHERE role = $1", {role});

@@ -145,8 +145,7 @@ void add_clones(Outcome& outcome, const std::vector<KioskRow>& kiosks, std::int6
             report.push_back({{"signing_key", key}, {"kiosks", json::array(names.begin(), names.end())}});
             outcome.text += fmt::format(
                 "\nThese kiosks share one signing key, so they are clones of one disk image: {}. On all but "
-                "one, delete "
-                "signing.key from the state folder and restart the service.\n",
+                "one, delete signing.key from the state folder and restart the service.\n",
                 names_text(names));
             outcome.found_problem = true;
         }

@@ -82,8 +82,7 @@ void check_schema(Connection& database) {
         throw Refused(
             "The database is empty, or the wrong one: it has no Handspan schema. Nothing was changed. Check "
             "--database. For a new fleet, run `handspan-sync init`. If the fleet's database was lost, run "
-            "`init` "
-            "with the old key file, and then `recover`.");
+            "`init` with the old key file, and then `recover`.");
     }
     check_schema_version(version);
 }
@@ -113,9 +112,8 @@ Fleet open_fleet(Connection& database, const FleetKeys& keys, AcceptedKeys accep
             if (key != keys.keys.back() && accepted == AcceptedKeys::newest) {
                 throw Refused(
                     "The database is sealed under an older key than the file's newest. If a rotation was cut "
-                    "off, "
-                    "run `handspan-sync rotate-key` again. If the database was restored, run `handspan-sync "
-                    "recover`.");
+                    "off, run `handspan-sync rotate-key` again. If the database was restored, run "
+                    "`handspan-sync recover`.");
             }
             return *fleet;
         }

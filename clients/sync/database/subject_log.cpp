@@ -101,10 +101,9 @@ std::vector<SubjectRow> SubjectLog::rows_of(const std::vector<Bytes>& digests) c
 std::vector<SubjectRow> SubjectLog::rows_for(const std::string& entries, const Parameter& parameter) const {
     const Rows found = database_->query(
         fmt::format(
-            "SELECT entry.position, entry.digest, tag, revision, id, sealed FROM ({}) AS entry LEFT JOIN "
-            "LATERAL "
-            "(SELECT * FROM handspan.subjects WHERE digest = entry.digest OFFSET 0) AS subject ON true "
-            "ORDER BY entry.position",
+            "SELECT entry.position, entry.digest, tag, revision, id, sealed FROM ({}) AS entry "
+            "LEFT JOIN LATERAL (SELECT * FROM handspan.subjects WHERE digest = entry.digest OFFSET 0) "
+            "AS subject ON true ORDER BY entry.position",
             entries),
         {parameter});
     std::vector<SubjectRow> rows;
@@ -131,16 +130,16 @@ void SubjectLog::append(std::vector<SubjectRow> rows) {
     }
     const Columns columns = columns_of(rows, fleet_);
     database_->query(
-        "WITH new AS (SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7) AS new (digest, position, tag, id, "
-        "revision, deleted, sealed)), "
+        "WITH new AS (SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7) "
+        "AS new (digest, position, tag, id, revision, deleted, sealed)), "
         "entries AS (INSERT INTO handspan.log SELECT position, digest, tag FROM new), "
-        "uses AS (DELETE FROM handspan.uses WHERE digest = ANY (ARRAY(SELECT digest FROM new WHERE deleted = "
-        "1))) "
-        "INSERT INTO handspan.subjects SELECT digest, nullif(id, ''), revision, position, deleted = 1, "
-        "now(), sealed FROM new "
+        "uses AS (DELETE FROM handspan.uses "
+        "WHERE digest = ANY (ARRAY(SELECT digest FROM new WHERE deleted = 1))) "
+        "INSERT INTO handspan.subjects "
+        "SELECT digest, nullif(id, ''), revision, position, deleted = 1, now(), sealed FROM new "
         "ON CONFLICT (digest) DO UPDATE SET (id, revision, position, deleted, changed, sealed) = "
-        "(excluded.id, excluded.revision, excluded.position, excluded.deleted, excluded.changed, "
-        "excluded.sealed)",
+        "(excluded.id, excluded.revision, excluded.position, excluded.deleted, "
+        "excluded.changed, excluded.sealed)",
         {columns.digests, columns.positions, columns.tags, columns.ids, columns.revisions, columns.deleted,
          columns.sealed});
     database_->script(fmt::format("NOTIFY {}", change_channel));

@@ -35,13 +35,13 @@ void write_uses(Connection& database, const Fleet& fleet, const std::vector<Use>
     // A position is at least the time in microseconds, so that positions go on rising after a restore.
     // A stored time in the future is no use that could have happened, and must not block the real ones.
     database.query(
-        "INSERT INTO handspan.uses SELECT digest, time, number + greatest((SELECT max(position) FROM "
-        "handspan.uses), "
+        "INSERT INTO handspan.uses SELECT digest, time, "
+        "number + greatest((SELECT max(position) FROM handspan.uses), "
         "(extract(epoch FROM clock_timestamp()) * 1e6)::bigint), tag "
         "FROM unnest($1, $2, $3) WITH ORDINALITY AS new (digest, time, tag, number) "
         "WHERE EXISTS (SELECT FROM handspan.subjects WHERE digest = new.digest AND NOT deleted OFFSET 0) "
-        "ON CONFLICT (digest) DO UPDATE SET (time, position, tag) = (excluded.time, excluded.position, "
-        "excluded.tag) "
+        "ON CONFLICT (digest) DO UPDATE "
+        "SET (time, position, tag) = (excluded.time, excluded.position, excluded.tag) "
         "WHERE uses.time < excluded.time OR uses.time > extract(epoch FROM now()) + 3600",
         {digests, times, tags});
 }

@@ -32,15 +32,15 @@ void Heartbeat::write(Kiosk& kiosk, Connection& database, const std::string& pro
     // Each run of the service has its own row. A row with this signing key that was last seen before this run
     // started is an earlier run's. Any other is a clone's, and stays for as long as that is seen.
     database.query(
-        "WITH own AS (SELECT now() - $4 * interval '1 ms' AS started, set_config('synchronous_commit', "
-        "'off', true)), "
-        "earlier AS (DELETE FROM handspan.kiosks USING own WHERE run <> $1 AND (run = $11 OR "
-        "(signing_key = $3 AND ($3 <> '' OR name = $2) AND last_seen < greatest(own.started, now() - "
-        "interval '5 min')))) "
-        "INSERT INTO handspan.kiosks SELECT current_user, $1, $2, $3, started, now(), $5, $6, $7, $8, $9, "
-        "left($10, 4096) FROM own "
-        "ON CONFLICT (role, run) DO UPDATE SET (name, last_seen, position, unsent, camera, calibration, "
-        "version, problem) = "
+        "WITH own AS (SELECT now() - $4 * interval '1 ms' AS started, "
+        "set_config('synchronous_commit', 'off', true)), "
+        "earlier AS (DELETE FROM handspan.kiosks USING own WHERE run <> $1 "
+        "AND (run = $11 OR (signing_key = $3 AND ($3 <> '' OR name = $2) "
+        "AND last_seen < greatest(own.started, now() - interval '5 min')))) "
+        "INSERT INTO handspan.kiosks "
+        "SELECT current_user, $1, $2, $3, started, now(), $5, $6, $7, $8, $9, left($10, 4096) FROM own "
+        "ON CONFLICT (role, run) DO UPDATE "
+        "SET (name, last_seen, position, unsent, camera, calibration, version, problem) = "
         "($2, now(), $5, $6, $7, $8, $9, left($10, 4096))",
         {run, kiosk.name(), proto::text_at(status, "signing_key"), store.at("uptime_ms").as_int64(), position,
          store.at("unsent").as_int64(), proto::text_at(status.at("camera").as_object(), "state"),

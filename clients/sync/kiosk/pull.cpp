@@ -72,17 +72,16 @@ void report_damaged_rows(Kiosk& kiosk, Connection& database, const std::vector<B
         {kiosk.name(), ids});
 }
 
-}  // namespace
-
+/// Returns the store's cursor, and gives it one if it is new to the fleet or `recover` has been run. Throws
+/// Refused if the database is not the one that the store has followed.
 Cursor checked_cursor(Kiosk& kiosk, const SubjectLog& subjects) {
     const Fleet& fleet = subjects.fleet();
     const std::optional<Cursor> cursor = kiosk.cursor();
     if (cursor && cursor->fleet_id != to_hex(fleet.id())) {
         throw Refused(
             "This kiosk belongs to another fleet than the database does, so it has stopped synchronising and "
-            "keeps "
-            "its subjects. Check --database and --key. To move the kiosk and its subjects to this fleet, run "
-            "`handspan-sync leave`.");
+            "keeps its subjects. Check --database and --key. To move the kiosk and its subjects to this "
+            "fleet, run `handspan-sync leave`.");
     }
     if (!cursor || cursor->epoch < fleet.epoch()) {
         log(cursor ? "The database was recovered. Comparing all subjects with it." : "Joining the fleet.");
@@ -93,12 +92,13 @@ Cursor checked_cursor(Kiosk& kiosk, const SubjectLog& subjects) {
     if (cursor->epoch != fleet.epoch() || !subjects.contains(cursor->entry)) {
         throw Refused(
             "The database lacks changes that this kiosk has taken from it: it was restored, emptied or "
-            "replaced. The "
-            "kiosk has stopped synchronising, and keeps its subjects. If this is the right database, run "
-            "`handspan-sync recover` once.");
+            "replaced. The kiosk has stopped synchronising, and keeps its subjects. If this is the right "
+            "database, run `handspan-sync recover` once.");
     }
     return *cursor;
 }
+
+}  // namespace
 
 std::int64_t clock_error(std::int64_t database_time) {
     const std::int64_t error =

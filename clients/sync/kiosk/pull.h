@@ -7,10 +7,6 @@
 
 namespace handspan::sync {
 
-/// Returns the store's cursor, and gives it one if it is new to the fleet or `recover` has been run. Throws
-/// Refused if the database is not the one that the store has followed.
-Cursor checked_cursor(Kiosk& kiosk, const SubjectLog& subjects);
-
 /// The kiosk's clock minus the database's, in seconds; 0 if they are close. Times of use are corrected by it,
 /// so that a kiosk with a wrong clock does not make its visitors look absent.
 std::int64_t clock_error(std::int64_t database_time);
