@@ -16,12 +16,6 @@ add_library(handspan_daemon STATIC
     capture/placement_selector.cpp
     capture/progress_reporter.cpp
     capture/steady_hand_detector.cpp
-    maintenance/calibration_run.cpp
-    maintenance/calibration_steps.cpp
-    maintenance/focal_length.cpp
-    maintenance/platen_checks.cpp
-    maintenance/step_monitor.cpp
-    maintenance/store_checks.cpp
     methods/audited_call.cpp
     methods/backup.cpp
     methods/calibrate.cpp
@@ -65,6 +59,7 @@ add_library(handspan_daemon STATIC
     store/files/database.cpp
     store/files/secret_file.cpp
     store/files/signing_key_file.cpp
+    store/files/state_folder.cpp
     store/files/store_file.cpp
     store/files/store_key.cpp
     store/files/work_folder.cpp
@@ -72,18 +67,27 @@ add_library(handspan_daemon STATIC
     store/key_rotation.cpp
     store/purge.cpp
     store/registry.cpp
-    store/resealing.cpp
+    store/registry_matching.cpp
     store/registry_retention.cpp
+    store/resealing.cpp
     store/retention.cpp
     store/retention_clock.cpp
     store/search_throttle.cpp
     store/store_worker.cpp
     store/subject_table.cpp
+    store/subject_table_rebuild.cpp
+    store/subject_table_rows.cpp
     store/template_format.cpp
     system/log.cpp
     system/systemd.cpp
     system/watchdog.cpp
     system/worker.cpp
+    technician/calibration_run.cpp
+    technician/calibration_steps.cpp
+    technician/focal_length.cpp
+    technician/platen_checks.cpp
+    technician/step_monitor.cpp
+    technician/store_checks.cpp
     watch/platen_monitor.cpp
     watch/watcher.cpp
     watch/watchers.cpp

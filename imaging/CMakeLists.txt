@@ -2,6 +2,8 @@ add_library(handspan_imaging STATIC
     calibration/calibrated_reader.cpp
     calibration/checks.cpp
     calibration/lens/board.cpp
+    calibration/lens/board_finder.cpp
+    calibration/lens/board_squares.cpp
     calibration/lens/lens.cpp
     calibration/lens/lens_views.cpp
     calibration/pictures.cpp

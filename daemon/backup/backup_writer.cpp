@@ -28,7 +28,7 @@ std::int64_t copy_store(StoreWorker& store, const std::filesystem::path& file,
         });
     }
     // A backup of a damaged store must not take the place of a good one.
-    if (!copy.is_intact()) {
+    if (copy.first_damage()) {
         store.lock()->file().database().fail_damaged("its pages do not fit together");
     }
     return copy.run("SELECT count(*) FROM subjects WHERE NOT deleted");

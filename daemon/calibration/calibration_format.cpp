@@ -8,6 +8,7 @@
 
 #include "base/text.h"
 #include "codecs/image_file.h"
+#include "daemon/system/clock.h"
 #include "imaging/tuning.h"
 
 namespace handspan::daemon {
@@ -109,7 +110,7 @@ json::value to_json(const Calibration& calibration) {
         {"camera_id", calibration.controls.camera_id},
         {"camera_name", calibration.camera_name},
         {"mode", calibration.mode},
-        {"made", calibration.made.time_since_epoch().count()},
+        {"made", seconds_of(calibration.made)},
         {"controls", json::object(calibration.controls.values.begin(), calibration.controls.values.end())},
         {"lens", lens ? lens_as_json(*lens) : nullptr},
         {"platen", flat ? flat_as_json(*flat) : nullptr},
@@ -122,8 +123,7 @@ Calibration calibration_from(const json::value& stored) {
     Calibration calibration = {text("camera_name"),
                                text("mode"),
                                {text("camera_id")},
-                               std::chrono::sys_seconds(std::chrono::seconds(
-                                   bounded<std::int64_t>(stored.at("made"), 0, 1LL << 40)))};
+                               time_of(bounded<std::int64_t>(stored.at("made"), 0, 1LL << 40))};
     for (const auto& control : stored.at("controls").as_object()) {
         calibration.controls.values[control.key()] = bounded(control.value(), 0, INT_MAX);
     }

@@ -16,6 +16,7 @@
 #include <utility>
 
 #include "base/file.h"
+#include "daemon/system/clock.h"
 #include "daemon/system/log.h"
 
 namespace handspan::daemon {
@@ -137,8 +138,8 @@ CalibrationStatus CalibrationStore::status(const drivers::CameraStatus& camera) 
     if (is_checked && !is_same_view_) {
         return {CalibrationState::other_camera,
                 "The reader is not calibrated: its pegs or other fixed parts are not where the calibration "
-                "saw them. "
-                "If the camera was replaced or moved, run `handspan calibrate`. Otherwise clear the platen.",
+                "saw them. If the camera was replaced or moved, run `handspan calibrate`. Otherwise clear "
+                "the platen.",
                 loaded_, nullptr, true};
     }
     if (const auto& reader = loaded_->reader) {
@@ -187,7 +188,7 @@ void CalibrationStore::save(const Calibration& calibration) {
 
 /// Keeps the file under another name. A newer version of Handspan may have written it, and may need it again.
 void CalibrationStore::keep_unreadable_file(std::chrono::sys_seconds time) const {
-    const std::string aside = fmt::format("{}.unread-{}", file_.string(), time.time_since_epoch().count());
+    const std::string aside = fmt::format("{}.unread-{}", file_.string(), seconds_of(time));
     std::error_code error;
     std::filesystem::create_hard_link(file_, aside, error);
     if (error && !path_exists(aside)) {

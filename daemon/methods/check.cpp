@@ -1,10 +1,10 @@
-#include "daemon/maintenance/calibration_steps.h"
-#include "daemon/maintenance/platen_checks.h"
-#include "daemon/maintenance/store_checks.h"
 #include "daemon/methods/common_parameters.h"
 #include "daemon/methods/methods.h"
 #include "daemon/methods/store_access.h"
 #include "daemon/system/clock.h"
+#include "daemon/technician/calibration_steps.h"
+#include "daemon/technician/platen_checks.h"
+#include "daemon/technician/store_checks.h"
 
 namespace handspan::daemon::methods {
 

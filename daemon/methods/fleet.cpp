@@ -12,6 +12,7 @@
 #include "daemon/methods/common_parameters.h"
 #include "daemon/methods/methods.h"
 #include "daemon/methods/store_access.h"
+#include "daemon/replies/reply_fields.h"
 #include "proto/varlink/interface.h"
 
 namespace handspan::daemon::methods {
@@ -20,8 +21,6 @@ namespace {
 constexpr std::size_t max_cursor_size = 1024;
 constexpr std::size_t max_digest_size = 64;
 constexpr std::size_t max_problem_size = 4096;
-/// The last second of the year 9999.
-constexpr std::int64_t max_shared_time = 253'402'300'799;
 
 AuditEntry caller_of(const Call& call) {
     return {.time = now(),
@@ -40,7 +39,7 @@ std::string text_up_to(const Parameters& parameters, std::string_view name, std:
 }
 
 std::optional<Time> shared_time_in(const Parameters& parameters, std::string_view name) {
-    const std::optional<std::int64_t> seconds = parameters.integer(name, 1, max_shared_time);
+    const std::optional<std::int64_t> seconds = parameters.integer(name, 1, varlink::max_time);
     return seconds ? std::optional(time_of(*seconds)) : std::nullopt;
 }
 
@@ -94,7 +93,7 @@ SharedSubject shared_subject_in(const json::object& object) {
     if (!deleted) {
         shared.record = decoded_record(fields.required_text("record"));
         shared.subject.terms = {threshold_in(fields),
-                                text_up_to(fields, "consent", varlink::max_subject_id_size),
+                                text_up_to(fields, "consent", varlink::max_consent_size),
                                 shared_time_in(fields, "expires")};
         shared.subject.enrolled = shared_time_in(fields, "enrolled").value_or(Time());
         shared.subject.hands = hands_of(fields, shared.record);
@@ -134,10 +133,7 @@ json::object unsent_report(Registry& registry, std::int64_t limit, AuditEntry ca
         uses.push_back({{"subject", use.subject}, {"time", seconds_of(use.time)}});
     }
     for (const Conflict& conflict : fleet.conflicts(limit)) {
-        conflicts.push_back({{"number", conflict.number},
-                             {"time", seconds_of(conflict.time)},
-                             {"subject", conflict.subject},
-                             {"outcome", conflict.outcome}});
+        conflicts.push_back(report_of(conflict));
     }
     try {
         if (!subjects.empty()) {

@@ -10,6 +10,7 @@
 #include "daemon/methods/methods.h"
 #include "daemon/methods/store_access.h"
 #include "daemon/replies/reply_fields.h"
+#include "daemon/system/clock.h"
 #include "proto/record/rewrap.h"
 #include "proto/varlink/interface.h"
 
@@ -125,7 +126,7 @@ void audit(Service& service, const CallPointer& call) {
                                                   entry.pid == pid &&
                                                   entry.time >= start - std::chrono::seconds(1);
                               entries.push_back({{"number", entry.number},
-                                                 {"time", entry.time.time_since_epoch().count()},
+                                                 {"time", seconds_of(entry.time)},
                                                  {"uid", entry.uid},
                                                  {"pid", entry.pid},
                                                  {"method", entry.method},

@@ -44,10 +44,7 @@ json::object all_about(const std::string& id, Registry& registry) {
     json::array conflicts;
     for (const Conflict& conflict : registry.fleet().conflicts(INT64_MAX)) {
         if (conflict.subject == id) {
-            conflicts.push_back({{"number", conflict.number},
-                                 {"time", seconds_of(conflict.time)},
-                                 {"subject", id},
-                                 {"outcome", conflict.outcome}});
+            conflicts.push_back(report_of(conflict));
         }
     }
     // The audit trail takes the id from this reply, so asking about a purged id does not store it again.

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "base/text.h"
+#include "daemon/system/clock.h"
 #include "reports/imaging_json.h"
 
 namespace handspan::daemon {
@@ -64,7 +65,7 @@ json::object report_of(const CalibrationStatus& calibration) {
     }
     return {{"state", name_of(calibration.state)},
             {"message", proto::or_null(calibration.message)},
-            {"made", loaded ? json::value(loaded->stored.made.time_since_epoch().count()) : nullptr},
+            {"made", loaded ? json::value(seconds_of(loaded->stored.made)) : nullptr},
             {"failed_checks", failed_checks}};
 }
 
@@ -75,7 +76,7 @@ json::object report_of(const Subject& subject, const Registry& registry) {
     }
     return {{"subject", subject.id},
             {"revision", subject.revision},
-            {"changed", subject.changed.time_since_epoch().count()},
+            {"changed", seconds_of(subject.changed)},
             {"deleted", subject.deleted},
             {"hands", hands},
             {"unmeasured_fingers", reports::names_of(unmeasured_in(subject.hands))},
@@ -91,6 +92,13 @@ json::object report_of(const Subject& subject, const Registry& registry) {
             {"last_used", seconds_or_null(subject.last_used)},
             {"deletions", proto::or_null(fmt::format("{:016x}", fmt::join(subject.version.deletions, "")))},
             {"locked_s", registry.locked_for(subject).count()}};
+}
+
+json::object report_of(const Conflict& conflict) {
+    return {{"number", conflict.number},
+            {"time", seconds_of(conflict.time)},
+            {"subject", conflict.subject},
+            {"outcome", conflict.outcome}};
 }
 
 json::object report_of(const Registry::Enrolled& enrolled, const Registry& registry) {

@@ -17,6 +17,9 @@ json::object report_of(const CalibrationStatus& calibration);
 /// The interface's type Subject.
 json::object report_of(const Subject& subject, const Registry& registry);
 
+/// The interface's type Conflict.
+json::object report_of(const Conflict& conflict);
+
 /// The fields that the replies of Enroll and Import share.
 json::object report_of(const Registry::Enrolled& enrolled, const Registry& registry);
 

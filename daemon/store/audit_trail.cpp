@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 #include <vector>
+#include "daemon/system/clock.h"
 
 namespace handspan::daemon {
 
@@ -13,8 +14,7 @@ std::int64_t AuditTrail::add(const AuditEntry& entry) {
         number = database_->run(
             "INSERT INTO audit (time, uid, pid, method, subject, outcome) VALUES (?, ?, ?, ?, ?, ?) "
             "RETURNING number",
-            entry.time.time_since_epoch().count(), entry.uid, entry.pid, entry.method, entry.subject,
-            entry.outcome);
+            seconds_of(entry.time), entry.uid, entry.pid, entry.method, entry.subject, entry.outcome);
         database_->run("DELETE FROM audit WHERE number <= ?", number - capacity_);
     });
     return number;
@@ -29,8 +29,8 @@ void AuditTrail::complete(const AuditEntry& entry, bool is_error) {
         } else {
             database_->run("DELETE FROM audit WHERE number = ?", entry.number);
             database_->run(
-                "UPDATE audit SET count = count + 1, subject = iif(subject = ?, subject, '') WHERE number = "
-                "?",
+                "UPDATE audit SET count = count + 1, subject = iif(subject = ?, subject, '') "
+                "WHERE number = ?",
                 entry.subject, like);
         }
     });
@@ -38,13 +38,13 @@ void AuditTrail::complete(const AuditEntry& entry, bool is_error) {
 
 std::int64_t AuditTrail::entry_to_merge_into(const AuditEntry& entry) {
     return database_->run(
-        "SELECT iif(count(*) > 5, max(number), 0) FROM audit WHERE number > ? - 500 AND uid = ? AND method = "
-        "? AND outcome = ? AND abs(time - ?) < 60",
-        entry.number, entry.uid, entry.method, entry.outcome, entry.time.time_since_epoch().count());
+        "SELECT iif(count(*) > 5, max(number), 0) FROM audit "
+        "WHERE number > ? - 500 AND uid = ? AND method = ? AND outcome = ? AND abs(time - ?) < 60",
+        entry.number, entry.uid, entry.method, entry.outcome, seconds_of(entry.time));
 }
 
 Time AuditTrail::latest_time() const {
-    return Time(std::chrono::seconds(database_->run("SELECT max(time) FROM audit")));
+    return time_of(database_->run("SELECT max(time) FROM audit"));
 }
 
 std::vector<AuditEntry> AuditTrail::page(std::int64_t before, std::int64_t limit,
@@ -55,8 +55,8 @@ std::vector<AuditEntry> AuditTrail::page(std::int64_t before, std::int64_t limit
         before, subject, limit);
     std::vector<AuditEntry> entries;
     while (row.step()) {
-        entries.push_back({row.integer(0), Time(std::chrono::seconds(row.integer(1))), row.integer(2),
-                           row.integer(3), row.text(4), row.text(5), row.text(6), row.integer(7)});
+        entries.push_back({row.integer(0), time_of(row.integer(1)), row.integer(2), row.integer(3),
+                           row.text(4), row.text(5), row.text(6), row.integer(7)});
     }
     return entries;
 }

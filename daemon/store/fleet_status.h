@@ -23,6 +23,10 @@ struct FleetStatus {
     std::optional<std::chrono::seconds> clock_offset;
     /// Why handspan-sync cannot synchronise, with the remedy. Empty if it can.
     std::string problem;
+
+    [[nodiscard]] bool is_caught_up() const {
+        return since_caught_up && *since_caught_up <= std::chrono::minutes(1);
+    }
 };
 
 }  // namespace handspan::daemon

@@ -46,10 +46,10 @@ Purged purge_ids(Database& database, const std::vector<std::string>& ids) {
 OldIds ids_gone_by(const Database& database, Time time, bool without_unsent) {
     Statement row = database.query(
         "SELECT id, unsent FROM subjects WHERE deleted AND changed <= ?1 UNION ALL "
-        "SELECT subject, 0 FROM (SELECT subject, time FROM audit UNION ALL SELECT subject, time FROM "
-        "conflicts) "
-        "WHERE subject != '' AND subject NOT IN (SELECT id FROM subjects) GROUP BY subject HAVING max(time) "
-        "<= ?1",
+        "SELECT subject, 0 "
+        "FROM (SELECT subject, time FROM audit UNION ALL SELECT subject, time FROM conflicts) "
+        "WHERE subject != '' AND subject NOT IN (SELECT id FROM subjects) "
+        "GROUP BY subject HAVING max(time) <= ?1",
         seconds_of(time));
     OldIds old;
     while (row.step()) {

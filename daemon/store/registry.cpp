@@ -3,13 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
-#include <exception>
 #include <filesystem>
 #include <optional>
-#include <set>
 #include <string>
 #include <utility>
 
@@ -109,78 +106,6 @@ Subject Registry::enrolled(const std::string& id) const {
     return subject;
 }
 
-Subject Registry::verifiable(const std::string& id) const {
-    Subject subject = enrolled(id);
-    if (subject.hands.empty()) {
-        subjects_.fail_damaged(subject);
-    }
-    if (retention_.has_expired(subject.terms)) {
-        throw SubjectExpired(id, subject.terms.expires.value_or(Time()));
-    }
-    if (const std::chrono::seconds remaining = locked_for(subject); remaining.count() > 0) {
-        throw SubjectLocked(id, remaining);
-    }
-    return subject;
-}
-
-/// A finger that is unmeasured in the probe is left out of the enrolment too.
-matching::Comparison Registry::compare_with(const Subject& subject,
-                                            const matching::HandTemplate& probe) const {
-    if (std::ranges::all_of(subject.hands, [&](const matching::HandTemplate& one) {
-            return one.finger_mask() == probe.finger_mask();
-        })) {
-        return compare(subject.hands, {probe}, *matching_.model);
-    }
-    try {
-        return compare(matching::templates_in(subjects_.record_of(subject), probe.unmeasured()), {probe},
-                       *matching_.model);
-    } catch (const matching::UnusableRecord&) {
-        return {};
-    }
-}
-
-/// Decides from the comparison with the original enrolment, and from the subject's recent placements.
-Registry::MatchResult Registry::decide(const Subject& subject, const matching::HandTemplate& probe,
-                                       matching::Comparison original, double threshold) const {
-    MatchResult result = {.comparison = original, .threshold = threshold};
-    const auto hand = std::ranges::find(subject.hands, probe.left, &matching::HandTemplate::left);
-    if (hand == subject.hands.end()) {
-        return result;
-    }
-    if (matching_.skin_pattern && hand->skin_pattern && !probe.skin_pattern) {
-        // The enrolment or the settings changed while the hand was captured. The outline alone must not
-        // decide.
-        result.comparison.score = 0;
-        return result;
-    }
-    const History history = matching_.adapt ? subjects_.history_of(subject) : History();
-    const matching::AdaptedScore score =
-        adapted_score(original.score, probe, *hand, history.at(probe.left), threshold, *matching_.model);
-    result.comparison.score = score.score;
-    result.match = score.score >= threshold;
-    result.subject = result.match ? subject.id : "";
-    if (result.match && is_measured_alike(probe, *hand)) {
-        result.history_entry = {
-            subject.id, subject.revision, {probe, now()}, score, is_confident(score, threshold)};
-    }
-    return result;
-}
-
-void Registry::add_to_history(const HistoryEntry& entry) try {
-    subjects_.edit_history(entry.subject, entry.revision, [&](History& history) {
-        matching::HandHistory& hand = history.at(entry.placement.hand.left);
-        add_score(hand, entry.score);
-        if (entry.is_confident && matching_.adapt) {
-            add_placement(hand, entry.placement);
-        }
-    });
-    history_is_failing_ = false;
-} catch (const std::exception& error) {
-    if (!std::exchange(history_is_failing_, true)) {
-        log(LogLevel::error, fmt::format("cannot keep recent placements and scores: {}", error.what()));
-    }
-}
-
 bool Registry::are_scores_sinking(const Subject& subject) const {
     return std::ranges::any_of(subjects_.history_of(subject), [&](const matching::HandHistory& hand) {
         return matching::are_scores_sinking(hand, subject.terms.threshold.value_or(matching_.threshold));
@@ -200,9 +125,8 @@ bool Registry::lacks_skin_pattern(const Subject& subject) const {
 }
 
 Registry::Health Registry::check() {
-    if (Statement result = file_.database().query("PRAGMA quick_check(1)");
-        result.step() && result.text(0) != "ok") {
-        file_.database().fail_damaged(result.text(0));
+    if (const std::optional<std::string> damage = file_.database().first_damage()) {
+        file_.database().fail_damaged(*damage);
     }
     Health health = {.latest_time = audit_.latest_time(), .fleet = fleet_.status()};
     std::size_t without_skin_pattern = 0;
@@ -217,79 +141,16 @@ Registry::Health Registry::check() {
     return health;
 }
 
-Registry::MatchResult Registry::verify(const std::string& id, const matching::Sample& probe) {
-    const Subject subject = verifiable(id);
-    const double threshold = subject.terms.threshold.value_or(matching_.threshold);
-    const std::optional<matching::HandTemplate> hand = probe.without(unmeasured_in(subject.hands));
-    MatchResult result = hand ? decide(subject, *hand, compare_with(subject, *hand), threshold)
-                              : MatchResult{.threshold = threshold};
-    const std::int64_t earlier_failures = recent_failures(subject).failures;
-    // A match also clears expired failures, which a clock that is set back would revive at the next start.
-    if (!result.match || earlier_failures > 0 || subject.failures.count > 0) {
-        set_failures(subject, result.match ? 0 : earlier_failures + 1);
-    }
-    note_use(result);
-    return result;
-}
-
-/// Decides a search, whether or not its best subject is locked or expired.
-Registry::MatchResult Registry::decide(matching::Gallery::Search found, const matching::Sample& probe) const {
-    const double threshold = matching::identification_threshold(matching_.threshold, found.candidates);
-    if (found.subject.empty()) {
-        return {.comparison = found.best, .threshold = threshold};
-    }
-    // The search uses the original enrolments. Only the best subject's recent placements are compared.
-    const Subject subject = enrolled(found.subject);
-    // A subject's own threshold may make the search stricter, but not laxer.
-    const double own_threshold =
-        matching::identification_threshold(subject.terms.threshold.value_or(0), found.candidates);
-    MatchResult result = decide(subject, probe.without(unmeasured_in(subject.hands)).value_or(probe.measures),
-                                found.best, std::max(threshold, own_threshold));
-    found.best = result.comparison;
-    if (!found.is_sure(matching_.threshold)) {
-        return {.comparison = found.best,
-                .threshold = threshold,
-                .reason = result.match ? NoMatchReason::too_close : NoMatchReason::nobody_near};
-    }
-    return result;
-}
-
-/// A no-match with the score of the best subject who is neither locked nor expired. Such a subject's score
-/// would let a forger go on improving a copy of that hand.
-Registry::MatchResult Registry::without_barred_subjects(const matching::Sample& probe,
-                                                        std::size_t candidates) {
-    std::set<std::string> barred = failures_.ids();
-    std::erase_if(barred, [&](const std::string& id) { return locked_for(subjects_.find(id)).count() == 0; });
-    barred.merge(retention_.expired_ids());
-    matching::Gallery::Search found = gallery().search(probe, barred);
-    // A lower threshold would show that the nearest subject was left out.
-    found.candidates = candidates;
-    const MatchResult result = decide(found, probe);
-    return {.comparison = result.comparison, .threshold = result.threshold};
-}
-
-Registry::MatchResult Registry::identify(const matching::Sample& probe) {
-    const matching::Gallery::Search found = gallery().search(probe);
-    MatchResult result = decide(found, probe);
-    const Subject best = found.subject.empty() ? Subject() : enrolled(found.subject);
-    const bool has_expired = retention_.has_expired(best.terms);
-    if (has_expired || (!found.subject.empty() && locked_for(best).count() > 0)) {
-        const NoMatchReason bar = has_expired ? NoMatchReason::expired : NoMatchReason::locked;
-        const NoMatchReason reason = result.match ? bar : result.reason;
-        result = without_barred_subjects(probe, found.candidates);
-        result.reason = reason;
-    }
-    note_use(result);
-    throttle_.add_result(result.match);
-    return result;
-}
-
 Subject Registry::erase(const std::string& id) {
-    Subject tombstone = subjects_.erase(enrolled(id).id);
+    Subject mark = subjects_.erase(enrolled(id).id);
+    unload(id);
+    subjects_.finish_erasing();
+    return mark;
+}
+
+void Registry::unload(const std::string& id) {
     gallery_.remove(id);
     failures_.forget(id);
-    subjects_.finish_erasing();
-    return tombstone;
 }
 
 void Registry::apply_fleet_batch(const FleetStore::Batch& batch, const AuditEntry& caller) {
@@ -312,36 +173,6 @@ Subject Registry::edit_terms(const std::string& id, const std::function<void(Ter
     Subject subject = subjects_.edit_terms(enrolled(id).id, edit);
     subjects_.finish_erasing();
     return subject;
-}
-
-void Registry::unlock(const std::string& id) {
-    subjects_.set_failures(enrolled(id).id, {});
-    failures_.forget(id);
-}
-
-std::chrono::seconds Registry::locked_for(const Subject& subject) const {
-    const FailureTracker::Count recent = recent_failures(subject);
-    const bool locked = matching_.max_failures > 0 && recent.failures >= matching_.max_failures;
-    return locked ? std::chrono::ceil<std::chrono::seconds>(matching_.lockout - recent.since_last)
-                  : std::chrono::seconds(0);
-}
-
-/// Failures expire when the lockout time has passed since the last one.
-FailureTracker::Count Registry::recent_failures(const Subject& subject) const {
-    const FailureTracker::Count count = failures_.count_of(subject);
-    return count.since_last < matching_.lockout ? count : FailureTracker::Count();
-}
-
-void Registry::set_failures(const Subject& subject, std::int64_t count) {
-    Failures stored = count > 0 ? Failures{count, now()} : Failures();
-    try {
-        subjects_.set_failures(subject.id, stored);
-    } catch (const StoreError& error) {
-        // A full disk must neither lift a lock nor stop verification, so the count goes on in memory.
-        stored = subject.failures;
-        log(LogLevel::error, error.what());
-    }
-    failures_.set(subject.id, count, stored);
 }
 
 }  // namespace handspan::daemon

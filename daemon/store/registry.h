@@ -20,6 +20,7 @@
 #include "daemon/store/retention.h"
 #include "daemon/store/search_throttle.h"
 #include "daemon/store/subject_table.h"
+#include "daemon/system/failure_log.h"
 #include "matching/adaptation.h"
 #include "matching/gallery.h"
 
@@ -161,6 +162,8 @@ private:
     [[nodiscard]] FailureTracker::Count recent_failures(const Subject& subject) const;
     void set_failures(const Subject& subject, std::int64_t count);
     const matching::Gallery& gallery();
+    /// Drops what is held in memory about a subject who was erased.
+    void unload(const std::string& id);
 
     config::Matching matching_;
     config::Duplicates duplicates_;
@@ -173,9 +176,9 @@ private:
     /// SQLite's data_version when the gallery was loaded. It changes when another program writes to the
     /// store.
     std::optional<std::int64_t> gallery_version_;
-    bool history_is_failing_ = false;
+    FailureLog history_log_{"keep recent placements and scores"};
     std::map<std::string, Time> unsaved_uses_;
-    bool uses_are_failing_ = false;
+    FailureLog uses_log_{"keep the times of last use"};
     bool is_erasing_ = false;
     /// Mutable, because looking at a subject starts the timing of its stored failures.
     mutable FailureTracker failures_;

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <exception>
 #include <optional>
 #include <string>
 #include <utility>
@@ -14,7 +13,6 @@
 #include "base/text.h"
 #include "daemon/store/registry.h"
 #include "daemon/store/subject_errors.h"
-#include "daemon/system/log.h"
 #include "proto/record/record_file.h"
 
 namespace handspan::daemon {
@@ -80,13 +78,8 @@ void Registry::write_uses() {
     unsaved_uses_.clear();
 }
 
-void Registry::save_uses() try {
-    write_uses();
-    uses_are_failing_ = false;
-} catch (const std::exception& error) {
-    if (!std::exchange(uses_are_failing_, true)) {
-        log(LogLevel::error, fmt::format("cannot keep the times of last use: {}", error.what()));
-    }
+void Registry::save_uses() {
+    uses_log_.attempt([this] { write_uses(); });
 }
 
 std::size_t Registry::erase_due(const FleetStatus& fleet) {
@@ -107,8 +100,7 @@ std::size_t Registry::erase_due(const FleetStatus& fleet) {
         });
     }
     for (const Retention::Due& due : batch) {
-        gallery_.remove(due.id);
-        failures_.forget(due.id);
+        unload(due.id);
     }
     // The log is emptied once, after the last batch of a pass.
     if (std::exchange(is_erasing_, !batch.empty()) && batch.empty()) {
@@ -130,8 +122,7 @@ DeletionOutcome Registry::import_deletion(const std::string& id, const proto::Su
         outcome = DeletionOutcome::kept;
     } else {
         subjects_.merge_deletions(id, deletions, time);
-        gallery_.remove(id);
-        failures_.forget(id);
+        unload(id);
     }
     subjects_.finish_erasing();
     return outcome;

@@ -14,18 +14,12 @@
 namespace handspan::daemon {
 namespace {
 
-/// A healthy handspan-sync catches up every ten seconds.
-constexpr std::chrono::minutes max_time_since_caught_up{1};
 constexpr std::chrono::minutes max_clock_offset{5};
 /// A use may have been stamped by a clock that was an hour behind, and kiosks report uses only once an hour.
 constexpr std::chrono::seconds use_uncertainty = RetentionClock::tolerance + std::chrono::hours(1);
 
-bool is_caught_up(const FleetStatus& fleet) {
-    return fleet.since_caught_up && *fleet.since_caught_up <= max_time_since_caught_up;
-}
-
 bool database_clock_agrees(const FleetStatus& fleet) {
-    return fleet.is_member && is_caught_up(fleet) && fleet.clock_offset &&
+    return fleet.is_member && fleet.is_caught_up() && fleet.clock_offset &&
            std::chrono::abs(*fleet.clock_offset) <= max_clock_offset;
 }
 
@@ -105,7 +99,7 @@ std::vector<Retention::Due> Retention::due(int unused_days, const std::string& a
 }
 
 Retention::Hold Retention::hold(const FleetStatus& fleet) const {
-    if (fleet.is_member && (!is_caught_up(fleet) || !fleet.clock_offset)) {
+    if (fleet.is_member && (!fleet.is_caught_up() || !fleet.clock_offset)) {
         return {"Nobody is erased by rule, because this kiosk has not caught up with its fleet.",
                 "Check that handspan-sync runs and reaches the database."};
     }

@@ -1,7 +1,6 @@
 #include "daemon/store/store_worker.h"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <boost/asio/post.hpp>
 #include <chrono>
@@ -11,6 +10,7 @@
 
 #include "base/file.h"
 #include "base/large_file.h"
+#include "daemon/store/files/state_folder.h"
 #include "daemon/store/files/store_error.h"
 #include "daemon/store/files/work_folder.h"
 #include "daemon/store/key_rotation.h"
@@ -24,33 +24,6 @@ constexpr int max_queued_audit_writes = 64;
 constexpr std::chrono::milliseconds lock_poll_period{20};
 constexpr const char* no_store_message =
     "the service cannot write here, so it has no store. Start it with --state and a folder of its own.";
-
-std::filesystem::path default_state() {
-    std::filesystem::path system = "/var/lib/handspan";
-    const auto variable = [](const char* name) {
-        const char* value = ::secure_getenv(name);
-        return std::string(value != nullptr && value[0] == '/' ? value : "");
-    };
-    if (const std::string of_unit = variable("STATE_DIRECTORY"); !of_unit.empty()) {
-        return of_unit.substr(0, of_unit.find(':'));
-    }
-    if (::geteuid() == 0 || ::access(system.c_str(), W_OK) == 0) {
-        return system;
-    }
-    if (const std::filesystem::path own = variable("XDG_STATE_HOME"); !own.empty()) {
-        return own / "handspan";
-    }
-    return variable("HOME").empty() ? system
-                                    : std::filesystem::path(variable("HOME")) / ".local/state/handspan";
-}
-
-/// Whether the folder is writable or, if it does not exist yet, can be created.
-bool can_hold_store(std::filesystem::path folder) {
-    while (::access(folder.c_str(), F_OK) != 0 && folder.has_relative_path()) {
-        folder = folder.parent_path();
-    }
-    return ::access(folder.c_str(), W_OK) == 0;
-}
 
 /// A job on the store thread must not throw.
 void with_logged_failure(const std::function<void()>& job) try {
@@ -172,18 +145,14 @@ void StoreWorker::start_retention_pass() {
 /// Each batch is a job of its own, so that other calls get the thread and the registry in between.
 void StoreWorker::queue_retention_batch(std::size_t erased) {
     worker_.post([this, erased] {
-        try {
+        std::size_t count = 0;
+        retention_log_.attempt([&] {
             const LockedRegistry registry = lock();
-            if (const std::size_t count = registry->erase_due(registry->fleet_status()); count > 0) {
-                queue_retention_batch(erased + count);
-                return;
-            }
-            retention_is_failing_ = false;
-        } catch (const std::exception& error) {
-            if (!std::exchange(retention_is_failing_, true)) {
-                log(LogLevel::error,
-                    fmt::format("cannot look for expired and unused subjects: {}", error.what()));
-            }
+            count = registry->erase_due(registry->fleet_status());
+        });
+        if (count > 0) {
+            queue_retention_batch(erased + count);
+            return;
         }
         if (erased > 0) {
             log(LogLevel::info, fmt::format("expired or unused subjects erased: {}", erased));
@@ -198,14 +167,7 @@ void StoreWorker::write_audit(std::function<void(AuditTrail&)> write) {
     }
     ++queued_audit_writes_;
     worker_.post([this, write = std::move(write)] {
-        try {
-            write(lock()->audit());
-            audit_is_failing_ = false;
-        } catch (const std::exception& error) {
-            if (!std::exchange(audit_is_failing_, true)) {
-                log(LogLevel::error, fmt::format("cannot write the audit trail: {}", error.what()));
-            }
-        }
+        audit_log_.attempt([&] { write(lock()->audit()); });
         --queued_audit_writes_;
     });
 }

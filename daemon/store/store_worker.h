@@ -16,6 +16,7 @@
 #include "config/settings.h"
 #include "daemon/store/audit_trail.h"
 #include "daemon/store/registry.h"
+#include "daemon/system/failure_log.h"
 #include "daemon/system/worker.h"
 
 namespace handspan::daemon {
@@ -79,10 +80,10 @@ private:
     std::int64_t audit_shift_ = 0;
 
     std::atomic<int> queued_audit_writes_ = 0;
-    bool audit_is_failing_ = false;
+    FailureLog audit_log_{"write the audit trail"};
     std::function<void()> on_unsent_change_ = [] {};
     std::atomic<bool> retention_is_running_ = false;
-    bool retention_is_failing_ = false;
+    FailureLog retention_log_{"look for expired and unused subjects"};
     Worker worker_{"store"};
 };
 

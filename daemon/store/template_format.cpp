@@ -1,11 +1,11 @@
 #include "daemon/store/template_format.h"
 
-#include <chrono>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <vector>
+#include "daemon/system/clock.h"
 
 namespace handspan::daemon {
 namespace {
@@ -113,7 +113,7 @@ Bytes packed(const History& history) {
     for (std::size_t side = 0; side < history.size(); ++side) {
         for (const matching::RecentPlacement& placement : history[side].placements) {
             Bytes body = feature_bytes(placement.hand);
-            append_big_endian(body, placement.time.time_since_epoch().count(), placement_time_size);
+            append_big_endian(body, seconds_of(placement.time), placement_time_size);
             append_section(blob, SectionKind::recent_placement, side, body);
         }
         append_scores(blob, SectionKind::first_score, side, history[side].first_scores);
@@ -144,9 +144,9 @@ History unpacked_history(ByteSpan bytes) {
     for (const Section& section : sections_in(bytes)) {
         matching::HandHistory& hand = history.at(section.side);
         if (section.is(SectionKind::recent_placement, sizeof(TemplateRow) + placement_time_size)) {
-            const std::chrono::seconds time(
-                static_cast<std::int64_t>(big_endian(section.body.last(placement_time_size))));
-            hand.placements.push_back({template_from(section.body), std::chrono::sys_seconds(time)});
+            const Time time =
+                time_of(static_cast<std::int64_t>(big_endian(section.body.last(placement_time_size))));
+            hand.placements.push_back({template_from(section.body), time});
         } else if (section.is(SectionKind::first_score, score_size)) {
             hand.first_scores.push_back(static_cast<double>(big_endian(section.body)) / 10);
         } else if (section.is(SectionKind::latest_score, score_size)) {

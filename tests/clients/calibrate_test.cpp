@@ -5,6 +5,7 @@
 
 #include "codecs/image_file.h"
 #include "imaging/calibration/lens/board.h"
+#include "imaging/calibration/lens/board_finder.h"
 #include "tests/support/process.h"
 
 namespace handspan::tests {

@@ -3,10 +3,10 @@
 #include <chrono>
 #include <tuple>
 
-#include "daemon/maintenance/store_checks.h"
 #include "daemon/store/failure_tracker.h"
 #include "daemon/store/registry.h"
 #include "daemon/store/subject_errors.h"
+#include "daemon/technician/store_checks.h"
 #include "tests/support/records.h"
 #include "tests/support/scratch.h"
 

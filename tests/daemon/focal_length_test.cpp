@@ -6,7 +6,8 @@
 #include <vector>
 
 #include "codecs/image_file.h"
-#include "daemon/maintenance/focal_length.h"
+#include "daemon/technician/focal_length.h"
+#include "imaging/calibration/lens/board_finder.h"
 #include "imaging/calibration/platen/platen.h"
 #include "tests/support/scratch.h"
 

@@ -13,9 +13,9 @@
 #include <tuple>
 #include <vector>
 
-#include "daemon/maintenance/store_checks.h"
 #include "daemon/store/registry.h"
 #include "daemon/store/subject_errors.h"
+#include "daemon/technician/store_checks.h"
 #include "tests/support/process.h"
 #include "tests/support/records.h"
 #include "tests/support/scratch.h"

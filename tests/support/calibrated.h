@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "drivers/sim/simulated_camera.h"
+#include "imaging/calibration/lens/board_finder.h"
 #include "imaging/calibration/lens/lens_views.h"
 #include "imaging/records/views.h"
 #include "matching/record_templates.h"

@@ -139,9 +139,9 @@ void Database::copy_to(Database& copy, const std::function<void()>& between_step
     copy.check(result);
 }
 
-bool Database::is_intact() const {
-    Statement check = query("PRAGMA quick_check(1)");
-    return check.step() && check.text(0) == "ok";
+std::optional<std::string> Database::first_damage(const char* table) const {
+    Statement result = query(fmt::format("PRAGMA quick_check({})", table != nullptr ? table : "1"));
+    return result.step() && result.text(0) != "ok" ? std::optional(result.text(0)) : std::nullopt;
 }
 
 void Database::checkpoint_on_close() {

@@ -86,8 +86,9 @@ public:
     /// Copies the database a few megabytes at a time, and calls `between_steps` after each. Changes that this
     /// connection makes meanwhile are copied too, so the copy is of the moment at which this returns.
     void copy_to(Database& copy, const std::function<void()>& between_steps);
-    /// Reads every page.
-    [[nodiscard]] bool is_intact() const;
+    /// Reads every page of the table and its indexes, or of the whole file if `table` is null. Returns
+    /// SQLite's description of the first damage, if there is any.
+    [[nodiscard]] std::optional<std::string> first_damage(const char* table = nullptr) const;
 
     /// Has the write-ahead log moved into the file on closing. That is off until the file has been checked,
     /// because the log may be left over from a file that a backup has replaced.

@@ -184,8 +184,7 @@ void StoreFile::check_format() const {
                                            version, schema_version));
     }
     const bool small = std::filesystem::file_size(file) <= largest_checked_whole;
-    if (Statement check = database_->query(small ? "PRAGMA quick_check(1)" : "PRAGMA quick_check(subjects)");
-        check.step() && check.text(0) != "ok") {
+    if (database_->first_damage(small ? nullptr : "subjects")) {
         database_->fail_damaged("its pages do not fit together");
     }
     if (Statement row = database_->query("SELECT key_check FROM store");

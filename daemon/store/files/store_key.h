@@ -1,8 +1,5 @@
 #pragma once
 
-#include <array>
-#include <cstddef>
-#include <cstdint>
 #include <filesystem>
 #include <memory>
 #include <optional>
@@ -10,6 +7,7 @@
 #include <string_view>
 
 #include "base/bytes.h"
+#include "base/sealing.h"
 #include "daemon/store/files/secret_file.h"
 #include "daemon/store/files/store_error.h"
 #include "proto/backup/backup_format.h"
@@ -50,12 +48,10 @@ public:
     [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
 private:
-    using KeyBytes = std::array<std::uint8_t, 32>;
-
     bool decode(Secret<Bytes>& file);
 
     std::filesystem::path path_;
-    Secret<KeyBytes> secret_;
+    Secret<SealingKey> secret_;
 };
 
 }  // namespace handspan::daemon

@@ -13,6 +13,7 @@
 #include "clients/cli/flags/board_flags.h"
 #include "clients/cli/show/text.h"
 #include "codecs/image_folder.h"
+#include "imaging/calibration/lens/board_finder.h"
 #include "imaging/calibration/lens/lens_views.h"
 #include "reports/imaging_json.h"
 

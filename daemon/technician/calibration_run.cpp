@@ -1,4 +1,4 @@
-#include "daemon/maintenance/calibration_run.h"
+#include "daemon/technician/calibration_run.h"
 
 #include <fmt/format.h>
 
@@ -9,8 +9,8 @@
 #include <string>
 #include <string_view>
 
-#include "daemon/maintenance/calibration_steps.h"
 #include "daemon/system/clock.h"
+#include "daemon/technician/calibration_steps.h"
 
 namespace handspan::daemon {
 namespace {

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "daemon/capture/capture_session.h"
+#include "imaging/calibration/lens/board_finder.h"
 
 namespace handspan::daemon {
 

@@ -1,4 +1,4 @@
-#include "daemon/maintenance/calibration_steps.h"
+#include "daemon/technician/calibration_steps.h"
 
 #include <fmt/format.h>
 
@@ -8,7 +8,9 @@
 #include <optional>
 #include <variant>
 
-#include "daemon/maintenance/step_monitor.h"
+#include "daemon/technician/step_monitor.h"
+#include "imaging/calibration/lens/board_finder.h"
+#include "imaging/calibration/lens/board_squares.h"
 #include "imaging/calibration/lens/lens_views.h"
 
 namespace handspan::daemon {

@@ -1,4 +1,4 @@
-#include "daemon/maintenance/focal_length.h"
+#include "daemon/technician/focal_length.h"
 
 #include <algorithm>
 #include <cmath>

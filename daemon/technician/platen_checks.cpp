@@ -1,4 +1,4 @@
-#include "daemon/maintenance/platen_checks.h"
+#include "daemon/technician/platen_checks.h"
 
 #include <fmt/format.h>
 
@@ -10,8 +10,8 @@
 #include <vector>
 
 #include "base/text.h"
-#include "daemon/maintenance/calibration_steps.h"
-#include "daemon/maintenance/focal_length.h"
+#include "daemon/technician/calibration_steps.h"
+#include "daemon/technician/focal_length.h"
 #include "imaging/calibration/checks.h"
 #include "imaging/tuning.h"
 #include "proto/varlink/finding.h"
@@ -73,8 +73,7 @@ json::object skin_finding(SkinVisibility skin, double platen_level) {
     constexpr double backlit_level = 170;
     constexpr const char* remedy =
         "Light the palm from the camera's side, without glare, and check the focus. Then try `handspan "
-        "capture "
-        "--skin-pattern`. If the reader cannot do that, turn skin_pattern off in the settings.";
+        "capture --skin-pattern`. If the reader cannot do that, turn skin_pattern off in the settings.";
     if (skin == SkinVisibility::visible) {
         return finding("skin", "ok", "The last hand showed its skin pattern.");
     }

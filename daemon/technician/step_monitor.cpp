@@ -1,4 +1,4 @@
-#include "daemon/maintenance/step_monitor.h"
+#include "daemon/technician/step_monitor.h"
 
 #include <chrono>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "daemon/maintenance/store_checks.h"
+#include "daemon/technician/store_checks.h"
 
 #include <fmt/format.h>
 
@@ -21,7 +21,6 @@ constexpr std::uintmax_t min_free_mib = 64;
 constexpr std::chrono::sys_days earliest_plausible_day = std::chrono::year(2024) / 1 / 1;
 /// Time synchronisation may step the clock back by a little.
 constexpr std::chrono::seconds max_clock_step{60};
-constexpr std::chrono::minutes max_sync_silence{1};
 
 json::object integrity_finding(const Registry::Health& health, const std::filesystem::path& state) {
     if (health.damaged > 0) {
@@ -75,7 +74,7 @@ json::object fleet_finding(const FleetStatus& fleet) {
     if (!fleet.problem.empty()) {
         return proto::finding("fleet", "warning", fleet.problem, remedy);
     }
-    if (!fleet.since_caught_up || *fleet.since_caught_up > max_sync_silence) {
+    if (!fleet.is_caught_up()) {
         return proto::finding(
             "fleet", "warning",
             fmt::format("It has not caught up in the last minute. Changes still to take: {}; to send: {}.",
