@@ -61,7 +61,7 @@ const matching::Gallery& Registry::gallery() {
         version != gallery_version_) {
         gallery_ = matching::Gallery(matching_.model);
         std::size_t damaged = 0;
-        subjects_.for_each([&](const Subject& subject) {
+        subjects_.for_each_to_search([&](const Subject& subject) {
             gallery_.add(subject.id, subject.hands);
             // Stored failures are timed from here on, whatever happens to the wall clock later.
             failures_.count_of(subject);

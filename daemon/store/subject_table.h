@@ -33,6 +33,10 @@ public:
     /// Visits at most `limit` subjects whose ids sort after `after`, byte by byte.
     void for_each(const std::function<void(Subject)>& visit, const std::string& after = {},
                   std::int64_t limit = -1, bool with_deleted = false) const;
+    /// Visits all enrolled subjects in the order of the file, which is much faster in a large store. It sets
+    /// only their id, threshold, expiry, failures and hands. `visit` may run on another thread, though on one
+    /// at a time, and must not use the store.
+    void for_each_to_search(const std::function<void(const Subject&)>& visit) const;
     [[nodiscard]] Bytes record_of(const Subject& subject) const;
     [[nodiscard]] std::optional<Bytes> record_if_intact(const Subject& subject) const;
     /// Empty if there is none, or if it is damaged.

@@ -1,4 +1,7 @@
 // Run through scripts/bench --identify. Prints one JSON object.
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cstdint>
 #include <exception>
@@ -7,9 +10,11 @@
 #include <map>
 #include <memory>
 #include <random>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
+#include "base/file_descriptor.h"
 #include "daemon/store/registry.h"
 #include "daemon/system/log.h"
 #include "tests/bench/timing.h"
@@ -114,7 +119,16 @@ void measure_searches(const std::string& state, const Population& population, js
     report.insert(outcomes.begin(), outcomes.end());
 }
 
+/// Makes the next start like the one after a boot. The system drops only pages that are already on the disk.
+void evict_from_page_cache(const std::string& path) {
+    const FileDescriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC));
+    if (::fdatasync(file.get()) != 0 || ::posix_fadvise(file.get(), 0, 0, POSIX_FADV_DONTNEED) != 0) {
+        throw std::runtime_error("cannot evict " + path + " from the page cache");
+    }
+}
+
 void measure_service(const std::string& state, json::object& report) {
+    evict_from_page_cache(state + "/handspan.db");
     const Clock::time_point start = Clock::now();
     const Daemon service("--camera sim:1 --ppcm 45 --state " + state);
     report["ready_ms"] = milliseconds_since(start);

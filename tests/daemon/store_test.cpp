@@ -125,6 +125,45 @@ TEST_F(Store, SealedDataIsBoundToItsSubjectAndThreshold) {
     EXPECT_TRUE(registry.verify("bob", probe(2)).match);
 }
 
+TEST_F(Store, ReadingForASearchGivesWhatReadingByIdDoes) {
+    const StoreFile store(scratch / "state");
+    SubjectTable subjects(store);
+    const matching::Templates model = subjects.find("alice").hands;
+    const auto put = [&](int number, const TermsChange& terms) {
+        matching::Templates hands = model;
+        hands[0].size = static_cast<matching::HandTemplate::Feature>(number);
+        subjects.put(std::to_string(number), {}, hands, terms);
+    };
+    // These fill more than two batches. Some slots are free, and some are used again.
+    store.database().transact(Database::Durability::crash, [&] {
+        for (int number = 0; number < 4200; ++number) {
+            put(number, {});
+        }
+        for (int number = 0; number < 4200; number += 100) {
+            subjects.erase(std::to_string(number));
+        }
+        put(5000, {.threshold = 40, .expires = time_of(4'000'000'000)});
+        subjects.set_failures("7", {3, time_of(1000)});
+    });
+    edit(
+        "DELETE FROM templates WHERE slot IN (SELECT templates_slot FROM subjects WHERE id IN ('5', '4199'));"
+        "UPDATE subjects SET templates_slot = (SELECT templates_slot FROM subjects WHERE id = '9') "
+        "WHERE id = '8'");
+
+    using Seen = std::multimap<std::string, std::tuple<matching::Templates, Terms, Failures>>;
+    const auto add_to = [](Seen& seen) {
+        return [&seen](const Subject& one) { seen.insert({one.id, {one.hands, one.terms, one.failures}}); };
+    };
+    Seen by_id;
+    Seen to_search;
+    subjects.for_each(add_to(by_id));
+    subjects.for_each_to_search(add_to(to_search));
+    EXPECT_EQ(by_id.size(), 2 + 4200 - 42 + 1);
+    EXPECT_TRUE(to_search == by_id);
+    EXPECT_THROW(subjects.for_each_to_search([](const Subject&) { throw std::length_error(""); }),
+                 std::length_error);
+}
+
 TEST_F(Store, TemplatesOfAnotherMatcherVersionAreRebuilt) {
     {
         const StoreFile store(scratch / "state");
