@@ -13,11 +13,14 @@
 #include "codecs/image_folder.h"
 #include "imaging/frame/channels.h"
 #include "tests/bench/paced_camera.h"
+#include "tests/support/pictures.h"
 
 namespace handspan::tests {
 namespace {
 
 constexpr std::size_t most_photographs = 10;
+/// Too few to lock the subject.
+constexpr std::size_t failures_per_photograph = 4;
 
 void add_percentiles(const std::string& prefix, const std::vector<double>& times, json::object& report) {
     report[prefix + "_median_ms"] = percentile(times, 50);
@@ -47,14 +50,10 @@ void measure_captures(const std::string& format, Calibrated& rig, int captures, 
     add_percentiles(format, times, report);
 }
 
-/// A YUYV camera that shows a photograph's hand at rest: each frame has its own noise, and is shifted by up
-/// to a pixel each way.
-std::shared_ptr<PacedCamera> camera_showing(const cv::Mat& photograph) {
-    const cv::Size size(photograph.cols / 2 * 2, photograph.rows / 2 * 2);
-    const cv::Mat black = cv::Mat::zeros(size, CV_8UC3);
-    auto camera = std::make_shared<PacedCamera>("YUYV", size, clip_of("YUYV", [&] { return black.clone(); }));
+/// A photograph's hand at rest: each frame has its own noise, and is shifted by up to a pixel each way.
+Clip resting_hand(const cv::Mat& photograph, cv::Size size) {
     cv::RNG random(1);
-    camera->show_hand(clip_of("YUYV", [&] {
+    return clip_of("YUYV", [&] {
         const cv::Matx23d shift(1, 0, random.uniform(-1.0, 1.0), 0, 1, random.uniform(-1.0, 1.0));
         cv::Mat frame;
         cv::warpAffine(imaging::in_colour(photograph), frame, shift, size, cv::INTER_LINEAR,
@@ -63,15 +62,30 @@ std::shared_ptr<PacedCamera> camera_showing(const cv::Mat& photograph) {
         random.fill(noise, cv::RNG::NORMAL, 0, 2);
         cv::add(frame, noise, frame, cv::noArray(), CV_8U);
         return frame;
-    }));
-    return camera;
+    });
 }
 
-/// Enrols the photograph's hand and verifies it. Returns no times if the hand cannot be enrolled.
-std::vector<double> time_verifications(const cv::Mat& photograph, std::size_t count, bool skin_pattern) {
+struct VerifyTimes {
+    int photographs = 0;
+    std::vector<double> matches;
+    /// These include a sync of the disk, because a failure is counted before the reply.
+    std::vector<double> failures;
+};
+
+/// Enrols the photograph's hand and verifies it `count` times. Its mirror image then fails a few times.
+void time_verifications(const cv::Mat& photograph, std::size_t count, bool skin_pattern, VerifyTimes& times) {
     const Scratch scratch;
-    const std::shared_ptr<PacedCamera> camera = camera_showing(photograph);
-    std::vector<double> times;
+    const cv::Size size(photograph.cols / 2 * 2, photograph.rows / 2 * 2);
+    const auto camera = std::make_shared<PacedCamera>(
+        "YUYV", size, clip_of("YUYV", [&] { return cv::Mat(cv::Mat::zeros(size, CV_8UC3)); }));
+    camera->show_hand(resting_hand(photograph, size));
+    const auto verify = [&](proto::varlink::Client& client, std::size_t calls) {
+        for (std::size_t i = 0; i < calls; ++i) {
+            const json::object reply = client.call("Verify", {{"subject", "person"}});
+            const double time = milliseconds_since(camera->delivery_of_last_taken());
+            (reply.at("match") == true ? times.matches : times.failures).push_back(time);
+        }
+    };
     const auto enrol_and_verify = [&](proto::varlink::Client& client) {
         try {
             client.call("Enroll", {{"subject", "person"}, {"timeout_ms", 5000}});
@@ -79,35 +93,32 @@ std::vector<double> time_verifications(const cv::Mat& photograph, std::size_t co
             std::cerr << "A photograph is left out: " << error.what() << '\n';
             return;
         }
-        while (times.size() < count) {
-            const json::object reply = client.call("Verify", {{"subject", "person"}});
-            times.push_back(milliseconds_since(camera->delivery_of_last_taken()));
-            if (reply.at("match") != true) {
-                throw std::runtime_error("a hand did not match its own enrolment");
-            }
-        }
+        ++times.photographs;
+        verify(client, count);
+        camera->show_hand(resting_hand(mirrored(photograph), size));
+        verify(client, failures_per_photograph);
     };
     with_service(scratch, camera, enrol_and_verify, {.matching = {.skin_pattern = skin_pattern}});
-    return times;
 }
 
 void measure_verifications(const std::filesystem::path& folder, std::size_t calls, bool skin_pattern,
                            json::object& report) {
     const std::vector<codecs::ImageLocation> images = codecs::list_images(folder).images;
     const std::size_t chosen = std::min(images.size(), most_photographs);
-    std::vector<double> times;
-    int enrolled = 0;
+    VerifyTimes times;
     for (std::size_t i = 0; i < chosen; ++i) {
-        const std::vector<double> own = time_verifications(images[i * images.size() / chosen].read(),
-                                                           (calls + chosen - 1) / chosen, skin_pattern);
-        times.insert(times.end(), own.begin(), own.end());
-        enrolled += own.empty() ? 0 : 1;
+        time_verifications(images[i * images.size() / chosen].read(), (calls + chosen - 1) / chosen,
+                           skin_pattern, times);
     }
-    if (times.empty()) {
-        throw std::runtime_error("no hand could be enrolled. Give a folder with pictures of spread hands.");
+    if (times.matches.empty()) {
+        throw std::runtime_error("no hand was verified. Give a folder with pictures of spread hands.");
     }
-    report = {{"photographs", enrolled}, {"verifications", times.size()}, {"skin_pattern", skin_pattern}};
-    add_percentiles("verify", times, report);
+    report = {{"photographs", times.photographs},
+              {"skin_pattern", skin_pattern},
+              {"matches", times.matches.size()},
+              {"failures", times.failures.size()}};
+    add_percentiles("match", times.matches, report);
+    add_percentiles("failure", times.failures, report);
 }
 
 }  // namespace

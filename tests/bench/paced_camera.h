@@ -7,7 +7,6 @@
 #include <chrono>
 #include <csignal>
 #include <ctime>
-#include <filesystem>
 #include <functional>
 #include <future>
 #include <memory>
@@ -117,11 +116,19 @@ inline void with_service(const Scratch& folder, const std::shared_ptr<PacedCamer
     settings.log_level = config::LogLevel::warning;
     auto service = std::async(std::launch::async, [&] { daemon::run([&] { return settings; }, camera); });
     auto user = std::async(std::launch::async, [&] {
-        if (!eventually([&] { return std::filesystem::exists(folder / "socket"); })) {
+        std::unique_ptr<proto::varlink::Client> client;
+        const auto connects = [&] {
+            try {
+                client = std::make_unique<proto::varlink::Client>(folder / "socket", patience);
+                return true;
+            } catch (const proto::varlink::Unreachable&) {
+                return false;
+            }
+        };
+        if (!eventually(connects)) {
             throw std::runtime_error("the service did not start");
         }
-        proto::varlink::Client client(folder / "socket", patience);
-        use(client);
+        use(*client);
     });
     user.wait();
     ::kill(::getpid(), SIGTERM);
