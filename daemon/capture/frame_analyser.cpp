@@ -42,7 +42,8 @@ void FrameAnalyser::prompt(drivers::Prompt prompt) {
 AnalysedFrame FrameAnalyser::analyse_next_frame(imaging::Fingers required,
                                                 imaging::SkinPatternUse skin_pattern) {
     const imaging::Conditions conditions = {required, calibration_.reader, skin_pattern};
-    const drivers::Decoding whole = {.colour = needs_colour_};
+    const drivers::Decoding whole = {.colour =
+                                         needs_colour_ || skin_pattern != imaging::SkinPatternUse::none};
     cv::Mat frame;
     const bool knows_platen = empty_platen_.is_complete();
     if (knows_platen) {

@@ -107,6 +107,26 @@ TEST(PartialDecoding, AHoleIsNoticedWhereverItLies) {
     }
 }
 
+TEST(PartialDecoding, RefusesTheSameMutatedFramesAsWholeDecoding) {
+    cv::RNG random(1);
+    int refused = 0;
+    for (const int subsampling : {TJSAMP_444, TJSAMP_422, TJSAMP_420}) {
+        const RawFrame valid = jpeg_frame(random_colours({70, 54}), subsampling);
+        for (int round = 0; round < 1000; ++round) {
+            RawFrame frame = valid;
+            // The first 200 bytes hold the sampling factors.
+            const int reach = round % 2 == 0 ? 200 : static_cast<int>(frame.bytes.size());
+            frame.bytes[random.uniform(0, reach)] ^= 1 << random.uniform(0, 8);
+            const bool is_damaged = FrameDecoder().decode(frame, true).empty();
+            ASSERT_EQ(FrameDecoder().decode(frame, true, cv::Rect(30, 19, 10, 10)).empty(), is_damaged)
+                << round;
+            ASSERT_EQ(FrameDecoder().decode_reduced(frame, true).empty(), is_damaged) << round;
+            refused += is_damaged ? 1 : 0;
+        }
+    }
+    EXPECT_GT(refused, 100);
+}
+
 TEST(PartialDecoding, PackedVideoGetsTheColoursThatOpenCvGives) {
     cv::Mat video = random_colours({200, 300}).reshape(2);
     RawFrame frame = {{PixelLayout::yuyv, video.size()}, {video.datastart, video.dataend}};

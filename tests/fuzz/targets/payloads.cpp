@@ -85,8 +85,14 @@ void check_payloads(ByteSpan input) {
     require(!frames.empty() && frames.back() == valid, "a stream recovers within one frame");
 
     drivers::live::FrameDecoder decoder;
+    drivers::live::FrameDecoder part_decoder;
+    drivers::live::FrameDecoder reducing_decoder;
     for (const Bytes& bytes : frames) {
         drivers::live::RawFrame frame = {{format.layout, streamed_size}, bytes};
+        // A decoder keeps the tables of earlier frames, so each way of decoding has its own.
+        const bool has_part = !part_decoder.decode(frame, colour, cv::Rect(9, 3, 4, 2)).empty();
+        const bool has_reduced = !reducing_decoder.decode_reduced(frame, colour).empty();
+        require(bytes != valid || (has_part && has_reduced), "a whole frame decodes in part and reduced");
         const cv::Mat pixels = decoder.decode(frame, colour);
         if (pixels.empty()) {
             require(format.layout == PixelLayout::mjpeg && bytes != valid,
