@@ -22,8 +22,15 @@ add_library(handspan_imaging STATIC
     edge/fingertip.cpp
     edge/gaps.cpp
     edge/guide.cpp
+    edge/shift.cpp
     frame/frame_memory.cpp
     frame/thumbnail.cpp
+    kernels/sampling_kernels.cpp
+    kernels/sampling_kernels_simd.cpp
+    kernels/search_kernels.cpp
+    kernels/search_kernels_simd.cpp
+    kernels/segment_kernels.cpp
+    kernels/segment_kernels_simd.cpp
     outline/concavities.cpp
     outline/curve.cpp
     outline/drawing.cpp
@@ -38,9 +45,14 @@ add_library(handspan_imaging STATIC
     records/vascular.cpp
     records/views.cpp
     segment/background.cpp
-    segment/border.cpp
+    segment/blobs.cpp
+    segment/cue_search.cpp
     segment/cues.cpp
     segment/downscaled_image.cpp
+    segment/flooding.cpp
+    segment/hand_regions.cpp
+    segment/margins.cpp
+    segment/morphology.cpp
     segment/regions.cpp
     segment/segment.cpp
     segment/watershed.cpp
@@ -53,4 +65,8 @@ add_library(handspan_imaging STATIC
     skin/palm_region.cpp
 )
 handspan_product(handspan_imaging)
-target_link_libraries(handspan_imaging PUBLIC handspan_proto opencv)
+target_link_libraries(handspan_imaging PUBLIC handspan_proto opencv PRIVATE PkgConfig::highway)
+
+# Highway includes these files again for each instruction set.
+set_source_files_properties(kernels/sampling_kernels_simd.cpp kernels/search_kernels_simd.cpp
+    kernels/segment_kernels_simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -65,6 +65,8 @@ constexpr float outline_spacing = 1.5F;
 
 /// A second hand has at least this share of the first one's area.
 constexpr float min_second_hand_share = 0.3F;
+/// A hand-like region with this many tips shows fingers, and so is no sleeve.
+constexpr unsigned min_fingered_tips = 3;
 /// A plain margin varies by no more than this many levels.
 constexpr double margin_tolerance = 16;
 /// The valleys that are cut from a mask without a hand: narrower than this share of the square root of the
@@ -87,7 +89,12 @@ constexpr double sure_hand_share = 0.7;
 constexpr double background_chroma_share = 0.35;
 /// A sharp edge has one ambiguous cell for each cell of its length. With more than this, the watershed runs.
 constexpr double max_ambiguous_per_edge_cell = 1.5;
-/// The watershed also runs if a finger is fewer than this many cells wide.
+/// Nor does it run for a hand of about typical shape, if this share of its fingers' outline is clear: it has
+/// sure background outside, and a step of this share of the way from the background's mean to the hand's.
+constexpr float max_clear_shape_deviation = 0.25F;
+constexpr double min_clear_edge_share = 0.92;
+constexpr double clear_step_share = 0.4;
+/// The watershed always runs if a finger is fewer than this many cells wide.
 constexpr float min_cells_per_finger = 14;
 /// A shaded gap between fingers may continue this many finger widths below the web found so far.
 constexpr float hidden_gap_depth = 2;
@@ -124,6 +131,9 @@ constexpr float log_colour_offset = 24;
 constexpr float skin_luma_weight = 0.3F;
 /// The same weight for the step across an edge.
 constexpr float edge_luma_weight = 0.4F;
+/// Shadows and curved skin change the brightness near an edge, but hardly the hue. So this share of a step in
+/// brightness is ignored when an edge is located.
+constexpr float edge_brightness_discount = 0.75F;
 /// A colour whose chroma is this far from both skin and background belongs to an object, such as a peg.
 constexpr float foreign_chroma = 0.25F;
 
@@ -131,6 +141,9 @@ constexpr float foreign_chroma = 0.25F;
 /// the skin's colour to the background's.
 constexpr float gap_darkness = 0.45F;
 constexpr float gap_background_share = 0.6F;
+/// Log luma counts only up to this far above the skin's, so that a highlight does not make a valley of the
+/// plain skin beside it.
+constexpr float max_skin_highlight = 0.1F;
 /// A line with this share of that evidence may be the contact between two fingers.
 constexpr float faint_gap_share = 0.52F;
 /// If such a line goes on for more finger widths than this below a shallow gap, the web cannot be seen.
@@ -208,6 +221,9 @@ constexpr double too_bright_luma = 251;
 
 /// In finger widths, about 1.5 mm. A hand whose fingertips stay within this is at rest.
 constexpr float max_resting_shift = 0.08F;
+/// A hand is followed from the frame before only while the step across each finger's edge changes by less
+/// than this factor. Otherwise the finger may have gone, and left the search to find noise.
+constexpr float max_followed_step_factor = 1.4F;
 
 // Normalisation
 

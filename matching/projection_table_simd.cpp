@@ -1,12 +1,12 @@
 #include "matching/projection_table.h"
 
-#include <numbers>
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "matching/projection_table_simd.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
 #include <hwy/highway.h>
+
+#include "base/rough_log_simd.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace handspan::matching::HWY_NAMESPACE {
@@ -15,28 +15,12 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 using Floats = hn::CappedTag<float, ProjectionTable::lanes>;
 
-/// The natural logarithm of numbers from 1 on, within 0.0001. It needs no division, and so takes a
-/// third of the time of Highway's.
-HWY_INLINE hn::Vec<Floats> rough_log(hn::Vec<Floats> number) {
-    const Floats f32;
-    const hn::RebindToSigned<Floats> i32;
-    const auto bits = hn::BitCast(i32, number);
-    const auto exponent = hn::ConvertTo(f32, hn::Sub(hn::ShiftRight<23>(bits), hn::Set(i32, 127)));
-    const auto fraction = hn::ConvertTo(f32, hn::And(bits, hn::Set(i32, 0x7FFFFF)));
-    const auto x = hn::Mul(fraction, hn::Set(f32, 0x1p-23F));
-    // A least-squares fit to ln(1 + x).
-    auto sum = hn::Set(f32, -0.0554604F);
-    for (const float term : {0.21867F, -0.466447F, 0.996264F, 6.93028e-05F}) {
-        sum = hn::MulAdd(sum, x, hn::Set(f32, term));
-    }
-    return hn::MulAdd(exponent, hn::Set(f32, std::numbers::ln2_v<float>), sum);
-}
-
 /// What a t distribution charges for a sum of squares over two hands, as in Block.
 HWY_INLINE hn::Vec<Floats> cost_of(hn::Vec<Floats> squares, float freedom, float dimensions) {
     const Floats f32;
     return hn::Mul(hn::Set(f32, (freedom + dimensions) / 2),
-                   rough_log(hn::MulAdd(squares, hn::Set(f32, 1 / (2 * freedom)), hn::Set(f32, 1))));
+                   handspan::HWY_NAMESPACE::rough_log(
+                       f32, hn::MulAdd(squares, hn::Set(f32, 1 / (2 * freedom)), hn::Set(f32, 1))));
 }
 
 /// Block::log_likelihood_ratio() of the hands from `lane` on, or for smoothed ones the ratio of their

@@ -1,63 +1,26 @@
 #include "imaging/edge/colour.h"
 
+#include <algorithm>
+#include <array>
+
+#include "imaging/kernels/lanes.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
-namespace {
 
-/// Interpolated levels keep this many binary places.
-constexpr int level_fraction_bits = 2;
-using LogTable = std::array<float, 256 << level_fraction_bits>;
-
-const LogTable& log_table() {
-    static const LogTable table = [] {
-        LogTable logs{};
-        for (std::size_t i = 0; i < logs.size(); ++i) {
-            logs[i] =
-                std::log(static_cast<float>(i) / (1 << level_fraction_bits) + tuning::log_colour_offset);
-        }
-        return logs;
-    }();
-    return table;
+ColourLines::ColourLines(const cv::Mat& frame, std::span<const Line> lines, int length)
+    : values_(static_cast<int>(lines.size()), 3 * length) {
+    sampling_kernels().colours(pixels_of(frame), lines, length, values_[0]);
 }
-
-template <int channels>
-void sample_channels(const cv::Mat& frame, Vec from, Vec step, std::span<Colour> line) {
-    const LogTable& logs = log_table();
-    // Coordinates have eight binary places, and stop short of the last pixel, which has no neighbour.
-    const cv::Point last((frame.cols - 1) * 256 - 1, (frame.rows - 1) * 256 - 1);
-    const std::size_t stride = frame.step[0];
-    for (std::size_t i = 0; i < line.size(); ++i) {
-        const Vec at = (from + step * static_cast<float>(i)) * 256;
-        const int x = std::clamp(cvRound(at.x), 0, last.x);
-        const int y = std::clamp(cvRound(at.y), 0, last.y);
-        const std::uint8_t* top = frame.data + (y >> 8) * stride + (x >> 8) * channels;
-        const auto level = [&](int channel) {
-            const auto along = [&](const std::uint8_t* left) {
-                return left[channel] * 256 + (left[channel + channels] - left[channel]) * (x & 255);
-            };
-            const int upper = along(top);
-            return logs[(upper * 256 + (along(top + stride) - upper) * (y & 255)) >>
-                        (16 - level_fraction_bits)];
-        };
-        if constexpr (channels == 1) {
-            line[i] = {level(0)};
-        } else {
-            const float blue = level(0);
-            const float green = level(1);
-            const float red = level(2);
-            line[i] = {(blue + green + red) / 3, red - green, (red + green) / 2 - blue};
-        }
-    }
-}
-
-}  // namespace
 
 void sample_line(const cv::Mat& frame, Vec from, Vec step, std::span<Colour> line) {
-    if (frame.channels() == 1) {
-        sample_channels<1>(frame, from, step, line);
-    } else {
-        sample_channels<3>(frame, from, step, line);
+    std::array<float, 3 * kernel_lanes> block{};
+    for (int i = 0; i < std::ssize(line); ++i) {
+        if (i % kernel_lanes == 0) {
+            sampling_kernels().colours(pixels_of(frame), std::array{line_from(from + step * i, step)},
+                                       kernel_lanes, block.data());
+        }
+        line[i] = colour_in(block.data(), kernel_lanes, i % kernel_lanes);
     }
 }
 

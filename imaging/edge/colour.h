@@ -1,40 +1,27 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
-#include <cmath>
 #include <span>
 
+#include "imaging/frame/pixels.h"
+#include "imaging/kernels/log_colour.h"
 #include "imaging/shape/hand.h"
 
 namespace handspan::imaging {
 
-/// A colour in logarithms of the levels. A shadow changes `luma`, and leaves the two chroma values nearly
-/// alone. In a grey frame they are 0.
-struct Colour {
-    float luma = 0;
-    float red = 0;     ///< Red against green.
-    float yellow = 0;  ///< Red and green against blue.
+/// The colours along lines of equally many samples, interpolated between pixels.
+class ColourLines {
+public:
+    /// `length` is a multiple of `kernel_lanes`.
+    ColourLines(const cv::Mat& frame, std::span<const Line> lines, int length);
 
-    friend Colour operator+(Colour a, Colour b) {
-        return {a.luma + b.luma, a.red + b.red, a.yellow + b.yellow};
+    [[nodiscard]] Colour at(int line, int sample) const {
+        return colour_in(values_[line], values_.cols / 3, sample);
     }
-    friend Colour operator-(Colour a, Colour b) {
-        return {a.luma - b.luma, a.red - b.red, a.yellow - b.yellow};
-    }
-    friend Colour operator*(Colour a, float factor) {
-        return {a.luma * factor, a.red * factor, a.yellow * factor};
-    }
+    [[nodiscard]] const float* data() const { return values_[0]; }
+
+private:
+    cv::Mat1f values_;
 };
-
-/// The scalar product of two colour differences, in which brightness counts `luma_weight` times.
-inline float dot(Colour a, Colour b, float luma_weight) {
-    return luma_weight * luma_weight * a.luma * b.luma + a.red * b.red + a.yellow * b.yellow;
-}
-
-inline float norm(Colour difference, float luma_weight) {
-    return std::sqrt(dot(difference, difference, luma_weight));
-}
 
 /// Fills `line` with the colours at `from`, `from + step` and so on, interpolated between pixels.
 void sample_line(const cv::Mat& frame, Vec from, Vec step, std::span<Colour> line);

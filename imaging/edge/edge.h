@@ -1,6 +1,8 @@
 #pragma once
 
-#include "imaging/edge/edge_probe.h"
+#include <array>
+#include <span>
+
 #include "imaging/shape/hand.h"
 
 namespace handspan::imaging {
@@ -11,8 +13,12 @@ inline Vec normal_at(const Outline& outline, int index, float orientation) {
     return Vec(along.y, -along.x) * orientation;
 }
 
-/// Moves a point along its outward `normal` onto the edge that lies within about `cell_size` of it.
-Vec snap_to_edge(const cv::Mat& frame, Vec point, Vec normal, float cell_size);
+/// How much higher blue, green and red are around `centre - outward` than around `centre + outward`.
+std::array<float, 3> colour_step(const cv::Mat& frame, Vec centre, Vec outward);
+
+/// Moves each point along its outward normal onto the edge that lies within about `cell_size` of it. A point
+/// whose normal is 0 stays.
+void snap_to_edge(const cv::Mat& frame, std::span<Vec> points, std::span<const Vec> normals, float cell_size);
 
 /// Moves each point of a rough outline along its normal onto the edge, to a fraction of a pixel.
 Outline refine_edge(const cv::Mat& frame, const Outline& rough, float cell_size);

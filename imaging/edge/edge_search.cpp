@@ -1,11 +1,14 @@
 #include "imaging/edge/edge_search.h"
 
+#include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "imaging/edge/best_path.h"
 #include "imaging/edge/colour.h"
 #include "imaging/edge/edge.h"
 #include "imaging/edge/guide.h"
+#include "imaging/kernels/search_kernels.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
@@ -13,12 +16,7 @@ namespace {
 
 constexpr float search_samples_per_finger = 40;
 /// The search reaches this many samples to each side of the guide.
-constexpr int search_reach = 12;
-constexpr int search_columns = 2 * search_reach + 1;
-/// Further samples at both ends, which only tell the colours beside an edge.
-constexpr int search_margin = 3;
-/// The colours across the guide at one of its points, from the inside out.
-using SearchLine = std::array<Colour, search_columns + 2 * search_margin>;
+constexpr int search_reach = search_columns / 2;
 
 float median_value(FrameVector<float> values) {
     const auto middle = values.begin() + std::ssize(values) / 2;
@@ -26,44 +24,21 @@ float median_value(FrameVector<float> values) {
     return *middle;
 }
 
-float step_at(const SearchLine& line, int column, int reach) {
-    return norm(line[column + search_margin + reach] - line[column + search_margin - reach],
-                tuning::edge_luma_weight);
-}
-
-/// The step in colour at each column of each line. A step towards the skin's colour counts for less, because
-/// it is the far side of a shadow or the next finger.
-cv::Mat1f steps_along(const FrameVector<SearchLine>& lines, Colour skin) {
-    cv::Mat1f steps(static_cast<int>(lines.size()), search_columns);
-    for (int row = 0; row < steps.rows; ++row) {
-        const SearchLine& line = lines[row];
-        for (int x = 0; x < search_columns; ++x) {
-            const Colour across = line[x + search_margin + 1] - line[x + search_margin - 1];
-            const bool leaves_skin =
-                dot(across, line[x + search_margin] - skin, tuning::edge_luma_weight) > 0;
-            steps(row, x) = step_at(line, x, 1) * (leaves_skin ? 1 : tuning::inward_step_share);
-        }
-    }
-    return steps;
-}
-
-/// The column of the edge in each row.
-FrameVector<int> path_through(const cv::Mat1f& steps) {
-    FrameVector<float> strongest(steps.rows);
-    for (int i = 0; i < steps.rows; ++i) {
-        strongest[i] = *std::max_element(steps[i], steps[i] + search_columns);
-    }
+/// The column of the edge in each row. `strongest` has each row's largest step.
+FrameVector<int> path_through(const cv::Mat1f& steps, FrameVector<float> strongest) {
     const float typical = median_value(std::move(strongest)) + 1e-3F;
     cv::Mat1f gains(steps.size());
     for (int i = 0; i < steps.rows; ++i) {
         // The path must meet the guide at both ends.
         const auto from_end = static_cast<float>(std::min(i, steps.rows - 1 - i));
         const float pull = tuning::guide_pull + 0.2F / (1 + from_end * from_end * from_end);
-        for (int x = 0; x < search_columns; ++x) {
+        const float* step = steps[i];
+        float* gain = gains[i];
+        for (int x = 0; x < search_samples; ++x) {
             // The gain levels off, so that a bright object's edge cannot outweigh a long stretch of the
             // finger's.
             const auto off = static_cast<float>(x - search_reach);
-            gains(i, x) = 2 * steps(i, x) / (steps(i, x) + typical) - pull * off * off;
+            gain[x] = x < search_columns ? 2 * step[x] / (step[x] + typical) - pull * off * off : -HUGE_VALF;
         }
     }
     return best_path(gains, tuning::edge_move_cost);
@@ -89,11 +64,16 @@ float mean_around(const FrameVector<float>& values, int centre) {
     return std::accumulate(first, last, 0.0F) / static_cast<float>(last - first);
 }
 
-EdgeEvidence evidence_along(const FrameVector<SearchLine>& lines, const FrameVector<int>& path,
+EdgeEvidence evidence_along(const ColourLines& lines, const FrameVector<int>& path,
                             const FrameVector<float>& strengths, int tip, Colour skin) {
-    FrameVector<float> blurs(lines.size());
-    for (std::size_t i = 0; i < lines.size(); ++i) {
-        blurs[i] = step_at(lines[i], path[i], 3) / (step_at(lines[i], path[i], 1) + 1e-3F);
+    FrameVector<float> blurs(path.size());
+    for (int i = 0; i < std::ssize(path); ++i) {
+        const auto step_over = [&](int reach) {
+            return norm(
+                lines.at(i, search_margin + path[i] + reach) - lines.at(i, search_margin + path[i] - reach),
+                tuning::edge_luma_weight);
+        };
+        blurs[i] = step_over(search_margin) / (step_over(1) + 1e-3F);
     }
     EdgeEvidence evidence = {.step = median_value(strengths) + 1e-3F, .blur = median_value(std::move(blurs))};
     evidence.tip_share = mean_around(strengths, tip) / evidence.step;
@@ -103,7 +83,7 @@ EdgeEvidence evidence_along(const FrameVector<SearchLine>& lines, const FrameVec
     for (int i = tip - reach; i <= tip + reach; i += 2) {
         const float share = mean_around(strengths, i) / evidence.step;
         evidence.weakest_share = std::min(evidence.weakest_share, share);
-        if (lines[i][path[i]].luma > skin.luma) {
+        if (lines.at(i, path[i]).luma > skin.luma) {
             evidence.weakest_bright_share = std::min(evidence.weakest_bright_share, share);
         }
     }
@@ -117,33 +97,37 @@ FingerEdge edge_near(const cv::Mat& frame, const Curve& guide, const Finger& fin
     const int count = count_of(guide);
     const int tip = tip_index_in(guide, finger);
     const float pitch = width / search_samples_per_finger;
-    FrameVector<SearchLine> lines(count);
+    Curve normals(count);
+    FrameVector<Line> across(count);
     for (int i = 0; i < count; ++i) {
-        const Vec step = normal_of(guide, i) * (orientation * pitch);
-        sample_line(frame, guide[i] - step * (search_reach + search_margin), step, lines[i]);
+        normals[i] = normal_of(guide, i) * orientation;
+        across[i] =
+            line_from(guide[i] - normals[i] * (pitch * (search_reach + search_margin)), normals[i] * pitch);
     }
+    const ColourLines lines(frame, across, search_samples);
     const Colour skin = skin_of(frame, finger);
-    const cv::Mat1f steps = steps_along(lines, skin);
-    const FrameVector<int> path = path_through(steps);
+    cv::Mat1f steps(count, search_samples);
+    FrameVector<float> strongest(count);
+    search_kernels().edge_steps(lines.data(), skin, steps[0], strongest);
+    const FrameVector<int> path = path_through(steps, std::move(strongest));
 
     FrameVector<float> strengths(count);
     FrameVector<Colour> outside(count);
     for (int i = 0; i < count; ++i) {
         strengths[i] = steps(i, path[i]);
-        outside[i] = lines[i][path[i] + 2 * search_margin];
+        outside[i] = lines.at(i, path[i] + 2 * search_margin);
     }
     FingerEdge edge = {.evidence = evidence_along(lines, path, strengths, tip, skin)};
 
     Curve points = guide;
     FrameVector<float> weights(count, pinned_weight);
     for (int i = 1; i + 1 < count; ++i) {
-        const Vec outward = normal_of(guide, i) * orientation;
-        points[i] =
-            snap_to_edge(frame, guide[i] + outward * (static_cast<float>(path[i] - search_reach) * pitch),
-                         outward, width * tuning::snap_cell);
+        points[i] += normals[i] * (static_cast<float>(path[i] - search_reach) * pitch);
         const float trust = std::min(1.0F, 2 * strengths[i] / edge.evidence.step);
         weights[i] = trust * trust;
     }
+    normals.front() = normals.back() = {};
+    snap_to_edge(frame, points, normals, width * tuning::snap_cell);
     ignore_hidden_points(weights, outside, skin, tip);
     edge.points =
         smoothed_curve(points, weights,

@@ -4,6 +4,7 @@
 #include "imaging/edge/fingertip.h"
 #include "imaging/edge/gaps.h"
 #include "imaging/edge/guide.h"
+#include "imaging/edge/shift.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
@@ -35,17 +36,10 @@ int end_of_side(const HandShape& hand, int finger, int step, cv::Size frame) {
     return i;
 }
 
-EdgeEvidence trace_finger(const cv::Mat& frame, HandShape& hand, int number) {
-    const float width = hand.finger_width();
-    const float orientation = hand.mirrored ? -1 : 1;
-    const int first = end_of_side(hand, number, -1, frame.size());
-    const int last = end_of_side(hand, number, 1, frame.size());
-    if (last <= first || length_of(hand.outline[first] - hand.outline[(first + last) / 2]) < width / 2) {
-        return {};
-    }
-    Finger finger = hand.fingers[number];
-    FingerEdge edge = {Curve(hand.outline.begin() + first, hand.outline.begin() + last + 1)};
-    extend_past_cover(frame, edge.points, finger, orientation);
+FingerEdge edge_from_rough(const cv::Mat& frame, Curve rough, Finger& finger, float width,
+                           float orientation) {
+    extend_past_cover(frame, rough, finger, orientation);
+    FingerEdge edge = {std::move(rough)};
     // A rough edge can be further off than one search reaches, which shows as a weak stretch.
     for (int pass = 0; pass < tuning::max_edge_searches; ++pass) {
         edge = edge_near(frame, guide_along(edge.points, finger, width), finger, width, orientation);
@@ -53,10 +47,43 @@ EdgeEvidence trace_finger(const cv::Mat& frame, HandShape& hand, int number) {
             break;
         }
     }
+    return edge;
+}
+
+FingerEdge edge_from_earlier(const cv::Mat& frame, Curve earlier, Finger& finger, float width,
+                             float orientation) {
+    return edge_near(frame, guide_along(earlier, finger, width), finger, width, orientation);
+}
+
+using EdgeSearch = decltype(edge_from_rough);
+
+EdgeEvidence trace_finger(const cv::Mat& frame, HandShape& hand, int number, EdgeSearch search) {
+    const float width = hand.finger_width();
+    const int first = end_of_side(hand, number, -1, frame.size());
+    const int last = end_of_side(hand, number, 1, frame.size());
+    if (last <= first || length_of(hand.outline[first] - hand.outline[(first + last) / 2]) < width / 2) {
+        return {};
+    }
+    Finger finger = hand.fingers[number];
+    const FingerEdge edge =
+        search(frame, Curve(hand.outline.begin() + first, hand.outline.begin() + last + 1), finger, width,
+               hand.mirrored ? -1 : 1);
     replace_points(hand.outline, hand.landmarks, first, last, edge.points);
     hand.landmarks.tips[number] =
         first + std::clamp(tip_index_in(edge.points, finger), 1, count_of(edge.points) - 2);
     return edge.evidence;
+}
+
+TracedHand trace_fingers(const cv::Mat& frame, HandShape hand, EdgeSearch search) {
+    TracedHand traced;
+    for (int finger = thumb; finger <= little_finger; ++finger) {
+        if (hand.landmarks.usable[finger]) {
+            traced.edges[finger] = trace_finger(frame, hand, finger, search);
+        }
+    }
+    keep_gaps_open(hand);
+    traced.shape = measure_hand(std::move(hand.outline), hand.landmarks);
+    return traced;
 }
 
 }  // namespace
@@ -64,15 +91,39 @@ EdgeEvidence trace_finger(const cv::Mat& frame, HandShape& hand, int number) {
 TracedHand trace_hand(const cv::Mat& frame, const HandShape& rough, float cell_size) {
     HandShape hand = measure_hand(refine_edge(frame, rough.outline, cell_size), rough.landmarks);
     deepen_webs(frame, hand, cell_size);
-    TracedHand traced = {.beside_hidden_gap = follow_gaps(frame, hand)};
+    const Fingers beside_hidden_gap = follow_gaps(frame, hand);
+    TracedHand traced = trace_fingers(frame, std::move(hand), edge_from_rough);
+    traced.beside_hidden_gap = beside_hidden_gap;
+    return traced;
+}
+
+std::optional<TracedHand> trace_again(const cv::Mat& frame, const HandShape& before,
+                                      const std::array<EdgeEvidence, 5>& edges_before) {
+    const float allowed = tuning::max_resting_shift * before.finger_width();
+    const Vec shift = shift_of(frame, before);
+    if (!(length_of(shift) < allowed)) {
+        return std::nullopt;
+    }
+    Outline shifted = before.outline;
+    for (Vec& point : shifted) {
+        point += shift;
+    }
+    TracedHand traced =
+        trace_fingers(frame, measure_hand(std::move(shifted), before.landmarks), edge_from_earlier);
     for (int finger = thumb; finger <= little_finger; ++finger) {
-        if (hand.landmarks.usable[finger]) {
-            traced.edges[finger] = trace_finger(frame, hand, finger);
+        const auto [weaker, stronger] = std::minmax(traced.edges[finger].step, edges_before[finger].step);
+        const Vec moved = traced.shape.fingers[finger].tip - before.fingers[finger].tip;
+        if (before.landmarks.usable[finger] &&
+            (stronger > weaker * tuning::max_followed_step_factor || !(length_of(moved) < allowed))) {
+            return std::nullopt;
         }
     }
-    keep_gaps_open(hand);
-    traced.shape = measure_hand(std::move(hand.outline), hand.landmarks);
     return traced;
+}
+
+cv::Rect part_traced_again(const HandShape& before) {
+    // An edge search reaches half a finger's width, from a guide that may lie a little off the edge.
+    return bounds_of(before.outline, cvCeil(0.75F * before.finger_width()) + 8);
 }
 
 }  // namespace handspan::imaging

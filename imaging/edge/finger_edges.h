@@ -1,5 +1,8 @@
 #pragma once
 
+#include <array>
+#include <optional>
+
 #include "imaging/edge/edge_search.h"
 
 namespace handspan::imaging {
@@ -16,5 +19,13 @@ struct TracedHand {
 /// each gap down to its web, and traces each usable finger from web to web, leaving out shadows, pegs and
 /// other objects.
 TracedHand trace_hand(const cv::Mat& frame, const HandShape& rough, float cell_size);
+
+/// Traces the fingers again in a later frame, starting from their earlier edges. The webs and the palm are
+/// only shifted. Returns nothing unless the hand is still at rest.
+std::optional<TracedHand> trace_again(const cv::Mat& frame, const HandShape& before,
+                                      const std::array<EdgeEvidence, 5>& edges_before);
+
+/// The part of the frame that trace_again() reads. It may reach past the frame.
+cv::Rect part_traced_again(const HandShape& before);
 
 }  // namespace handspan::imaging

@@ -1,8 +1,14 @@
 #include "imaging/edge/gaps.h"
 
+#include <algorithm>
+#include <array>
+#include <opencv2/core.hpp>
+
 #include "imaging/edge/best_path.h"
 #include "imaging/edge/colour.h"
 #include "imaging/edge/guide.h"
+#include "imaging/kernels/lanes.h"
+#include "imaging/kernels/search_kernels.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
@@ -11,10 +17,7 @@ namespace {
 // The strip that is searched below a web, in samples. A finger is 40 columns or 20 rows wide.
 constexpr int gap_columns_per_finger = 40;
 constexpr int gap_rows_per_finger = 20;
-constexpr int gap_columns = 2 * 30 + 1;
 constexpr float gap_centre = (gap_columns - 1) / 2.0F;
-constexpr int gap_rows = 64;
-using GapRow = std::array<float, gap_columns>;
 
 /// A grid along the gap between two fingers, whose first row lies at the web found so far.
 struct GapStrip {
@@ -27,22 +30,6 @@ struct GapStrip {
     }
 };
 
-/// How far each value rises above the lowest value on its left, or on its right if that is less.
-GapRow prominence_of(const GapRow& values) {
-    GapRow prominence{};
-    float lowest = values.front();
-    for (int x = 0; x < gap_columns; ++x) {
-        lowest = std::min(lowest, values[x]);
-        prominence[x] = values[x] - lowest;
-    }
-    lowest = values.back();
-    for (int x = gap_columns - 1; x >= 0; --x) {
-        lowest = std::min(lowest, values[x]);
-        prominence[x] = std::min(prominence[x], values[x] - lowest);
-    }
-    return prominence;
-}
-
 SceneColours colours_around(const cv::Mat& frame, const HandShape& hand, int web) {
     const Finger& first = hand.fingers[web];
     const Finger& second = hand.fingers[web + 1];
@@ -52,30 +39,20 @@ SceneColours colours_around(const cv::Mat& frame, const HandShape& hand, int web
     return {(skin_of(frame, first) + skin_of(frame, second)) * 0.5F, median_of(std::move(background))};
 }
 
-/// For each sample, the evidence that it lies in the gap: above 1 where it is much darker than the skin on
-/// both sides of it, or much more like the background.
+/// For each sample of the strip, the evidence that it lies in the gap.
 cv::Mat1f gap_evidence(const cv::Mat& frame, const GapStrip& strip, const SceneColours& colours) {
-    const float luma_weight = tuning::skin_luma_weight;
-    const Colour away = colours.background - colours.skin;
-    const float per_contrast = 1 / std::max(dot(away, away, luma_weight), 1e-3F);
-    cv::Mat1f evidence(gap_rows, gap_columns);
-    std::array<Colour, gap_columns> line{};
-    for (int row = 0; row < gap_rows; ++row) {
-        sample_line(frame, strip.at(static_cast<float>(row), 0), strip.across, line);
-        GapRow darkness{};
-        GapRow likeness{};
-        for (int x = 0; x < gap_columns; ++x) {
-            // A highlight beside plain skin must not make that skin a valley.
-            darkness[x] = -std::min(line[x].luma, colours.skin.luma + 0.1F);
-            likeness[x] = std::max(dot(line[x] - colours.skin, away, luma_weight) * per_contrast, 0.0F);
-        }
-        darkness = prominence_of(darkness);
-        likeness = prominence_of(likeness);
-        for (int x = 0; x < gap_columns; ++x) {
-            evidence(row, x) =
-                std::max(darkness[x] / tuning::gap_darkness, likeness[x] / tuning::gap_background_share);
-        }
+    std::array<Line, gap_columns> columns;
+    for (int x = 0; x < gap_columns; ++x) {
+        columns[x] = line_from(strip.at(0, static_cast<float>(x)), strip.down);
     }
+    const Colour away = colours.background - colours.skin;
+    cv::Mat1f by_column(gap_columns, gap_rows);
+    search_kernels().gap_evidence(
+        ColourLines(frame, columns, gap_rows).data(),
+        {colours.skin, away * (1 / std::max(dot(away, away, tuning::skin_luma_weight), 1e-3F))},
+        by_column[0]);
+    cv::Mat1f evidence;
+    cv::transpose(by_column, evidence);
     return evidence;
 }
 
@@ -84,14 +61,20 @@ FrameVector<int> valley_in(const cv::Mat1f& evidence, float least) {
     // Both limits let the valley pass a ring or a peg, if it goes on for about as far again.
     constexpr float most_gain = 0.6F;
     constexpr float most_loss = 0.5F;
-    cv::Mat1f gains(evidence.size());
+    // A real gap stays near the line between the fingers. A crease of the palm leaves it.
+    std::array<float, gap_columns> aside_costs{};
+    for (int x = 0; x < gap_columns; ++x) {
+        const float aside = (static_cast<float>(x) - gap_centre) / gap_columns_per_finger;
+        aside_costs[x] = 2 * aside * aside;
+    }
+    const float per_least = 1 / least;
+    cv::Mat1f gains(gap_rows, in_whole_lanes(gap_columns));
     for (int row = 0; row < gap_rows; ++row) {
-        for (int x = 0; x < gap_columns; ++x) {
-            // A real gap stays near the line between the fingers. A crease of the palm leaves it.
-            const float aside = (static_cast<float>(x) - gap_centre) / gap_columns_per_finger;
-            gains(row, x) =
-                std::max(std::min(evidence(row, x) / least - 1, most_gain) - 2 * aside * aside, -most_loss);
-        }
+        float* const end = std::transform(
+            aside_costs.begin(), aside_costs.end(), evidence[row], gains[row], [=](float cost, float value) {
+                return std::max(std::min(value * per_least - 1, most_gain) - cost, -most_loss);
+            });
+        std::fill(end, gains[row] + gains.cols, -HUGE_VALF);
     }
     return best_path(gains, tuning::gap_move_cost, true);
 }

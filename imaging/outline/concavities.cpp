@@ -1,10 +1,12 @@
 #include "imaging/outline/concavities.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <cstdint>
 #include <utility>
 
+#include "imaging/kernels/lanes.h"
+#include "imaging/kernels/segment_kernels.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
@@ -47,42 +49,26 @@ int concavity_end(const Outline& outline, int first, int longest_arc) {
     return first;
 }
 
-/// For each point, the longest arc (in points) that could span a concavity from there, or 0. This quick first
-/// test works on blocks of points, so that the compiler can vectorise it.
-FrameVector<int> candidate_arcs(const Outline& outline) {
-    constexpr int block = 8;
+/// For each point, the longest arc (in points) that could span a concavity from there, or 0.
+FrameVector<std::int32_t> candidate_arcs(const Outline& outline) {
     const int count = count_of(outline);
-    const int max_arc = static_cast<int>(static_cast<float>(count) * tuning::max_concavity_arc);
-    const float max_chord = static_cast<float>(count) * tuning::max_concavity_chord * tuning::outline_spacing;
-    FrameVector<float> x(count + block + max_arc);
+    const float max_chord = static_cast<float>(count) * tuning::max_concavity_chord;
+    const ConcavityLimits limits = {
+        .max_arc = static_cast<int>(static_cast<float>(count) * tuning::max_concavity_arc),
+        .extension = static_cast<int>(max_chord / 2),
+        .max_chord = max_chord * tuning::outline_spacing,
+        .min_depth = min_concavity_depth,
+        .tolerance = chord_tolerance};
+    FrameVector<std::int32_t> arcs(in_whole_lanes(count));
+    FrameVector<float> x(arcs.size() + limits.max_arc + 2 * limits.extension);
     FrameVector<float> y(x.size());
-    for (int i = 0; i < count + max_arc; ++i) {
-        x[i] = around(outline, i).x;
-        y[i] = around(outline, i).y;
+    for (int i = 0; i < count + limits.max_arc + 2 * limits.extension; ++i) {
+        const Vec point = around(outline, i - limits.extension);
+        x[i] = point.x;
+        y[i] = point.y;
     }
-    FrameVector<int> possible(count + block);
-    for (int first = 0; first < count; first += block) {
-        for (int arc = max_arc; arc > 2;) {
-            std::array<float, block> squares{};
-            for (int i = first; i < first + block; ++i) {
-                const Vec chord(x[i + arc] - x[i], y[i + arc] - y[i]);
-                const float squared = chord.dot(chord);
-                squares[i - first] = squared;
-                const float depth = cross(chord, {x[i + arc / 2] - x[i], y[i + arc / 2] - y[i]});
-                const int is_longest = static_cast<int>(possible[i] == 0) &
-                                       static_cast<int>(squared <= max_chord * max_chord) &
-                                       static_cast<int>(depth * std::abs(depth) >=
-                                                        min_concavity_depth * min_concavity_depth * squared);
-                possible[i] |= arc & -is_longest;
-            }
-            const float excess =
-                static_cast<float>(arc) * tuning::outline_spacing > max_chord + tuning::outline_spacing
-                    ? std::sqrt(std::ranges::min(squares)) - max_chord
-                    : 0;
-            arc -= std::max(1, static_cast<int>(excess / tuning::outline_spacing));
-        }
-    }
-    return possible;
+    segment_kernels().concave_arcs(&x[limits.extension], &y[limits.extension], limits, arcs);
+    return arcs;
 }
 
 }  // namespace
@@ -92,6 +78,9 @@ Outline bridge_concavities(Outline outline) {
     const FrameVector<int> possible = candidate_arcs(outline);
     bool bridged = false;
     for (int first = 0; first < count; ++first) {
+        if (possible[first] == 0) {
+            continue;
+        }
         const int last = concavity_end(outline, first, possible[first]);
         const Vec span = around(outline, last) - outline[first];
         for (int i = first + 1; i < last; ++i) {

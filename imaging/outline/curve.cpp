@@ -2,27 +2,34 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace handspan::imaging {
 
 Curve resampled_curve(std::span<const Vec> curve, float spacing) {
-    float total = 0;
+    // Each loop is free of branches, which the uneven lengths would make unpredictable.
+    FrameVector<float> distances(curve.size());
     for (std::size_t i = 1; i < curve.size(); ++i) {
-        total += length_of(curve[i] - curve[i - 1]);
+        distances[i] = length_of(curve[i] - curve[i - 1]);
     }
-    const auto steps = static_cast<std::size_t>(std::max(1L, std::lround(total / spacing)));
-    Curve even;
-    even.reserve(steps + 1);
-    float ahead = 0;
-    for (std::size_t i = 1; i < curve.size(); ++i) {
-        const float length = length_of(curve[i] - curve[i - 1]);
-        while (ahead < length && even.size() < steps) {
-            even.push_back(curve[i - 1] + (curve[i] - curve[i - 1]) * (ahead / length));
-            ahead += total / static_cast<float>(steps);
-        }
-        ahead -= length;
+    std::partial_sum(distances.begin(), distances.end(), distances.begin());
+    const auto steps = static_cast<int>(std::max(1L, std::lround(distances.back() / spacing)));
+    if (!(distances.back() > 0)) {
+        return {curve.back()};
     }
-    even.push_back(curve.back());
+    const float step = distances.back() / static_cast<float>(steps);
+    // For each new point, the last old one that lies between it and the new point before it.
+    FrameVector<int> latest(steps + 2);
+    for (int i = 1; i + 1 < std::ssize(curve); ++i) {
+        latest[std::min(static_cast<int>(distances[i] * (1 / step)), steps) + 1] = i;
+    }
+    Curve even(steps + 1, curve.back());
+    for (int i = 0, from = 0; i < steps; ++i) {
+        from = std::max(from, latest[i]);
+        const float length = std::max(distances[from + 1] - distances[from], 1e-6F);
+        const float share = std::min((static_cast<float>(i) * step - distances[from]) / length, 1.0F);
+        even[i] = curve[from] + (curve[from + 1] - curve[from]) * std::max(share, 0.0F);
+    }
     return even;
 }
 

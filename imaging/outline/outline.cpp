@@ -2,6 +2,8 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "imaging/outline/curve.h"
+
 namespace handspan::imaging {
 
 cv::Rect bounds_of(const Outline& outline, int margin) {
@@ -29,22 +31,16 @@ Outline smoothed(const Outline& outline) {
 }
 
 Outline resampled(const Outline& outline, float spacing) {
-    const float perimeter = perimeter_of(outline);
-    const auto count = static_cast<std::size_t>(std::max(1L, std::lround(perimeter / spacing)));
-    const float step = perimeter / static_cast<float>(count);
-    Outline out;
-    out.reserve(count);
-    float ahead = 0;
-    for (int i = 0; i < count_of(outline); ++i) {
-        const Vec edge = around(outline, i + 1) - outline[i];
-        const float length = length_of(edge);
-        while (ahead < length && out.size() < count) {
-            out.push_back(outline[i] + edge * (ahead / length));
-            ahead += step;
-        }
-        ahead -= length;
+    if (outline.empty()) {
+        return {};
     }
-    return out;
+    Outline closed;
+    closed.reserve(outline.size() + 1);
+    closed.assign(outline.begin(), outline.end());
+    closed.push_back(outline.front());
+    Outline even = resampled_curve(closed, spacing);
+    even.pop_back();
+    return even;
 }
 
 }  // namespace handspan::imaging

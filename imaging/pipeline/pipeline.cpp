@@ -4,7 +4,7 @@
 
 #include "imaging/frame/thumbnail.h"
 #include "imaging/pipeline/refusal.h"
-#include "imaging/segment/border.h"
+#include "imaging/segment/margins.h"
 #include "imaging/segment/segment.h"
 #include "imaging/skin/line_directions.h"
 
@@ -29,39 +29,24 @@ Optics optics_of(const CalibratedReader& reader) {
             platen.camera_height_mm()};
 }
 
-}  // namespace
-
-Analysis analyse(const cv::Mat& frame, const Conditions& conditions) {
-    Observer no_observer;
-    return analyse(frame, conditions, no_observer);
+/// Null unless the reader is calibrated for frames of this size.
+const CalibratedReader* reader_for(cv::Size frame, const Conditions& conditions) {
+    const CalibratedReader* reader = conditions.reader;
+    return reader != nullptr && reader->platen().lens().frame() == frame ? reader : nullptr;
 }
 
-Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& observer) {
-    const CalibratedReader* reader = conditions.reader;
-    const bool calibrated = reader != nullptr && reader->platen().lens().frame() == frame.size();
-    if (const auto hint =
-            hint_from_thumbnail(frame, calibrated ? &reader->background_model() : nullptr, observer)) {
-        return Refusal{.hint = *hint, .brightness_suffices = true};
-    }
-    const cv::Mat scene = calibrated ? reader->background_model().inpainted(frame) : frame;
-    const auto ppcm = calibrated ? std::optional(reader->platen().ppcm(0)) : std::nullopt;
+/// The frame without the reader's fixed features.
+cv::Mat scene_of(const cv::Mat& frame, const Conditions& conditions) {
+    const CalibratedReader* reader = reader_for(frame.size(), conditions);
+    return reader != nullptr ? reader->background_model().inpainted(frame) : frame;
+}
 
-    const cv::Rect picture = calibrated ? cv::Rect({}, frame.size()) : inside_margins(frame);
-    const Segmentation segmentation = segment(scene, picture, conditions.usable, ppcm, observer);
-    // The skin pattern is clearest in the green channel.
-    const bool brightness_suffices = segmentation.is_unambiguous && segmentation.cue.plane == 0 &&
-                                     conditions.skin_pattern == SkinPatternUse::none;
-    const Outline& rough = segmentation.hand ? segmentation.hand->outline : segmentation.hand_like_region;
-    if (const auto hint = refusal_of(segmentation); hint || !segmentation.hand) {
-        return Refusal{hint.value_or(Hint::place_hand), rough, {}, brightness_suffices};
-    }
-    TracedHand traced = trace_hand(scene, *segmentation.hand, segmentation.cell_size);
+/// The stages that follow the tracing. They refuse a hand that misses the pegs or hides its skin.
+Analysis placement_of(const cv::Mat& frame, const cv::Mat& scene, TracedHand traced,
+                      const Conditions& conditions, bool brightness_suffices) {
+    const CalibratedReader* reader = reader_for(frame.size(), conditions);
+    const bool calibrated = reader != nullptr;
     HandShape& in_frame = traced.shape;
-    observer.measured(scene, in_frame);
-    if (const auto refusal = refusal_of(traced, segmentation)) {
-        return Refusal{refusal->hint, std::move(in_frame.outline), refusal->fingers, brightness_suffices};
-    }
-
     const RectifiedHand hand = calibrated ? reader->rectified(in_frame) : RectifiedHand{in_frame};
     if (const auto& [fingers, web] = hand.peg_faults; web || fingers.any()) {
         return Refusal{web ? Hint::slide_forward : Hint::touch_pegs, std::move(in_frame.outline), fingers,
@@ -81,12 +66,70 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& o
                            .normalised = std::move(normalised),
                            .quality = quality,
                            .skin_pattern = skin_pattern,
-                           .brightness_suffices = brightness_suffices};
+                           .brightness_suffices = brightness_suffices,
+                           .edges = traced.edges};
     if (calibrated) {
         placement.optics = optics_of(*reader);
         placement.side = reader->side_view(frame, placement.normalised);
     }
     return placement;
+}
+
+}  // namespace
+
+Analysis analyse(const cv::Mat& frame, const Conditions& conditions) {
+    Observer no_observer;
+    return analyse(frame, conditions, no_observer);
+}
+
+Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& observer) {
+    const CalibratedReader* reader = reader_for(frame.size(), conditions);
+    const bool calibrated = reader != nullptr;
+    if (const auto hint =
+            hint_from_thumbnail(frame, calibrated ? &reader->background_model() : nullptr, observer)) {
+        return Refusal{.hint = *hint, .brightness_suffices = true};
+    }
+    const cv::Mat scene = scene_of(frame, conditions);
+    const auto ppcm = calibrated ? std::optional(reader->platen().ppcm(0)) : std::nullopt;
+
+    const cv::Rect picture = calibrated ? cv::Rect({}, frame.size()) : inside_margins(frame);
+    const Segmentation segmentation = segment(scene, picture, conditions.usable, ppcm, observer);
+    // The skin pattern is clearest in the green channel.
+    const bool brightness_suffices = segmentation.is_unambiguous && segmentation.cue.plane == 0 &&
+                                     conditions.skin_pattern == SkinPatternUse::none;
+    const Outline& rough = segmentation.hand ? segmentation.hand->outline : segmentation.hand_like_region;
+    if (const auto refusal = refusal_of(scene, segmentation); refusal || !segmentation.hand) {
+        const auto [hint, fingers] = refusal.value_or(FingerHint{Hint::place_hand});
+        return Refusal{hint, rough, fingers, brightness_suffices};
+    }
+    TracedHand traced = trace_hand(scene, *segmentation.hand, segmentation.cell_size);
+    observer.measured(scene, traced.shape);
+    if (const auto refusal = refusal_of(traced, segmentation.is_split_by_valleys)) {
+        return Refusal{refusal->hint, std::move(traced.shape.outline), refusal->fingers, brightness_suffices};
+    }
+    return placement_of(frame, scene, std::move(traced), conditions, brightness_suffices);
+}
+
+std::optional<Placement> follow(const cv::Mat& frame, const Placement& before, const Conditions& conditions) {
+    if (frame.size() != before.frame_size || conditions.usable != before.shape.landmarks.usable) {
+        return std::nullopt;
+    }
+    const cv::Mat scene = scene_of(frame, conditions);
+    std::optional<TracedHand> traced = trace_again(scene, before.shape, before.edges);
+    if (!traced || refusal_of(*traced, false)) {
+        return std::nullopt;
+    }
+    Analysis analysis =
+        placement_of(frame, scene, std::move(*traced), conditions,
+                     before.brightness_suffices && conditions.skin_pattern == SkinPatternUse::none);
+    auto* placement = std::get_if<Placement>(&analysis);
+    return placement != nullptr ? std::optional(std::move(*placement)) : std::nullopt;
+}
+
+cv::Rect followed_part(const Placement& before, const Conditions& conditions) {
+    const cv::Rect whole({}, before.frame_size);
+    const CalibratedReader* reader = reader_for(before.frame_size, conditions);
+    return reader != nullptr && reader->mirror() ? whole : whole & part_traced_again(before.shape);
 }
 
 }  // namespace handspan::imaging

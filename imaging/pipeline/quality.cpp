@@ -6,6 +6,8 @@
 #include <numeric>
 
 #include "imaging/edge/edge.h"
+#include "imaging/frame/pixels.h"
+#include "imaging/kernels/lanes.h"
 
 namespace handspan::imaging {
 namespace {
@@ -23,6 +25,22 @@ struct EdgeMeasures {
     float blur = 0;   ///< The edge's width, in finger widths.
 };
 
+/// Samples `count` levels that lie `step` apart and are centred on `centre`, and mixes their channels.
+template <int count>
+std::array<float, count> profile_through(const cv::Mat& frame, Vec centre, Vec step,
+                                         std::array<float, 3> weights) {
+    constexpr int length = in_whole_lanes(count);
+    std::array<float, 3 * length> levels{};
+    sampling_kernels().levels(pixels_of(frame), std::array{line_from(centre - step * (count / 2), step)},
+                              length, levels.data());
+    std::array<float, count> profile{};
+    for (int i = 0; i < count; ++i) {
+        profile[i] =
+            weights[0] * levels[i] + weights[1] * levels[length + i] + weights[2] * levels[2 * length + i];
+    }
+    return profile;
+}
+
 /// Averages profiles across the fingers' edges, so that noise does not pass for sharpness.
 EdgeMeasures measure_edge(const cv::Mat& frame, const HandShape& hand) {
     const auto [first, last] = hand.finger_span();
@@ -34,16 +52,16 @@ EdgeMeasures measure_edge(const cv::Mat& frame, const HandShape& hand) {
     for (int probe = 0; probe < probe_count; ++probe) {
         const int at = first + (last - first) * probe / probe_count;
         const Vec outward = normal_at(hand.outline, at, orientation);
-        const EdgeProbe edge(frame, hand.outline[at], outward * (6 * step));
-        const auto profile = edge.line<probe_size>(hand.outline[at], outward * step);
+        const auto weights = contrast_weights(colour_step(frame, hand.outline[at], outward * (6 * step)));
+        const auto profile = profile_through<probe_size>(frame, hand.outline[at], outward * step, weights);
         for (int i = 0; i < probe_size; ++i) {
             mean[i] += profile[i] / probe_count;
         }
         steps[probe] = std::accumulate(&profile[4], &profile[7], 0.0F) / 3 -
                        std::accumulate(&profile[14], &profile[17], 0.0F) / 3;
         // Measure noise parallel to the edge and just outside it, where a clean picture hardly changes.
-        const auto beside =
-            edge.line<5>(hand.outline[at] + outward * (6 * step), Vec(-outward.y, outward.x) * 2);
+        const auto beside = profile_through<5>(frame, hand.outline[at] + outward * (6 * step),
+                                               Vec(-outward.y, outward.x) * 2, weights);
         for (std::size_t i = 1; i + 1 < beside.size(); ++i) {
             roughness[probe] += std::abs(2 * beside[i] - beside[i - 1] - beside[i + 1]) / 4;
         }

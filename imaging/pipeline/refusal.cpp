@@ -3,6 +3,7 @@
 #include <cmath>
 #include <opencv2/core.hpp>
 
+#include "imaging/frame/thumbnail.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
@@ -46,11 +47,10 @@ bool finger_touches_frame(const HandShape& hand, const Segmentation& segmentatio
 }
 
 Fingers touching_fingers(const HandShape& hand, float min_width) {
-    Fingers touching;
+    Fingers touching = beside_narrow_gaps(hand, min_width);
     for (int web = 0; web < 4; ++web) {
         const float min_depth = web == 0 ? tuning::min_thumb_gap_depth : tuning::min_gap_depth;
-        if (hand.landmarks.is_usable_web(web) &&
-            (depth_at(hand, web) < min_depth || gap_at(hand, web) < min_width)) {
+        if (hand.landmarks.is_usable_web(web) && depth_at(hand, web) < min_depth) {
             touching.set(web).set(web + 1);
         }
     }
@@ -113,23 +113,27 @@ Hint hint_for_empty(const cv::Mat& thumbnail) {
     return luma > tuning::too_bright_luma ? Hint::too_bright : Hint::place_hand;
 }
 
-std::optional<Hint> refusal_of(const Segmentation& segmentation) {
+std::optional<FingerHint> refusal_of(const cv::Mat& frame, const Segmentation& segmentation) {
     if (!segmentation.hand) {
         if (segmentation.hand_like_region.empty()) {
-            return hint_for_empty(segmentation.overview);
+            return FingerHint{hint_for_empty(thumbnail_of(frame(segmentation.picture)))};
         }
-        return is_cropped(segmentation) ? Hint::out_of_frame : Hint::spread_fingers;
+        return FingerHint{is_cropped(segmentation) ? Hint::out_of_frame : Hint::spread_fingers};
     }
     if (segmentation.has_second_hand) {
-        return Hint::one_hand;
+        return FingerHint{Hint::one_hand};
     }
-    return finger_touches_frame(*segmentation.hand, segmentation) ? std::optional(Hint::out_of_frame)
-                                                                  : std::nullopt;
+    if (finger_touches_frame(*segmentation.hand, segmentation)) {
+        return FingerHint{Hint::out_of_frame};
+    }
+    const Fingers touching = segmentation.is_split_by_valleys
+                                 ? beside_narrow_gaps(*segmentation.hand, tuning::min_valley_gap_width)
+                                 : Fingers();
+    return touching.any() ? std::optional(FingerHint{Hint::spread_fingers, touching}) : std::nullopt;
 }
 
-std::optional<FingerHint> refusal_of(const TracedHand& hand, const Segmentation& segmentation) {
-    const float min_width =
-        segmentation.is_split_by_valleys ? tuning::min_valley_gap_width : tuning::min_gap_width;
+std::optional<FingerHint> refusal_of(const TracedHand& hand, bool is_split_by_valleys) {
+    const float min_width = is_split_by_valleys ? tuning::min_valley_gap_width : tuning::min_gap_width;
     for (const FingerHint refusal :
          {FingerHint{Hint::spread_fingers, touching_fingers(hand.shape, min_width) | hand.beside_hidden_gap},
           {Hint::hold_still, moving_fingers(hand)},

@@ -8,16 +8,16 @@
 
 namespace handspan::imaging {
 
-/// The hint that says why a segmentation shows no usable hand, or nothing if it shows one.
-std::optional<Hint> refusal_of(const Segmentation& segmentation);
-
 struct FingerHint {
     Hint hint;
     Fingers fingers;  ///< The fingers that the hint is about.
 };
 
+/// The hint that says why a segmentation of `frame` shows no usable hand, or nothing if it may show one.
+std::optional<FingerHint> refusal_of(const cv::Mat& frame, const Segmentation& segmentation);
+
 /// The hint that says why a traced outline cannot be trusted, or nothing if it can.
-std::optional<FingerHint> refusal_of(const TracedHand& hand, const Segmentation& segmentation);
+std::optional<FingerHint> refusal_of(const TracedHand& hand, bool is_split_by_valleys);
 
 /// The hint for a frame without a hand, chosen by the mean brightness of any downscaled copy.
 Hint hint_for_empty(const cv::Mat& thumbnail);

@@ -9,7 +9,6 @@
 #include <span>
 #include <utility>
 
-#include "imaging/frame/channels.h"
 #include "imaging/segment/background.h"
 #include "imaging/tuning.h"
 
@@ -23,37 +22,21 @@ constexpr std::array<Cue, 6> all_cues = {{{"lighter", 0, false},
                                           {"yellower", 2, false},
                                           {"bluer", 2, true}}};
 
-/// Illumination is multiplicative, so in log luma a hand has as much contrast in shade as in full light.
-cv::Mat1b log_of(const cv::Mat1b& luma) {
-    static const cv::Mat1b table = [] {
-        cv::Mat1b levels(1, 256);
-        for (int i = 0; i < 256; ++i) {
-            levels(i) = cv::saturate_cast<std::uint8_t>(255 * std::log1p(i / tuning::log_luma_offset) /
-                                                        std::log1p(255 / tuning::log_luma_offset));
-        }
-        return levels;
-    }();
-    cv::Mat1b out;
-    cv::LUT(luma, table, out);
-    return out;
-}
-
-cv::Mat1b chroma_of(const cv::Mat& bgr, float blue, float green, float red) {
-    cv::Mat1b plane;
-    cv::transform(bgr, plane, cv::Matx14f(blue, green, red, 128));
-    return plane;
-}
-
 using Histogram = std::array<int, 256>;
 
 /// The histogram of every third cell of every third row.
 Histogram histogram_of(const cv::Mat1b& response) {
-    Histogram histogram{};
+    // Neighbours mostly have the same level, and would each wait for the count of the one before.
+    std::array<Histogram, 4> parts{};
     for (int y = 1; y < response.rows; y += 3) {
         const std::uint8_t* row = response[y];
-        for (int x = 1; x < response.cols; x += 3) {
-            ++histogram[row[x]];
+        for (int x = 1, columns = response.cols; x < columns; x += 3) {
+            ++parts[x % parts.size()][row[x]];
         }
+    }
+    Histogram histogram{};
+    for (const Histogram& part : parts) {
+        std::ranges::transform(histogram, part, histogram.begin(), std::plus());
     }
     return histogram;
 }
@@ -75,7 +58,7 @@ Threshold otsu(Threshold threshold, const Histogram& histogram) {
     for (int level = 0; level < 255; ++level) {
         count_below += histogram[level];
         sum_below += level * histogram[level];
-        if (count_below == 0 || count_below == count) {
+        if (histogram[level] == 0 || count_below == count) {
             continue;
         }
         const double foreground_mean = (sum - sum_below) / (count - count_below);
@@ -111,25 +94,7 @@ double share_of_edge_above(const Threshold& threshold) {
     });
 }
 
-cv::Mat1b blurred(const cv::Mat1b& plane) {
-    cv::Mat1b out;
-    cv::GaussianBlur(plane, out, {3, 3}, 0);
-    return out;
-}
-
 }  // namespace
-
-cv::Mat1b brightness_of(const cv::Mat& image) {
-    return blurred(log_of(luma_of(image)));
-}
-
-FrameVector<cv::Mat1b> planes_of(const cv::Mat& image) {
-    if (image.channels() == 1) {
-        return {brightness_of(image)};
-    }
-    return {brightness_of(image), blurred(chroma_of(image, 0, -1, 1)),
-            blurred(chroma_of(image, -1, 0.5F, 0.5F))};
-}
 
 cv::Mat1b above(const cv::Mat1b& plane, double level) {
     cv::Mat1b mask;
@@ -149,7 +114,7 @@ cv::Mat1b Cue::pick(const FrameVector<cv::Mat1b>& planes) const {
 std::optional<Threshold> brightness_threshold(const cv::Mat1b& brightness) {
     const Cue& cue =
         all_cues[cv::mean(brightness)[0] >= mean_along_edge(brightness, std::identity()) ? 0 : 1];
-    const cv::Mat1b response = subtract_background(cue.pick({brightness}));
+    const cv::Mat1b response = BackgroundEstimate(brightness).response(cue.inverted);
     const Threshold threshold = otsu({.cue = cue, .response = response}, histogram_of(response));
     const bool is_reliable = threshold.separability >= tuning::fast_path_separability &&
                              share_of_edge_above(threshold) < tuning::max_edge_share;
@@ -164,9 +129,9 @@ FrameVector<Threshold> ranked_thresholds(const FrameVector<cv::Mat1b>& planes, b
             thresholds.push_back(std::move(threshold));
         }
     };
+    const FrameVector<BackgroundEstimate> backgrounds(planes.begin(), planes.end());
     for (const Cue& cue : std::span(all_cues).first(2 * planes.size())) {
-        const cv::Mat1b plane = cue.pick(planes);
-        const cv::Mat1b response = subtract_background(plane);
+        const cv::Mat1b response = backgrounds[cue.plane].response(cue.inverted);
         Histogram histogram = histogram_of(response);
         const Threshold primary = otsu({.cue = cue, .response = response}, histogram);
         add(primary, tuning::max_edge_share);
@@ -174,6 +139,7 @@ FrameVector<Threshold> ranked_thresholds(const FrameVector<cv::Mat1b>& planes, b
         add(otsu({.cue = cue, .response = response, .is_secondary = true}, histogram),
             tuning::max_edge_share);
         if (hand_may_fill_frame) {
+            const cv::Mat1b plane = cue.pick(planes);
             add(otsu({.cue = cue, .response = plane, .is_background_subtracted = false}, histogram_of(plane)),
                 tuning::max_close_view_edge_share);
         }

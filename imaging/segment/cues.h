@@ -8,12 +8,6 @@
 
 namespace handspan::imaging {
 
-/// Log luma, lightly smoothed.
-cv::Mat1b brightness_of(const cv::Mat& image);
-
-/// The brightness, and for a colour image also red minus green and yellow minus blue.
-FrameVector<cv::Mat1b> planes_of(const cv::Mat& image);
-
 /// The mask of the cells above a level.
 cv::Mat1b above(const cv::Mat1b& plane, double level);
 

@@ -1,45 +1,68 @@
 #include "imaging/segment/downscaled_image.h"
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
-#include <cstring>
-#include <opencv2/imgproc.hpp>
+
+#include "imaging/kernels/segment_kernels.h"
 
 namespace handspan::imaging {
 namespace {
 
-/// Downscales by four. Like cv::resize it averages the middle four of each 16 pixels, but it takes a quarter
-/// of the time.
-cv::Mat quartered(const cv::Mat& grey) {
-    cv::Mat1b cells(grey.size() / 4);
-    const auto middle_two = [](const std::uint8_t* four) {
-        std::uint32_t word = 0;
-        std::memcpy(&word, four, sizeof word);
-        return (word >> 8 & 255) + (word >> 16 & 255);
-    };
-    for (int y = 0; y < cells.rows; ++y) {
-        const std::uint8_t* upper = grey.ptr(4 * y + 1);
-        const std::uint8_t* lower = grey.ptr(4 * y + 2);
-        std::uint8_t* row = cells[y];
-        for (std::size_t x = 0, count = cells.cols; x < count; ++x) {
-            row[x] =
-                static_cast<std::uint8_t>((middle_two(upper + 4 * x) + middle_two(lower + 4 * x) + 2) / 4);
-        }
+/// The pixel at or before a cell's centre, and the weight of the next one.
+std::pair<int, int> pixel_and_weight(int cell, int cells, int pixels) {
+    const double centre = std::clamp((cell + 0.5) * pixels / cells - 0.5, 0.0, pixels - 1.0);
+    const auto pixel = static_cast<int>(centre);
+    return {pixel, static_cast<int>((centre - pixel) * (1 << weight_bits))};
+}
+
+cv::Mat1b blurred(const cv::Mat1b& plane) {
+    const SegmentKernels& kernels = segment_kernels();
+    cv::Mat1b out(plane.size());
+    for (int y = 0; y < plane.rows; ++y) {
+        kernels.blur_row({plane[std::max(y - 1, 0)], plane[y], plane[std::min(y + 1, plane.rows - 1)]},
+                         {out[y], static_cast<std::size_t>(out.cols)});
     }
-    return cells;
+    return out;
+}
+
+FrameVector<cv::Mat1b> downscaled_planes(const cv::Mat& picture, cv::Size cells) {
+    const int channels = picture.channels();
+    FrameVector<std::int32_t> offsets(cells.width);
+    FrameVector<std::int32_t> weights(cells.width);
+    for (int x = 0; x < cells.width; ++x) {
+        const auto [column, weight] = pixel_and_weight(x, cells.width, picture.cols);
+        offsets[x] = column * channels;
+        weights[x] = weight;
+    }
+    FrameVector<cv::Mat1b> planes(channels);
+    for (cv::Mat1b& plane : planes) {
+        plane.create(cells);
+    }
+    const SegmentKernels& kernels = segment_kernels();
+    FrameVector<std::uint8_t> row(picture.cols * channels + 8);
+    for (int y = 0; y < cells.height; ++y) {
+        interpolate_row(picture, y, cells.height, row.data());
+        kernels.downscale_row(row.data(), {channels, offsets, weights},
+                              {planes.front()[y], planes[channels / 2][y], planes.back()[y]});
+    }
+    std::ranges::transform(planes, planes.begin(), blurred);
+    return planes;
 }
 
 }  // namespace
+
+void interpolate_row(const cv::Mat& picture, int y, int rows, std::uint8_t* out) {
+    const auto [upper, weight] = pixel_and_weight(y, rows, picture.rows);
+    segment_kernels().blend_rows(picture.ptr(upper), picture.ptr(weight > 0 ? upper + 1 : upper), weight,
+                                 {out, picture.cols * picture.elemSize()});
+}
 
 DownscaledImage::DownscaledImage(const cv::Mat& frame, cv::Rect part, float cell_size) {
     const cv::Size2f size = part.size();
     const cv::Size cells(std::max(1, cvRound(size.width / cell_size)),
                          std::max(1, cvRound(size.height / cell_size)));
-    if (frame.channels() == 1 && cells * 4 == part.size()) {
-        image_ = quartered(frame(part));
-    } else {
-        cv::resize(frame(part), image_, cells, 0, 0, cv::INTER_LINEAR);
-    }
+    planes_ = downscaled_planes(frame(part), cells);
     cell_ = {size.width / static_cast<float>(cells.width), size.height / static_cast<float>(cells.height)};
     first_centre_ = Vec(part.tl()) + (cell_ - Vec(1, 1)) / 2;
 }

@@ -1,6 +1,7 @@
 #include "imaging/segment/regions.h"
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
 #include <cstdint>
 #include <functional>
@@ -9,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "imaging/outline/concavities.h"
+#include "imaging/segment/blobs.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
@@ -17,11 +18,8 @@ namespace {
 
 constexpr std::size_t max_regions = 3;
 constexpr std::size_t max_parts = 12;
-
-struct Blob {
-    std::vector<cv::Point> border;
-    double area = 0;
-};
+/// In cells. No smaller blob is a part of a hand.
+constexpr double min_blob_area = 2;
 
 /// Scanners and cropping leave thin strips along a picture's edge, which would connect the fingertips.
 void drop_edge_strips(cv::Mat1b& mask) {
@@ -43,33 +41,32 @@ void drop_edge_strips(cv::Mat1b& mask) {
     }
 }
 
-FrameVector<Blob> blobs_of(const cv::Mat1b& mask) {
-    std::vector<std::vector<cv::Point>> borders;
-    cv::findContours(mask, borders, cv::RETR_EXTERNAL, cv::CHAIN_APPROX_NONE);
-    FrameVector<Blob> blobs;
-    for (auto& border : borders) {
-        const double area = cv::contourArea(border);
-        blobs.push_back({std::move(border), area});
-    }
-    std::ranges::sort(blobs, std::greater(), &Blob::area);
-    blobs.resize(std::min(blobs.size(), max_parts));
-    return blobs;
-}
-
 /// Fills the gap where `part` comes closest to `whole`. Returns false if they are more than `reach` apart.
 bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
-    const cv::Rect around_part = padded(cv::boundingRect(part.border), cvCeil(reach));
-    FrameVector<cv::Point> facing;
-    std::ranges::copy_if(whole.border, std::back_inserter(facing),
-                         [&](cv::Point point) { return around_part.contains(point); });
+    const auto near_to = [reach](const FrameVector<cv::Point>& other, const FrameVector<cv::Point>& points) {
+        const cv::Rect box = padded(
+            cv::boundingRect(cv::_InputArray(other.data(), static_cast<int>(other.size()))), cvCeil(reach));
+        FrameVector<cv::Point> near;
+        std::ranges::copy_if(points, std::back_inserter(near),
+                             [&](cv::Point point) { return box.contains(point); });
+        return near;
+    };
+    const FrameVector<cv::Point> facing = near_to(part.border, whole.border);
     if (facing.empty()) {
         return false;
     }
     FrameVector<std::pair<cv::Point, cv::Point>> pairs;
-    for (const cv::Point from : part.border) {
-        const cv::Point to =
-            std::ranges::min(facing, {}, [from](cv::Point p) { return (p - from).dot(p - from); });
-        pairs.emplace_back(from, to);
+    for (const cv::Point from : near_to(facing, part.border)) {
+        std::pair<int, cv::Point> nearest = {INT_MAX, {}};
+        for (const cv::Point to : facing) {
+            if (const int squared = (to - from).dot(to - from); squared < nearest.first) {
+                nearest = {squared, to};
+            }
+        }
+        pairs.emplace_back(from, nearest.second);
+    }
+    if (pairs.empty()) {
+        return false;
     }
     // A neighbouring finger may be within reach too, so fill only around the closest pair of points.
     const auto nearest =
@@ -93,7 +90,7 @@ bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
 
 bool join_parts(cv::Mat1b& mask, const FrameVector<Blob>& blobs) {
     bool joined = false;
-    for (std::size_t i = 1; i < blobs.size(); ++i) {
+    for (std::size_t i = 1; i < std::min(blobs.size(), max_parts); ++i) {
         const double share = blobs[i].area / blobs[0].area;
         if (share > tuning::min_part_area_share && share < tuning::max_part_area_share) {
             joined |= join(mask, blobs[i], blobs[0], std::sqrt(blobs[0].area) * tuning::max_part_gap_share);
@@ -106,18 +103,17 @@ bool join_parts(cv::Mat1b& mask, const FrameVector<Blob>& blobs) {
 
 FrameVector<Outline> regions_of(cv::Mat1b& mask) {
     drop_edge_strips(mask);
-    FrameVector<Blob> blobs = blobs_of(mask);
+    FrameVector<Blob> blobs = blobs_of(mask, min_blob_area);
     // A finger has three segments, and each may be a separate blob.
     for (int round = 0; round < 3 && join_parts(mask, blobs); ++round) {
-        blobs = blobs_of(mask);
+        blobs = blobs_of(mask, min_blob_area);
     }
     FrameVector<Outline> regions;
     for (const Blob& blob : blobs) {
         if (regions.size() < max_regions &&
             blob.area >= static_cast<double>(mask.total()) * tuning::min_hand_area_share) {
-            // OpenCV traces outer borders counterclockwise on the screen.
-            const Outline border(blob.border.rbegin(), blob.border.rend());
-            regions.push_back(bridge_concavities(resampled(smoothed(border), tuning::outline_spacing)));
+            const Outline border(blob.border.begin(), blob.border.end());
+            regions.push_back(resampled(smoothed(border), tuning::outline_spacing));
         }
     }
     return regions;

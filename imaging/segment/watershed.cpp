@@ -5,12 +5,18 @@
 #include <opencv2/imgproc.hpp>
 #include <span>
 
+#include "imaging/segment/morphology.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
 namespace {
 
-cv::Rect surroundings_of(const HandShape& hand, cv::Size frame) {
+float watershed_cell_size(const HandShape& hand) {
+    return std::max(1.0F, hand.finger_width() / tuning::cells_per_finger);
+}
+
+/// `margin` is in finger widths.
+cv::Rect surroundings_of(const HandShape& hand, float margin, cv::Size frame) {
     const Vec base = (hand.webs[1] + hand.webs[2]) / 2;
     // Shadows between the fingers make them seem short, so their width sets a lower limit.
     const float reach = tuning::watershed_reach * std::max(hand.finger_length(), 4 * hand.finger_width());
@@ -21,7 +27,7 @@ cv::Rect surroundings_of(const HandShape& hand, cv::Size frame) {
             near.push_back(hand.outline[i]);
         }
     }
-    return bounds_of(near, cvCeil(hand.finger_width())) & cv::Rect({}, frame);
+    return bounds_of(near, cvCeil(margin * hand.finger_width())) & cv::Rect({}, frame);
 }
 
 void paint(cv::Mat1b& mask, const DownscaledImage& downscaled, const Outline& pixels, int value) {
@@ -32,13 +38,11 @@ void paint(cv::Mat1b& mask, const DownscaledImage& downscaled, const Outline& pi
     cv::fillPoly(mask, &first, &count, 1, value);
 }
 
-/// Dilates the mask by `margin` cells, or erodes it if `margin` is negative.
-cv::Mat1b dilated(const cv::Mat1b& mask, int margin) {
-    const int side = 2 * std::abs(margin) + 1;
-    cv::Mat1b out;
-    cv::morphologyEx(mask, out, margin < 0 ? cv::MORPH_ERODE : cv::MORPH_DILATE,
-                     cv::getStructuringElement(cv::MORPH_RECT, {side, side}));
-    return out;
+/// The mean of a plane's cells under a mask. With a mask, cv::mean takes ten times as long.
+double mean_under(const cv::Mat1b& plane, const cv::Mat1b& mask) {
+    cv::Mat1b masked;
+    cv::bitwise_and(plane, mask, masked);
+    return cv::sum(masked)[0] / std::max(cv::countNonZero(mask), 1);
 }
 
 /// A rectangle on a finger's axis, between two distances below its tip.
@@ -66,16 +70,20 @@ struct Seeds {
     double midway = 0;  ///< The level half way between the hand's and the background's.
 };
 
-Seeds seeds_of(const DownscaledImage& downscaled, const FrameVector<cv::Mat1b>& planes,
-               const cv::Mat1b& plane, const HandShape& hand) {
+Seeds seeds_of(const DownscaledImage& downscaled, const cv::Mat1b& plane, const HandShape& hand) {
     cv::Mat1b inside(plane.size(), 0);
-    paint(inside, downscaled, hand.outline, 255);
-    const cv::Mat1b core = dilated(inside, -2);
-    const cv::Mat1b near = dilated(inside, 1);
-    const double high = cv::mean(plane, core)[0];
+    // Every other point is enough, and halves the time.
+    Outline corners(hand.outline.size() / 2);
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+        corners[i] = hand.outline[2 * i];
+    }
+    paint(inside, downscaled, corners, 255);
+    const cv::Mat1b core = eroded(inside, 5);
+    const cv::Mat1b near = dilated(inside, 3);
+    const double high = mean_under(plane, core);
     cv::Mat1b beside;
-    cv::subtract(dilated(inside, 8), near, beside);
-    const double low = cv::mean(plane, beside)[0];
+    cv::subtract(dilated(inside, 17), near, beside);
+    const double low = mean_under(plane, beside);
 
     Seeds seeds = {.midway = (low + high) / 2};
     cv::bitwise_and(core, above(plane, std::lerp(low, high, tuning::sure_hand_share)), seeds.hand);
@@ -83,9 +91,9 @@ Seeds seeds_of(const DownscaledImage& downscaled, const FrameVector<cv::Mat1b>& 
                     seeds.background);
     // Skin that the cue missed may still differ in a chroma plane, whereas a shadow does not. So remove cells
     // with the hand's chroma from the background seeds.
-    for (const cv::Mat1b& chroma : std::span(planes).subspan(1)) {
-        const double of_hand = cv::mean(chroma, core)[0];
-        const double of_background = cv::mean(chroma, beside)[0];
+    for (const cv::Mat1b& chroma : std::span(downscaled.planes()).subspan(1)) {
+        const double of_hand = mean_under(chroma, core);
+        const double of_background = mean_under(chroma, beside);
         if (std::abs(of_hand - of_background) >= tuning::min_cue_contrast) {
             cv::Mat1b unlike_hand;
             cv::compare(chroma, std::lerp(of_background, of_hand, tuning::background_chroma_share),
@@ -108,47 +116,33 @@ Seeds seeds_of(const DownscaledImage& downscaled, const FrameVector<cv::Mat1b>& 
     return seeds;
 }
 
-/// The three-channel image that cv::watershed needs. Chroma is weighted double, because it does not change at
-/// a shadow's edge.
-cv::Mat watershed_input(FrameVector<cv::Mat1b> planes) {
-    constexpr int between_grey_and_skin = 158;
-    for (std::size_t i = 1; i < planes.size(); ++i) {
-        cv::Mat1b doubled;
-        planes[i].convertTo(doubled, CV_8U, 2, 128 - 2 * between_grey_and_skin);
-        planes[i] = doubled;
-    }
-    planes.resize(3, cv::Mat1b(planes[0]));
-    cv::Mat image;
-    cv::merge(planes.data(), planes.size(), image);
-    return image;
-}
-
-cv::Mat1b watershed_mask(cv::Mat image, const cv::Mat1b& plane, const Seeds& seeds) {
-    constexpr int hand_label = 1;
-    constexpr int background_label = 2;
-    constexpr int watershed_label = -1;
-    // Add a border, because cv::watershed overwrites the outermost cells.
-    cv::copyMakeBorder(image, image, 1, 1, 1, 1, cv::BORDER_REPLICATE);
-    cv::Mat1i bordered(image.size(), 0);
-    cv::Mat1i labels = bordered(cv::Rect({1, 1}, plane.size()));
-    labels.setTo(background_label, seeds.background);
-    labels.setTo(hand_label, seeds.hand);
-    cv::watershed(image, bordered);
-
-    cv::Mat1b mask;
-    cv::bitwise_or(labels == hand_label, (labels == watershed_label) & above(plane, seeds.midway), mask);
-    return mask;
-}
-
 }  // namespace
 
-WatershedResult watershed_around(const cv::Mat& frame, const HandShape& rough, const Cue& cue) {
-    const DownscaledImage downscaled(frame, surroundings_of(rough, frame.size()),
-                                     std::max(1.0F, rough.finger_width() / tuning::cells_per_finger));
-    const FrameVector<cv::Mat1b> planes = planes_of(downscaled.image());
-    const cv::Mat1b plane = cue.pick(planes);
-    return {downscaled, plane,
-            watershed_mask(watershed_input(planes), plane, seeds_of(downscaled, planes, plane, rough))};
+Watershed::Watershed(const cv::Mat& frame, const HandShape& rough, const Cue& cue)
+    : frame_(frame.size()),
+      area_(surroundings_of(rough, 1, frame_)),
+      downscaled_(frame, area_, watershed_cell_size(rough)),
+      plane_(cue.pick(downscaled_.planes())),
+      relief_(downscaled_.planes()) {}
+
+bool Watershed::covers(const HandShape& hand) const {
+    const cv::Rect needed = surroundings_of(hand, 0.25F, frame_);
+    return (needed & area_) == needed &&
+           std::abs(watershed_cell_size(hand) / downscaled_.cell_size() - 1) < 0.2F;
+}
+
+cv::Mat1b Watershed::mask_of(const HandShape& rough) const {
+    const Seeds seeds = seeds_of(downscaled_, plane_, rough);
+    cv::Mat1b labels;
+    cv::Mat1b hand;
+    cv::subtract(seeds.background, seeds.hand, labels);
+    cv::threshold(labels, labels, 0, background_label, cv::THRESH_BINARY);
+    cv::threshold(seeds.hand, hand, 0, hand_label, cv::THRESH_BINARY);
+    labels |= hand;
+    labels = relief_.flooded(labels);
+    cv::Mat1b mask;
+    cv::bitwise_or(labels == hand_label, (labels == watershed_label) & above(plane_, seeds.midway), mask);
+    return mask;
 }
 
 }  // namespace handspan::imaging

@@ -161,6 +161,16 @@ float gap_at(const HandShape& hand, int web) {
     return std::abs(cross(up, hand.outline[at + reach] - hand.outline[at - reach])) / hand.finger_width();
 }
 
+Fingers beside_narrow_gaps(const HandShape& hand, float min_width) {
+    Fingers fingers;
+    for (int web = 0; web < 4; ++web) {
+        if (hand.landmarks.is_usable_web(web) && gap_at(hand, web) < min_width) {
+            fingers.set(web).set(web + 1);
+        }
+    }
+    return fingers;
+}
+
 float depth_at(const HandShape& hand, int web) {
     const auto height = [&](const Finger& finger) { return (finger.tip - hand.webs[web]).dot(finger.axis); };
     return std::min(height(hand.fingers[web]), height(hand.fingers[web + 1])) / hand.finger_width();

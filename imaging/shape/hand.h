@@ -73,6 +73,9 @@ HandShape measure_hand(Outline outline, Landmarks landmarks);
 /// The width of the gap between fingers `web` and `web + 1`, two thirds up the shorter one, in finger widths.
 float gap_at(const HandShape& hand, int web);
 
+/// The usable fingers beside each gap that is narrower than `min_width` finger widths.
+Fingers beside_narrow_gaps(const HandShape& hand, float min_width);
+
 /// How far the web lies below the nearer tip, in finger widths.
 float depth_at(const HandShape& hand, int web);
 

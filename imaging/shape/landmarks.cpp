@@ -10,19 +10,31 @@
 namespace handspan::imaging {
 namespace {
 
-/// The point between two tips that is furthest from both.
-int web_between(const Outline& outline, int tip, int next_tip) {
-    int web = tip;
-    float longest = 0;
-    for (int i = tip; i < next_tip; ++i) {
-        const float distance =
-            length_of(outline[i] - outline[tip]) + length_of(outline[i] - outline[next_tip]);
-        if (distance > longest) {
-            longest = distance;
-            web = i;
-        }
+/// The tips of an outline, and for each the point between it and the next tip that is furthest from both.
+struct Tips {
+    FrameVector<int> indices;
+    FrameVector<int> webs;
+};
+
+Tips with_webs(const Outline& outline, FrameVector<int> tips) {
+    const int count = count_of(outline);
+    FrameVector<int> webs(tips.size());
+    FrameVector<float> distances(count);
+    Outline twice = outline;
+    twice.insert(twice.end(), outline.begin(), outline.end());
+    for (std::size_t tip = 0; tip < tips.size(); ++tip) {
+        const Vec* side = &twice[tips[tip]];
+        const int length = wrap(tips[(tip + 1) % tips.size()] - tips[tip], count);
+        std::transform(side, side + length, distances.begin(),
+                       [from = side[0], to = side[length]](Vec point) {
+                           return length_of(point - from) + length_of(point - to);
+                       });
+        webs[tip] = wrap(
+            tips[tip] + static_cast<int>(std::max_element(distances.begin(), distances.begin() + length) -
+                                         distances.begin()),
+            count);
     }
-    return web;
+    return {std::move(tips), std::move(webs)};
 }
 
 /// The base of a finger beside a missing one: the point where the outline, on its way from `tip` to
@@ -42,12 +54,12 @@ int base_towards(const Outline& outline, int tip, int other_tip) {
     return base;
 }
 
-/// Sets the webs between two fingers whose tips are consecutive on the outline.
-void mark_webs(const Outline& outline, Landmarks& landmarks, int before, int after) {
+/// Sets the webs between two fingers whose tips are consecutive on the outline. `furthest` lies between those
+/// tips.
+void mark_webs(const Outline& outline, Landmarks& landmarks, int before, int after, int furthest) {
     const auto [lower, higher] = std::minmax(before, after);
     if (higher == lower + 1 || lower == thumb) {
-        std::fill_n(landmarks.webs.begin() + lower, higher - lower,
-                    web_between(outline, landmarks.tips[before], landmarks.tips[after]));
+        std::fill_n(landmarks.webs.begin() + lower, higher - lower, furthest);
         return;
     }
     std::fill(&landmarks.webs[lower], &landmarks.webs[higher - 1],
@@ -57,8 +69,9 @@ void mark_webs(const Outline& outline, Landmarks& landmarks, int before, int aft
 
 /// Assigns the tips from `first` on to the visible fingers, and rotates the outline to start opposite them,
 /// at the wrist.
-Landmarks assign_tips(Outline& outline, const FrameVector<int>& tips, std::size_t first, Landmarks landmarks,
+Landmarks assign_tips(Outline& outline, const Tips& found, std::size_t first, Landmarks landmarks,
                       bool backwards) {
+    const auto& [tips, webs] = found;
     const int count = count_of(outline);
     const int last_tip = tips[(first + landmarks.visible.count() - 1) % tips.size()];
     const int start = wrap(last_tip + wrap(tips[first] - last_tip, count) / 2, count);
@@ -67,11 +80,13 @@ Landmarks assign_tips(Outline& outline, const FrameVector<int>& tips, std::size_
     std::optional<int> before;
     for (auto finger = landmarks.neighbour(backwards ? 5 : -1, step); finger;
          finger = landmarks.neighbour(*finger, step)) {
-        landmarks.tips[*finger] = wrap(tips[first++ % tips.size()] - start, count);
+        landmarks.tips[*finger] = wrap(tips[first % tips.size()] - start, count);
         if (before) {
-            mark_webs(outline, landmarks, *before, *finger);
+            mark_webs(outline, landmarks, *before, *finger,
+                      wrap(webs[(first - 1) % tips.size()] - start, count));
         }
         before = finger;
+        ++first;
     }
     if (backwards) {
         const auto from_end = [count](int index) { return count - 1 - index; };
@@ -90,10 +105,11 @@ bool thumb_comes_first(const Outline& outline, const Landmarks& landmarks) {
 
 /// Tries each run of consecutive tips as the visible fingers, in both directions, and keeps the most typical
 /// hand in `best`.
-void try_assignments(const Outline& outline, const FrameVector<int>& tips, const Landmarks& fingers,
+void try_assignments(const Outline& outline, const Tips& tips, const Landmarks& fingers,
                      std::optional<Candidate>& best) {
-    const bool possible = tips.size() >= fingers.visible.count() && tips.size() <= tuning::max_tips;
-    for (std::size_t first = 0; possible && first < tips.size(); ++first) {
+    const std::size_t count = tips.indices.size();
+    const bool possible = count >= fingers.visible.count() && count <= tuning::max_tips;
+    for (std::size_t first = 0; possible && first < count; ++first) {
         for (const bool backwards : {false, true}) {
             Outline rotated = outline;
             const Landmarks landmarks = assign_tips(rotated, tips, first, fingers, backwards);
@@ -142,19 +158,19 @@ FrameVector<int> find_tips(const Outline& outline, float reach_factor) {
 std::optional<Candidate> find_hand_shape(const Outline& outline, Fingers usable) {
     std::optional<Candidate> best;
     if (usable.all()) {
-        try_assignments(outline, find_tips(outline), {}, best);
+        try_assignments(outline, with_webs(outline, find_tips(outline)), {}, best);
         return best;
     }
-    FrameVector<FrameVector<int>> tip_sets;
+    FrameVector<Tips> tip_sets;
     for (const float reach_factor : tuning::tip_reach_factors) {
         FrameVector<int> tips = find_tips(outline, reach_factor);
         // Two sets with the same number of tips are nearly always the same tips, so try only one.
-        if (tip_sets.empty() || tips.size() != tip_sets.back().size()) {
-            tip_sets.push_back(std::move(tips));
+        if (tip_sets.empty() || tips.size() != tip_sets.back().indices.size()) {
+            tip_sets.push_back(with_webs(outline, std::move(tips)));
         }
     }
     for (unsigned bits = 0; bits <= five_fingers.to_ulong(); ++bits) {
-        for (const FrameVector<int>& tips : tip_sets) {
+        for (const Tips& tips : tip_sets) {
             if ((Fingers(bits) & usable) == usable) {
                 try_assignments(outline, tips, {.visible = bits, .usable = usable}, best);
             }

@@ -3,10 +3,14 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <set>
 #include <thread>
 
 #include "imaging/frame/thumbnail.h"
+#include "imaging/segment/blobs.h"
 #include "imaging/segment/downscaled_image.h"
+#include "imaging/segment/flooding.h"
+#include "imaging/segment/morphology.h"
 #include "tests/support/calibrated.h"
 #include "tests/support/pictures.h"
 
@@ -35,13 +39,77 @@ TEST(Thumbnail, StaysInsideFramesOfAnyShape) {
     }
 }
 
-TEST(Downscaling, ByFourEqualsOpenCv) {
-    cv::Mat frame(100, 150, CV_8U);
-    cv::RNG(1).fill(frame, cv::RNG::UNIFORM, 0, 256);
+cv::Mat random_picture(cv::Size size, int type, int seed = 1) {
+    cv::Mat picture(size, type);
+    cv::RNG(seed).fill(picture, cv::RNG::UNIFORM, 0, 256);
+    return picture;
+}
+
+TEST(Downscaling, EqualsOpenCv) {
+    const cv::Mat frame = random_picture({150, 100}, CV_8UC3);
     const cv::Rect part(3, 5, 140, 92);
-    cv::Mat expected;
-    cv::resize(frame(part), expected, part.size() / 4, 0, 0, cv::INTER_LINEAR);
-    EXPECT_LE(cv::norm(DownscaledImage(frame, part, 4).image(), expected, cv::NORM_INF), 1);
+    for (const float cell_size : {1.0F, 2.3F, 4.0F, 30.0F}) {
+        const cv::Mat1b red_over_green = DownscaledImage(frame, part, cell_size).planes()[1];
+        cv::Mat expected;
+        cv::resize(frame(part), expected, red_over_green.size(), 0, 0, cv::INTER_LINEAR);
+        cv::transform(expected, expected, cv::Matx14f(0, -1, 1, 128));
+        cv::GaussianBlur(expected, expected, {3, 3}, 0, 0, cv::BORDER_REPLICATE);
+        EXPECT_LE(cv::norm(red_over_green, expected, cv::NORM_INF), 2) << cell_size;
+    }
+}
+
+TEST(Morphology, EqualsOpenCv) {
+    const cv::Mat1b plane = random_picture({61, 40}, CV_8U)(cv::Rect(2, 3, 50, 31)).clone();
+    for (const int side : {1, 3, 5, 17, 25, 81}) {
+        cv::Mat expected;
+        cv::erode(plane, expected, cv::Mat1b::ones(side, side));
+        EXPECT_EQ(cv::norm(eroded(plane, side), expected, cv::NORM_INF), 0) << side;
+        cv::dilate(cv::Mat1s(plane), expected, cv::Mat1b::ones(side, side));
+        EXPECT_EQ(cv::norm(dilated(cv::Mat1s(plane), side), expected, cv::NORM_INF), 0) << side;
+    }
+}
+
+TEST(Blobs, HaveTheOuterBordersThatOpenCvFinds) {
+    for (int seed = 1; seed <= 40; ++seed) {
+        cv::Mat noise = random_picture({70, 50}, CV_8U, seed);
+        cv::blur(noise, noise, cv::Size(1, 1) * (1 + seed % 4));
+        const cv::Mat1b mask(noise > 120 + seed / 2);
+        std::vector<std::vector<cv::Point>> borders;
+        std::vector<cv::Vec4i> hierarchy;
+        cv::findContours(mask, borders, hierarchy, cv::RETR_CCOMP, cv::CHAIN_APPROX_NONE);
+        // The area and the length of each outer border that is high enough to be found for sure.
+        std::multiset<std::pair<double, std::size_t>> expected;
+        for (std::size_t i = 0; i < borders.size(); ++i) {
+            if (hierarchy[i][3] < 0 && cv::boundingRect(borders[i]).height >= 3 &&
+                cv::contourArea(borders[i]) >= 2) {
+                expected.emplace(cv::contourArea(borders[i]), borders[i].size());
+            }
+        }
+        std::multiset<std::pair<double, std::size_t>> found;
+        for (const Blob& blob : blobs_of(mask, 2)) {
+            if (cv::boundingRect(std::vector(blob.border.begin(), blob.border.end())).height >= 3) {
+                found.emplace(blob.area, blob.border.size());
+            }
+        }
+        EXPECT_FALSE(expected.empty());
+        EXPECT_EQ(found, expected) << seed;
+    }
+}
+
+TEST(Flooding, EqualsOpenCv) {
+    cv::Mat1b plane = random_picture({60, 45}, CV_8U);
+    cv::blur(plane, plane, {5, 5});
+    cv::Mat1b seeds(plane.size(), unlabelled);
+    seeds(cv::Rect(20, 15, 9, 9)) = hand_label;
+    seeds(cv::Rect(50, 0, 10, 45)) = background_label;
+    // OpenCV overwrites the outermost cells.
+    cv::Mat1i labels(with_margin<std::uint8_t>(seeds, 1, 0));
+    cv::watershed(in_colour(with_margin<std::uint8_t>(plane, 1, 0)), labels);
+    const cv::Mat1b flooded = Relief(std::array{plane}).flooded(seeds);
+    for (const int label : {hand_label, background_label}) {
+        EXPECT_EQ(cv::countNonZero((labels(cv::Rect({1, 1}, plane.size())) == label) != (flooded == label)),
+                  0);
+    }
 }
 
 TEST(RectificationMap, LosesUnderAFiftiethOfAPixel) {

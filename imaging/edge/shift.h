@@ -1,0 +1,11 @@
+#pragma once
+
+#include "imaging/shape/hand.h"
+
+namespace handspan::imaging {
+
+/// How far the fingers in `frame` lie from those of `hand`, which was traced in an earlier frame. The result
+/// holds for shifts of up to about a twentieth of a finger's width, or three pixels.
+Vec shift_of(const cv::Mat& frame, const HandShape& hand);
+
+}  // namespace handspan::imaging

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <opencv2/core/mat.hpp>
+
+#include "imaging/kernels/sampling_kernels.h"
+
+// The kernels do without OpenCV, so that their tests can be built for any processor.
+namespace handspan::imaging {
+
+inline Pixels pixels_of(const cv::Mat& frame) {
+    return {frame.data, frame.cols, frame.rows, static_cast<int>(frame.step[0]), frame.channels()};
+}
+
+inline Line line_from(cv::Point2f start, cv::Point2f step) {
+    return {start.x, start.y, step.x, step.y};
+}
+
+}  // namespace handspan::imaging

@@ -1,0 +1,81 @@
+#include "imaging/kernels/segment_kernels.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "imaging/tuning.h"
+
+namespace handspan::imaging {
+namespace {
+
+int blend(int first, int second, int weight) {
+    return first + (((second - first) * weight + (1 << (weight_bits - 1))) >> weight_bits);
+}
+
+void blend_rows_scalar(const std::uint8_t* first, const std::uint8_t* second, int weight,
+                       std::span<std::uint8_t> out) {
+    for (std::size_t i = 0; i < out.size(); ++i) {
+        out[i] = static_cast<std::uint8_t>(blend(first[i], second[i], weight));
+    }
+}
+
+void downscale_row_scalar(const std::uint8_t* row, const RowSampling& sampling,
+                          std::array<std::uint8_t*, 3> planes) {
+    const auto as_byte = [](long value) { return static_cast<std::uint8_t>(std::clamp(value, 0L, 255L)); };
+    for (std::size_t x = 0; x < sampling.offsets.size(); ++x) {
+        const auto level = [&](int channel) {
+            const std::uint8_t* left = row + sampling.offsets[x] + channel % sampling.channels;
+            return blend(left[0], left[sampling.channels], sampling.weights[x]);
+        };
+        const int blue = level(0);
+        const int green = level(1);
+        const int red = level(2);
+        const double luma = 0.114 * blue + 0.587 * green + 0.299 * red;
+        planes[0][x] = as_byte(std::lround(std::log1p(luma / tuning::log_luma_offset) * log_luma_scale()));
+        if (sampling.channels == 3) {
+            planes[1][x] = as_byte(128 + red - green);
+            planes[2][x] = as_byte(128 + (red + green) / 2 - blue);
+        }
+    }
+}
+
+void blur_row_scalar(std::array<const std::uint8_t*, 3> rows, std::span<std::uint8_t> out) {
+    const auto last = static_cast<int>(out.size()) - 1;
+    const auto column = [&](int x) { return rows[0][x] + 2 * rows[1][x] + rows[2][x]; };
+    for (int x = 0; x <= last; ++x) {
+        out[x] = static_cast<std::uint8_t>(
+            (column(std::max(x - 1, 0)) + 2 * column(x) + column(std::min(x + 1, last)) + 8) / 16);
+    }
+}
+
+void concave_arcs_scalar(const float* x, const float* y, const ConcavityLimits& limits,
+                         std::span<std::int32_t> arcs) {
+    for (int first = 0; first < std::ssize(arcs); ++first) {
+        arcs[first] = 0;
+        for (int arc = 3; arc <= limits.max_arc; ++arc) {
+            const float chord_x = x[first + arc] - x[first];
+            const float chord_y = y[first + arc] - y[first];
+            const float chord = std::sqrt(chord_x * chord_x + chord_y * chord_y);
+            const auto is_as_deep = [&](int point, float depth) {
+                return chord_x * (y[first + point] - y[first]) - chord_y * (x[first + point] - x[first]) >
+                       depth * chord;
+            };
+            if (chord <= limits.max_chord && is_as_deep(arc / 2, limits.min_depth) &&
+                is_as_deep(-limits.extension, -limits.tolerance) &&
+                is_as_deep(arc + limits.extension, -limits.tolerance)) {
+                arcs[first] = arc;
+            }
+        }
+    }
+}
+
+}  // namespace
+
+float log_luma_scale() {
+    return static_cast<float>(255 / std::log1p(255 / tuning::log_luma_offset));
+}
+
+const SegmentKernels scalar_segment_kernels = {blend_rows_scalar, downscale_row_scalar, blur_row_scalar,
+                                               concave_arcs_scalar};
+
+}  // namespace handspan::imaging

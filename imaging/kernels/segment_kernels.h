@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <span>
+
+namespace handspan::imaging {
+
+/// The weight of an interpolation's second value has this many binary places, and is less than 1.
+constexpr int weight_bits = 15;
+
+/// Where the cells of a downscaled row lie in a row of pixels. Both spans have a value for each cell.
+struct RowSampling {
+    int channels = 1;
+    std::span<const std::int32_t> offsets;  ///< The first byte of the pixel at or before the cell's centre.
+    std::span<const std::int32_t> weights;  ///< The weight of the next pixel.
+};
+
+/// In points of an evenly spaced outline, or in cells.
+struct ConcavityLimits {
+    int max_arc = 0;
+    int extension = 0;  ///< The outline this many points beyond each end must not cross the chord.
+    float max_chord = 0;
+    float min_depth = 0;
+    float tolerance = 0;  ///< How far it may cross.
+};
+
+/// The loops that turn a frame into planes, and those that test each point of a region's outline.
+struct SegmentKernels {
+    /// Interpolates between two rows of bytes.
+    void (*blend_rows)(const std::uint8_t* first, const std::uint8_t* second, int weight,
+                       std::span<std::uint8_t> out);
+    /// Writes each cell's log luma into the first plane. For a colour row, red minus green and yellow minus
+    /// blue go into the others, around 128. Eight bytes must be readable at each offset.
+    void (*downscale_row)(const std::uint8_t* row, const RowSampling& sampling,
+                          std::array<std::uint8_t*, 3> planes);
+    /// Filters the middle one of three rows with the weights 1:2:1 in both directions. The first and the last
+    /// cell count once more, in place of the neighbours that they lack.
+    void (*blur_row)(std::array<const std::uint8_t*, 3> rows, std::span<std::uint8_t> out);
+    /// For each point of a clockwise outline, writes the longest arc from there whose chord is short enough,
+    /// whose middle lies deep enough, and whose extension's ends stay inside; or 0. The size of `arcs` is a
+    /// multiple of `kernel_lanes`. `x` and `y` must be readable for all of those arcs and extensions.
+    void (*concave_arcs)(const float* x, const float* y, const ConcavityLimits& limits,
+                         std::span<std::int32_t> arcs);
+};
+
+/// Maps the natural logarithm of 1 + luma / `tuning::log_luma_offset` to the levels 0 to 255.
+float log_luma_scale();
+
+/// The readable reference, which each instruction set must equal but for rounding.
+extern const SegmentKernels scalar_segment_kernels;
+
+/// The fastest for this processor.
+const SegmentKernels& segment_kernels();
+
+}  // namespace handspan::imaging

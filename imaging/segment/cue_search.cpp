@@ -1,0 +1,166 @@
+#include "imaging/segment/cue_search.h"
+
+#include <opencv2/core.hpp>
+#include <utility>
+
+#include "imaging/edge/edge.h"
+#include "imaging/tuning.h"
+
+namespace handspan::imaging {
+namespace {
+
+/// The mean logarithm of the colour step across the fingers' outline. It is low for an outline that strays
+/// into a shadow or across dim skin, where there is hardly any step.
+float edge_support(const cv::Mat& frame, const HandShape& hand, float cell_size) {
+    constexpr int probes = 64;
+    const auto [first, last] = hand.finger_span();
+    float sum = 0;
+    for (int probe = 0; probe < probes; ++probe) {
+        const int at = first + (last - first) * probe / probes;
+        const auto [blue, green, red] =
+            colour_step(frame, hand.outline[at], normal_at(hand.outline, at, 1) * (2 * cell_size));
+        sum += std::log(std::sqrt(blue * blue + green * green + red * red) + 4);
+    }
+    return sum / probes;
+}
+
+bool is_unambiguous(const Threshold& threshold, const HandShape& hand, float cell_size) {
+    if (hand.finger_width() < tuning::min_cells_per_finger * cell_size) {
+        return false;
+    }
+    cv::Mat1b ambiguous;
+    cv::inRange(threshold.response, threshold.level(tuning::sure_background_share),
+                threshold.level(tuning::sure_hand_share), ambiguous);
+    return static_cast<double>(cv::countNonZero(ambiguous)) <
+           tuning::max_ambiguous_per_edge_cell * perimeter_of(hand.outline) / cell_size;
+}
+
+/// Whether the fingers stand out from sure background nearly all along their outline. Unlike
+/// is_unambiguous(), this allows for a dim arm or an uneven background elsewhere in the frame.
+bool has_clear_edge(const Threshold& threshold, const DownscaledImage& overview, const Candidate& candidate) {
+    const HandShape& hand = candidate.hand;
+    if (candidate.shape_deviation > tuning::max_clear_shape_deviation ||
+        hand.finger_width() < tuning::min_cells_per_finger * overview.cell_size()) {
+        return false;
+    }
+    const Outline cells = overview.in_cells(hand.outline);
+    const auto [first, last] = hand.finger_span();
+    const double least_step =
+        (threshold.foreground_mean - threshold.background_mean) * tuning::clear_step_share;
+    int clear = 0;
+    for (int i = first; i <= last; ++i) {
+        const auto level_at = [&, outward = normal_at(cells, i, hand.mirrored ? -1 : 1)](float distance) {
+            const cv::Point cell = cells[i] + outward * distance;
+            return cv::Rect({}, threshold.response.size()).contains(cell) ? threshold.response(cell) : 0;
+        };
+        clear += static_cast<int>(level_at(-2) - level_at(2) > least_step &&
+                                  level_at(3) < threshold.level(tuning::sure_background_share));
+    }
+    return clear > tuning::min_clear_edge_share * (last - first + 1);
+}
+
+}  // namespace
+
+bool CueSearch::run() {
+    if (try_brightness()) {
+        return true;
+    }
+    thresholds_ = ranked_thresholds(overview_->planes(), !result_->usable.all());
+    for (const Threshold& threshold : thresholds_) {
+        if (!is_worth_a_try(threshold)) {
+            continue;
+        }
+        if (try_cue(threshold)) {
+            return true;
+        }
+        // Skip much less separable cues from now on: they could make five fingers out of the highlights on a
+        // closed hand.
+        if (!result_->hand && !result_->hand_like_region.empty() && least_separability_ == 0) {
+            least_separability_ = threshold.separability - tuning::max_separability_loss;
+        }
+    }
+    return false;
+}
+
+FrameVector<Threshold> CueSearch::best_thresholds(std::size_t count) const {
+    FrameVector<Threshold> best;
+    for (const Threshold& threshold : thresholds_) {
+        if (threshold.is_background_subtracted && best.size() < count) {
+            best.push_back(threshold);
+        }
+    }
+    return best;
+}
+
+/// The fast path, which is enough for an evenly lit platen.
+bool CueSearch::try_brightness() {
+    const std::optional<Threshold> threshold = brightness_threshold(overview_->planes()[0]);
+    if (!threshold) {
+        return false;
+    }
+    MaskFindings findings = findings_at(*threshold, tuning::threshold_shares[0]);
+    result_->has_second_hand = findings.has_second_hand;
+    if (!findings.candidate ||
+        !is_unambiguous(*threshold, findings.candidate->hand, overview_->cell_size())) {
+        by_brightness_.emplace(threshold->cue, std::move(findings));
+        return false;
+    }
+    result_->hand = std::move(findings.candidate->hand);
+    result_->cue = threshold->cue;
+    result_->is_unambiguous = true;
+    return true;
+}
+
+bool CueSearch::is_worth_a_try(const Threshold& threshold) const {
+    return threshold.is_secondary ? !saw_fingers_
+                                  : result_->hand || threshold.separability >= least_separability_;
+}
+
+bool CueSearch::try_cue(const Threshold& threshold) {
+    for (const double share : tuning::threshold_shares) {
+        const MaskFindings findings = findings_at(threshold, share);
+        // Without background subtraction, the bright middle of an empty platen would pass for hand-like.
+        result_->note(findings, threshold.is_background_subtracted);
+        if (findings.candidate && keep_if_best(threshold, *findings.candidate)) {
+            return true;
+        }
+        const bool is_typical =
+            findings.candidate && findings.candidate->shape_deviation < tuning::typical_shape_deviation;
+        // Another cue has shown fingers where this one shows none, so no threshold of this one will.
+        const bool misses_fingers = saw_fingers_ && !findings.candidate &&
+                                    share == tuning::threshold_shares[0] &&
+                                    findings.most_tips < tuning::min_fingered_tips && result_->usable.all();
+        saw_fingers_ |= findings.candidate || findings.hand_like_tips >= tuning::min_fingered_tips;
+        if (is_typical || misses_fingers) {
+            break;
+        }
+    }
+    return false;
+}
+
+MaskFindings CueSearch::findings_at(const Threshold& threshold, double share) {
+    if (by_brightness_ && by_brightness_->first.name == threshold.cue.name &&
+        share == tuning::threshold_shares[0] && !threshold.is_secondary &&
+        threshold.is_background_subtracted) {
+        return std::move(by_brightness_->second);
+    }
+    return find_hand_in_mask(*overview_, threshold.cue.name, threshold.response,
+                             above(threshold.response, threshold.level(share)), result_->usable, *observer_);
+}
+
+/// Returns whether the candidate is the best so far, and good enough to end the search.
+bool CueSearch::keep_if_best(const Threshold& threshold, const Candidate& candidate) {
+    const float score =
+        tuning::edge_support_weight * edge_support(*frame_, candidate.hand, overview_->cell_size()) -
+        candidate.shape_deviation;
+    if (!(score > best_score_)) {
+        return false;
+    }
+    best_score_ = score;
+    result_->hand = candidate.hand;
+    result_->cue = threshold.cue;
+    result_->is_unambiguous = is_unambiguous(threshold, candidate.hand, overview_->cell_size());
+    return result_->is_unambiguous || has_clear_edge(threshold, *overview_, candidate);
+}
+
+}  // namespace handspan::imaging

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <algorithm>
+#include <opencv2/core/mat.hpp>
+
+namespace handspan::imaging {
+
+/// A continuous copy of a plane, with `margin` cells of `level` on each side.
+template <class Level>
+cv::Mat_<Level> with_margin(const cv::Mat_<Level>& plane, int margin, Level level) {
+    cv::Mat_<Level> padded(plane.rows + 2 * margin, plane.cols + 2 * margin);
+    std::fill_n(padded[0], padded.total(), level);
+    for (int y = 0; y < plane.rows; ++y) {
+        std::copy_n(plane[y], plane.cols, padded[y + margin] + margin);
+    }
+    return padded;
+}
+
+// Morphology with a square whose side is odd. The results equal OpenCV's, whose time grows with the side,
+// whereas this grows with its logarithm.
+
+cv::Mat1b eroded(const cv::Mat1b& plane, int side);
+cv::Mat1b dilated(const cv::Mat1b& plane, int side);
+cv::Mat1s eroded(const cv::Mat1s& plane, int side);
+cv::Mat1s dilated(const cv::Mat1s& plane, int side);
+
+}  // namespace handspan::imaging
