@@ -13,6 +13,7 @@ add_library(handspan_daemon STATIC
     capture/empty_platen_memory.cpp
     capture/enrolment_session.cpp
     capture/frame_analyser.cpp
+    capture/hand_follower.cpp
     capture/placement_selector.cpp
     capture/progress_reporter.cpp
     capture/steady_hand_detector.cpp

@@ -41,20 +41,26 @@ void FrameAnalyser::prompt(drivers::Prompt prompt) {
 
 AnalysedFrame FrameAnalyser::analyse_next_frame(imaging::Fingers required,
                                                 imaging::SkinPatternUse skin_pattern) {
-    const imaging::Conditions conditions = {required, calibration_.reader, skin_pattern};
+    imaging::Conditions conditions = {required, calibration_.reader, skin_pattern};
+    const bool knows_platen = empty_platen_.is_complete();
+    const std::optional<drivers::Decoding> for_following =
+        view_check_is_due() ? std::nullopt : follower_.next_decoding(conditions);
     const drivers::Decoding whole = {.colour =
                                          needs_colour_ || skin_pattern != imaging::SkinPatternUse::none};
     cv::Mat frame;
-    const bool knows_platen = empty_platen_.is_complete();
-    if (knows_platen) {
-        if (std::optional<AnalysedFrame> empty = recognise_empty_platen()) {
-            return std::move(*empty);
+    if (knows_platen || for_following) {
+        if (auto unchanged = for_following ? follow_hand(*for_following) : recognise_empty_platen()) {
+            return std::move(*unchanged);
         }
         frame = camera_->last_frame(whole);
     }
-    AnalysedFrame next =
-        search(frame.empty() ? wait_for_frame(*camera_, *lease_, whole) : frame, conditions, knows_platen);
-    remember(next.analysis);
+    if (frame.empty()) {
+        frame = wait_for_frame(*camera_, *lease_, whole);
+    }
+    update_calibration(frame);
+    conditions.reader = calibration_.reader;
+    AnalysedFrame next = search(frame, conditions, knows_platen || checks_colour_after(empty_frames_));
+    remember(next, conditions);
     return next;
 }
 
@@ -63,30 +69,48 @@ std::optional<AnalysedFrame> FrameAnalyser::recognise_empty_platen() {
     const imaging::Refusal* verdict =
         empty_platen_.verdict_on(wait_for_frame(*camera_, *lease_, {.is_reduced = true}));
     if (verdict == nullptr) {
-        forget();
+        forget_platen();
         return std::nullopt;
     }
     AnalysedFrame empty = {cv::Mat(frame_size_, CV_8UC1), *verdict};
-    if (++unsearched_frames_ == max_reduced_frames) {
-        forget();
+    if (++reduced_frames_ == max_reduced_frames) {
+        forget_platen();
         empty_frames_ = colour_check_frames - 2;
     }
     return empty;
 }
 
-AnalysedFrame FrameAnalyser::search(cv::Mat frame, imaging::Conditions conditions, bool has_changed) {
-    update_calibration(frame);
-    conditions.reader = calibration_.reader;
-    imaging::Analysis analysis = analyse(frame, conditions);
+/// Takes the next frame, and returns nothing if that must be searched.
+std::optional<AnalysedFrame> FrameAnalyser::follow_hand(drivers::Decoding decoding) {
+    if (delivers_pictures_) {
+        decoding.part.reset();
+    }
+    const cv::Mat frame = wait_for_frame(*camera_, *lease_, decoding);
+    std::optional<imaging::Placement> hand = follower_.follow(frame);
+    if (!hand) {
+        return std::nullopt;
+    }
+    was_empty_ = false;
+    forget_platen();
+    return AnalysedFrame{frame, std::move(*hand)};
+}
 
-    const bool colour_is_due = shows_no_hand(analysis) && (has_changed || checks_colour_after(empty_frames_));
-    if ((!brightness_suffices(analysis) || colour_is_due) && camera_->skipped_colour()) {
+/// With `checks_colour`, a grey frame that seems empty is analysed again in colour.
+AnalysedFrame FrameAnalyser::search(const cv::Mat& frame, const imaging::Conditions& conditions,
+                                    bool checks_colour) {
+    imaging::Analysis analysis = analyse(frame, conditions);
+    const bool is_in_doubt = !brightness_suffices(analysis) || (checks_colour && shows_no_hand(analysis));
+    if (is_in_doubt && camera_->skipped_colour()) {
         if (const cv::Mat colour = camera_->last_frame({}); !colour.empty()) {
-            frame = colour;
-            analysis = analyse(frame, conditions);
+            return {colour, analyse(colour, conditions)};
         }
     }
     return {frame, std::move(analysis)};
+}
+
+bool FrameAnalyser::view_check_is_due() const {
+    // A hand that has hidden the marks goes on hiding them, so an open check waits for an empty platen.
+    return calibration_.checks_view && (calibration_.reader == nullptr || was_empty_);
 }
 
 void FrameAnalyser::update_calibration(const cv::Mat& frame) {
@@ -95,19 +119,25 @@ void FrameAnalyser::update_calibration(const cv::Mat& frame) {
         forget();
         memory_.emplace();
     }
-    // A hand that has hidden the marks goes on hiding them, so an open check waits for an empty platen.
-    if (is_first || (calibration_.checks_view && (calibration_.reader == nullptr || was_empty_))) {
+    if (is_first || view_check_is_due()) {
         const drivers::CameraStatus camera = camera_->status();
         calibrations_->check_view(frame, camera);
         calibration_ = calibrations_->status(camera);
     }
 }
 
-void FrameAnalyser::remember(const imaging::Analysis& analysis) {
+void FrameAnalyser::remember(const AnalysedFrame& searched, const imaging::Conditions& conditions) {
+    const imaging::Analysis& analysis = searched.analysis;
+    if (const auto* hand = std::get_if<imaging::Placement>(&analysis)) {
+        follower_.start(searched.frame, *hand, conditions);
+    } else if (was_empty_ || !shows_no_hand(analysis)) {
+        // A single frame without a hand may be an unlit one of an infrared camera.
+        follower_.clear();
+    }
     was_empty_ = shows_no_hand(analysis);
     needs_colour_ = !brightness_suffices(analysis);
     if (!was_empty_) {
-        forget();
+        forget_platen();
     } else if (checks_colour_after(empty_frames_++) && !delivers_pictures_) {
         if (const cv::Mat reduced = camera_->last_frame({.is_reduced = true}); !reduced.empty()) {
             empty_platen_.add(reduced, std::get<imaging::Refusal>(analysis));
@@ -115,10 +145,15 @@ void FrameAnalyser::remember(const imaging::Analysis& analysis) {
     }
 }
 
-void FrameAnalyser::forget() {
+void FrameAnalyser::forget_platen() {
     empty_platen_.clear();
     empty_frames_ = 0;
-    unsearched_frames_ = 0;
+    reduced_frames_ = 0;
+}
+
+void FrameAnalyser::forget() {
+    forget_platen();
+    follower_.clear();
 }
 
 bool FrameAnalyser::confirm_calibration() {

@@ -4,6 +4,7 @@
 
 #include "daemon/calibration/calibration_store.h"
 #include "daemon/capture/empty_platen_memory.h"
+#include "daemon/capture/hand_follower.h"
 #include "daemon/capture/reader_lease.h"
 #include "drivers/camera.h"
 #include "imaging/frame/frame_memory.h"
@@ -24,8 +25,8 @@ cv::Mat wait_for_frame(drivers::Camera& camera, const ReaderLease& lease,
                        const drivers::Decoding& decoding = {});
 
 /// Runs the imaging pipeline on one call's frames, with the calibration if one is in force. It decodes as
-/// little as it can: no colour when brightness is enough, and reduced frames while an empty platen does not
-/// change.
+/// little as it can: no colour when brightness is enough, reduced frames while an empty platen does not
+/// change, and only the hand's part while a hand rests.
 class FrameAnalyser {
 public:
     /// With `delivers_pictures`, every frame is decoded whole.
@@ -51,9 +52,12 @@ public:
 
 private:
     std::optional<AnalysedFrame> recognise_empty_platen();
-    AnalysedFrame search(cv::Mat frame, imaging::Conditions conditions, bool has_changed);
+    std::optional<AnalysedFrame> follow_hand(drivers::Decoding decoding);
+    AnalysedFrame search(const cv::Mat& frame, const imaging::Conditions& conditions, bool checks_colour);
+    [[nodiscard]] bool view_check_is_due() const;
     void update_calibration(const cv::Mat& frame);
-    void remember(const imaging::Analysis& analysis);
+    void remember(const AnalysedFrame& searched, const imaging::Conditions& conditions);
+    void forget_platen();
     void forget();
 
     drivers::Camera* camera_;
@@ -68,7 +72,8 @@ private:
     bool was_empty_ = false;
     unsigned empty_frames_ = 0;  ///< Searched frames in a row that showed no hand.
     EmptyPlatenMemory empty_platen_;
-    int unsearched_frames_ = 0;
+    int reduced_frames_ = 0;
+    HandFollower follower_;
 };
 
 }  // namespace handspan::daemon

@@ -1,0 +1,50 @@
+#include "daemon/capture/hand_follower.h"
+
+namespace handspan::daemon {
+namespace {
+
+/// Only a search notices a second hand.
+constexpr int max_followed_frames = 7;
+/// A resting hand keeps its skin pattern, unless a frame's quality is higher by this many points. Noise alone
+/// changes the quality by less.
+constexpr int better_pattern_points = 3;
+
+}  // namespace
+
+void HandFollower::start(const cv::Mat& frame, const imaging::Placement& found,
+                         const imaging::Conditions& conditions) {
+    hand_ = found;
+    conditions_ = conditions;
+    frame_type_ = frame.type();
+    followed_frames_ = 0;
+    pattern_quality_ = found.quality.overall;
+}
+
+std::optional<drivers::Decoding> HandFollower::next_decoding(const imaging::Conditions& conditions) const {
+    if (!hand_ || followed_frames_ == max_followed_frames || conditions.usable != conditions_.usable ||
+        conditions.reader != conditions_.reader || conditions.skin_pattern != conditions_.skin_pattern) {
+        return std::nullopt;
+    }
+    return drivers::Decoding{.colour = frame_type_ == CV_8UC3, .part = followed_part(*hand_, conditions_)};
+}
+
+std::optional<imaging::Placement> HandFollower::follow(const cv::Mat& frame) {
+    if (!hand_ || frame.size() != hand_->frame_size || frame.type() != frame_type_) {
+        return std::nullopt;
+    }
+    std::optional<imaging::Placement> next =
+        imaging::follow(frame, *hand_, {conditions_.usable, conditions_.reader});
+    if (next && hand_->skin_pattern && next->quality.overall >= pattern_quality_ + better_pattern_points) {
+        pattern_quality_ = next->quality.overall;
+        next = imaging::follow(frame, *hand_, conditions_);
+    } else if (next) {
+        next->skin_pattern = hand_->skin_pattern;
+    }
+    if (next) {
+        hand_ = next;
+        ++followed_frames_;
+    }
+    return next;
+}
+
+}  // namespace handspan::daemon
