@@ -98,7 +98,8 @@ constexpr double clear_step_share = 0.4;
 constexpr float min_cells_per_finger = 14;
 /// A shaded gap between fingers may continue this many finger widths below the web found so far.
 constexpr float hidden_gap_depth = 2;
-constexpr int max_watershed_passes = 4;
+/// A gap that is deeper still is left to the stage that follows gaps.
+constexpr int max_watershed_passes = 2;
 /// The watershed has converged when no web moves by this many finger widths.
 constexpr float converged_web_shift = 0.2F;
 

@@ -57,15 +57,16 @@ float chroma_noise_of(std::span<const Colour> line) {
 }
 
 bool SceneColours::is_foreign(Colour colour) const {
-    const auto off_segment = [&](Colour from, Colour to) {
+    const auto is_off_segment = [&](Colour from, Colour to) {
         const Colour along = to - from;
         const float share = dot(colour - from, along, 0) / std::max(dot(along, along, 0), 1e-6F);
-        return norm(colour - from - along * std::clamp(share, 0.0F, 1.0F), 0);
+        return norm(colour - from - along * std::clamp(share, 0.0F, 1.0F), 0) >
+               std::max(tuning::foreign_chroma, 3 * chroma_noise);
     };
     // Skin that is lit by other skin is up to twice as saturated.
     const Colour grey;
-    return std::min({off_segment(grey, skin * 2), off_segment(background, skin),
-                     off_segment(grey, background)}) > std::max(tuning::foreign_chroma, 3 * chroma_noise);
+    return is_off_segment(grey, background) && is_off_segment(background, skin) &&
+           is_off_segment(grey, skin * 2);
 }
 
 bool SceneColours::is_nearer_skin(Colour colour) const {

@@ -97,10 +97,10 @@ FingerEdge edge_near(const cv::Mat& frame, const Curve& guide, const Finger& fin
     const int count = count_of(guide);
     const int tip = tip_index_in(guide, finger);
     const float pitch = width / search_samples_per_finger;
-    Curve normals(count);
+    Curve normals = normals_of(guide);
     FrameVector<Line> across(count);
     for (int i = 0; i < count; ++i) {
-        normals[i] = normal_of(guide, i) * orientation;
+        normals[i] *= orientation;
         across[i] =
             line_from(guide[i] - normals[i] * (pitch * (search_reach + search_margin)), normals[i] * pitch);
     }
@@ -132,11 +132,12 @@ FingerEdge edge_near(const cv::Mat& frame, const Curve& guide, const Finger& fin
     edge.points =
         smoothed_curve(points, weights,
                        FrameVector<float>(count, stiffness_for(tuning::edge_wavelength * points_per_finger)));
+    normals = normals_of(edge.points);
     for (int i = 0; i < count; ++i) {
-        const float off =
-            weights[i] > 0 ? std::abs((points[i] - edge.points[i]).dot(normal_of(edge.points, i))) : 0;
-        edge.evidence.roughness += off / width / static_cast<float>(count);
+        edge.evidence.roughness +=
+            weights[i] > 0 ? std::abs((points[i] - edge.points[i]).dot(normals[i])) : 0;
     }
+    edge.evidence.roughness /= width * static_cast<float>(count);
     return edge;
 }
 

@@ -37,9 +37,9 @@ Curve guide_along(const Curve& rough, const Finger& finger, float width) {
     Curve guide = smoothed_curve(even, weights, stiffness);
     // Iteratively reweighted least squares: points far from the spline lose their pull on it.
     for (int round = 0; round < 3; ++round) {
+        const Curve normals = normals_of(guide);
         for (int i = 1; i + 1 < count; ++i) {
-            const float off =
-                (even[i] - guide[i]).dot(normal_of(guide, i)) / (tuning::guide_tolerance * width);
+            const float off = (even[i] - guide[i]).dot(normals[i]) / (tuning::guide_tolerance * width);
             weights[i] = 1 / ((1 + off * off) * (1 + off * off));
         }
         guide = smoothed_curve(even, weights, stiffness);

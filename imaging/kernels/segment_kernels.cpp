@@ -21,7 +21,7 @@ void blend_rows_scalar(const std::uint8_t* first, const std::uint8_t* second, in
 
 void downscale_row_scalar(const std::uint8_t* row, const RowSampling& sampling,
                           std::array<std::uint8_t*, 3> planes) {
-    const auto as_byte = [](long value) { return static_cast<std::uint8_t>(std::clamp(value, 0L, 255L)); };
+    const auto as_byte = [](int value) { return static_cast<std::uint8_t>(std::clamp(value, 0, 255)); };
     for (std::size_t x = 0; x < sampling.offsets.size(); ++x) {
         const auto level = [&](int channel) {
             const std::uint8_t* left = row + sampling.offsets[x] + channel % sampling.channels;
@@ -30,13 +30,20 @@ void downscale_row_scalar(const std::uint8_t* row, const RowSampling& sampling,
         const int blue = level(0);
         const int green = level(1);
         const int red = level(2);
-        const double luma = 0.114 * blue + 0.587 * green + 0.299 * red;
-        planes[0][x] = as_byte(std::lround(std::log1p(luma / tuning::log_luma_offset) * log_luma_scale()));
+        planes[0][x] = as_byte((29 * blue + 150 * green + 77 * red + 128) / 256);
         if (sampling.channels == 3) {
             planes[1][x] = as_byte(128 + red - green);
             planes[2][x] = as_byte(128 + (red + green) / 2 - blue);
         }
     }
+}
+
+void log_levels_scalar(const std::uint8_t* levels, std::span<std::uint8_t> out) {
+    const auto& knots = log_level_knots();
+    std::ranges::transform(levels, levels + out.size(), out.begin(), [&](int level) {
+        const int start = knots[level / 16];
+        return static_cast<std::uint8_t>(start + ((knots[level / 16 + 1] - start) * (level % 16) + 8) / 16);
+    });
 }
 
 void blur_row_scalar(std::array<const std::uint8_t*, 3> rows, std::span<std::uint8_t> out) {
@@ -71,11 +78,20 @@ void concave_arcs_scalar(const float* x, const float* y, const ConcavityLimits& 
 
 }  // namespace
 
-float log_luma_scale() {
-    return static_cast<float>(255 / std::log1p(255 / tuning::log_luma_offset));
+const std::array<std::uint8_t, 17>& log_level_knots() {
+    static const auto knots = [] {
+        std::array<std::uint8_t, 17> logs{};
+        for (int i = 0; i < std::ssize(logs); ++i) {
+            logs[i] =
+                static_cast<std::uint8_t>(std::lround(255 * std::log1p(16 * i / tuning::log_luma_offset) /
+                                                      std::log1p(256 / tuning::log_luma_offset)));
+        }
+        return logs;
+    }();
+    return knots;
 }
 
-const SegmentKernels scalar_segment_kernels = {blend_rows_scalar, downscale_row_scalar, blur_row_scalar,
-                                               concave_arcs_scalar};
+const SegmentKernels scalar_segment_kernels = {blend_rows_scalar, downscale_row_scalar, log_levels_scalar,
+                                               blur_row_scalar, concave_arcs_scalar};
 
 }  // namespace handspan::imaging

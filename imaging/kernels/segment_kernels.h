@@ -30,10 +30,12 @@ struct SegmentKernels {
     /// Interpolates between two rows of bytes.
     void (*blend_rows)(const std::uint8_t* first, const std::uint8_t* second, int weight,
                        std::span<std::uint8_t> out);
-    /// Writes each cell's log luma into the first plane. For a colour row, red minus green and yellow minus
+    /// Writes each cell's luma into the first plane. For a colour row, red minus green and yellow minus
     /// blue go into the others, around 128. Eight bytes must be readable at each offset.
     void (*downscale_row)(const std::uint8_t* row, const RowSampling& sampling,
                           std::array<std::uint8_t*, 3> planes);
+    /// Takes the logarithm of each level, on a scale of 0 to 255.
+    void (*log_levels)(const std::uint8_t* levels, std::span<std::uint8_t> out);
     /// Filters the middle one of three rows with the weights 1:2:1 in both directions. The first and the last
     /// cell count once more, in place of the neighbours that they lack.
     void (*blur_row)(std::array<const std::uint8_t*, 3> rows, std::span<std::uint8_t> out);
@@ -44,8 +46,8 @@ struct SegmentKernels {
                          std::span<std::int32_t> arcs);
 };
 
-/// Maps the natural logarithm of 1 + luma / `tuning::log_luma_offset` to the levels 0 to 255.
-float log_luma_scale();
+/// The logarithms of the levels 0, 16 and so on up to 256. Those in between are interpolated.
+const std::array<std::uint8_t, 17>& log_level_knots();
 
 /// The readable reference, which each instruction set must equal but for rounding.
 extern const SegmentKernels scalar_segment_kernels;

@@ -5,15 +5,12 @@
 
 #include "imaging/kernels/lanes.h"
 #include "imaging/kernels/targets.h"
-#include "imaging/tuning.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "imaging/kernels/segment_kernels_simd.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
 #include <hwy/highway.h>
-
-#include "base/rough_log_simd.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace handspan::imaging::HWY_NAMESPACE {
@@ -28,7 +25,6 @@ const SegmentKernels* segment_kernels_on_target() {
 #else
 
 namespace hn = hwy::HWY_NAMESPACE;
-using handspan::HWY_NAMESPACE::rough_log;
 
 constexpr hn::CappedTag<float, kernel_lanes> f32;
 constexpr hn::RebindToSigned<decltype(f32)> i32;
@@ -93,7 +89,6 @@ void downscale_batch(const std::uint8_t* row, const RowSampling sampling, int fi
             std::memcpy(&pixels[side][4 * i], left + side * channels, 4);
         }
     }
-    const Floats scale = hn::Set(f32, log_luma_scale());
     for (int block = 0; block < count; block += lanes) {
         const int i = std::min(block, count - lanes);
         const int x = first + i;
@@ -102,27 +97,26 @@ void downscale_batch(const std::uint8_t* row, const RowSampling sampling, int fi
             hn::StoreU(hn::DemoteTo(cells, values), cells, planes[plane] + x);
         };
         const auto low = [](Words pair) HWY_ATTR { return hn::BitCast(i32, pair) & hn::Set(i32, 255); };
-        const auto add_share = [](Ints level, double share, Floats sum) HWY_ATTR {
-            return hn::MulAdd(hn::ConvertTo(f32, level),
-                              hn::Set(f32, static_cast<float>(share / tuning::log_luma_offset)), sum);
-        };
         const Ints weight = hn::LoadU(i32, &sampling.weights[x]);
         const Words weights = hn::BitCast(i16, weight | hn::ShiftLeft<16>(weight));
         const Bytes left = hn::LoadU(u8, &pixels[0][4 * i]);
-        Floats light = hn::Set(f32, 1);
         if constexpr (channels == 1) {
-            light = add_share(low(blend(even(left), odd(left), weights)), 1, light);
+            store(0, low(blend(even(left), odd(left), weights)));
         } else {
             const Bytes right = hn::LoadU(u8, &pixels[1][4 * i]);
             const Words blue_and_red = blend(even(left), even(right), weights);
             const Ints blue = low(blue_and_red);
             const Ints green = low(blend(odd(left), odd(right), weights));
             const Ints red = hn::ShiftRight<16>(hn::BitCast(i32, blue_and_red));
-            light = add_share(blue, 0.114, add_share(green, 0.587, add_share(red, 0.299, light)));
+            // Each product fits the lower word of its lane.
+            const auto share = [](Ints level, std::int16_t weight_in_256ths) HWY_ATTR {
+                return hn::BitCast(i32, hn::BitCast(i16, level) * hn::Set(i16, weight_in_256ths));
+            };
+            store(0, hn::ShiftRight<8>(share(blue, 29) + share(green, 150) + share(red, 77) +
+                                       hn::Set(i32, 128)));
             store(1, hn::Set(i32, 128) + red - green);
             store(2, hn::Set(i32, 128) + hn::ShiftRight<1>(red + green) - blue);
         }
-        store(0, hn::NearestInt(rough_log(f32, light) * scale));
     }
 }
 
@@ -138,6 +132,29 @@ void downscale_row(const std::uint8_t* row, const RowSampling& sampling,
         (sampling.channels == 1
              ? downscale_batch<1>
              : downscale_batch<3>)(row, sampling, first, std::min(batch_size, cells - first), planes);
+    }
+}
+
+/// Interpolates in a table of 16 values, which one shuffle looks up.
+void log_levels(const std::uint8_t* levels, std::span<std::uint8_t> out) {
+    const int last = static_cast<int>(out.size()) - block_bytes;
+    if (last < 0) {
+        scalar_segment_kernels.log_levels(levels, out);
+        return;
+    }
+    const Bytes starts = hn::LoadDup128(u8, log_level_knots().data());
+    const Bytes rises = hn::LoadDup128(u8, log_level_knots().data() + 1) - starts;
+    for (int block = 0; block < last + block_bytes; block += block_bytes) {
+        const int x = std::min(block, last);
+        const Bytes level = hn::LoadU(u8, levels + x);
+        const Bytes knot = hn::ShiftRight<4>(level);
+        const Bytes beyond = level & hn::Set(u8, 15);
+        const Bytes rise = hn::TableLookupBytes(rises, knot);
+        const auto sixteenths = [](Words product)
+                                    HWY_ATTR { return hn::ShiftRight<4>(product + hn::Set(i16, 8)); };
+        hn::StoreU(hn::TableLookupBytes(starts, knot) +
+                       joined(sixteenths(even(rise) * even(beyond)), sixteenths(odd(rise) * odd(beyond))),
+                   u8, &out[x]);
     }
 }
 
@@ -206,7 +223,7 @@ void concave_arcs(const float* x, const float* y, const ConcavityLimits& limits,
 }
 
 const SegmentKernels* segment_kernels_on_target() {
-    static constexpr SegmentKernels kernels = {blend_rows, downscale_row, blur_row, concave_arcs};
+    static constexpr SegmentKernels kernels = {blend_rows, downscale_row, log_levels, blur_row, concave_arcs};
     return &kernels;
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace handspan::imaging {
 
@@ -33,45 +34,53 @@ Curve resampled_curve(std::span<const Vec> curve, float spacing) {
     return even;
 }
 
+Curve normals_of(const Curve& curve) {
+    const int last = count_of(curve) - 1;
+    const auto normal_between = [&](int before, int after) {
+        const Vec along = curve[after] - curve[before];
+        return Vec(along.y, -along.x) * (1 / std::max(length_of(along), 1e-12F));
+    };
+    Curve normals(curve.size());
+    for (int i = 1; i < last; ++i) {
+        normals[i] = normal_between(i - 1, i + 1);
+    }
+    normals.front() = normal_between(0, std::min(1, last));
+    normals.back() = normal_between(std::max(last - 1, 0), last);
+    return normals;
+}
+
 Curve smoothed_curve(const Curve& curve, std::span<const float> weights, std::span<const float> stiffness) {
-    // The normal equations are symmetric with five diagonals. A row holds the diagonal and the two to its
-    // right.
+    // The normal equations are symmetric with five diagonals. After the elimination, each point follows from
+    // the two after it.
     struct Row {
-        double diagonal = 0;
         double next = 0;
         double after_next = 0;
         cv::Point2d value;
     };
-    const std::size_t count = curve.size();
-    FrameVector<Row> rows(count + 2);
-    for (std::size_t i = 0; i < count; ++i) {
-        rows[i].diagonal += weights[i];
-        rows[i].value = cv::Point2d(curve[i]) * weights[i];
-        if (i > 0 && i + 1 < count) {
-            const double bend = stiffness[i];
-            rows[i - 1].diagonal += bend;
-            rows[i - 1].next -= 2 * bend;
-            rows[i - 1].after_next += bend;
-            rows[i].diagonal += 4 * bend;
-            rows[i].next -= 2 * bend;
-            rows[i + 1].diagonal += bend;
-        }
-    }
-    for (std::size_t i = 0; i < count; ++i) {
-        Row& row = rows[i];
-        const double inverse = 1 / row.diagonal;
-        const Row divided = {1, row.next * inverse, row.after_next * inverse, row.value * inverse};
-        rows[i + 1].diagonal -= row.next * divided.next;
-        rows[i + 1].next -= row.next * divided.after_next;
-        rows[i + 1].value -= row.next * divided.value;
-        rows[i + 2].diagonal -= row.after_next * divided.after_next;
-        rows[i + 2].value -= row.after_next * divided.value;
-        row = divided;
+    const int count = count_of(curve);
+    const auto bend = [&](int i) { return i > 0 && i + 1 < count ? static_cast<double>(stiffness[i]) : 0; };
+    FrameVector<Row> rows(count);
+    Row last;
+    Row before_last;
+    for (int i = 0; i < count; ++i) {
+        const double two_back = bend(i - 1);
+        const double one_back = -2 * (bend(i - 1) + bend(i)) - two_back * before_last.next;
+        const double inverse = 1 / (weights[i] + bend(i - 1) + 4 * bend(i) + bend(i + 1) -
+                                    two_back * before_last.after_next - one_back * last.next);
+        const Row row = {
+            (-2 * (bend(i) + bend(i + 1)) - one_back * last.after_next) * inverse, bend(i + 1) * inverse,
+            (cv::Point2d(curve[i]) * weights[i] - two_back * before_last.value - one_back * last.value) *
+                inverse};
+        before_last = std::exchange(last, row);
+        rows[i] = row;
     }
     Curve smooth(count);
-    for (std::size_t i = count; i-- > 0;) {
-        rows[i].value -= rows[i].next * rows[i + 1].value + rows[i].after_next * rows[i + 2].value;
-        smooth[i] = rows[i].value;
+    cv::Point2d next;
+    cv::Point2d after_next;
+    for (int i = count - 1; i >= 0; --i) {
+        after_next =
+            std::exchange(next, rows[i].value - rows[i].after_next * after_next - rows[i].next * next);
+        smooth[i] = next;
     }
     return smooth;
 }

@@ -9,11 +9,8 @@ namespace handspan::imaging {
 /// An open line of points, such as a part of an outline.
 using Curve = FrameVector<Vec>;
 
-/// The unit normal at a point of a curve. It points outwards if the curve is part of a clockwise outline.
-inline Vec normal_of(const Curve& curve, int index) {
-    const Vec along = unit(curve[std::min(index + 1, count_of(curve) - 1)] - curve[std::max(index - 1, 0)]);
-    return {along.y, -along.x};
-}
+/// The unit normal at each point of a curve. They point outwards if the curve is part of a clockwise outline.
+Curve normals_of(const Curve& curve);
 
 /// Points at equal distances along a curve, about `spacing` apart. The first and the last point are kept.
 Curve resampled_curve(std::span<const Vec> curve, float spacing);

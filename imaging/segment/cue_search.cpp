@@ -112,8 +112,14 @@ bool CueSearch::try_brightness() {
 }
 
 bool CueSearch::is_worth_a_try(const Threshold& threshold) const {
-    return threshold.is_secondary ? !saw_fingers_
-                                  : result_->hand || threshold.separability >= least_separability_;
+    if (threshold.is_secondary) {
+        return !saw_fingers_;
+    }
+    if (result_->hand) {
+        // A hand that is redder than its background is not also greener.
+        return !planes_with_hand_[threshold.cue.plane] || !result_->usable.all();
+    }
+    return threshold.separability >= least_separability_;
 }
 
 bool CueSearch::try_cue(const Threshold& threshold) {
@@ -131,6 +137,7 @@ bool CueSearch::try_cue(const Threshold& threshold) {
                                     share == tuning::threshold_shares[0] &&
                                     findings.most_tips < tuning::min_fingered_tips && result_->usable.all();
         saw_fingers_ |= findings.candidate || findings.hand_like_tips >= tuning::min_fingered_tips;
+        planes_with_hand_[threshold.cue.plane] |= findings.candidate.has_value();
         if (is_typical || misses_fingers) {
             break;
         }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <optional>
 #include <utility>
@@ -35,6 +36,7 @@ private:
     /// What try_brightness() found, so that its mask is not examined twice.
     std::optional<std::pair<Cue, MaskFindings>> by_brightness_;
     FrameVector<Threshold> thresholds_;
+    std::array<bool, 3> planes_with_hand_{};
     float best_score_ = -HUGE_VALF;
     double least_separability_ = 0;
     bool saw_fingers_ = false;  ///< Whether a mask has shown a hand, or a hand-like region with several tips.

@@ -41,10 +41,12 @@ FrameVector<cv::Mat1b> downscaled_planes(const cv::Mat& picture, cv::Size cells)
     }
     const SegmentKernels& kernels = segment_kernels();
     FrameVector<std::uint8_t> row(picture.cols * channels + 8);
+    FrameVector<std::uint8_t> luma(cells.width);
     for (int y = 0; y < cells.height; ++y) {
         interpolate_row(picture, y, cells.height, row.data());
         kernels.downscale_row(row.data(), {channels, offsets, weights},
-                              {planes.front()[y], planes[channels / 2][y], planes.back()[y]});
+                              {luma.data(), planes[channels / 2][y], planes.back()[y]});
+        kernels.log_levels(luma.data(), {planes[0][y], luma.size()});
     }
     std::ranges::transform(planes, planes.begin(), blurred);
     return planes;

@@ -26,10 +26,12 @@ public:
         }
     }
 
-    void push(int cell, int level) {
-        next_[last_[level]] = cell;
-        last_[level] = cell;
-        lowest_ = std::min(lowest_, level);
+    /// A branch on `is_wanted` would be mispredicted half of the time.
+    void push_if(bool is_wanted, int cell, int level) {
+        const int last = last_[level];
+        next_[last] = cell;
+        last_[level] = last + (cell - last) * static_cast<int>(is_wanted);
+        lowest_ = std::min(lowest_, level + levels * static_cast<int>(!is_wanted));
     }
 
     /// Returns 0 once the queue is empty.
@@ -41,11 +43,8 @@ public:
         }
         const int head = head_of(lowest_);
         const int cell = next_[head];
-        if (cell == last_[lowest_]) {
-            last_[lowest_] = head;
-        } else {
-            next_[head] = next_[cell];
-        }
+        next_[head] = next_[cell];
+        last_[lowest_] += (head - cell) * static_cast<int>(cell == last_[lowest_]);
         return cell;
     }
 
@@ -116,7 +115,7 @@ cv::Mat1b Relief::flooded(const cv::Mat1b& seeds) const {
                 for_neighbours(cell, [&](int other, int step) {
                     least = std::min(least, (labels[other] & label_bits) != 0 ? step : 255);
                 });
-                queue.push(cell, least);
+                queue.push_if(true, cell, least);
                 labels[cell] = queued;
             }
         }
@@ -130,10 +129,9 @@ cv::Mat1b Relief::flooded(const cv::Mat1b& seeds) const {
         }
         labels[cell] = static_cast<std::uint8_t>(label);
         for_neighbours(cell, [&](int other, int step) {
-            if (labels[other] == unlabelled) {
-                labels[other] = queued;
-                queue.push(other, step);
-            }
+            const bool is_new = labels[other] == unlabelled;
+            labels[other] |= static_cast<std::uint8_t>(queued * static_cast<int>(is_new));
+            queue.push_if(is_new, other, step);
         });
     }
     cv::threshold(padded, padded, watershed_label, 0, cv::THRESH_TRUNC);

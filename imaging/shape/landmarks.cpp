@@ -133,13 +133,18 @@ void try_assignments(const Outline& outline, const Tips& tips, const Landmarks& 
 FrameVector<int> find_tips(const Outline& outline, float reach_factor) {
     const int count = count_of(outline);
     const int reach = static_cast<int>(static_cast<float>(count) * tuning::tip_reach_share * reach_factor);
-    FrameVector<float> sharpness(count, -1);
+    // The ends are repeated, so that the loop needs no tests and can be vectorised.
+    Outline points;
+    points.reserve(count + 2 * reach);
+    points.insert(points.end(), outline.end() - reach, outline.end());
+    points.insert(points.end(), outline.begin(), outline.end());
+    points.insert(points.end(), outline.begin(), outline.begin() + reach);
+    FrameVector<float> sharpness(count);
     for (int i = 0; i < count; ++i) {
-        const Vec back = around(outline, i - reach) - outline[i];
-        const Vec ahead = around(outline, i + reach) - outline[i];
-        if (cross(ahead, back) > 0) {
-            sharpness[i] = back.dot(ahead) / std::sqrt(back.dot(back) * ahead.dot(ahead));
-        }
+        const Vec back = points[i] - points[i + reach];
+        const Vec ahead = points[i + 2 * reach] - points[i + reach];
+        const float cosine = back.dot(ahead) / std::sqrt(back.dot(back) * ahead.dot(ahead));
+        sharpness[i] = cross(ahead, back) > 0 ? cosine : -1;
     }
     FrameVector<int> tips;
     for (int i = 0; i < count; ++i) {

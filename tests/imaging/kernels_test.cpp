@@ -128,8 +128,8 @@ TEST_F(Kernels, SumPaths) {
     }
 }
 
-TEST_F(Kernels, BlendAndBlurRowsOfAnyLength) {
-    for (const int length : {1, 2, 15, 17, 18, 32, 33, 34, 35, 101}) {
+TEST_F(Kernels, FilterRowsOfAnyLength) {
+    for (const int length : {1, 2, 15, 17, 18, 32, 33, 34, 35, 2001}) {
         const std::array rows = {random_values<Levels>(length, 0, 256), random_values<Levels>(length, 0, 256),
                                  random_values<Levels>(length, 0, 256)};
         for (const int weight : {0, 12345, (1 << weight_bits) - 1}) {
@@ -139,6 +139,11 @@ TEST_F(Kernels, BlendAndBlurRowsOfAnyLength) {
                 return out;
             });
         }
+        expect_equal(scalar_segment_kernels, segment_kernels, 0, [&](const SegmentKernels& kernels) {
+            Levels out(length);
+            kernels.log_levels(rows[0].data(), out);
+            return out;
+        });
         expect_equal(scalar_segment_kernels, segment_kernels, 0, [&](const SegmentKernels& kernels) {
             Levels out(length);
             kernels.blur_row({rows[0].data(), rows[1].data(), rows[2].data()}, out);
@@ -155,7 +160,7 @@ TEST_F(Kernels, DownscaleRowsOfAnyLength) {
             auto offsets = random_values<std::vector<std::int32_t>>(cells, 0, last_offset);
             offsets.back() = last_offset;
             const auto weights = random_values<std::vector<std::int32_t>>(cells, 0, (1 << weight_bits) - 1);
-            expect_equal(scalar_segment_kernels, segment_kernels, 1, [&](const SegmentKernels& kernels) {
+            expect_equal(scalar_segment_kernels, segment_kernels, 0, [&](const SegmentKernels& kernels) {
                 Levels out(3 * cells);
                 kernels.downscale_row(row.data(), {channels, offsets, weights},
                                       {out.data(), &out[cells], &out[2 * cells]});
