@@ -62,6 +62,8 @@ constexpr double max_part_area_share = 0.12;
 constexpr double min_part_area_share = 0.005;
 /// The distance between the points of an outline, in cells.
 constexpr float outline_spacing = 1.5F;
+/// A longer outline is a pattern's. The time to examine one grows with the square of its length.
+constexpr unsigned max_outline_points = 20'000;
 
 /// A second hand has at least this share of the first one's area.
 constexpr float min_second_hand_share = 0.3F;
@@ -89,7 +91,7 @@ constexpr double sure_hand_share = 0.7;
 constexpr double background_chroma_share = 0.35;
 /// A sharp edge has one ambiguous cell for each cell of its length. With more than this, the watershed runs.
 constexpr double max_ambiguous_per_edge_cell = 1.5;
-/// Nor does it run for a hand of about typical shape, if this share of its fingers' outline is clear: it has
+/// A hand of about typical shape needs no watershed if this share of its fingers' outline is clear: it has
 /// sure background outside, and a step of this share of the way from the background's mean to the hand's.
 constexpr float max_clear_shape_deviation = 0.25F;
 constexpr double min_clear_edge_share = 0.92;

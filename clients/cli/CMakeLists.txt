@@ -44,6 +44,7 @@ add_executable(handspan
     flags/board_flags.cpp
     flags/subject_flags.cpp
     flags/terms_flags.cpp
+    flags/times.cpp
     interchange/export_folder.cpp
     interchange/extract.cpp
     interchange/pixels.cpp

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <string>
+#include <tuple>
 
 #include "daemon/calibration/calibration_store.h"
 
@@ -22,8 +23,12 @@ inline CalibrationChoice choose_calibration(const Calibration& backup, const Loa
                                             const drivers::CameraStatus& camera, bool force) {
     const std::string& id = backup.controls.camera_id;
     // The measured numbers are not compared, because reading them back from JSON can change their last bit.
-    if (present != nullptr && present->stored.controls.camera_id == id &&
-        present->stored.made == backup.made) {
+    const auto identity_of = [](const Calibration& calibration) {
+        return std::tuple(calibration.controls.camera_id, calibration.made, calibration.mode,
+                          calibration.controls.values, calibration.seen.lens.has_value(),
+                          calibration.seen.flat.has_value(), calibration.seen.background.empty());
+    };
+    if (present != nullptr && identity_of(present->stored) == identity_of(backup)) {
         return CalibrationChoice::same;
     }
     if (force) {

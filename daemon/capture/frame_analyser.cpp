@@ -14,8 +14,8 @@ constexpr std::chrono::milliseconds frame_wait{20};
 /// A hand may differ from the background in colour alone, so two empty frames in this many are analysed in
 /// colour. They follow each other, because an infrared camera lights only one of them.
 constexpr unsigned colour_check_frames = 8;
-/// An empty platen is searched again after this many reduced frames, even if none of them has changed.
-constexpr int max_reduced_frames = 150;
+/// An empty platen is searched again after this long, even if no frame has changed.
+constexpr std::chrono::seconds max_unsearched_time{5};
 
 bool checks_colour_after(unsigned empty_frames) {
     return empty_frames % colour_check_frames >= colour_check_frames - 2;
@@ -73,7 +73,7 @@ std::optional<AnalysedFrame> FrameAnalyser::recognise_empty_platen() {
         return std::nullopt;
     }
     AnalysedFrame empty = {cv::Mat(frame_size_, CV_8UC1), *verdict};
-    if (++reduced_frames_ == max_reduced_frames) {
+    if (std::chrono::steady_clock::now() - last_search_ > max_unsearched_time) {
         forget_platen();
         empty_frames_ = colour_check_frames - 2;
     }
@@ -128,6 +128,7 @@ void FrameAnalyser::update_calibration(const cv::Mat& frame) {
 
 void FrameAnalyser::remember(const AnalysedFrame& searched, const imaging::Conditions& conditions) {
     const imaging::Analysis& analysis = searched.analysis;
+    last_search_ = std::chrono::steady_clock::now();
     if (const auto* hand = std::get_if<imaging::Placement>(&analysis)) {
         follower_.start(searched.frame, *hand, conditions);
     } else if (was_empty_ || !shows_no_hand(analysis)) {
@@ -148,7 +149,6 @@ void FrameAnalyser::remember(const AnalysedFrame& searched, const imaging::Condi
 void FrameAnalyser::forget_platen() {
     empty_platen_.clear();
     empty_frames_ = 0;
-    reduced_frames_ = 0;
 }
 
 void FrameAnalyser::forget() {

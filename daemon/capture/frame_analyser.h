@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <optional>
 
 #include "daemon/calibration/calibration_store.h"
@@ -49,6 +50,8 @@ public:
     bool confirm_calibration();
     /// Has the next frame decoded in colour from the start.
     void expect_colour() { needs_colour_ = true; }
+    /// Has the next frame searched, as after a pause in which the scene may have changed.
+    void forget();
 
 private:
     std::optional<AnalysedFrame> recognise_empty_platen();
@@ -58,7 +61,6 @@ private:
     void update_calibration(const cv::Mat& frame);
     void remember(const AnalysedFrame& searched, const imaging::Conditions& conditions);
     void forget_platen();
-    void forget();
 
     drivers::Camera* camera_;
     const CalibrationStore* calibrations_;
@@ -72,7 +74,7 @@ private:
     bool was_empty_ = false;
     unsigned empty_frames_ = 0;  ///< Searched frames in a row that showed no hand.
     EmptyPlatenMemory empty_platen_;
-    int reduced_frames_ = 0;
+    std::chrono::steady_clock::time_point last_search_;
     HandFollower follower_;
 };
 

@@ -149,7 +149,7 @@ void SubjectTable::for_each_to_search(const std::function<void(const Subject&)>&
             previous.get();
         }
         if (first + batch.size() < enrolled.size()) {
-            previous = std::async(visit_batch, first, std::move(batch));
+            previous = std::async(std::launch::async, visit_batch, first, std::move(batch));
         } else {
             visit_batch(first, batch);
         }

@@ -108,9 +108,15 @@ json::array platen_findings(CaptureSession& session, const CalibrationStore& cal
     const imaging::Platen* platen = calibration.reader != nullptr ? &calibration.reader->platen() : nullptr;
     if (platen == nullptr && calibrations.fittings().mirror != imaging::FrameEdge::none) {
         // Until the mirror is located, what it shows would be taken for a thing that lies on the platen.
-        return json::array({finding("platen", "skipped",
-                                    "Only a calibration locates the mirror. It also checks light and dirt."),
-                            uncalibrated_drift(calibration)});
+        json::array findings;
+        findings.push_back(finding(
+            "platen", "skipped",
+            "Light and dirt are checked only while a calibration that locates the mirror is in force."));
+        if (skin != SkinVisibility::not_needed) {
+            findings.push_back(skin_finding(skin, cv::mean(first)[0]));
+        }
+        findings.push_back(uncalibrated_drift(calibration));
+        return findings;
     }
     const cv::Mat picture =
         photograph_empty_platen(session, platen, calibrations.fittings(), empty_platen_timeout);

@@ -59,6 +59,7 @@ void PlatenMonitor::follow_arrived_hand(AnalysedFrame next) {
         // Subjects come and go while the watch runs, so this is done for each hand. The current frame was
         // analysed without a skin pattern, and must not be searched for.
         recogniser_.prepare_search(*session_);
+        session_->analyser().forget();
         detector_ = SteadyHandDetector(session_->steady_frames());
         return;
     }

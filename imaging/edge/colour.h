@@ -11,7 +11,7 @@ namespace handspan::imaging {
 /// The colours along lines of equally many samples, interpolated between pixels.
 class ColourLines {
 public:
-    /// `length` is a multiple of `kernel_lanes`.
+    /// `length` is a multiple of `kernel_lanes`, and at most 128.
     ColourLines(const cv::Mat& frame, std::span<const Line> lines, int length);
 
     [[nodiscard]] Colour at(int line, int sample) const {

@@ -1,5 +1,8 @@
 #include "imaging/edge/finger_edges.h"
 
+#include <algorithm>
+#include <utility>
+
 #include "imaging/edge/edge.h"
 #include "imaging/edge/fingertip.h"
 #include "imaging/edge/gaps.h"
@@ -108,6 +111,12 @@ std::optional<TracedHand> trace_again(const cv::Mat& frame, const HandShape& bef
     for (Vec& point : shifted) {
         point += shift;
     }
+    // Only a search can tell whether the frame's edge cuts a finger.
+    const auto [first, last] = before.finger_span();
+    if (std::any_of(&shifted[first], &shifted[last],
+                    [&](Vec point) { return near_edge(point, frame.size(), allowed); })) {
+        return std::nullopt;
+    }
     TracedHand traced =
         trace_fingers(frame, measure_hand(std::move(shifted), before.landmarks), edge_from_earlier);
     for (int finger = thumb; finger <= little_finger; ++finger) {
@@ -122,8 +131,24 @@ std::optional<TracedHand> trace_again(const cv::Mat& frame, const HandShape& bef
 }
 
 cv::Rect part_traced_again(const HandShape& before) {
-    // An edge search reaches half a finger's width, from a guide that may lie a little off the edge.
-    return bounds_of(before.outline, cvCeil(0.75F * before.finger_width()) + 8);
+    const Landmarks& marks = before.landmarks;
+    int first = count_of(before.outline) - 1;
+    int last = 0;
+    for (int finger = thumb; finger <= little_finger; ++finger) {
+        if (marks.usable[finger]) {
+            // The outer side of a finger is traced further than its inner one, and its extent varies a
+            // little.
+            const int reach = 2 * marks.side_count(finger);
+            first = std::min(
+                {first, marks.tips[finger] - reach, finger > thumb ? marks.webs[finger - 1] : first});
+            last = std::max(
+                {last, marks.tips[finger] + reach, finger < little_finger ? marks.webs[finger] : last});
+        }
+    }
+    const Outline traced(before.outline.begin() + std::max(first, 0),
+                         before.outline.begin() + std::min(last + 1, count_of(before.outline)));
+    // An edge search reaches 0.4 finger widths, from a guide that may lie a little off the shifted edge.
+    return bounds_of(traced, cvCeil(0.6F * before.finger_width()) + 8);
 }
 
 }  // namespace handspan::imaging

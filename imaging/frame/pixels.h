@@ -4,7 +4,8 @@
 
 #include "imaging/kernels/sampling_kernels.h"
 
-// The kernels do without OpenCV, so that their tests can be built for any processor.
+// Converts OpenCV's types for the kernels. Those do without OpenCV, so that their tests can be
+// cross-compiled.
 namespace handspan::imaging {
 
 inline Pixels pixels_of(const cv::Mat& frame) {

@@ -11,6 +11,7 @@
 #define HWY_TARGET_INCLUDE "imaging/kernels/sampling_kernels_simd.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 #include "base/rough_log_simd.h"
@@ -147,31 +148,51 @@ HWY_INLINE Levels<3> as_colour(Levels<channels> levels) {
 }
 
 template <int channels, bool in_logs>
+HWY_INLINE void store_samples(const Levels<channels>& levels, int length, float* out) {
+    const Levels<3> values = in_logs ? as_colour<channels>(levels)
+                                     : Levels<3>{levels.front(), levels[channels / 2], levels.back()};
+    for (int plane = 0; plane < 3; ++plane) {
+        hn::StoreU(values[plane], f32, out + plane * length);
+    }
+}
+
+/// Locates as many of the lines as fit into the batch, and returns their number.
+template <int channels>
+int locate_lines(const Pixels frame, std::span<const Line> lines, int length, Batch<channels>& batch) {
+    const auto count = static_cast<int>(std::min<std::size_t>(lines.size(), batch_size / length));
+    for (int number = 0; number < count; ++number) {
+        const Line line = lines[number];
+        for (int i = 0; i < length; i += lanes) {
+            const Floats steps = hn::Iota(f32, 0) + all(static_cast<float>(i));
+            locate(frame, hn::MulAdd(steps, all(line.step_x), all(line.x)),
+                   hn::MulAdd(steps, all(line.step_y), all(line.y)), batch, number * length + i);
+        }
+    }
+    return count;
+}
+
+/// A large frame is not in the cache, so the next batch's pixels are prefetched while this one is
+/// interpolated.
+template <int channels, bool in_logs>
 void sample_channels(const Pixels frame, std::span<const Line> lines, int length, float* out) {
-    Batch<channels> batch;
-    while (!lines.empty()) {
-        const auto taken = static_cast<int>(std::min<std::size_t>(lines.size(), batch_size / length));
-        for (int number = 0; number < taken; ++number) {
-            const Line line = lines[number];
+    std::array<Batch<channels>, 2> batches;
+    int count = locate_lines(frame, lines, length, batches[0]);
+    for (int turn = 0; count > 0; turn = 1 - turn) {
+        Batch<channels>& next = batches[1 - turn];
+        lines = lines.subspan(count);
+        const int next_count = locate_lines(frame, lines, length, next);
+        copy_pixels(frame, batches[turn], count * length);
+        for (int number = 0; number < count; ++number, out += 3 * length) {
             for (int i = 0; i < length; i += lanes) {
-                const Floats steps = hn::Iota(f32, 0) + all(static_cast<float>(i));
-                locate(frame, hn::MulAdd(steps, all(line.step_x), all(line.x)),
-                       hn::MulAdd(steps, all(line.step_y), all(line.y)), batch, number * length + i);
-            }
-        }
-        copy_pixels(frame, batch, taken * length);
-        for (int number = 0; number < taken; ++number, out += 3 * length) {
-            for (int i = 0; i < length; i += lanes) {
-                const Levels<channels> levels = levels_in(batch, number * length + i);
-                const Levels<3> values = in_logs
-                                             ? as_colour<channels>(levels)
-                                             : Levels<3>{levels.front(), levels[channels / 2], levels.back()};
-                for (int plane = 0; plane < 3; ++plane) {
-                    hn::StoreU(values[plane], f32, out + plane * length + i);
+                const int first = number * length + i;
+                for (int lane = 0; lane < lanes && number < next_count; ++lane) {
+                    hwy::Prefetch(frame.data + next.offsets[first + lane]);
+                    hwy::Prefetch(frame.data + next.offsets[first + lane] + frame.stride);
                 }
+                store_samples<channels, in_logs>(levels_in(batches[turn], first), length, out + i);
             }
         }
-        lines = lines.subspan(taken);
+        count = next_count;
     }
 }
 

@@ -14,6 +14,7 @@ struct RowSampling {
     int channels = 1;
     std::span<const std::int32_t> offsets;  ///< The first byte of the pixel at or before the cell's centre.
     std::span<const std::int32_t> weights;  ///< The weight of the next pixel.
+    std::array<const std::uint8_t*, 2> upcoming{};  ///< Rows as long, to prefetch meanwhile; or null.
 };
 
 /// In points of an evenly spaced outline, or in cells.

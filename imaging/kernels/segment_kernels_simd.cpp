@@ -10,6 +10,7 @@
 #define HWY_TARGET_INCLUDE "imaging/kernels/segment_kernels_simd.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -92,6 +93,12 @@ void downscale_batch(const std::uint8_t* row, const RowSampling sampling, int fi
     for (int block = 0; block < count; block += lanes) {
         const int i = std::min(block, count - lanes);
         const int x = first + i;
+        for (const std::uint8_t* upcoming : sampling.upcoming) {
+            if (upcoming != nullptr) {
+                hwy::Prefetch(upcoming + sampling.offsets[x]);
+                hwy::Prefetch(upcoming + sampling.offsets[x + lanes / 2]);
+            }
+        }
         const auto store = [&](int plane, Ints values) HWY_ATTR {
             const hn::Rebind<std::uint8_t, decltype(i32)> cells;
             hn::StoreU(hn::DemoteTo(cells, values), cells, planes[plane] + x);

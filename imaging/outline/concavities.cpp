@@ -67,7 +67,7 @@ FrameVector<std::int32_t> candidate_arcs(const Outline& outline) {
         x[i] = point.x;
         y[i] = point.y;
     }
-    segment_kernels().concave_arcs(&x[limits.extension], &y[limits.extension], limits, arcs);
+    segment_kernels().concave_arcs(x.data() + limits.extension, y.data() + limits.extension, limits, arcs);
     return arcs;
 }
 

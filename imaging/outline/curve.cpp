@@ -14,10 +14,10 @@ Curve resampled_curve(std::span<const Vec> curve, float spacing) {
         distances[i] = length_of(curve[i] - curve[i - 1]);
     }
     std::partial_sum(distances.begin(), distances.end(), distances.begin());
-    const auto steps = static_cast<int>(std::max(1L, std::lround(distances.back() / spacing)));
-    if (!(distances.back() > 0)) {
+    if (!std::isnormal(distances.back())) {
         return {curve.back()};
     }
+    const auto steps = static_cast<int>(std::max(1L, std::lround(distances.back() / spacing)));
     const float step = distances.back() / static_cast<float>(steps);
     // For each new point, the last old one that lies between it and the new point before it.
     FrameVector<int> latest(steps + 2);

@@ -123,13 +123,25 @@ std::optional<Placement> follow(const cv::Mat& frame, const Placement& before, c
         placement_of(frame, scene, std::move(*traced), conditions,
                      before.brightness_suffices && conditions.skin_pattern == SkinPatternUse::none);
     auto* placement = std::get_if<Placement>(&analysis);
-    return placement != nullptr ? std::optional(std::move(*placement)) : std::nullopt;
+    if (placement == nullptr) {
+        return std::nullopt;
+    }
+    // Otherwise the edges could fade a little in each frame.
+    placement->edges = before.edges;
+    return std::move(*placement);
 }
 
 cv::Rect followed_part(const Placement& before, const Conditions& conditions) {
     const cv::Rect whole({}, before.frame_size);
     const CalibratedReader* reader = reader_for(before.frame_size, conditions);
-    return reader != nullptr && reader->mirror() ? whole : whole & part_traced_again(before.shape);
+    if (reader != nullptr && reader->mirror()) {
+        return whole;
+    }
+    const cv::Rect fingers = part_traced_again(before.shape);
+    // The skin pattern is taken from within the outline, which may have shifted.
+    return whole & (conditions.skin_pattern == SkinPatternUse::none
+                        ? fingers
+                        : fingers | bounds_of(before.shape.outline, cvCeil(before.shape.finger_width() / 2)));
 }
 
 }  // namespace handspan::imaging

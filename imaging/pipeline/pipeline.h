@@ -30,7 +30,7 @@ struct Placement {
     std::optional<proto::SkinPattern> skin_pattern;
     /// Whether the colour channels could not have improved the result.
     bool brightness_suffices = false;
-    std::array<EdgeEvidence, 5> edges;  ///< What follow() expects to find again.
+    std::array<EdgeEvidence, 5> edges;  ///< What the last search found, and follow() expects.
     cv::Mat frame;  ///< The source frame. analyse() leaves it empty for the caller to set.
 };
 
@@ -76,7 +76,8 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions = {});
 Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& observer);
 
 /// Follows a resting hand from the frame before, in a fraction of the time that analyse() takes. Returns
-/// nothing if the hand has moved, or if anything else is in doubt. It does not notice a second hand.
+/// nothing if the hand has moved, or if anything else is in doubt. It looks only at the fingers, and so
+/// notices no second hand.
 std::optional<Placement> follow(const cv::Mat& frame, const Placement& before, const Conditions& conditions);
 
 /// The only pixels of the frame that follow() depends on.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <opencv2/imgproc.hpp>
 
 #include "imaging/kernels/lanes.h"
@@ -37,7 +38,7 @@ int typical_slope(const cv::Mat1b& blocks, cv::Point direction) {
 cv::Mat1b blocks_of(const cv::Mat1b& plane) {
     cv::Mat1b blocks(plane.size() / tuning::background_block);
     const auto before_middle = [](int block, int count, int cells) {
-        return ((2 * block + 1) * cells / count - 1) / 2;
+        return static_cast<int>((std::int64_t{2 * block + 1} * cells / count - 1) / 2);
     };
     FrameVector<int> columns(blocks.cols);
     for (int x = 0; x < blocks.cols; ++x) {

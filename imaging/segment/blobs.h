@@ -12,8 +12,9 @@ struct Blob {
     double area = 0;                ///< Within the centres of those cells.
 };
 
-/// The blobs of a mask of 0 and 255, largest first. It may miss a blob that is less than three rows high,
-/// and leaves out those of less than `min_area`. cv::findContours takes four times as long.
+/// The blobs of a mask of 0 and 255, largest first, with those inside holes. It may miss a blob that is less
+/// than three rows high, and leaves out those of less than `min_area`. cv::findContours takes four times as
+/// long.
 FrameVector<Blob> blobs_of(const cv::Mat1b& mask, double min_area);
 
 }  // namespace handspan::imaging

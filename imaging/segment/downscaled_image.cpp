@@ -44,7 +44,11 @@ FrameVector<cv::Mat1b> downscaled_planes(const cv::Mat& picture, cv::Size cells)
     FrameVector<std::uint8_t> luma(cells.width);
     for (int y = 0; y < cells.height; ++y) {
         interpolate_row(picture, y, cells.height, row.data());
-        kernels.downscale_row(row.data(), {channels, offsets, weights},
+        // The rows lie too far apart for the processor to foresee them, so the next ones are asked for early.
+        const auto [next, weight] =
+            pixel_and_weight(std::min(y + 1, cells.height - 1), cells.height, picture.rows);
+        const std::array upcoming = {picture.ptr(next), picture.ptr(weight > 0 ? next + 1 : next)};
+        kernels.downscale_row(row.data(), {channels, offsets, weights, upcoming},
                               {luma.data(), planes[channels / 2][y], planes.back()[y]});
         kernels.log_levels(luma.data(), {planes[0][y], luma.size()});
     }

@@ -20,7 +20,7 @@ constexpr std::uint8_t label_bits = hand_label | background_label;
 /// Returns cells by their level, and those of one level in the order of their arrival.
 class LevelQueue {
 public:
-    explicit LevelQueue(cv::Size cells) : links_(1, levels + cells.area()), next_(links_[0] + levels) {
+    explicit LevelQueue(cv::Size cells) : links_(levels + cells.area()), next_(links_.data() + levels) {
         for (int level = 0; level < levels; ++level) {
             last_[level] = head_of(level);
         }
@@ -54,7 +54,7 @@ private:
     /// Each level is a linked list, whose head lies before the first cell's link.
     static int head_of(int level) { return level - levels; }
 
-    cv::Mat1i links_;
+    FrameVector<int> links_;
     int* next_;
     std::array<int, levels> last_{};
     int lowest_ = 0;

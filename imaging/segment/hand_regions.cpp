@@ -38,7 +38,8 @@ MaskFindings find_hand_in_mask(const DownscaledImage& downscaled, std::string_vi
     FrameVector<std::size_t> tip_counts;
     // Bridging may add one tip, but cannot open a closed hand. It and the landmarks take most of the time.
     const auto may_be_hand = [&](std::size_t i) {
-        return !usable.all() || tip_counts[i] + 1 >= usable.size();
+        return regions[i].size() <= tuning::max_outline_points &&
+               (!usable.all() || tip_counts[i] + 1 >= usable.size());
     };
     for (std::size_t i = 0; i < regions.size(); ++i) {
         tip_counts.push_back(find_tips(regions[i]).size());

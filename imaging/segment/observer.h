@@ -15,6 +15,7 @@ public:
     Observer& operator=(const Observer&) = delete;
     virtual ~Observer() = default;
 
+    /// Gets the thumbnail of an empty frame, or else the downscaled brightness.
     virtual void downscaled(const cv::Mat& /*frame*/) {}
     virtual void segmented(std::string_view /*cue*/, const cv::Mat1b& /*rise*/, const cv::Mat1b& /*mask*/,
                            const FrameVector<Outline>& /*regions*/) {}

@@ -12,6 +12,7 @@
 #include "imaging/segment/flooding.h"
 #include "imaging/segment/morphology.h"
 #include "tests/support/calibrated.h"
+#include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
 
 namespace handspan::imaging {
@@ -110,6 +111,12 @@ TEST(Flooding, EqualsOpenCv) {
         EXPECT_EQ(cv::countNonZero((labels(cv::Rect({1, 1}, plane.size())) == label) != (flooded == label)),
                   0);
     }
+}
+
+TEST(Segmentation, CopesWithAVeryThinFrame) {
+    cv::Mat frame(100'000, 64, CV_8U, cv::Scalar(20));
+    frame.colRange(20, 44) = 200;
+    EXPECT_NE(verdict_of(analyse(frame)), "record");
 }
 
 TEST(RectificationMap, LosesUnderAFiftiethOfAPixel) {

@@ -21,10 +21,4 @@ struct RetentionTerms {
 /// Adds --consent and --expires.
 void add_terms_flags(CLI::App& app, RetentionTerms& terms);
 
-/// The seconds since 1970 at an hour of a day such as 2031-12-24, in the local time zone. The hour 24 is the
-/// day's end. Returns nothing unless the text is such a date.
-std::optional<std::int64_t> local_time_on(const std::string& date, int hour);
-
-std::int64_t seconds_now();
-
 }  // namespace handspan::cli

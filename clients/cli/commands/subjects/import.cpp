@@ -16,6 +16,7 @@
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/subject_flags.h"
 #include "clients/cli/flags/terms_flags.h"
+#include "clients/cli/flags/times.h"
 #include "clients/cli/interchange/export_folder.h"
 #include "clients/cli/interchange/record_files.h"
 #include "clients/cli/outcome/batch.h"

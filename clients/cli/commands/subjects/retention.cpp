@@ -9,6 +9,7 @@
 
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/terms_flags.h"
+#include "clients/cli/flags/times.h"
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/service/service_call.h"
 #include "clients/cli/show/text.h"
