@@ -14,7 +14,9 @@ constexpr std::chrono::milliseconds frame_wait{20};
 /// A hand may differ from the background in colour alone, so two empty frames in this many are analysed in
 /// colour. They follow each other, because an infrared camera lights only one of them.
 constexpr unsigned colour_check_frames = 8;
-/// An empty platen is searched again after this long, even if no frame has changed.
+/// An empty platen is searched again after this many reduced frames, even if none of them has changed. A
+/// camera may be slow or skip frames, so the time is limited too.
+constexpr int max_reduced_frames = 150;
 constexpr std::chrono::seconds max_unsearched_time{5};
 
 bool checks_colour_after(unsigned empty_frames) {
@@ -73,7 +75,8 @@ std::optional<AnalysedFrame> FrameAnalyser::recognise_empty_platen() {
         return std::nullopt;
     }
     AnalysedFrame empty = {cv::Mat(frame_size_, CV_8UC1), *verdict};
-    if (std::chrono::steady_clock::now() - last_search_ > max_unsearched_time) {
+    if (++reduced_frames_ == max_reduced_frames ||
+        std::chrono::steady_clock::now() - last_search_ > max_unsearched_time) {
         forget_platen();
         empty_frames_ = colour_check_frames - 2;
     }
@@ -149,6 +152,7 @@ void FrameAnalyser::remember(const AnalysedFrame& searched, const imaging::Condi
 void FrameAnalyser::forget_platen() {
     empty_platen_.clear();
     empty_frames_ = 0;
+    reduced_frames_ = 0;
 }
 
 void FrameAnalyser::forget() {

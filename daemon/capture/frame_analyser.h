@@ -74,6 +74,7 @@ private:
     bool was_empty_ = false;
     unsigned empty_frames_ = 0;  ///< Searched frames in a row that showed no hand.
     EmptyPlatenMemory empty_platen_;
+    int reduced_frames_ = 0;
     std::chrono::steady_clock::time_point last_search_;
     HandFollower follower_;
 };

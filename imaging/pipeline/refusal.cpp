@@ -54,6 +54,12 @@ Fingers touching_fingers(const HandShape& hand, float min_width) {
             touching.set(web).set(web + 1);
         }
     }
+    // Gaps that seemed shallow in the mask can make the little finger pass for the thumb. Its web then turns
+    // out to lie higher than the last one.
+    if (hand.landmarks.usable.all() &&
+        (hand.webs[3] - hand.webs[0]).dot(hand.fingers[middle_finger].axis) < 0) {
+        touching.set();
+    }
     return touching;
 }
 

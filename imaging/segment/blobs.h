@@ -13,8 +13,7 @@ struct Blob {
 };
 
 /// The blobs of a mask of 0 and 255, largest first, with those inside holes. It may miss a blob that is less
-/// than three rows high, and leaves out those of less than `min_area`. cv::findContours takes four times as
-/// long.
+/// than three rows high, and leaves out those of less than `min_area`.
 FrameVector<Blob> blobs_of(const cv::Mat1b& mask, double min_area);
 
 }  // namespace handspan::imaging

@@ -15,7 +15,7 @@ public:
     explicit Relief(std::span<const cv::Mat1b> planes);
 
     /// Grows the two labels into the unlabelled cells, always across the smallest step first (Meyer's
-    /// watershed). Cells where they meet get `watershed_label`. cv::watershed takes twice as long.
+    /// watershed). Cells where they meet get `watershed_label`.
     [[nodiscard]] cv::Mat1b flooded(const cv::Mat1b& seeds) const;
 
 private:

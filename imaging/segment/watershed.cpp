@@ -38,7 +38,7 @@ void paint(cv::Mat1b& mask, const DownscaledImage& downscaled, const Outline& pi
     cv::fillPoly(mask, &first, &count, 1, value);
 }
 
-/// The mean of a plane's cells under a mask. With a mask, cv::mean takes ten times as long.
+/// The mean of a plane's cells under a mask. With a mask, cv::mean is not vectorised.
 double mean_under(const cv::Mat1b& plane, const cv::Mat1b& mask) {
     cv::Mat1b masked;
     cv::bitwise_and(plane, mask, masked);
@@ -72,7 +72,7 @@ struct Seeds {
 
 Seeds seeds_of(const DownscaledImage& downscaled, const cv::Mat1b& plane, const HandShape& hand) {
     cv::Mat1b inside(plane.size(), 0);
-    // Every other point is enough, and halves the time.
+    // Every other point is enough, and quicker to fill.
     Outline corners(hand.outline.size() / 2);
     for (std::size_t i = 0; i < corners.size(); ++i) {
         corners[i] = hand.outline[2 * i];

@@ -1,6 +1,5 @@
 #include <gmock/gmock.h>
 
-#include "proto/record/record_file.h"
 #include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
 #include "tests/support/resting_hand.h"
@@ -72,14 +71,14 @@ TEST_F(Following, ReadsOnlyThePartThatItNames) {
         cv::Mat scrambled(frame.size(), frame.type());
         cv::RNG(1).fill(scrambled, cv::RNG::UNIFORM, 0, 256);
         frame(part).copyTo(scrambled(part));
-        const auto record_in = [&](const cv::Mat& picture) {
-            const std::optional<Placement> hand = follow(picture, before, conditions);
-            return hand ? write_record_file({views_of(*hand, {}, proto::ChainCode::eight_way)},
-                                            proto::Wrapper::tlv)
-                        : Bytes();
+        const std::optional<Placement> whole = follow(frame, before, conditions);
+        const std::optional<Placement> partial = follow(scrambled, before, conditions);
+        ASSERT_TRUE(whole && partial);
+        const auto result_of = [](const Placement& hand) {
+            const proto::View view = view_of(hand, {}, proto::ChainCode::eight_way);
+            return std::tuple(hand.normalised.outline, view.quality, view.extended_data);
         };
-        EXPECT_FALSE(record_in(frame).empty());
-        EXPECT_EQ(record_in(scrambled), record_in(frame));
+        EXPECT_EQ(result_of(partial.value_or(before)), result_of(whole.value_or(before)));
     }
 }
 
