@@ -125,6 +125,9 @@ constexpr unsigned max_tips = 10;
 constexpr float typical_shape_deviation = 0.2F;
 /// The weight of edge strength against shape deviation, when hands from several cues are ranked.
 constexpr float edge_support_weight = 0.5F;
+/// A later hand must rank higher by this much. Otherwise noise would choose between cues that differ in
+/// whether they take in a sleeve or a watch.
+constexpr float min_score_gain = 0.06F;
 
 // Gaps and finger edges
 /// Added to each channel before taking its logarithm, so that noise in dark areas is not amplified.
@@ -204,6 +207,9 @@ constexpr float min_line_continuity = 0.12F;
 constexpr float min_gap_depth = 1.9F;
 constexpr float min_thumb_gap_depth = 1.2F;
 constexpr float min_gap_width = 0.1F;
+/// The thumb's web may seem this many finger widths higher than the little finger's, as when shadow fills its
+/// gap.
+constexpr float max_thumb_web_rise = 0.4F;
 /// Cutting out a valley also takes the shaded sides of touching fingers, so such a gap must be wider.
 constexpr float min_valley_gap_width = 0.5F;
 /// A finger's edge cannot be trusted if a stretch of it, or its tip, has less than these shares of its median

@@ -56,8 +56,8 @@ Fingers touching_fingers(const HandShape& hand, float min_width) {
     }
     // Gaps that seemed shallow in the mask can make the little finger pass for the thumb. Its web then turns
     // out to lie higher than the last one.
-    if (hand.landmarks.usable.all() &&
-        (hand.webs[3] - hand.webs[0]).dot(hand.fingers[middle_finger].axis) < 0) {
+    if (hand.landmarks.usable.all() && (hand.webs[0] - hand.webs[3]).dot(hand.fingers[middle_finger].axis) >
+                                           tuning::max_thumb_web_rise * hand.finger_width()) {
         touching.set();
     }
     return touching;

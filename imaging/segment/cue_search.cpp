@@ -160,7 +160,7 @@ bool CueSearch::keep_if_best(const Threshold& threshold, const Candidate& candid
     const float score =
         tuning::edge_support_weight * edge_support(*frame_, candidate.hand, overview_->cell_size()) -
         candidate.shape_deviation;
-    if (!(score > best_score_)) {
+    if (!(score > best_score_ + tuning::min_score_gain)) {
         return false;
     }
     best_score_ = score;
