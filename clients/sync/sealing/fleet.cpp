@@ -87,8 +87,13 @@ LogEntry Fleet::entry_after(const LogEntry& previous, Bytes digest) const {
 }
 
 bool Fleet::follows(const LogEntry& entry, const LogEntry& previous) const {
-    return entry.position == previous.position + 1 && entry.tag.size() > tag_nonce_size &&
-           entry.tag == tag_of(ByteSpan(entry.tag).first(tag_nonce_size), entry.digest, previous);
+    if (entry.position != previous.position + 1 || entry.tag.size() <= tag_nonce_size) {
+        return false;
+    }
+    // The time of an ordinary comparison would tell the database how much of a forged tag is right.
+    const Bytes expected = tag_of(ByteSpan(entry.tag).first(tag_nonce_size), entry.digest, previous);
+    return entry.tag.size() == expected.size() &&
+           sodium_memcmp(entry.tag.data(), expected.data(), expected.size()) == 0;
 }
 
 Bytes Fleet::seal_subject(const json::object& subject, std::int64_t revision, const LogEntry& entry) const {
