@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "codecs/decoders.h"
 #include "codecs/image_file.h"
 #include "tests/fuzz/small_pictures.h"
 #include "tests/fuzz/target.h"
@@ -51,7 +52,8 @@ void check_image(ByteSpan input) {
     with_small_pictures([&] {
         const Bytes file = with_png_checksums({input.begin(), input.end()});
         if (const cv::Mat image = decoded_or_empty(file); !image.empty()) {
-            require(cv::norm(image, codecs::decode_image(codecs::encode_png(image), "copy")) == 0,
+            // decode_image() would take a picture of two adjacent levels for a mask, and stretch it.
+            require(cv::norm(image, codecs::decode_png(codecs::encode_png(image)).pixels) == 0,
                     "an image is written and read back the same");
         }
     });
