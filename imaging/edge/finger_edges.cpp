@@ -39,10 +39,10 @@ int end_of_side(const HandShape& hand, int finger, int step, cv::Size frame) {
     return i;
 }
 
-FingerEdge edge_from_rough(const cv::Mat& frame, Curve rough, Finger& finger, float width,
+FingerEdge edge_from_rough(const cv::Mat& frame, const Curve& rough, Finger& finger, float width,
                            float orientation) {
-    extend_past_cover(frame, rough, finger, orientation);
-    FingerEdge edge = {std::move(rough)};
+    FingerEdge edge = {rough};
+    extend_past_cover(frame, edge.points, finger, orientation);
     // A rough edge can be further off than one search reaches, which shows as a weak stretch.
     for (int pass = 0; pass < tuning::max_edge_searches; ++pass) {
         edge = edge_near(frame, guide_along(edge.points, finger, width), finger, width, orientation);
@@ -53,7 +53,7 @@ FingerEdge edge_from_rough(const cv::Mat& frame, Curve rough, Finger& finger, fl
     return edge;
 }
 
-FingerEdge edge_from_earlier(const cv::Mat& frame, Curve earlier, Finger& finger, float width,
+FingerEdge edge_from_earlier(const cv::Mat& frame, const Curve& earlier, Finger& finger, float width,
                              float orientation) {
     return edge_near(frame, guide_along(earlier, finger, width), finger, width, orientation);
 }

@@ -70,11 +70,12 @@ FrameVector<int> valley_in(const cv::Mat1f& evidence, float least) {
     const float per_least = 1 / least;
     cv::Mat1f gains(gap_rows, in_whole_lanes(gap_columns));
     for (int row = 0; row < gap_rows; ++row) {
-        float* const end = std::transform(
-            aside_costs.begin(), aside_costs.end(), evidence[row], gains[row], [=](float cost, float value) {
-                return std::max(std::min(value * per_least - 1, most_gain) - cost, -most_loss);
-            });
-        std::fill(end, gains[row] + gains.cols, -HUGE_VALF);
+        const float* values = evidence[row];
+        float* gain = gains[row];
+        for (int x = 0; x < gap_columns; ++x) {
+            gain[x] = std::max(std::min(values[x] * per_least - 1, most_gain) - aside_costs[x], -most_loss);
+        }
+        std::fill(gain + gap_columns, gain + gains.cols, -HUGE_VALF);
     }
     return best_path(gains, tuning::gap_move_cost, true);
 }

@@ -1,5 +1,6 @@
 #include "imaging/segment/cue_search.h"
 
+#include <algorithm>
 #include <opencv2/core.hpp>
 #include <utility>
 
@@ -66,20 +67,9 @@ bool CueSearch::run() {
         return true;
     }
     thresholds_ = ranked_thresholds(overview_->planes(), !result_->usable.all());
-    for (const Threshold& threshold : thresholds_) {
-        if (!is_worth_a_try(threshold)) {
-            continue;
-        }
-        if (try_cue(threshold)) {
-            return true;
-        }
-        // Skip much less separable cues from now on: they could make five fingers out of the highlights on a
-        // closed hand.
-        if (!result_->hand && !result_->hand_like_region.empty() && least_separability_ == 0) {
-            least_separability_ = threshold.separability - tuning::max_separability_loss;
-        }
-    }
-    return false;
+    return std::ranges::any_of(thresholds_, [&](const Threshold& threshold) {
+        return is_worth_a_try(threshold) && try_cue(threshold);
+    });
 }
 
 FrameVector<Threshold> CueSearch::best_thresholds(std::size_t count) const {
@@ -141,6 +131,11 @@ bool CueSearch::try_cue(const Threshold& threshold) {
         if (is_typical || misses_fingers) {
             break;
         }
+    }
+    // Skip much less separable cues from now on: they could make five fingers out of the highlights on a
+    // closed hand.
+    if (!result_->hand && !result_->hand_like_region.empty() && least_separability_ == 0) {
+        least_separability_ = threshold.separability - tuning::max_separability_loss;
     }
     return false;
 }

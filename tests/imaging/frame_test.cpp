@@ -74,7 +74,7 @@ TEST(Blobs, HaveTheOuterBordersThatOpenCvFinds) {
     for (int seed = 1; seed <= 40; ++seed) {
         cv::Mat noise = random_picture({70, 50}, CV_8U, seed);
         cv::blur(noise, noise, cv::Size(1, 1) * (1 + seed % 4));
-        const cv::Mat1b mask(noise > 120 + seed / 2);
+        const cv::Mat1b mask(noise > 120 + seed / 2.0);
         std::vector<std::vector<cv::Point>> borders;
         std::vector<cv::Vec4i> hierarchy;
         cv::findContours(mask, borders, hierarchy, cv::RETR_CCOMP, cv::CHAIN_APPROX_NONE);
