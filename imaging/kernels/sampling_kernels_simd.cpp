@@ -213,7 +213,7 @@ HWY_INLINE Floats mean_of(const Levels<channels>& levels) {
 /// Reduces each sample to one level, as with contrast_weights().
 template <int channels>
 HWY_INLINE Profile<1> with_most_contrast(const Profile<channels>& samples) {
-    Levels<channels> weights;
+    Levels<channels> weights{};
     for (int i = 0; i < channels; ++i) {
         weights[i] = (samples[1][i] + samples[3][i] - samples[9][i] - samples[11][i]) * all(0.5F);
     }
@@ -225,7 +225,7 @@ HWY_INLINE Profile<1> with_most_contrast(const Profile<channels>& samples) {
         squares = hn::MulAdd(weight, weight, squares);
     }
     const Floats scale = all(repeats) / hn::Max(hn::Sqrt(squares * all(3 * repeats)), all(1));
-    Profile<1> profile;
+    Profile<1> profile{};
     for (std::size_t sample = 0; sample < samples.size(); ++sample) {
         Floats level = all(0);
         for (int i = 0; i < channels; ++i) {
@@ -239,7 +239,7 @@ HWY_INLINE Profile<1> with_most_contrast(const Profile<channels>& samples) {
 /// Each lane follows one line.
 template <int channels>
 Floats edge_positions_on(const Pixels frame, const std::array<std::array<float, lanes>, 4>& lines) {
-    Profile<channels> samples;
+    Profile<channels> samples{};
     Batch<channels> batch;
     for (int i = 0; i < std::ssize(samples); ++i) {
         const auto position = [&](int axis) HWY_ATTR {

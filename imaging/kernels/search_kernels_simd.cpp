@@ -68,12 +68,13 @@ void edge_steps(const float* lines, Colour skin, float* steps, std::span<float> 
     }
 }
 
+/// Initialise it with braces: on ARM, the default constructor of std::array cannot call that of a vector.
 using GapRows = std::array<Floats, gap_columns>;
 
 /// Replaces each value by how far it rises above the lowest value on its left, or on its right if that is
 /// less.
 HWY_INLINE void keep_prominence(GapRows& values) {
-    GapRows lowest_left;
+    GapRows lowest_left{};
     Floats lowest = values.front();
     for (int x = 0; x < gap_columns; ++x) {
         lowest_left[x] = lowest = hn::Min(lowest, values[x]);
@@ -88,8 +89,8 @@ HWY_INLINE void keep_prominence(GapRows& values) {
 /// Each lane takes one row.
 void gap_evidence(const float* lines, const GapColours& colours, float* evidence) {
     for (int row = 0; row < gap_rows; row += lanes) {
-        GapRows darkness;
-        GapRows likeness;
+        GapRows darkness{};
+        GapRows likeness{};
         for (int x = 0; x < gap_columns; ++x) {
             const Colours colour = colours_in(lines + 3 * gap_rows * x + row, gap_rows);
             darkness[x] = hn::Neg(hn::Min(colour[0], all(colours.skin.luma + tuning::max_skin_highlight)));
