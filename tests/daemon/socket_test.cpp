@@ -101,7 +101,11 @@ json::object timeout_with_hint(const Daemon& daemon, const std::string& hint,
 
 /// A record states at most 255 pixels per cm, so at this resolution its silhouette is only a few pixels wide.
 TEST(Capture, WaitsOnWithoutALiftIfTheMatcherRefusesTheView) {
-    const Daemon daemon("--camera sim --ppcm 10000");
+    // A still picture, because the simulated person soon moves, and the hint at the deadline is then
+    // hold_still.
+    const Scratch scratch;
+    codecs::write_png(scratch / "hand.png", simulated_frame(1));
+    const Daemon daemon("--ppcm 10000 --camera replay:" + scratch / "hand.png");
     timeout_with_hint(daemon, "spread_fingers",
                       [](const json::object& progress) { EXPECT_NE(progress.at("hint"), "lift_hand"); });
 }
