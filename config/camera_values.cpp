@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <sstream>
+#include <optional>
 #include <stdexcept>
+
+#include "imaging/frame/size_text.h"
 
 namespace handspan::config {
 
@@ -19,14 +21,11 @@ std::string format_in(const Value& value) {
 }
 
 cv::Size size_in(const Value& value) {
-    std::istringstream text(value.text());
-    cv::Size size;
-    char times = 0;
-    if (!(text >> size.width >> times >> size.height) || (times != 'x' && times != 'X') || size.empty() ||
-        text >> times) {
+    const std::optional<cv::Size> size = imaging::size_named(value.text());
+    if (!size) {
         throw std::invalid_argument("must be a width and a height, such as \"1280x960\"");
     }
-    return size;
+    return *size;
 }
 
 cv::Size simulated_size_in(const Value& value) {

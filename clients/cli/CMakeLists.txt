@@ -61,6 +61,7 @@ add_executable(handspan
     reports/reply_text.cpp
     reports/skeleton_report.cpp
     reports/vascular_report.cpp
+    service/health_check.cpp
     service/service_call.cpp
     show/drawing.cpp
     show/html.cpp

@@ -13,6 +13,7 @@
 #include "base/standard_streams.h"
 #include "base/text.h"
 #include "clients/cli/commands/command.h"
+#include "clients/cli/service/service_call.h"
 #include "config/command_line/command_line.h"
 #include "config/command_line/help.h"
 
@@ -96,10 +97,7 @@ void pass_socket_on(const CLI::Option& before, CLI::App& command) {
 /// Empty if the help or the version was printed instead.
 std::optional<Outcome> run_command(std::span<char*> arguments, bool human_readable) {
     CLI::App app("The command line of Handspan, the open hand-geometry reader.", "handspan");
-    const CLI::Option* socket =
-        app.add_option("--socket")
-            ->description("The service's socket (default: your own service's, or else /run/handspan/socket)")
-            ->type_name("PATH");
+    const CLI::Option* socket = app.add_option("--socket")->description(socket_flag_help)->type_name("PATH");
     app.add_flag("--json")->description("Print one JSON object");
     app.set_version_flag("--version", HANDSPAN_VERSION);
     app.require_subcommand(0, 1);

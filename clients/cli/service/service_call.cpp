@@ -24,9 +24,7 @@ constexpr std::chrono::seconds store_timeout{30};
 }  // namespace
 
 void ServiceCall::declare(CLI::App& app) {
-    app.add_option("--socket", socket_,
-                   "The service's socket (default: your own service's, or else /run/handspan/socket)")
-        ->type_name("PATH");
+    app.add_option("--socket", socket_, socket_flag_help)->type_name("PATH");
 }
 
 json::object ServiceCall::ask(std::string_view method, json::object parameters) const {

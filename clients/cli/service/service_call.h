@@ -14,6 +14,9 @@
 
 namespace handspan::cli {
 
+inline constexpr const char* socket_flag_help =
+    "The service's socket (default: your own service's, or else /run/handspan/socket)";
+
 /// The --socket flag, and calls to the service that it names.
 class ServiceCall {
 public:

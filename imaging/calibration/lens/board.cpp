@@ -3,7 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <sstream>
+
+#include "imaging/frame/size_text.h"
 
 namespace handspan::imaging {
 
@@ -17,14 +18,9 @@ std::vector<cv::Point3f> Board::points() const {
 }
 
 std::optional<cv::Size> corners_named(const std::string& text) {
-    std::istringstream stream(text);
-    cv::Size size;
-    char times = 0;
-    const bool is_size =
-        stream >> size.width >> times >> size.height && (times == 'x' || times == 'X') && !(stream >> times);
+    const cv::Size size = size_named(text).value_or(cv::Size());
     const auto [least, most] = std::minmax(size.width, size.height);
-    return is_size && least >= Board::min_corners && most <= Board::max_corners ? std::optional(size)
-                                                                                : std::nullopt;
+    return least >= Board::min_corners && most <= Board::max_corners ? std::optional(size) : std::nullopt;
 }
 
 std::string text_of(cv::Size size) {
