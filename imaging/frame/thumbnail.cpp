@@ -16,15 +16,15 @@ namespace {
 constexpr int patch_width = 8;
 
 template <int channels>
-cv::Mat means_of_patches(const cv::Mat& frame, cv::Size grid) {
+cv::Mat means_of_patches(const cv::Mat& frame, cv::Size grid, cv::Range rows) {
     std::array<std::size_t, tuning::thumbnail_long_side> offsets{};
     for (int x = 0; x < grid.width; ++x) {
         offsets[x] =
             static_cast<std::size_t>(frame.cols - patch_width) * (2 * x + 1) / (2 * grid.width) * channels;
     }
-    cv::Mat thumbnail(grid, CV_8UC(channels));
+    cv::Mat thumbnail(rows.size(), grid.width, CV_8UC(channels));
     std::uint8_t* mean = thumbnail.data;
-    for (int y = 0; y < grid.height; ++y) {
+    for (int y = rows.start; y < rows.end; ++y) {
         const auto row = static_cast<int>(std::int64_t{frame.rows - 2} * (2 * y + 1) / (2 * grid.height));
         const std::uint8_t* upper = frame.ptr(row);
         const std::uint8_t* lower = frame.ptr(row + 1);
@@ -54,16 +54,28 @@ int count_edges(const std::uint8_t* from, const std::uint8_t* to, int count) {
     return edges;
 }
 
-}  // namespace
-
-cv::Mat thumbnail_of(const cv::Mat& frame) {
+/// At most `count` rows from the thumbnail's middle.
+cv::Mat middle_rows_of_thumbnail(const cv::Mat& frame, int count) {
     if (frame.cols < patch_width || frame.rows < 2) {
         return frame.clone();
     }
     const cv::Size grid = frame.cols >= frame.rows
                               ? cv::Size(tuning::thumbnail_long_side, tuning::thumbnail_short_side)
                               : cv::Size(tuning::thumbnail_short_side, tuning::thumbnail_long_side);
-    return frame.channels() == 1 ? means_of_patches<1>(frame, grid) : means_of_patches<3>(frame, grid);
+    const int skipped = std::max(grid.height - count, 0) / 2;
+    return (frame.channels() == 1 ? means_of_patches<1>
+                                  : means_of_patches<3>)(frame, grid, {skipped, grid.height - skipped});
+}
+
+}  // namespace
+
+cv::Mat thumbnail_of(const cv::Mat& frame) {
+    return middle_rows_of_thumbnail(frame, tuning::thumbnail_long_side);
+}
+
+bool has_features_in_middle(const cv::Mat& frame) {
+    constexpr int rows = 6;
+    return !is_featureless(middle_rows_of_thumbnail(frame, rows));
 }
 
 bool is_featureless(const cv::Mat& thumbnail) {

@@ -36,15 +36,13 @@ bool is_concavity(const Outline& outline, int first, int last, int extension) {
 int concavity_end(const Outline& outline, int first, int longest_arc) {
     const auto count = static_cast<float>(outline.size());
     const float max_chord = count * tuning::max_concavity_chord;
-    for (int arc = longest_arc; arc > 2;) {
-        const float chord =
-            length_of(around(outline, first + arc) - outline[first]) / tuning::outline_spacing;
-        if (chord <= max_chord &&
+    const float max_length = max_chord * tuning::outline_spacing;
+    for (int arc = longest_arc; arc > 2; --arc) {
+        const Vec chord = around(outline, first + arc) - outline[first];
+        if (chord.dot(chord) <= max_length * max_length &&
             is_concavity(outline, first, first + arc, static_cast<int>(max_chord / 2))) {
             return first + arc;
         }
-        // One step along the outline shortens the chord by at most one spacing, so several can be skipped.
-        arc -= std::max(1, static_cast<int>(chord - max_chord));
     }
     return first;
 }

@@ -14,6 +14,9 @@ namespace {
 /// Rejects an empty frame from its thumbnail alone. Returns nothing if the frame may show a hand.
 std::optional<Hint> hint_from_thumbnail(const cv::Mat& frame, const BackgroundModel* background_model,
                                         Observer& observer) {
+    if (background_model == nullptr && has_features_in_middle(frame)) {
+        return std::nullopt;
+    }
     const cv::Mat thumbnail = thumbnail_of(frame);
     const bool is_as_calibrated = background_model != nullptr && background_model->matches(thumbnail);
     if (!is_as_calibrated && !is_featureless(thumbnail)) {

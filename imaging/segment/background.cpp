@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <opencv2/imgproc.hpp>
+#include <opencv2/core.hpp>
 
 #include "imaging/kernels/lanes.h"
 #include "imaging/segment/downscaled_image.h"
@@ -51,8 +51,7 @@ cv::Mat1b blocks_of(const cv::Mat1b& plane) {
             return static_cast<std::uint8_t>((upper[x] + upper[x + 1] + lower[x] + lower[x + 1] + 2) / 4);
         });
     }
-    cv::medianBlur(blocks, blocks, 3);
-    return blocks;
+    return medians_of_nine(blocks);
 }
 
 /// Scales a picture to a height of `rows`.

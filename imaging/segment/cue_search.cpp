@@ -63,10 +63,12 @@ bool has_clear_edge(const Threshold& threshold, const DownscaledImage& overview,
 }  // namespace
 
 bool CueSearch::run() {
-    if (try_brightness()) {
+    const CueThresholds cues(overview_->planes());
+    if (const std::optional<Threshold> brightness = cues.of_brightness();
+        brightness && try_brightness(*brightness)) {
         return true;
     }
-    thresholds_ = ranked_thresholds(overview_->planes(), !result_->usable.all());
+    thresholds_ = cues.ranked(!result_->usable.all());
     return std::ranges::any_of(thresholds_, [&](const Threshold& threshold) {
         return is_worth_a_try(threshold) && try_cue(threshold);
     });
@@ -83,20 +85,15 @@ FrameVector<Threshold> CueSearch::best_thresholds(std::size_t count) const {
 }
 
 /// The fast path, which is enough for an evenly lit platen.
-bool CueSearch::try_brightness() {
-    const std::optional<Threshold> threshold = brightness_threshold(overview_->planes()[0]);
-    if (!threshold) {
-        return false;
-    }
-    MaskFindings findings = findings_at(*threshold, tuning::threshold_shares[0]);
+bool CueSearch::try_brightness(const Threshold& threshold) {
+    MaskFindings findings = findings_at(threshold, tuning::threshold_shares[0]);
     result_->has_second_hand = findings.has_second_hand;
-    if (!findings.candidate ||
-        !is_unambiguous(*threshold, findings.candidate->hand, overview_->cell_size())) {
-        by_brightness_.emplace(threshold->cue, std::move(findings));
+    if (!findings.candidate || !is_unambiguous(threshold, findings.candidate->hand, overview_->cell_size())) {
+        by_brightness_.emplace(threshold.cue, std::move(findings));
         return false;
     }
     result_->hand = std::move(findings.candidate->hand);
-    result_->cue = threshold->cue;
+    result_->cue = threshold.cue;
     result_->is_unambiguous = true;
     return true;
 }

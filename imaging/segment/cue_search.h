@@ -23,7 +23,7 @@ public:
     [[nodiscard]] FrameVector<Threshold> best_thresholds(std::size_t count) const;
 
 private:
-    bool try_brightness();
+    bool try_brightness(const Threshold& threshold);
     [[nodiscard]] bool is_worth_a_try(const Threshold& threshold) const;
     bool try_cue(const Threshold& threshold);
     MaskFindings findings_at(const Threshold& threshold, double share);

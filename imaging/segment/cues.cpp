@@ -9,7 +9,6 @@
 #include <span>
 #include <utility>
 
-#include "imaging/segment/background.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
@@ -21,8 +20,6 @@ constexpr std::array<Cue, 6> all_cues = {{{"lighter", 0, false},
                                           {"greener", 1, true},
                                           {"yellower", 2, false},
                                           {"bluer", 2, true}}};
-
-using Histogram = std::array<int, 256>;
 
 /// The histogram of every third cell of every third row.
 Histogram histogram_of(const cv::Mat1b& response) {
@@ -111,17 +108,22 @@ cv::Mat1b Cue::pick(const FrameVector<cv::Mat1b>& planes) const {
     return negative;
 }
 
-std::optional<Threshold> brightness_threshold(const cv::Mat1b& brightness) {
-    const Cue& cue =
-        all_cues[cv::mean(brightness)[0] >= mean_along_edge(brightness, std::identity()) ? 0 : 1];
-    const cv::Mat1b response = BackgroundEstimate(brightness).response(cue.inverted);
-    const Threshold threshold = otsu({.cue = cue, .response = response}, histogram_of(response));
-    const bool is_reliable = threshold.separability >= tuning::fast_path_separability &&
-                             share_of_edge_above(threshold) < tuning::max_edge_share;
-    return is_reliable ? std::optional(threshold) : std::nullopt;
+CueThresholds::CueThresholds(const FrameVector<cv::Mat1b>& planes)
+    : planes_(&planes), brightness_background_(planes[0]) {
+    const Cue& cue = all_cues[cv::mean(planes[0])[0] >= mean_along_edge(planes[0], std::identity()) ? 0 : 1];
+    const cv::Mat1b response = brightness_background_.response(cue.inverted);
+    brightness_histogram_ = histogram_of(response);
+    brightness_ = otsu({.cue = cue, .response = response}, brightness_histogram_);
 }
 
-FrameVector<Threshold> ranked_thresholds(const FrameVector<cv::Mat1b>& planes, bool hand_may_fill_frame) {
+std::optional<Threshold> CueThresholds::of_brightness() const {
+    const bool is_reliable = brightness_.separability >= tuning::fast_path_separability &&
+                             share_of_edge_above(brightness_) < tuning::max_edge_share;
+    return is_reliable ? std::optional(brightness_) : std::nullopt;
+}
+
+FrameVector<Threshold> CueThresholds::ranked(bool hand_may_fill_frame) const {
+    const FrameVector<cv::Mat1b>& planes = *planes_;
     FrameVector<Threshold> thresholds;
     const auto add = [&](Threshold threshold, double max_edge_share) {
         if (threshold.separability >= tuning::min_separability &&
@@ -129,10 +131,14 @@ FrameVector<Threshold> ranked_thresholds(const FrameVector<cv::Mat1b>& planes, b
             thresholds.push_back(std::move(threshold));
         }
     };
-    const FrameVector<BackgroundEstimate> backgrounds(planes.begin(), planes.end());
+    FrameVector<BackgroundEstimate> backgrounds = {brightness_background_};
+    std::for_each(planes.begin() + 1, planes.end(),
+                  [&](const cv::Mat1b& plane) { backgrounds.emplace_back(plane); });
     for (const Cue& cue : std::span(all_cues).first(2 * planes.size())) {
-        const cv::Mat1b response = backgrounds[cue.plane].response(cue.inverted);
-        Histogram histogram = histogram_of(response);
+        const bool is_known = cue.name == brightness_.cue.name;
+        const cv::Mat1b response =
+            is_known ? brightness_.response : backgrounds[cue.plane].response(cue.inverted);
+        Histogram histogram = is_known ? brightness_histogram_ : histogram_of(response);
         const Threshold primary = otsu({.cue = cue, .response = response}, histogram);
         add(primary, tuning::max_edge_share);
         std::fill(histogram.begin() + cvCeil(primary.level(0.5)), histogram.end(), 0);

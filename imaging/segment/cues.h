@@ -1,12 +1,16 @@
 #pragma once
 
+#include <array>
 #include <opencv2/core/mat.hpp>
 #include <optional>
 #include <string_view>
 
 #include "imaging/frame/frame_memory.h"
+#include "imaging/segment/background.h"
 
 namespace handspan::imaging {
+
+using Histogram = std::array<int, 256>;
 
 /// The mask of the cells above a level.
 cv::Mat1b above(const cv::Mat1b& plane, double level);
@@ -39,13 +43,25 @@ struct Threshold {
     }
 };
 
-/// Thresholds the brightness, taking the frame's border as background. Returns nothing unless the two classes
-/// are very well separated.
-std::optional<Threshold> brightness_threshold(const cv::Mat1b& brightness);
+/// Finds the thresholds of a downscaled frame's cues.
+class CueThresholds {
+public:
+    explicit CueThresholds(const FrameVector<cv::Mat1b>& planes);
 
-/// The plausible thresholds of all cues: the best separated first, and the secondary ones last. If
-/// `hand_may_fill_frame`, there may be too little background to estimate, so each cue is also tried without
-/// subtracting it.
-FrameVector<Threshold> ranked_thresholds(const FrameVector<cv::Mat1b>& planes, bool hand_may_fill_frame);
+    /// The threshold of the brightness, taking the frame's border as background. Returns nothing unless the
+    /// two classes are very well separated.
+    [[nodiscard]] std::optional<Threshold> of_brightness() const;
+
+    /// The plausible thresholds of all cues: the best separated first, and the secondary ones last. If
+    /// `hand_may_fill_frame`, there may be too little background to estimate, so each cue is also tried
+    /// without subtracting it.
+    [[nodiscard]] FrameVector<Threshold> ranked(bool hand_may_fill_frame) const;
+
+private:
+    const FrameVector<cv::Mat1b>* planes_;
+    BackgroundEstimate brightness_background_;
+    Threshold brightness_;
+    Histogram brightness_histogram_{};
+};
 
 }  // namespace handspan::imaging

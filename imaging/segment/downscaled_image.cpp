@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <span>
 
 #include "imaging/kernels/segment_kernels.h"
 
@@ -26,6 +27,20 @@ cv::Mat1b blurred(const cv::Mat1b& plane) {
     return out;
 }
 
+/// downscale_row() may read this many bytes past a row's end.
+constexpr int row_overrun = 8;
+
+/// The pixels at the height of a row of cells. They are interpolated into `buffer`, unless the picture has
+/// them.
+const std::uint8_t* row_of_cells(const cv::Mat& picture, int y, int rows, std::span<std::uint8_t> buffer) {
+    const auto [upper, weight] = pixel_and_weight(y, rows, picture.rows);
+    if (weight == 0 && upper + 1 < picture.rows && picture.cols >= row_overrun) {
+        return picture.ptr(upper);
+    }
+    interpolate_row(picture, y, rows, buffer.data());
+    return buffer.data();
+}
+
 FrameVector<cv::Mat1b> downscaled_planes(const cv::Mat& picture, cv::Size cells) {
     const int channels = picture.channels();
     FrameVector<std::int32_t> offsets(cells.width);
@@ -40,15 +55,15 @@ FrameVector<cv::Mat1b> downscaled_planes(const cv::Mat& picture, cv::Size cells)
         plane.create(cells);
     }
     const SegmentKernels& kernels = segment_kernels();
-    FrameVector<std::uint8_t> row(picture.cols * channels + 8);
+    FrameVector<std::uint8_t> row(picture.cols * channels + row_overrun);
     FrameVector<std::uint8_t> luma(cells.width);
     for (int y = 0; y < cells.height; ++y) {
-        interpolate_row(picture, y, cells.height, row.data());
         // The rows lie too far apart for the processor to foresee them, so the next ones are asked for early.
         const auto [next, weight] =
             pixel_and_weight(std::min(y + 1, cells.height - 1), cells.height, picture.rows);
         const std::array upcoming = {picture.ptr(next), picture.ptr(weight > 0 ? next + 1 : next)};
-        kernels.downscale_row(row.data(), {channels, offsets, weights, upcoming},
+        kernels.downscale_row(row_of_cells(picture, y, cells.height, row),
+                              {channels, offsets, weights, upcoming},
                               {luma.data(), planes[channels / 2][y], planes.back()[y]});
         kernels.log_levels(luma.data(), {planes[0][y], luma.size()});
     }

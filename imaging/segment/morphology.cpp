@@ -1,5 +1,6 @@
 #include "imaging/segment/morphology.h"
 
+#include <opencv2/core.hpp>
 #include <opencv2/core/hal/hal.hpp>
 
 #include <algorithm>
@@ -30,7 +31,41 @@ cv::Mat_<Level> extremes_in_squares(const cv::Mat_<Level>& plane, int side, Leve
     return padded(cv::Rect({}, plane.size()));
 }
 
+std::uint8_t median_of_three(std::uint8_t a, std::uint8_t b, std::uint8_t c) {
+    return std::max(std::min(a, b), std::min(std::max(a, b), c));
+}
+
 }  // namespace
+
+cv::Mat1b medians_of_nine(const cv::Mat1b& plane) {
+    cv::Mat1b padded;
+    cv::copyMakeBorder(plane, padded, 1, 1, 1, 1, cv::BORDER_REPLICATE | cv::BORDER_ISOLATED);
+    // The padded plane is treated as one long row, so that the loops are vectorised whatever its width.
+    const int row = padded.cols;
+    const int count = row * plane.rows;
+    cv::Mat1b sorted(3, count);
+    const std::uint8_t* const cells = padded.data;
+    std::uint8_t* const low = sorted[0];
+    std::uint8_t* const middle = sorted[1];
+    std::uint8_t* const high = sorted[2];
+    const auto for_columns = [=](std::uint8_t* out, auto pick) {
+        for (int i = 0; i < count; ++i) {
+            out[i] = pick(cells[i], cells[i + row], cells[i + 2 * row]);
+        }
+    };
+    const auto least = [](auto a, auto b, auto c) { return std::min(std::min(a, b), c); };
+    const auto most = [](auto a, auto b, auto c) { return std::max(std::max(a, b), c); };
+    for_columns(low, least);
+    for_columns(middle, [](auto a, auto b, auto c) { return median_of_three(a, b, c); });
+    for_columns(high, most);
+    std::uint8_t* const medians = padded.data;
+    for (int i = 0; i + 2 < count; ++i) {
+        medians[i] = median_of_three(most(low[i], low[i + 1], low[i + 2]),
+                                     median_of_three(middle[i], middle[i + 1], middle[i + 2]),
+                                     least(high[i], high[i + 1], high[i + 2]));
+    }
+    return padded(cv::Rect({}, plane.size()));
+}
 
 cv::Mat1b eroded(const cv::Mat1b& plane, int side) {
     return extremes_in_squares<std::uint8_t>(plane, side, 255, cv::hal::min8u);
