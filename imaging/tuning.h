@@ -91,11 +91,15 @@ constexpr double sure_hand_share = 0.7;
 constexpr double background_chroma_share = 0.35;
 /// A sharp edge has one ambiguous cell for each cell of its length. With more than this, the watershed runs.
 constexpr double max_ambiguous_per_edge_cell = 1.5;
-/// A hand of about typical shape needs no watershed if this share of its fingers' outline is clear: it has
-/// sure background outside, and a step of this share of the way from the background's mean to the hand's.
-constexpr float max_clear_shape_deviation = 0.25F;
-constexpr double min_clear_edge_share = 0.92;
+/// A point of an outline has a step if the level falls by this share of the way from the hand's mean to the
+/// background's. It is clear if it also has sure background outside.
 constexpr double clear_step_share = 0.4;
+/// A hand of about typical shape needs no watershed if these shares of its fingers' outline have a step and
+/// are clear, and if this share of each fingertip's is clear.
+constexpr float max_clear_shape_deviation = 0.25F;
+constexpr double min_step_edge_share = 0.92;
+constexpr double min_clear_edge_share = 0.8;
+constexpr double min_clear_tip_share = 0.7;
 /// The watershed always runs if a finger is fewer than this many cells wide.
 constexpr float min_cells_per_finger = 14;
 /// A shaded gap between fingers may continue this many finger widths below the web found so far.

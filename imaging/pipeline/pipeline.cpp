@@ -1,6 +1,7 @@
 #include "imaging/pipeline/pipeline.h"
 
 #include <utility>
+#include <variant>
 
 #include "imaging/frame/thumbnail.h"
 #include "imaging/pipeline/refusal.h"
@@ -78,6 +79,32 @@ Analysis placement_of(const cv::Mat& frame, const cv::Mat& scene, TracedHand tra
     return placement;
 }
 
+/// The stages that follow the segmentation.
+Analysis analysis_of(const cv::Mat& frame, const cv::Mat& scene, const Segmentation& segmentation,
+                     const Conditions& conditions, Observer& observer) {
+    // The skin pattern is clearest in the green channel.
+    const bool brightness_suffices = segmentation.is_unambiguous && segmentation.cue.plane == 0 &&
+                                     conditions.skin_pattern == SkinPatternUse::none;
+    const Outline& rough = segmentation.hand ? segmentation.hand->outline : segmentation.hand_like_region;
+    if (const auto refusal = refusal_of(scene, segmentation); refusal || !segmentation.hand) {
+        const auto [hint, fingers] = refusal.value_or(FingerHint{Hint::place_hand});
+        return Refusal{hint, rough, fingers, brightness_suffices};
+    }
+    TracedHand traced = trace_hand(scene, *segmentation.hand, segmentation.cell_size);
+    observer.measured(scene, traced.shape);
+    if (const auto refusal = refusal_of(traced, segmentation.is_split_by_valleys)) {
+        return Refusal{refusal->hint, std::move(traced.shape.outline), refusal->fingers, brightness_suffices};
+    }
+    return placement_of(frame, scene, std::move(traced), conditions, brightness_suffices);
+}
+
+/// Whether the result is a hint that a wrong rough outline can cause.
+bool may_be_badly_segmented(const Analysis& analysis) {
+    const auto* refusal = std::get_if<Refusal>(&analysis);
+    return refusal != nullptr &&
+           (refusal->hint == Hint::spread_fingers || refusal->hint == Hint::uncover_finger);
+}
+
 }  // namespace
 
 Analysis analyse(const cv::Mat& frame, const Conditions& conditions) {
@@ -96,21 +123,12 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& o
     const auto ppcm = calibrated ? std::optional(reader->platen().ppcm(0)) : std::nullopt;
 
     const cv::Rect picture = calibrated ? cv::Rect({}, frame.size()) : inside_margins(frame);
-    const Segmentation segmentation = segment(scene, picture, conditions.usable, ppcm, observer);
-    // The skin pattern is clearest in the green channel.
-    const bool brightness_suffices = segmentation.is_unambiguous && segmentation.cue.plane == 0 &&
-                                     conditions.skin_pattern == SkinPatternUse::none;
-    const Outline& rough = segmentation.hand ? segmentation.hand->outline : segmentation.hand_like_region;
-    if (const auto refusal = refusal_of(scene, segmentation); refusal || !segmentation.hand) {
-        const auto [hint, fingers] = refusal.value_or(FingerHint{Hint::place_hand});
-        return Refusal{hint, rough, fingers, brightness_suffices};
+    Segmenter segmenter(scene, picture, conditions.usable, ppcm, observer);
+    Analysis analysis = analysis_of(frame, scene, segmenter.result(), conditions, observer);
+    if (may_be_badly_segmented(analysis) && segmenter.resume_search()) {
+        return analysis_of(frame, scene, segmenter.result(), conditions, observer);
     }
-    TracedHand traced = trace_hand(scene, *segmentation.hand, segmentation.cell_size);
-    observer.measured(scene, traced.shape);
-    if (const auto refusal = refusal_of(traced, segmentation.is_split_by_valleys)) {
-        return Refusal{refusal->hint, std::move(traced.shape.outline), refusal->fingers, brightness_suffices};
-    }
-    return placement_of(frame, scene, std::move(traced), conditions, brightness_suffices);
+    return analysis;
 }
 
 std::optional<Placement> follow(const cv::Mat& frame, const Placement& before, const Conditions& conditions) {

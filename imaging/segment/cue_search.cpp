@@ -36,8 +36,8 @@ bool is_unambiguous(const Threshold& threshold, const HandShape& hand, float cel
            tuning::max_ambiguous_per_edge_cell * perimeter_of(hand.outline) / cell_size;
 }
 
-/// Whether the fingers stand out from sure background nearly all along their outline. Unlike
-/// is_unambiguous(), this allows for a dim arm or an uneven background elsewhere in the frame.
+/// Whether the fingers' outline has a step nearly all along, and sure background beside most of it and around
+/// each tip. Unlike is_unambiguous(), this allows for a dim arm, an uneven background and light shadows.
 bool has_clear_edge(const Threshold& threshold, const DownscaledImage& overview, const Candidate& candidate) {
     const HandShape& hand = candidate.hand;
     if (candidate.shape_deviation > tuning::max_clear_shape_deviation ||
@@ -48,16 +48,34 @@ bool has_clear_edge(const Threshold& threshold, const DownscaledImage& overview,
     const auto [first, last] = hand.finger_span();
     const double least_step =
         (threshold.foreground_mean - threshold.background_mean) * tuning::clear_step_share;
-    int clear = 0;
+    FrameVector<bool> is_clear(hand.outline.size());
+    int steps = 0;
     for (int i = first; i <= last; ++i) {
         const auto level_at = [&, outward = normal_at(cells, i, hand.mirrored ? -1 : 1)](float distance) {
             const cv::Point cell = cells[i] + outward * distance;
             return cv::Rect({}, threshold.response.size()).contains(cell) ? threshold.response(cell) : 0;
         };
-        clear += static_cast<int>(level_at(-2) - level_at(2) > least_step &&
-                                  level_at(3) < threshold.level(tuning::sure_background_share));
+        const bool has_step = level_at(-2) - level_at(2) > least_step;
+        steps += static_cast<int>(has_step);
+        is_clear[i] = has_step && level_at(3) < threshold.level(tuning::sure_background_share);
     }
-    return clear > tuning::min_clear_edge_share * (last - first + 1);
+    const auto clear_share = [&](int from, int to) {
+        from = std::max(from, first);
+        to = std::min(to, last) + 1;
+        return static_cast<double>(std::count(is_clear.begin() + from, is_clear.begin() + to, true)) /
+               (to - from);
+    };
+    // A nail or a shadow at a tip can move it further than the tracing reaches.
+    const int cap = cvRound(hand.finger_width() / (overview.cell_size() * tuning::outline_spacing));
+    for (int finger = index_finger; finger <= little_finger; ++finger) {
+        const int tip = hand.landmarks.tips[finger];
+        if (hand.landmarks.usable[finger] &&
+            clear_share(tip - cap, tip + cap) < tuning::min_clear_tip_share) {
+            return false;
+        }
+    }
+    return steps > tuning::min_step_edge_share * (last - first + 1) &&
+           clear_share(first, last) > tuning::min_clear_edge_share;
 }
 
 }  // namespace
@@ -69,9 +87,20 @@ bool CueSearch::run() {
         return true;
     }
     thresholds_ = cues.ranked(!result_->usable.all());
-    return std::ranges::any_of(thresholds_, [&](const Threshold& threshold) {
-        return is_worth_a_try(threshold) && try_cue(threshold);
-    });
+    return try_remaining_cues();
+}
+
+bool CueSearch::resume() {
+    return try_cue(thresholds_.at(current_++)) || try_remaining_cues();
+}
+
+bool CueSearch::try_remaining_cues() {
+    for (; current_ < thresholds_.size(); ++current_) {
+        if (is_worth_a_try(thresholds_[current_]) && try_cue(thresholds_[current_])) {
+            return true;
+        }
+    }
+    return false;
 }
 
 FrameVector<Threshold> CueSearch::best_thresholds(std::size_t count) const {
@@ -141,7 +170,7 @@ MaskFindings CueSearch::findings_at(const Threshold& threshold, double share) {
     if (by_brightness_ && by_brightness_->first.name == threshold.cue.name &&
         share == tuning::threshold_shares[0] && !threshold.is_secondary &&
         threshold.is_background_subtracted) {
-        return std::move(by_brightness_->second);
+        return (*std::exchange(by_brightness_, std::nullopt)).second;
     }
     return find_hand_in_mask(*overview_, threshold.cue.name, threshold.response,
                              above(threshold.response, threshold.level(share)), result_->usable, *observer_);

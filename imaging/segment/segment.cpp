@@ -6,7 +6,6 @@
 #include <span>
 #include <utility>
 
-#include "imaging/segment/cue_search.h"
 #include "imaging/segment/morphology.h"
 #include "imaging/segment/watershed.h"
 #include "imaging/tuning.h"
@@ -87,31 +86,48 @@ std::optional<HandShape> search_without_valleys(const DownscaledImage& overview,
 
 }  // namespace
 
-Segmentation segment(const cv::Mat& frame, cv::Rect picture, Fingers usable, std::optional<double> ppcm,
-                     Observer& observer) {
-    const DownscaledImage overview(frame, picture, overview_cell_size(picture.size(), ppcm));
-    Segmentation result = {.picture = picture, .cell_size = overview.cell_size(), .usable = usable};
-    observer.downscaled(overview.planes()[0]);
+Segmenter::Segmenter(const cv::Mat& frame, cv::Rect picture, Fingers usable, std::optional<double> ppcm,
+                     Observer& observer)
+    : frame_(&frame),
+      observer_(&observer),
+      overview_(frame, picture, overview_cell_size(picture.size(), ppcm)),
+      result_{.picture = picture, .cell_size = overview_.cell_size(), .usable = usable},
+      search_(frame, overview_, result_, observer) {
+    observer.downscaled(overview_.planes()[0]);
     if (std::min(picture.width, picture.height) < tuning::min_frame_side) {
-        return result;
+        return;
     }
-    CueSearch search(frame, overview, result, observer);
-    if (search.run()) {
-        return result;
+    if (search_.run()) {
+        stopped_early_ = !result_.is_unambiguous;
+    } else {
+        refine();
     }
-    if (result.hand) {
-        result.hand = refine_by_watershed(frame, *result.hand, result, observer);
+}
+
+bool Segmenter::resume_search() {
+    if (!std::exchange(stopped_early_, false)) {
+        return false;
     }
-    if (!result.hand && !result.hand_like_region.empty()) {
-        result.hand = search_without_valleys(overview, search.best_thresholds(2), result, observer);
-        result.is_split_by_valleys = result.hand.has_value();
+    if (!search_.resume()) {
+        refine();
+    }
+    return true;
+}
+
+void Segmenter::refine() {
+    std::optional<HandShape>& hand = result_.hand;
+    if (hand) {
+        hand = refine_by_watershed(*frame_, *hand, result_, *observer_);
+    }
+    if (!hand && !result_.hand_like_region.empty()) {
+        hand = search_without_valleys(overview_, search_.best_thresholds(2), result_, *observer_);
+        result_.is_split_by_valleys = hand.has_value();
     }
     // A gap only gets narrower from here, so a hand that will be refused is not refined.
-    if (result.hand && result.is_split_by_valleys &&
-        beside_narrow_gaps(*result.hand, tuning::min_valley_gap_width).none()) {
-        result.hand = refine_by_watershed(frame, *result.hand, result, observer).value_or(*result.hand);
+    if (hand && result_.is_split_by_valleys &&
+        beside_narrow_gaps(*hand, tuning::min_valley_gap_width).none()) {
+        hand = refine_by_watershed(*frame_, *hand, result_, *observer_).value_or(*hand);
     }
-    return result;
 }
 
 }  // namespace handspan::imaging

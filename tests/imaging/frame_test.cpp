@@ -34,6 +34,18 @@ TEST(Thumbnail, RejectsAnEmptyPlatenButNotASmallFaintOrBlurredHand) {
     EXPECT_FALSE(is_featureless(thumbnail_of(wide)));
 }
 
+TEST(Thumbnail, ItsMiddleRowsShowAHandThatCrossesThem) {
+    drivers::SimulatedReader reader({}, {.uneven_light_percent = 40});
+    EXPECT_FALSE(has_features_in_middle(reader.with_noise(reader.empty_picture())));
+    const cv::Mat hand = tests::simulated_frame(1);
+    EXPECT_TRUE(has_features_in_middle(hand));
+
+    cv::Mat in_corner(hand.size() * 2, hand.type(), cv::Scalar::all(20));
+    cv::resize(hand, in_corner(cv::Rect({}, hand.size() * 3 / 4)), hand.size() * 3 / 4);
+    EXPECT_FALSE(has_features_in_middle(in_corner));
+    EXPECT_EQ(verdict_of(analyse(in_corner)), "record");
+}
+
 TEST(Thumbnail, StaysInsideFramesOfAnyShape) {
     for (const cv::Size size : {cv::Size(1, 1), {7, 500}, {500, 1}, {8, 2}, {8, 13'750'000}}) {
         EXPECT_EQ(cv::mean(thumbnail_of(cv::Mat(size, CV_8U, cv::Scalar(9))))[0], 9) << size;
@@ -67,6 +79,15 @@ TEST(Morphology, EqualsOpenCv) {
         EXPECT_EQ(cv::norm(eroded(plane, side), expected, cv::NORM_INF), 0) << side;
         cv::dilate(cv::Mat1s(plane), expected, cv::Mat1b::ones(side, side));
         EXPECT_EQ(cv::norm(dilated(cv::Mat1s(plane), side), expected, cv::NORM_INF), 0) << side;
+    }
+}
+
+TEST(Morphology, MediansEqualOpenCvs) {
+    for (const cv::Size size : {cv::Size(40, 30), {8, 8}, {9, 70}, {1, 1}}) {
+        const cv::Mat1b plane = random_picture(size, CV_8U);
+        cv::Mat expected;
+        cv::medianBlur(plane, expected, 3);
+        EXPECT_EQ(cv::norm(medians_of_nine(plane), expected, cv::NORM_INF), 0) << size;
     }
 }
 
