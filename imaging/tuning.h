@@ -102,12 +102,9 @@ constexpr double min_clear_edge_share = 0.8;
 constexpr double min_clear_tip_share = 0.7;
 /// The watershed always runs if a finger is fewer than this many cells wide.
 constexpr float min_cells_per_finger = 14;
-/// A shaded gap between fingers may continue this many finger widths below the web found so far.
+/// A shaded gap between fingers may continue this many finger widths below the web found so far. A gap that
+/// is deeper still is left to the stage that follows gaps.
 constexpr float hidden_gap_depth = 2;
-/// A gap that is deeper still is left to the stage that follows gaps.
-constexpr int max_watershed_passes = 2;
-/// The watershed has converged when no web moves by this many finger widths.
-constexpr float converged_web_shift = 0.2F;
 
 // Concavities. The limits are shares of the hand's perimeter, which is about 1,100 mm.
 

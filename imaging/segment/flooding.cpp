@@ -81,19 +81,16 @@ cv::Mat1b steps_in(std::span<const cv::Mat1b> padded_planes, int offset) {
 
 }  // namespace
 
-Relief::Relief(std::span<const cv::Mat1b> planes) {
-    FrameVector<cv::Mat1b> padded(planes.size());
-    std::ranges::transform(planes, padded.begin(),
+cv::Mat1b flooded(std::span<const cv::Mat1b> planes, const cv::Mat1b& seeds) {
+    FrameVector<cv::Mat1b> padded_planes(planes.size());
+    std::ranges::transform(planes, padded_planes.begin(),
                            [](const cv::Mat1b& plane) { return with_margin<std::uint8_t>(plane, 1, 0); });
-    to_right_ = steps_in(padded, 1);
-    to_below_ = steps_in(padded, padded[0].cols);
-}
-
-cv::Mat1b Relief::flooded(const cv::Mat1b& seeds) const {
     cv::Mat1b padded = with_margin(seeds, 1, queued);
     const int row = padded.cols;
+    const cv::Mat1b to_right = steps_in(padded_planes, 1);
+    const cv::Mat1b to_below = steps_in(padded_planes, row);
     // Calls `visit` with each of a cell's four neighbours and the step to it.
-    const auto for_neighbours = [row, right = to_right_.data, below = to_below_.data](int cell, auto visit) {
+    const auto for_neighbours = [row, right = to_right.data, below = to_below.data](int cell, auto visit) {
         visit(cell - 1, right[cell - 1]);
         visit(cell + 1, right[cell]);
         visit(cell - row, below[cell - row]);

@@ -21,33 +21,16 @@ float overview_cell_size(cv::Size frame, std::optional<double> ppcm) {
         std::max(1.0, std::min<double>({by_area, by_scale, static_cast<double>(by_side)})));
 }
 
-bool webs_moved(const HandShape& before, const HandShape& after) {
-    return !std::ranges::equal(before.webs, after.webs, [&](Vec a, Vec b) {
-        return length_of(a - b) < tuning::converged_web_shift * after.finger_width();
-    });
-}
-
-/// Repeats the watershed until the webs stop moving. Each pass is seeded from the one before, and so follows
-/// a shaded gap between fingers further down.
-std::optional<HandShape> refine_by_watershed(const cv::Mat& frame, HandShape hand, Segmentation& result,
-                                             Observer& observer) {
-    std::optional<Watershed> watershed;
-    bool moved = true;
-    for (int pass = 0; moved && pass < tuning::max_watershed_passes; ++pass) {
-        if (!watershed || !watershed->covers(hand)) {
-            watershed.emplace(frame, hand, result.cue);
-        }
-        MaskFindings findings = find_hand_in_mask(watershed->downscaled(), "close-up", watershed->plane(),
-                                                  watershed->mask_of(hand), result.usable, observer);
-        result.note(findings, true);
-        if (!findings.candidate) {
-            return pass == 0 ? std::nullopt : std::optional(hand);
-        }
-        moved = webs_moved(hand, findings.candidate->hand);
-        hand = std::move(findings.candidate->hand);
-        result.cell_size = watershed->downscaled().cell_size();
+std::optional<HandShape> refine_by_watershed(const cv::Mat& frame, const HandShape& rough,
+                                             Segmentation& result, Observer& observer) {
+    const auto [downscaled, plane, mask] = watershed_around(frame, rough, result.cue);
+    MaskFindings findings = find_hand_in_mask(downscaled, "close-up", plane, mask, result.usable, observer);
+    result.note(findings, true);
+    if (!findings.candidate) {
+        return std::nullopt;
     }
-    return hand;
+    result.cell_size = downscaled.cell_size();
+    return std::move(findings.candidate->hand);
 }
 
 /// The cells that lie more than `depth` levels below their surroundings, in a valley narrower than `width`.

@@ -4,19 +4,16 @@
 #include <cmath>
 #include <opencv2/imgproc.hpp>
 #include <span>
+#include <utility>
 
+#include "imaging/segment/flooding.h"
 #include "imaging/segment/morphology.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
 namespace {
 
-float watershed_cell_size(const HandShape& hand) {
-    return std::max(1.0F, hand.finger_width() / tuning::cells_per_finger);
-}
-
-/// `margin` is in finger widths.
-cv::Rect surroundings_of(const HandShape& hand, float margin, cv::Size frame) {
+cv::Rect surroundings_of(const HandShape& hand, cv::Size frame) {
     const Vec base = (hand.webs[1] + hand.webs[2]) / 2;
     // Shadows between the fingers make them seem short, so their width sets a lower limit.
     const float reach = tuning::watershed_reach * std::max(hand.finger_length(), 4 * hand.finger_width());
@@ -27,7 +24,7 @@ cv::Rect surroundings_of(const HandShape& hand, float margin, cv::Size frame) {
             near.push_back(hand.outline[i]);
         }
     }
-    return bounds_of(near, cvCeil(margin * hand.finger_width())) & cv::Rect({}, frame);
+    return bounds_of(near, cvCeil(hand.finger_width())) & cv::Rect({}, frame);
 }
 
 void paint(cv::Mat1b& mask, const DownscaledImage& downscaled, const Outline& pixels, int value) {
@@ -118,31 +115,21 @@ Seeds seeds_of(const DownscaledImage& downscaled, const cv::Mat1b& plane, const 
 
 }  // namespace
 
-Watershed::Watershed(const cv::Mat& frame, const HandShape& rough, const Cue& cue)
-    : frame_(frame.size()),
-      area_(surroundings_of(rough, 1, frame_)),
-      downscaled_(frame, area_, watershed_cell_size(rough)),
-      plane_(cue.pick(downscaled_.planes())),
-      relief_(downscaled_.planes()) {}
-
-bool Watershed::covers(const HandShape& hand) const {
-    const cv::Rect needed = surroundings_of(hand, 0.25F, frame_);
-    return (needed & area_) == needed &&
-           std::abs(watershed_cell_size(hand) / downscaled_.cell_size() - 1) < 0.2F;
-}
-
-cv::Mat1b Watershed::mask_of(const HandShape& rough) const {
-    const Seeds seeds = seeds_of(downscaled_, plane_, rough);
+Watershed watershed_around(const cv::Mat& frame, const HandShape& rough, const Cue& cue) {
+    DownscaledImage downscaled(frame, surroundings_of(rough, frame.size()),
+                               std::max(1.0F, rough.finger_width() / tuning::cells_per_finger));
+    const cv::Mat1b plane = cue.pick(downscaled.planes());
+    const Seeds seeds = seeds_of(downscaled, plane, rough);
     cv::Mat1b labels;
     cv::Mat1b hand;
     cv::subtract(seeds.background, seeds.hand, labels);
     cv::threshold(labels, labels, 0, background_label, cv::THRESH_BINARY);
     cv::threshold(seeds.hand, hand, 0, hand_label, cv::THRESH_BINARY);
     labels |= hand;
-    labels = relief_.flooded(labels);
+    labels = flooded(downscaled.planes(), labels);
     cv::Mat1b mask;
-    cv::bitwise_or(labels == hand_label, (labels == watershed_label) & above(plane_, seeds.midway), mask);
-    return mask;
+    cv::bitwise_or(labels == hand_label, (labels == watershed_label) & above(plane, seeds.midway), mask);
+    return {std::move(downscaled), plane, mask};
 }
 
 }  // namespace handspan::imaging

@@ -127,10 +127,9 @@ TEST(Flooding, EqualsOpenCv) {
     // OpenCV overwrites the outermost cells.
     cv::Mat1i labels(with_margin<std::uint8_t>(seeds, 1, 0));
     cv::watershed(in_colour(with_margin<std::uint8_t>(plane, 1, 0)), labels);
-    const cv::Mat1b flooded = Relief(std::array{plane}).flooded(seeds);
+    const cv::Mat1b ours = flooded(std::array{plane}, seeds);
     for (const int label : {hand_label, background_label}) {
-        EXPECT_EQ(cv::countNonZero((labels(cv::Rect({1, 1}, plane.size())) == label) != (flooded == label)),
-                  0);
+        EXPECT_EQ(cv::countNonZero((labels(cv::Rect({1, 1}, plane.size())) == label) != (ours == label)), 0);
     }
 }
 
