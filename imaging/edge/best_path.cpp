@@ -27,9 +27,15 @@ FrameVector<int> best_path(const cv::Mat1f& gains, float step_cost, bool may_sto
     for (int row = length - 1; row >= 0; --row) {
         path[row] = x;
         const float* above = sums[row] + max_path_move + x;
-        x += std::ranges::max({0, -1, 1, -2, 2}, {}, [&](int move) {
+        const auto sum_after = [&](int move) {
             return above[move] - step_cost * static_cast<float>(move * move);
-        });
+        };
+        const float best = std::max({sum_after(-1), sum_after(1), sum_after(-2), sum_after(2)});
+        // A path mostly goes straight on, so the processor can foresee this branch and need not wait for the
+        // row.
+        if (best > above[0]) {
+            x += std::ranges::max({-1, 1, -2, 2}, {}, sum_after);
+        }
     }
     return path;
 }

@@ -1,6 +1,7 @@
 #include "imaging/edge/edge_search.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -27,6 +28,10 @@ float median_value(FrameVector<float> values) {
 /// The column of the edge in each row. `strongest` has each row's largest step.
 FrameVector<int> path_through(const cv::Mat1f& steps, FrameVector<float> strongest) {
     const float typical = median_value(std::move(strongest)) + 1e-3F;
+    // How far each sample lies from the guide. The path must stay out of those beyond the last column.
+    std::array<float, search_samples> offsets{};
+    std::iota(offsets.begin(), offsets.end(), -search_reach);
+    std::fill(offsets.begin() + search_columns, offsets.end(), HUGE_VALF);
     cv::Mat1f gains(steps.size());
     for (int i = 0; i < steps.rows; ++i) {
         // The path must meet the guide at both ends.
@@ -37,8 +42,7 @@ FrameVector<int> path_through(const cv::Mat1f& steps, FrameVector<float> stronge
         for (int x = 0; x < search_samples; ++x) {
             // The gain levels off, so that a bright object's edge cannot outweigh a long stretch of the
             // finger's.
-            const auto off = static_cast<float>(x - search_reach);
-            gain[x] = x < search_columns ? 2 * step[x] / (step[x] + typical) - pull * off * off : -HUGE_VALF;
+            gain[x] = 2 * step[x] / (step[x] + typical) - pull * offsets[x] * offsets[x];
         }
     }
     return best_path(gains, tuning::edge_move_cost);

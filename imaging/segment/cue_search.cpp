@@ -29,10 +29,10 @@ bool is_unambiguous(const Threshold& threshold, const HandShape& hand, float cel
     if (hand.finger_width() < tuning::min_cells_per_finger * cell_size) {
         return false;
     }
-    cv::Mat1b ambiguous;
-    cv::inRange(threshold.response, threshold.level(tuning::sure_background_share),
-                threshold.level(tuning::sure_hand_share), ambiguous);
-    return static_cast<double>(cv::countNonZero(ambiguous)) <
+    const auto count_above = [&](int level) { return cv::countNonZero(above(threshold.response, level)); };
+    const int ambiguous = count_above(cvRound(threshold.level(tuning::sure_background_share)) - 1) -
+                          count_above(cvRound(threshold.level(tuning::sure_hand_share)));
+    return static_cast<double>(ambiguous) <
            tuning::max_ambiguous_per_edge_cell * perimeter_of(hand.outline) / cell_size;
 }
 

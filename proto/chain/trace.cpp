@@ -99,6 +99,16 @@ std::optional<int> start_column(const Shape& shape) {
     return best;
 }
 
+/// The highest point of the rightmost column. The compiler vectorises this maximum, but not max_element().
+std::vector<Point>::iterator start_point(std::vector<Point>& border) {
+    const auto rank = [](Point point) { return point.x * 65536 + point.y; };
+    int highest = rank(border.front());
+    for (const Point point : border) {
+        highest = std::max(highest, rank(point));
+    }
+    return std::ranges::find(border, highest, rank);
+}
+
 /// Fills the 2x2 block whose top right pixel is `start`. Returns whether a pixel had to be added.
 bool square_corner(Shape& shape, Point start) {
     const std::array added = {shape.add(start.x - 1, start.y), shape.add(start.x - 1, start.y - 1),
@@ -112,7 +122,7 @@ std::vector<Point> trace_silhouette(Shape& shape, ChainCode code) {
     const std::optional<int> column = start_column(shape);
     while (column) {
         std::vector<Point> border = BorderTracer(shape, *column, code).trace();
-        const auto start = std::ranges::max_element(border, {}, [](Point p) { return p.x * 65536 + p.y; });
+        const auto start = start_point(border);
         if (!square_corner(shape, *start)) {
             std::ranges::rotate(border, start);
             border.push_back(border.front());
