@@ -126,7 +126,10 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& o
     Segmenter segmenter(scene, picture, conditions.usable, ppcm, observer);
     Analysis analysis = analysis_of(frame, scene, segmenter.result(), conditions, observer);
     if (may_be_badly_segmented(analysis) && segmenter.resume_search()) {
-        return analysis_of(frame, scene, segmenter.result(), conditions, observer);
+        if (Analysis second = analysis_of(frame, scene, segmenter.result(), conditions, observer);
+            std::holds_alternative<Placement>(second)) {
+            return second;
+        }
     }
     return analysis;
 }

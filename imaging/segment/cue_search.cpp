@@ -60,8 +60,8 @@ bool has_clear_edge(const Threshold& threshold, const DownscaledImage& overview,
         is_clear[i] = has_step && level_at(3) < threshold.level(tuning::sure_background_share);
     }
     const auto clear_share = [&](int from, int to) {
-        from = std::max(from, first);
-        to = std::min(to, last) + 1;
+        from = std::clamp(from, first, last);
+        to = std::clamp(to, from, last) + 1;
         return static_cast<double>(std::count(is_clear.begin() + from, is_clear.begin() + to, true)) /
                (to - from);
     };
