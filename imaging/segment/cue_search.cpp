@@ -170,7 +170,9 @@ MaskFindings CueSearch::findings_at(const Threshold& threshold, double share) {
     if (by_brightness_ && by_brightness_->first.name == threshold.cue.name &&
         share == tuning::threshold_shares[0] && !threshold.is_secondary &&
         threshold.is_background_subtracted) {
-        return (*std::exchange(by_brightness_, std::nullopt)).second;
+        MaskFindings findings = std::move(by_brightness_->second);
+        by_brightness_.reset();
+        return findings;
     }
     return find_hand_in_mask(*overview_, threshold.cue.name, threshold.response,
                              above(threshold.response, threshold.level(share)), result_->usable, *observer_);
