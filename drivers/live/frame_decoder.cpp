@@ -56,7 +56,7 @@ cv::Mat colour_from_yuv(RawFrame& frame, cv::Rect part, cv::Mat& colour) {
     colour.create(size, CV_8UC3);
     for (int y = part.y; y < part.br().y; ++y) {
         bgr_from_yuv(video.ptr(y, left), layout == PixelLayout::yuyv ? YuvOrder::yuyv : YuvOrder::uyvy,
-                     right - left, colour.ptr(y, left));
+                     right - left, colour.ptr(y, left), y + 1 < size.height ? size.width : 0);
     }
     return colour;
 }

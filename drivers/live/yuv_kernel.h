@@ -21,6 +21,8 @@ enum class YuvOrder : std::uint8_t { yuyv, uyvy };
 
 /// The readable reference, which the SIMD kernel must equal on every processor. `pixels` is even.
 void bgr_from_yuv_reference(const std::uint8_t* yuv, YuvOrder order, std::size_t pixels, std::uint8_t* bgr);
-void bgr_from_yuv(const std::uint8_t* yuv, YuvOrder order, std::size_t pixels, std::uint8_t* bgr);
+/// The next row starts `next_row` pixels further on in both buffers, and is prefetched.
+void bgr_from_yuv(const std::uint8_t* yuv, YuvOrder order, std::size_t pixels, std::uint8_t* bgr,
+                  std::size_t next_row = 0);
 
 }  // namespace handspan::drivers::live

@@ -1,9 +1,12 @@
 #include "drivers/live/yuv_kernel.h"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "drivers/live/yuv_kernel_simd.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
+#include <hwy/cache_control.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -11,7 +14,8 @@ namespace handspan::drivers::live::HWY_NAMESPACE {
 namespace {
 
 #if HWY_TARGET == HWY_SCALAR
-void bgr_from_yuv_on_target(const std::uint8_t* yuv, YuvOrder order, std::size_t pixels, std::uint8_t* bgr) {
+void bgr_from_yuv_on_target(const std::uint8_t* yuv, YuvOrder order, std::size_t pixels, std::uint8_t* bgr,
+                            std::size_t /*next_row*/) {
     bgr_from_yuv_reference(yuv, order, pixels, bgr);
 }
 #else
@@ -59,22 +63,31 @@ HWY_INLINE void convert_vector(const std::uint8_t* yuv, hn::Vec<hn::Half<ByteTag
 }
 
 template <YuvOrder order>
-void convert_row(const std::uint8_t* yuv, std::size_t pixels, std::uint8_t* bgr) {
+void convert_row(const std::uint8_t* yuv, std::size_t pixels, std::uint8_t* bgr, std::size_t next_row) {
     const hn::Half<ByteTag> half;
     const std::size_t step = hn::Lanes(half);
-    std::size_t done = 0;
-    for (; done + step <= pixels; done += step) {
+    if (pixels < step) {
+        bgr_from_yuv_reference(yuv, order, pixels, bgr);
+        return;
+    }
+    for (std::size_t done = 0; done < pixels; done += step) {
+        // The last vector overlaps the one before it.
+        const std::size_t first = std::min(done, pixels - step);
+        hwy::Prefetch(yuv + 2 * (first + next_row));
+        hwy::Prefetch(bgr + 3 * (first + next_row));
+        hwy::Prefetch(bgr + 3 * (first + next_row + step / 2));
         auto blue = hn::Zero(half);
         auto green = blue;
         auto red = blue;
-        convert_vector<order>(yuv + 2 * done, blue, green, red);
-        hn::StoreInterleaved3(blue, green, red, half, bgr + 3 * done);
+        convert_vector<order>(yuv + 2 * first, blue, green, red);
+        hn::StoreInterleaved3(blue, green, red, half, bgr + 3 * first);
     }
-    bgr_from_yuv_reference(yuv + 2 * done, order, pixels - done, bgr + 3 * done);
 }
 
-void bgr_from_yuv_on_target(const std::uint8_t* yuv, YuvOrder order, std::size_t pixels, std::uint8_t* bgr) {
-    (order == YuvOrder::yuyv ? convert_row<YuvOrder::yuyv> : convert_row<YuvOrder::uyvy>)(yuv, pixels, bgr);
+void bgr_from_yuv_on_target(const std::uint8_t* yuv, YuvOrder order, std::size_t pixels, std::uint8_t* bgr,
+                            std::size_t next_row) {
+    (order == YuvOrder::yuyv ? convert_row<YuvOrder::yuyv> : convert_row<YuvOrder::uyvy>)(yuv, pixels, bgr,
+                                                                                          next_row);
 }
 #endif
 
@@ -87,8 +100,9 @@ namespace handspan::drivers::live {
 
 HWY_EXPORT(bgr_from_yuv_on_target);
 
-void bgr_from_yuv(const std::uint8_t* yuv, YuvOrder order, std::size_t pixels, std::uint8_t* bgr) {
-    HWY_DYNAMIC_DISPATCH(bgr_from_yuv_on_target)(yuv, order, pixels, bgr);
+void bgr_from_yuv(const std::uint8_t* yuv, YuvOrder order, std::size_t pixels, std::uint8_t* bgr,
+                  std::size_t next_row) {
+    HWY_DYNAMIC_DISPATCH(bgr_from_yuv_on_target)(yuv, order, pixels, bgr, next_row);
 }
 
 }  // namespace handspan::drivers::live
