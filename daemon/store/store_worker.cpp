@@ -125,15 +125,15 @@ void StoreWorker::Unlock::operator()(Registry* /*registry*/) const {
 }
 
 void StoreWorker::save_match(std::optional<Registry::HistoryEntry> entry) {
-    worker_.post([this, entry = std::move(entry)] {
-        with_logged_failure([&] {
-            const LockedRegistry registry = lock();
-            registry->save_uses();
-            if (entry) {
-                registry->add_to_history(*entry);
-            }
-        });
-    });
+    const auto save = [this, entry = std::move(entry)] {
+        const LockedRegistry registry = lock();
+        registry->save_uses();
+        if (entry) {
+            registry->add_to_history(*entry);
+        }
+    };
+    // The socket thread is woken first. Otherwise the store thread takes the core that the reply needs.
+    boost::asio::post(*io_, [this, save] { worker_.post([save] { with_logged_failure(save); }); });
 }
 
 void StoreWorker::start_retention_pass() {
