@@ -22,6 +22,7 @@ add_library(handspan_imaging STATIC
     edge/fingertip.cpp
     edge/gaps.cpp
     edge/guide.cpp
+    edge/ranks.cpp
     edge/shift.cpp
     frame/frame_memory.cpp
     frame/thumbnail.cpp

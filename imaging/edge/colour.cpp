@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
+#include "imaging/edge/ranks.h"
 #include "imaging/kernels/lanes.h"
 #include "imaging/tuning.h"
 
@@ -30,20 +32,20 @@ Colour colour_at(const cv::Mat& frame, Vec point) {
     return colour;
 }
 
-Colour median_of(FrameVector<Colour> colours) {
+Colour median_of(std::span<const Colour> colours) {
     const auto median = [&](float Colour::* component) {
-        const auto middle = colours.begin() + std::ssize(colours) / 2;
-        std::ranges::nth_element(colours, middle, {}, component);
-        return (*middle).*component;
+        FrameVector<float> values(colours.size());
+        std::ranges::transform(colours, values.begin(), component);
+        return median_of(std::move(values));
     };
     return {median(&Colour::luma), median(&Colour::red), median(&Colour::yellow)};
 }
 
 Colour skin_of(const cv::Mat& frame, const Finger& finger) {
-    FrameVector<Colour> colours(15);
+    std::array<Colour, 15> colours{};
     sample_line(frame, finger.tip - finger.axis * finger.length / 4, -finger.axis * finger.length / 20,
                 colours);
-    return median_of(std::move(colours));
+    return median_of(colours);
 }
 
 float chroma_noise_of(std::span<const Colour> line) {
@@ -51,9 +53,7 @@ float chroma_noise_of(std::span<const Colour> line) {
     for (std::size_t i = 0; i < steps.size(); ++i) {
         steps[i] = norm(line[i + 1] - line[i], 0);
     }
-    const auto middle = steps.begin() + std::ssize(steps) / 2;
-    std::ranges::nth_element(steps, middle);
-    return *middle;
+    return median_of(std::move(steps));
 }
 
 bool SceneColours::is_foreign(Colour colour) const {

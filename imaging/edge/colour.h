@@ -29,7 +29,7 @@ void sample_line(const cv::Mat& frame, Vec from, Vec step, std::span<Colour> lin
 Colour colour_at(const cv::Mat& frame, Vec point);
 
 /// The median of each component. There must be at least one colour.
-Colour median_of(FrameVector<Colour> colours);
+Colour median_of(std::span<const Colour> colours);
 
 /// The median colour along a finger's axis.
 Colour skin_of(const cv::Mat& frame, const Finger& finger);

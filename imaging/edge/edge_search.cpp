@@ -9,6 +9,7 @@
 #include "imaging/edge/colour.h"
 #include "imaging/edge/edge.h"
 #include "imaging/edge/guide.h"
+#include "imaging/edge/ranks.h"
 #include "imaging/kernels/search_kernels.h"
 #include "imaging/tuning.h"
 
@@ -19,15 +20,9 @@ constexpr float search_samples_per_finger = 40;
 /// The search reaches this many samples to each side of the guide.
 constexpr int search_reach = search_columns / 2;
 
-float median_value(FrameVector<float> values) {
-    const auto middle = values.begin() + std::ssize(values) / 2;
-    std::ranges::nth_element(values, middle);
-    return *middle;
-}
-
 /// The column of the edge in each row. `strongest` has each row's largest step.
 FrameVector<int> path_through(const cv::Mat1f& steps, FrameVector<float> strongest) {
-    const float typical = median_value(std::move(strongest)) + 1e-3F;
+    const float typical = median_of(std::move(strongest)) + 1e-3F;
     // How far each sample lies from the guide. The path must stay out of those beyond the last column.
     std::array<float, search_samples> offsets{};
     std::iota(offsets.begin(), offsets.end(), -search_reach);
@@ -79,7 +74,7 @@ EdgeEvidence evidence_along(const ColourLines& lines, const FrameVector<int>& pa
         };
         blurs[i] = step_over(search_margin) / (step_over(1) + 1e-3F);
     }
-    EdgeEvidence evidence = {.step = median_value(strengths) + 1e-3F, .blur = median_value(std::move(blurs))};
+    EdgeEvidence evidence = {.step = median_of(strengths) + 1e-3F, .blur = median_of(std::move(blurs))};
     evidence.tip_share = mean_around(strengths, tip) / evidence.step;
     // A weak edge is normal in the shade of the webs. Below the shorter side's end, the longer one is palm.
     const int reach =

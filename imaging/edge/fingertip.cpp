@@ -15,7 +15,7 @@ Colour background_beside(const cv::Mat& frame, const Finger& finger) {
         const Vec centre = finger.tip + finger.axis * (ahead * finger.width);
         colours.insert(colours.end(), {colour_at(frame, centre + side), colour_at(frame, centre - side)});
     }
-    return median_of(std::move(colours));
+    return median_of(colours);
 }
 
 /// How far a cover, and any skin beyond it, reaches past the tip. It is 0 if there is none, or if it does not

@@ -34,9 +34,9 @@ SceneColours colours_around(const cv::Mat& frame, const HandShape& hand, int web
     const Finger& first = hand.fingers[web];
     const Finger& second = hand.fingers[web + 1];
     const Vec mouth = (first.tip + second.tip) / 2 + unit(first.axis + second.axis) * hand.finger_width();
-    FrameVector<Colour> background(9);
+    std::array<Colour, 9> background{};
     sample_line(frame, mouth, (hand.webs[web] - mouth) / 30, background);
-    return {(skin_of(frame, first) + skin_of(frame, second)) * 0.5F, median_of(std::move(background))};
+    return {(skin_of(frame, first) + skin_of(frame, second)) * 0.5F, median_of(background)};
 }
 
 /// For each sample of the strip, the evidence that it lies in the gap.

@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "imaging/edge/edge.h"
+#include "imaging/edge/ranks.h"
 #include "imaging/frame/pixels.h"
 #include "imaging/kernels/lanes.h"
 
@@ -25,43 +26,66 @@ struct EdgeMeasures {
     float blur = 0;   ///< The edge's width, in finger widths.
 };
 
-/// Samples `count` levels that lie `step` apart and are centred on `centre`, and mixes their channels.
+/// `count` levels along the line of each probe.
 template <int count>
-std::array<float, count> profile_through(const cv::Mat& frame, Vec centre, Vec step,
-                                         std::array<float, 3> weights) {
-    constexpr int length = in_whole_lanes(count);
-    std::array<float, 3 * length> levels{};
-    sampling_kernels().levels(pixels_of(frame), std::array{line_from(centre - step * (count / 2), step)},
-                              length, levels.data());
-    std::array<float, count> profile{};
-    for (int i = 0; i < count; ++i) {
-        profile[i] =
-            weights[0] * levels[i] + weights[1] * levels[length + i] + weights[2] * levels[2 * length + i];
+class Profiles {
+public:
+    void set_line(int probe, Vec centre, Vec step) {
+        lines_[probe] = line_from(centre - step * (count / 2), step);
     }
-    return profile;
-}
+
+    void sample(const cv::Mat& frame) {
+        sampling_kernels().levels(pixels_of(frame), lines_, length, levels_[0]);
+    }
+
+    /// One probe's levels, with the channels mixed.
+    [[nodiscard]] std::array<float, count> mixed(int probe, std::array<float, 3> weights) const {
+        const float* levels = levels_[probe];
+        std::array<float, count> profile{};
+        for (int i = 0; i < count; ++i) {
+            profile[i] = weights[0] * levels[i] + weights[1] * levels[length + i] +
+                         weights[2] * levels[2 * length + i];
+        }
+        return profile;
+    }
+
+private:
+    static constexpr int length = in_whole_lanes(count);
+
+    std::array<Line, probe_count> lines_{};
+    cv::Mat1f levels_ = cv::Mat1f(probe_count, 3 * length);
+};
 
 /// Averages profiles across the fingers' edges, so that noise does not pass for sharpness.
 EdgeMeasures measure_edge(const cv::Mat& frame, const HandShape& hand) {
     const auto [first, last] = hand.finger_span();
     const float orientation = hand.mirrored ? -1 : 1;
     const float step = hand.finger_width() * probe_step;
+    Profiles<probe_size> across;
+    // Noise is measured parallel to the edge and just outside it, where a clean picture hardly changes.
+    Profiles<5> along;
+    std::array<std::array<float, 3>, probe_count> weights{};
+    for (int probe = 0; probe < probe_count; ++probe) {
+        const int at = first + (last - first) * probe / probe_count;
+        const Vec outward = normal_at(hand.outline, at, orientation);
+        weights[probe] = contrast_weights(colour_step(frame, hand.outline[at], outward * (6 * step)));
+        across.set_line(probe, hand.outline[at], outward * step);
+        along.set_line(probe, hand.outline[at] + outward * (6 * step), Vec(-outward.y, outward.x) * 2);
+    }
+    across.sample(frame);
+    along.sample(frame);
+
     std::array<float, probe_size> mean{};
     std::array<float, probe_count> steps{};
     std::array<float, probe_count> roughness{};
     for (int probe = 0; probe < probe_count; ++probe) {
-        const int at = first + (last - first) * probe / probe_count;
-        const Vec outward = normal_at(hand.outline, at, orientation);
-        const auto weights = contrast_weights(colour_step(frame, hand.outline[at], outward * (6 * step)));
-        const auto profile = profile_through<probe_size>(frame, hand.outline[at], outward * step, weights);
+        const auto profile = across.mixed(probe, weights[probe]);
         for (int i = 0; i < probe_size; ++i) {
             mean[i] += profile[i] / probe_count;
         }
         steps[probe] = std::accumulate(&profile[4], &profile[7], 0.0F) / 3 -
                        std::accumulate(&profile[14], &profile[17], 0.0F) / 3;
-        // Measure noise parallel to the edge and just outside it, where a clean picture hardly changes.
-        const auto beside = profile_through<5>(frame, hand.outline[at] + outward * (6 * step),
-                                               Vec(-outward.y, outward.x) * 2, weights);
+        const auto beside = along.mixed(probe, weights[probe]);
         for (std::size_t i = 1; i + 1 < beside.size(); ++i) {
             roughness[probe] += std::abs(2 * beside[i] - beside[i - 1] - beside[i + 1]) / 4;
         }
@@ -70,11 +94,9 @@ EdgeMeasures measure_edge(const cv::Mat& frame, const HandShape& hand) {
     for (int i = 2; i < probe_size; ++i) {
         steepest = std::max(steepest, (mean[i - 2] - mean[i]) / 2);
     }
-    std::ranges::nth_element(roughness, roughness.begin() + probe_count / 2);
-    std::ranges::nth_element(steps, steps.begin() + probe_count / 10);
     const float edge_height = std::max(mean.front() - mean.back(), steepest);
-    return {.step = std::max(steps[probe_count / 10], 1.0F),
-            .noise = roughness[probe_count / 2],
+    return {.step = std::max(value_of_rank(steps, probe_count / 10), 1.0F),
+            .noise = value_of_rank(roughness, probe_count / 2),
             .blur = edge_height / steepest * probe_step};
 }
 
