@@ -101,6 +101,7 @@ void measure_searches(const std::string& state, const Population& population, js
     constexpr std::uint32_t probes = 200;
     daemon::Registry registry(state, {});
     std::vector<double> times;
+    std::vector<double> stranger_times;
     std::map<std::string, int> outcomes = {
         {"found", 0}, {"missed", 0}, {"mistaken", 0}, {"strangers_accepted", 0}};
     for (std::uint32_t i = 0; i < probes; ++i) {
@@ -111,11 +112,16 @@ void measure_searches(const std::string& state, const Population& population, js
         times.push_back(milliseconds_since(start));
         const char* failure = found.empty() ? "missed" : "mistaken";
         ++outcomes[found == id_of(seed) ? "found" : failure];
-        outcomes["strangers_accepted"] += registry.identify(population.probe_of(count + i)).match ? 1 : 0;
+        const matching::Sample stranger = population.probe_of(count + i);
+        const Clock::time_point stranger_start = Clock::now();
+        outcomes["strangers_accepted"] += registry.identify(stranger).match ? 1 : 0;
+        stranger_times.push_back(milliseconds_since(stranger_start));
     }
     report.insert({{"probes", probes},
                    {"identify_median_ms", percentile(times, 50)},
-                   {"identify_slowest_ms", percentile(times, 100)}});
+                   {"identify_slowest_ms", percentile(times, 100)},
+                   {"stranger_median_ms", percentile(stranger_times, 50)},
+                   {"stranger_slowest_ms", percentile(stranger_times, 100)}});
     report.insert(outcomes.begin(), outcomes.end());
 }
 

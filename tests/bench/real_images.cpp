@@ -177,6 +177,9 @@ json::object time_folder(const std::filesystem::path& folder) {
             {"tracked_ms", percentile_of(rests, &RestTimes::handspan_ms)},
             {"tracked_frames", rests.size() * repetitions},
             {"lost_frames", lost_frames},
+            {"tracked_hands", rests.size()},
+            {"hands_beyond_100_um",
+             std::ranges::count_if(rests, [](const RestTimes& rest) { return rest.distance_mm > 0.1; })},
             {"tracked_distance_mm", percentile_of(rests, &RestTimes::distance_mm)},
             {"worst_tracked_distance_mm", percentile_of(rests, &RestTimes::distance_mm, 100)}};
 }

@@ -2,10 +2,14 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
+#include <random>
 #include <set>
 #include <thread>
+#include <vector>
 
+#include "imaging/edge/ranks.h"
 #include "imaging/frame/thumbnail.h"
 #include "imaging/segment/blobs.h"
 #include "imaging/segment/downscaled_image.h"
@@ -17,6 +21,23 @@
 
 namespace handspan::imaging {
 namespace {
+
+TEST(Ranks, AreThoseOfSortedValues) {
+    std::mt19937 random(1);
+    for (int round = 0; round < 300; ++round) {
+        // With few levels, most values are equal.
+        const auto levels = 1 + random() % (round % 2 == 0 ? 4 : 1000);
+        std::vector<float> values(1 + random() % 40);
+        std::ranges::generate(values, [&] { return random() % levels; });
+        std::vector sorted = values;
+        std::ranges::sort(sorted);
+        for (std::size_t rank = 0; rank < values.size(); ++rank) {
+            std::ranges::shuffle(values, random);
+            ASSERT_EQ(value_of_rank(values, rank), sorted[rank]);
+        }
+    }
+    EXPECT_TRUE(std::isnan(median_of(FrameVector<float>(9, NAN))));
+}
 
 TEST(Thumbnail, RejectsAnEmptyPlatenButNotASmallFaintOrBlurredHand) {
     drivers::SimulatedReader reader({}, {.uneven_light_percent = 40});
