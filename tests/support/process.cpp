@@ -56,6 +56,10 @@ Daemon::Daemon(const std::string& arguments, const std::string& environment, con
                                 "' --socket " + socket() + config + state + " " + arguments + " 2>" +
                                 scratch_ / "log";
     pid_ = ::fork();
+    // A signal to pid -1 would go to every process of the user.
+    if (pid_ < 0) {
+        throw std::runtime_error("handspand did not start: fork failed");
+    }
     if (pid_ == 0) {
         ::prctl(PR_SET_PDEATHSIG, SIGKILL);
         ::execl("/bin/bash", "bash", "-c", command.c_str(), nullptr);
