@@ -1,12 +1,14 @@
 #include "daemon/capture/hand_follower.h"
 
+#include "imaging/skin/line_directions.h"
+
 namespace handspan::daemon {
 namespace {
 
 /// Only a search notices a second hand.
 constexpr int max_followed_frames = 7;
 /// A resting hand keeps its skin pattern, unless a frame's quality is higher by this many points. Noise alone
-/// changes the quality by less.
+/// seldom changes the quality as much.
 constexpr int better_pattern_points = 3;
 
 }  // namespace
@@ -34,16 +36,19 @@ std::optional<imaging::Placement> HandFollower::follow(const cv::Mat& frame) {
     }
     std::optional<imaging::Placement> next =
         imaging::follow(frame, *hand_, {conditions_.usable, conditions_.reader});
-    if (next && hand_->skin_pattern && next->quality.overall >= pattern_quality_ + better_pattern_points) {
+    if (!next) {
+        return std::nullopt;
+    }
+    next->skin_pattern = hand_->skin_pattern;
+    if (next->skin_pattern && next->quality.overall >= pattern_quality_ + better_pattern_points) {
         pattern_quality_ = next->quality.overall;
-        next = imaging::follow(frame, *hand_, conditions_);
-    } else if (next) {
-        next->skin_pattern = hand_->skin_pattern;
+        next->skin_pattern = imaging::skin_pattern_of(frame, next->shape);
+        if (!next->skin_pattern) {
+            return std::nullopt;
+        }
     }
-    if (next) {
-        hand_ = next;
-        ++followed_frames_;
-    }
+    hand_ = next;
+    ++followed_frames_;
     return next;
 }
 

@@ -58,7 +58,7 @@ Analysis placement_of(const cv::Mat& frame, const cv::Mat& scene, TracedHand tra
     }
     std::optional<proto::SkinPattern> skin_pattern;
     if (conditions.skin_pattern != SkinPatternUse::none) {
-        skin_pattern = skin_pattern_of(frame, palm_region_of(in_frame), in_frame.outline);
+        skin_pattern = skin_pattern_of(frame, in_frame);
     }
     if (!skin_pattern && conditions.skin_pattern == SkinPatternUse::required) {
         return Refusal{Hint::show_skin, std::move(in_frame.outline), {}, brightness_suffices};

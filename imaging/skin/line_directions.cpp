@@ -181,13 +181,13 @@ bool shows_lines(const cv::Mat2f& vectors, const SkinPattern& pattern) {
 
 }  // namespace
 
-std::optional<SkinPattern> skin_pattern_of(const cv::Mat& frame, const PalmRegion& region,
-                                           const Outline& skin) {
+std::optional<SkinPattern> skin_pattern_of(const cv::Mat& frame, const HandShape& hand) {
+    const PalmRegion region = palm_region_of(hand);
     if (!std::isfinite(length_of(region.corner + region.across + region.down))) {
         return std::nullopt;
     }
     const cv::Mat1b levels = levels_in_patch(frame, region);
-    cv::Mat1b clear = clear_cells(levels, region, skin);
+    cv::Mat1b clear = clear_cells(levels, region, hand.outline);
     if (frame.channels() > 1) {
         drop_foreign_cells(clear, colours_in_patch(frame, region));
     }

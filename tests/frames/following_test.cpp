@@ -64,12 +64,18 @@ TEST_P(Following, GoesOnAcrossAnUnlitFrame) {
     EXPECT_THAT(camera.decoded_whole, ElementsAre(1, 1, 0));
 }
 
-TEST_P(Following, KeepsTheSkinPattern) {
-    for (int i = 0; i < 3; ++i) {
-        const imaging::Analysis analysis =
-            see(hand, imaging::five_fingers, imaging::SkinPatternUse::required);
-        EXPECT_TRUE(std::get<Placement>(analysis).skin_pattern) << i;
-    }
+TEST_P(Following, KeepsTheSkinPatternUntilAFrameIsClearlyBetter) {
+    const auto pattern_in = [&](const cv::Mat& picture) {
+        return std::get<Placement>(see(picture, imaging::five_fingers, imaging::SkinPatternUse::required))
+            .skin_pattern;
+    };
+    const cv::Mat noisy = drivers::SimulatedReader({.frame = fed_size, .noise_levels = 7}).with_noise(hand);
+    const auto first = pattern_in(noisy);
+    EXPECT_TRUE(first);
+    const auto cleaner = pattern_in(hand);
+    EXPECT_TRUE(cleaner);
+    EXPECT_NE(cleaner, first);
+    EXPECT_EQ(pattern_in(hand), cleaner);
     EXPECT_THAT(camera.decoded_whole, ElementsAre(1, 0, 0));
 }
 
