@@ -74,6 +74,7 @@ add_library(handspan_daemon STATIC
     store/retention.cpp
     store/retention_clock.cpp
     store/search_throttle.cpp
+    store/self_check.cpp
     store/store_worker.cpp
     store/subject_table.cpp
     store/subject_table_rebuild.cpp

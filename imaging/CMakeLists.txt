@@ -62,8 +62,10 @@ add_library(handspan_imaging STATIC
     shape/landmarks.cpp
     shape/normalise.cpp
     shape/proportions.cpp
+    skin/foreign_lines.cpp
     skin/line_directions.cpp
     skin/palm_region.cpp
+    skin/spectrum.cpp
 )
 handspan_product(handspan_imaging)
 target_link_libraries(handspan_imaging PUBLIC handspan_proto opencv PRIVATE PkgConfig::highway)

@@ -22,6 +22,9 @@ enum class Hint : std::uint8_t {
     one_hand,
     show_skin,
     wait,
+    move_closer,
+    flat_object,
+    straighten_hand,
 };
 
 struct HintText {
@@ -30,7 +33,7 @@ struct HintText {
 };
 
 /// In the order of Hint.
-constexpr std::array<HintText, 14> hint_texts = {{
+constexpr std::array<HintText, 17> hint_texts = {{
     {"place_hand", "Place one hand flat on the reader."},
     {"spread_fingers", "Spread your fingers and thumb apart."},
     {"out_of_frame", "Move your hand so that every finger and the thumb are in view."},
@@ -46,6 +49,10 @@ constexpr std::array<HintText, 14> hint_texts = {{
     {"one_hand", "Place only one hand on the reader."},
     {"show_skin", "The lines of your skin cannot be seen. Place your bare hand flat and open."},
     {"wait", "Several hands in a row were not recognised. Wait a few seconds."},
+    {"move_closer", "Your hand is too small in the picture. Move it closer to the camera."},
+    {"flat_object", "What lies on the reader has no thickness. Place a real hand."},
+    {"straighten_hand",
+     "Your hand cannot be seen from the side. Lay it straight, in the middle of the reader."},
 }};
 
 constexpr bool shows_no_hand(Hint hint) {

@@ -200,8 +200,29 @@ constexpr float min_line_contrast = 1e-4F;
 constexpr double min_visible_skin_share = 0.35;
 constexpr float min_strong_line_contrast = 1.8e-3F;
 constexpr float min_line_continuity = 0.12F;
+/// A wave with more than this many times the power of those around it is a stripe. Skin has no such peak.
+constexpr float max_wave_prominence = 6;
+/// The lowest eighth of a palm's line contrasts stands for its bare skin. A line is bold if it has this many
+/// times that contrast, within these limits.
+constexpr float bold_line_factor = 2.2F;
+constexpr float min_bold_line_contrast = 4.5e-3F;
+constexpr float max_bold_line_contrast = 9e-3F;
+/// Bold lines are ink if they fill this share of a square of this many cells a side, about 25 mm. The main
+/// creases are as bold, but have bare skin between them.
+constexpr float min_inked_share = 0.7F;
+constexpr int inked_square_cells = 15;
+/// A pattern needs this share of its cells besides those under ink.
+constexpr double min_uninked_skin_share = 0.15;
 
 // Refusals
+
+/// With shorter fingers than this, about 6 pixels to a centimetre, a person's own placements often differ as
+/// much as two people's hands.
+constexpr float min_finger_length_px = 50;
+/// The square root of a hand's area, in finger lengths.
+constexpr float typical_hand_extent = 1.5F;
+/// The thickest part of any real hand is thicker than this.
+constexpr float min_hand_thickness_mm = 10;
 
 /// The least depth and width of the gaps between fingers, in finger widths. Spread fingers have a depth of 3
 /// to 5, and fingers that touch half way up have less.
@@ -243,5 +264,12 @@ constexpr float cut_distance = 1.8F;
 /// In finger widths. A wrist measures 3 or more, so where the outline is narrower the arm has faded out or
 /// left the picture.
 constexpr float min_wrist_width = 2.4F;
+
+// Records
+
+/// A silhouette with shorter fingers than this would show its pixel grid more than its owner. It is traced on
+/// a finer grid, on which they are at least `refined_finger_length_px` long.
+constexpr float coarse_finger_length_px = 150;
+constexpr float refined_finger_length_px = 300;
 
 }  // namespace handspan::imaging::tuning

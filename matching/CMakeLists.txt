@@ -1,25 +1,34 @@
 add_library(handspan_matching STATIC
     adaptation.cpp
     block.cpp
-    error_rates.cpp
+    camera_subspace.cpp
+    comparison.cpp
+    evaluation/error_rates.cpp
+    evaluation/evaluation.cpp
+    evaluation/pairing.cpp
     features.cpp
     finger_profile.cpp
     gallery.cpp
     hand_encoder.cpp
     hand_template.cpp
+    impostor_test.cpp
     measured_record.cpp
     model.cpp
     model_file.cpp
-    pattern_kernel.cpp
-    pattern_kernel_simd.cpp
-    pattern_similarity.cpp
+    pattern/direction_field.cpp
+    pattern/similarity.cpp
+    pattern/tile_alignment.cpp
+    pattern/tile_kernel.cpp
+    pattern/tile_kernel_simd.cpp
     projection_table.cpp
     projection_table_simd.cpp
     record_templates.cpp
     score.cpp
     training/augmentation.cpp
+    training/camera_effect.cpp
     training/fit_block.cpp
     training/fit_scale.cpp
+    training/pattern_scale.cpp
     training/selection.cpp
     training/train.cpp
     training/training_sample.cpp
@@ -30,4 +39,4 @@ target_link_libraries(handspan_matching PUBLIC handspan_imaging PRIVATE PkgConfi
 handspan_embed(handspan_matching ${CMAKE_CURRENT_SOURCE_DIR}/built-in.model)
 
 # Highway includes these files again for each instruction set.
-set_source_files_properties(pattern_kernel_simd.cpp projection_table_simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(pattern/tile_kernel_simd.cpp projection_table_simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

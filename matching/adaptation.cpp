@@ -6,15 +6,14 @@
 #include <cstddef>
 #include <vector>
 
-#include "matching/score.h"
-
 namespace handspan::matching {
 namespace {
 
 /// A second comparison at most doubles an impostor's chance, and 3 points halve it.
 constexpr double second_comparison_points = 3;
-/// A placement is kept only if it scores this much above the threshold.
-constexpr double confident_margin = 10;
+/// A placement is kept only if it scores this much above the threshold. Of the impostors who match, one in
+/// 100 does.
+constexpr double confident_margin = 20;
 constexpr std::chrono::hours placement_interval{1};
 /// Scores that are less than this above the threshold will soon fall below it.
 constexpr double sinking_margin = 5;
@@ -30,6 +29,7 @@ HandTemplate adapted_template(const HandTemplate& enrolled, const HandHistory& h
         hands.push_back(placement.hand);
     }
     HandTemplate adapted = combined(hands);
+    adapted.skin_pattern = enrolled.skin_pattern;
     // One placement without a side view must not take the thickness out of the comparison.
     adapted.thickness = adapted.thickness != 0 ? adapted.thickness : enrolled.thickness;
     return adapted;
@@ -37,14 +37,18 @@ HandTemplate adapted_template(const HandTemplate& enrolled, const HandHistory& h
 
 }  // namespace
 
-AdaptedScore adapted_score(double original_score, const HandTemplate& probe, const HandTemplate& enrolled,
-                           const HandHistory& history, double threshold, const Model& model) {
-    if (history.placements.empty() || original_score < threshold - max_adaptation_points) {
-        return {original_score, original_score};
+AdaptedScore adapted_score(const Comparison& original, const HandTemplate& probe,
+                           const HandTemplate& enrolled, const HandHistory& history, double threshold,
+                           const Model& model, const ScoreOptions& options) {
+    if (history.placements.empty() || original.score < threshold - max_adaptation_points) {
+        return {original.score, original.score, original.outline_score};
     }
-    const double second =
-        compare(adapted_template(enrolled, history), probe, model).score - second_comparison_points;
-    return {original_score, std::max(original_score, std::round(second * 10) / 10)};
+    const Comparison second = compare(adapted_template(enrolled, history), probe, model, options);
+    const auto better = [](double first, double later) {
+        return std::max(first, std::round((later - second_comparison_points) * 10) / 10);
+    };
+    return {original.score, better(original.score, second.score),
+            better(original.outline_score, second.outline_score)};
 }
 
 bool is_measured_alike(const HandTemplate& probe, const HandTemplate& enrolled) {
@@ -55,7 +59,7 @@ bool is_measured_alike(const HandTemplate& probe, const HandTemplate& enrolled) 
 bool is_confident(AdaptedScore score, double threshold) {
     // A lax threshold lets impostors in. Their placements must not stay after it is raised again.
     const double strict = std::max(threshold, default_threshold);
-    return score.score >= strict + confident_margin && score.original >= strict - max_adaptation_points;
+    return std::min(score.score, score.outline) >= strict + confident_margin && score.original >= strict;
 }
 
 void add_placement(HandHistory& history, const RecentPlacement& placement) {

@@ -6,6 +6,7 @@
 
 #include "matching/hand_template.h"
 #include "matching/model.h"
+#include "matching/score.h"
 
 // The rules by which an enrolment follows a changing hand.
 namespace handspan::matching {
@@ -35,12 +36,14 @@ struct HandHistory {
 struct AdaptedScore {
     double original = 0;  ///< Against the original enrolment alone.
     double score = 0;     ///< The score that decides. It is never below `original`.
+    double outline = 0;   ///< The same without the skin pattern, which does not adapt.
 };
 
-/// Gives a probe that scored `original_score` against `enrolled` a second comparison, with the enrolment and
-/// the recent placements combined.
-AdaptedScore adapted_score(double original_score, const HandTemplate& probe, const HandTemplate& enrolled,
-                           const HandHistory& history, double threshold, const Model& model);
+/// Gives a probe whose comparison with `enrolled` was `original` a second one, with the enrolment and the
+/// recent placements combined.
+AdaptedScore adapted_score(const Comparison& original, const HandTemplate& probe,
+                           const HandTemplate& enrolled, const HandHistory& history, double threshold,
+                           const Model& model, const ScoreOptions& options = {});
 
 /// Whether the probe has the enrolment's side and fingers, and a size if the enrolment has one. Only such a
 /// probe may enter the history.

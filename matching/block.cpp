@@ -87,8 +87,8 @@ Block::Block(std::vector<float> mean, std::vector<Component> components)
       components_(std::move(components)),
       weights_by_input_(mean_.size()),
       terms_{.dimensions = static_cast<float>(components_.size())} {
-    terms_.pair_constant = terms_.difference_constant = log_normaliser(within_freedom, terms_.dimensions) -
-                                                        log_normaliser(between_freedom, terms_.dimensions);
+    terms_.pair_constant = log_normaliser(within_freedom, terms_.dimensions) -
+                           log_normaliser(between_freedom, terms_.dimensions);
     for (std::size_t i = 0; i < components_.size(); ++i) {
         for (std::size_t input = 0; input < mean_.size(); ++input) {
             weights_by_input_[input].at(i) = components_[i].weights.at(input);
@@ -98,11 +98,10 @@ Block::Block(std::vector<float> mean, std::vector<Component> components)
         terms_.hand_precision.at(i) = 1 / variance;
         terms_.pair_precision.at(i) = 1 / (2 * variance - 1);
         terms_.pair_constant += std::log(variance) - std::log(2 * variance - 1) / 2;
-        terms_.difference_constant += std::log(variance) / 2;
     }
 }
 
-Block::Projection Block::project(std::span<const float> inputs) const {
+Block::Coordinates Block::coordinates_of(std::span<const float> inputs) const {
     Coordinates coordinates{};
     for (std::size_t input = 0; input < mean_.size(); ++input) {
         const float centred = std::isnan(inputs[input]) ? 0 : inputs[input] - mean_[input];
@@ -110,36 +109,26 @@ Block::Projection Block::project(std::span<const float> inputs) const {
             coordinates[i] += weights_by_input_[input][i] * centred;
         }
     }
-    return {coordinates, between_cost(sum_over_components([&](std::size_t i) {
-                return squared(coordinates[i]) * terms_.hand_precision[i];
-            }))};
+    return coordinates;
 }
 
-float Block::within_cost(const Coordinates& a, const Coordinates& b) const {
-    const float distance = sum_over_components([&](std::size_t i) { return squared(a[i] - b[i]); }) / 2;
-    return (within_freedom + terms_.dimensions) / 2 * std::log(1 + distance / within_freedom);
+Block::Projection Block::project(const Coordinates& coordinates, const Coordinates& own) const {
+    const auto distance = [&](const Coordinates& precision) {
+        return sum_over_components([&](std::size_t i) { return squared(own[i]) * precision[i]; });
+    };
+    return {coordinates, cost_of(distance(terms_.hand_precision), between_freedom),
+            distance(terms_.pair_precision)};
 }
 
-float Block::between_cost(float squared_distance) const {
-    return (between_freedom + terms_.dimensions) / 2 * std::log(1 + squared_distance / between_freedom);
+float Block::cost_of(float squared_distance, float freedom) const {
+    return (freedom + terms_.dimensions) / 2 * std::log(1 + squared_distance / freedom);
 }
 
 float Block::log_likelihood_ratio(const Projection& a, const Projection& b) const {
-    const float pair_distance =
-        sum_over_components([&](std::size_t i) {
-            return squared(a.coordinates[i] + b.coordinates[i]) * terms_.pair_precision[i];
-        }) /
-        2;
-    return terms_.pair_constant + (a.rarity + b.rarity) - within_cost(a.coordinates, b.coordinates) -
-           between_cost(pair_distance);
-}
-
-float Block::difference_log_likelihood_ratio(const Projection& a, const Projection& b) const {
-    const float distance = sum_over_components([&](std::size_t i) {
-                               return squared(a.coordinates[i] - b.coordinates[i]) * terms_.hand_precision[i];
-                           }) /
-                           2;
-    return terms_.difference_constant + between_cost(distance) - within_cost(a.coordinates, b.coordinates);
+    const float apart =
+        sum_over_components([&](std::size_t i) { return squared(a.coordinates[i] - b.coordinates[i]); }) / 2;
+    return terms_.pair_constant + (a.rarity + b.rarity) - cost_of(apart, within_freedom) -
+           cost_of(a.pair_distance + b.pair_distance, between_freedom);
 }
 
 }  // namespace handspan::matching

@@ -16,6 +16,18 @@ namespace handspan::matching {
 std::vector<float> finger_inputs(const HandTemplate& hand, std::size_t finger, std::size_t mask);
 std::vector<float> geometry_inputs(const HandTemplate& hand, std::size_t mask);
 
+/// A hand's blocks: one for each finger, and then the geometry.
+constexpr std::size_t block_count = HandTemplate::finger_count + 1;
+constexpr std::size_t geometry_block = block_count - 1;
+
+constexpr bool has_block(std::size_t mask, std::size_t block) {
+    return block == geometry_block || has_finger(mask, block);
+}
+
+inline std::vector<float> block_inputs(const HandTemplate& hand, std::size_t block, std::size_t mask) {
+    return block == geometry_block ? geometry_inputs(hand, mask) : finger_inputs(hand, block, mask);
+}
+
 /// A two-covariance model with heavy tails (Student's t), in the coordinates that make both covariances
 /// diagonal. Placements of one hand have variance 1 along each component, and hands have the component's own
 /// variance.
@@ -24,9 +36,10 @@ public:
     static constexpr std::size_t max_components = 16;
     using Coordinates = std::array<float, max_components>;
 
-    /// The degrees of freedom of the t distributions. Few make one bad outline cost little.
-    static constexpr float within_freedom = 4;
-    static constexpr float between_freedom = 20;
+    /// The degrees of freedom of the t distributions. Few make one bad outline cost little, and one odd
+    /// outline gain little.
+    static constexpr float within_freedom = 2;
+    static constexpr float between_freedom = 4;
 
     struct Component {
         float variance = 1;
@@ -37,6 +50,8 @@ public:
     struct Projection {
         Coordinates coordinates{};
         float rarity = 0;  ///< How much less likely it is than the average hand, as a natural logarithm.
+        /// Its half of the squared distance of a pair of placements from the average hand.
+        float pair_distance = 0;
     };
 
     /// The constants of the likelihood ratios, which follow from the components.
@@ -45,7 +60,6 @@ public:
         Coordinates pair_precision{};
         float dimensions = 0;
         float pair_constant = 0;
-        float difference_constant = 0;
     };
 
     Block() = default;
@@ -57,17 +71,17 @@ public:
     [[nodiscard]] const Terms& terms() const { return terms_; }
 
     /// An input that is NaN counts as its mean.
-    [[nodiscard]] Projection project(std::span<const float> inputs) const;
+    [[nodiscard]] Coordinates coordinates_of(std::span<const float> inputs) const;
+    /// `own` is the part of the coordinates that no camera explains. Only that can make a hand rare.
+    [[nodiscard]] Projection project(const Coordinates& coordinates, const Coordinates& own) const;
 
     /// The logarithm of how much likelier two projections are from one hand than from two. Agreeing on a rare
     /// shape counts for more than agreeing on a common one.
     [[nodiscard]] float log_likelihood_ratio(const Projection& a, const Projection& b) const;
-    /// The same from their difference alone, for outlines whose rarity the model cannot judge.
-    [[nodiscard]] float difference_log_likelihood_ratio(const Projection& a, const Projection& b) const;
 
 private:
-    [[nodiscard]] float within_cost(const Coordinates& a, const Coordinates& b) const;
-    [[nodiscard]] float between_cost(float squared_distance) const;
+    /// What a t distribution charges for a squared distance: the negative logarithm of its density.
+    [[nodiscard]] float cost_of(float squared_distance, float freedom) const;
 
     std::vector<float> mean_;
     std::vector<Component> components_;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <ranges>
 
+#include "matching/pattern/similarity.h"
+
 namespace handspan::matching {
 namespace {
 
@@ -25,11 +27,11 @@ std::optional<Probe> probe_for(const Sample& sample, std::size_t entry_mask, con
     return Probe{hand, project(hand, mask, model)};
 }
 
-/// The hands whose outlines match best. Only their skin patterns are compared, which takes 500 times as long.
+/// The hands whose outlines match best. Only their skin patterns are compared, which takes far longer.
 class Shortlist {
 public:
     struct Candidate {
-        double most_score;  ///< The outlines' score before most_shape_evidence() limits it.
+        double most_score;  ///< A close upper bound on the outlines' score.
         const std::string* subject;
         const HandTemplate* hand;
         const HandTemplate* probe;
@@ -39,7 +41,24 @@ public:
     [[nodiscard]] double least_score() const {
         return heap_.size() < capacity ? 0 : heap_.front().most_score;
     }
-    [[nodiscard]] const std::vector<Candidate>& candidates() const { return heap_; }
+
+    /// The few whose outlines and roughly compared patterns together match best.
+    [[nodiscard]] std::vector<Candidate> finalists(const Model& model) const {
+        std::vector<Candidate> best = heap_;
+        if (best.size() > max_finalists) {
+            const PatternScreen screen(*best[0].probe->skin_pattern);
+            for (Candidate& one : best) {
+                if (one.most_score >= least_outline_score) {
+                    one.most_score +=
+                        model.pattern_scale.score_of(screen.rough_similarity(*one.hand->skin_pattern));
+                }
+            }
+            std::ranges::nth_element(best, best.begin() + max_finalists, std::greater(),
+                                     &Candidate::most_score);
+            best.resize(max_finalists);
+        }
+        return best;
+    }
 
     void add(const Candidate& candidate) {
         const auto score_of = [](const Candidate& one) { return one.most_score; };
@@ -54,6 +73,7 @@ public:
 private:
     /// Among 100,000 hands, that is every outline that scores about 23 or more.
     static constexpr std::size_t capacity = 500;
+    static constexpr std::size_t max_finalists = 6;
 
     std::vector<Candidate> heap_;
 };
@@ -71,7 +91,8 @@ void rank(Gallery::Search& found, const std::string& subject, const Comparison& 
 /// The state of one search, while it goes through the groups.
 class Ranking {
 public:
-    Ranking(const Model& model, const std::set<std::string>& except) : model_(&model), except_(&except) {}
+    Ranking(const Model& model, const std::set<std::string>& except, const ScoreOptions& options)
+        : model_(&model), except_(&except), options_(options) {}
 
     /// Each test is a closer and slower bound on the score than the one before. The score that is needed only
     /// rises, so evidence that has once been too weak stays so, and most entries are never read.
@@ -97,14 +118,14 @@ public:
             if (has_patterns) {
                 shortlist_.add({most_score, &subject->first, &hand, &probe.hand});
             } else {
-                rank(found_, subject->first, compare(probe.hand, hand, *model_));
+                rank(found_, subject->first, compare(hand, probe.hand, *model_, options_));
             }
         }
     }
 
     Gallery::Search finish() {
-        for (const Shortlist::Candidate& candidate : shortlist_.candidates()) {
-            rank(found_, *candidate.subject, compare(*candidate.probe, *candidate.hand, *model_));
+        for (const Shortlist::Candidate& candidate : shortlist_.finalists(*model_)) {
+            rank(found_, *candidate.subject, compare(*candidate.hand, *candidate.probe, *model_, options_));
         }
         return found_;
     }
@@ -112,6 +133,7 @@ public:
 private:
     const Model* model_;
     const std::set<std::string>* except_;
+    ScoreOptions options_;
     Gallery::Search found_;
     Shortlist shortlist_;
 };
@@ -150,6 +172,26 @@ bool Gallery::has_skin_patterns() const {
     });
 }
 
+Templates Gallery::sample(std::size_t count) const {
+    std::map<proto::Hand, std::size_t> sizes = {{proto::Hand::right, 0}};
+    for (const auto& [key, group] : groups_) {
+        sizes[key.side] += group.entries.size();
+    }
+    const auto [side, size] =
+        *std::ranges::max_element(sizes, {}, [](const auto& one) { return one.second; });
+    count = std::min(count, size);
+    Templates hands;
+    std::size_t passed = 0;
+    for (const auto& [key, group] : groups_) {
+        const std::size_t end = passed + (key.side == side ? group.entries.size() : 0);
+        while (hands.size() < count && hands.size() * size / count < end) {
+            hands.push_back(group.entries[hands.size() * size / count - passed].hand);
+        }
+        passed = end;
+    }
+    return hands;
+}
+
 std::size_t Gallery::count_in(const Group& group, const std::set<std::string>& subjects) const {
     std::size_t count = 0;
     for (const std::string& subject : subjects) {
@@ -171,9 +213,10 @@ std::vector<float> Gallery::Group::evidence(const ProjectedHand& probe, const Mo
     return all;
 }
 
-Gallery::Search Gallery::search(const Sample& sample, const std::set<std::string>& except) const {
+Gallery::Search Gallery::search(const Sample& sample, const std::set<std::string>& except,
+                                const ScoreOptions& options) const {
     std::array<std::optional<Probe>, finger_masks> probes;
-    Ranking ranking(*model_, except);
+    Ranking ranking(*model_, except, options);
     std::size_t candidates = 0;
     for (const auto& [key, group] : groups_) {
         if (key.side != sample.measures.hand()) {
@@ -185,7 +228,8 @@ Gallery::Search Gallery::search(const Sample& sample, const std::set<std::string
         }
         if (probe) {
             candidates += group.entries.size() - count_in(group, except);
-            ranking.add(group, *probe, probe->hand.skin_pattern && key.has_skin_pattern);
+            ranking.add(group, *probe,
+                        !options.outline_only && probe->hand.skin_pattern && key.has_skin_pattern);
         }
     }
     Search found = ranking.finish();

@@ -40,10 +40,16 @@ public:
     void remove(const std::string& subject);
 
     [[nodiscard]] bool has_skin_patterns() const;
+    /// The number of hands.
+    [[nodiscard]] std::size_t size() const { return places_.size(); }
+    /// Up to `count` hands from all over the gallery. They are of the side that has more, so that any two can
+    /// be compared, and no two are one subject's.
+    [[nodiscard]] Templates sample(std::size_t count) const;
 
     /// Compares the sample with each hand of its side, on the fingers that both have. Where both have a skin
     /// pattern, it decides among the best outlines.
-    [[nodiscard]] Search search(const Sample& sample, const std::set<std::string>& except = {}) const;
+    [[nodiscard]] Search search(const Sample& sample, const std::set<std::string>& except = {},
+                                const ScoreOptions& options = {}) const;
 
 private:
     struct Group;

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "matching/pattern_similarity.h"
+#include "matching/pattern/similarity.h"
 
 namespace handspan::matching {
 namespace {

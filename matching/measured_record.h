@@ -1,43 +1,46 @@
 #pragma once
 
 #include <map>
-#include <optional>
+#include <memory>
+#include <mutex>
 #include <span>
 #include <vector>
 
 #include "base/bytes.h"
 #include "imaging/shape/fingers.h"
-#include "matching/hand_template.h"
-#include "matching/model.h"
-#include "matching/score.h"
+#include "matching/comparison.h"
 #include "proto/record/hand_record.h"
 
 namespace handspan::matching {
 
-/// A record that the matcher can use, with its templates.
+/// A record that the matcher can use, with its templates. Any number of threads may use it at once.
 class MeasuredRecord {
 public:
     /// Throws UnusableRecord.
     explicit MeasuredRecord(Bytes file);
 
-    /// From here on, the templates have no skin pattern.
-    void ignore_skin_patterns();
-
     [[nodiscard]] const Templates& hands() const { return hands_; }
     [[nodiscard]] std::vector<proto::View> views() const;
     /// The templates with these fingers left out as well; empty if they cannot be extracted.
-    [[nodiscard]] const Templates& without(imaging::Fingers left_out) const;
+    [[nodiscard]] Templates without(imaging::Fingers left_out) const;
 
 private:
+    /// Extracting a template costs far more than comparing two.
+    struct Cache {
+        std::mutex mutex;
+        std::map<unsigned long, Templates> by_finger_set;
+    };
+
     Bytes file_;
     Templates hands_;
-    /// By finger set. Extracting a template costs far more than comparing two.
-    mutable std::map<unsigned long, Templates> extracted_;
+    std::shared_ptr<Cache> cache_ = std::make_shared<Cache>();
 };
 
-/// Compares a probe with one record, or with an enrolment that combines several. A finger that is missing
-/// from any of them is left out of all. Empty if fewer than two fingers can then be measured.
-std::optional<Comparison> compare_records(std::span<const MeasuredRecord* const> enrolment,
-                                          const MeasuredRecord& probe, const Model& model);
+/// The result refers to the record.
+MeasuredHands measured_hands_of(const MeasuredRecord& record);
+
+/// One enrolment from a record of each placement. The result refers to the records. It has no hands if
+/// they have too few fingers in common.
+MeasuredHands enrolment_of(std::span<const MeasuredRecord* const> records);
 
 }  // namespace handspan::matching

@@ -5,6 +5,50 @@
 #include <numeric>
 
 namespace handspan::matching {
+namespace {
+
+/// Two midlines without detail always agree. This is what that is worth to a finger, for each of the two.
+constexpr float lost_detail_evidence = 2.9F;
+
+/// The limit on the evidence of two such hands, as a multiple of their geometry's.
+constexpr float most_evidence_per_geometry = 10;
+
+HandCoordinates coordinates_of(const HandTemplate& hand, std::size_t mask, const Model& model) {
+    HandCoordinates coordinates{};
+    for (std::size_t block = 0; block < block_count; ++block) {
+        if (has_block(mask, block)) {
+            coordinates[block] = model.block(block, mask).coordinates_of(block_inputs(hand, block, mask));
+        }
+    }
+    return coordinates;
+}
+
+CameraSubspace subspace_of(const Model& model, std::size_t mask) {
+    const HandCoordinates origin = coordinates_of({}, mask, model);
+    std::vector<HandCoordinates> effects;
+    for (const OutlineFeatures& effect : model.camera_effects()) {
+        HandCoordinates& moved = effects.emplace_back(coordinates_of({effect}, mask, model));
+        for (std::size_t block = 0; block < block_count; ++block) {
+            std::ranges::transform(moved[block], origin[block], moved[block].begin(), std::minus());
+        }
+    }
+    HandCoordinates variances{};
+    for (std::size_t block = 0; block < block_count; ++block) {
+        variances[block].fill(1);
+        std::ranges::transform(model.block(block, mask).components(), variances[block].begin(),
+                               &Block::Component::variance);
+    }
+    return {effects, variances};
+}
+
+}  // namespace
+
+void Model::set_camera_effects(std::vector<OutlineFeatures> effects) {
+    camera_effects_ = std::move(effects);
+    for (std::size_t mask = 0; mask < finger_masks; ++mask) {
+        subspaces_[mask] = is_comparable(mask) ? subspace_of(*this, mask) : CameraSubspace();
+    }
+}
 
 double ScoreScale::score_of(float ratio) const {
     const std::size_t upper = std::upper_bound(ratios.begin() + 1, ratios.end() - 1, ratio) - ratios.begin();
@@ -51,51 +95,50 @@ float size_difference(const HandTemplate& a, const HandTemplate& b) {
 }
 
 ProjectedHand project(const HandTemplate& hand, std::size_t mask, const Model& model) {
-    ProjectedHand projected = {.geometry = model.geometry.at(mask).project(geometry_inputs(hand, mask)),
-                               .mask = mask,
-                               .is_smoothed = bend_of(hand, mask) < model.least_bend};
-    for (std::size_t finger = 0; finger < HandTemplate::finger_count; ++finger) {
-        if (has_finger(mask, finger)) {
-            projected.fingers[finger] = model.fingers[finger].project(finger_inputs(hand, finger, mask));
+    const HandCoordinates coordinates = coordinates_of(hand, mask, model);
+    const HandCoordinates own = model.camera_subspace(mask).own_part_of(coordinates);
+    // A camera can also take away what tells hands apart, and no shift along the subspace describes that. The
+    // loss is whole at the least bend, and none at 1.8 times that, which nearly all real fingers exceed.
+    const float lost_detail =
+        std::clamp((1.8F - bend_of(hand, mask) / std::max(model.least_bend, 1e-9F)) / 0.8F, 0.0F, 1.0F);
+    ProjectedHand projected = {.mask = mask};
+    for (std::size_t block = 0; block < block_count; ++block) {
+        if (has_block(mask, block)) {
+            projected.blocks[block] = model.block(block, mask).project(coordinates[block], own[block]);
+            projected.discount += block != geometry_block ? lost_detail * lost_detail_evidence : 0;
         }
     }
     return projected;
 }
 
 float shape_evidence(const ProjectedHand& a, const ProjectedHand& b, const Model& model) {
-    const bool is_smoothed = a.is_smoothed || b.is_smoothed;
-    const auto ratio = [&](const Block& block, const Block::Projection& first,
-                           const Block::Projection& second) {
-        return is_smoothed ? block.difference_log_likelihood_ratio(first, second)
-                           : block.log_likelihood_ratio(first, second);
+    const auto evidence_of = [&](std::size_t block) {
+        return std::max(model.block(block, a.mask).log_likelihood_ratio(a.blocks[block], b.blocks[block]),
+                        least_evidence_of(block));
     };
-    float sum = std::max(ratio(model.geometry[a.mask], a.geometry, b.geometry), least_geometry_evidence);
+    const float geometry = evidence_of(geometry_block);
+    float sum = geometry - (a.discount + b.discount);
     for (std::size_t finger = 0; finger < HandTemplate::finger_count; ++finger) {
-        if (has_finger(a.mask, finger)) {
-            sum += std::max(ratio(model.fingers[finger], a.fingers[finger], b.fingers[finger]) -
-                                (is_smoothed ? smoothed_finger_discount : 0),
-                            least_finger_evidence);
-        }
+        sum += has_finger(a.mask, finger) ? evidence_of(finger) : 0;
     }
-    return sum;
+    return std::max(sum, 2 * geometry - geometry_alone_cost);
 }
 
 float most_shape_evidence(const HandTemplate& a, const HandTemplate& b, const Model& model) {
     const std::size_t mask = a.finger_mask() | b.finger_mask();
-    if (std::min(bend_of(a, mask), bend_of(b, mask)) >= model.least_bend) {
+    if (std::max(bend_of(a, mask), bend_of(b, mask)) >= model.least_bend) {
         return HUGE_VALF;
     }
     // Each finger is also left out in turn, because a spoiled one spoils the geometry.
-    float geometry = least_geometry_evidence;
+    float geometry = least_evidence_of(geometry_block);
     for (const std::size_t without : {mask, mask | 1, mask | 2, mask | 4, mask | 8}) {
         if (is_comparable(without)) {
-            const Block& block = model.geometry[without];
-            geometry = std::max(
-                geometry, block.difference_log_likelihood_ratio(block.project(geometry_inputs(a, without)),
-                                                                block.project(geometry_inputs(b, without))));
+            geometry = std::max(geometry, model.geometry[without].log_likelihood_ratio(
+                                              project(a, without, model).blocks[geometry_block],
+                                              project(b, without, model).blocks[geometry_block]));
         }
     }
-    return geometry * (1 + HandTemplate::finger_count);
+    return geometry * most_evidence_per_geometry;
 }
 
 }  // namespace handspan::matching

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "matching/block.h"
+#include "matching/camera_subspace.h"
 
 namespace handspan::matching {
 
@@ -30,9 +32,24 @@ struct Model {
     std::array<ScoreScale, finger_masks> scales;
     Deviations size;
     ScoreScale pattern_scale;  ///< For the similarity of two skin patterns.
-    ScoreScale fused_scale;    ///< For the sum of an outline's score and a skin pattern's.
-    /// Fingers whose midlines bend less than this are straighter than any real ones: see ProjectedHand.
+    /// Fingers whose midlines bend less than this have lost that detail: see project().
     float least_bend = 0;
+
+    /// The block must be one that `mask` has.
+    [[nodiscard]] const Block& block(std::size_t number, std::size_t mask) const {
+        return number == geometry_block ? geometry.at(mask) : fingers.at(number);
+    }
+
+    /// Each effect is what an unknown camera may add to the features of all hands. Set the blocks first.
+    void set_camera_effects(std::vector<OutlineFeatures> effects);
+    [[nodiscard]] const std::vector<OutlineFeatures>& camera_effects() const { return camera_effects_; }
+    [[nodiscard]] const CameraSubspace& camera_subspace(std::size_t mask) const {
+        return subspaces_.at(mask);
+    }
+
+private:
+    std::vector<OutlineFeatures> camera_effects_;
+    std::array<CameraSubspace, finger_masks> subspaces_;
 };
 
 /// The root mean square of the midline terms of the fingers that `mask` leaves.
@@ -43,12 +60,9 @@ float size_difference(const HandTemplate& a, const HandTemplate& b);
 
 /// A template in a model's coordinates, ready for many comparisons.
 struct ProjectedHand {
-    std::array<Block::Projection, HandTemplate::finger_count> fingers;
-    Block::Projection geometry;
+    std::array<Block::Projection, block_count> blocks;
     std::size_t mask = 0;
-    /// Drawn or heavily smoothed outlines all share a shape that is rare among real hands. Sharing it must
-    /// not count as evidence.
-    bool is_smoothed = false;
+    float discount = 0;  ///< The evidence that any pair with this hand loses for its lack of detail.
 };
 
 /// `mask` must be comparable, and include the template's own finger mask.
@@ -56,17 +70,18 @@ ProjectedHand project(const HandTemplate& hand, std::size_t mask, const Model& m
 
 /// No block's log-likelihood ratio counts for less than this. About one finger in twenty is spoiled by a
 /// ring, a plaster or a shadow, and then says nothing about the hand.
-constexpr float least_finger_evidence = -3;
-constexpr float least_geometry_evidence = -6;
+constexpr float least_evidence_of(std::size_t block) {
+    return block == geometry_block ? -8 : -4;
+}
 
-/// The straight midlines of two smoothed fingers always agree. This is about what that agreement is worth.
-constexpr float smoothed_finger_discount = 1;
+/// A geometry that agrees closely is evidence whatever the fingers say: twice its ratio, less this.
+constexpr float geometry_alone_cost = 21.3F;
 
-/// The sum of the blocks' log-likelihood ratios, for two hands with the same mask.
+/// The sum of the blocks' log-likelihood ratios less the discounts, for two hands with the same mask.
 float shape_evidence(const ProjectedHand& a, const ProjectedHand& b, const Model& model);
 
-/// A limit on that evidence, which is infinite unless a hand is smoothed. Smoothed fingers all look alike, so
-/// they count only as far as the geometry agrees too.
+/// A limit on that evidence, which is infinite unless both hands have lost their detail. Their fingers may
+/// then be all alike, so they count only as far as the geometry agrees too.
 float most_shape_evidence(const HandTemplate& a, const HandTemplate& b, const Model& model);
 
 }  // namespace handspan::matching

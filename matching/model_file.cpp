@@ -14,7 +14,8 @@
 namespace handspan::matching {
 namespace {
 
-constexpr int model_format_version = 1;
+constexpr int model_format_version = 2;
+constexpr float max_camera_effects = 64;
 constexpr std::string_view white_space = " \t\r\n";
 
 /// The checksum passes over white space, so that an editor's line ends do not matter.
@@ -95,21 +96,50 @@ public:
         return scale;
     }
 
+    std::vector<OutlineFeatures> camera_effects() {
+        std::vector<OutlineFeatures> effects(
+            static_cast<std::size_t>(after("camera-effects").number(0, max_camera_effects)));
+        for (OutlineFeatures& effect : effects) {
+            TemplateRow row{};
+            std::ranges::generate(
+                row, [&] { return static_cast<HandTemplate::Feature>(number(INT16_MIN, INT16_MAX)); });
+            effect = std::bit_cast<OutlineFeatures>(row);
+        }
+        return effects;
+    }
+
 private:
     std::string_view rest_;
 };
 
-void check_versions(ModelReader& reader) {
+/// Returns the version of the format.
+float check_versions(ModelReader& reader) {
     if (reader.word() != "handspan-model") {
         throw std::invalid_argument("this is not a model. Give a file that `handspan train` wrote.");
     }
-    if (reader.number() > model_format_version) {
+    const float version = reader.number();
+    if (version > model_format_version) {
         throw std::invalid_argument(
             "a newer Handspan wrote this model. Upgrade, or train it again with this version.");
     }
     if (reader.after("features").number() != template_version) {
         throw std::invalid_argument(
             "the model was trained on another version's features. Train it again with this version.");
+    }
+    return version;
+}
+
+/// Version 1 has no camera effects, and its scales are for higher likelihood ratios and another similarity of
+/// patterns. The effects and the patterns' scale do not depend on the blocks, so the built-in ones fit.
+void migrate_from_version_1(Model& model) {
+    // Measured at a score of 30 on real hands, with the built-in model of that version.
+    constexpr float ratio_lost_per_block = 2.2F;
+    model.set_camera_effects(built_in_model()->camera_effects());
+    model.pattern_scale = built_in_model()->pattern_scale;
+    for (std::size_t mask = 0; mask < finger_masks; ++mask) {
+        for (float& ratio : model.scales[mask].ratios) {
+            ratio -= ratio_lost_per_block * static_cast<float>(block_count - std::popcount(mask));
+        }
     }
 }
 
@@ -129,14 +159,17 @@ std::string model_text(const Model& model) {
                                 fmt::join(model.scales[mask].ratios, " "));
         }
     }
-    text += fmt::format("\npattern scale {:.5g}\nfused scale {:.5g}\n",
-                        fmt::join(model.pattern_scale.ratios, " "), fmt::join(model.fused_scale.ratios, " "));
+    text += fmt::format("\npattern scale {:.5g}\n\ncamera-effects {}\n",
+                        fmt::join(model.pattern_scale.ratios, " "), model.camera_effects().size());
+    for (const OutlineFeatures& effect : model.camera_effects()) {
+        text += fmt::format("{}\n", fmt::join(row_of(effect), " "));
+    }
     return fmt::format("{}\ncrc32 {}\n", text, checksum_of(text));
 }
 
 Model parse_model(std::string_view text) {
     ModelReader reader(text);
-    check_versions(reader);
+    const float version = check_versions(reader);
     Model model;
     model.size.genuine = reader.after("size").number(1e-4F);
     model.size.impostor = reader.number(model.size.genuine);
@@ -153,7 +186,12 @@ Model parse_model(std::string_view text) {
         }
     }
     model.pattern_scale = reader.after("pattern").scale();
-    model.fused_scale = reader.after("fused").scale();
+    if (version < 2) {
+        reader.after("fused").scale();
+        migrate_from_version_1(model);
+    } else {
+        model.set_camera_effects(reader.camera_effects());
+    }
     reader.after("crc32").after(checksum_of(text.substr(0, text.rfind("crc32")))).after("");
     return model;
 }

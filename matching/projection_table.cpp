@@ -9,11 +9,10 @@ namespace {
 /// More than the errors of the kernel's arithmetic and of its logarithm.
 constexpr float arithmetic_margin = 0.03F;
 
-/// The steepest slope of (freedom + dimensions) / 2 * ln(1 + distance^2 / (2 * freedom)), which a block's
-/// likelihood ratio has once for each of its two distributions.
-float steepest_slope(float freedom) {
-    return (freedom + Block::max_components) / 2 / std::sqrt(2 * freedom);
-}
+/// The steepest slope of a block's likelihood ratio over the distance between two hands, which it has as
+/// (freedom + dimensions) / 2 * ln(1 + distance^2 / (2 * freedom)).
+const float steepest_slope =
+    (Block::within_freedom + Block::max_components) / 2 / std::sqrt(2 * Block::within_freedom);
 
 }  // namespace
 
@@ -22,8 +21,7 @@ void ProjectionTable::push_back(const ProjectedHand& hand) {
     Batch& batch = lane == 0 ? batches_.emplace_back() : batches_.back();
     float moved = 0;
     for (std::size_t block = 0; block < block_count; ++block) {
-        const Block::Projection& projection =
-            block < hand.fingers.size() ? hand.fingers[block] : hand.geometry;
+        const Block::Projection& projection = hand.blocks[block];
         float squared_error = 0;
         for (std::size_t i = 0; i < Block::max_components; ++i) {
             const float steps =
@@ -35,11 +33,10 @@ void ProjectionTable::push_back(const ProjectedHand& hand) {
         }
         moved += std::sqrt(squared_error);
         batch.blocks[block].rarity[lane] = projection.rarity;
+        batch.blocks[block].pair_distance[lane] = projection.pair_distance;
     }
-    batch.is_smoothed[lane] = hand.is_smoothed ? 1 : 0;
-    batch.rounding_margin[lane] =
-        moved * (steepest_slope(Block::within_freedom) + steepest_slope(Block::between_freedom)) +
-        arithmetic_margin;
+    batch.discount[lane] = hand.discount;
+    batch.rounding_margin[lane] = moved * steepest_slope + arithmetic_margin;
 }
 
 void ProjectionTable::remove(std::size_t index) {
@@ -52,8 +49,9 @@ void ProjectionTable::remove(std::size_t index) {
             move(last.blocks[block].coordinates[i], batch.blocks[block].coordinates[i]);
         }
         move(last.blocks[block].rarity, batch.blocks[block].rarity);
+        move(last.blocks[block].pair_distance, batch.blocks[block].pair_distance);
     }
-    move(last.is_smoothed, batch.is_smoothed);
+    move(last.discount, batch.discount);
     move(last.rounding_margin, batch.rounding_margin);
     if (last_lane == 0) {
         batches_.pop_back();

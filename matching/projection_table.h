@@ -12,8 +12,6 @@ namespace handspan::matching {
 class ProjectionTable {
 public:
     static constexpr std::size_t lanes = 16;
-    /// The fingers, and then the geometry.
-    static constexpr std::size_t block_count = HandTemplate::finger_count + 1;
 
     /// A large search waits for memory, so coordinates are kept in 16 bits, as multiples of this.
     static constexpr float coordinate_step = 1.0F / 256;
@@ -24,10 +22,11 @@ public:
         struct Projections {
             std::array<std::array<std::int16_t, lanes>, Block::max_components> coordinates;
             Row rarity;
+            Row pair_distance;
         };
 
         std::array<Projections, block_count> blocks;
-        Row is_smoothed;
+        Row discount;
         /// The most that rounding the coordinates can have changed the evidence, whatever the probe.
         Row rounding_margin;
     };

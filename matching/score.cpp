@@ -5,7 +5,7 @@
 #include <numbers>
 
 #include "matching/features.h"
-#include "matching/pattern_similarity.h"
+#include "matching/pattern/similarity.h"
 
 namespace handspan::matching {
 namespace {
@@ -17,8 +17,12 @@ constexpr double odd_thickness_share = 0.05;
 
 /// However well the outlines match, the fused score reaches the default threshold only if the patterns score
 /// this much, and rises by no more than `fused_per_pattern_point` for each point of theirs.
-constexpr double decisive_pattern_score = 45;
+constexpr double decisive_pattern_score = 30;
 constexpr double fused_per_pattern_point = 3;
+
+double rounded_score(double score) {
+    return std::round(std::clamp(score, 0.0, max_score) * 10) / 10;
+}
 
 /// The likelihood ratio of a difference in one feature, in points. A likelihood ratio averages 1 over
 /// impostors, so adding these points keeps the meaning of a score.
@@ -44,20 +48,23 @@ double thickness_points(double difference) {
     return 10 * std::log10(std::lerp(ratio, 1.0, odd_thickness_share));
 }
 
-/// Adds the skin patterns to the comparison of two outlines, if both templates have one. The pattern must
-/// then match by itself, because an outline can be copied onto cardboard or around another person's palm.
-Comparison with_skin_pattern(Comparison outlines, const HandTemplate& a, const HandTemplate& b,
-                             const Model& model) {
-    if (!a.skin_pattern || !b.skin_pattern) {
-        return outlines;
+/// Each of the two must agree by itself: an outline can be copied onto cardboard, and a design onto a palm.
+double fused_score(double outline, double pattern) {
+    // Fisher's method: the share of impostors whose two independent scores add up to as much.
+    const double sum = outline + pattern;
+    const double together = sum - 10 * std::log10(1 + sum * std::numbers::ln10 / 10);
+    return std::min(together,
+                    default_threshold + (pattern - decisive_pattern_score) * fused_per_pattern_point);
+}
+
+Comparison compare_outlines(const HandTemplate& a, const HandTemplate& b, const Model& model) {
+    const std::size_t mask = a.finger_mask() | b.finger_mask();
+    if (a.left != b.left || !is_comparable(mask)) {
+        return {0, a.has_size == 0 || b.has_size == 0, a.left == b.left};
     }
-    const double pattern = model.pattern_scale.score_of(pattern_similarity(*a.skin_pattern, *b.skin_pattern));
-    const double fused =
-        std::min(model.fused_scale.score_of(static_cast<float>(outlines.score + pattern)),
-                 default_threshold + (pattern - decisive_pattern_score) * fused_per_pattern_point);
-    outlines.score = std::round(std::clamp(fused, 0.0, max_score) * 10) / 10;
-    outlines.skin_pattern = true;
-    return outlines;
+    const float evidence = std::min(shape_evidence(project(a, mask, model), project(b, mask, model), model),
+                                    most_shape_evidence(a, b, model));
+    return with_size_and_thickness(model.scales[mask].score_of(evidence), a, b, model);
 }
 
 }  // namespace
@@ -70,7 +77,7 @@ Comparison with_size_and_thickness(double shape_score, const HandTemplate& a, co
     score += a.thickness != 0 && b.thickness != 0
                  ? thickness_points((a.thickness - b.thickness) * double{HandTemplate::feature_step})
                  : 0;
-    return {std::round(std::clamp(score, 0.0, max_score) * 10) / 10, !has_size};
+    return {rounded_score(score), !has_size};
 }
 
 double most_from_size_and_thickness(const HandTemplate& hand, const Model& model) {
@@ -78,30 +85,42 @@ double most_from_size_and_thickness(const HandTemplate& hand, const Model& model
            (hand.thickness != 0 ? thickness_points(0) : 0);
 }
 
-Comparison compare(const HandTemplate& a, const HandTemplate& b, const Model& model) {
-    const std::size_t mask = a.finger_mask() | b.finger_mask();
-    if (a.left != b.left || !is_comparable(mask)) {
-        return {0, a.has_size == 0 || b.has_size == 0, a.left == b.left};
-    }
-    const float evidence = std::min(shape_evidence(project(a, mask, model), project(b, mask, model), model),
-                                    most_shape_evidence(a, b, model));
-    return with_skin_pattern(with_size_and_thickness(model.scales[mask].score_of(evidence), a, b, model), a,
-                             b, model);
+double skin_pattern_score(const proto::SkinPattern& a, const proto::SkinPattern& b, const Model& model) {
+    return model.pattern_scale.score_of(pattern_similarity(a, b));
 }
 
-Comparison compare(const Templates& a, const Templates& b, const Model& model) {
+Comparison compare(const HandTemplate& enrolled, const HandTemplate& probe, const Model& model,
+                   const ScoreOptions& options) {
+    Comparison result = compare_outlines(enrolled, probe, model);
+    result.score = result.outline_score = rounded_score(result.score - options.correction.outline);
+    if (options.outline_only || !enrolled.skin_pattern || !result.same_side) {
+        return result;
+    }
+    result.skin_pattern = probe.skin_pattern != nullptr;
+    result.lacks_skin_pattern = !result.skin_pattern;
+    result.score = 0;
+    if (result.skin_pattern && result.outline_score >= least_outline_score) {
+        const double pattern = skin_pattern_score(*enrolled.skin_pattern, *probe.skin_pattern, model);
+        result.score = rounded_score(
+            fused_score(result.outline_score, std::max(pattern - options.correction.skin_pattern, 0.0)));
+    }
+    return result;
+}
+
+Comparison compare(const Templates& enrolled, const Templates& probe, const Model& model,
+                   const ScoreOptions& options) {
     Comparison best;
     std::size_t chances = 0;
-    for (const HandTemplate& first : a) {
-        for (const HandTemplate& second : b) {
-            const Comparison pair = compare(first, second, model);
+    for (const HandTemplate& first : enrolled) {
+        for (const HandTemplate& second : probe) {
+            const Comparison pair = compare(first, second, model, options);
             if (chances == 0 || (pair.same_side && pair.score > best.score)) {
                 best = pair;
             }
             chances += pair.same_side ? 1 : 0;
         }
     }
-    best.score = std::max(0.0, std::round((best.score - identification_threshold(0, chances)) * 10) / 10);
+    best.score = rounded_score(best.score - identification_threshold(0, chances));
     return best;
 }
 

@@ -10,19 +10,44 @@ constexpr double default_threshold = 30;
 constexpr double min_threshold = 1;
 constexpr double max_score = 200;
 
+/// Nine in ten other hands score less than this by outline. Such an outline is clearly another's, and no skin
+/// pattern overrules it.
+constexpr double least_outline_score = 10;
+
+/// The points by which one reader's scores run high.
+struct ScoreCorrection {
+    float outline = 0;
+    float skin_pattern = 0;
+
+    [[nodiscard]] bool is_needed() const { return outline > 0 || skin_pattern > 0; }
+};
+
+struct ScoreOptions {
+    bool outline_only = false;  ///< Ignores all skin patterns.
+    ScoreCorrection correction;
+};
+
 struct Comparison {
     double score = 0;  ///< To one decimal.
     bool shape_only = false;
     bool same_side = true;      ///< A left hand is never a right one, and scores 0.
-    bool skin_pattern = false;  ///< Whether both hands have a skin pattern, which then is part of the score.
+    bool skin_pattern = false;  ///< Whether skin patterns are part of the score.
+    /// Whether the score is 0 because the enrolment has a skin pattern, and the probe has none.
+    bool lacks_skin_pattern = false;
+    double outline_score = 0;  ///< The score without the skin patterns.
 };
 
 /// Compares the fingers that both templates have. With fewer than two in common, the score is 0. Templates
 /// that were extracted with the same finger mask compare best.
-Comparison compare(const HandTemplate& a, const HandTemplate& b, const Model& model);
+Comparison compare(const HandTemplate& enrolled, const HandTemplate& probe, const Model& model,
+                   const ScoreOptions& options = {});
 
 /// The best pair of hands, less what the second chance of two hands is worth.
-Comparison compare(const Templates& a, const Templates& b, const Model& model);
+Comparison compare(const Templates& enrolled, const Templates& probe, const Model& model,
+                   const ScoreOptions& options = {});
+
+/// The score of two skin patterns alone.
+double skin_pattern_score(const proto::SkinPattern& a, const proto::SkinPattern& b, const Model& model);
 
 /// The comparison of two templates of the same side whose shape_evidence() scores `shape_score`.
 Comparison with_size_and_thickness(double shape_score, const HandTemplate& a, const HandTemplate& b,

@@ -10,6 +10,9 @@ target_compile_definitions(test_support PRIVATE
 target_compile_options(test_support PRIVATE -O0)
 add_dependencies(test_support handspan handspand)
 
+add_library(research_data STATIC support/camera_changes.cpp support/research_data.cpp)
+target_link_libraries(research_data PUBLIC handspan_matching handspan_drivers)
+
 include(GoogleTest)
 
 # One test program for each folder, built from every source in it.
@@ -29,7 +32,7 @@ handspan_tests(codecs handspan_drivers)
 handspan_tests(proto handspan_proto PkgConfig::highway rapidcheck)
 handspan_tests(drivers handspan_drivers PkgConfig::highway)
 handspan_tests(imaging PkgConfig::highway handspan_matching handspan_drivers)
-handspan_tests(matching PkgConfig::highway handspan_matching handspan_reports handspan_drivers)
+handspan_tests(matching PkgConfig::highway handspan_reports research_data)
 handspan_tests(config handspan_config)
 handspan_tests(daemon handspan_daemon)
 handspan_tests(clients handspan_library handspan_matching handspan_drivers)
@@ -54,6 +57,8 @@ add_subdirectory(web)
 
 add_test(NAME CheckLayers COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/scripts/check_layers_test.py)
 
+add_executable(accuracy bench/accuracy.cpp)
+target_link_libraries(accuracy PRIVATE research_data)
 add_executable(benchmarks bench/benchmarks.cpp bench/plain_recipe.cpp support/heap.cpp usb/rig/sensor.cpp)
 target_link_libraries(benchmarks PRIVATE handspan_matching handspan_drivers benchmark::benchmark PkgConfig::turbojpeg)
 add_executable(idle bench/idle.cpp usb/rig/sensor.cpp)
@@ -68,7 +73,7 @@ add_executable(service bench/service.cpp)
 target_link_libraries(service PRIVATE handspan_drivers test_support)
 add_executable(real_images bench/real_images.cpp bench/plain_recipe.cpp)
 target_link_libraries(real_images PRIVATE handspan_imaging handspan_codecs handspan_varlink)
-set_target_properties(benchmarks fill_store idle latency population real_images service PROPERTIES
+set_target_properties(accuracy benchmarks fill_store idle latency population real_images service PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_subdirectory(fuzz)

@@ -34,11 +34,9 @@ add_executable(handspan
     evaluation/acquisition.cpp
     evaluation/charts.cpp
     evaluation/csv.cpp
-    evaluation/evaluation.cpp
     evaluation/labeller.cpp
     evaluation/manifest.cpp
     evaluation/page.cpp
-    evaluation/pairing.cpp
     evaluation/summary.cpp
     evaluation/training_set.cpp
     flags/board_flags.cpp

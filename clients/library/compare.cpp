@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-#include <array>
 #include <optional>
 #include <stdexcept>
 
@@ -26,15 +25,26 @@ const matching::MeasuredRecord& measured(const handspan_record* record, const ch
          fmt::format("The {} record cannot be compared: {}", argument, error.what()));
 }
 
-std::optional<matching::Comparison> compared_records(const matching::MeasuredRecord& first,
-                                                     const matching::MeasuredRecord& second,
-                                                     const matching::Model& model) {
-    if ((unmeasured_in(first.hands()) | unmeasured_in(second.hands())).none()) {
-        return compare_records(std::array{&first}, second, model);
-    }
-    // Leaving fingers out fills a record's cache, which other threads may be reading. So it works on copies.
-    const std::array<matching::MeasuredRecord, 2> copies = {first, second};
-    return compare_records(std::array{copies.data()}, copies[1], model);
+handspan_error* compare_records(const handspan_record* enrolment, const handspan_record* probe,
+                                const handspan_model* model, bool outline_only, double* score,
+                                uint32_t* compared) {
+    clear(score, compared);
+    return guarded([&] {
+        double& result = required(score, "score");
+        const std::optional<matching::Comparison> comparison = compare_hands(
+            measured_hands_of(measured(enrolment, "first")), measured_hands_of(measured(probe, "second")),
+            model != nullptr ? model->model : *matching::built_in_model(), {.outline_only = outline_only});
+        if (!comparison) {
+            fail(HANDSPAN_ERROR_UNUSABLE_RECORD,
+                 "The records have fewer than two sound fingers in common. Compare others.");
+        }
+        result = comparison->score;
+        if (compared != nullptr && comparison->same_side) {
+            *compared = (comparison->shape_only ? 0 : HANDSPAN_COMPARED_SIZE) |
+                        (comparison->skin_pattern ? HANDSPAN_COMPARED_SKIN_PATTERN : 0) |
+                        (comparison->lacks_skin_pattern ? HANDSPAN_LACKS_SKIN_PATTERN : 0);
+        }
+    });
 }
 
 matching::Model model_of(ByteSpan file) try {
@@ -62,22 +72,10 @@ void handspan_model_free(handspan_model* model) {
 
 handspan_error* handspan_compare(const handspan_record* first, const handspan_record* second,
                                  const handspan_model* model, double* score, uint32_t* compared) {
-    using namespace handspan;
-    using namespace handspan::library;
-    clear(score, compared);
-    return guarded([&] {
-        double& result = required(score, "score");
-        const std::optional<matching::Comparison> comparison =
-            compared_records(measured(first, "first"), measured(second, "second"),
-                             model != nullptr ? model->model : *matching::built_in_model());
-        if (!comparison) {
-            fail(HANDSPAN_ERROR_UNUSABLE_RECORD,
-                 "The records have fewer than two sound fingers in common. Compare others.");
-        }
-        result = comparison->score;
-        if (compared != nullptr && comparison->same_side) {
-            *compared = (comparison->shape_only ? 0 : HANDSPAN_COMPARED_SIZE) |
-                        (comparison->skin_pattern ? HANDSPAN_COMPARED_SKIN_PATTERN : 0);
-        }
-    });
+    return handspan::library::compare_records(first, second, model, false, score, compared);
+}
+
+handspan_error* handspan_compare_outlines(const handspan_record* first, const handspan_record* second,
+                                          const handspan_model* model, double* score, uint32_t* compared) {
+    return handspan::library::compare_records(first, second, model, true, score, compared);
 }

@@ -139,13 +139,20 @@ void handspan_model_free(handspan_model* model);
 /* What a score rests on besides the outlines' shapes. Each needs both records to have it. */
 #define HANDSPAN_COMPARED_SIZE 1
 #define HANDSPAN_COMPARED_SKIN_PATTERN 2
+/* The score is 0, because the enrolment has a skin pattern and the probe has none. */
+#define HANDSPAN_LACKS_SKIN_PATTERN 4
 
-/* Scores two records from 0 to 200, as `handspan compare` does. `model` is NULL for the built-in one.
- * `compared` gets the bits above, and may be NULL. */
+/* Scores the probe `second` against the enrolment `first` from 0 to 200, as `handspan compare` does. `model`
+ * is NULL for the built-in one. `compared` gets the bits above, and may be NULL. */
 HANDSPAN_MUST_CHECK handspan_error* handspan_compare(const handspan_record* first,
                                                      const handspan_record* second,
                                                      const handspan_model* model, double* score,
                                                      uint32_t* compared);
+/* The same without the skin patterns, so a cut-out of the enrolled hand matches. */
+HANDSPAN_MUST_CHECK handspan_error* handspan_compare_outlines(const handspan_record* first,
+                                                              const handspan_record* second,
+                                                              const handspan_model* model, double* score,
+                                                              uint32_t* compared);
 
 #ifdef __cplusplus
 }

@@ -51,6 +51,18 @@ void add_sync_metrics(MetricList& list, const FleetStatus& fleet) {
     }
 }
 
+void add_impostor_metrics(MetricList& list, const matching::ImpostorTest& test) {
+    list.add_gauge("impostor_pairs",
+                   "Pairs of different subjects' hands that the reader has tested itself on.",
+                   static_cast<double>(test.pairs));
+    list.add_gauge("false_match_ratio", "The share of those pairs that match.", test.false_match_rate);
+    list.add_gauge("uncorrected_false_match_ratio", "The share that would match without the correction.",
+                   test.uncorrected_false_match_rate);
+    list.begin("score_correction_points", "gauge", "What is taken off scores, because they run high.");
+    list.add(test.correction.outline, {{"part", "outline"}});
+    list.add(test.correction.skin_pattern, {{"part", "skin_pattern"}});
+}
+
 /// A store that fails must not hide the other metrics.
 void add_store_metrics(MetricList& list, StoreWorker& store) {
     bool is_readable = true;
@@ -59,6 +71,9 @@ void add_store_metrics(MetricList& list, StoreWorker& store) {
         list.add_gauge("subjects", "Subjects who are enrolled.",
                        static_cast<double>(registry->file().database().run(
                            "SELECT count(*) FROM subjects WHERE NOT deleted")));
+        if (const std::optional<matching::ImpostorTest>& test = registry->impostor_test()) {
+            add_impostor_metrics(list, *test);
+        }
         if (const FleetStatus fleet = registry->fleet_status(); fleet.is_member) {
             add_sync_metrics(list, fleet);
         }

@@ -1,7 +1,10 @@
 #include "daemon/recognition/recogniser.h"
 
+#include <algorithm>
+
 #include "daemon/recognition/registry_wait.h"
 #include "daemon/replies/reply_fields.h"
+#include "daemon/store/files/store_error.h"
 
 namespace handspan::daemon {
 
@@ -12,8 +15,15 @@ StoreWorker::LockedRegistry Recogniser::registry(CaptureSession& session) const 
 void Recogniser::prepare_verification(CaptureSession& session, const std::string& id) const {
     const StoreWorker::LockedRegistry locked = registry(session);
     const Subject subject = locked->verifiable(id);
-    session.mark_impaired(unmeasured_in(subject.hands));
-    if (locked->needs_skin_pattern(subject)) {
+    prepare_comparison(session, subject.hands, locked->score_options().outline_only);
+}
+
+void Recogniser::prepare_comparison(CaptureSession& session, const matching::Templates& enrolled,
+                                    bool outline_only) const {
+    session.mark_impaired(unmeasured_in(enrolled));
+    if (!outline_only && std::ranges::any_of(enrolled, [](const matching::HandTemplate& hand) {
+            return hand.skin_pattern != nullptr;
+        })) {
         session.require_skin_pattern(*last_skin_);
     }
 }
@@ -23,7 +33,14 @@ void Recogniser::prepare_search(CaptureSession& session) const {
     if (locked->search_needs_skin_pattern()) {
         session.require_skin_pattern(*last_skin_);
     }
+    locked->impostor_test();
     session.delay_until(locked->next_search());
+}
+
+matching::ScoreCorrection Recogniser::score_correction(CaptureSession& session) const try {
+    return registry(session)->score_options().correction;
+} catch (const StoreError&) {
+    return {};
 }
 
 json::object Recogniser::conclude(const CaptureSession& session, const Registry::MatchResult& result,

@@ -17,8 +17,14 @@ public:
     /// Has the session ask for the fingers and the skin pattern that the subject needs. Throws if the subject
     /// cannot be verified.
     void prepare_verification(CaptureSession& session, const std::string& id) const;
+    /// The same for any enrolled hands. It does not use the registry.
+    void prepare_comparison(CaptureSession& session, const matching::Templates& enrolled,
+                            bool outline_only) const;
     /// Has the session ask for a skin pattern if the search needs one, and wait after a run of failures.
     void prepare_search(CaptureSession& session) const;
+
+    /// For a comparison that needs no enrolment from the store. Without a store, there is no correction.
+    [[nodiscard]] matching::ScoreCorrection score_correction(CaptureSession& session) const;
 
     /// Queues a match for its subject's history, and returns the fields of the reply.
     [[nodiscard]] json::object conclude(const CaptureSession& session, const Registry::MatchResult& result,

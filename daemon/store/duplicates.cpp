@@ -36,7 +36,10 @@ std::string duplicate_in(const matching::Gallery& gallery, ByteSpan record, cons
                          const std::string& id, double threshold) {
     const std::vector<matching::Sample> samples = matching::undeclared_samples_in(record);
     for (const matching::HandTemplate& hand : hands) {
-        const matching::Gallery::Search found = gallery.search(combined_sample(hand, samples), {id});
+        const matching::Sample sample = combined_sample(hand, samples);
+        // A new hand without a pattern may still be one that is enrolled with a pattern.
+        const matching::Gallery::Search found =
+            gallery.search(sample, {id}, {.outline_only = !sample.measures.skin_pattern});
         if (!found.subject.empty() &&
             found.best.score >= matching::identification_threshold(threshold, found.candidates)) {
             return found.subject;

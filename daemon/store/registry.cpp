@@ -34,6 +34,7 @@ void Registry::configure(const config::Settings& settings) {
         gallery_version_.reset();
     }
     matching_ = settings.matching;
+    self_check_.reset();
     duplicates_ = settings.duplicates;
     retention_.set_unused_days(settings.unused_days);
     audit_ = AuditTrail(file_.database(), settings.audit_entries);
@@ -68,6 +69,7 @@ const matching::Gallery& Registry::gallery() {
             damaged += subject.hands.empty() ? 1 : 0;
         });
         gallery_version_ = version;
+        self_check_.reset();
         if (damaged > 0) {
             log(LogLevel::error, fmt::format("damaged enrolments in the store: {}. `handspan list` shows "
                                              "them; enroll or import them again",
@@ -93,6 +95,7 @@ Registry::Enrolled Registry::enroll(const Enrolment& enrolment) {
         gallery_.remove(id);
     }
     gallery_.add(id, hands);
+    self_check_.note_changed_subject();
     failures_.forget(id);
     subjects_.finish_erasing();
     return done;
@@ -112,10 +115,6 @@ bool Registry::are_scores_sinking(const Subject& subject) const {
     });
 }
 
-bool Registry::needs_skin_pattern(const Subject& subject) const {
-    return matching_.skin_pattern && subject.skin_pattern_count() > 0;
-}
-
 bool Registry::search_needs_skin_pattern() {
     return matching_.skin_pattern && gallery().has_skin_patterns();
 }
@@ -128,7 +127,8 @@ Registry::Health Registry::check() {
     if (const std::optional<std::string> damage = file_.database().first_damage()) {
         file_.database().fail_damaged(*damage);
     }
-    Health health = {.latest_time = audit_.latest_time(), .fleet = fleet_.status()};
+    Health health = {
+        .impostor_test = impostor_test(), .latest_time = audit_.latest_time(), .fleet = fleet_.status()};
     std::size_t without_skin_pattern = 0;
     subjects_.for_each([&](const Subject& subject) {
         health.damaged += subject.hands.empty() ? 1 : 0;
@@ -150,6 +150,7 @@ Subject Registry::erase(const std::string& id) {
 
 void Registry::unload(const std::string& id) {
     gallery_.remove(id);
+    self_check_.note_changed_subject();
     failures_.forget(id);
 }
 
@@ -159,6 +160,7 @@ void Registry::apply_fleet_batch(const FleetStore::Batch& batch, const AuditEntr
             gallery_.remove(subject.id);
         }
         gallery_.add(subject.id, subject.hands);
+        self_check_.note_changed_subject();
         if (subject.failures.count == 0) {
             failures_.forget(subject.id);
         }

@@ -8,6 +8,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,7 @@
 #include "daemon/store/purge.h"
 #include "daemon/store/retention.h"
 #include "daemon/store/search_throttle.h"
+#include "daemon/store/self_check.h"
 #include "daemon/store/subject_table.h"
 #include "daemon/system/failure_log.h"
 #include "matching/adaptation.h"
@@ -97,9 +99,14 @@ public:
     /// Saves the times of the latest matches, in the same way. After a failure, the next call tries again.
     void save_uses();
     [[nodiscard]] bool are_scores_sinking(const Subject& subject) const;
+    /// After a change to the subjects this takes some time, so call it before a hand is placed.
+    const std::optional<matching::ImpostorTest>& impostor_test() const {
+        return self_check_.result(gallery_, matching_);
+    }
+    /// How this reader's hands are scored.
+    [[nodiscard]] matching::ScoreOptions score_options() const;
 
-    /// Whether a hand must show its skin pattern to be verified as this subject, or to be identified at all.
-    [[nodiscard]] bool needs_skin_pattern(const Subject& subject) const;
+    /// Whether a hand must show its skin pattern to be identified at all.
     [[nodiscard]] bool search_needs_skin_pattern();
     /// Whether the settings use skin patterns, but a hand of this subject was enrolled without one.
     [[nodiscard]] bool lacks_skin_pattern(const Subject& subject) const;
@@ -134,6 +141,7 @@ public:
         std::size_t sinking = 0;     ///< Subjects whose scores are sinking.
         /// Subjects who lack a skin pattern. Empty if the settings use none.
         std::optional<std::size_t> without_skin_pattern;
+        std::optional<matching::ImpostorTest> impostor_test;
         Time latest_time;  ///< Of any change, failed verification or audit entry.
         FleetStatus fleet;
     };
@@ -150,12 +158,11 @@ public:
     [[nodiscard]] AuditTrail& audit() { return audit_; }
 
 private:
-    [[nodiscard]] matching::Comparison compare_with(const Subject& subject,
-                                                    const matching::HandTemplate& probe) const;
-    [[nodiscard]] MatchResult decide(const Subject& subject, const matching::HandTemplate& probe,
+    [[nodiscard]] MatchResult decide(const Subject& subject, const matching::Sample& sample,
                                      matching::Comparison original, double threshold) const;
     [[nodiscard]] MatchResult decide(matching::Gallery::Search found, const matching::Sample& probe) const;
     [[nodiscard]] MatchResult without_barred_subjects(const matching::Sample& probe, std::size_t candidates);
+    matching::Gallery::Search search(const matching::Sample& probe, const std::set<std::string>& except);
     void note_use(const MatchResult& result);
     void write_uses();
     void erase_unused_placements();
@@ -182,6 +189,7 @@ private:
     bool is_erasing_ = false;
     /// Mutable, because looking at a subject starts the timing of its stored failures.
     mutable FailureTracker failures_;
+    mutable SelfCheck self_check_;
     SearchThrottle throttle_;
 };
 

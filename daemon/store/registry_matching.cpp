@@ -10,6 +10,7 @@
 #include "daemon/store/registry.h"
 #include "daemon/store/subject_errors.h"
 #include "daemon/system/log.h"
+#include "matching/comparison.h"
 
 namespace handspan::daemon {
 
@@ -27,45 +28,35 @@ Subject Registry::verifiable(const std::string& id) const {
     return subject;
 }
 
-/// A finger that is unmeasured in the probe is left out of the enrolment too.
-matching::Comparison Registry::compare_with(const Subject& subject,
-                                            const matching::HandTemplate& probe) const {
-    if (std::ranges::all_of(subject.hands, [&](const matching::HandTemplate& one) {
-            return one.finger_mask() == probe.finger_mask();
-        })) {
-        return compare(subject.hands, {probe}, *matching_.model);
-    }
-    try {
-        return compare(matching::templates_in(subjects_.record_of(subject), probe.unmeasured()), {probe},
-                       *matching_.model);
-    } catch (const matching::UnusableRecord&) {
-        return {};
-    }
+matching::ScoreOptions Registry::score_options() const {
+    const std::optional<matching::ImpostorTest>& test = impostor_test();
+    return {!matching_.skin_pattern, test ? test->correction : matching::ScoreCorrection()};
 }
 
 /// Decides from the comparison with the original enrolment, and from the subject's recent placements.
-Registry::MatchResult Registry::decide(const Subject& subject, const matching::HandTemplate& probe,
+Registry::MatchResult Registry::decide(const Subject& subject, const matching::Sample& sample,
                                        matching::Comparison original, double threshold) const {
     MatchResult result = {.comparison = original, .threshold = threshold};
+    const matching::HandTemplate probe =
+        sample.without(unmeasured_in(subject.hands)).value_or(sample.measures);
     const auto hand = std::ranges::find(subject.hands, probe.left, &matching::HandTemplate::left);
     if (hand == subject.hands.end()) {
         return result;
     }
-    if (matching_.skin_pattern && hand->skin_pattern && !probe.skin_pattern) {
-        // The enrolment or the settings changed while the hand was captured. The outline alone must not
-        // decide.
-        result.comparison.score = 0;
-        return result;
-    }
     const History history = matching_.adapt ? subjects_.history_of(subject) : History();
+    const matching::ScoreOptions options = score_options();
     const matching::AdaptedScore score =
-        adapted_score(original.score, probe, *hand, history.at(probe.left), threshold, *matching_.model);
+        adapted_score(original, probe, *hand, history.at(probe.left), threshold, *matching_.model, options);
     result.comparison.score = score.score;
     result.match = score.score >= threshold;
     result.subject = result.match ? subject.id : "";
     if (result.match && is_measured_alike(probe, *hand)) {
-        result.history_entry = {
-            subject.id, subject.revision, {probe, now()}, score, is_confident(score, threshold)};
+        // Where scores run high, no match is sure enough to change an enrolment.
+        result.history_entry = {subject.id,
+                                subject.revision,
+                                {probe, now()},
+                                score,
+                                is_confident(score, threshold) && !options.correction.is_needed()};
     }
     return result;
 }
@@ -73,9 +64,13 @@ Registry::MatchResult Registry::decide(const Subject& subject, const matching::H
 Registry::MatchResult Registry::verify(const std::string& id, const matching::Sample& probe) {
     const Subject subject = verifiable(id);
     const double threshold = subject.terms.threshold.value_or(matching_.threshold);
-    const std::optional<matching::HandTemplate> hand = probe.without(unmeasured_in(subject.hands));
-    MatchResult result = hand ? decide(subject, *hand, compare_with(subject, *hand), threshold)
-                              : MatchResult{.threshold = threshold};
+    const auto extract = [&](imaging::Fingers left_out) {
+        return matching::templates_in(subjects_.record_of(subject), left_out);
+    };
+    const std::optional<matching::Comparison> comparison =
+        compare_hands({subject.hands, extract}, measured_hands_of(probe), *matching_.model, score_options());
+    MatchResult result =
+        comparison ? decide(subject, probe, *comparison, threshold) : MatchResult{.threshold = threshold};
     const std::int64_t earlier_failures = recent_failures(subject).failures;
     // A match also clears expired failures, which a clock that is set back would revive at the next start.
     if (!result.match || earlier_failures > 0 || subject.failures.count > 0) {
@@ -83,6 +78,12 @@ Registry::MatchResult Registry::verify(const std::string& id, const matching::Sa
     }
     note_use(result);
     return result;
+}
+
+matching::Gallery::Search Registry::search(const matching::Sample& probe,
+                                           const std::set<std::string>& except) {
+    const matching::Gallery& current = gallery();
+    return current.search(probe, except, score_options());
 }
 
 /// Decides a search, whether or not its best subject is locked or expired.
@@ -96,8 +97,7 @@ Registry::MatchResult Registry::decide(matching::Gallery::Search found, const ma
     // A subject's own threshold may make the search stricter, but not laxer.
     const double own_threshold =
         matching::identification_threshold(subject.terms.threshold.value_or(0), found.candidates);
-    MatchResult result = decide(subject, probe.without(unmeasured_in(subject.hands)).value_or(probe.measures),
-                                found.best, std::max(threshold, own_threshold));
+    MatchResult result = decide(subject, probe, found.best, std::max(threshold, own_threshold));
     found.best = result.comparison;
     if (!found.is_sure(matching_.threshold)) {
         return {.comparison = found.best,
@@ -114,7 +114,7 @@ Registry::MatchResult Registry::without_barred_subjects(const matching::Sample& 
     std::set<std::string> barred = failures_.ids();
     std::erase_if(barred, [&](const std::string& id) { return locked_for(subjects_.find(id)).count() == 0; });
     barred.merge(retention_.expired_ids());
-    matching::Gallery::Search found = gallery().search(probe, barred);
+    matching::Gallery::Search found = search(probe, barred);
     // A lower threshold would show that the nearest subject was left out.
     found.candidates = candidates;
     const MatchResult result = decide(found, probe);
@@ -122,7 +122,7 @@ Registry::MatchResult Registry::without_barred_subjects(const matching::Sample& 
 }
 
 Registry::MatchResult Registry::identify(const matching::Sample& probe) {
-    const matching::Gallery::Search found = gallery().search(probe);
+    const matching::Gallery::Search found = search(probe, {});
     MatchResult result = decide(found, probe);
     const Subject best = found.subject.empty() ? Subject() : enrolled(found.subject);
     const bool has_expired = retention_.has_expired(best.terms);

@@ -68,6 +68,21 @@ json::object skin_pattern_finding(std::size_t count) {
         "`handspan list` names them. Enroll them again with --replace.");
 }
 
+json::object impostor_finding(const matching::ImpostorTest& test) {
+    const std::string found = fmt::format("Of {} pairs of different subjects' hands, {:.2f} % match",
+                                          test.pairs, 100 * test.false_match_rate);
+    if (!test.correction.is_needed()) {
+        return proto::finding("impostors", "ok", found + ".");
+    }
+    return proto::finding("impostors", "warning",
+                          fmt::format("Scores run high on this reader, so outlines lose {:.1f} points and "
+                                      "skin patterns {:.1f}. {}, and {:.2f} % would without that.",
+                                      test.correction.outline, test.correction.skin_pattern, found,
+                                      100 * test.uncorrected_false_match_rate),
+                          "Something makes all hands look alike, and more people are rejected. Check the "
+                          "focus, the lamp and the glass, calibrate, and enroll again with --replace.");
+}
+
 json::object fleet_finding(const FleetStatus& fleet) {
     constexpr const char* remedy =
         "Changes and deletions do not travel meanwhile. See `journalctl -u handspan-sync`.";
@@ -109,6 +124,9 @@ json::object clock_finding(Time now, Time latest_stored) {
 json::array store_findings(const Registry::Health& health, const std::filesystem::path& state, Time now) {
     json::array findings({integrity_finding(health, state), shape_only_finding(health.shape_only),
                           sinking_finding(health.sinking), clock_finding(now, health.latest_time)});
+    if (health.impostor_test) {
+        findings.push_back(impostor_finding(*health.impostor_test));
+    }
     if (health.without_skin_pattern) {
         findings.push_back(skin_pattern_finding(*health.without_skin_pattern));
     }

@@ -5,6 +5,8 @@
 #include <optional>
 #include <utility>
 
+#include "imaging/tuning.h"
+
 namespace handspan::imaging {
 
 CalibratedReader::CalibratedReader(const Lens& lens, const FlatBoard& flat, const cv::Mat& background,
@@ -53,13 +55,14 @@ RectifiedHand CalibratedReader::rectified(const HandShape& seen) const {
     return hand;
 }
 
-std::optional<SideView> CalibratedReader::side_view(const cv::Mat& frame, const NormalisedHand& top) const {
+std::variant<SideView, Hint> CalibratedReader::side_view(const cv::Mat& frame, const NormalisedHand& top,
+                                                         const Mirror& mirror) const {
     constexpr int past_tip_mm = 8;
     constexpr float max_turn_sine = 0.5F;
     const float pixels_per_mm = ppcm() / 10;
     const Vec base = top.pose.to_image({});
-    if (!mirror_ || std::abs((top.pose.to_image({1, 0}) - base).dot(mirror_->outward)) > max_turn_sine) {
-        return std::nullopt;
+    if (std::abs((top.pose.to_image({1, 0}) - base).dot(mirror.outward)) > max_turn_sine) {
+        return Hint::straighten_hand;
     }
     const float cut = top.outline[0].x;
     const float tip = std::ranges::min(top.outline, {}, &Vec::x).x;
@@ -68,10 +71,13 @@ std::optional<SideView> CalibratedReader::side_view(const cv::Mat& frame, const 
     for (int mm = 0; mm < count_of(positions); ++mm) {
         positions[mm] = top.pose.to_image({x_of(mm), 0}) / pixels_per_mm;
     }
-    const FrameVector<float> heights = heights_over(positions, frame, background_, platen_, *mirror_);
+    const FrameVector<float> heights = heights_over(positions, frame, background_, platen_, mirror);
+    if (!heights.empty() && std::ranges::max(heights) < tuning::min_hand_thickness_mm) {
+        return Hint::flat_object;
+    }
     const auto length = static_cast<int>(std::ranges::find(heights, 0.0F) - heights.begin());
     if (length == 0 || length < count_of(positions) - 2 * past_tip_mm) {
-        return std::nullopt;
+        return Hint::straighten_hand;
     }
     // The offset of half a pixel puts the silhouette's lowest row of pixels on the platen.
     const float end = x_of(length) + pixels_per_mm / 2;
@@ -79,9 +85,9 @@ std::optional<SideView> CalibratedReader::side_view(const cv::Mat& frame, const 
     for (int mm = length - 1; mm >= 0; --mm) {
         outline.emplace_back(x_of(mm), heights[mm] * pixels_per_mm - 0.5F);
     }
-    const Vec camera = mirror_->virtual_camera(platen_) * pixels_per_mm;
+    const Vec camera = mirror.virtual_camera(platen_) * pixels_per_mm;
     return SideView{std::move(outline), camera,
-                    camera - mirror_->outward * (camera - base).dot(mirror_->outward)};
+                    camera - mirror.outward * (camera - base).dot(mirror.outward)};
 }
 
 }  // namespace handspan::imaging

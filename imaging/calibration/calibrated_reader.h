@@ -1,10 +1,12 @@
 #pragma once
 
 #include <optional>
+#include <variant>
 
 #include "imaging/calibration/platen/background_model.h"
 #include "imaging/calibration/platen/rectification_map.h"
 #include "imaging/calibration/platen/reference_marks.h"
+#include "imaging/hint.h"
 #include "imaging/shape/normalise.h"
 
 namespace handspan::imaging {
@@ -44,9 +46,9 @@ public:
     [[nodiscard]] const BackgroundModel& background_model() const { return background_model_; }
     [[nodiscard]] const ReferenceMarks& reference_marks() const { return reference_marks_; }
     [[nodiscard]] RectifiedHand rectified(const HandShape& seen) const;
-    /// The hand's profile in the side mirror. Returns nothing if there is no mirror, or if the mirror does
-    /// not show the whole hand.
-    [[nodiscard]] std::optional<SideView> side_view(const cv::Mat& frame, const NormalisedHand& top) const;
+    /// The hand's profile in the reader's mirror, or the hint that says why the mirror does not show one.
+    [[nodiscard]] std::variant<SideView, Hint> side_view(const cv::Mat& frame, const NormalisedHand& top,
+                                                         const Mirror& mirror) const;
 
 private:
     Platen platen_;

@@ -45,7 +45,8 @@ cv::Mat scene_of(const cv::Mat& frame, const Conditions& conditions) {
     return reader != nullptr ? reader->background_model().inpainted(frame) : frame;
 }
 
-/// The stages that follow the tracing. They refuse a hand that misses the pegs or hides its skin.
+/// The stages that follow the tracing. They refuse a hand that misses the pegs, hides its skin, or does not
+/// show in the mirror.
 Analysis placement_of(const cv::Mat& frame, const cv::Mat& scene, TracedHand traced,
                       const Conditions& conditions, bool brightness_suffices) {
     const CalibratedReader* reader = reader_for(frame.size(), conditions);
@@ -64,19 +65,24 @@ Analysis placement_of(const cv::Mat& frame, const cv::Mat& scene, TracedHand tra
         return Refusal{Hint::show_skin, std::move(in_frame.outline), {}, brightness_suffices};
     }
     NormalisedHand normalised = normalise(hand.shape, hand.axis);
-    const Quality quality = quality_of(scene, traced, normalised.visible_share);
-    Placement placement = {.frame_size = frame.size(),
-                           .shape = std::move(in_frame),
-                           .normalised = std::move(normalised),
-                           .quality = quality,
-                           .skin_pattern = skin_pattern,
-                           .brightness_suffices = brightness_suffices,
-                           .edges = traced.edges};
-    if (calibrated) {
-        placement.optics = optics_of(*reader);
-        placement.side = reader->side_view(frame, placement.normalised);
+    std::optional<SideView> side;
+    if (calibrated && reader->mirror()) {
+        std::variant<SideView, Hint> seen = reader->side_view(frame, normalised, *reader->mirror());
+        if (const Hint* hint = std::get_if<Hint>(&seen)) {
+            return Refusal{*hint, std::move(in_frame.outline), {}, brightness_suffices};
+        }
+        side = std::get<SideView>(std::move(seen));
     }
-    return placement;
+    const Quality quality = quality_of(scene, traced, normalised.visible_share);
+    return Placement{.frame_size = frame.size(),
+                     .shape = std::move(in_frame),
+                     .normalised = std::move(normalised),
+                     .quality = quality,
+                     .optics = calibrated ? std::optional(optics_of(*reader)) : std::nullopt,
+                     .side = std::move(side),
+                     .skin_pattern = skin_pattern,
+                     .brightness_suffices = brightness_suffices,
+                     .edges = traced.edges};
 }
 
 /// The stages that follow the segmentation.

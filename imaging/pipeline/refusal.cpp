@@ -124,7 +124,12 @@ std::optional<FingerHint> refusal_of(const cv::Mat& frame, const Segmentation& s
         if (segmentation.hand_like_region.empty()) {
             return FingerHint{hint_for_empty(thumbnail_of(frame(segmentation.picture)))};
         }
-        return FingerHint{is_cropped(segmentation) ? Hint::out_of_frame : Hint::spread_fingers};
+        if (is_cropped(segmentation)) {
+            return FingerHint{Hint::out_of_frame};
+        }
+        const bool is_small = std::sqrt(signed_area(segmentation.hand_like_region)) <
+                              tuning::typical_hand_extent * tuning::min_finger_length_px;
+        return FingerHint{is_small ? Hint::move_closer : Hint::spread_fingers};
     }
     if (segmentation.has_second_hand) {
         return FingerHint{Hint::one_hand};
@@ -139,6 +144,9 @@ std::optional<FingerHint> refusal_of(const cv::Mat& frame, const Segmentation& s
 }
 
 std::optional<FingerHint> refusal_of(const TracedHand& hand, bool is_split_by_valleys) {
+    if (hand.shape.finger_length() < tuning::min_finger_length_px) {
+        return FingerHint{Hint::move_closer};
+    }
     const float min_width = is_split_by_valleys ? tuning::min_valley_gap_width : tuning::min_gap_width;
     for (const FingerHint refusal :
          {FingerHint{Hint::spread_fingers, touching_fingers(hand.shape, min_width) | hand.beside_hidden_gap},

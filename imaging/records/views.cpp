@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "imaging/outline/silhouette.h"
+#include "imaging/tuning.h"
 
 namespace handspan::imaging {
 namespace {
@@ -13,6 +14,16 @@ namespace {
 /// Converts an offset in the standard pose to a record's position, in which +x points left.
 proto::Position position_of(Vec offset, double ppcm, proto::Distance z_mm = std::nullopt) {
     return {-offset.x * 10 / ppcm, offset.y * 10 / ppcm, z_mm};
+}
+
+/// How many pixels of the record make one of the normalised outline. The edge is known to a fraction of a
+/// camera's pixel, so a small hand gains by a finer grid.
+double refinement_of(const NormalisedHand& hand) {
+    // The middle finger points left from the origin.
+    const float finger_length = std::max(-std::ranges::min(hand.outline, {}, &Vec::x).x, 1.0F);
+    return finger_length < tuning::coarse_finger_length_px
+               ? std::ceil(tuning::refined_finger_length_px / finger_length)
+               : 1;
 }
 
 void set_silhouette(proto::View& view, Silhouette silhouette, Vec origin, std::optional<double> ppcm) {
@@ -35,8 +46,9 @@ proto::View view_of(const Placement& placement, const ReaderOptions& reader, pro
     const std::optional<Optics>& optics = placement.optics;
     const std::optional<double> ppcm = optics ? optics->ppcm : reader.ppcm;
     // A record states whole pixels per cm, so the outline is scaled to the nearest that it can state.
-    const double stated_ppcm = ppcm ? std::min(std::round(*ppcm), 255.0) : 0;
-    const auto scale = static_cast<float>(ppcm ? stated_ppcm / *ppcm : 1);
+    const double refinement = refinement_of(placement.normalised);
+    const double stated_ppcm = ppcm ? std::min(std::round(*ppcm * refinement), 255.0) : 0;
+    const auto scale = static_cast<float>(ppcm ? stated_ppcm / *ppcm : refinement);
     proto::View view = {.side = reader.side,
                         .hand = hand_of(placement.shape, reader.side),
                         .imaged_fingers = field_of(reader.imaged),
@@ -64,16 +76,17 @@ proto::View view_of(const Placement& placement, const ReaderOptions& reader, pro
 std::vector<proto::View> views_of(const Placement& placement, const ReaderOptions& reader,
                                   proto::ChainCode code) {
     std::vector views = {view_of(placement, reader, code)};
-    if (const auto& side = placement.side) {
+    if (const auto& side = placement.side; side && placement.optics) {
         const Pose& pose = placement.normalised.pose;
         proto::View view = views[0];
-        const double ppcm = view.resolution_ppcm;
+        const float ppcm = placement.optics->ppcm;
+        const float scale = static_cast<float>(view.resolution_ppcm) / ppcm;
         view.side = pose(side->camera).y < 0 ? proto::ViewSide::thumb : proto::ViewSide::little_finger;
         view.distortion_percent.reset();
         view.extended_data.clear();
         view.camera = position_of(pose(side->camera) - pose({}), ppcm, 0);
         view.target = position_of(pose(side->target) - pose({}), ppcm, 0);
-        set_silhouette(view, trace(side->outline, 1, code), {pose(side->target).x, 0}, ppcm);
+        set_silhouette(view, trace(side->outline, scale, code), {pose(side->target).x, 0}, ppcm);
         views.push_back(std::move(view));
     }
     return views;

@@ -4,6 +4,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "imaging/edge/colour.h"
+#include "imaging/skin/foreign_lines.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
@@ -140,6 +141,20 @@ cv::Mat2f line_vectors(const cv::Mat1b& levels) {
     return cell_means(vectors);
 }
 
+SkinPattern directions_of(const cv::Mat2f& vectors, const cv::Mat1b& clear) {
+    SkinPattern pattern;
+    for (int y = 0; y < SkinPattern::side; ++y) {
+        for (int x = 0; x < SkinPattern::side; ++x) {
+            if (const Vec vector = vectors(y, x);
+                clear(y, x) != 0 && length_of(vector) > tuning::min_line_contrast) {
+                const int step = cvRound(cv::fastAtan2(vector.y, vector.x) * SkinPattern::directions / 360);
+                pattern.set(y, x, static_cast<std::uint8_t>(step % SkinPattern::directions));
+            }
+        }
+    }
+    return pattern;
+}
+
 /// Whether the strongest tenth of the cells has contrast, and lies on lines that go on. Shading fails the
 /// first test. Noise and the grain of cardboard fail the second, whatever their contrast.
 bool shows_lines(const cv::Mat2f& vectors, const SkinPattern& pattern) {
@@ -188,22 +203,25 @@ std::optional<SkinPattern> skin_pattern_of(const cv::Mat& frame, const HandShape
     }
     const cv::Mat1b levels = levels_in_patch(frame, region);
     cv::Mat1b clear = clear_cells(levels, region, hand.outline);
+    const cv::Mat2f lines = line_vectors(levels);
+    cv::Mat2f vectors = without_stripes(lines, clear);
+    // Ink is found before its colour masks it, because the skin between its lines shows them too.
+    const cv::Mat1b inked = inked_cells(vectors, clear);
     if (frame.channels() > 1) {
         drop_foreign_cells(clear, colours_in_patch(frame, region));
     }
-
-    const cv::Mat2f vectors = line_vectors(levels);
-    SkinPattern pattern;
-    for (int y = 0; y < SkinPattern::side; ++y) {
-        for (int x = 0; x < SkinPattern::side; ++x) {
-            if (const Vec vector = vectors(y, x);
-                clear(y, x) != 0 && length_of(vector) > tuning::min_line_contrast) {
-                const int step = cvRound(cv::fastAtan2(vector.y, vector.x) * SkinPattern::directions / 360);
-                pattern.set(y, x, static_cast<std::uint8_t>(step % SkinPattern::directions));
-            }
-        }
+    // The inked cells still count here. Ink may leave only the palm's rim, whose lines are too fine to pass.
+    if (!shows_lines(vectors, directions_of(vectors, clear))) {
+        return std::nullopt;
     }
-    return shows_lines(vectors, pattern) ? std::optional(pattern) : std::nullopt;
+    if (cv::countNonZero(inked) > 0) {
+        clear.setTo(0, inked);
+        // Filtering a regular design spreads its waves over the bare skin, so the filter runs again without
+        // it.
+        vectors = without_stripes(lines, clear);
+    }
+    const SkinPattern pattern = directions_of(vectors, clear);
+    return pattern.visible_share() >= tuning::min_uninked_skin_share ? std::optional(pattern) : std::nullopt;
 }
 
 }  // namespace handspan::imaging

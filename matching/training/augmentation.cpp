@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "matching/features.h"
+#include "matching/training/camera_effect.h"
 
 namespace handspan::matching {
 namespace {
@@ -56,9 +57,54 @@ FingerPoint bent(FingerPoint point, float joint_mm, float shortening, float slan
     return {point.depth + above * shortening, point.aside + above * slant};
 }
 
+/// A finger is no cylinder, so it seems wider or narrower when it rolls. Its base stays.
+FingerPoint rolled(FingerPoint point, float length_mm, float widening) {
+    constexpr float base_mm = 13;
+    return {point.depth,
+            point.aside * (1 + widening * std::clamp((length_mm - point.depth) / base_mm, 0.0F, 1.0F))};
+}
+
+/// The skin between two fingers rises or sinks as they spread and bend.
+imaging::HandShape with_moved_webs(const imaging::HandShape& hand, std::mt19937& random) {
+    constexpr float max_move = 0.043F;
+    constexpr float reach = 0.15F;
+    const float length = hand.finger_length();
+    imaging::Outline outline = hand.outline;
+    for (int web = imaging::index_finger; web < imaging::little_finger; ++web) {
+        const imaging::Vec up = imaging::unit(hand.fingers[web].axis + hand.fingers[web + 1].axis);
+        const float move = uniform(random, -max_move, max_move) * length;
+        for (int i = hand.landmarks.tips[web]; i < hand.landmarks.tips[web + 1]; ++i) {
+            const float height = (outline[i] - hand.webs[web]).dot(up) / length;
+            outline[i] += up * (move * std::max(0.0F, 1 - height / reach));
+        }
+    }
+    return imaging::measure_hand(std::move(outline), hand.landmarks);
+}
+
+/// The hand tipped by up to 20 degrees about each of its axes, before a camera that is held 28 cm away.
+imaging::HandShape hovering(const imaging::HandShape& hand, std::mt19937& random) {
+    constexpr float max_radians = 0.35F;
+    constexpr float camera_distance = 3.5F;
+    const imaging::Vec tip = {uniform(random, -max_radians, max_radians),
+                              uniform(random, -max_radians, max_radians)};
+    const imaging::Vec away = imaging::unit(tip);
+    const float angle = imaging::length_of(tip);
+    return mapped(hand, [=](imaging::Vec point) {
+        const float along = point.dot(away);
+        return (point - away * (along * (1 - std::cos(angle)))) /
+               (1 + along * std::sin(angle) / camera_distance);
+    });
+}
+
 }  // namespace
 
 imaging::HandShape changed(const imaging::HandShape& hand, Change change, std::mt19937& random) {
+    if (change == Change::moved_webs) {
+        return with_moved_webs(hand, random);
+    }
+    if (change == Change::hovering) {
+        return hovering(hand, random);
+    }
     imaging::Outline outline = hand.outline;
     // The fingers of one hand change alike, but not equally.
     const float amount = uniform(random, 0, 1);
@@ -77,8 +123,11 @@ imaging::HandShape changed(const imaging::HandShape& hand, Change change, std::m
                     return bent(point, 0.55F * length, 0.1F * amount * own, 0.04F * amount * aside);
                 case Change::spread:
                     return bent(point, length, 0, 0.12F * aside);
+                case Change::rolled_fingers:
+                    return rolled(point, length, 0.087F * aside);
+                default:
+                    return point;
             }
-            return point;
         });
     }
     return imaging::measure_hand(std::move(outline), hand.landmarks);

@@ -9,16 +9,20 @@
 namespace handspan::matching {
 namespace {
 
-/// A component along which hands vary less than three times as much as placements is mostly noise of the
+/// A component along which hands vary less than 2.5 times as much as placements is mostly noise of the
 /// estimate.
-constexpr double least_variance = 3;
+constexpr double least_variance = 2.5;
+/// The covariances are fitted with lighter tails than a comparison assumes. Those heavier tails are for the
+/// mishaps that no training set has.
+constexpr double fitted_within_freedom = 4;
+constexpr double fitted_between_freedom = 20;
 /// Keeps a covariance invertible if a feature never varies. It is the square of a feature's step.
 constexpr double least_feature_variance = 1e-8;
 /// Holds the effect of the spread near 0 if the training pairs hardly differ in spread, in square radians.
 constexpr double spread_ridge = 0.01;
 
-/// An unknown reader may differ from the mean by more than the known ones do.
-constexpr double reader_weight = 2;
+/// The samples already differ by some of the changes, so only this share of those is added to their total.
+constexpr double augmented_total_share = 0.5;
 
 double total_of(const std::vector<double>& weights) {
     return std::accumulate(weights.begin(), weights.end(), 0.0);
@@ -72,29 +76,12 @@ cv::Mat1d spread_correction(const WeightedRows& genuine) {
     const cv::Range spreads(features.end, inputs);
     const cv::Mat1d scatter = scatter_of(
         genuine.rows,
-        robust_covariance(genuine.rows.colRange(features), genuine.weights, Block::within_freedom).weights);
+        robust_covariance(genuine.rows.colRange(features), genuine.weights, fitted_within_freedom).weights);
     const cv::Mat1d ridge(cv::Mat1d::eye(spreads.size(), spreads.size()) * spread_ridge);
     cv::Mat1d correction;
     cv::vconcat(cv::Mat1d::eye(features.size(), features.size()),
                 -(scatter(spreads, spreads) + ridge).inv() * scatter(spreads, features), correction);
     return correction;
-}
-
-/// The scatter of the sets' means. A reader gives all hands a common trait, such as a flatbed's flat
-/// fingertips. Counting it as common keeps two hands from matching because they share it.
-cv::Mat1d reader_scatter(const cv::Mat1d& centred, const BlockData& data) {
-    const int sets = std::ranges::max(data.sets) + 1;
-    const cv::Mat1d means(sets, centred.cols, 0.0);
-    std::vector<double> hands(sets);
-    for (int row = 0; row < centred.rows; ++row) {
-        means.row(data.sets[row]) += centred.row(row) * data.samples.weights[row];
-        hands[data.sets[row]] += data.samples.weights[row];
-    }
-    for (int set = 0; set < sets; ++set) {
-        // The mean of few hands is mostly their own shape, so it is shrunk towards 0.
-        means.row(set) /= hands[set] + 2;
-    }
-    return scatter_of(means, std::vector<double>(sets, reader_weight));
 }
 
 /// Solves the generalised eigenproblem of the two covariances.
@@ -148,11 +135,11 @@ Block fit_block(const BlockData& data) {
         scatter_of(cv::Mat1d(data.augmented.rows * correction), data.augmented.weights);
     const cv::Mat1d centred((samples.rows - cv::repeat(mean, samples.rows.rows, 1)) * correction);
     const cv::Mat1d within(robust_covariance(cv::Mat1d(data.genuine.rows * correction), data.genuine.weights,
-                                             Block::within_freedom)
+                                             fitted_within_freedom)
                                .covariance +
                            augmented);
-    const cv::Mat1d total(robust_covariance(centred, samples.weights, Block::between_freedom).covariance +
-                          augmented + reader_scatter(centred, data));
+    const cv::Mat1d total(robust_covariance(centred, samples.weights, fitted_between_freedom).covariance +
+                          augmented * augmented_total_share);
     return {{mean[0], mean[0] + mean.cols}, components_of(within, total, correction)};
 }
 

@@ -17,10 +17,9 @@ struct WeightedRows {
 };
 
 struct BlockData {
-    WeightedRows samples;             ///< The weights of one hand add up to 1.
-    WeightedRows genuine;             ///< The differences within real genuine pairs.
-    std::vector<std::uint16_t> sets;  ///< The set of each sample.
-    /// The differences that augmentation made. Their weighted squares are added to both covariances.
+    WeightedRows samples;  ///< The weights of one hand add up to 1.
+    WeightedRows genuine;  ///< The differences within real genuine pairs.
+    /// The differences that augmentation made. Their weighted squares are added to the covariances.
     WeightedRows augmented;
 };
 

@@ -9,9 +9,9 @@ namespace handspan::matching {
 namespace {
 
 /// A set needs this many impostor pairs for a tail of its own.
-constexpr std::size_t least_pairs_of_a_set = 1000;
-/// Above this score too few pairs are left to count, so an exponential tail is fitted to them.
-constexpr float tail_score = 20;
+constexpr std::size_t least_pairs_of_a_set = 2000;
+/// Above this score an exponential tail is fitted to the pairs. Higher up, a few look-alikes would decide it.
+constexpr float tail_score = 10;
 /// Keeps the scale rising where many pairs share the lowest possible ratio.
 constexpr float least_ratio_step = 0.01F;
 

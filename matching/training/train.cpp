@@ -6,9 +6,8 @@
 #include <set>
 #include <stdexcept>
 
-#include "matching/model_file.h"
-#include "matching/pattern_similarity.h"
 #include "matching/training/fit_scale.h"
+#include "matching/training/pattern_scale.h"
 #include "matching/training/selection.h"
 #include "matching/training/unscaled_model.h"
 
@@ -18,19 +17,28 @@ namespace {
 /// The scale is fitted to people whom the blocks have not seen, in this many folds.
 constexpr std::size_t scale_folds = 3;
 
-/// With fewer impostor pairs that have skin patterns, a model takes the built-in one's scales for them.
-constexpr std::size_t min_pattern_pairs = 1000;
+/// A few pairs of people who look alike decide the scale's tail, and one deal into folds has only a third of
+/// all pairs.
+constexpr std::uint32_t scale_deals = 5;
 
 /// For each finger mask and each set, the log-likelihood ratios of impostor pairs.
 using ImpostorRatios = std::array<std::vector<std::vector<float>>, finger_masks>;
 
-void add_impostors(ImpostorRatios& impostors, const Selection& samples, const Model& model) {
+/// The sample as the camera of a deal sees it. The first deal's has no effect.
+const HandTemplate& as_seen_in(const TrainingSample& sample, std::uint32_t deal) {
+    constexpr std::array<CameraEffect, scale_deals - 1> effects = {
+        CameraEffect::aspect, CameraEffect::tilt_across, CameraEffect::bloom, CameraEffect::blur};
+    return deal == 0 ? sample.hand : sample.with_effects.at(static_cast<std::size_t>(effects.at(deal - 1)));
+}
+
+void add_impostors(ImpostorRatios& impostors, const Selection& samples, const Model& model,
+                   std::uint32_t deal) {
     for (std::size_t mask = 0; mask < finger_masks; ++mask) {
         std::vector<ProjectedHand> projected;
         for (std::size_t i = 0; is_comparable(mask) && i < samples.size(); ++i) {
             const Labels& labels = samples[i]->labels;
             impostors[mask].resize(std::max<std::size_t>(impostors[mask].size(), labels.set + 1));
-            projected.push_back(project(samples[i]->hand, mask, model));
+            projected.push_back(project(as_seen_in(*samples[i], deal), mask, model));
             for (std::size_t other = 0; other < i; ++other) {
                 if (pair_kind(labels, samples[other]->labels) == PairKind::impostor) {
                     impostors[mask][labels.set].push_back(
@@ -39,47 +47,6 @@ void add_impostors(ImpostorRatios& impostors, const Selection& samples, const Mo
             }
         }
     }
-}
-
-/// An impostor pair in which both hands have a skin pattern.
-struct PatternPair {
-    std::uint16_t set;
-    float shape_evidence;
-    float similarity;
-};
-
-void add_pattern_pairs(std::vector<PatternPair>& pairs, Selection samples, const Model& model) {
-    std::erase_if(samples, [](const TrainingSample* sample) { return !sample->hand.skin_pattern; });
-    std::vector<ProjectedHand> projected;
-    for (std::size_t i = 0; i < samples.size(); ++i) {
-        projected.push_back(project(samples[i]->hand, 0, model));
-        for (std::size_t other = 0; other < i; ++other) {
-            if (pair_kind(samples[i]->labels, samples[other]->labels) == PairKind::impostor) {
-                pairs.push_back(
-                    {samples[i]->labels.set, shape_evidence(projected[i], projected[other], model),
-                     pattern_similarity(*samples[i]->hand.skin_pattern, *samples[other]->hand.skin_pattern)});
-            }
-        }
-    }
-}
-
-void fit_pattern_scales(Model& model, const std::vector<PatternPair>& pairs) {
-    if (pairs.size() < min_pattern_pairs) {
-        model.pattern_scale = built_in_model()->pattern_scale;
-        model.fused_scale = built_in_model()->fused_scale;
-        return;
-    }
-    const auto scale_for = [&](auto evidence_of) {
-        std::vector<std::vector<float>> by_set(std::ranges::max(pairs, {}, &PatternPair::set).set + 1);
-        for (const PatternPair& pair : pairs) {
-            by_set[pair.set].push_back(static_cast<float>(evidence_of(pair)));
-        }
-        return fit_scale(by_set);
-    };
-    model.pattern_scale = scale_for([](const PatternPair& pair) { return pair.similarity; });
-    model.fused_scale = scale_for([&](const PatternPair& pair) {
-        return model.scales[0].score_of(pair.shape_evidence) + model.pattern_scale.score_of(pair.similarity);
-    });
 }
 
 void check_enough(const Selection& samples) {
@@ -96,20 +63,17 @@ void check_enough(const Selection& samples) {
     }
 }
 
-Model train_on(const Selection& samples) {
+Model train_on(const Selection& samples, const PatternImpostors& patterns) {
     check_enough(samples);
     ImpostorRatios impostors;
-    std::vector<PatternPair> pattern_pairs;
-    for (std::uint32_t deal = 0; deal < 2; ++deal) {
+    for (std::uint32_t deal = 0; deal < scale_deals; ++deal) {
         const std::vector<std::size_t> fold_of = fold_of_each_person(samples, scale_folds, deal);
         for (std::size_t fold = 0; fold < scale_folds; ++fold) {
             const Selection held_out =
                 selected(samples, [&](std::uint16_t person) { return fold_of[person] == fold; });
             const Model blocks = fit_unscaled_model(
                 selected(samples, [&](std::uint16_t person) { return fold_of[person] != fold; }));
-            add_impostors(impostors, held_out, blocks);
-            // Patterns are slow to compare, and one deal has enough pairs for their two scales.
-            add_pattern_pairs(pattern_pairs, deal == 0 ? held_out : Selection(), blocks);
+            add_impostors(impostors, held_out, blocks, deal);
         }
     }
     if (std::ranges::all_of(impostors[0], &std::vector<float>::empty)) {
@@ -123,23 +87,27 @@ Model train_on(const Selection& samples) {
             model.scales[mask] = fit_scale(impostors[mask]);
         }
     }
-    fit_pattern_scales(model, pattern_pairs);
+    model.pattern_scale = patterns.scale_for(samples);
     return model;
 }
 
 }  // namespace
 
 Model train(std::span<const TrainingSample> samples) {
-    return train_on(all_of(samples));
+    return train_on(all_of(samples), PatternImpostors(all_of(samples)));
 }
 
 HeldOutModels::HeldOutModels(std::span<const TrainingSample> samples)
     : fold_of_person_(fold_of_each_person(all_of(samples), folds, 0)) {
+    const PatternImpostors patterns(all_of(samples));
     for (std::size_t higher = 1; higher < folds; ++higher) {
         for (std::size_t lower = 0; lower < higher; ++lower) {
-            models_.push_back(train_on(selected(all_of(samples), [&](std::uint16_t person) {
-                return fold_of_person_[person] != lower && fold_of_person_[person] != higher;
-            })));
+            models_.push_back(train_on(selected(all_of(samples),
+                                                [&](std::uint16_t person) {
+                                                    return fold_of_person_[person] != lower &&
+                                                           fold_of_person_[person] != higher;
+                                                }),
+                                       patterns));
         }
     }
 }

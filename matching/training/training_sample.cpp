@@ -19,6 +19,10 @@ std::optional<TrainingSample> training_sample_of(const proto::View& view, const 
     for (const auto& [change, share] : change_shares) {
         sample.augmented.push_back(features_of(changed(*shape, change, random), view.hand, std::nullopt));
     }
+    for (const auto& [effect, share] : camera_effect_shares) {
+        sample.with_effects.push_back(
+            features_of(with_effect(*shape, effect).value_or(*shape), view.hand, std::nullopt));
+    }
     return sample;
 }
 

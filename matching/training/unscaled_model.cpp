@@ -15,23 +15,54 @@ namespace {
 constexpr Deviations assumed_size = {0.01F, 0.07F};
 constexpr std::size_t min_pairs_with_size = 30;
 
+/// An unknown camera may have this many times the moderate effects that training applies.
+constexpr double camera_effect_strength = 4;
+
 Block block_from(const WeightedSamples& weighted, auto inputs_of) {
     BlockData data;
     for (std::size_t i = 0; i < weighted.samples.size(); ++i) {
         const TrainingSample& sample = *weighted.samples[i];
         const std::vector<float> inputs = inputs_of(sample.hand);
         data.samples.add(inputs, weighted.weights[i]);
-        data.sets.push_back(sample.labels.set);
-        for (std::size_t change = 0; change < change_shares.size(); ++change) {
-            data.augmented.add_difference(
-                inputs, inputs_of(sample.augmented.at(change)),
-                change_shares[change].second / static_cast<double>(weighted.samples.size()));
-        }
+        const auto add_changed = [&](const auto& shares, const std::vector<HandTemplate>& changed) {
+            for (std::size_t kind = 0; kind < shares.size(); ++kind) {
+                if (const double share = shares[kind].second; share > 0) {
+                    data.augmented.add_difference(inputs, inputs_of(changed.at(kind)),
+                                                  share / static_cast<double>(weighted.samples.size()));
+                }
+            }
+        };
+        add_changed(change_shares, sample.augmented);
+        add_changed(camera_effect_shares, sample.with_effects);
     }
     for (const GenuinePair& pair : weighted.genuine) {
         data.genuine.add_difference(inputs_of(pair.first->hand), inputs_of(pair.second->hand), pair.weight);
     }
     return fit_block(data);
+}
+
+/// The mean change that each effect makes to the features, times `camera_effect_strength`.
+std::vector<OutlineFeatures> mean_camera_effects(const Selection& samples) {
+    std::vector<OutlineFeatures> effects;
+    for (std::size_t effect = 0; effect < camera_effect_shares.size(); ++effect) {
+        std::array<double, std::tuple_size_v<TemplateRow>> sums{};
+        for (const TrainingSample* sample : samples) {
+            const TemplateRow plain = row_of(sample->hand);
+            const TemplateRow changed = row_of(sample->with_effects.at(effect));
+            for (std::size_t i = 0; i < sums.size(); ++i) {
+                sums[i] += changed[i] - plain[i];
+            }
+        }
+        TemplateRow row{};
+        std::ranges::transform(sums, row.begin(), [&](double sum) {
+            return cv::saturate_cast<HandTemplate::Feature>(camera_effect_strength * sum /
+                                                            static_cast<double>(samples.size()));
+        });
+        OutlineFeatures& mean = effects.emplace_back(std::bit_cast<OutlineFeatures>(row));
+        // The changed copies have no scale, and these are no inputs of any block.
+        mean.left_out = mean.has_size = mean.size = mean.thickness = 0;
+    }
+    return effects;
 }
 
 /// The deviation of a normal distribution that has the same median as these absolute differences.
@@ -64,7 +95,8 @@ Deviations size_deviations(Selection samples) {
 
 Model fit_unscaled_model(Selection selection) {
     const WeightedSamples weighted(std::move(selection));
-    Model model = {.size = size_deviations(weighted.samples)};
+    Model model;
+    model.size = size_deviations(weighted.samples);
     for (std::size_t finger = 0; finger < model.fingers.size(); ++finger) {
         model.fingers[finger] =
             block_from(weighted, [&](const HandTemplate& hand) { return finger_inputs(hand, finger, 0); });
@@ -75,6 +107,7 @@ Model fit_unscaled_model(Selection selection) {
                 block_from(weighted, [&](const HandTemplate& hand) { return geometry_inputs(hand, mask); });
         }
     }
+    model.set_camera_effects(mean_camera_effects(weighted.samples));
     std::vector<float> bends;
     for (const TrainingSample* sample : weighted.samples) {
         bends.push_back(bend_of(sample->hand, 0));

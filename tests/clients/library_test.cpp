@@ -186,6 +186,24 @@ TEST(Library, PixelsGiveTheRecordAndTheScoreOfTheCommandLine) {
                   .to_number<double>());
 }
 
+TEST(Library, AProbeWithoutASkinPatternPassesOnlyByOutline) {
+    const proto::View view =
+        view_of(std::get<imaging::Placement>(imaging::analyse(
+                    simulated_frame(1), {.skin_pattern = imaging::SkinPatternUse::required})),
+                {}, proto::ChainCode::eight_way);
+    const RecordHandle enrolment = handle_of(proto::write_hand_record({{view}}));
+    const RecordHandle probe = handle_of(simulated_record(1, 2));
+    double score = 1;
+    std::uint32_t compared = 0;
+    EXPECT_EQ(result_of(handspan_compare(enrolment.get(), probe.get(), nullptr, &score, &compared)), "0");
+    EXPECT_EQ(score, 0);
+    EXPECT_EQ(compared, HANDSPAN_LACKS_SKIN_PATTERN);
+    EXPECT_EQ(result_of(handspan_compare_outlines(enrolment.get(), probe.get(), nullptr, &score, &compared)),
+              "0");
+    EXPECT_GT(score, HANDSPAN_DEFAULT_THRESHOLD);
+    EXPECT_EQ(compared, 0);
+}
+
 TEST(Library, ThreadsShareRecordsAndAModel) {
     const std::string text = contents(project("matching/built-in.model"));
     handspan_model* model = nullptr;

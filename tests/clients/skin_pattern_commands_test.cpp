@@ -59,6 +59,16 @@ TEST_F(SkinCommands, InspectExplainsAndDrawsIt) {
     EXPECT_THAT(drawing_of("skin.bir"), HasSubstr("Skin pattern"));
 }
 
+TEST_F(SkinCommands, CompareWantsOneInTheProbeUnlessToldOtherwise) {
+    ASSERT_EQ(run("encode hand.png -o plain.bir").status, 0);
+    const auto [status, report] = run("compare skin.bir plain.bir");
+    EXPECT_EQ(status, 1);
+    EXPECT_EQ(report.at("lacks_skin_pattern"), true);
+    EXPECT_EQ(run("compare skin.bir plain.bir --outline-only").status, 0);
+    EXPECT_EQ(run("compare skin.bir skin.bir --outline-only").report.at("skin_pattern"), false);
+    EXPECT_EQ(run("compare plain.bir skin.bir").status, 0);
+}
+
 TEST_F(SkinCommands, TheWrapperNamesTheProduct) {
     EXPECT_EQ(first("blocks", "skin.bir").at("product").at("owner"), 0xFFFE);
     ASSERT_EQ(run("encode hand.png -o own.xml --skin-pattern --product 7,9").status, 0);

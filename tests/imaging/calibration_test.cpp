@@ -341,6 +341,28 @@ TEST(SideViews, HaveTheTrueHeightAndJoinTheMatch) {
     EXPECT_LT(compare(enrolled, probe, *matching::built_in_model()).score, with_one - 10);
 }
 
+TEST(SideViews, NothingPassesWithoutOne) {
+    Calibrated mirrored({{.frame = small_frame}, {.mirror = true}}, {.mirror = FrameEdge::top});
+    const auto verdict = [&](const cv::Mat& picture) {
+        return verdict_of(analyse(mirrored.camera.with_noise(picture), {.reader = &mirrored.reader}));
+    };
+    const cv::Mat hand = mirrored.camera.picture({3, 1});
+    EXPECT_EQ(verdict(hand), "record");
+
+    // A print shows from above, and leaves the mirror empty.
+    const Vec base = mirrored.reader.platen().pixel_of({0, drivers::SimulatedPlaten::mirror_y_mm + 3}, 0);
+    const cv::Rect mirror(0, 0, hand.cols, cvRound(base.y));
+    const cv::Mat print = hand.clone();
+    mirrored.camera.empty_picture()(mirror).copyTo(print(mirror));
+    EXPECT_EQ(verdict(print), "flat_object");
+
+    const Placement turned = std::get<Placement>(mirrored.see({3, 1}));
+    const NormalisedHand across = normalise(mirrored.reader.rectified(turned.shape).shape, Vec(-0.7F, 0.7F));
+    EXPECT_EQ(
+        std::get<Hint>(mirrored.reader.side_view(hand, across, mirrored.reader.mirror().value_or(Mirror()))),
+        Hint::straighten_hand);
+}
+
 TEST(SideViews, AMissingMirrorFailsItsCheck) {
     Calibrated plain({{.frame = small_frame}}, {.mirror = FrameEdge::top});
     EXPECT_FALSE(check_named(plain, "mirror").passes);

@@ -31,8 +31,8 @@ struct AdaptingEnrolment {
     std::chrono::sys_days day;
 
     bool verify(const HandTemplate& probe) {
-        const AdaptedScore score = adapted_score(score_of(enrolled, probe), probe, enrolled, history,
-                                                 default_threshold, *built_in_model());
+        const AdaptedScore score = adapted_score(compare(enrolled, probe, *built_in_model()), probe, enrolled,
+                                                 history, default_threshold, *built_in_model());
         day += std::chrono::days(1);
         if (is_confident(score, default_threshold)) {
             add_placement(history, {probe, day});
@@ -93,11 +93,12 @@ TEST(Adaptation, ASlowlyChangingHandStaysAcceptedForLonger) {
 }
 
 TEST(Adaptation, OnlyAConfidentMatchThatIsMeasuredAlikeIsKept) {
-    EXPECT_TRUE(is_confident({20, 40}, 30));
-    EXPECT_FALSE(is_confident({39, 39}, 30));
-    EXPECT_FALSE(is_confident({19, 90}, 30));
-    EXPECT_FALSE(is_confident({25, 25}, 1));
-    EXPECT_FALSE(is_confident({55, 55}, 50));
+    EXPECT_TRUE(is_confident({30, 50, 50}, 30));
+    EXPECT_FALSE(is_confident({49, 49, 49}, 30));
+    EXPECT_FALSE(is_confident({29, 90, 90}, 30)) << "it matches only by the recent placements";
+    EXPECT_FALSE(is_confident({90, 90, 20}, 30)) << "it matches only by its skin pattern";
+    EXPECT_FALSE(is_confident({45, 45, 45}, 1));
+    EXPECT_FALSE(is_confident({65, 65, 65}, 50));
 
     const HandTemplate sized = {{.has_size = 1}};
     EXPECT_TRUE(is_measured_alike(sized, {}));

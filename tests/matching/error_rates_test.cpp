@@ -1,4 +1,4 @@
-#include "matching/error_rates.h"
+#include "matching/evaluation/error_rates.h"
 
 #include <gmock/gmock.h>
 

@@ -1,7 +1,9 @@
 #include <gmock/gmock.h>
 
+#include "imaging/outline/silhouette.h"
 #include "matching/training/augmentation.h"
 #include "tests/matching/templates.h"
+#include "tests/support/modelled_hands.h"
 #include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
 #include "tests/support/records.h"
@@ -118,6 +120,69 @@ TEST(Matcher, DrawnHandsDoNotMatchByTheShapeThatTheyShare) {
     }
     // There are 1,225 pairs, and the threshold allows one in 1,000.
     EXPECT_LE(false_matches, 3);
+}
+
+TEST(Matcher, AShapeThatOneCameraGivesAllHandsIsNoEvidence) {
+    const tests::ModelledHands modelled;
+    // The evidence that one impostor pair in 100 reaches.
+    const auto high_evidence = [&](const OutlineFeatures& effect, const Model& model) {
+        std::vector<ProjectedHand> hands;
+        std::vector<float> evidence;
+        for (std::uint32_t person = 0; person < 100; ++person) {
+            TemplateRow row = row_of(modelled.hand(person, 1));
+            std::ranges::transform(row, row_of(effect), row.begin(), std::plus());
+            hands.push_back(project(template_from(row), 0, model));
+            for (std::uint32_t other = 0; other < person; ++other) {
+                evidence.push_back(shape_evidence(hands[other], hands[person], model));
+            }
+        }
+        std::ranges::sort(evidence, std::greater());
+        return evidence[evidence.size() / 100];
+    };
+    const Model& model = *built_in_model();
+    Model unaware = model;
+    unaware.set_camera_effects({});
+    float most_without = 0;
+    for (const OutlineFeatures& effect : model.camera_effects()) {
+        EXPECT_LT(high_evidence(effect, model) - high_evidence({}, model), 1);
+        most_without = std::max(most_without, high_evidence(effect, unaware) - high_evidence({}, unaware));
+    }
+    EXPECT_GT(most_without, 3) << "the effects must fool a model that does not know them";
+}
+
+TEST(Matcher, ASmallHandIsTracedOnAFinerGridOrGetsAHint) {
+    const auto shrunk = [](double factor) {
+        cv::Mat small;
+        cv::resize(tests::simulated_frame(3), small, {}, factor, factor, cv::INTER_AREA);
+        return analyse(small);
+    };
+    const Placement small = std::get<Placement>(shrunk(0.25));
+    const proto::View view = view_of(small, {.ppcm = 45 * 0.25}, ChainCode::eight_way);
+    EXPECT_GE(view.resolution_ppcm, 34);
+    const Comparison comparison = compare(simulated(3, 2), measured(view), *built_in_model());
+    EXPECT_FALSE(comparison.shape_only);
+    EXPECT_GT(comparison.score, as_good_as_same);
+    EXPECT_GT(view_of(small, {}, ChainCode::eight_way).silhouette.size(), 3000);
+    EXPECT_EQ(verdict_of(shrunk(0.12)), "move_closer");
+}
+
+TEST(Matcher, CoarseRecordsVerifyTheirOwnersAndNobodyElse) {
+    const auto coarse = [](std::uint32_t seed) {
+        proto::View view = tests::simulated_view(seed);
+        view.silhouette =
+            trace(normalise(shape_of(view).value_or(HandShape())).outline, 0.2F, view.chain_code).points;
+        view.resolution_ppcm = 0;
+        return measured(view);
+    };
+    std::vector<HandTemplate> hands;
+    for (std::uint32_t seed = 1; seed <= 20; ++seed) {
+        const HandTemplate hand = coarse(seed);
+        EXPECT_GT(score_of(hand, simulated(seed, 2)), default_threshold) << seed;
+        for (const HandTemplate& other : hands) {
+            EXPECT_LT(score_of(hand, other), default_threshold) << seed;
+        }
+        hands.push_back(hand);
+    }
 }
 
 TEST(Matcher, EachHandOfARecordCountsOnItsOwn) {

@@ -17,11 +17,10 @@ public:
 
     /// A small `spread` gives hands that are alike, whose evidence is above the lower limits.
     ProjectedHand hand(std::size_t mask, float spread) {
-        ProjectedHand hand = {.geometry = projection(model.geometry[mask], spread),
-                              .mask = mask,
-                              .is_smoothed = random_() % 3 == 0};
-        std::ranges::transform(model.fingers, hand.fingers.begin(),
-                               [&](const Block& finger) { return projection(finger, spread); });
+        ProjectedHand hand = {.mask = mask, .discount = static_cast<float>(random_() % 3)};
+        for (std::size_t block = 0; block < block_count; ++block) {
+            hand.blocks[block] = projection(model.block(block, mask), spread);
+        }
         return hand;
     }
 
@@ -40,7 +39,8 @@ private:
     Block::Projection projection(const Block& block, float spread) {
         std::vector<float> inputs(block.mean().size());
         std::ranges::generate(inputs, [&] { return std::normal_distribution<float>(2, spread)(random_); });
-        return block.project(inputs);
+        const Block::Coordinates coordinates = block.coordinates_of(inputs);
+        return block.project(coordinates, coordinates);
     }
 
     std::mt19937 random_{1};

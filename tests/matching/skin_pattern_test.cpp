@@ -2,6 +2,7 @@
 
 #include "matching/gallery.h"
 #include "tests/matching/templates.h"
+#include "tests/support/camera_changes.h"
 #include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
 
@@ -32,9 +33,82 @@ cv::Mat filled_with(const cv::Mat& frame, const cv::Mat& fill) {
 TEST(SkinPattern, IsOnlyTakenWhenAskedFor) {
     EXPECT_THAT(view_of(placement_in(simulated_frame(1)), {}, proto::ChainCode::eight_way).extended_data,
                 testing::IsEmpty());
-    const Comparison mixed = compare(patterned(simulated_frame(1)), simulated(1, 2), *built_in_model());
-    EXPECT_FALSE(mixed.skin_pattern);
-    EXPECT_GT(mixed.score, default_threshold);
+}
+
+TEST(SkinPattern, AProbeWithoutOnePassesOnlyWhereNoneIsEnrolledOrWanted) {
+    const HandTemplate with = patterned(simulated_frame(1));
+    const HandTemplate without = simulated(1, 2);
+    const Comparison refused = compare(with, without, *built_in_model());
+    EXPECT_EQ(refused.score, 0);
+    EXPECT_TRUE(refused.lacks_skin_pattern);
+    for (const Comparison& by_outline : {compare(with, without, *built_in_model(), {.outline_only = true}),
+                                         compare(without, with, *built_in_model())}) {
+        EXPECT_FALSE(by_outline.skin_pattern);
+        EXPECT_GT(by_outline.score, default_threshold);
+    }
+}
+
+TEST(SkinPattern, DoesNotOverruleAnotherPersonsOutline) {
+    const HandTemplate enrolled = patterned(simulated_frame(1));
+    for (std::uint32_t seed = 2; seed <= 6; ++seed) {
+        HandTemplate other = simulated(seed);
+        other.skin_pattern = enrolled.skin_pattern;
+        EXPECT_LT(score_of(enrolled, other), default_threshold) << seed;
+    }
+}
+
+double pattern_score_of(const HandTemplate& a, const HandTemplate& b) {
+    return skin_pattern_score(*a.skin_pattern, *b.skin_pattern, *built_in_model());
+}
+
+class SharedByAllPalms : public testing::TestWithParam<std::string_view> {
+protected:
+    static HandTemplate changed(std::uint32_t seed, std::uint32_t placement) {
+        cv::Mat frame;
+        cv::resize(simulated_frame(seed, placement), frame, {800, 600}, 0, 0, cv::INTER_AREA);
+        return patterned(
+            tests::with_change(GetParam(), {frame, palm_region_of(placement_in(frame).shape), seed}));
+    }
+};
+
+TEST_P(SharedByAllPalms, IsNoEvidenceAndHidesNobody) {
+    const HandTemplate enrolled = changed(1, 1);
+    for (std::uint32_t seed = 2; seed <= 4; ++seed) {
+        EXPECT_LT(pattern_score_of(enrolled, changed(seed, 1)), default_threshold) << seed;
+    }
+    EXPECT_GT(score_of(enrolled, changed(1, 2)), default_threshold);
+    EXPECT_GT(score_of(patterned(simulated_frame(1, 3)), enrolled), default_threshold);
+}
+
+INSTANTIATE_TEST_SUITE_P(SkinPattern, SharedByAllPalms,
+                         testing::Values("stripes", "deep stripes", "slanted stripes", "faded henna",
+                                         "out of focus by 2"));
+
+// Earlier versions stored stripes along with the lines.
+TEST(SkinPattern, StripesInStoredPatternsAreNoEvidence) {
+    const auto striped = [](std::uint32_t seed, std::uint32_t placement) {
+        HandTemplate hand = patterned(simulated_frame(seed, placement));
+        proto::SkinPattern pattern = *hand.skin_pattern;
+        for (int cell = 0; cell < proto::SkinPattern::cell_count; ++cell) {
+            if (const int row = cell / proto::SkinPattern::side; row % 3 != 2) {
+                pattern.set(row, cell % proto::SkinPattern::side, row % 3 * 6);
+            }
+        }
+        hand.skin_pattern = std::make_shared<const proto::SkinPattern>(pattern);
+        return hand;
+    };
+    for (std::uint32_t seed = 2; seed <= 4; ++seed) {
+        EXPECT_LT(pattern_score_of(striped(1, 1), striped(seed, 1)), default_threshold) << seed;
+    }
+}
+
+TEST(SkinPattern, IsAlignedOnAHandThatTurnsBeforeTheCamera) {
+    const HandTemplate enrolled = patterned(simulated_frame(1));
+    for (const char* change : {"sheared", "stretched along", "stretched across", "tilted along"}) {
+        cv::Mat frame;
+        cv::resize(simulated_frame(1, 2), frame, {800, 600}, 0, 0, cv::INTER_AREA);
+        EXPECT_GT(pattern_score_of(enrolled, patterned(tests::with_change(change, {frame}))), 60) << change;
+    }
 }
 
 TEST(SkinPattern, SurvivesTurnScaleMirrorAndGrey) {

@@ -78,6 +78,17 @@ TEST(ScoreScale, PromisesTheFalseMatchesOfTheHardestSet) {
     EXPECT_EQ(scale.score_of(-5), 0);
 }
 
+TEST(ModelFile, OfVersion1StillTellsHandsApart) {
+    const std::shared_ptr<const Model> model =
+        read_model(tests::project("tests/matching/model-version-1/site.model"));
+    EXPECT_EQ(model->camera_effects(), built_in_model()->camera_effects());
+    EXPECT_NE(model->fingers[0].terms().hand_precision, built_in_model()->fingers[0].terms().hand_precision);
+    for (std::uint32_t seed = 1; seed <= 8; ++seed) {
+        EXPECT_GT(compare(simulated(seed), simulated(seed, 2), *model).score, 2 * default_threshold) << seed;
+        EXPECT_LT(compare(simulated(seed), simulated(seed + 1), *model).score, default_threshold) << seed;
+    }
+}
+
 TEST(ModelFile, SurvivesAnEditorButNotDamage) {
     const std::string text = model_text(*built_in_model());
     const tests::Scratch scratch;
@@ -97,7 +108,7 @@ TEST(ModelFile, SurvivesAnEditorButNotDamage) {
     EXPECT_THAT(refusal_of(text + text), HasSubstr("damaged"));
     EXPECT_THAT(refusal_of(boost::replace_first_copy(text, "least-bend 0.0", "least-bend 0.00")),
                 HasSubstr("damaged"));
-    EXPECT_THAT(refusal_of(boost::replace_first_copy(text, "model 1", "model 2")), HasSubstr("newer"));
+    EXPECT_THAT(refusal_of(boost::replace_first_copy(text, "model 2", "model 3")), HasSubstr("newer"));
     EXPECT_THAT(refusal_of(boost::replace_first_copy(text, "features 3", "features 2")),
                 HasSubstr("Train it again"));
 }

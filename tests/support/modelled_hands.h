@@ -80,8 +80,9 @@ private:
     }
 
     static std::vector<float> features(const matching::Block& block, const cv::Mat1f& inverse, Draws& draws) {
-        const float between = t_factor(draws.person, matching::Block::between_freedom);
-        const float within = t_factor(draws.placement, matching::Block::within_freedom);
+        // The degrees of freedom are those with which the covariances are fitted.
+        const float between = t_factor(draws.person, 20);
+        const float within = t_factor(draws.placement, 4);
         std::vector<float> values(block.mean().begin(), block.mean().begin() + inverse.rows);
         for (int i = 0; i < inverse.cols; ++i) {
             const float coordinate =

@@ -31,9 +31,6 @@ std::variant<matching::MeasuredRecord, UnusedRow> stored_record_of(const Manifes
         !std::ranges::all_of(record.hands(), has_pattern)) {
         return UnusedRow{row.name, std::nullopt, "it has no skin pattern. Make it with --skin-pattern."};
     }
-    if (skin_pattern == imaging::SkinPatternUse::none) {
-        record.ignore_skin_patterns();
-    }
     return record;
 }
 
@@ -110,7 +107,7 @@ std::vector<SampleSet> acquire(std::span<const Manifest> manifests, imaging::Ski
     Labeller labeller;
     std::size_t started = 0;
     for (const Manifest& manifest : manifests) {
-        SampleSet set = {manifest.file, manifest.has_sittings};
+        SampleSet set = {manifest.file, manifest.has_sittings, skin_pattern == imaging::SkinPatternUse::none};
         for (const ManifestRow& row : manifest.rows) {
             std::cerr << (live ? fmt::format("[{}/{}]\r", ++started, rows) : "");
             acquire_row(set, sets.size(), row, skin_pattern, labeller);

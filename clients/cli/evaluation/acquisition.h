@@ -10,17 +10,9 @@
 #include "clients/cli/evaluation/manifest.h"
 #include "imaging/hint.h"
 #include "imaging/pipeline/pipeline.h"
-#include "matching/labels.h"
-#include "matching/measured_record.h"
+#include "matching/evaluation/pairing.h"
 
 namespace handspan::cli {
-
-struct LabelledSample {
-    std::string name;  ///< The file's name as written in the manifest.
-    matching::Labels labels;
-    matching::MeasuredRecord record;
-    std::optional<int> quality;  ///< The lowest that the record's views state.
-};
 
 /// A row that gave no sample.
 struct UnusedRow {
@@ -36,7 +28,8 @@ struct UnusedRow {
 struct SampleSet {
     std::filesystem::path manifest;
     bool has_sittings = false;
-    std::vector<LabelledSample> samples;
+    bool outline_only = false;                      ///< Whether the records' skin patterns are to be ignored.
+    std::vector<matching::LabelledSample> samples;  ///< Each has the file's name as the manifest writes it.
     std::vector<UnusedRow> failures;
     std::vector<std::string> unlabelled;  ///< Usable, but without a subject.
     std::vector<std::string> skipped;     ///< Not read, because they expect a hint.

@@ -9,7 +9,7 @@
 #include "base/text.h"
 #include "clients/cli/show/text.h"
 #include "imaging/hint.h"
-#include "matching/error_rates.h"
+#include "matching/evaluation/error_rates.h"
 
 namespace handspan::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <utility>
 
-#include "clients/cli/evaluation/pairing.h"
+#include "matching/evaluation/pairing.h"
 #include "matching/hand_template.h"
 #include "matching/labels.h"
 #include "proto/record/hand_record.h"
@@ -15,9 +15,11 @@
 namespace handspan::cli {
 namespace {
 
+using matching::LabelledSample;
+
 /// Adds the sample's whole top views of its labelled hand. Returns the cause if there are none.
 std::optional<std::string> add_training_views(std::vector<matching::TrainingSample>& views,
-                                              const LabelledSample& sample) {
+                                              const LabelledSample& sample, bool outline_only) {
     const auto hand =
         std::ranges::find(sample.record.hands(), sample.labels.side, &matching::HandTemplate::hand);
     if (hand == sample.record.hands().end()) {
@@ -29,7 +31,7 @@ std::optional<std::string> add_training_views(std::vector<matching::TrainingSamp
             continue;
         }
         if (auto whole = matching::training_sample_of(view, sample.labels)) {
-            whole->hand.skin_pattern = hand->skin_pattern;
+            whole->hand.skin_pattern = outline_only ? nullptr : hand->skin_pattern;
             views.push_back(std::move(*whole));
         }
     }
@@ -58,9 +60,10 @@ TrainingSet training_set_of(std::span<const SampleSet> sets) {
     std::set<std::uint16_t> hands;
     for (const SampleSet& set : sets) {
         std::vector<UnusedRow>& left_out = training.left_out.emplace_back(rows_without_sample(set));
-        Samples used;
+        matching::Samples used;
         for (const LabelledSample& sample : set.samples) {
-            if (const std::optional<std::string> cause = add_training_views(training.views, sample)) {
+            if (const std::optional<std::string> cause =
+                    add_training_views(training.views, sample, set.outline_only)) {
                 left_out.push_back({sample.name, std::nullopt, *cause});
             } else {
                 used.push_back(&sample);

@@ -150,10 +150,9 @@ FrameVector<float> heights_over(const Outline& positions, const cv::Mat& frame, 
     // Measure the contrast at a height of 5 mm, which every hand reaches.
     const auto contrast = static_cast<float>(cv::mean(difference.col(cvRound(5 / profile_step_mm)))[0]);
     FrameVector<float> heights(positions.size());
-    for (int i = 0; i < pixels.rows; ++i) {
+    for (int i = 0; contrast >= min_side_contrast && i < pixels.rows; ++i) {
         const float top = top_of(difference.row(i), contrast / 2);
-        if (contrast < min_side_contrast || cvCeil(top) + 1 >= pixels.cols ||
-            near_edge(pixels(i, cvCeil(top) + 1), frame.size(), 0)) {
+        if (cvCeil(top) + 1 >= pixels.cols || near_edge(pixels(i, cvCeil(top) + 1), frame.size(), 0)) {
             return {};
         }
         heights[i] = top * profile_step_mm;

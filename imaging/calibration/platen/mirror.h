@@ -26,7 +26,7 @@ struct Mirror {
 std::optional<Mirror> find_mirror(const cv::Mat& background, const Platen& platen, FrameEdge edge);
 
 /// The height of the hand above each platen position, in millimetres, measured in the mirror; 0 where there
-/// is no hand. The result is empty if the hand is too faint, or reaches out of the frame.
+/// is no hand to be seen. The result is empty if the hand reaches out of the frame.
 FrameVector<float> heights_over(const Outline& positions, const cv::Mat& frame, const cv::Mat& background,
                                 const Platen& platen, const Mirror& mirror);
 

@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-#include <array>
 #include <filesystem>
 #include <memory>
 #include <optional>
@@ -30,10 +29,12 @@ matching::MeasuredRecord measured_record_in(const std::filesystem::path& file) t
 class CompareCommand : public Command {
 public:
     void declare(CLI::App& app) override {
-        app.add_option("A", first_, "A record")->type_name("")->required();
-        app.add_option("B", second_, "Another")->type_name("")->required();
+        app.add_option("A", first_, "The enrolment, as a record")->type_name("")->required();
+        app.add_option("B", second_, "The probe, as a record")->type_name("")->required();
         add_threshold_flag(app, threshold_, "The least score that matches (default: 30)");
         model_.declare(app);
+        app.add_flag("--outline-only", outline_only_,
+                     "Ignore skin patterns. Otherwise B needs one if A has one");
         app.footer(
             "Ten more points are ten times fewer false matches. Exits with 1 if they do not match.\n\n"
             "Example:\n  handspan compare enrolled.bir hand.bir");
@@ -43,7 +44,8 @@ public:
         const matching::MeasuredRecord first = measured_record_in(first_);
         const matching::MeasuredRecord second = measured_record_in(second_);
         const std::optional<matching::Comparison> result =
-            compare_records(std::array{&first}, second, *model_.read());
+            compare_hands(measured_hands_of(first), measured_hands_of(second), *model_.read(),
+                          {.outline_only = outline_only_});
         if (!result) {
             throw std::invalid_argument(
                 "The records have fewer than two sound fingers in common. Compare others.");
@@ -57,6 +59,10 @@ public:
             text +=
                 "One is a left hand and the other a right hand. If not, check the --side that they were made "
                 "with.\n";
+        } else if (comparison.lacks_skin_pattern) {
+            text +=
+                "The enrolment has a skin pattern, and the probe has none. Make the probe with "
+                "--skin-pattern, or give --outline-only.\n";
         } else if (comparison.shape_only) {
             text += shape_only_note;
         }
@@ -66,7 +72,8 @@ public:
                            {"score", comparison.score},
                            {"threshold", threshold},
                            {"shape_only", comparison.shape_only},
-                           {"skin_pattern", comparison.skin_pattern}},
+                           {"skin_pattern", comparison.skin_pattern},
+                           {"lacks_skin_pattern", comparison.lacks_skin_pattern}},
                 .text = text};
     }
 
@@ -74,6 +81,7 @@ private:
     std::string first_;
     std::string second_;
     std::optional<double> threshold_;
+    bool outline_only_ = false;
     ModelFlag model_;
 };
 

@@ -154,8 +154,8 @@ private:
     [[nodiscard]] std::vector<Evaluation> cross_validated(const std::vector<SampleSet>& sets,
                                                           const TrainingSet& training) const {
         const matching::HeldOutModels models = held_out_models(training);
-        const ModelChoice unseen = [&](const matching::Labels& a,
-                                       const matching::Labels& b) -> const matching::Model& {
+        const matching::ModelChoice unseen = [&](const matching::Labels& a,
+                                                 const matching::Labels& b) -> const matching::Model& {
             return models.without(a.person, b.person);
         };
         std::vector<Evaluation> evaluations;

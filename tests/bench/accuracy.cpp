@@ -1,0 +1,88 @@
+// Prints the error rates under each change of camera. usage: accuracy DATA_DIR [CHANGE...]
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <exception>
+#include <numeric>
+#include <span>
+
+#include "tests/support/camera_changes.h"
+#include "tests/support/research_data.h"
+
+namespace handspan::tests {
+namespace {
+
+std::string rates_of(const std::optional<matching::Errors>& errors) {
+    return errors && errors->rates ? fmt::format("{:8.3f} {:7.1f}", 100 * errors->rates->false_matches.value,
+                                                 100 * errors->rates->false_rejects.value)
+                                   : fmt::format("{:>8} {:>7}", "-", "-");
+}
+
+void print_row(std::string_view name, const Accuracy& accuracy, auto errors_in) {
+    fmt::print("{:28} {:7.1f} {}   {:8.1f} {}\n", name, 100 * accuracy.record_share,
+               rates_of(errors_in(accuracy.by_outline)), 100 * accuracy.pattern_share,
+               rates_of(errors_in(accuracy.with_pattern)));
+    std::ignore = std::fflush(stdout);
+}
+
+void print_counts(std::string_view name, const ErrorCounts& counts) {
+    fmt::print("{:28} {} of {} impostor pairs match, and {} of {} genuine pairs do not\n", name,
+               counts.false_matches, counts.impostor_pairs, counts.false_rejects, counts.genuine_pairs);
+}
+
+void print_other_cameras(const ResearchData& data) {
+    ErrorCounts by_outline;
+    ErrorCounts with_pattern;
+    fmt::print("\n");
+    for (const auto& [name, accuracy] : data.of_other_cameras()) {
+        print_counts(name + ", outline", ErrorCounts() += accuracy.by_outline);
+        print_counts(name + ", pattern", ErrorCounts() += accuracy.with_pattern);
+        by_outline += accuracy.by_outline;
+        with_pattern += accuracy.with_pattern;
+    }
+    print_counts("other cameras, outline", by_outline);
+    print_counts("other cameras, pattern", with_pattern);
+}
+
+void print_accuracy(const std::filesystem::path& folder, std::span<char*> chosen) {
+    using matching::Evaluation;
+    const ResearchData data(folder);
+    fmt::print(
+        "At the default threshold, in percent. The three columns on the right are with the skin pattern.\n"
+        "{:28} {:>7} {:>8} {:>7}   {:>8} {:>8} {:>7}\n",
+        "palms between pegs", "records", "matches", "rejects", "patterns", "matches", "rejects");
+    const auto all_pairs = std::mem_fn(&Evaluation::all_pairs);
+    const Accuracy pegs = data.of_pegs();
+    print_row("unchanged", pegs, all_pairs);
+    print_row("unchanged, another sitting", pegs, std::mem_fn(&Evaluation::other_sittings));
+    print_row("unchanged, enrolment of three", pegs, std::mem_fn(&Evaluation::enrolments));
+    for (const CameraChange& change : camera_changes()) {
+        if (chosen.empty() || std::ranges::find(chosen, change.name) != chosen.end()) {
+            print_row(change.name, data.of_pegs_with(change.name), all_pairs);
+        }
+    }
+    print_other_cameras(data);
+
+    const std::vector<double> rates = simulated_false_match_rates(20, 5000);
+    fmt::print(
+        "\nOf 5,000 simulated strangers, {:.2f} % match one of 20 simulated subjects, and {:.2f} % the "
+        "worst.\n",
+        100 * std::reduce(rates.begin(), rates.end()) / static_cast<double>(rates.size()),
+        100 * std::ranges::max(rates));
+}
+
+}  // namespace
+}  // namespace handspan::tests
+
+int main(int argc, char** argv) try {
+    const std::span arguments(argv, argc);
+    if (arguments.size() < 2) {
+        fmt::print(stderr, "usage: accuracy DATA_DIR [CHANGE...]\n");
+        return 2;
+    }
+    handspan::tests::print_accuracy(arguments[1], arguments.subspan(2));
+} catch (const std::exception& error) {
+    std::ignore = std::fputs(error.what(), stderr);
+    return 2;
+}

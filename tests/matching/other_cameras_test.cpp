@@ -1,0 +1,57 @@
+// Some rows of `scripts/bench --accuracy`. Each limit lies just outside what is measured.
+#include <gmock/gmock.h>
+
+#include <numeric>
+#include <tuple>
+
+#include "tests/support/research_data.h"
+#include "tests/support/scratch.h"
+
+namespace handspan::tests {
+namespace {
+
+void expect_rates(const std::optional<matching::Errors>& errors, double false_matches, double false_rejects) {
+    const matching::ErrorRates rates =
+        errors.value_or(matching::Errors()).rates.value_or(matching::ErrorRates());
+    EXPECT_GT(rates.impostor_pairs, 3000);
+    EXPECT_LE(rates.false_matches.value, false_matches);
+    EXPECT_LE(rates.false_rejects.value, false_rejects);
+}
+
+TEST(ResearchData, StrangersDoNotMatchWhateverTheCameraDoes) {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+    GTEST_SKIP() << "training on 700 images takes too long under a sanitizer";
+#endif
+    SKIP_WITHOUT(shared("data/cameras"));
+    const ResearchData data(shared("data"));
+    for (const auto& [change, false_rejects, with_pattern] : {std::tuple("320x240", 0.015, 0.005),
+                                                              {"stretched across", 0.062, 0.01},
+                                                              {"out of focus by 4", 0.023, 0.005},
+                                                              {"stripes", 0.03, 0.005},
+                                                              {"faded henna", 0.015, 0.13}}) {
+        SCOPED_TRACE(change);
+        const Accuracy accuracy = data.of_pegs_with(change);
+        EXPECT_GE(accuracy.pattern_share, 0.95);
+        expect_rates(accuracy.by_outline.all_pairs, 0.0011, false_rejects);
+        expect_rates(accuracy.with_pattern.all_pairs, 0.0017, with_pattern);
+    }
+
+    ErrorCounts by_outline;
+    ErrorCounts with_pattern;
+    for (const auto& [folder, accuracy] : data.of_other_cameras()) {
+        by_outline += accuracy.by_outline;
+        with_pattern += accuracy.with_pattern;
+    }
+    EXPECT_GT(with_pattern.impostor_pairs, 600);
+    EXPECT_EQ(by_outline.false_matches + with_pattern.false_matches, 0);
+    EXPECT_LE(by_outline.false_rejects, 0.17 * by_outline.genuine_pairs);
+    EXPECT_LE(with_pattern.false_rejects, 0.036 * with_pattern.genuine_pairs);
+}
+
+TEST(SimulatedStrangers, RarelyMatchASimulatedSubject) {
+    const std::vector<double> rates = simulated_false_match_rates(10, 300);
+    EXPECT_LE(std::reduce(rates.begin(), rates.end()) / 10, 0.001);
+}
+
+}  // namespace
+}  // namespace handspan::tests
