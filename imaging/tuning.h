@@ -218,7 +218,7 @@ constexpr double min_uninked_skin_share = 0.15;
 
 /// With shorter fingers than this, about 6 pixels to a centimetre, a person's own placements often differ as
 /// much as two people's hands.
-constexpr float min_finger_length_px = 50;
+constexpr float min_finger_length_px = 53;
 /// The square root of a hand's area, in finger lengths.
 constexpr float typical_hand_extent = 1.5F;
 /// The thickest part of any real hand is thicker than this.

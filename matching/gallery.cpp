@@ -55,7 +55,7 @@ public:
             }
             std::ranges::nth_element(best, best.begin() + max_finalists, std::greater(),
                                      &Candidate::most_score);
-            best.resize(max_finalists);
+            best.erase(best.begin() + max_finalists, best.end());
         }
         return best;
     }

@@ -1,6 +1,7 @@
 #include "matching/model.h"
 
 #include <algorithm>
+#include <climits>
 #include <cmath>
 #include <numeric>
 
@@ -8,7 +9,7 @@ namespace handspan::matching {
 namespace {
 
 /// Two midlines without detail always agree. This is what that is worth to a finger, for each of the two.
-constexpr float lost_detail_evidence = 2.9F;
+constexpr float lost_detail_evidence = 3.2F;
 
 /// The limit on the evidence of two such hands, as a multiple of their geometry's.
 constexpr float most_evidence_per_geometry = 10;
@@ -73,6 +74,8 @@ float bend_of(const HandTemplate& hand, std::size_t mask) {
 float size_difference(const HandTemplate& a, const HandTemplate& b) {
     // Spreading shortens the fingers' heights and not their widths, so the mean over both is the steadiest.
     std::array<int, HandTemplate::finger_count + 2 * HandTemplate::web_count> differences{};
+    // Unused places sort to the end.
+    differences.fill(INT_MAX);
     int* end = differences.data();
     const std::size_t mask = a.finger_mask() | b.finger_mask();
     for (std::size_t finger = 0; finger < HandTemplate::finger_count; ++finger) {
@@ -86,7 +89,7 @@ float size_difference(const HandTemplate& a, const HandTemplate& b) {
         }
     }
     // The mean is trimmed, so that one spoiled finger does not move it.
-    std::sort(differences.data(), end);
+    std::ranges::sort(differences);
     const std::ptrdiff_t count = end - differences.data();
     const std::ptrdiff_t trimmed = count / 5;
     const float mean = std::accumulate(differences.data() + trimmed, end - trimmed, 0.0F) /
@@ -97,10 +100,10 @@ float size_difference(const HandTemplate& a, const HandTemplate& b) {
 ProjectedHand project(const HandTemplate& hand, std::size_t mask, const Model& model) {
     const HandCoordinates coordinates = coordinates_of(hand, mask, model);
     const HandCoordinates own = model.camera_subspace(mask).own_part_of(coordinates);
-    // A camera can also take away what tells hands apart, and no shift along the subspace describes that. The
-    // loss is whole at the least bend, and none at 1.8 times that, which nearly all real fingers exceed.
+    // A camera can also take away what tells hands apart, and no shift along the subspace describes that.
+    // The loss sets in gradually around the least bend, well below that of the straightest real fingers.
     const float lost_detail =
-        std::clamp((1.8F - bend_of(hand, mask) / std::max(model.least_bend, 1e-9F)) / 0.8F, 0.0F, 1.0F);
+        std::clamp((1.25F - bend_of(hand, mask) / std::max(model.least_bend, 1e-9F)) * 2, 0.0F, 1.0F);
     ProjectedHand projected = {.mask = mask};
     for (std::size_t block = 0; block < block_count; ++block) {
         if (has_block(mask, block)) {

@@ -160,9 +160,10 @@ TEST_F(RealPalms, NeitherACutOutNorAnotherPersonsPalmIsAccepted) {
         if (std::optional<RealPalm> filled = palm_in(with_other_palm(*palm, *other))) {
             ++filled_patterns;
             highest = std::max(highest, score(palm->hand, filled->hand, *palm, *other));
-            filled->hand.skin_pattern = nullptr;
+            HandTemplate outline = palm->hand;
+            outline.skin_pattern = nullptr;
             filled_outline_matches +=
-                static_cast<int>(score(palm->hand, filled->hand, *palm, *other) >= default_threshold);
+                static_cast<int>(score(outline, filled->hand, *palm, *other) >= default_threshold);
         }
         other = palm;
     }
@@ -198,8 +199,8 @@ TEST_F(RealPalms, OutlinesStillMatchWithFingersLeftOut) {
         const double false_matches = errors[false] / pairs[false];
         fmt::print("figure: without the fingers {}, {:.1f} % false rejects and {:.2f} % false matches\n",
                    bits, 100 * false_rejects, 100 * false_matches);
-        EXPECT_LE(false_rejects, left_out.count() == 1 ? 0.12 : 0.3) << bits;
-        EXPECT_LE(false_matches, 0.003) << bits;
+        EXPECT_LE(false_rejects, left_out.count() == 1 ? 0.075 : 0.17) << bits;
+        EXPECT_LE(false_matches, 0.0026) << bits;
     }
 }
 
