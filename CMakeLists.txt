@@ -1,5 +1,14 @@
 cmake_minimum_required(VERSION 3.25)
-project(handspan VERSION 0.1.0 LANGUAGES CXX)
+
+# The packages need the version in this file, so everything else takes it from there.
+file(STRINGS debian/changelog latest_entry LIMIT_COUNT 1)
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${latest_entry}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS debian/changelog)
+project(handspan VERSION ${version} LANGUAGES CXX)
+
+if(NOT CMAKE_SIZEOF_VOID_P EQUAL 8)
+    message(FATAL_ERROR "Handspan needs a 64-bit system. On a Raspberry Pi, install the 64-bit edition of its OS.")
+endif()
 
 option(HANDSPAN_TESTS "Build the tests and benchmarks" ON)
 set(HANDSPAN_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")

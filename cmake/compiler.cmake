@@ -23,7 +23,7 @@ if(HANDSPAN_SANITIZE)
     add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
 endif()
 
-# Gives a product target the include root and strict warnings. The scripts make warnings errors.
+# Gives a product target the include root and strict warnings. They are errors only where scripts/build is told so.
 function(handspan_product target)
     target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR})
     target_compile_definitions(${target} PRIVATE HANDSPAN_VERSION="${PROJECT_VERSION}")

@@ -10,7 +10,7 @@ install(FILES clients/cli/completion.bash RENAME handspand DESTINATION ${CMAKE_I
 install(DIRECTORY docs TYPE DOC PATTERN man EXCLUDE)
 install(PROGRAMS examples/kiosk.py DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples)
 install(DIRECTORY examples/server DESTINATION ${CMAKE_INSTALL_DOCDIR}/examples USE_SOURCE_PERMISSIONS)
-foreach(file README.md LICENSE examples/verify.html
+foreach(file README.md CHANGELOG.md LICENSE examples/verify.html
         config/handspan.toml proto/varlink/org.handspan.reader.varlink systemd/70-handspan.rules)
     cmake_path(GET file PARENT_PATH folder)
     install(FILES ${file} DESTINATION ${CMAKE_INSTALL_DOCDIR}/${folder})

@@ -49,6 +49,7 @@ add_executable(handspan
     interchange/record_files.cpp
     interchange/signature_check.cpp
     interchange/silhouette_file.cpp
+    interchange/skeleton_json.cpp
     interchange/vascular_encoder.cpp
     main.cpp
     outcome/batch.cpp

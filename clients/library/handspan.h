@@ -28,7 +28,7 @@
 extern "C" {
 #endif
 
-/* The library's version, such as "0.1.0". */
+/* The library's version, as major.minor.patch. */
 const char* handspan_version(void);
 
 typedef struct handspan_error handspan_error;

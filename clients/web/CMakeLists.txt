@@ -18,4 +18,4 @@ add_executable(handspan-web
     server/server.cpp
 )
 handspan_product(handspan-web)
-target_link_libraries(handspan-web PRIVATE handspan_gateway handspan_command_line Threads::Threads)
+target_link_libraries(handspan-web PRIVATE handspan_gateway handspan_command_line PkgConfig::systemd Threads::Threads)

@@ -137,6 +137,26 @@ TEST_F(Interchange, ASignatureTellsAFreshCaptureFromAnyOther) {
     EXPECT_EQ(state("b.xml", "kiosk.pem"), "missing");
 }
 
+TEST_F(Interchange, SkeletonLinesAreWrittenFromTheirJson) {
+    const std::string line = "\xD0\x09\x0A\x03\x86\xF4\x60\x07\x08";
+    const std::string widths = " --direction-bits 6 --coordinate-bits 8 --change-bits 4";
+    const std::string listed =
+        run_handspan("inspect --json " + scratch.write("lines", line + line) + widths).out;
+    const auto convert = [&](const std::string& text, const std::string& flags) {
+        return run_handspan("convert " + scratch.write("lines.json", text) + " -o " + scratch / "again" +
+                            flags);
+    };
+    ASSERT_EQ(convert(listed, widths).status, 0);
+    EXPECT_EQ(contents(scratch / "again"), line + line);
+
+    EXPECT_THAT(convert(listed, " --direction-bits 6 --coordinate-bits 3 --change-bits 4").err,
+                HasSubstr("other widths"));
+    EXPECT_THAT(convert(R"({"lines": [{"minutiae": [], "elements": []}]})", widths).err,
+                HasSubstr("skeleton line 1"));
+    EXPECT_THAT(convert(line, widths).err, HasSubstr("not JSON"));
+    EXPECT_EQ(contents(scratch / "again"), line + line);
+}
+
 TEST_F(Interchange, SkeletonLinesAreListedWhenTheirWidthsAreGiven) {
     // A virtual continuation, a switch, two changes, and a ridge ending whose type is repeated.
     const std::string line = "\xD0\x09\x0A\x03\x86\xF4\x60\x07\x08";

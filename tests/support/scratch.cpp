@@ -50,4 +50,9 @@ std::filesystem::path shared(const std::string& relative) {
     return std::filesystem::path(HANDSPAN_SOURCE_DIR).parent_path() / "shared" / relative;
 }
 
+bool must_have_files() {
+    const char* ci = ::secure_getenv("CI");
+    return ci != nullptr && std::string_view(ci) == "true" && std::filesystem::exists(shared(""));
+}
+
 }  // namespace handspan::tests

@@ -34,10 +34,14 @@ std::filesystem::path project(const std::string& relative);
 /// A path in the folder of real data and independent tools beside the project, which may be absent.
 std::filesystem::path shared(const std::string& relative);
 
+/// Whether this is CI on a machine that has that folder. A test must then not skip for a missing file.
+bool must_have_files();
+
 }  // namespace handspan::tests
 
 /// Skips the test, visibly, if an optional file or folder is absent.
-#define SKIP_WITHOUT(path)                                   \
-    if (!std::filesystem::exists(path)) {                    \
-        GTEST_SKIP() << (path) << " is not on this machine"; \
+#define SKIP_WITHOUT(path)                                                             \
+    if (!std::filesystem::exists(path)) {                                              \
+        ASSERT_FALSE(::handspan::tests::must_have_files()) << (path) << " is missing"; \
+        GTEST_SKIP() << (path) << " is not on this machine";                           \
     }

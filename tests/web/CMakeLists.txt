@@ -1,6 +1,7 @@
 handspan_python_test(Web.Gateway web gateway_test.py WithService WithoutService)
-handspan_python_test(Web.Browser browser browser_test.py)
+handspan_python_test(Web.Browser browser browser_test.py Kiosk Module Technicians)
 
-# This needs root. It is a test of its own, so that ctest lists it as skipped for other users.
+# These need root. They are tests of their own, so that ctest lists them as skipped for other users.
+handspan_python_test(Web.BrowserRights browser browser_test.py KioskAsAnotherUser)
 handspan_python_test(Web.Rights web gateway_test.py AsAnotherUser)
-set_tests_properties(Web.Rights PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skipped=")
+set_tests_properties(Web.BrowserRights Web.Rights PROPERTIES SKIP_REGULAR_EXPRESSION "OK \\(skipped=")

@@ -198,7 +198,9 @@ class Kiosk(BrowserCase):
         browser.switch_to.window(kiosk)
         expect("waiting")
 
-    @unittest.skipUnless(os.geteuid() == 0, "only root can run the gateway as another user")
+
+@unittest.skipUnless(os.geteuid() == 0, "only root can run the gateway as another user")
+class KioskAsAnotherUser(BrowserCase):
     def test_offers_only_what_the_gateway_may_do(self):
         self.open_kiosk(rights=["use"])
         self.assertFalse(find("#enrol").is_displayed())

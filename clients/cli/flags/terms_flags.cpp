@@ -43,12 +43,8 @@ std::string consent_error(const std::string& text) {
 }  // namespace
 
 json::object RetentionTerms::added_to(json::object parameters) const {
-    if (consent) {
-        parameters["consent"] = *consent;
-    }
-    if (expires) {
-        parameters["expires"] = *expires;
-    }
+    parameters["consent"] = proto::or_null(consent);
+    parameters["expires"] = proto::or_null(expires);
     return parameters;
 }
 

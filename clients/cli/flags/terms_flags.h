@@ -14,7 +14,7 @@ struct RetentionTerms {
     std::optional<std::string> consent;   ///< Empty text removes it.
     std::optional<std::int64_t> expires;  ///< In seconds since 1970, or 0 for never.
 
-    /// Adds only those that are set, because an older service refuses names that it does not know.
+    /// One that is not set is added as null.
     [[nodiscard]] json::object added_to(json::object parameters) const;
 };
 

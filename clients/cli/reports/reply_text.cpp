@@ -14,15 +14,13 @@ std::string user_name(uid_t uid) {
     return user != nullptr ? plain(user->pw_name) : std::to_string(uid);
 }
 
-/// A service of the first release sends none of these fields.
 std::string terms_text(const json::object& details) {
     std::string text;
-    if (const std::string consent = proto::text_at(details, "consent"); !consent.empty()) {
-        text += ", consent " + in_quotes(details.at("consent"));
+    if (const json::value& consent = details.at("consent"); !consent.is_null()) {
+        text += ", consent " + in_quotes(consent);
     }
-    if (const json::value* expires = details.if_contains("expires");
-        expires != nullptr && !expires->is_null()) {
-        text += (details.at("expired") == true ? ", expired " : ", expires ") + in_utc(*expires);
+    if (const json::value& expires = details.at("expires"); !expires.is_null()) {
+        text += (details.at("expired") == true ? ", expired " : ", expires ") + in_utc(expires);
     }
     return text;
 }
@@ -119,8 +117,7 @@ Outcome outcome_of_match(const json::object& reply) {
         text += reason + "\n";
     }
     text += reply.at("shape_only") == true ? shape_only_note : "";
-    const json::value* skin_pattern = reply.if_contains("skin_pattern");
-    text += skin_pattern != nullptr && *skin_pattern == true ? skin_pattern_note : "";
+    text += reply.at("skin_pattern") == true ? skin_pattern_note : "";
     return {.exit_status = match ? ExitStatus::yes : ExitStatus::no,
             .report = reply,
             .text = text + source_note(reply)};

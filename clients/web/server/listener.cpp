@@ -3,11 +3,10 @@
 #include <fmt/format.h>
 #include <netdb.h>
 #include <sys/socket.h>
-#include <unistd.h>
+#include <systemd/sd-daemon.h>
 
 #include <array>
 #include <cerrno>
-#include <cstdlib>
 #include <memory>
 #include <string>
 #include <system_error>
@@ -16,28 +15,17 @@
 namespace handspan::web {
 namespace {
 
-/// See sd_listen_fds(3).
-constexpr int first_passed_descriptor = 3;
-
-std::string environment(const char* name) {
-    const char* value = ::secure_getenv(name);
-    return value != nullptr ? value : "";
-}
-
 FileDescriptor passed_socket() {
-    if (environment("LISTEN_PID") != std::to_string(::getpid())) {
+    const int count = sd_listen_fds(1);
+    if (count <= 0) {
         return FileDescriptor();
     }
-    int listens = 0;
-    socklen_t size = sizeof listens;
-    if (environment("LISTEN_FDS") != "1" ||
-        ::getsockopt(first_passed_descriptor, SOL_SOCKET, SO_ACCEPTCONN, &listens, &size) != 0 ||
-        listens == 0) {
+    if (count > 1 || sd_is_socket(SD_LISTEN_FDS_START, AF_UNSPEC, 0, 1) <= 0) {
         throw std::invalid_argument(
             "The gateway takes one listening socket. Give handspan-web.socket a single ListenStream=, and "
             "leave out Accept=.");
     }
-    return FileDescriptor(first_passed_descriptor);
+    return FileDescriptor(SD_LISTEN_FDS_START);
 }
 
 FileDescriptor bound_socket(const ListenAddress& address) {

@@ -38,21 +38,13 @@ public:
                             "a bare record has no place for a second block or a signature. End the "
                             "name in .bir or .xml.");
         }
-        json::object parameters = {{"wrap", name_of(wrapper)},
-                                   {"fcc", directions_},
-                                   {"outline", true},
-                                   {"impaired_fingers", reports::names_of(impaired_)}};
-        // Send these parameters only when they are set, because an older service rejects names that it does
-        // not know.
-        if (vascular_) {
-            parameters["vascular"] = true;
-        }
-        if (skin_pattern_) {
-            parameters["skin_pattern"] = true;
-        }
-        if (nonce_) {
-            parameters["nonce"] = *nonce_;
-        }
+        const json::object parameters = {{"wrap", name_of(wrapper)},
+                                         {"fcc", directions_},
+                                         {"outline", true},
+                                         {"impaired_fingers", reports::names_of(impaired_)},
+                                         {"vascular", vascular_},
+                                         {"skin_pattern", skin_pattern_},
+                                         {"nonce", proto::or_null(nonce_)}};
         LiveView view(human_readable);
         json::object report = service_.wait_for_hand("Capture", parameters, timeout_ms_, view);
         write_file(output_, take_record(report));

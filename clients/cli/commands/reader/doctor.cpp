@@ -65,8 +65,7 @@ json::array with_subjects(json::array findings, const ServiceCall& service) {
         if (const char* field = subject_field_of(found)) {
             json::array& ids = found.as_object()["subjects"].emplace_array();
             for (const json::value& subject : subjects) {
-                if (const json::value* flag = subject.as_object().if_contains(field);
-                    flag != nullptr && *flag == true) {
+                if (subject.at(field) == true) {
                     ids.push_back(subject.at("subject"));
                 }
             }

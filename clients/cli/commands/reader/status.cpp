@@ -32,12 +32,12 @@ std::string calibration_summary(const json::value& calibration) {
 }
 
 std::string holder_row(const json::object& status) {
-    const json::value* holder = status.if_contains("holder");
-    if (holder == nullptr || holder->is_null()) {
+    const json::value& holder = status.at("holder");
+    if (holder.is_null()) {
         return "";
     }
-    const json::value& user = holder->at(holder->at("user").is_null() ? "uid" : "user");
-    return row("held by", fmt::format("{}, called by the user {}", plain(holder->at("method")), plain(user)));
+    const json::value& user = holder.at(holder.at("user").is_null() ? "uid" : "user");
+    return row("held by", fmt::format("{}, called by the user {}", plain(holder.at("method")), plain(user)));
 }
 
 void write_signing_key(const json::object& status, const std::string& file) {

@@ -10,10 +10,13 @@
 #include "base/standard_streams.h"
 #include "base/text.h"
 #include "clients/cli/commands/command.h"
+#include "clients/cli/flags/skeleton_flags.h"
 #include "clients/cli/interchange/pixels.h"
 #include "clients/cli/interchange/record_files.h"
+#include "clients/cli/interchange/skeleton_json.h"
 #include "clients/cli/reports/record_report.h"
 #include "clients/cli/reports/vascular_report.h"
+#include "clients/cli/show/text.h"
 #include "codecs/decoders.h"
 #include "proto/cbeff/signature.h"
 #include "proto/cbeff/tlv.h"
@@ -46,12 +49,18 @@ public:
             "The maker's CBEFF owner and type. A bare record with extended data needs them for a wrapper");
         app.add_flag("--strip-skin-pattern", strips_skin_pattern_,
                      "Leave out the skin patterns. Other makers' extended data stays");
+        add_skeleton_flags(app, widths_,
+                           "Write bare ISO/IEC 19794-8 line data from the JSON that inspect prints")
+            ->excludes("--strip-skin-pattern", "--product", "--fcc", "--edition", "--coding");
         app.footer(
             "It says what it cannot carry over.\n\nExamples:\n  handspan convert hand.bir -o hand.xml\n"
             "  handspan convert veins.bir -o veins.vir --edition 2007 --coding jpeg-2000");
     }
 
     Outcome run(bool /*human_readable*/) override {
+        if (widths_.direction != 0) {
+            return write_skeleton_data();
+        }
         form_.resolve_flags();
         const proto::Wrapper wrapper = prepare_record_output(output_, "." + extension_);
         check_differs(input_, output_);
@@ -69,6 +78,17 @@ public:
     }
 
 private:
+    [[nodiscard]] Outcome write_skeleton_data() const try {
+        check_differs(input_, output_);
+        const std::vector<proto::SkeletonLine> lines = read_skeleton_json(input_);
+        write_file(output_, write_skeleton_lines(lines, widths_));
+        return {.report = {{"output", output_}, {"lines", lines.size()}},
+                .text = fmt::format("{}: ISO/IEC 19794-8 line data, {}\n", printable(output_),
+                                    counted(lines.size(), "line"))};
+    } catch (const std::invalid_argument& error) {
+        throw FileError(input_, std::string(error.what()) + ". Change the lines, or give other widths.");
+    }
+
     Bytes converted(const Bytes& input, proto::Wrapper wrapper) try {
         proto::RecordFile file = record_in(input, input_);
         check_pixels(file);
@@ -168,6 +188,7 @@ private:
     VascularFormatFlags form_;
     std::optional<proto::RegistryId> product_;
     bool strips_skin_pattern_ = false;
+    proto::SkeletonWidths widths_;
     proto::Losses lost_;
 };
 

@@ -9,6 +9,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "clients/cli/commands/command.h"
+#include "clients/cli/flags/skeleton_flags.h"
 #include "clients/cli/interchange/extract.h"
 #include "clients/cli/interchange/record_files.h"
 #include "clients/cli/interchange/signature_check.h"
@@ -76,7 +77,8 @@ public:
                        "Write each block, each image as PNG, and all extended data to a folder")
             ->type_name("DIR");
         signature_.declare(app);
-        declare_widths(app);
+        add_skeleton_flags(app, widths_, "Read FILE as bare ISO/IEC 19794-8 line data")
+            ->excludes("--draw", "--view", "--extract", "--key");
         app.footer(
             "Exits with 1 if the record does not conform, or its signature fails.\n\nExamples:\n  handspan "
             "inspect hand.bir --draw "
@@ -110,25 +112,6 @@ public:
     }
 
 private:
-    void declare_widths(CLI::App& app) {
-        using Widths = proto::SkeletonWidths;
-        const auto add = [&](const char* name, int& width, const char* help, int least, int most) {
-            return app.add_option(name, width, help)->check(CLI::Range(least, most));
-        };
-        CLI::Option* direction =
-            add("--direction-bits", widths_.direction,
-                "Read FILE as bare ISO/IEC 19794-8 line data, with this many bits for a minutia's direction",
-                Widths::min_direction, Widths::max_direction);
-        for (CLI::Option* other :
-             {add("--coordinate-bits", widths_.coordinate, "The same for its x and its y",
-                  Widths::min_coordinate, Widths::max_coordinate),
-              add("--change-bits", widths_.change, "The same for a change of direction", Widths::min_change,
-                  Widths::max_change)}) {
-            direction->needs(other->needs(direction));
-        }
-        direction->excludes("--draw", "--view", "--extract", "--key");
-    }
-
     void draw(const proto::View* view, bool human_readable, Outcome& outcome) const {
         if (view != nullptr && !view->silhouette.empty()) {
             if (picture_) {

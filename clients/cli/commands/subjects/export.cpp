@@ -98,9 +98,6 @@ private:
         std::vector<ExportedDeletions> all;
         for (const json::value& details :
              service_.all_pages("List", {{"deleted", true}}, "details", "after")) {
-            if (!details.as_object().contains("deletions")) {
-                throw CLI::ValidationError("--deletions", "the service is too old for it. Upgrade handspand");
-            }
             if (const std::string deletions = proto::text_at(details.as_object(), "deletions");
                 !deletions.empty()) {
                 all.push_back(

@@ -14,12 +14,6 @@
 namespace handspan::cli {
 namespace {
 
-/// A service of the first release does not send these fields.
-bool has_flag(const json::value& subject, const char* field) {
-    const json::value* flag = subject.as_object().if_contains(field);
-    return flag != nullptr && *flag == true;
-}
-
 class ListCommand : public Command {
 public:
     void declare(CLI::App& app) override {
@@ -38,19 +32,18 @@ public:
         for (const json::value& subject : details) {
             ids.push_back(subject.at("subject"));
             text += details_text(subject);
-            if (const json::value* used = subject.as_object().if_contains("last_used");
-                used != nullptr && !used->is_null()) {
-                text.insert(text.size() - 1, ", last used " + in_utc(*used));
+            if (const json::value& used = subject.at("last_used"); !used.is_null()) {
+                text.insert(text.size() - 1, ", last used " + in_utc(used));
             }
-            if (has_flag(subject, "shape_only")) {
+            if (subject.at("shape_only") == true) {
                 text.insert(text.size() - 1, ", shape only");
                 ++shape_only;
             }
-            if (has_flag(subject, "lacks_skin_pattern")) {
+            if (subject.at("lacks_skin_pattern") == true) {
                 text.insert(text.size() - 1, ", no skin pattern");
                 ++without_pattern;
             }
-            if (has_flag(subject, "scores_sinking")) {
+            if (subject.at("scores_sinking") == true) {
                 text.insert(text.size() - 1, ", scores sinking");
                 ++sinking;
             }
