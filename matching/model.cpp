@@ -9,7 +9,7 @@ namespace handspan::matching {
 namespace {
 
 /// Two midlines without detail always agree. This is what that is worth to a finger, for each of the two.
-constexpr float lost_detail_evidence = 3.2F;
+constexpr float lost_detail_evidence = 2.8F;
 
 /// The limit on the evidence of two such hands, as a multiple of their geometry's.
 constexpr float most_evidence_per_geometry = 10;

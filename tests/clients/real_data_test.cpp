@@ -52,25 +52,29 @@ TEST(ResearchData, CrossValidatedErrorRatesStayWithinTheirLimits) {
     ASSERT_EQ(result.status, 0) << result.err;
     const json::array sets = json::parse(result.out).at("manifests").as_array();
     ASSERT_EQ(sets.size(), 4);
-    for (const json::value& set : sets) {
-        expect_at_most(set.at("cross_validation"), "false_match_rate", 0.002);
-    }
 
     const json::value& pegs = sets[0].at("cross_validation");
-    expect_at_most(pegs.at("same_sitting"), "eer", 0.01);
-    expect_at_most(pegs.at("other_sittings"), "eer", 0.05);
-    expect_at_most(pegs, "false_reject_rate", 0.12);
-    expect_at_most(pegs, "failure_to_acquire_rate", 0.03);
+    expect_at_most(pegs, "false_match_rate", 0.001);
+    expect_at_most(pegs.at("enrolments"), "false_match_rate", 0.0014);
+    expect_at_most(pegs.at("enrolments"), "false_reject_rate", 0);
+    expect_at_most(pegs.at("same_sitting"), "eer", 0.001);
+    expect_at_most(pegs.at("other_sittings"), "eer", 0.01);
+    expect_at_most(pegs, "false_reject_rate", 0.014);
+    expect_at_most(pegs, "failure_to_acquire_rate", 0);
 
     const json::value& moving = sets[1].at("cross_validation");
-    expect_at_most(moving, "eer", 0.08);
-    expect_at_most(moving, "failure_to_acquire_rate", 0.6);
+    expect_at_most(moving, "false_match_rate", 0.0007);
+    expect_at_most(moving, "eer", 0.01);
+    expect_at_most(moving, "failure_to_acquire_rate", 0.54);
     // Half is rounded up, because the set has so few false rejects.
     EXPECT_LE(false_rejects_in(moving.at("without_lowest_quality")), (false_rejects_in(moving) + 1) / 2);
 
     const json::value& scans = sets[2].at("cross_validation");
-    expect_at_most(scans, "eer", 0.01);
+    expect_at_most(scans, "false_match_rate", 0.0014);
+    expect_at_most(scans, "eer", 0.008);
     expect_at_most(scans, "failure_to_acquire_rate", 0);
+
+    expect_at_most(sets[3].at("cross_validation"), "false_match_rate", 0);
 }
 
 class HardCases : public testing::Test {

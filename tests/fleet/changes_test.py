@@ -65,10 +65,12 @@ class Travelling(FleetCase):
 
     def test_a_store_of_the_first_release_joins(self):
         old = self.fleet.add_kiosk(ROOT / "tests/daemon/store-version-1")
-        self.sync(old, self.a, self.b)
+        # The sample was enrolled on a reader with this scale.
+        scaled = self.fleet.add_kiosk(settings="[reader]\nppcm = 45")
+        self.sync(old, self.a, self.b, scaled)
         self.assert_all_hold({"simulated-1": None, "simulated-2 é": 42.5})
         self.assertTrue(self.a.subjects(deleted=True)["gone"]["deleted"])
-        self.assertTrue(self.a.call("Verify", subject="simulated-1")["match"])
+        self.assertTrue(scaled.call("Verify", subject="simulated-1")["match"])
 
     def test_two_copies_of_a_released_store_join_without_a_conflict(self):
         copies = [self.fleet.add_kiosk(ROOT / "tests/daemon/store-version-1") for _ in range(2)]

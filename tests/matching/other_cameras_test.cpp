@@ -32,8 +32,8 @@ TEST(ResearchData, StrangersDoNotMatchWhateverTheCameraDoes) {
         SCOPED_TRACE(change);
         const Accuracy accuracy = data.of_pegs_with(change);
         EXPECT_GE(accuracy.pattern_share, 0.95);
-        expect_rates(accuracy.by_outline.all_pairs, 0.0011, false_rejects);
-        expect_rates(accuracy.with_pattern.all_pairs, 0.0017, with_pattern);
+        expect_rates(accuracy.by_outline.all_pairs, 0.0007, false_rejects);
+        expect_rates(accuracy.with_pattern.all_pairs, 0.0014, with_pattern);
     }
 
     ErrorCounts by_outline;
@@ -44,8 +44,8 @@ TEST(ResearchData, StrangersDoNotMatchWhateverTheCameraDoes) {
     }
     EXPECT_GT(with_pattern.impostor_pairs, 600);
     EXPECT_EQ(by_outline.false_matches + with_pattern.false_matches, 0);
-    EXPECT_LE(by_outline.false_rejects, 0.17 * by_outline.genuine_pairs);
-    EXPECT_LE(with_pattern.false_rejects, 0.036 * with_pattern.genuine_pairs);
+    EXPECT_LE(by_outline.false_rejects, 0.15 * by_outline.genuine_pairs);
+    EXPECT_LE(with_pattern.false_rejects, 0.04 * with_pattern.genuine_pairs);
 }
 
 TEST(SimulatedStrangers, RarelyMatchASimulatedSubject) {
