@@ -13,6 +13,7 @@
 #include <thread>
 #include <utility>
 
+#include "base/deferred_signals.h"
 #include "base/large_file.h"
 #include "base/standard_streams.h"
 
@@ -186,6 +187,7 @@ void write_file(const fs::path& path, ByteSpan bytes) {
         write_standard_output(bytes);
         return;
     }
+    const DeferredSignals signals;
     AtomicFile file(path);
     file.append(bytes);
     file.commit();

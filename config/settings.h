@@ -53,7 +53,7 @@ struct Settings {
     std::chrono::milliseconds timeout{15000};
     int steady_frames = 4;
     int placements = 3;
-    Duplicates duplicates = Duplicates::warn;
+    Duplicates duplicates = Duplicates::refuse;
     Matching matching;
     int unused_days = 0;  ///< 0 if nobody is erased for being unused.
     Groups groups;

@@ -1,13 +1,18 @@
 add_library(handspan_daemon STATIC
     backup/backup_writer.cpp
-    backup/carry_over.cpp
     backup/restore.cpp
     backup/upload.cpp
     calibration/calibration_format.cpp
     calibration/calibration_store.cpp
+    call/audited_call.cpp
+    call/change_waiters.cpp
+    call/common_parameters.cpp
+    call/counted_call.cpp
+    call/maintenance_call.cpp
     call/parameters.cpp
     call/peer.cpp
     call/rights.cpp
+    call/store_calls.cpp
     call/user_names.cpp
     capture/capture_session.cpp
     capture/empty_platen_memory.cpp
@@ -17,18 +22,13 @@ add_library(handspan_daemon STATIC
     capture/placement_selector.cpp
     capture/progress_reporter.cpp
     capture/steady_hand_detector.cpp
-    methods/audited_call.cpp
+    dispatch.cpp
     methods/backup.cpp
     methods/calibrate.cpp
     methods/capture.cpp
-    methods/change_waiters.cpp
     methods/check.cpp
-    methods/common_parameters.cpp
-    methods/counted_call.cpp
-    methods/dispatch.cpp
     methods/enroll.cpp
     methods/fleet.cpp
-    methods/maintenance_call.cpp
     methods/manage.cpp
     methods/metrics.cpp
     methods/preview.cpp
@@ -37,15 +37,24 @@ add_library(handspan_daemon STATIC
     methods/retention.cpp
     methods/simulate.cpp
     methods/status.cpp
-    methods/store_access.cpp
     methods/verify_record.cpp
     methods/watch.cpp
     metrics/call_counters.cpp
     metrics/metric.cpp
     reader/reader.cpp
-    recognition/recogniser.cpp
-    recognition/registry_wait.cpp
+    reader/recogniser.cpp
+    recognition/duplicates.cpp
+    recognition/failure_tracker.cpp
+    recognition/loaded_gallery.cpp
+    recognition/locks.cpp
+    recognition/match_recorder.cpp
+    recognition/matcher.cpp
+    recognition/search_throttle.cpp
     reloader.cpp
+    replication/carry_over.cpp
+    replication/deletions.cpp
+    replication/fleet_changes.cpp
+    replication/merge.cpp
     replies/error_reply.cpp
     replies/reply_fields.cpp
     run.cpp
@@ -53,33 +62,31 @@ add_library(handspan_daemon STATIC
     socket/connection_quota.cpp
     socket/server.cpp
     socket/socket_file.cpp
-    store/audit_trail.cpp
-    store/blob_table.cpp
-    store/duplicates.cpp
-    store/failure_tracker.cpp
     store/files/database.cpp
+    store/files/schema.cpp
     store/files/secret_file.cpp
     store/files/signing_key_file.cpp
     store/files/state_folder.cpp
     store/files/store_file.cpp
     store/files/store_key.cpp
     store/files/work_folder.cpp
-    store/fleet_store.cpp
     store/key_rotation.cpp
-    store/purge.cpp
-    store/registry.cpp
-    store/registry_matching.cpp
-    store/registry_retention.cpp
     store/resealing.cpp
-    store/retention.cpp
-    store/retention_clock.cpp
-    store/search_throttle.cpp
-    store/self_check.cpp
-    store/store_worker.cpp
-    store/subject_table.cpp
-    store/subject_table_rebuild.cpp
-    store/subject_table_rows.cpp
-    store/template_format.cpp
+    store/store.cpp
+    store/subject/subject_version.cpp
+    store/subject/template_format.cpp
+    store/tables/audit_trail.cpp
+    store/tables/blob_table.cpp
+    store/tables/fleet_tables.cpp
+    store/tables/purged_ids.cpp
+    store/tables/search_scan.cpp
+    store/tables/subject_table.cpp
+    store/tables/time_tables.cpp
+    store/trusted_clock.cpp
+    store_thread/store_thread.cpp
+    subjects/administration.cpp
+    subjects/enroller.cpp
+    subjects/retention.cpp
     system/log.cpp
     system/systemd.cpp
     system/watchdog.cpp
@@ -96,7 +103,7 @@ add_library(handspan_daemon STATIC
 )
 handspan_product(handspan_daemon)
 target_link_libraries(handspan_daemon
-    PUBLIC handspan_config handspan_reports PRIVATE Boost::log PkgConfig::sodium PkgConfig::sqlite PkgConfig::systemd)
+    PUBLIC handspan_config handspan_imaging_json PRIVATE Boost::log PkgConfig::sodium PkgConfig::sqlite PkgConfig::systemd)
 
 add_executable(handspand main.cpp)
 handspan_product(handspand)

@@ -3,8 +3,8 @@
 #include <boost/asio/signal_set.hpp>
 #include <string>
 
-#include "daemon/methods/service.h"
 #include "daemon/run.h"
+#include "daemon/service/service.h"
 
 namespace handspan::daemon {
 

@@ -12,11 +12,11 @@
 #include <utility>
 #include <vector>
 
-#include "daemon/methods/dispatch.h"
+#include "daemon/dispatch.h"
 #include "daemon/reloader.h"
 #include "daemon/socket/server.h"
 #include "daemon/socket/socket_file.h"
-#include "daemon/store/retention_timer.h"
+#include "daemon/store_thread/retention_timer.h"
 #include "daemon/system/log.h"
 #include "daemon/system/systemd.h"
 #include "daemon/system/watchdog.h"
@@ -70,7 +70,13 @@ std::string status_line(const Service& service, const Reloader& reloader) {
 std::vector<Watchdog::Thread> threads_of(Service& service, Server& server) {
     return {
         {"imaging", [&] { return service.reader.worker().heartbeat(); }},
-        {"store", [&] { return service.store.worker().heartbeat(); }},
+        // During maintenance, the store thread has the longer grace too.
+        {"store",
+         [&] {
+             return service.maintenance.queued_calls == 0 ? std::optional(service.store.worker().heartbeat())
+                                                          : std::nullopt;
+         }},
+        {"store", [&] { return service.store.worker().heartbeat(); }, maintenance_grace_periods},
         {"maintenance", [&] { return service.maintenance.worker.heartbeat(); }, maintenance_grace_periods},
         {"parser", [&] { return server.parser().heartbeat(); }},
         {"camera", [&] { return service.reader.camera_heartbeat(); }, camera_grace_periods}};
@@ -93,6 +99,10 @@ void run(const SettingsSource& source, std::shared_ptr<drivers::Camera> camera) 
         io, socket.descriptor(), [&](const CallPointer& call) { dispatch(service, call); },
         [&](const Peer& peer) { return service.rights.is_unauthorised(peer); });
     Reloader reloader(io, service, source);
+    std::error_code is_absent;
+    for (const std::string part : {"", "-wal", "-shm"}) {
+        std::filesystem::remove(service.store.state() / (StoreFile::upgrade_copy_name + part), is_absent);
+    }
     // NOLINTNEXTLINE(misc-const-correctness): its timer changes it.
     RetentionTimer retention(io, service.store);
     // NOLINTNEXTLINE(misc-const-correctness): its timer changes it.

@@ -73,3 +73,8 @@ target_link_libraries(handspan_imaging PUBLIC handspan_proto opencv PRIVATE PkgC
 # Highway includes these files again for each instruction set.
 set_source_files_properties(kernels/sampling_kernels_simd.cpp kernels/search_kernels_simd.cpp
     kernels/segment_kernels_simd.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+# A target of its own, so that libhandspan needs no JSON library.
+add_library(handspan_imaging_json STATIC json/imaging_json.cpp)
+handspan_product(handspan_imaging_json)
+target_link_libraries(handspan_imaging_json PUBLIC handspan_imaging handspan_varlink)

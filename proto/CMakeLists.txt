@@ -32,7 +32,7 @@ set_source_files_properties(chain/encoder_simd.cpp PROPERTIES SKIP_UNITY_BUILD_I
 # A target of its own, so that a program that only reads records needs no JSON library.
 add_library(handspan_varlink STATIC
     backup/backup_format.cpp
-    fleet/subject_version.cpp
+    fleet/id_digest.cpp
     varlink/client.cpp
     varlink/interface.cpp
     varlink/json.cpp

@@ -70,4 +70,4 @@ add_executable(handspan
     show/text.cpp
 )
 handspan_product(handspan)
-target_link_libraries(handspan PRIVATE handspan_config handspan_reports handspan_command_line)
+target_link_libraries(handspan PRIVATE handspan_config handspan_imaging_json handspan_command_line)

@@ -15,7 +15,7 @@ add_executable(handspan-sync
     database/connection.cpp
     database/schema.cpp
     database/subject_log.cpp
-    database/tls_default.cpp
+    database/connection_defaults.cpp
     database/uses.cpp
     kiosk/cursor.cpp
     kiosk/heartbeat.cpp

@@ -75,7 +75,7 @@ void declare(CLI::App& app, Flags& flags) {
             ->footer("The options of `handspan-sync --help` apply too.");
     };
     command("init", "Make or migrate the schema, and make the key file for a new database");
-    command("status", "List the kiosks, unconfirmed deletions, conflicts and clones");
+    command("status", "List the kiosks, unconfirmed deletions, conflicts, duplicates and clones");
     command("grant", "Give a role the rights of a kiosk, and make it if it does not exist")
         ->add_option("ROLE", flags.target)
         ->type_name("")

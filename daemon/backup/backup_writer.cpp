@@ -13,36 +13,44 @@ namespace handspan::daemon {
 namespace {
 
 /// Returns the number of subjects in the copy.
-std::int64_t copy_store(StoreWorker& store, const std::filesystem::path& file,
+std::int64_t copy_store(StoreThread& store, const std::filesystem::path& file,
                         const CancelCheck& check_cancelled) {
     write_file(file, "");
     Database copy(file);
     copy.script("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF");
-    {
-        StoreWorker::LockedRegistry registry = store.lock();
-        require_free_space(store.state(), std::filesystem::file_size(registry->file().database().path()));
-        registry->file().database().copy_to(copy, [&] {
-            registry.reset();
-            registry = store.lock();
+    std::function<bool()> step;
+    store.run([&](OpenStore& open) {
+        Database& database = open.store.file().database();
+        require_free_space(store.state(), std::filesystem::file_size(database.path()));
+        step = database.copier_to(copy);
+    });
+    // Only the store thread may use or destroy `step`, so it does both in one job.
+    while (step) {
+        store.run([&](OpenStore&) {
+            std::function<bool()> current = std::exchange(step, nullptr);
             check_cancelled();
+            step = current() ? std::move(current) : nullptr;
         });
     }
     // A backup of a damaged store must not take the place of a good one.
     if (copy.first_damage()) {
-        store.lock()->file().database().fail_damaged("its pages do not fit together");
+        throw StoreError(
+            store.state() / StoreFile::file_name,
+            fmt::format("the store is damaged (its pages do not fit together). {}", restore_advice));
     }
     return copy.run("SELECT count(*) FROM subjects WHERE NOT deleted");
 }
 
 }  // namespace
 
-WrittenBackup write_backup(StoreWorker& store, const Calibration* calibration,
+WrittenBackup write_backup(StoreThread& store, const Calibration* calibration,
                            const std::function<void(ByteSpan)>& send, const CancelCheck& check_cancelled) {
-    const proto::KeyFingerprint key = store.lock()->file().key().fingerprint();
+    StoreKey key;
+    store.run([&](OpenStore& open) { key.assign(open.store.file().key()); });
     const WorkFolder folder(store.state(), WorkFolder::Use::backup);
     const std::int64_t subjects = copy_store(store, folder.store_file(), check_cancelled);
     const std::string text = calibration != nullptr ? proto::to_json_text(to_json(*calibration)) : "";
-    const proto::BackupHeader header = {now(), key, text.size(),
+    const proto::BackupHeader header = {now(), key.fingerprint(), text.size(),
                                         std::filesystem::file_size(folder.store_file())};
     proto::BackupChecksum checksum;
     const auto add = [&](ByteSpan bytes) {
@@ -56,10 +64,8 @@ WrittenBackup write_backup(StoreWorker& store, const Calibration* calibration,
     add(bytes_of(text));
     read_in_pieces(folder.store_file(), proto::backup_piece_size, add);
     const proto::BackupDigest digest = checksum.digest();
-    const proto::BackupDigest authenticator =
-        store.lock()->file().key().authenticator(backup_purpose, digest);
     send(digest);
-    send(authenticator);
+    send(key.authenticator(backup_purpose, digest));
     return {header, subjects};
 }
 

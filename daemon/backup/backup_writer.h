@@ -4,7 +4,7 @@
 
 #include "daemon/calibration/calibration_format.h"
 #include "daemon/store/resealing.h"
-#include "daemon/store/store_worker.h"
+#include "daemon/store_thread/store_thread.h"
 #include "proto/backup/backup_format.h"
 
 namespace handspan::daemon {
@@ -17,9 +17,9 @@ struct WrittenBackup {
     std::int64_t subjects = 0;
 };
 
-/// Passes a backup to `send` in pieces. It first copies the store within the state folder, and has the
-/// registry only for a few megabytes at a time. `calibration` may be null. Throws StoreError or FileError.
-WrittenBackup write_backup(StoreWorker& store, const Calibration* calibration,
+/// Passes a backup to `send` in pieces. It first copies the store within the state folder, in jobs of
+/// a few megabytes. `calibration` may be null. Throws StoreError or FileError.
+WrittenBackup write_backup(StoreThread& store, const Calibration* calibration,
                            const std::function<void(ByteSpan)>& send, const CancelCheck& check_cancelled);
 
 }  // namespace handspan::daemon

@@ -50,8 +50,12 @@ std::optional<Calibration> calibration_of_backup(const std::string& text) try {
         "The backup's calibration cannot be read. Install the Handspan that wrote it, or a later one.");
 }
 
-std::unique_ptr<StoreFile> open_store_of_backup(const Upload& upload, std::unique_ptr<StoreKey> key) try {
-    return std::make_unique<StoreFile>(upload.store_file(), std::move(key));
+/// If the matcher has changed, this extracts the templates again, while the store thread is still free.
+std::unique_ptr<Store> open_store_of_backup(const Upload& upload, std::unique_ptr<StoreKey> key) try {
+    StoreFile file(upload.store_file(), std::move(key));
+    // The copy is dropped after any failure, so it needs no journal.
+    file.database().script("PRAGMA journal_mode = OFF");
+    return std::make_unique<Store>(std::move(file));
 } catch (const NewerStore&) {
     throw proto::BadBackup(
         "The backup's store has a newer schema than this Handspan knows. Install the Handspan that wrote it, "
@@ -60,37 +64,36 @@ std::unique_ptr<StoreFile> open_store_of_backup(const Upload& upload, std::uniqu
 
 }  // namespace
 
-Restored restore_store(StoreWorker& store, Upload& upload, std::unique_ptr<StoreKey> given_key, bool undelete,
+Restored restore_store(StoreThread& store, Upload& upload, std::unique_ptr<StoreKey> given_key, bool undelete,
                        const CancelCheck& check_cancelled) {
     const proto::BackupReader::Summary backup = upload.finish();
-    const std::unique_ptr<StoreKey> own_key = copy_of_key(store.lock()->file().key());
+    std::unique_ptr<StoreKey> own_key;
+    store.run([&](OpenStore& open) { own_key = copy_of_key(open.store.file().key()); });
     std::unique_ptr<StoreKey> key = key_of_backup(backup, std::move(given_key), *own_key, store.state());
     Restored restored = {.header = backup.header,
                          .key = own_key->fingerprint(),
                          .calibration = calibration_of_backup(upload.calibration())};
 
-    std::unique_ptr<StoreFile> file = open_store_of_backup(upload, std::move(key));
-    // The copy is dropped after any failure, so it needs no journal.
-    file->database().script("PRAGMA journal_mode = OFF");
+    std::unique_ptr<Store> copy = open_store_of_backup(upload, std::move(key));
     if (backup.header.key != restored.key) {
-        reseal(*file, *own_key, check_cancelled);
-    } else {
-        // If the matcher has changed, this extracts the templates again while the registry is still free.
-        const SubjectTable subjects(*file);
+        reseal(*copy, *own_key, check_cancelled);
     }
-
-    // From here on the registry stays locked, so that no deletion can slip between the two stores.
-    StoreWorker::LockedRegistry registry = store.lock();
-    std::int64_t audit_shift = 0;
-    file->database().transact(Database::Durability::power_cut, [&] {
-        const Database& replaced = registry->file().database();
-        restored.subjects = carry_deletions(replaced, *file, undelete, check_cancelled);
-        audit_shift = carry_audit_trail(replaced, file->database());
-    });
-    file.reset();
     sync_to_disk(upload.store_file());
-    check_cancelled();
-    store.replace_store(std::move(registry), upload.store_file(), audit_shift);
+
+    // This is one job, so that no deletion can slip between the two stores.
+    store.run([&](OpenStore& open) {
+        open.recorder.save();
+        const Tables& replaced = open.store.read();
+        std::int64_t audit_shift = 0;
+        copy->write([&](Tables& tables) {
+            restored.subjects = carry_over(replaced, tables, backup.header.made, undelete, check_cancelled);
+            audit_shift = tables.audit.take_over(replaced.audit);
+        });
+        copy.reset();
+        sync_to_disk(upload.store_file());
+        check_cancelled();
+        store.replace_store(upload.store_file(), audit_shift);
+    });
     return restored;
 }
 

@@ -3,10 +3,10 @@
 #include <memory>
 #include <optional>
 
-#include "daemon/backup/carry_over.h"
 #include "daemon/backup/upload.h"
 #include "daemon/calibration/calibration_format.h"
-#include "daemon/store/store_worker.h"
+#include "daemon/replication/carry_over.h"
+#include "daemon/store_thread/store_thread.h"
 
 namespace handspan::daemon {
 
@@ -19,7 +19,7 @@ struct Restored {
 
 /// Checks the upload, seals it under the store's own key, and puts it in the store's place with one rename.
 /// `given_key` may be null. Throws proto::BadBackup, StoreError or FileError, and has then changed nothing.
-Restored restore_store(StoreWorker& store, Upload& upload, std::unique_ptr<StoreKey> given_key, bool undelete,
+Restored restore_store(StoreThread& store, Upload& upload, std::unique_ptr<StoreKey> given_key, bool undelete,
                        const CancelCheck& check_cancelled);
 
 }  // namespace handspan::daemon

@@ -3,13 +3,13 @@
 #include <fmt/format.h>
 
 #include "daemon/store/files/store_file.h"
-#include "proto/fleet/subject_version.h"
+#include "daemon/store/subject/subject_version.h"
 
 namespace handspan::daemon {
 
 Upload::Upload(const std::filesystem::path& state)
     : state_(state),
-      id_(fmt::format("{:016x}", proto::random_change_id())),
+      id_(fmt::format("{:016x}", random_change_id())),
       folder_(state, WorkFolder::Use::restore),
       store_(folder_.store_file()),
       reader_([this](ByteSpan bytes) { calibration_ += as_text(bytes); },

@@ -5,9 +5,7 @@
 #include "base/text.h"
 #include "daemon/backup/backup_writer.h"
 #include "daemon/call/parameters.h"
-#include "daemon/methods/maintenance_call.h"
 #include "daemon/methods/methods.h"
-#include "daemon/methods/store_access.h"
 #include "daemon/store/key_rotation.h"
 #include "daemon/system/log.h"
 
@@ -18,7 +16,7 @@ void backup(Service& service, const CallPointer& call) {
     if (!call->request().more || call->request().oneway) {
         Parameters::refuse("more", "must be set, because a backup comes in many replies");
     }
-    MaintenanceCall::start(service, call, [&service](MaintenanceCall& running) {
+    MaintenanceCall::start(service.maintenance, call, [&service](MaintenanceCall& running) {
         const std::shared_ptr<const LoadedCalibration> calibration = service.calibrations.current();
         const auto [header, subjects] = write_backup(
             service.store, calibration ? &calibration->stored : nullptr,
@@ -34,20 +32,22 @@ void backup(Service& service, const CallPointer& call) {
 
 void export_key(Service& service, const CallPointer& call) {
     const Parameters none(*call, {});
-    answer_from_store(service, call, [](Registry& registry) {
-        const StoreKey& key = registry.file().key();
+    service.store_calls.answer(call, [](OpenStore& open) {
+        const StoreKey& key = open.store.file().key();
         return json::object{{"key", *key.text()}, {"fingerprint", to_hex(key.fingerprint())}};
     });
 }
 
 void rotate_key(Service& service, const CallPointer& call) {
     const Parameters none(*call, {});
-    MaintenanceCall::start(service, call, [&service](MaintenanceCall& running) {
+    MaintenanceCall::start(service.maintenance, call, [&service](MaintenanceCall& running) {
         const std::filesystem::path& state = service.store.state();
-        const StoreWorker::LockedRegistry registry = service.store.lock();
-        const Rotation rotation =
-            daemon::rotate_key(state, registry->file(), [&] { running.check_cancelled(); });
-        const std::string fingerprint = to_hex(registry->file().key().fingerprint());
+        Rotation rotation;
+        std::string fingerprint;
+        service.store.run([&](OpenStore& open) {
+            rotation = daemon::rotate_key(state, open.store, [&] { running.check_cancelled(); });
+            fingerprint = to_hex(open.store.file().key().fingerprint());
+        });
         log(LogLevel::info, fmt::format("the store has the new key {}", fingerprint));
         running.answer({{{"fingerprint", fingerprint},
                          {"old_fingerprint", to_hex(rotation.old_key)},

@@ -1,13 +1,12 @@
 #include "base/text.h"
 #include "codecs/image_file.h"
-#include "daemon/methods/common_parameters.h"
+#include "daemon/call/common_parameters.h"
 #include "daemon/methods/methods.h"
-#include "daemon/methods/store_access.h"
 #include "daemon/replies/reply_fields.h"
 #include "daemon/technician/calibration_run.h"
 #include "imaging/calibration/pictures.h"
+#include "imaging/json/imaging_json.h"
 #include "proto/varlink/interface.h"
-#include "reports/imaging_json.h"
 
 namespace handspan::daemon::methods {
 namespace {
@@ -58,11 +57,11 @@ json::object measurements_of(const LoadedCalibration& loaded, bool with_pictures
         pictures[name] = to_base64(codecs::encode_png(picture));
     };
     if (const auto& fit = stored.seen.lens) {
-        reply["lens"] = reports::report_of(*fit);
+        reply["lens"] = imaging::report_of(*fit);
         add_picture("coverage", coverage_picture(*fit));
         if (const auto& reader = loaded.reader) {
             for (const imaging::Check& check : checks_of(*fit, *reader)) {
-                checks.push_back(reports::report_of(check));
+                checks.push_back(imaging::report_of(check));
             }
             add_picture("grid", grid_picture(reader->platen()));
             if (const auto& empty = reader->empty()) {
@@ -109,9 +108,10 @@ void calibrate(Service& service, const CallPointer& call) {
     const bool with_pictures = parameters.flag("report_pictures").value_or(false);
     if (!rollback && plan.steps.empty()) {
         // Drawing the pictures is too slow for the socket thread.
-        answer_from_store_thread(service, call,
-                                 [calibration = service.calibrations.status(service.reader.camera_status()),
-                                  with_pictures] { return calibration_reply(calibration, with_pictures); });
+        service.store_calls.answer(
+            call, [calibration = service.calibrations.status(service.reader.camera_status()), with_pictures] {
+                return calibration_reply(calibration, with_pictures);
+            });
         return;
     }
     service.reader.start(

@@ -8,11 +8,11 @@
 
 #include "base/text.h"
 #include "codecs/samples.h"
-#include "daemon/methods/common_parameters.h"
+#include "daemon/call/common_parameters.h"
 #include "daemon/methods/methods.h"
 #include "daemon/system/clock.h"
+#include "imaging/json/imaging_json.h"
 #include "proto/record/rewrap.h"
-#include "reports/imaging_json.h"
 
 namespace handspan::daemon::methods {
 namespace {
@@ -92,13 +92,13 @@ json::object run_capture(CaptureSession& session, const config::Settings& settin
     const Bytes file = request.nonce ? key->signed_file(blocks, request.wrapper, *request.nonce, source)
                                      : write_blocks(blocks, request.wrapper);
 
-    json::object reply = reports::report_of(placement, record.views[0].hand);
+    json::object reply = imaging::report_of(placement, record.views[0].hand);
     reply["calibrated"] = placement.optics.has_value();
     reply["skin_pattern"] = placement.skin_pattern.has_value();
     reply["record"] = to_base64(file);
     reply["source"] = source;
     if (request.with_outline) {
-        reply["outline"] = reports::report_of(placement.shape.outline);
+        reply["outline"] = imaging::report_of(placement.shape.outline);
     }
     return reply;
 }

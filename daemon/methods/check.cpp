@@ -1,7 +1,5 @@
-#include "daemon/methods/common_parameters.h"
+#include "daemon/call/common_parameters.h"
 #include "daemon/methods/methods.h"
-#include "daemon/methods/store_access.h"
-#include "daemon/system/clock.h"
 #include "daemon/technician/calibration_steps.h"
 #include "daemon/technician/platen_checks.h"
 #include "daemon/technician/store_checks.h"
@@ -23,13 +21,10 @@ void check_platen(Service& service, const CallPointer& call) {
 
 void check_store(Service& service, const CallPointer& call) {
     const Parameters none(*call, {});
-    answer_from_store(service, call, [state = service.store.state()](Registry& registry) {
-        json::array findings = store_findings(registry.check(), state, now());
-        if (registry.retention().is_in_use()) {
-            findings.push_back(retention_finding(registry.retention(), registry.fleet_status()));
-        }
-        return json::object{{"findings", findings}};
-    });
+    service.store_calls.answer(
+        call,
+        [state = service.store.state(), names = service.rights.allows(call->peer(), enrollers)](
+            OpenStore& open) { return json::object{{"findings", store_findings(open, state, names)}}; });
 }
 
 }  // namespace handspan::daemon::methods

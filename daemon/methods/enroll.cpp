@@ -2,10 +2,9 @@
 #include <optional>
 
 #include "base/text.h"
+#include "daemon/call/common_parameters.h"
 #include "daemon/capture/enrolment_session.h"
-#include "daemon/methods/common_parameters.h"
 #include "daemon/methods/methods.h"
-#include "daemon/recognition/registry_wait.h"
 #include "daemon/replies/reply_fields.h"
 #include "daemon/system/clock.h"
 #include "proto/record/rewrap.h"
@@ -21,15 +20,16 @@ struct WantedHands {
 };
 
 struct EnrolRequest {
-    Registry::Enrolment enrolment;  ///< Its record is still empty.
+    Enrolment enrolment;  ///< Its record is still empty.
     WantedHands hands;
     proto::Wrapper wrapper;
 };
 
-json::object run_enrolment(CaptureSession& session, StoreWorker& store, const config::Settings& settings,
+json::object run_enrolment(CaptureSession& session, StoreThread& store, const config::Settings& settings,
                            const EnrolRequest& request) {
-    Registry::Enrolment enrolment = request.enrolment;
-    wait_for_registry(session, store)->check_enrolment(enrolment);
+    Enrolment enrolment = request.enrolment;
+    run_on_store(session, store,
+                 [&](OpenStore& open) { open.enroller.check(enrolment, request.hands.count); });
 
     EnrolmentSession placements(session, request.hands.count, settings.placements,
                                 enrolment.terms.threshold.value_or(settings.matching.threshold),
@@ -42,9 +42,11 @@ json::object run_enrolment(CaptureSession& session, StoreWorker& store, const co
         placements.record(), proto::Wrapper::tlv,
         {now(), settings.matching.skin_pattern ? std::optional(settings.product) : std::nullopt});
 
-    const StoreWorker::LockedRegistry registry = wait_for_registry(session, store);
-    session.commit();
-    json::object reply = report_of(registry->enroll(enrolment), *registry);
+    json::object reply;
+    run_on_store(session, store, [&](OpenStore& open) {
+        session.commit();
+        reply = report_of(open.enroller.enroll(enrolment), open);
+    });
     reply["record"] = to_base64(rewrapped(enrolment.record, request.wrapper));
     reply["quality"] = std::ranges::min(placements.record().views, {}, &proto::View::quality).quality;
     reply["source"] = name_of(session.source());
@@ -54,12 +56,15 @@ json::object run_enrolment(CaptureSession& session, StoreWorker& store, const co
 }  // namespace
 
 void enroll(Service& service, const CallPointer& call) {
-    const Parameters parameters(*call, {"subject", "hand", "replace", "threshold", "timeout_ms", "wrap",
-                                        "outline", "impaired_fingers", "consent", "expires"});
+    const Parameters parameters(
+        *call, {"subject", "hand", "replace", "threshold", "timeout_ms", "wrap", "outline",
+                "impaired_fingers", "consent", "expires", "allow_duplicate", "different_hand"});
     const config::Settings& settings = service.settings;
-    const Registry::Enrolment enrolment = {.id = subject_in(parameters),
-                                           .terms = terms_in(parameters),
-                                           .replace = parameters.flag("replace").value_or(false)};
+    const Enrolment enrolment = {.id = subject_in(parameters),
+                                 .terms = terms_in(parameters),
+                                 .replace = parameters.flag("replace").value_or(false),
+                                 .allow_duplicate = parameters.flag("allow_duplicate").value_or(false),
+                                 .different_hand = parameters.flag("different_hand").value_or(false)};
     const auto hands = parameters.choice<WantedHands>(
         "hand", {{"any", {}}, {"left", {Hand::left}}, {"right", {Hand::right}}, {"both", {.count = 2}}});
     const CaptureSession::Options options = session_options(settings, parameters);

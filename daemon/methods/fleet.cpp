@@ -9,9 +9,10 @@
 #include <vector>
 
 #include "base/text.h"
-#include "daemon/methods/common_parameters.h"
+#include "daemon/call/common_parameters.h"
 #include "daemon/methods/methods.h"
-#include "daemon/methods/store_access.h"
+#include "daemon/recognition/duplicates.h"
+#include "daemon/replication/fleet_changes.h"
 #include "daemon/replies/reply_fields.h"
 #include "proto/varlink/interface.h"
 
@@ -21,6 +22,8 @@ namespace {
 constexpr std::size_t max_cursor_size = 1024;
 constexpr std::size_t max_digest_size = 64;
 constexpr std::size_t max_problem_size = 4096;
+constexpr std::int64_t max_revision = std::int64_t{1} << 48;
+constexpr std::int64_t max_reported_duplicates = 20;
 
 AuditEntry caller_of(const Call& call) {
     return {.time = now(),
@@ -39,20 +42,27 @@ std::string text_up_to(const Parameters& parameters, std::string_view name, std:
 }
 
 std::optional<Time> shared_time_in(const Parameters& parameters, std::string_view name) {
-    const std::optional<std::int64_t> seconds = parameters.integer(name, 1, varlink::max_time);
-    return seconds ? std::optional(time_of(*seconds)) : std::nullopt;
+    const std::optional<std::int64_t> seconds = parameters.integer(name, 0, varlink::max_time);
+    return time_if_set(seconds.value_or(0));
 }
 
-json::object shared_report_of(const SharedSubject& shared) {
-    const Subject& subject = shared.subject;
-    json::object report = {
-        {"subject", subject.id}, {"version", to_text(subject.version)}, {"deleted", subject.deleted}};
+json::object shared_report_of(const Subject& subject) {
+    const SubjectVersion& version = subject.version;
+    const SubjectVersion replaced = version_from_text(subject.fleet_version).value_or(SubjectVersion());
+    json::object report = {{"subject", subject.id},
+                           {"version", to_text(version)},
+                           {"revision", subject.revision},
+                           {"deleted", subject.deleted},
+                           {"replaces", subject.fleet_version},
+                           {"deletes", !replaced.knows_deletions_of(version)}};
     if (!subject.deleted) {
         report["threshold"] = proto::or_null(subject.terms.threshold);
         report["consent"] = proto::or_null(subject.terms.consent);
         report["expires"] = subject.terms.expires ? json::value(seconds_of(*subject.terms.expires)) : nullptr;
-        report["enrolled"] = std::max<std::int64_t>(seconds_of(subject.enrolled), 1);
-        report["record"] = to_base64(shared.record);
+        report["enrolled"] = seconds_of(subject.enrolled);
+        report["last_used"] = seconds_of(subject.last_used);
+        report["duplicate"] = !subject.duplicate_of.empty();
+        report["record"] = to_base64(subject.record);
         report["templates"] = to_base64(packed(subject.hands));
     }
     return report;
@@ -72,45 +82,48 @@ matching::Templates hands_of(const Parameters& shared, ByteSpan record) try {
     return {};
 }
 
-SharedSubject shared_subject_in(const json::object& object) {
-    const Parameters fields(object, {"subject", "version", "deleted", "threshold", "consent", "expires",
-                                     "enrolled", "record", "templates", "digest", "purged"});
-    const std::optional<proto::SubjectVersion> version =
-        proto::version_from_text(fields.required_text("version"));
+FleetRow row_in(const json::object& object) {
+    const Parameters fields(
+        object, {"subject", "version", "revision", "deleted", "threshold", "consent", "expires", "enrolled",
+                 "last_used", "duplicate", "record", "templates", "digest", "purged"});
+    const std::optional<SubjectVersion> version = version_from_text(fields.required_text("version"));
     const bool deleted = fields.flag("deleted").value_or(false);
-    if (!version || (deleted && version->deletions.empty())) {
+    if (!version || (deleted && !version->was_ever_deleted())) {
         Parameters::refuse("version", "must be one that ReadChanges returned for this subject");
     }
-    const bool purged = deleted && fields.flag("purged").value_or(false);
-    SharedSubject shared = {.subject = {.id = purged && !fields.text("subject") ? "" : subject_in(fields),
-                                        .deleted = deleted,
-                                        .version = *version},
-                            .digest = text_up_to(fields, "digest", max_digest_size),
-                            .purged = purged};
-    if (shared.digest.empty()) {
-        Parameters::refuse("digest", "must name the subject in its fleet");
-    }
+    const bool is_purged = deleted && fields.flag("purged").value_or(false);
+    Subject subject = {.id = is_purged && !fields.text("subject") ? "" : subject_in(fields),
+                       .deleted = deleted,
+                       .version = *version,
+                       .revision = fields.integer("revision", 0, max_revision).value_or(0)};
     if (!deleted) {
-        shared.record = decoded_record(fields.required_text("record"));
-        shared.subject.terms = {threshold_in(fields),
-                                text_up_to(fields, "consent", varlink::max_consent_size),
-                                shared_time_in(fields, "expires")};
-        shared.subject.enrolled = shared_time_in(fields, "enrolled").value_or(Time());
-        shared.subject.hands = hands_of(fields, shared.record);
+        subject.terms = {threshold_in(fields), text_up_to(fields, "consent", varlink::max_consent_size),
+                         shared_time_in(fields, "expires")};
+        subject.record = decoded_record(fields.required_text("record"));
+        subject.hands = hands_of(fields, subject.record);
+        subject.enrolled = shared_time_in(fields, "enrolled").value_or(Time());
+        subject.last_used = shared_time_in(fields, "last_used").value_or(Time());
+        subject.needs_duplicate_check = fields.flag("duplicate").value_or(false);
     }
-    return shared;
+    return {std::move(subject), text_up_to(fields, "digest", max_digest_size), is_purged};
 }
 
-FleetStore::Batch batch_in(const Parameters& parameters) {
-    FleetStore::Batch batch = {
-        .cursor = text_up_to(parameters, "cursor", max_cursor_size),
-        .restart = parameters.flag("restart").value_or(false),
-        .sent_conflicts = parameters.integer("sent_conflicts", 0, INT64_MAX).value_or(0)};
+FleetBatch batch_in(const Parameters& parameters) {
+    FleetBatch batch = {.cursor = text_up_to(parameters, "cursor", max_cursor_size),
+                        .restart = parameters.flag("restart").value_or(false),
+                        .sent_conflicts = parameters.integer("sent_conflicts", 0, INT64_MAX).value_or(0)};
+    if (const std::optional<std::string> text = parameters.text("hash_key")) {
+        const Bytes key = from_base64(*text).value_or(Bytes());
+        if (key.size() != sizeof(SealingKey)) {
+            Parameters::refuse("hash_key", "must be 32 bytes in base64");
+        }
+        std::ranges::copy(key, batch.hash_key.emplace().begin());
+    }
     for (const json::object* shared : parameters.objects("subjects")) {
         if (shared->contains("version")) {
-            batch.subjects.push_back(shared_subject_in(*shared));
+            batch.rows.push_back(row_in(*shared));
         } else {
-            batch.resend.push_back(subject_in(Parameters(*shared, {"subject"})));
+            batch.lost_ids.push_back(subject_in(Parameters(*shared, {"subject"})));
         }
     }
     for (const json::object* use : parameters.objects("uses")) {
@@ -120,33 +133,34 @@ FleetStore::Batch batch_in(const Parameters& parameters) {
     return batch;
 }
 
-json::object unsent_report(Registry& registry, std::int64_t limit, AuditEntry caller) {
-    const FleetStore& fleet = registry.fleet();
+json::object unsent_report(OpenStore& open, std::int64_t limit, AuditEntry caller) {
+    const Tables& tables = open.store.read();
     json::array subjects;
     json::array uses;
     json::array conflicts;
-    for (const SharedSubject& shared : fleet.unsent_subjects(limit)) {
-        caller.subject = subjects.empty() ? shared.subject.id : "";
-        subjects.push_back(shared_report_of(shared));
+    json::array duplicates;
+    for (const Subject& subject : unsent_subjects(tables, limit)) {
+        caller.subject = subjects.empty() ? subject.id : "";
+        subjects.push_back(shared_report_of(subject));
     }
-    for (const SubjectUse& use : fleet.unsent_uses(limit)) {
+    for (const SubjectUse& use : tables.fleet.unsent_uses(limit)) {
         uses.push_back({{"subject", use.subject}, {"time", seconds_of(use.time)}});
     }
-    for (const Conflict& conflict : fleet.conflicts(limit)) {
+    for (const Conflict& conflict : tables.fleet.conflicts(limit)) {
         conflicts.push_back(report_of(conflict));
     }
-    try {
-        if (!subjects.empty()) {
-            registry.audit().add(caller);
-        }
-    } catch (const StoreError&) {  // NOLINT(bugprone-empty-catch): a full disk must not keep a deletion from
-                                   // the fleet.
+    for (const auto& [first, second] : tables.subjects.duplicates(max_reported_duplicates)) {
+        duplicates.push_back({{"subject", first}, {"duplicate_of", second}});
     }
-    return {{"cursor", fleet.cursor()},
-            {"unsent", fleet.status().unsent},
-            {"subjects", std::move(subjects)},
-            {"uses", std::move(uses)},
-            {"conflicts", std::move(conflicts)}};
+    if (!subjects.empty()) {
+        // A full disk must not keep a deletion from the fleet.
+        FailureLog("write the audit trail").attempt([&] {
+            open.store.write([&](Tables& changed) { changed.audit.add(caller); }, Store::Durability::crash);
+        });
+    }
+    return {{"cursor", tables.fleet.cursor()},   {"unsent", tables.fleet.unsent_count()},
+            {"subjects", std::move(subjects)},   {"uses", std::move(uses)},
+            {"conflicts", std::move(conflicts)}, {"duplicates", std::move(duplicates)}};
 }
 
 }  // namespace
@@ -155,8 +169,13 @@ void read_changes(Service& service, const CallPointer& call) {
     const std::int64_t limit = Parameters(*call, {"limit"})
                                    .integer("limit", 0, varlink::max_page_size)
                                    .value_or(varlink::max_page_size);
-    answer_from_store(service, call, [&service, limit, caller = caller_of(*call)](Registry& registry) {
-        json::object report = unsent_report(registry, limit, caller);
+    service.store_calls.answer(call, [&service, limit, caller = caller_of(*call)](OpenStore& open) {
+        if (limit > 0 && open.sync.behind == 0 && open.settings.duplicates != config::Duplicates::allow) {
+            FailureLog("look for duplicates").attempt([&] {
+                find_fleets_duplicates(open.store, open.gallery);
+            });
+        }
+        json::object report = unsent_report(open, limit, caller);
         report["run"] = fmt::format("{:016x}", service.run_id);
         report["uptime_ms"] =
             (std::chrono::steady_clock::now() - service.started) / std::chrono::milliseconds(1);
@@ -165,41 +184,53 @@ void read_changes(Service& service, const CallPointer& call) {
 }
 
 void apply_changes(Service& service, const CallPointer& call) {
-    // A batch is decoded on the store thread and before the registry is locked, so Status and Verify do not
-    // wait for it.
-    answer_from_store_thread(
-        service, call, [&service, values = call->request().parameters, caller = caller_of(*call)] {
-            const Parameters parameters(
-                values, {"old_cursor", "cursor", "restart", "subjects", "uses", "sent_conflicts"});
-            const FleetStore::Batch batch = batch_in(parameters);
-            const std::string old_cursor = parameters.required_text("old_cursor");
-            const StoreWorker::LockedRegistry registry = service.store.lock();
-            if (registry->fleet().cursor() != old_cursor) {
+    service.store_calls.answer(
+        call, [values = call->request().parameters, caller = caller_of(*call)](OpenStore& open) {
+            const Parameters parameters(values, {"old_cursor", "cursor", "restart", "hash_key", "subjects",
+                                                 "uses", "sent_conflicts"});
+            const FleetBatch batch = batch_in(parameters);
+            if (open.store.read().fleet.cursor() != parameters.required_text("old_cursor")) {
                 throw varlink::reader_error(
                     "CursorMoved",
                     "The store was restored, or another handspan-sync works on it. Run only one, "
                     "and let it read the cursor again.");
             }
-            registry->apply_fleet_batch(batch, caller);
+            // An erasure in the batch must meet the latest uses.
+            open.recorder.save();
+            apply_batch(open.store, batch, caller);
+            open.sync = batch.restart ? SyncMonitor() : open.sync;
             return json::object();
         });
 }
 
 void await_changes(Service& service, const CallPointer& call) {
-    service.change_waiters.add(call, Parameters(*call, {"count"}).integer("count", 0, INT64_MAX));
+    service.change_waiters.add(call, Parameters(*call, {"count"}).integer("count", 0, INT64_MAX), [&service] {
+        service.store.post([](OpenStore& open) {
+            open.sync.problem = open.sync.problem.empty() ? "handspan-sync has stopped." : open.sync.problem;
+        });
+    });
 }
 
 void report_sync(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"cursor", "behind", "database_time", "problem"});
-    answer_from_store(
-        service, call,
-        [cursor = parameters.text("cursor"),
-         report = FleetStore::Report{
-             parameters.integer("behind", 0, INT64_MAX), shared_time_in(parameters, "database_time"),
-             text_up_to(parameters, "problem", max_problem_size)}](Registry& registry) {
+    service.store_calls.answer(
+        call,
+        [&service, cursor = parameters.text("cursor"), behind = parameters.integer("behind", 0, INT64_MAX),
+         time = shared_time_in(parameters, "database_time"),
+         problem = text_up_to(parameters, "problem", max_problem_size)](OpenStore& open) {
             // A store that was restored meanwhile has not caught up.
-            if (!cursor || *cursor == registry.fleet().cursor()) {
-                registry.fleet().take_report(report);
+            if (cursor && *cursor != open.store.read().fleet.cursor()) {
+                return json::object();
+            }
+            const bool was_caught_up = open.sync.is_caught_up();
+            open.sync.behind = behind.value_or(open.sync.behind);
+            open.sync.problem = problem;
+            if (behind == 0 && time && problem.empty()) {
+                open.sync.caught_up = SyncMonitor::Clock::now();
+                open.sync.database_time = *time;
+            }
+            if (!was_caught_up && open.sync.is_caught_up()) {
+                service.store.start_retention_pass();
             }
             return json::object();
         });

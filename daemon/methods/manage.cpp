@@ -6,11 +6,10 @@
 #include <stdexcept>
 
 #include "base/text.h"
-#include "daemon/methods/common_parameters.h"
+#include "daemon/call/common_parameters.h"
 #include "daemon/methods/methods.h"
-#include "daemon/methods/store_access.h"
 #include "daemon/replies/reply_fields.h"
-#include "daemon/system/clock.h"
+#include "daemon/subjects/administration.h"
 #include "proto/record/rewrap.h"
 #include "proto/varlink/interface.h"
 
@@ -29,113 +28,104 @@ Bytes record_as(const Bytes& record, proto::Wrapper wrapper, std::optional<proto
 
 void list(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"after", "limit", "deleted"});
-    answer_from_store(service, call,
-                      [after = parameters.text("after").value_or(""), limit = page_size_in(parameters),
-                       with_deleted = parameters.flag("deleted").value_or(false)](const Registry& registry) {
-                          json::array ids;
-                          json::array details;
-                          json::value next;
-                          const auto add = [&](const Subject& subject) {
-                              if (std::ssize(ids) == limit) {
-                                  next = ids.back();
-                              } else {
-                                  ids.emplace_back(subject.id);
-                                  details.push_back(report_of(subject, registry));
-                              }
-                          };
-                          registry.subjects().for_each(add, after, limit + 1, with_deleted);
-                          return json::object{{"subjects", ids}, {"details", details}, {"next", next}};
-                      });
+    service.store_calls.answer(
+        call, [after = parameters.text("after").value_or(""), limit = page_size_in(parameters),
+               with_deleted = parameters.flag("deleted").value_or(false)](const OpenStore& open) {
+            json::array ids;
+            json::array details;
+            json::value next;
+            const auto add = [&](const Subject& subject) {
+                if (std::ssize(ids) == limit) {
+                    next = ids.back();
+                } else {
+                    ids.emplace_back(subject.id);
+                    details.push_back(report_of(subject, open));
+                }
+            };
+            open.store.read().subjects.for_each(add, after, limit + 1, with_deleted);
+            return json::object{{"subjects", ids}, {"details", details}, {"next", next}};
+        });
 }
 
 void adjust(Service& service, const CallPointer& call) {
     const Parameters parameters(
         *call, {"subject", "threshold", "default_threshold", "unlock", "consent", "expires"});
-    const TermsChange change = terms_in(parameters);
+    TermsChange change = terms_in(parameters);
     const bool to_default = parameters.flag("default_threshold").value_or(false);
     if (change.threshold && to_default) {
         Parameters::refuse("default_threshold",
                            "cannot be set together with threshold. Give only one of them");
     }
-    answer_from_store(service, call,
-                      [id = subject_in(parameters), change, to_default,
-                       unlock = parameters.flag("unlock").value_or(false)](Registry& registry) {
-                          registry.check_expiry(change);
-                          if (change.threshold || change.consent || change.expires || to_default) {
-                              registry.edit_terms(id, [&](Terms& terms) {
-                                  change.apply_to(terms);
-                                  terms.threshold = to_default ? std::nullopt : terms.threshold;
-                              });
-                          }
-                          if (unlock) {
-                              registry.unlock(id);
-                          }
-                          return json::object{{"details", report_of(registry.enrolled(id), registry)}};
-                      });
+    change.threshold = to_default ? TermsChange::default_threshold : change.threshold;
+    service.store_calls.answer(call, [id = subject_in(parameters), change,
+                                      unlock = parameters.flag("unlock").value_or(false)](OpenStore& open) {
+        change.check(open.clock.now());
+        return json::object{{"details", report_of(adjust_subject(open.store, id, change, unlock), open)}};
+    });
 }
 
 void erase(Service& service, const CallPointer& call) {
-    answer_from_store(service, call, [id = subject_in(Parameters(*call, {"subject"}))](Registry& registry) {
-        return json::object{{"details", report_of(registry.erase(id), registry)}};
+    service.store_calls.answer(call, [id = subject_in(Parameters(*call, {"subject"}))](OpenStore& open) {
+        return json::object{{"details", report_of(delete_subject(open.store, id), open)}};
     });
 }
 
 void export_record(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"subject", "wrap"});
-    answer_from_store(
-        service, call,
-        [id = subject_in(parameters), wrapper = wrapper_in(parameters),
-         product = service.settings.product](const Registry& registry) {
-            const Subject subject = registry.enrolled(id);
-            // A bare record that was imported with a skin pattern needs a product for its new wrapper.
-            const auto maker = subject.skin_pattern_count() > 0 ? std::optional(product) : std::nullopt;
-            return json::object{
-                {"record", to_base64(record_as(registry.subjects().record_of(subject), wrapper, maker))},
-                {"details", report_of(subject, registry)}};
-        });
+    service.store_calls.answer(call, [id = subject_in(parameters), wrapper = wrapper_in(parameters),
+                                      product = service.settings.product](const OpenStore& open) {
+        const Subject subject = open.store.read().subjects.enrolled(id);
+        // A bare record that was imported with a skin pattern needs a product for its new wrapper.
+        const auto maker = subject.skin_pattern_count() > 0 ? std::optional(product) : std::nullopt;
+        return json::object{
+            {"record", to_base64(record_as(open.store.read().subjects.record_of(subject), wrapper, maker))},
+            {"details", report_of(subject, open)}};
+    });
 }
 
 void import_record(Service& service, const CallPointer& call) {
-    const Parameters parameters(
-        *call, {"subject", "record", "replace", "threshold", "consent", "expires", "deletions"});
-    answer_from_store(service, call,
-                      [text = parameters.required_text("record"), id = subject_in(parameters),
-                       terms = terms_in(parameters), deletions = deletions_in(parameters),
-                       replace = parameters.flag("replace").value_or(false)](Registry& registry) {
-                          const Bytes record = proto::without_vascular_blocks(decoded_record(text));
-                          return report_of(registry.enroll({id, record, terms, replace, deletions}),
-                                           registry);
-                      });
+    const Parameters parameters(*call, {"subject", "record", "replace", "threshold", "consent", "expires",
+                                        "deletions", "allow_duplicate", "undelete"});
+    const Enrolment enrolment = {.id = subject_in(parameters),
+                                 .terms = terms_in(parameters),
+                                 .replace = parameters.flag("replace").value_or(false),
+                                 .allow_duplicate = parameters.flag("allow_duplicate").value_or(false),
+                                 .undelete = parameters.flag("undelete").value_or(false),
+                                 .known_deletions = deletions_in(parameters)};
+    service.store_calls.answer(call, [text = parameters.required_text("record"), enrolment](OpenStore& open) {
+        Enrolment whole = enrolment;
+        whole.record = proto::without_vascular_blocks(decoded_record(text));
+        return report_of(open.enroller.enroll(whole), open);
+    });
 }
 
 void audit(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"before", "limit", "about"});
-    answer_from_store(service, call,
-                      [before = parameters.integer("before", 1, INT64_MAX).value_or(INT64_MAX),
-                       limit = page_size_in(parameters), about = parameters.text("about").value_or(""),
-                       pid = call->peer().pid, start = now()](Registry& registry) {
-                          json::array entries;
-                          json::value next;
-                          for (const AuditEntry& entry : registry.audit().page(before, limit + 1, about)) {
-                              if (std::ssize(entries) == limit) {
-                                  next = entries.back().at("number");
-                                  break;
-                              }
-                              // This call's own entry is done by the time that its client reads it.
-                              const bool is_own = entry.method == "Audit" && entry.outcome == "unfinished" &&
-                                                  entry.pid == pid &&
-                                                  entry.time >= start - std::chrono::seconds(1);
-                              entries.push_back({{"number", entry.number},
-                                                 {"time", seconds_of(entry.time)},
-                                                 {"uid", entry.uid},
-                                                 {"pid", entry.pid},
-                                                 {"method", entry.method},
-                                                 {"subject", proto::or_null(entry.subject)},
-                                                 {"outcome", is_own ? "done" : entry.outcome},
-                                                 {"count", entry.count}});
-                          }
-                          return json::object{{"entries", entries}, {"next", next}};
-                      });
+    service.store_calls.answer(
+        call, [before = parameters.integer("before", 1, INT64_MAX).value_or(INT64_MAX),
+               limit = page_size_in(parameters), about = parameters.text("about").value_or(""),
+               pid = call->peer().pid, start = now()](OpenStore& open) {
+            json::array entries;
+            json::value next;
+            for (const AuditEntry& entry : open.store.read().audit.page(before, limit + 1, about)) {
+                if (std::ssize(entries) == limit) {
+                    next = entries.back().at("number");
+                    break;
+                }
+                // This call's own entry is done by the time that its client reads it.
+                const bool is_own = entry.method == "Audit" && entry.outcome == "unfinished" &&
+                                    entry.pid == pid && entry.time >= start - std::chrono::seconds(1);
+                entries.push_back({{"number", entry.number},
+                                   {"time", seconds_of(entry.time)},
+                                   {"uid", entry.uid},
+                                   {"pid", entry.pid},
+                                   {"method", entry.method},
+                                   {"subject", proto::or_null(entry.subject)},
+                                   {"outcome", is_own ? "done" : entry.outcome},
+                                   {"count", entry.count}});
+            }
+            return json::object{{"entries", entries}, {"next", next}};
+        });
 }
 
 }  // namespace handspan::daemon::methods

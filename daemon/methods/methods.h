@@ -1,7 +1,7 @@
 #pragma once
 
 #include "daemon/call/call.h"
-#include "daemon/methods/service.h"
+#include "daemon/service/service.h"
 
 // The methods of org.handspan.reader. Each runs on the socket thread, and answers its call, now or later, or
 // throws. One that needs the camera reads its parameters and then passes the rest of its work, a function

@@ -3,7 +3,6 @@
 
 #include "daemon/call/parameters.h"
 #include "daemon/methods/methods.h"
-#include "daemon/methods/store_access.h"
 
 namespace handspan::daemon::methods {
 namespace {
@@ -36,18 +35,17 @@ void add_reader_metrics(MetricList& list, const Service& service) {
     }
 }
 
-void add_sync_metrics(MetricList& list, const FleetStatus& fleet) {
-    list.add_gauge("sync_ok",
-                   "1 if the store has caught up since the start, and handspan-sync reports no problem.",
-                   fleet.since_caught_up && fleet.problem.empty() ? 1 : 0);
+void add_sync_metrics(MetricList& list, const SyncMonitor& fleet, std::int64_t unsent) {
+    list.add_gauge("sync_ok", "1 if handspan-sync runs, has caught up and reports no problem.",
+                   fleet.is_caught_up() ? 1 : 0);
     list.add_gauge("sync_unsent_changes", "Subjects whose latest change the fleet's database lacks.",
-                   static_cast<double>(fleet.unsent));
+                   static_cast<double>(unsent));
     list.add_gauge("sync_behind_changes",
                    "The fleet's changes that the store had yet to take at the last look.",
                    static_cast<double>(fleet.behind));
-    if (fleet.since_caught_up) {
+    if (fleet.caught_up) {
         list.add_gauge("sync_lag_seconds", "The time since the store last had all of the fleet's changes.",
-                       std::chrono::duration<double>(*fleet.since_caught_up).count());
+                       std::chrono::duration<double>(SyncMonitor::Clock::now() - *fleet.caught_up).count());
     }
 }
 
@@ -64,19 +62,24 @@ void add_impostor_metrics(MetricList& list, const matching::ImpostorTest& test) 
 }
 
 /// A store that fails must not hide the other metrics.
-void add_store_metrics(MetricList& list, StoreWorker& store) {
+void add_store_metrics(MetricList& list, StoreThread& store) {
     bool is_readable = true;
     try {
-        const StoreWorker::LockedRegistry registry = store.lock();
+        OpenStore& open = store.open();
+        const Tables& tables = open.store.read();
         list.add_gauge("subjects", "Subjects who are enrolled.",
-                       static_cast<double>(registry->file().database().run(
-                           "SELECT count(*) FROM subjects WHERE NOT deleted")));
-        if (const std::optional<matching::ImpostorTest>& test = registry->impostor_test()) {
+                       static_cast<double>(tables.subjects.count()));
+        if (const std::optional<matching::ImpostorTest>& test = open.gallery.impostor_test()) {
             add_impostor_metrics(list, *test);
         }
-        if (const FleetStatus fleet = registry->fleet_status(); fleet.is_member) {
-            add_sync_metrics(list, fleet);
+        if (tables.fleet.is_member()) {
+            add_sync_metrics(list, open.sync, tables.fleet.unsent_count());
         }
+        const bool is_held = !open.retention.hold().cause.empty() && open.retention.is_in_use();
+        list.add_gauge("erasure_held", "1 if the clock or the fleet holds erasure by rule back.",
+                       is_held ? 1 : 0);
+        list.add_gauge("clock_trusted", "1 if the clock is known to be right.",
+                       open.clock.is_trusted() ? 1 : 0);
     } catch (const StoreError&) {
         is_readable = false;
     }
@@ -96,7 +99,7 @@ void metrics(Service& service, const CallPointer& call) {
     if (service.rights.allows(call->peer(), enrollers)) {
         service.counters.report_scores(list);
     }
-    answer_from_store_thread(service, call, [&store = service.store, list = std::move(list)]() mutable {
+    service.store_calls.answer(call, [&store = service.store, list = std::move(list)]() mutable {
         add_store_metrics(list, store);
         return json::object{{"metrics", list.take()}};
     });

@@ -1,7 +1,7 @@
 #include <chrono>
 #include <variant>
 
-#include "daemon/methods/common_parameters.h"
+#include "daemon/call/common_parameters.h"
 #include "daemon/methods/methods.h"
 #include "daemon/replies/reply_fields.h"
 #include "proto/varlink/interface.h"

@@ -1,8 +1,8 @@
 #include <string>
 
-#include "daemon/methods/common_parameters.h"
+#include "daemon/call/common_parameters.h"
 #include "daemon/methods/methods.h"
-#include "daemon/recognition/recogniser.h"
+#include "daemon/reader/recogniser.h"
 
 namespace handspan::daemon::methods {
 namespace {
@@ -11,17 +11,19 @@ json::object run_verification(CaptureSession& session, const Recogniser& recogni
     recogniser.prepare_verification(session, id);
     check_enough_fingers(session.reader());
     const matching::Sample probe = session.wait_for_hand().sample;
-    const StoreWorker::LockedRegistry registry = recogniser.registry(session);
-    session.commit();
-    return recogniser.conclude(session, registry->verify(id, probe), probe);
+    return recogniser.decide(session, probe, [&](Matcher& matcher) {
+        session.commit();
+        return matcher.verify(id, probe);
+    });
 }
 
 json::object run_identification(CaptureSession& session, const Recogniser& recogniser) {
     recogniser.prepare_search(session);
     const matching::Sample probe = session.wait_for_hand().sample;
-    const StoreWorker::LockedRegistry registry = recogniser.registry(session);
-    session.commit();
-    return recogniser.conclude(session, registry->identify(probe), probe);
+    return recogniser.decide(session, probe, [&](Matcher& matcher) {
+        session.commit();
+        return matcher.identify(probe);
+    });
 }
 
 }  // namespace

@@ -12,7 +12,6 @@
 #include "base/text.h"
 #include "daemon/backup/calibration_choice.h"
 #include "daemon/call/parameters.h"
-#include "daemon/methods/maintenance_call.h"
 #include "daemon/methods/methods.h"
 #include "daemon/system/log.h"
 
@@ -61,12 +60,13 @@ CalibrationChoice calibration_choice(const Service& service, const Restored& res
                : CalibrationChoice::none;
 }
 
-varlink::Reply restore_reply(const Restored& restored, bool undelete, CalibrationChoice calibration) {
+varlink::Reply restore_reply(const Restored& restored, CalibrationChoice calibration) {
     const RestoredSubjects& count = restored.subjects;
     return {{{"made", seconds_of(restored.header.made)},
              {"subjects", count.subjects},
-             {"kept_deleted", undelete ? 0 : count.deleted_since},
-             {"undeleted", undelete ? count.deleted_since : 0},
+             {"kept_deleted", count.kept_deleted},
+             {"undeleted", count.undeleted},
+             {"in_fleet", count.is_in_fleet},
              {"unknown", count.unknown},
              {"lost", count.lost},
              {"calibration", name_of(calibration)},
@@ -76,14 +76,13 @@ varlink::Reply restore_reply(const Restored& restored, bool undelete, Calibratio
 
 /// Runs on the imaging thread, which alone changes the calibration. A call that had the reader first may have
 /// calibrated it, so the choice is made again.
-varlink::Reply restore_calibration(Service& service, const Restored& restored, bool undelete,
-                                   bool force) try {
+varlink::Reply restore_calibration(Service& service, const Restored& restored, bool force) try {
     const CalibrationChoice choice = calibration_choice(service, restored, force);
     if (choice == CalibrationChoice::restored && restored.calibration) {
         service.calibrations.save(*restored.calibration);
         service.reader.camera_as<drivers::Camera>()->override_controls(service.calibrations.saved_controls());
     }
-    return restore_reply(restored, undelete, choice);
+    return restore_reply(restored, choice);
 } catch (const std::exception& error) {
     return varlink::reader_error(
                "StoreFailed",
@@ -112,7 +111,7 @@ void upload_backup(Service& service, const CallPointer& call) {
         boost::asio::post(*service.io, [&maintenance] { expire_upload_later(maintenance); });
         running.answer({{{"upload", maintenance.upload->id()}, {"failed", !goes_on}}});
     };
-    MaintenanceCall::start(service, call, job);
+    MaintenanceCall::start(service.maintenance, call, job);
 }
 
 void restore(Service& service, const CallPointer& call) {
@@ -126,26 +125,22 @@ void restore(Service& service, const CallPointer& call) {
         Restored restored = restore_store(service.store, *upload, given_key(key), undelete,
                                           [&] { running.check_cancelled(); });
         upload.reset();
-        // handspan-sync should find the older position at once.
-        boost::asio::post(*service.io, [&service] { service.change_waiters.notify(); });
         log(LogLevel::warning, fmt::format("restored the backup of {}, with {} subjects",
                                            iso_time(restored.header.made), restored.subjects.subjects));
         if (const CalibrationChoice choice = calibration_choice(service, restored, force);
             choice != CalibrationChoice::restored) {
-            running.answer(restore_reply(restored, undelete, choice));
+            running.answer(restore_reply(restored, choice));
             return;
         }
         const auto finish = [&service, waiting = running.shared_from_this(), restored = std::move(restored),
-                             undelete, force] {
-            waiting->answer(restore_calibration(service, restored, undelete, force));
-        };
+                             force] { waiting->answer(restore_calibration(service, restored, force)); };
         boost::asio::post(*service.io, [&service, finish] {
             service.reader.worker().post(finish);
             // A watch would otherwise keep the imaging thread for ever.
             service.watchers.restart();
         });
     };
-    MaintenanceCall::start(service, call, job);
+    MaintenanceCall::start(service.maintenance, call, job);
 }
 
 }  // namespace handspan::daemon::methods

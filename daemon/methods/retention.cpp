@@ -7,11 +7,11 @@
 #include <string>
 
 #include "base/text.h"
-#include "daemon/methods/common_parameters.h"
+#include "daemon/call/common_parameters.h"
 #include "daemon/methods/methods.h"
-#include "daemon/methods/store_access.h"
+#include "daemon/replication/deletions.h"
 #include "daemon/replies/reply_fields.h"
-#include "daemon/store/subject_errors.h"
+#include "daemon/subjects/administration.h"
 #include "proto/varlink/interface.h"
 
 namespace handspan::daemon::methods {
@@ -20,8 +20,8 @@ namespace {
 /// A caller who knows only the date gives its noon, and a day may have 25 hours.
 constexpr std::chrono::hours max_confirmed_difference{13};
 
-json::array histories_of(const Subject& subject, const Registry& registry) {
-    const History history = registry.subjects().history_of(subject);
+json::array histories_of(const Subject& subject, const OpenStore& open) {
+    const History history = open.store.read().subjects.history_of(subject);
     json::array hands;
     for (const matching::HandTemplate& hand : subject.hands) {
         const matching::HandHistory& kept = history.at(hand.left);
@@ -38,73 +38,70 @@ json::array histories_of(const Subject& subject, const Registry& registry) {
     return hands;
 }
 
-json::object all_about(const std::string& id, Registry& registry) {
-    const Subject subject = registry.subjects().find(id);
-    const bool is_held = subject.revision > 0;
+json::object all_about(const std::string& id, OpenStore& open) {
+    const Subject subject = open.store.read().subjects.find(id);
+    const bool is_held = subject.is_held();
+    const FleetTables& fleet = open.store.read().fleet;
     json::array conflicts;
-    for (const Conflict& conflict : registry.fleet().conflicts(INT64_MAX)) {
-        if (conflict.subject == id) {
-            conflicts.push_back(report_of(conflict));
-        }
+    for (const Conflict& conflict : fleet.conflicts(-1, id)) {
+        conflicts.push_back(report_of(conflict));
     }
     // The audit trail takes the id from this reply, so asking about a purged id does not store it again.
     return {{"subject", is_held ? json::value(id) : nullptr},
-            {"details", is_held ? json::value(report_of(subject, registry)) : nullptr},
-            {"record_bytes", registry.subjects().record_if_intact(subject).value_or(Bytes()).size()},
-            {"histories", histories_of(subject, registry)},
+            {"details", is_held ? json::value(report_of(subject, open)) : nullptr},
+            {"record_bytes", open.store.read().subjects.record_if_intact(subject).size()},
+            {"histories", histories_of(subject, open)},
             {"failures", subject.failures.count},
             {"last_failure",
              subject.failures.count > 0 ? json::value(seconds_of(subject.failures.last)) : nullptr},
-            {"unsent", subject.unsent && registry.fleet_status().is_member},
+            {"unsent", subject.unsent && fleet.is_member()},
+            {"in_fleet", fleet.is_member()},
             {"conflicts", conflicts}};
 }
 
-json::object dry_run(const Registry& registry, std::optional<std::int64_t> unused_days,
-                     const std::string& after, std::int64_t limit) {
-    const Retention& retention = registry.retention();
-    const int days = static_cast<int>(unused_days.value_or(retention.unused_days()));
+json::object dry_run(OpenStore& open, int days, const std::string& after, std::int64_t limit) {
+    const Retention::Hold hold = open.retention.hold();
+    const std::map<std::string, Erasure> due = open.retention.due(days);
     json::array subjects;
     json::value next;
-    for (const Retention::Due& due : retention.due(days, after, limit + 1)) {
+    for (const auto& [id, erasure] : std::ranges::subrange(due.upper_bound(after), due.end())) {
         if (std::ssize(subjects) == limit) {
             next = subjects.back().at("details").at("subject");
             break;
         }
-        subjects.push_back(
-            {{"reason", due.reason()}, {"details", report_of(registry.enrolled(due.id), registry)}});
+        subjects.push_back({{"reason", erasure.has_expired ? "expired" : "unused"},
+                            {"details", report_of(open.store.read().subjects.enrolled(id), open)}});
     }
-    const Retention::Hold hold = retention.hold(registry.fleet_status());
-    const Time earliest = retention.clock().earliest();
-    return {{"unused_days", days},
-            {"delay_s", std::max<std::int64_t>((retention.clock().wall() - earliest).count(), 0)},
-            {"held", hold.cause.empty() ? json::value() : json::value(hold.cause + " " + hold.remedy)},
-            {"due", subjects},
-            {"next", next}};
+    return {
+        {"unused_days", days},
+        {"delay_s", std::max<std::int64_t>(open.clock.jump().value_or(std::chrono::seconds()).count(), 0)},
+        {"held", hold.cause.empty() ? json::value() : json::value(hold.cause + " " + hold.remedy)},
+        {"due", subjects},
+        {"next", next}};
 }
 
 }  // namespace
 
 void show(Service& service, const CallPointer& call) {
-    answer_from_store(service, call,
-                      [id = subject_in(Parameters(*call, {"about"}), "about")](Registry& registry) {
-                          return all_about(id, registry);
-                      });
+    service.store_calls.answer(call, [id = subject_in(Parameters(*call, {"about"}), "about")](
+                                         OpenStore& open) { return all_about(id, open); });
 }
 
 void list_due(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"unused_days", "after", "limit"});
-    answer_from_store(service, call,
-                      [days = parameters.integer("unused_days", 0, varlink::max_days),
-                       after = parameters.text("after").value_or(""), limit = page_size_in(parameters)](
-                          const Registry& registry) { return dry_run(registry, days, after, limit); });
+    service.store_calls.answer(call, [days = parameters.integer("unused_days", 0, varlink::max_days),
+                                      after = parameters.text("after").value_or(""),
+                                      limit = page_size_in(parameters)](OpenStore& open) {
+        return dry_run(open, static_cast<int>(days.value_or(open.settings.unused_days)), after, limit);
+    });
 }
 
 void confirm_clock(Service& service, const CallPointer& call) {
     const Time time = required_time_in(Parameters(*call, {"time"}));
-    answer_from_store(service, call, [time, &store = service.store](Registry& registry) {
-        RetentionClock& clock = registry.retention().clock();
+    service.store_calls.answer(call, [time, &store = service.store](OpenStore& open) {
+        TrustedClock& clock = open.clock;
         if (std::chrono::abs(clock.wall() - time) > max_confirmed_difference) {
-            throw RefusedParameter(
+            throw refused_parameter(
                 "time",
                 fmt::format("The service's clock shows {}, which is not the day that you gave. Set the "
                             "clock first.",
@@ -123,10 +120,10 @@ void purge(Service& service, const CallPointer& call) {
     if (days.has_value() == parameters.text("about").has_value()) {
         Parameters::refuse("about", "or else older_than_days must be given, and not both");
     }
-    answer_from_store(
-        service, call, [days, id = days ? "" : subject_in(parameters, "about")](Registry& registry) {
-            const Purged purged =
-                days ? registry.purge_until(now() - std::chrono::days(*days)) : registry.purge_subject(id);
+    service.store_calls.answer(
+        call, [days, id = days ? "" : subject_in(parameters, "about")](OpenStore& open) {
+            const Purged purged = days ? purge_until(open.store, now() - std::chrono::days(*days))
+                                       : purge_subject(open.store, id);
             return json::object{
                 {"marks", purged.marks}, {"audit_entries", purged.audit_entries}, {"unsent", purged.unsent}};
         });
@@ -134,17 +131,16 @@ void purge(Service& service, const CallPointer& call) {
 
 void import_deletion(Service& service, const CallPointer& call) {
     const Parameters parameters(*call, {"subject", "deletions", "time"});
-    const proto::SubjectVersion deletions = deletions_in(parameters).value_or(proto::SubjectVersion());
-    if (deletions.deletions.empty()) {
+    const std::set<ChangeId> deletions = deletions_in(parameters).value_or(std::set<ChangeId>());
+    if (deletions.empty()) {
         Parameters::refuse("deletions",
                            "is missing. It must be the field of that name of an exported subject");
     }
-    answer_from_store(
-        service, call,
-        [id = subject_in(parameters), deletions, time = required_time_in(parameters)](Registry& registry) {
-            const DeletionOutcome outcome = registry.import_deletion(id, deletions, time);
+    service.store_calls.answer(
+        call, [id = subject_in(parameters), deletions, time = required_time_in(parameters)](OpenStore& open) {
+            const DeletionOutcome outcome = import_deletions(open.store, id, deletions, time);
             return json::object{{"outcome", name_of(outcome)},
-                                {"details", report_of(registry.subjects().find(id), registry)}};
+                                {"details", report_of(open.store.read().subjects.find(id), open)}};
         });
 }
 

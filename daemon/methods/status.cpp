@@ -8,7 +8,7 @@
 #include "daemon/call/parameters.h"
 #include "daemon/methods/methods.h"
 #include "daemon/replies/reply_fields.h"
-#include "reports/imaging_json.h"
+#include "imaging/json/imaging_json.h"
 
 namespace handspan::daemon::methods {
 namespace {
@@ -67,7 +67,7 @@ void status(Service& service, const CallPointer& call) {
                    {"simd", proto::simd_target()},
                    {"side", name_of(service.settings.reader.side)},
                    {"ppcm", proto::or_null(ppcm)},
-                   {"fingers", reports::names_of(service.settings.reader.imaged)},
+                   {"fingers", imaging::names_of(service.settings.reader.imaged)},
                    {"vascular", service.settings.vascular.illumination != 0 && calibration.reader != nullptr},
                    {"skin_pattern", service.settings.matching.skin_pattern},
                    {"signing_key", proto::or_null(service.signing_key.public_pem())}}});

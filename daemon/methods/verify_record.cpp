@@ -3,7 +3,7 @@
 #include <string>
 #include <utility>
 
-#include "daemon/methods/common_parameters.h"
+#include "daemon/call/common_parameters.h"
 #include "daemon/methods/methods.h"
 #include "daemon/replies/reply_fields.h"
 #include "matching/measured_record.h"

@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "daemon/metrics/metric.h"
+#include "daemon/replies/watch_event.h"
 #include "daemon/system/clock.h"
-#include "daemon/watch/watch_event.h"
 
 namespace handspan::daemon {
 

@@ -9,7 +9,6 @@
 #include "base/file.h"
 #include "daemon/capture/enrolment_session.h"
 #include "daemon/store/files/store_error.h"
-#include "daemon/store/subject_errors.h"
 #include "daemon/system/log.h"
 #include "imaging/calibration/lens/board.h"
 #include "matching/record_templates.h"
@@ -36,25 +35,6 @@ proto::varlink::Reply reply_for_exception() {
         return error.reply();
     } catch (const drivers::CameraError& error) {
         return reply_for(error);
-    } catch (const NoSuchSubject& error) {
-        return error_reply(
-            "NoSuchSubject", error.message(),
-            {{"subject", error.subject()}, {"similar_id", proto::or_null(error.similar_id())}});
-    } catch (const SubjectExpired& error) {
-        return error_reply("NoSuchSubject", error.message(),
-                           {{"subject", error.subject()}, {"expired", true}});
-    } catch (const DeletedSince& error) {
-        return error_reply("DeletedSince", error.message(), {{"subject", error.subject()}});
-    } catch (const RefusedParameter& error) {
-        return proto::varlink::service_error("InvalidParameter", "parameter", error.subject(),
-                                             error.message())
-            .reply();
-    } catch (const SubjectExists& error) {
-        return error_reply("SubjectExists", error.message(), {{"subject", error.subject()}});
-    } catch (const DuplicateHand& error) {
-        return error_reply("DuplicateHand", error.message(), {{"subject", error.subject()}});
-    } catch (const SubjectLocked& error) {
-        return error_reply("Locked", error.message(), {{"retry_after_s", error.retry_after().count()}});
     } catch (const PlacementsDiffer& error) {
         return error_reply("PlacementsDiffer", error.what());
     } catch (const matching::UnusableRecord& error) {

@@ -6,7 +6,7 @@
 
 #include "base/text.h"
 #include "daemon/system/clock.h"
-#include "reports/imaging_json.h"
+#include "imaging/json/imaging_json.h"
 
 namespace handspan::daemon {
 namespace {
@@ -18,7 +18,7 @@ json::value seconds_or_null(const std::optional<Time>& time) {
 }  // namespace
 
 json::object report_of(const Progress& progress, const LiveView& view) {
-    json::object report = progress.hint ? reports::report_of(*progress.hint, progress.fingers)
+    json::object report = progress.hint ? imaging::report_of(*progress.hint, progress.fingers)
                                         : json::object{{"advice", progress.advice}};
     if (progress.quality) {
         report["quality"] = *progress.quality;
@@ -40,8 +40,8 @@ json::object report_of(const Progress& progress, const LiveView& view) {
         report["step_count"] = step->count;
     }
     if (view.outline) {
-        report["outline"] = reports::report_of(*view.outline);
-        report["frame"] = reports::report_of(view.frame_size);
+        report["outline"] = imaging::report_of(*view.outline);
+        report["frame"] = imaging::report_of(view.frame_size);
     }
     if (const cv::Mat& picture = view.thumbnail; !picture.empty()) {
         report["picture"] = json::object{{"width", picture.cols},
@@ -69,7 +69,7 @@ json::object report_of(const CalibrationStatus& calibration) {
             {"failed_checks", failed_checks}};
 }
 
-json::object report_of(const Subject& subject, const Registry& registry) {
+json::object report_of(const Subject& subject, const OpenStore& open) {
     json::array hands;
     for (const matching::HandTemplate& hand : subject.hands) {
         hands.emplace_back(name_of(hand.hand()));
@@ -79,19 +79,20 @@ json::object report_of(const Subject& subject, const Registry& registry) {
             {"changed", seconds_of(subject.changed)},
             {"deleted", subject.deleted},
             {"hands", hands},
-            {"unmeasured_fingers", reports::names_of(unmeasured_in(subject.hands))},
+            {"unmeasured_fingers", imaging::names_of(unmeasured_in(subject.hands))},
             {"shape_only", subject.is_shape_only()},
             {"skin_pattern", subject.skin_pattern_count() > 0},
-            {"lacks_skin_pattern", registry.lacks_skin_pattern(subject)},
-            {"scores_sinking", registry.are_scores_sinking(subject)},
+            {"lacks_skin_pattern", open.matcher.lacks_skin_pattern(subject)},
+            {"scores_sinking", open.matcher.are_scores_sinking(subject)},
             {"threshold", proto::or_null(subject.terms.threshold)},
             {"consent", proto::or_null(subject.terms.consent)},
             {"expires", seconds_or_null(subject.terms.expires)},
-            {"expired", registry.retention().has_expired(subject.terms)},
+            {"expired", subject.terms.have_expired_by(open.clock.now())},
             {"enrolled", subject.deleted ? json::value() : json::value(seconds_of(subject.enrolled))},
-            {"last_used", seconds_or_null(subject.last_used)},
+            {"last_used", seconds_or_null(time_if_set(seconds_of(subject.last_used)))},
+            {"duplicate_of", proto::or_null(subject.duplicate_of)},
             {"deletions", proto::or_null(fmt::format("{:016x}", fmt::join(subject.version.deletions, "")))},
-            {"locked_s", registry.locked_for(subject).count()}};
+            {"locked_s", open.locks.locked_for(subject).count()}};
 }
 
 json::object report_of(const Conflict& conflict) {
@@ -101,15 +102,14 @@ json::object report_of(const Conflict& conflict) {
             {"outcome", conflict.outcome}};
 }
 
-json::object report_of(const Registry::Enrolled& enrolled, const Registry& registry) {
+json::object report_of(const Enrolled& enrolled, const OpenStore& open) {
     return {{"subject", enrolled.subject.id},
-            {"details", report_of(enrolled.subject, registry)},
+            {"details", report_of(enrolled.subject, open)},
             {"duplicate_of", proto::or_null(enrolled.duplicate_of)},
-            {"similar_id", proto::or_null(registry.subjects().similar_id(enrolled.subject.id))}};
+            {"similar_id", proto::or_null(open.store.read().subjects.similar_id(enrolled.subject.id))}};
 }
 
-json::object report_of(const Registry::MatchResult& result, const matching::Sample& probe,
-                       drivers::Source source) {
+json::object report_of(const MatchResult& result, const matching::Sample& probe, drivers::Source source) {
     return {{"match", result.match},
             {"reason", result.match ? json::value() : name_of(result.reason)},
             {"score", result.comparison.score},

@@ -2,7 +2,7 @@
 
 #include "daemon/calibration/calibration_store.h"
 #include "daemon/capture/progress.h"
-#include "daemon/store/registry.h"
+#include "daemon/store_thread/open_store.h"
 #include "proto/varlink/json.h"
 
 // The daemon's values as JSON, where more than one method sends them.
@@ -15,16 +15,15 @@ json::object report_of(const Progress& progress, const LiveView& view = {});
 json::object report_of(const CalibrationStatus& calibration);
 
 /// The interface's type Subject.
-json::object report_of(const Subject& subject, const Registry& registry);
+json::object report_of(const Subject& subject, const OpenStore& open);
 
 /// The interface's type Conflict.
 json::object report_of(const Conflict& conflict);
 
 /// The fields that the replies of Enroll and Import share.
-json::object report_of(const Registry::Enrolled& enrolled, const Registry& registry);
+json::object report_of(const Enrolled& enrolled, const OpenStore& open);
 
 /// The last reply of Verify, VerifyRecord and Identify, and a result of Watch.
-json::object report_of(const Registry::MatchResult& result, const matching::Sample& probe,
-                       drivers::Source source);
+json::object report_of(const MatchResult& result, const matching::Sample& probe, drivers::Source source);
 
 }  // namespace handspan::daemon

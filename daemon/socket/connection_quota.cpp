@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <utility>
 
-#include "daemon/socket/limits.h"
+#include "daemon/call/limits.h"
 
 namespace handspan::daemon {
 namespace {

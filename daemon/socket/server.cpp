@@ -13,7 +13,7 @@
 #include <tuple>
 #include <utility>
 
-#include "daemon/socket/limits.h"
+#include "daemon/call/limits.h"
 #include "daemon/system/log.h"
 
 namespace handspan::daemon {

@@ -53,7 +53,8 @@ std::unique_ptr<StoreKey> find_old_key(const std::filesystem::path& state, const
     return nullptr;
 }
 
-Rotation rotate_key(const std::filesystem::path& state, StoreFile& file, const CancelCheck& check_cancelled) {
+Rotation rotate_key(const std::filesystem::path& state, Store& store, const CancelCheck& check_cancelled) {
+    const StoreFile& file = store.file();
     const std::filesystem::path key_file = state / StoreKey::file_name;
     if (file.key().path() != key_file) {
         throw StoreError(
@@ -69,7 +70,7 @@ Rotation rotate_key(const std::filesystem::path& state, StoreFile& file, const C
     file.key().write(retired_key_file(state, rotation.old_key));
     new_key.write(key_file);
     try {
-        rotation.resealed = reseal(file, new_key, check_cancelled);
+        rotation.resealed = reseal(store, new_key, check_cancelled);
     } catch (...) {
         // A commit that reports a disk error may have been written all the same, so neither key is dropped.
         new_key.write(retired_key_file(state, new_key.fingerprint()));
@@ -84,10 +85,10 @@ bool complete_rotation(const std::filesystem::path& state) {
     const StoreKey key(state, false);
     for (std::unique_ptr<StoreKey>& old : old_keys(state)) {
         try {
-            StoreFile file(state / StoreFile::file_name, std::move(old));
+            Store store(StoreFile(state / StoreFile::file_name, std::move(old)));
             systemd::extend_start_timeout(std::chrono::minutes(30));
             systemd::show_status("Sealing the store under its new key.");
-            const Resealed resealed = reseal(file, key, [] {});
+            const Resealed resealed = reseal(store, key, [] {});
             log(LogLevel::warning,
                 fmt::format("sealed {} subjects under the new key {}; save it with `handspan backup "
                             "--save-key`, and make a new backup",

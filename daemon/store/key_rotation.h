@@ -27,7 +27,7 @@ struct Rotation {
 };
 
 /// Gives the store a new random key. Throws StoreError or FileError, and the store then has its old key.
-Rotation rotate_key(const std::filesystem::path& state, StoreFile& file, const CancelCheck& check_cancelled);
+Rotation rotate_key(const std::filesystem::path& state, Store& store, const CancelCheck& check_cancelled);
 
 /// Seals a store that is still under an old key again, under the present one. That completes an interrupted
 /// rotation, or one of the credential. False if no old key opens the store.

@@ -6,8 +6,6 @@
 #include <utility>
 #include <vector>
 
-#include "daemon/store/subject_table.h"
-
 namespace handspan::daemon {
 namespace {
 
@@ -53,10 +51,13 @@ private:
 
 }  // namespace
 
-Resealed reseal(StoreFile& file, const StoreKey& new_key, const CancelCheck& check_cancelled) {
-    const SubjectTable subjects(file);
+Resealed reseal(Store& store, const StoreKey& new_key, const CancelCheck& check_cancelled) {
+    StoreFile& file = store.file();
+    const SubjectTable& subjects = store.read().subjects;
     Resealed count;
     file.change_key(new_key, [&] {
+        Effects unused;
+        PurgedIds(file, unused).seal_keys_under(new_key);
         TableResealer records(file, new_key, "records");
         TableResealer templates(file, new_key, "templates");
         TableResealer histories(file, new_key, "histories");

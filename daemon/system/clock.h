@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <optional>
 
 namespace handspan::daemon {
 
@@ -19,6 +20,11 @@ inline std::int64_t seconds_of(Time time) {
 
 inline Time time_of(std::int64_t seconds) {
     return Time(std::chrono::seconds(seconds));
+}
+
+/// The store keeps 0 for a time that is not set.
+inline std::optional<Time> time_if_set(std::int64_t seconds) {
+    return seconds == 0 ? std::nullopt : std::optional(time_of(seconds));
 }
 
 }  // namespace handspan::daemon

@@ -28,6 +28,14 @@ void Worker::post(std::function<void()> job) {
     posted_.notify_one();
 }
 
+void Worker::post_first(std::function<void()> job) {
+    {
+        const std::scoped_lock lock(mutex_);
+        jobs_.push_front(std::move(job));
+    }
+    posted_.notify_one();
+}
+
 std::uint64_t Worker::heartbeat() {
     const std::uint64_t count = heartbeat_;
     if (const std::scoped_lock lock(mutex_); jobs_.empty()) {

@@ -21,6 +21,8 @@ public:
     ~Worker();
 
     void post(std::function<void()> job);
+    /// Puts the job ahead of those that are queued.
+    void post_first(std::function<void()> job);
 
     /// A count that rises between two calls unless the thread is stuck. Each call wakes an idle thread.
     std::uint64_t heartbeat();

@@ -17,14 +17,12 @@ namespace {
 
 /// Room for some thousands of enrolments and for SQLite's write-ahead log.
 constexpr std::uintmax_t min_free_mib = 64;
-/// This program did not exist earlier, so a clock that shows an earlier time has not been set.
-constexpr std::chrono::sys_days earliest_plausible_day = std::chrono::year(2024) / 1 / 1;
 /// Time synchronisation may step the clock back by a little.
 constexpr std::chrono::seconds max_clock_step{60};
 
-json::object integrity_finding(const Registry::Health& health, const std::filesystem::path& state) {
-    if (health.damaged > 0) {
-        return proto::finding("store", "failed", fmt::format("Damaged enrolments: {}.", health.damaged),
+json::object integrity_finding(std::size_t damaged, const std::filesystem::path& state) {
+    if (damaged > 0) {
+        return proto::finding("store", "failed", fmt::format("Damaged enrolments: {}.", damaged),
                               "`handspan list` shows them. Enroll or import them again.");
     }
     std::error_code unknown;
@@ -83,7 +81,7 @@ json::object impostor_finding(const matching::ImpostorTest& test) {
                           "focus, the lamp and the glass, calibrate, and enroll again with --replace.");
 }
 
-json::object fleet_finding(const FleetStatus& fleet) {
+json::object fleet_finding(const SyncMonitor& fleet, std::int64_t unsent) {
     constexpr const char* remedy =
         "Changes and deletions do not travel meanwhile. See `journalctl -u handspan-sync`.";
     if (!fleet.problem.empty()) {
@@ -92,19 +90,18 @@ json::object fleet_finding(const FleetStatus& fleet) {
     if (!fleet.is_caught_up()) {
         return proto::finding(
             "fleet", "warning",
-            fmt::format("It has not caught up in the last minute. Changes still to take: {}; to send: {}.",
-                        fleet.behind, fleet.unsent),
+            fmt::format("It has not caught up lately. Changes still to take: {}; to send: {}.", fleet.behind,
+                        unsent),
             remedy);
     }
-    return proto::finding("fleet", "ok",
-                          fmt::format("It has caught up. Changes still to send: {}.", fleet.unsent));
+    return proto::finding("fleet", "ok", fmt::format("It has caught up. Changes still to send: {}.", unsent));
 }
 
 json::object clock_finding(Time now, Time latest_stored) {
     constexpr const char* remedy =
         "Records and the audit trail take their times from it. Set the clock, and check its battery or its "
         "time server.";
-    if (now < earliest_plausible_day) {
+    if (now < TrustedClock::earliest_plausible) {
         return proto::finding("clock", "failed",
                               fmt::format("It shows {}, so it has not been set.", iso_time(now)), remedy);
     }
@@ -119,34 +116,66 @@ json::object clock_finding(Time now, Time latest_stored) {
     return proto::finding("clock", "ok", fmt::format("It shows {}.", iso_time(now)));
 }
 
-}  // namespace
-
-json::array store_findings(const Registry::Health& health, const std::filesystem::path& state, Time now) {
-    json::array findings({integrity_finding(health, state), shape_only_finding(health.shape_only),
-                          sinking_finding(health.sinking), clock_finding(now, health.latest_time)});
-    if (health.impostor_test) {
-        findings.push_back(impostor_finding(*health.impostor_test));
+json::object duplicates_finding(const std::vector<std::pair<std::string, std::string>>& pairs,
+                                bool names_subjects) {
+    std::string detail = "Some hands are enrolled under two ids, so a search finds neither";
+    for (const auto& [first, second] : pairs) {
+        detail += names_subjects ? fmt::format("; \"{}\" and \"{}\"", first, second) : "";
     }
-    if (health.without_skin_pattern) {
-        findings.push_back(skin_pattern_finding(*health.without_skin_pattern));
-    }
-    if (health.fleet.is_member || !health.fleet.problem.empty()) {
-        findings.push_back(fleet_finding(health.fleet));
-    }
-    return findings;
+    return proto::finding("duplicates", "warning", detail + ".",
+                          "`handspan list` names them. Delete one id of each pair.");
 }
 
-json::object retention_finding(const Retention& retention, const FleetStatus& fleet) {
-    const Retention::Hold hold = retention.hold(fleet);
+json::object retention_finding(const Retention::Hold& hold, int days) {
     if (!hold.cause.empty()) {
         return proto::finding("retention", "warning", hold.cause, hold.remedy);
     }
-    const int days = retention.unused_days();
     return proto::finding(
         "retention", "ok",
         days == 0
             ? "Subjects are erased when they expire."
             : fmt::format("Subjects are erased when they expire, or have been unused for {} days.", days));
+}
+
+}  // namespace
+
+json::array store_findings(OpenStore& open, const std::filesystem::path& state, bool names_subjects) {
+    const Database& database = open.store.file().database();
+    if (const std::optional<std::string> damage = database.first_damage()) {
+        database.fail_damaged(*damage);
+    }
+    const Tables& tables = open.store.read();
+    std::size_t damaged = 0;
+    std::size_t shape_only = 0;
+    std::size_t sinking = 0;
+    std::size_t without_pattern = 0;
+    Time latest = tables.audit.latest_time();
+    tables.subjects.for_each([&](const Subject& subject) {
+        damaged += subject.is_damaged() ? 1 : 0;
+        shape_only += subject.is_shape_only() ? 1 : 0;
+        sinking += open.matcher.are_scores_sinking(subject) ? 1 : 0;
+        without_pattern += open.matcher.lacks_skin_pattern(subject) ? 1 : 0;
+        latest = std::max({latest, subject.changed, subject.failures.last});
+    });
+
+    json::array findings({integrity_finding(damaged, state), shape_only_finding(shape_only),
+                          sinking_finding(sinking), clock_finding(open.clock.wall(), latest)});
+    if (const std::optional<matching::ImpostorTest>& test = open.gallery.impostor_test()) {
+        findings.push_back(impostor_finding(*test));
+    }
+    if (open.settings.matching.skin_pattern) {
+        findings.push_back(skin_pattern_finding(without_pattern));
+    }
+    if (const auto pairs = tables.subjects.duplicates(10); !pairs.empty()) {
+        findings.push_back(duplicates_finding(pairs, names_subjects));
+    }
+    if (tables.fleet.is_member() || !open.sync.problem.empty()) {
+        findings.push_back(fleet_finding(open.sync, tables.fleet.unsent_count()));
+    }
+    if (open.retention.is_in_use()) {
+        findings.push_back(retention_finding(open.retention.hold(), open.settings.unused_days));
+    }
+    return findings;
 }
 
 }  // namespace handspan::daemon

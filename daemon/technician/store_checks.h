@@ -2,17 +2,13 @@
 
 #include <filesystem>
 
-#include "daemon/store/registry.h"
-#include "daemon/system/clock.h"
+#include "daemon/store_thread/open_store.h"
 #include "proto/varlink/json.h"
 
 namespace handspan::daemon {
 
-/// Turns the result of Registry::check() into values of the interface's type Finding. None of them names a
-/// subject, because technicians have no right to list subjects.
-json::array store_findings(const Registry::Health& health, const std::filesystem::path& state, Time now);
-
-/// Warns if erasure by rule is held back.
-json::object retention_finding(const Retention& retention, const FleetStatus& fleet);
+/// Reads the whole store, and returns values of the interface's type Finding. They name subjects only with
+/// `names_subjects`, because technicians have no right to list them.
+json::array store_findings(OpenStore& open, const std::filesystem::path& state, bool names_subjects);
 
 }  // namespace handspan::daemon

@@ -83,10 +83,11 @@ void PlatenMonitor::follow_arrived_hand(AnalysedFrame next) {
 }
 
 void PlatenMonitor::identify(const matching::Sample& probe) {
-    const Registry::MatchResult result = recogniser_.registry(*session_)->identify(probe);
+    json::object result =
+        recogniser_.decide(*session_, probe, [&](Matcher& matcher) { return matcher.identify(probe); });
     state_->presence = Presence::served;
     session_->waive_skin_pattern();
-    sink_({WatchEvent::Kind::result, recogniser_.conclude(*session_, result, probe)});
+    sink_({WatchEvent::Kind::result, std::move(result)});
 }
 
 /// Repeating a prompt would discard a frame, and have a virtual camera start a new placement.

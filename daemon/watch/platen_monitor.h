@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "daemon/capture/capture_session.h"
-#include "daemon/recognition/recogniser.h"
-#include "daemon/watch/watch_event.h"
+#include "daemon/reader/recogniser.h"
+#include "daemon/replies/watch_event.h"
 
 namespace handspan::daemon {
 

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "daemon/call/call.h"
-#include "daemon/watch/watch_event.h"
+#include "daemon/replies/watch_event.h"
 
 namespace handspan::daemon {
 

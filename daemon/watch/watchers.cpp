@@ -10,9 +10,9 @@
 #include <string>
 #include <utility>
 
+#include "daemon/call/limits.h"
 #include "daemon/replies/error_reply.h"
 #include "daemon/replies/reply_fields.h"
-#include "daemon/socket/limits.h"
 
 namespace handspan::daemon {
 namespace {
@@ -32,7 +32,7 @@ json::object pause_fields(const char* reason, json::object cause) {
 
 }  // namespace
 
-Watchers::Watchers(boost::asio::io_context& io, Reader& reader, StoreWorker& store,
+Watchers::Watchers(boost::asio::io_context& io, Reader& reader, StoreThread& store,
                    const config::Settings& settings, std::function<Recogniser()> make_recogniser)
     : camera_check_(io),
       reader_(&reader),

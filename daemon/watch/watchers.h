@@ -22,7 +22,7 @@ class Watchers {
 public:
     using Options = Watcher::Options;
 
-    Watchers(boost::asio::io_context& io, Reader& reader, StoreWorker& store,
+    Watchers(boost::asio::io_context& io, Reader& reader, StoreThread& store,
              const config::Settings& settings, std::function<Recogniser()> make_recogniser);
     Watchers(const Watchers&) = delete;
     Watchers& operator=(const Watchers&) = delete;
@@ -61,7 +61,7 @@ private:
 
     boost::asio::steady_timer camera_check_;
     Reader* reader_;
-    StoreWorker* store_;
+    StoreThread* store_;
     const config::Settings* settings_;
     std::function<Recogniser()> make_recogniser_;
     std::function<void(const WatchEvent&)> on_event_ = [](const WatchEvent&) {};

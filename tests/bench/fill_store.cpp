@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "daemon/store/files/store_file.h"
-#include "daemon/store/subject_table.h"
 #include "daemon/system/log.h"
 #include "matching/record_templates.h"
+#include "tests/daemon/stores.h"
 #include "tests/support/records.h"
 
 namespace handspan::tests {
@@ -26,12 +26,10 @@ void fill(const std::string& state, std::uint32_t count) {
                               proto::Wrapper::tlv));
         hands.push_back(matching::templates_in(records.back()));
     }
-    const daemon::StoreFile file(state);
-    daemon::SubjectTable subjects(file);
-    file.database().transact(daemon::Database::Durability::crash, [&] {
+    daemon::Store(daemon::StoreFile(state)).write([&](daemon::Tables& tables) {
         for (std::uint32_t i = 0; i < count; ++i) {
-            subjects.put("subject-" + std::to_string(i), records[i % distinct_hands],
-                         hands[i % distinct_hands], {});
+            put_subject(tables, "subject-" + std::to_string(i), records[i % distinct_hands],
+                        hands[i % distinct_hands]);
         }
     });
 }

@@ -15,9 +15,9 @@
 #include <vector>
 
 #include "base/file_descriptor.h"
-#include "daemon/store/registry.h"
 #include "daemon/system/log.h"
 #include "tests/bench/timing.h"
+#include "tests/daemon/stores.h"
 #include "tests/support/footprint.h"
 #include "tests/support/modelled_hands.h"
 #include "tests/support/process.h"
@@ -83,13 +83,12 @@ void fill(const std::string& state, const Population& population) {
     view.extended_data = population.has_patterns ? extended_data_of(random_pattern(1, false)) : Bytes();
     const Bytes record = write_record_file({{view, view, view}}, proto::Wrapper::tlv,
                                            {.product = proto::unregistered_product});
-    const daemon::StoreFile file(state);
-    daemon::SubjectTable subjects(file);
+    daemon::Store store((daemon::StoreFile(state)));
     for (std::uint32_t seed = 0; seed < population.count;) {
-        file.database().transact(daemon::Database::Durability::crash, [&] {
+        store.write([&](daemon::Tables& tables) {
             for (const std::uint32_t end = std::min(seed + batch_size, population.count); seed < end;
                  ++seed) {
-                subjects.put(id_of(seed), record, {population.enrolment_of(seed)}, {});
+                put_subject(tables, id_of(seed), record, {population.enrolment_of(seed)});
             }
         });
         std::cerr << seed << " of " << population.count << " subjects\r";
@@ -99,7 +98,7 @@ void fill(const std::string& state, const Population& population) {
 void measure_searches(const std::string& state, const Population& population, json::object& report) {
     const std::uint32_t count = population.count;
     constexpr std::uint32_t probes = 200;
-    daemon::Registry registry(state, {});
+    daemon::OpenStore kiosk(state, {});
     std::vector<double> times;
     std::vector<double> stranger_times;
     std::map<std::string, int> outcomes = {
@@ -108,13 +107,13 @@ void measure_searches(const std::string& state, const Population& population, js
         const std::uint32_t seed = count / probes * i;
         const matching::Sample probe = population.probe_of(seed);
         const Clock::time_point start = Clock::now();
-        const std::string found = registry.identify(probe).subject;
+        const std::string found = kiosk.matcher.identify(probe).subject;
         times.push_back(milliseconds_since(start));
         const char* failure = found.empty() ? "missed" : "mistaken";
         ++outcomes[found == id_of(seed) ? "found" : failure];
         const matching::Sample stranger = population.probe_of(count + i);
         const Clock::time_point stranger_start = Clock::now();
-        outcomes["strangers_accepted"] += registry.identify(stranger).match ? 1 : 0;
+        outcomes["strangers_accepted"] += kiosk.matcher.identify(stranger).match ? 1 : 0;
         stranger_times.push_back(milliseconds_since(stranger_start));
     }
     report.insert({{"probes", probes},

@@ -96,7 +96,7 @@ TEST(CommandLine, ADashIsStandardInputOrOutput) {
          {"h inspect - --draw - <a.bir | head -c 4 | grep -qa PNG",
           "h encode - -o o/ <hand.png && test -f o/stdin.bir", "cat a.bir | h compare a.bir -",
           "h capture -o - | h inspect -", "h convert - -o - --extension xml <a.bir | grep -q '</BIR>'",
-          "h enroll alice -o - | h import --replace bob -", "h export bob -o - | h verify --record -",
+          "h enroll alice -o - | h import --allow-duplicate bob -", "h export bob -o - | h verify --record -",
           "cp a.bir ./-; h inspect ./- </dev/null"}) {
         const CommandResult result = piped(line);
         EXPECT_EQ(result.status, 0) << line << result.err;
@@ -128,7 +128,10 @@ TEST(SimilarIds, StayDistinctButAreNamed) {
         EXPECT_EQ(error_of(daemon, "Delete", {{"subject", other}}), "");
     }
     EXPECT_EQ(answer_to(daemon, "Export", {{"subject", "Zoe Lee"}}).at("similar_id"), nullptr);
-    EXPECT_EQ(proto::text_at(answer_to(daemon, "Enroll", {{"subject", "zo\u00EB lee"}}), "similar_id"), id);
+    EXPECT_EQ(
+        proto::text_at(answer_to(daemon, "Enroll", {{"subject", "zo\u00EB lee"}, {"allow_duplicate", true}}),
+                       "similar_id"),
+        id);
     EXPECT_EQ(error_of(daemon, "Delete", {{"subject", id}}), "");
     EXPECT_EQ(answer_to(daemon, "Export", {{"subject", id}}).at("similar_id"), "zo\u00EB lee");
 }

@@ -119,7 +119,7 @@ TEST_F(TwoKiosks, ADeletionTravelsOnRequestAndAnOlderExportRevivesNobody) {
     EXPECT_EQ(second.command("import --deletions --replace " + older).report.at("skipped"), 1);
     EXPECT_EQ(ids_of(second), json::array{"bob"});
 
-    ASSERT_EQ(first.command("import alice " + alice).status, 0);
+    ASSERT_EQ(first.command("import --undelete alice " + alice).status, 0);
     EXPECT_EQ(second.command("import --deletions " + exported(first, "renewed")).report.at("imported"), 1);
     EXPECT_EQ(second.command("import --deletions " + newer).report.at("erased"), 0);
     EXPECT_EQ(ids_of(second), (json::array{"alice", "bob"}));

@@ -13,9 +13,9 @@
 #include <vector>
 
 #include "base/file.h"
-#include "daemon/store/registry.h"
 #include "proto/backup/backup_format.h"
 #include "tests/daemon/calls.h"
+#include "tests/daemon/stores.h"
 
 namespace handspan::tests {
 namespace {
@@ -52,13 +52,11 @@ protected:
     /// Stops the service, and adds subjects faster than calls would.
     void fill(int count) {
         service.reset();
-        const daemon::StoreFile file(state);
-        daemon::SubjectTable subjects(file);
         const Bytes record = simulated_record(1);
         const matching::Templates hands = matching::templates_in(record);
-        file.database().transact(daemon::Database::Durability::crash, [&] {
+        daemon::Store(daemon::StoreFile(state)).write([&](daemon::Tables& tables) {
             for (int i = 0; i < count; ++i) {
-                subjects.put(fmt::format("filler {}", i), record, hands, {});
+                put_subject(tables, fmt::format("filler {}", i), record, hands);
             }
         });
     }
@@ -179,22 +177,53 @@ TEST_F(Backups, RestoreTheSubjectsButReviveNobodyAndKeepTheTrail) {
     std::erase_if(erased, [kept = nonces()](const std::string& nonce) { return kept.contains(nonce); });
     ASSERT_EQ(erased.size(), 2);
     EXPECT_EQ(count_in_files(erased), 0);
+}
 
+TEST_F(Backups, UndeleteForGood) {
+    add("alice");
+    run("backup -o " + backup);
+    run("delete alice");
     EXPECT_EQ(run("restore --undelete " + backup).at("undeleted"), 1);
     EXPECT_EQ(trail().back(), "Restore undeleted");
-    EXPECT_THAT(ids(), ElementsAre("alice", "bob"));
+    EXPECT_EQ(run("restore " + backup).at("undeleted"), 0);
+    EXPECT_THAT(ids(), ElementsAre("alice"));
+}
+
+TEST_F(Backups, KeepARenewalAndGoBackOnOtherTerms) {
+    add("alice");
+    run("adjust alice --expires 1d --threshold 40");
+    run("backup -o " + backup);
+    run("adjust alice --expires never --threshold 50");
+    run("restore " + backup);
+    const json::value details = run("adjust alice").at("details");
+    EXPECT_TRUE(details.at("expires").is_null());
+    EXPECT_EQ(details.at("threshold").to_number<int>(), 40);
 }
 
 TEST_F(Backups, DoNotBringBackAPurgedId) {
     add("purged person");
     run("backup -o " + backup);
     run("delete 'purged person'");
-    service.reset();
-    daemon::Registry(state, {}).purge({"purged person"});
-    start();
+    run("purge 'purged person'");
+    const auto restore = [&](const std::string& file) {
+        run("restore " + file);
+        EXPECT_THAT(ids(), IsEmpty());
+        EXPECT_EQ(count_in_files({"purged person"}), 0);
+    };
     EXPECT_EQ(run("restore " + backup).at("kept_deleted"), 1);
-    EXPECT_THAT(ids(), IsEmpty());
-    EXPECT_EQ(count_in_files({"purged person"}), 0);
+    restore(backup);
+    EXPECT_EQ(service->command("restore " + scratch.write("bad", "no backup")).status, 2);
+    restore(backup);
+    database().run("DELETE FROM audit");
+    restore(backup);
+
+    // A new machine learns of the purge from a later backup.
+    run("backup -o " + backup + "-later --save-key " + key);
+    service.reset();
+    std::filesystem::remove_all(state);
+    start();
+    restore(backup + "-later --key " + key);
+    restore(backup + " --key " + key);
 }
 
 TEST_F(Backups, ANewerOneUndoesTheRestoreOfAnOlderOne) {

@@ -3,10 +3,9 @@
 #include <chrono>
 #include <tuple>
 
-#include "daemon/store/failure_tracker.h"
-#include "daemon/store/registry.h"
-#include "daemon/store/subject_errors.h"
+#include "daemon/recognition/failure_tracker.h"
 #include "daemon/technician/store_checks.h"
+#include "tests/daemon/stores.h"
 #include "tests/support/records.h"
 #include "tests/support/scratch.h"
 
@@ -39,29 +38,32 @@ TEST(Lock, OutlastsARestartWithTheClockSetBack) {
     const tests::Scratch scratch;
     const config::Settings settings = {.matching = {.max_failures = 1, .lockout = 1h}};
     {
-        Registry registry(scratch / "state", settings);
-        registry.enroll({"alice", tests::simulated_record(1)});
+        OpenStore kiosk(scratch / "state", settings);
+        kiosk.enroller.enroll({"alice", tests::simulated_record(1)});
         ASSERT_FALSE(
-            registry.verify("alice", {matching::templates_in(tests::simulated_record(2)).at(0)}).match);
+            kiosk.matcher.verify("alice", {matching::templates_in(tests::simulated_record(2)).at(0)}).match);
     }
     // To the service, a stored time that moves ahead is the same as a clock that moves back.
     Database(scratch / "state/handspan.db").script("UPDATE subjects SET last_failure = last_failure + 86400");
-    Registry registry(scratch / "state", settings);
-    EXPECT_THROW(std::ignore = registry.verifiable("alice"), SubjectLocked);
-    EXPECT_LE(registry.locked_for(registry.enrolled("alice")), 1h);
-    EXPECT_GT(registry.check().latest_time, now() + 1h);
+    OpenStore kiosk(scratch / "state", settings);
+    EXPECT_EQ(tests::refusal_of([&] { std::ignore = kiosk.matcher.verifiable("alice"); }), "Locked");
+    EXPECT_LE(kiosk.locks.locked_for(tests::enrolled(kiosk, "alice")), 1h);
 }
 
 TEST(ClockFinding, NoticesAClockThatIsUnsetOrBehindTheStore) {
-    const Time today = std::chrono::sys_days(std::chrono::year(2030) / 6 / 1);
-    const auto state_at = [](Time clock, Time latest_stored) {
-        const json::array findings = store_findings({.latest_time = latest_stored}, "/", clock);
+    const tests::Scratch scratch;
+    Time wall;
+    OpenStore kiosk(scratch / "state", {}, [&] { return TrustedClock::Reading{wall}; });
+    kiosk.enroller.enroll({"alice", tests::simulated_record(1)});
+    const auto state_at = [&](Time time) {
+        wall = time;
+        const json::array findings = store_findings(kiosk, "/", false);
         EXPECT_EQ(findings.back().at("name"), "clock");
         return findings.back().at("state");
     };
-    EXPECT_EQ(state_at(today, today + 5s), "ok");
-    EXPECT_EQ(state_at(today, today + 1h), "warning");
-    EXPECT_EQ(state_at(Time(20s), Time()), "failed");
+    EXPECT_EQ(state_at(now() - 5s), "ok");
+    EXPECT_EQ(state_at(now() - 1h), "warning");
+    EXPECT_EQ(state_at(Time(20s)), "failed");
 }
 
 }  // namespace

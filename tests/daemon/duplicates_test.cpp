@@ -1,4 +1,4 @@
-#include "daemon/store/duplicates.h"
+#include "daemon/recognition/duplicates.h"
 
 #include <gmock/gmock.h>
 
@@ -7,9 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "matching/model_file.h"
 #include "tests/daemon/calls.h"
-#include "tests/daemon/samples.h"
+#include "tests/daemon/stores.h"
 
 namespace handspan::tests {
 namespace {
@@ -30,8 +29,9 @@ class DeclaredFingers : public testing::TestWithParam<std::string> {};
 TEST_P(DeclaredFingers, DoNotHideADuplicate) {
     const Scratch scratch;
     const Daemon daemon("--camera sim:1 --ppcm 45 --config " +
-                        scratch.write("a.toml", "[enroll]\nduplicates = 'refuse'\nplacements = 2"));
+                        scratch.write("a.toml", "enroll.placements = 2"));
     std::uint32_t placement = 0;
+    int rounds = 0;
     const auto add = [&](const std::string& id, const json::array& impaired) {
         return error_of(daemon, GetParam(),
                         GetParam() == "Import"
@@ -44,12 +44,13 @@ TEST_P(DeclaredFingers, DoNotHideADuplicate) {
     const json::array outer = {"ring", "little"};
     for (const auto& [first, second] : std::vector<std::pair<json::array, json::array>>{
              {none, ring}, {ring, none}, {inner, outer}, {outer, inner}}) {
+        const std::string round = std::to_string(++rounds);
         SCOPED_TRACE(proto::to_json_text(first) + " and then " + proto::to_json_text(second));
-        ASSERT_EQ(add("first", first), "");
+        ASSERT_EQ(add("first" + round, first), "");
         EXPECT_EQ(add("second", second), "DuplicateHand");
-        EXPECT_EQ(error_of(daemon, "Import", import_declaring("other", 2, 1, second)), "");
+        EXPECT_EQ(error_of(daemon, "Import", import_declaring("other" + round, 2, 1, second)), "");
         for (const char* id : {"first", "other"}) {
-            ASSERT_EQ(error_of(daemon, "Delete", {{"subject", id}}), "");
+            ASSERT_EQ(error_of(daemon, "Delete", {{"subject", id + round}}), "");
         }
     }
 }
@@ -58,12 +59,12 @@ INSTANTIATE_TEST_SUITE_P(Methods, DeclaredFingers, testing::Values("Enroll", "Im
                          [](const auto& test) { return test.param; });
 
 TEST(DuplicateSearch, TakesThePlacementsOfAHandTogether) {
-    matching::Gallery gallery(matching::built_in_model());
-    gallery.add("alice", {simulated_sample(1, 1).measures});
+    const Scratch scratch;
+    daemon::OpenStore kiosk(scratch / "state", {});
+    kiosk.enroller.enroll({"alice", simulated_record(1)});
     const auto duplicate_of = [&](const std::vector<proto::View>& views) {
         const Bytes record = write_record_file({views}, proto::Wrapper::tlv);
-        return daemon::duplicate_in(gallery, record, matching::templates_in(record), "bob",
-                                    matching::default_threshold);
+        return daemon::duplicate_in(kiosk.gallery, record, matching::templates_in(record), "bob");
     };
     EXPECT_EQ(duplicate_of({simulated_view(1, 2), simulated_view(1, 3)}), "alice");
     EXPECT_EQ(duplicate_of(

@@ -113,7 +113,8 @@ TEST_F(Enrolment, TakesBothHandsOrTheOneAskedFor) {
                             "2 lift_hand", "2 other_hand", "3 lift_hand", "3 place_hand"));
     EXPECT_EQ(views_in(both).at(3).index, 3);
     EXPECT_EQ(both.at("details").at("hands"), (json::array{"right", "left"}));
-    const json::object left = enroll(daemon, {{"subject", "bob"}, {"hand", "left"}});
+    const json::object left =
+        enroll(daemon, {{"subject", "bob"}, {"hand", "left"}, {"allow_duplicate", true}});
     EXPECT_EQ(left.at("details").at("hands"), json::array{"left"});
     EXPECT_EQ(left.at("duplicate_of"), "alice");
 }
@@ -136,8 +137,8 @@ TEST(SubjectCalls, AnyTextIsAnIdAndListsArePaged) {
     std::vector<std::string> ids = {
         "'; DROP TABLE subjects; --", "../x", "a",  "A",           "a ",
         std::string("a\0b", 3),       "1",    "01", "手\x1b[2J\n", std::string(256, 'x')};
-    for (const std::string& id : ids) {
-        EXPECT_EQ(error_of(daemon, "Import", import_of(id, 1)), "") << id;
+    for (std::uint32_t person = 0; const std::string& id : ids) {
+        EXPECT_EQ(error_of(daemon, "Import", import_of(id, ++person)), "") << id;
         EXPECT_EQ(error_of(daemon, "Enroll", {{"subject", id}}), "SubjectExists");
     }
     EXPECT_EQ(error_of(daemon, "Import", import_of(std::string(257, 'x'), 1)), "InvalidParameter");

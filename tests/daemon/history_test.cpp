@@ -5,10 +5,10 @@
 #include <cstddef>
 #include <string>
 
-#include "daemon/store/registry.h"
-#include "daemon/store/template_format.h"
+#include "daemon/store/subject/template_format.h"
 #include "tests/daemon/calls.h"
 #include "tests/daemon/samples.h"
+#include "tests/daemon/stores.h"
 #include "tests/support/scratch.h"
 
 namespace handspan::daemon {
@@ -17,15 +17,13 @@ namespace {
 class StoredHistory : public testing::Test {
 protected:
     StoredHistory() {
-        registry.enroll({"alice", tests::simulated_record(1)});
-        registry.enroll({"bob", tests::simulated_record(2)});
+        kiosk.enroller.enroll({"alice", tests::simulated_record(1)});
+        kiosk.enroller.enroll({"bob", tests::simulated_record(2)});
     }
 
-    Registry::MatchResult verify(const matching::Sample& sample) {
-        Registry::MatchResult result = registry.verify("alice", sample);
-        if (result.history_entry) {
-            registry.add_to_history(*result.history_entry);
-        }
+    MatchResult verify(const matching::Sample& sample) {
+        MatchResult result = kiosk.matcher.verify("alice", sample);
+        kiosk.recorder.save();
         return result;
     }
 
@@ -37,7 +35,7 @@ protected:
     }
 
     [[nodiscard]] matching::HandHistory history(const std::string& id = "alice") const {
-        return registry.subjects().history_of(registry.subjects().find(id))[0];
+        return kiosk.store.read().subjects.history_of(kiosk.store.read().subjects.find(id))[0];
     }
 
     /// A piece of the sealed history as it is stored now.
@@ -53,7 +51,7 @@ protected:
 
     tests::Scratch scratch;
     std::string file = scratch / "state/handspan.db";
-    Registry registry{scratch / "state", {}};
+    OpenStore kiosk{scratch / "state", {}};
     matching::Sample later = tests::simulated_sample(1, 2);
 };
 
@@ -63,26 +61,26 @@ TEST_F(StoredHistory, RaisesScoresAndLeavesTheEnrolmentAsItWas) {
         width += 200;
     }
     Database(file).script("UPDATE subjects SET changed = 7");
-    const Subject before = registry.enrolled("alice");
-    const double first_score = registry.identify(later).comparison.score;
+    const Subject before = tests::enrolled(kiosk, "alice");
+    const double first_score = kiosk.matcher.identify(later).comparison.score;
     fill_history();
-    EXPECT_GT(Registry(scratch / "state", {}).verify("alice", later).comparison.score, first_score);
-    EXPECT_GT(registry.identify(later).comparison.score, first_score);
-    EXPECT_TRUE(registry.identify(later).history_entry);
+    EXPECT_GT(OpenStore(scratch / "state", {}).matcher.verify("alice", later).comparison.score, first_score);
+    EXPECT_GT(kiosk.matcher.identify(later).comparison.score, first_score);
+    EXPECT_TRUE(kiosk.matcher.identify(later).history_entry);
 
-    const Subject after = registry.enrolled("alice");
+    const Subject after = tests::enrolled(kiosk, "alice");
     EXPECT_EQ(after.revision, before.revision);
     EXPECT_EQ(after.changed, before.changed);
     EXPECT_EQ(after.hands, before.hands);
-    EXPECT_EQ(registry.subjects().record_of(after), tests::simulated_record(1));
+    EXPECT_EQ(kiosk.store.read().subjects.record_of(after), tests::simulated_record(1));
 }
 
 TEST_F(StoredHistory, TakesNothingFromAFailureOrForAReplacedEnrolment) {
     EXPECT_FALSE(verify(tests::simulated_sample(2, 2)).history_entry);
-    const Registry::MatchResult overtaken = registry.verify("alice", later);
+    const MatchResult overtaken = kiosk.matcher.verify("alice", later);
     ASSERT_TRUE(overtaken.history_entry);
-    registry.enroll({.id = "alice", .record = tests::simulated_record(3), .replace = true});
-    registry.add_to_history(overtaken.history_entry.value_or(Registry::HistoryEntry()));
+    kiosk.enroller.enroll({.id = "alice", .record = tests::simulated_record(3), .replace = true});
+    kiosk.recorder.save();
     EXPECT_EQ(history(), matching::HandHistory());
 }
 
@@ -92,13 +90,13 @@ TEST_F(StoredHistory, IsErasedByAReplacementAndByDeletionButNotByANewThreshold) 
         const std::string older = sealed_piece();
         fill_history();
         const std::string newest = sealed_piece();
-        registry.edit_terms("alice", [](Terms& terms) { terms.threshold = 31; });
+        adjust_subject(kiosk.store, "alice", {.threshold = 31}, false);
         ASSERT_TRUE(is_stored(newest));
         EXPECT_FALSE(history().placements.empty());
         if (replaces) {
-            registry.enroll({.id = "alice", .record = tests::simulated_record(1), .replace = true});
+            kiosk.enroller.enroll({.id = "alice", .record = tests::simulated_record(1), .replace = true});
         } else {
-            registry.erase("alice");
+            delete_subject(kiosk.store, "alice");
         }
         EXPECT_FALSE(is_stored(older) || is_stored(newest));
         EXPECT_EQ(history(), matching::HandHistory());
@@ -111,25 +109,25 @@ TEST_F(StoredHistory, IsSealedAndBoundToItsSubject) {
     EXPECT_FALSE(is_stored({plain.begin() + 40, plain.begin() + 72}));
     Database(file).script("UPDATE subjects SET history_slot = (SELECT max(history_slot) FROM subjects)");
     EXPECT_EQ(history("bob"), matching::HandHistory());
-    EXPECT_TRUE(registry.verify("bob", tests::simulated_sample(2, 2)).match);
+    EXPECT_TRUE(kiosk.matcher.verify("bob", tests::simulated_sample(2, 2)).match);
 }
 
 TEST_F(StoredHistory, LosesItsPlacementsAndKeepsItsScoresWhenAdaptationIsTurnedOff) {
-    const double first_score = registry.verify("alice", later).comparison.score;
+    const double first_score = verify(later).comparison.score;
     fill_history();
     const std::string piece = sealed_piece();
-    registry.configure({.matching = {.adapt = false}});
+    kiosk.configure({.matching = {.adapt = false}});
     EXPECT_FALSE(is_stored(piece));
     EXPECT_EQ(verify(later).comparison.score, first_score);
     EXPECT_THAT(history().placements, testing::IsEmpty());
-    EXPECT_EQ(history().latest_scores.size(), 5);
+    EXPECT_EQ(history().latest_scores.size(), matching::tracked_scores);
 }
 
 TEST_F(StoredHistory, IsDroppedWhenTheTemplatesAreExtractedAgain) {
     fill_history();
     const std::string piece = sealed_piece();
     Database(file).script("UPDATE store SET template_version = 2");
-    EXPECT_EQ(Registry(scratch / "state", {}).enrolled("alice").history_slot, BlobTable::none);
+    EXPECT_EQ(tests::enrolled(OpenStore(scratch / "state", {}), "alice").history_slot, BlobTable::none);
     EXPECT_FALSE(is_stored(piece));
 }
 
@@ -150,8 +148,9 @@ TEST(HistoryOfTheService, GrowsWithVerifyAndIdentify) {
         EXPECT_EQ(answer_to(service, "Verify", {{"subject", "alice"}}).at("match"), true);
         EXPECT_EQ(answer_to(service, "Identify").at("match"), true);
     }
-    const Registry registry(scratch / "state", {});
-    EXPECT_EQ(registry.subjects().history_of(registry.enrolled("alice"))[0].placements.size(), 2);
+    const OpenStore kiosk(scratch / "state", {});
+    EXPECT_EQ(kiosk.store.read().subjects.history_of(tests::enrolled(kiosk, "alice"))[0].placements.size(),
+              2);
 }
 
 TEST(TemplateFormat, KeepsEverythingAndSkipsUnknownSections) {

@@ -14,8 +14,8 @@
 #include <vector>
 
 #include "codecs/image_file.h"
-#include "daemon/store/subject_table.h"
 #include "tests/daemon/calls.h"
+#include "tests/daemon/stores.h"
 #include "tests/support/pictures.h"
 
 namespace handspan::tests {
@@ -43,6 +43,7 @@ public:
                 parameters.erase("replace");
             } else if (worker > 0) {
                 pending_ = {"Import", id, records_.at(random() % records_.size())};
+                parameters["undelete"] = true;
                 parameters["record"] = to_base64(pending_->record);
             }
             const json::object reply = client.call(pending_->method, parameters);
@@ -97,10 +98,10 @@ private:
 void check_copy(const std::string& state, std::span<ExpectedStore> expectations) {
     const Scratch copy;
     std::filesystem::copy(state, copy / "state");
-    const daemon::StoreFile file(copy / "state");
-    const daemon::SubjectTable store(file);
+    daemon::Store store(daemon::StoreFile(copy / "state"));
+    const daemon::StoreFile& file = store.file();
     for (ExpectedStore& expectation : expectations) {
-        expectation.check(store);
+        expectation.check(store.read().subjects);
     }
     for (const std::string table : {"records", "templates"}) {
         ASSERT_EQ(file.database().run("SELECT count(*) FROM " + table +
@@ -114,9 +115,10 @@ TEST(Kills, LoseNoAcknowledgedChangeAndLeaveNoneHalfDone) {
     const Scratch scratch;
     codecs::write_png(scratch / "hand.png",
                       drivers::SimulatedReader({.frame = {480, 360}, .ppcm = 17}).picture({1, 1}));
-    const std::string arguments = "--camera replay:" + scratch / "hand.png" + " --state " +
-                                  scratch / "state" + " --config " +
-                                  scratch.write("a.toml", "enroll.placements = 1\ncapture.steady_frames = 2");
+    const std::string arguments =
+        "--camera replay:" + scratch / "hand.png" + " --state " + scratch / "state" + " --config " +
+        scratch.write("a.toml",
+                      "enroll.placements = 1\nenroll.duplicates = 'allow'\ncapture.steady_frames = 2");
     std::mt19937 random(1);
     std::array<ExpectedStore, 2> expectations;
     const int kills = soak_length("HANDSPAN_KILLS", 20);

@@ -7,8 +7,8 @@
 #include <memory>
 #include <string>
 
+#include "daemon/call/limits.h"
 #include "daemon/socket/connection_quota.h"
-#include "daemon/socket/limits.h"
 #include "daemon/system/rate_limiter.h"
 #include "tests/daemon/calls.h"
 #include "tests/support/crowd.h"

@@ -7,15 +7,16 @@
 #include <tuple>
 #include <vector>
 
-#include "daemon/store/registry.h"
 #include "tests/daemon/samples.h"
+#include "tests/daemon/stores.h"
 #include "tests/daemon/watching.h"
 
 namespace handspan::tests {
 namespace {
 
+using daemon::MatchResult;
 using daemon::NoMatchReason;
-using daemon::Registry;
+using daemon::OpenStore;
 using std::chrono::seconds;
 
 class Throttled : public testing::Test {
@@ -53,7 +54,7 @@ TEST_F(Throttled, EvenALongRunIsSoonForgotten) {
     EXPECT_EQ(delays_after({false}).back(), 0);
 }
 
-auto visible_part_of(const Registry::MatchResult& result) {
+auto visible_part_of(const MatchResult& result) {
     return std::tuple(result.match, result.subject, result.comparison.score, result.comparison.shape_only,
                       result.comparison.skin_pattern, result.threshold, result.history_entry.has_value());
 }
@@ -62,30 +63,30 @@ TEST(NoMatch, NothingButTheReasonDependsOnALockedSubject) {
     const config::Settings settings = {.matching = {.max_failures = 1}};
     const Scratch state;
     const Scratch other_state;
-    Registry registry(state / "", settings);
-    Registry other(other_state / "", settings);
+    OpenStore kiosk(state / "", settings);
+    OpenStore other(other_state / "", settings);
     // The two stores differ only in the locked subjects' hands and thresholds.
-    for (auto [one, alice, threshold] : {std::tuple(&registry, 1, 35), {&other, 4, 50}}) {
-        one->enroll({"alice", simulated_record(alice), {threshold}});
-        one->enroll({"twin", simulated_record(alice + 10)});
-        one->enroll({"bob", simulated_record(2)});
-        ASSERT_FALSE(one->verify("alice", simulated_sample(3, 1)).match);
-        ASSERT_FALSE(one->verify("twin", simulated_sample(3, 1)).match);
+    for (auto [one, alice, threshold] : {std::tuple(&kiosk, 1, 35), {&other, 4, 50}}) {
+        one->enroller.enroll({"alice", simulated_record(alice), {threshold}});
+        one->enroller.enroll({"twin", simulated_record(alice + 10)});
+        one->enroller.enroll({"bob", simulated_record(2)});
+        ASSERT_FALSE(one->matcher.verify("alice", simulated_sample(3, 1)).match);
+        ASSERT_FALSE(one->matcher.verify("twin", simulated_sample(3, 1)).match);
     }
     for (const std::uint32_t person : {1, 4, 5, 6, 7, 8, 11}) {
         const matching::Sample probe = simulated_sample(person, 2);
-        const Registry::MatchResult result = registry.identify(probe);
-        EXPECT_EQ(visible_part_of(result), visible_part_of(other.identify(probe))) << person;
+        const MatchResult result = kiosk.matcher.identify(probe);
+        EXPECT_EQ(visible_part_of(result), visible_part_of(other.matcher.identify(probe))) << person;
         EXPECT_EQ(result.reason,
                   person == 1 || person == 11 ? NoMatchReason::locked : NoMatchReason::nobody_near)
             << person;
     }
-    EXPECT_EQ(registry.identify(simulated_sample(2, 2)).subject, "bob");
+    EXPECT_EQ(kiosk.matcher.identify(simulated_sample(2, 2)).subject, "bob");
 }
 
 TEST(NoMatch, TwoSubjectsWithOneHandAreTooClose) {
     const Scratch scratch;
-    const Daemon service(small_simulator(scratch));
+    const Daemon service(small_simulator(scratch, "enroll.duplicates = 'allow'"));
     ASSERT_EQ(error_of(service, "Import", import_of("alice", 1)), "");
     ASSERT_EQ(error_of(service, "Import", import_of("twin", 1)), "");
     const json::object reply = answer_to(service, "Identify");

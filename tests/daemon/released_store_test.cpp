@@ -7,11 +7,11 @@
 #include <tuple>
 #include <vector>
 
-#include "daemon/store/registry.h"
-#include "daemon/store/subject_errors.h"
+#include "proto/backup/backup_format.h"
 #include "tests/daemon/calls.h"
 #include "tests/daemon/datagram_sink.h"
 #include "tests/daemon/samples.h"
+#include "tests/daemon/stores.h"
 #include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
 #include "tests/support/scratch.h"
@@ -26,25 +26,25 @@ protected:
     StoreVersion1() { std::filesystem::copy(tests::project("tests/daemon/store-version-1"), state); }
 
     [[nodiscard]] Database database() const { return Database(state + "/handspan.db"); }
-    [[nodiscard]] Registry open() const { return {state, {}}; }
+    [[nodiscard]] OpenStore open() const { return {state, {}}; }
 
     void expect_whole() const {
-        Registry registry = open();
+        OpenStore kiosk = open();
         std::uint32_t seed = 0;
         for (const char* id : {"simulated-1", "simulated-2 é"}) {
-            const Subject subject = registry.enrolled(id);
-            EXPECT_EQ(subject.hands, matching::templates_in(registry.subjects().record_of(subject)));
+            const Subject subject = tests::enrolled(kiosk, id);
+            EXPECT_EQ(subject.hands, matching::templates_in(kiosk.store.read().subjects.record_of(subject)));
             const matching::Sample fresh =
                 tests::sample_of(view_of(imaging::placement_in(tests::simulated_frame(++seed)), {.ppcm = 45},
                                          proto::ChainCode::eight_way));
-            EXPECT_GE(registry.verify(id, fresh).comparison.score, matching::default_threshold) << id;
-            EXPECT_EQ(registry.identify({subject.hands.at(0)}).subject, id)
+            EXPECT_GE(kiosk.matcher.verify(id, fresh).comparison.score, matching::default_threshold) << id;
+            EXPECT_EQ(kiosk.matcher.identify({subject.hands.at(0)}).subject, id)
                 << "the other subject must not match";
-            EXPECT_FALSE(registry.verify(id, tests::simulated_sample(7, 1)).match);
+            EXPECT_FALSE(kiosk.matcher.verify(id, tests::simulated_sample(7, 1)).match);
         }
-        EXPECT_EQ(registry.enrolled("simulated-2 é").terms.threshold, 42.5);
-        EXPECT_EQ(registry.subjects().find("gone").revision, 2);
-        EXPECT_EQ(registry.audit().page(INT64_MAX, 1, "").at(0).method, "Delete");
+        EXPECT_EQ(tests::enrolled(kiosk, "simulated-2 é").terms.threshold, 42.5);
+        EXPECT_EQ(kiosk.store.read().subjects.find("gone").revision, 2);
+        EXPECT_EQ(kiosk.store.read().audit.page(INT64_MAX, 1, "").at(0).method, "Delete");
     }
 
     /// Every column that the release wrote, apart from the slot of the templates, which are made again.
@@ -69,25 +69,26 @@ protected:
         ASSERT_EQ(before.size(), 7);
         const Time start = now();
         {
-            Registry registry(state, {.unused_days = 1});
-            EXPECT_EQ(registry.erase_due({}), 0) << "nobody counts as unused since before the migration";
-            std::set<proto::ChangeId> changes;
-            registry.subjects().for_each(
+            OpenStore kiosk(state, {.unused_days = 1});
+            EXPECT_EQ(kiosk.retention.erase_due(), 0) << "nobody counts as unused since before the migration";
+            std::set<ChangeId> changes;
+            kiosk.store.read().subjects.for_each(
                 [&](const Subject& subject) {
                     SCOPED_TRACE(subject.id);
-                    EXPECT_EQ(subject.version.depth, subject.revision);
+                    EXPECT_EQ(subject.version[Field::record].depth, subject.revision);
                     EXPECT_EQ(subject.version.deletions.size(), subject.deleted ? 1 : 0);
                     EXPECT_EQ(subject.enrolled >= start, !subject.deleted);
                     EXPECT_EQ(subject.terms, Terms{subject.terms.threshold});
                     EXPECT_TRUE(subject.unsent);
-                    changes.insert(subject.version.latest());
+                    changes.insert(subject.version[Field::record].latest());
                 },
                 "", -1, true);
             EXPECT_EQ(changes.size(), 3);
-            EXPECT_THROW(std::ignore = registry.verifiable("simulated-1"), SubjectLocked);
-            EXPECT_EQ(database().run("PRAGMA user_version"), 3);
+            EXPECT_EQ(tests::refusal_of([&] { std::ignore = kiosk.matcher.verifiable("simulated-1"); }),
+                      "Locked");
+            EXPECT_EQ(database().run("PRAGMA user_version"), 4);
             EXPECT_EQ(released_rows(), before);
-            registry.unlock("simulated-1");
+            adjust_subject(kiosk.store, "simulated-1", {}, true);
         }
         expect_whole();
     }
@@ -112,12 +113,13 @@ TEST_F(StoreVersion1, SurvivesAMigrationThatStopsAtEitherStep) {
     database().script("CREATE TRIGGER stop BEFORE UPDATE ON store BEGIN SELECT RAISE(ABORT, 'stop'); END");
     EXPECT_THROW(std::ignore = open(), StoreError);
     EXPECT_EQ(database().run("PRAGMA user_version"), 1);
+    EXPECT_FALSE(std::filesystem::exists(state + "/" + StoreFile::upgrade_copy_name));
 
     database().script(
         "DROP TRIGGER stop; CREATE TRIGGER stop BEFORE UPDATE ON store "
         "WHEN new.template_version > 0 BEGIN SELECT RAISE(ABORT, 'stop'); END");
     EXPECT_THROW(std::ignore = open(), StoreError);
-    EXPECT_EQ(database().run("PRAGMA user_version"), 3);
+    EXPECT_EQ(database().run("PRAGMA user_version"), 4);
 
     database().script("DROP TRIGGER stop");
     expect_whole();
@@ -128,7 +130,7 @@ TEST_F(StoreVersion1, OldTemplatesThatAreLeftOverCountAsDamaged) {
     database().script("UPDATE subjects SET threshold = 1 WHERE threshold = 42.5");
     std::ignore = open();
     database().script("UPDATE subjects SET threshold = 42.5 WHERE threshold = 1");
-    EXPECT_THAT(open().enrolled("simulated-2 é").hands, testing::IsEmpty());
+    EXPECT_THAT(tests::enrolled(open(), "simulated-2 é").hands, testing::IsEmpty());
 }
 
 TEST_F(StoreVersion1, TheServiceAsksSystemdForTimeAndThenRecognisesItsSubjects) {
@@ -138,6 +140,49 @@ TEST_F(StoreVersion1, TheServiceAsksSystemdForTimeAndThenRecognisesItsSubjects) 
     EXPECT_TRUE(manager.gets("EXTEND_TIMEOUT_USEC="));
     EXPECT_EQ(answer_to(service, "Verify", {{"subject", "simulated-1"}}).at("match"), true);
     EXPECT_EQ(answer_to(service, "Identify").at("subject"), "simulated-1");
+}
+
+/// The store in the fleet's released sample backup has schema 3.
+class StoreVersion3 : public testing::Test {
+protected:
+    StoreVersion3() {
+        std::string store;
+        proto::BackupReader reader([](ByteSpan) {}, [&](ByteSpan bytes) { store += as_text(bytes); });
+        reader.add(bytes_of(tests::contents(tests::project("tests/fleet/version-1/kiosk.backup"))));
+        scratch.write("handspan.db", store);
+        scratch.write("handspan.key", tests::contents(tests::project("tests/fleet/version-1/kiosk.key")));
+    }
+
+    /// Everything that schema 3 holds about subjects. `purged` names the table of hashed ids.
+    static std::vector<std::string> rows_in(const std::string& file, const std::string& purged) {
+        return Database(file).texts(
+            "SELECT json_array(id, revision, deleted, changed, threshold, consent, expires, enrolled, "
+            "last_used, "
+            "sent_use, version, unsent, record_slot, templates_slot, history_slot) FROM subjects UNION ALL "
+            "SELECT hex(sealed) FROM records UNION ALL SELECT hex(sealed) FROM templates UNION ALL "
+            "SELECT hex(sealed) FROM histories UNION ALL SELECT cursor FROM fleet UNION ALL "
+            "SELECT digest || version FROM " +
+            purged);
+    }
+
+    tests::Scratch scratch;
+    std::string file = scratch / "handspan.db";
+    std::string copy = scratch / StoreFile::upgrade_copy_name;
+};
+
+TEST_F(StoreVersion3, MigratesWholeAndItsCopyStaysUntilTheServiceHasStarted) {
+    const std::vector<std::string> before = rows_in(file, "fleet_deletions");
+    const std::string state = " --state " + scratch / "";
+    EXPECT_THROW(tests::Daemon("--camera replay:" + scratch / "missing.png" + state), std::runtime_error);
+    EXPECT_EQ(Database(copy).run("PRAGMA user_version"), 3);
+    EXPECT_EQ(rows_in(copy, "fleet_deletions"), before);
+    EXPECT_EQ(rows_in(file, "purged"), before);
+
+    const tests::Daemon service("--camera sim" + state);
+    EXPECT_EQ(answer_to(service, "Verify", {{"subject", "alice"}}).at("match"), true);
+    for (const std::filesystem::path& path : std::filesystem::directory_iterator(scratch / "")) {
+        EXPECT_FALSE(path.string().starts_with(copy)) << path;
+    }
 }
 
 }  // namespace

@@ -13,9 +13,9 @@
 #include <tuple>
 #include <vector>
 
-#include "daemon/store/registry.h"
-#include "daemon/store/subject_errors.h"
+#include "daemon/replication/carry_over.h"
 #include "daemon/technician/store_checks.h"
+#include "tests/daemon/stores.h"
 #include "tests/support/process.h"
 #include "tests/support/records.h"
 #include "tests/support/scratch.h"
@@ -39,45 +39,54 @@ protected:
 
     void start() {
         since_boot = 20s;
-        registry = std::make_unique<Registry>(
-            state, settings, [this] { return RetentionClock::Reading{true_time + error, since_boot}; });
+        kiosk = std::make_unique<OpenStore>(state, settings, [this] {
+            return TrustedClock::Reading{true_time + error, since_boot, is_synchronised};
+        });
         erase_due();
     }
+
     void switch_off_for(std::chrono::seconds span) {
-        registry.reset();
+        kiosk.reset();
         true_time += span;
         start();
     }
+
     void run_for(std::chrono::seconds span) {
         true_time += span;
         since_boot += span;
         erase_due();
     }
+
     void erase_due() {
-        while (registry->erase_due(fleet) > 0) {
+        kiosk->recorder.save();
+        while (kiosk->retention.erase_due() > 0) {
         }
     }
+
     void confirm() {
-        registry->retention().clock().confirm();
+        kiosk->clock.confirm();
+        erase_due();
+    }
+
+    void catch_up_with_database() {
+        kiosk->sync = {.caught_up = SyncMonitor::Clock::now(), .database_time = true_time};
         erase_due();
     }
 
     void enroll(const std::string& id, std::optional<Time> expires = {}) {
-        registry->enroll({id, record, {.expires = expires}, true});
+        kiosk->enroller.enroll({id, record, {.expires = expires}, true});
     }
     void use(const std::string& id) {
-        ASSERT_TRUE(registry->verify(id, hand).match);
-        registry->save_uses();
+        ASSERT_TRUE(kiosk->matcher.verify(id, hand).match);
+        kiosk->recorder.save();
     }
 
     [[nodiscard]] std::vector<std::string> ids() const {
         std::vector<std::string> all;
-        registry->subjects().for_each([&](const Subject& subject) { all.push_back(subject.id); });
+        kiosk->store.read().subjects.for_each([&](const Subject& subject) { all.push_back(subject.id); });
         return all;
     }
-    [[nodiscard]] json::value doctor() const {
-        return retention_finding(registry->retention(), fleet).at("state");
-    }
+    [[nodiscard]] json::value doctor() const { return store_findings(*kiosk, "/", false).back().at("state"); }
 
     tests::Scratch scratch;
     std::string state = scratch / "state";
@@ -87,76 +96,84 @@ protected:
     Time true_time = std::chrono::sys_days(std::chrono::year(2030) / 6 / 1);
     std::chrono::seconds error{};
     std::chrono::seconds since_boot{};
-    FleetStatus fleet;
-    std::unique_ptr<Registry> registry;
+    bool is_synchronised = false;
+    std::unique_ptr<OpenStore> kiosk;
 };
 
 using Expiry = KioskWithClock;
 using Disuse = KioskWithClock;
 using WrongClock = KioskWithClock;
-using FleetRetention = KioskWithClock;
+using LongStop = KioskWithClock;
+
+class FleetRetention : public KioskWithClock {
+protected:
+    FleetRetention() {
+        kiosk->store.write([](Tables& tables) { tables.fleet.set_cursor("joined"); });
+    }
+};
 
 TEST_F(Expiry, RefusesAtOnceAndThenErasesWithAnAuditEntry) {
     enroll("alice", true_time + 1h);
-    registry->enroll({"bob", tests::simulated_record(2)});
+    kiosk->enroller.enroll({"bob", tests::simulated_record(2)});
     run_for(1h - 1s);
     use("alice");
     true_time += 1s;
     since_boot += 1s;
-    EXPECT_THROW(registry->verify("alice", hand), SubjectExpired);
-    const Registry::MatchResult refused = registry->identify(hand);
+    EXPECT_EQ(tests::refusal_of([&] { kiosk->matcher.verify("alice", hand); }), "NoSuchSubject");
+    const MatchResult refused = kiosk->matcher.identify(hand);
     EXPECT_FALSE(refused.match);
     EXPECT_EQ(refused.reason, NoMatchReason::expired);
     EXPECT_EQ(refused.subject, "");
 
     erase_due();
     EXPECT_THAT(ids(), ElementsAre("bob"));
-    EXPECT_EQ(registry->identify(hand).comparison.score, refused.comparison.score) << "it was bob's score";
-    const AuditEntry entry = registry->audit().page(INT64_MAX, 9, "").at(0);
+    EXPECT_EQ(kiosk->matcher.identify(hand).comparison.score, refused.comparison.score)
+        << "it was bob's score";
+    const AuditEntry entry = kiosk->store.read().audit.page(INT64_MAX, 9, "").at(0);
     EXPECT_EQ(std::tie(entry.method, entry.subject, entry.outcome),
               std::tuple("Retention", "alice", "expired"));
 }
 
 TEST_F(Expiry, IsNeitherSetNorKeptInThePast) {
-    EXPECT_THROW(enroll("alice", true_time), RefusedParameter);
-    registry->enroll({"alice", record, {.consent = "form 7", .expires = true_time + 1h}});
+    EXPECT_EQ(tests::refusal_of([&] { enroll("alice", true_time); }), "InvalidParameter");
+    kiosk->enroller.enroll({"alice", record, {.consent = "form 7", .expires = true_time + 1h}});
     enroll("alice");
-    EXPECT_EQ(registry->enrolled("alice").terms, (Terms{.consent = "form 7", .expires = true_time + 1h}));
+    EXPECT_EQ(tests::enrolled(*kiosk, "alice").terms,
+              (Terms{.consent = "form 7", .expires = true_time + 1h}));
     true_time += 1h;
     since_boot += 1h;
-    EXPECT_THROW(enroll("alice"), RefusedParameter);
+    EXPECT_EQ(tests::refusal_of([&] { enroll("alice"); }), "InvalidParameter");
     enroll("alice", TermsChange::never);
     erase_due();
-    EXPECT_EQ(registry->enrolled("alice").terms, Terms{.consent = "form 7"});
+    EXPECT_EQ(tests::enrolled(*kiosk, "alice").terms, Terms{.consent = "form 7"});
 }
 
 TEST_F(Disuse, CountsFromTheLastMatchOrEnrolment) {
     settings.matching.adapt = false;
-    registry->configure(settings);
+    kiosk->configure(settings);
     for (const char* id : {"failed", "replaced", "unused", "verified"}) {
         enroll(id);
     }
-    registry->enroll({"identified", tests::simulated_record(2)});
+    kiosk->enroller.enroll({"identified", tests::simulated_record(2)});
     run_for(days(20));
     use("verified");
     enroll("replaced");
     ASSERT_FALSE(
-        registry->verify("failed", {matching::templates_in(tests::simulated_record(3)).at(0)}).match);
+        kiosk->matcher.verify("failed", {matching::templates_in(tests::simulated_record(3)).at(0)}).match);
     // Its time is not saved here, as if the disk were full. The pass saves it first.
-    ASSERT_TRUE(registry->identify({matching::templates_in(tests::simulated_record(2, 2)).at(0)}).match);
+    ASSERT_TRUE(kiosk->matcher.identify({matching::templates_in(tests::simulated_record(2, 2)).at(0)}).match);
     run_for(days(10));
     EXPECT_EQ(ids().size(), 5);
-    EXPECT_THAT(registry->retention().due(30, "", 9), IsEmpty());
-    EXPECT_EQ(registry->retention().due(20, "", 9).size(), 2);
-    EXPECT_EQ(registry->retention().due(20, "failed", 9).at(0).id, "unused");
+    EXPECT_THAT(kiosk->retention.due(30), IsEmpty());
+    EXPECT_THAT(kiosk->retention.due(20), ElementsAre(testing::Key("failed"), testing::Key("unused")));
     run_for(3h);
     EXPECT_THAT(ids(), ElementsAre("identified", "replaced", "verified"));
 }
 
 TEST_F(Disuse, IsOffByDefault) {
-    registry->configure({});
+    kiosk->configure({});
     enroll("alice");
-    EXPECT_FALSE(registry->retention().is_in_use());
+    EXPECT_FALSE(kiosk->retention.is_in_use());
     run_for(days(9000));
     EXPECT_THAT(ids(), ElementsAre("alice"));
 }
@@ -170,13 +187,13 @@ TEST_F(Disuse, ErasesInBatchesAndWritesNothingWhenNobodyIsDue) {
     EXPECT_TRUE(tests::contents(state + "/handspan.db-wal") == log);
     true_time += days(31);
     since_boot += days(31);
-    EXPECT_EQ(registry->erase_due(fleet), 32);
+    EXPECT_EQ(kiosk->retention.erase_due(), 32);
     erase_due();
     EXPECT_THAT(ids(), IsEmpty());
     EXPECT_EQ(std::filesystem::file_size(state + "/handspan.db-wal"), 0);
 }
 
-TEST_F(Disuse, AKioskThatIsOffEachNightIsOnlyHoursLate) {
+TEST_F(Disuse, AKioskThatIsOffEachNightErasesOnTime) {
     enroll("alice");
     for (int day = 0; day < 31; ++day) {
         EXPECT_THAT(ids(), ElementsAre("alice"));
@@ -196,7 +213,7 @@ TEST_F(WrongClock, AJumpAheadErasesNobodyUntilItIsConfirmed) {
     EXPECT_EQ(ids().size(), 2);
     EXPECT_EQ(doctor(), "warning");
     confirm();
-    EXPECT_THAT(ids(), ElementsAre("regular")) << "time in doubt does not count as disuse";
+    EXPECT_THAT(ids(), ElementsAre("regular")) << "a jump is no time of disuse";
     EXPECT_EQ(doctor(), "ok");
     run_for(days(31));
     EXPECT_THAT(ids(), IsEmpty());
@@ -221,7 +238,7 @@ TEST_F(WrongClock, ABootIn1970MakesNobodyLookUnusedAndRevivesNobody) {
     enroll("new");
     use("regular");
     run_for(2h);
-    EXPECT_THROW(registry->verify("expiring", hand), SubjectExpired);
+    EXPECT_EQ(tests::refusal_of([&] { kiosk->matcher.verify("expiring", hand); }), "NoSuchSubject");
     error = 0s;
     run_for(days(29));
     EXPECT_THAT(ids(), ElementsAre("new", "regular"));
@@ -240,21 +257,62 @@ TEST_F(WrongClock, AFirstStartIn1970MakesNobodyLookUnused) {
     EXPECT_THAT(ids(), IsEmpty());
 }
 
-TEST_F(WrongClock, AnOldBackupErasesNobodyWhoMayHaveBeenSeenSince) {
-    enroll("alice");
-    registry.reset();
-    std::filesystem::copy(state, scratch / "backup");
-    state = scratch / "backup";
-    switch_off_for(days(200));
+TEST_F(WrongClock, ABoardWithoutABatteryErasesNobodyWhoComesDaily) {
+    enroll("regular");
+    for (int day = 0; day < 90; ++day) {
+        error = -(true_time + 14h).time_since_epoch();
+        switch_off_for(14h);
+        use("regular");
+        run_for(10h);
+    }
+    error = 0s;
+    is_synchronised = true;
+    run_for(1min);
+    EXPECT_THAT(ids(), ElementsAre("regular"));
+}
+
+TEST_F(LongStop, HoldsErasureBackUntilTheClockIsTrusted) {
+    enroll("expiring", true_time + days(7));
+    enroll("unused");
+    switch_off_for(days(8));
+    EXPECT_EQ(ids().size(), 2);
     EXPECT_EQ(doctor(), "warning");
-    EXPECT_THAT(registry->retention().due(30, "", 9), IsEmpty());
     confirm();
-    run_for(days(29));
+    EXPECT_THAT(ids(), ElementsAre("unused"));
+    run_for(days(22) + 3h);
+    EXPECT_THAT(ids(), IsEmpty());
+}
+
+TEST_F(LongStop, DelaysNothingOnASynchronisedClock) {
+    is_synchronised = true;
+    enroll("expiring", true_time + days(20));
+    enroll("unused");
+    for (const std::size_t left : {2, 1, 1, 0}) {
+        switch_off_for(days(10));
+        EXPECT_EQ(ids().size(), left);
+        EXPECT_EQ(doctor(), "ok");
+    }
+}
+
+TEST_F(Disuse, DoesNotCountTheAgeOfABackupOnANewMachine) {
+    true_time = now() - days(200);
+    state = scratch / "old";
+    is_synchronised = true;
+    switch_off_for(0s);
+    enroll("alice");
+    kiosk.reset();
+    Store replaced(StoreFile(scratch / "new"));
+    Store(StoreFile(state)).write([&](Tables& tables) {
+        carry_over(replaced.read(), tables, true_time, false, [] {});
+    });
+    switch_off_for(days(229));
     EXPECT_THAT(ids(), ElementsAre("alice"));
+    run_for(days(2));
+    EXPECT_THAT(ids(), IsEmpty());
 }
 
 /// The clock jumps at will while the service runs. While it is stopped, it may go back by any amount or ahead
-/// by more than four days. Two smaller jumps ahead during stops cannot be told from two weekends.
+/// by more than four days. A smaller jump ahead during a stop cannot be told from a weekend.
 TEST_F(WrongClock, RandomJumpsEraseNobodyEarly) {
     const int rounds = tests::soak_length("HANDSPAN_CLOCK_ROUNDS", 3);
     for (int seed = 0; seed < rounds; ++seed) {
@@ -272,7 +330,7 @@ TEST_F(WrongClock, RandomJumpsEraseNobodyEarly) {
             const std::string id = std::to_string(random() % 12);
             const auto action = random() % 8;
             if (action < 2 && !due.contains(id)) {
-                const Time expires = registry->retention().clock().latest() + 1h + up_to(days(40));
+                const Time expires = kiosk->clock.now() + 1h + up_to(days(40));
                 enroll(id, expires);
                 due[id] = std::min(expires, true_time + days(30));
             } else if (action == 2) {
@@ -288,8 +346,9 @@ TEST_F(WrongClock, RandomJumpsEraseNobodyEarly) {
             }
             run_for(up_to(days(2)));
             std::erase_if(due, [&](const auto& entry) {
-                const bool is_erased = registry->subjects().find(entry.first).deleted;
-                EXPECT_TRUE(!is_erased || true_time >= entry.second) << "step " << step;
+                const bool is_erased = kiosk->store.read().subjects.find(entry.first).deleted;
+                EXPECT_TRUE(!is_erased || true_time + TrustedClock::tolerance >= entry.second)
+                    << "step " << step;
                 return is_erased;
             });
         }
@@ -300,40 +359,30 @@ TEST_F(WrongClock, RandomJumpsEraseNobodyEarly) {
     }
 }
 
-TEST_F(WrongClock, OneSmallJumpDuringAStopErasesNobodyEarly) {
-    enroll("alice", true_time + 1h);
-    error = days(3);
-    switch_off_for(1min);
-    run_for(58min);
-    EXPECT_THAT(ids(), ElementsAre("alice"));
-}
-
-TEST_F(FleetRetention, AMemberErasesOnlyWhenItHasCaughtUpAndItsClockAgrees) {
-    enroll("alice", true_time + days(10));
-    fleet = {.is_member = true};
-    switch_off_for(days(20));
-    for (const FleetStatus& status :
-         {FleetStatus{.is_member = true, .since_caught_up = 2min, .clock_offset = 0s},
-          FleetStatus{.is_member = true, .since_caught_up = 1s, .clock_offset = 1h}}) {
-        fleet = status;
-        run_for(days(11));
-        EXPECT_THAT(ids(), ElementsAre("alice"));
-        EXPECT_EQ(doctor(), "warning");
-    }
-    fleet.clock_offset = 1s;
-    erase_due();
+TEST_F(FleetRetention, ACutOffKioskWaitsADayForARenewalAndForEverForAUse) {
+    enroll("expiring", true_time + 1h);
+    enroll("unused");
+    run_for(24h);
+    EXPECT_EQ(ids().size(), 2);
+    EXPECT_EQ(doctor(), "warning");
+    run_for(days(100));
+    EXPECT_THAT(ids(), ElementsAre("unused"));
+    catch_up_with_database();
     EXPECT_THAT(ids(), IsEmpty());
     EXPECT_EQ(doctor(), "ok");
 }
 
-TEST_F(FleetRetention, ADatabaseWhoseClockJumpsAlongConfirmsNothing) {
+TEST_F(FleetRetention, TheDatabasesClockSettlesADoubtOrRaisesOne) {
     enroll("alice", true_time + days(10));
-    fleet = {.is_member = true, .since_caught_up = 1s, .clock_offset = 0s};
-    run_for(1min);
-    error = days(400);
-    run_for(1min);
+    enroll("bob", true_time + days(22));
+    switch_off_for(days(20));
+    EXPECT_EQ(ids().size(), 2);
+    catch_up_with_database();
+    EXPECT_THAT(ids(), ElementsAre("bob"));
+    error = days(2) + 1h;
     switch_off_for(1min);
-    EXPECT_THAT(ids(), ElementsAre("alice"));
+    catch_up_with_database();
+    EXPECT_THAT(ids(), ElementsAre("bob"));
     EXPECT_EQ(doctor(), "warning");
 }
 

@@ -5,10 +5,10 @@
 #include <memory>
 #include <string>
 
-#include "daemon/store/registry.h"
 #include "matching/model_file.h"
 #include "tests/daemon/calls.h"
 #include "tests/daemon/samples.h"
+#include "tests/daemon/stores.h"
 #include "tests/support/scratch.h"
 
 namespace handspan::daemon {
@@ -37,12 +37,12 @@ protected:
         settings.matching.model = std::make_shared<const matching::Model>(std::move(model));
         settings.matching.max_failures = 0;
         settings.duplicates = config::Duplicates::allow;
-        registry.configure(settings);
+        kiosk.configure(settings);
     }
 
     void enrol(std::uint32_t first, std::uint32_t last) {
         for (std::uint32_t person = first; person <= last; ++person) {
-            registry.enroll({std::to_string(person), record_without_size(person)});
+            kiosk.enroller.enroll({std::to_string(person), record_without_size(person)});
         }
     }
 
@@ -52,50 +52,50 @@ protected:
         for (std::uint32_t stranger = 100; stranger < 140; ++stranger) {
             const matching::Sample probe = tests::sample_of(view_without_size(stranger, 1));
             for (int subject = 1; subject <= 10; ++subject) {
-                accepted += registry.verify(std::to_string(subject), probe).match ? 1 : 0;
+                accepted += kiosk.matcher.verify(std::to_string(subject), probe).match ? 1 : 0;
             }
         }
         return accepted;
     }
 
-    Registry::MatchResult verify_first_subject() {
-        return registry.verify("1", tests::sample_of(view_without_size(1, 2)));
+    MatchResult verify_first_subject() {
+        return kiosk.matcher.verify("1", tests::sample_of(view_without_size(1, 2)));
     }
 
     tests::Scratch scratch;
     config::Settings settings;
-    Registry registry{scratch / "", settings};
+    OpenStore kiosk{scratch / "", settings};
 };
 
 TEST_F(ReadersOwnSubjects, CorrectScoresThatRunHigh) {
     use(model_of_another_camera());
     enrol(1, 19);
-    EXPECT_FALSE(registry.impostor_test());
+    EXPECT_FALSE(kiosk.gallery.impostor_test());
     EXPECT_GT(accepted_strangers(), 20);
-    EXPECT_TRUE(verify_first_subject().history_entry.value_or(Registry::HistoryEntry()).is_confident);
+    EXPECT_TRUE(verify_first_subject().history_entry.value_or(HistoryEntry()).is_confident);
 
     enrol(20, 30);
     EXPECT_LE(accepted_strangers(), 4);
-    const Registry::MatchResult own = verify_first_subject();
+    const MatchResult own = verify_first_subject();
     EXPECT_TRUE(own.match);
-    EXPECT_FALSE(own.history_entry.value_or(Registry::HistoryEntry{.is_confident = true}).is_confident);
-    const Registry::MatchResult found = registry.identify(tests::sample_of(view_without_size(1, 2)));
+    EXPECT_FALSE(own.history_entry.value_or(HistoryEntry{.is_confident = true}).is_confident);
+    const MatchResult found = kiosk.matcher.identify(tests::sample_of(view_without_size(1, 2)));
     EXPECT_EQ(found.subject, "1");
     EXPECT_EQ(found.comparison.score, own.comparison.score);
 
     for (int subject = 15; subject <= 30; ++subject) {
-        registry.erase(std::to_string(subject));
+        delete_subject(kiosk.store, std::to_string(subject));
     }
-    EXPECT_FALSE(registry.impostor_test());
+    EXPECT_FALSE(kiosk.gallery.impostor_test());
 }
 
 TEST_F(ReadersOwnSubjects, ChangeNothingOnASoundReaderThoughSomeAreEnrolledTwice) {
     use(*matching::built_in_model());
     enrol(1, 25);
     for (std::uint32_t placement = 2; placement < 20; ++placement) {
-        registry.enroll({"again " + std::to_string(placement), record_without_size(1, placement)});
+        kiosk.enroller.enroll({"again " + std::to_string(placement), record_without_size(1, placement)});
     }
-    const matching::ImpostorTest test = registry.impostor_test().value_or(matching::ImpostorTest());
+    const matching::ImpostorTest test = kiosk.gallery.impostor_test().value_or(matching::ImpostorTest());
     EXPECT_EQ(test.hands, 25);
     EXPECT_FALSE(test.correction.is_needed());
     EXPECT_EQ(test.false_match_rate, 0);

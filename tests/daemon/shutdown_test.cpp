@@ -6,8 +6,8 @@
 #include <tuple>
 
 #include "daemon/store/files/database.h"
-#include "daemon/store/registry.h"
 #include "tests/daemon/calls.h"
+#include "tests/daemon/stores.h"
 
 namespace handspan::tests {
 namespace {
@@ -18,6 +18,7 @@ TEST(Shutdown, EachQueuedImportIsSavedAndAnsweredOrGetsStopping) {
     const Scratch scratch;
     Daemon service("--camera sim --state " + scratch / "state");
     json::object import = import_of("", 1);
+    import["allow_duplicate"] = true;
     std::map<std::string, proto::varlink::Client> clients;
     {
         // While another program has the database locked, the imports stay queued.
@@ -37,15 +38,15 @@ TEST(Shutdown, EachQueuedImportIsSavedAndAnsweredOrGetsStopping) {
     }
     EXPECT_EQ(service.stop(0), 0);
 
-    daemon::Registry registry(scratch / "state", {});
+    daemon::OpenStore kiosk(scratch / "state", {});
     int stopped = 0;
     for (auto& [id, client] : clients) {
         const std::string error = client.receive().error;
-        EXPECT_EQ(error.empty(), !registry.subjects().find(id).deleted) << id << ' ' << error;
+        EXPECT_EQ(error.empty(), !kiosk.store.read().subjects.find(id).deleted) << id << ' ' << error;
         stopped += error == stopping ? 1 : 0;
     }
     EXPECT_GT(stopped, 0);
-    EXPECT_THAT(registry.audit().page(INT64_MAX, 1000, ""),
+    EXPECT_THAT(kiosk.store.read().audit.page(INT64_MAX, 1000, ""),
                 testing::AllOf(
                     testing::Contains(testing::Field(&daemon::AuditEntry::outcome, "Stopping")),
                     testing::Each(testing::Field(&daemon::AuditEntry::outcome, testing::Ne("unfinished")))));
@@ -55,6 +56,7 @@ TEST(Shutdown, EachImportThatIsSavedWhileTheSignalArrivesIsAnswered) {
     const Scratch scratch;
     Daemon service("--camera sim --state " + scratch / "state");
     json::object import = import_of("", 1);
+    import["allow_duplicate"] = true;
     std::map<std::string, proto::varlink::Client> clients;
     for (int i = 10; i < 50; ++i) {
         clients.try_emplace(std::to_string(i), service.socket(), patience);
@@ -66,9 +68,9 @@ TEST(Shutdown, EachImportThatIsSavedWhileTheSignalArrivesIsAnswered) {
     EXPECT_EQ(clients.extract("10").mapped().receive().error, "");
     EXPECT_EQ(service.stop(SIGTERM), 0);
 
-    const daemon::Registry registry(scratch / "state", {});
+    const daemon::OpenStore kiosk(scratch / "state", {});
     for (auto& [id, client] : clients) {
-        EXPECT_EQ(client.receive().error, registry.subjects().find(id).deleted ? stopping : "") << id;
+        EXPECT_EQ(client.receive().error, kiosk.store.read().subjects.find(id).deleted ? stopping : "") << id;
     }
 }
 

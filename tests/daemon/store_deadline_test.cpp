@@ -3,13 +3,14 @@
 
 #include <boost/asio/executor_work_guard.hpp>
 #include <functional>
+#include <future>
 #include <map>
 #include <memory>
 #include <optional>
 #include <string>
 #include <utility>
 
-#include "daemon/methods/dispatch.h"
+#include "daemon/dispatch.h"
 #include "daemon/reloader.h"
 #include "tests/support/process.h"
 #include "tests/support/records.h"
@@ -17,10 +18,10 @@
 namespace handspan::daemon {
 namespace {
 
-/// A call that takes the registry at its first hint, as a long CheckStore would, and keeps it.
+/// A call that has the store thread blocked from its first hint on, as by a long CheckStore.
 class CallBehindBusyStore : public Call {
 public:
-    CallBehindBusyStore(varlink::Request request, StoreWorker& store)
+    CallBehindBusyStore(varlink::Request request, StoreThread& store)
         : request_(std::move(request)), store_(&store) {}
 
     [[nodiscard]] const varlink::Request& request() const override { return request_; }
@@ -30,18 +31,19 @@ public:
     void answer(const varlink::Reply& last) override { reply = last; }
     [[nodiscard]] bool event(json::object parameters) override { return progress(std::move(parameters)); }
     bool progress(json::object /*parameters*/) override {
-        if (!registry) {
-            registry = store_->lock();
+        if (!std::exchange(has_blocked_, true)) {
+            store_->worker().post_first([end = release.get_future().share()] { end.wait(); });
         }
         return true;
     }
 
-    StoreWorker::LockedRegistry registry;
+    std::promise<void> release;
     std::optional<varlink::Reply> reply;
 
 private:
     varlink::Request request_;
-    StoreWorker* store_;
+    StoreThread* store_;
+    bool has_blocked_ = false;
     Peer peer_ = {.uid = 0};
 };
 
@@ -55,7 +57,7 @@ TEST_P(BusyStore, DoesNotKeepACallPastItsDeadline) {
     boost::asio::io_context io;
     const auto keep_running = boost::asio::make_work_guard(io);
     Service service(io, settings, [&] { return camera_for(settings); });
-    service.store.lock()->enroll({"alice", tests::simulated_record(1)});
+    service.store.run([](OpenStore& open) { open.enroller.enroll({"alice", tests::simulated_record(1)}); });
 
     const std::map<std::string, json::object> parameters = {
         {"Verify", {{"subject", "alice"}}}, {"Identify", {}}, {"Enroll", {{"subject", "bob"}}}};
@@ -70,13 +72,13 @@ TEST_P(BusyStore, DoesNotKeepACallPastItsDeadline) {
             io.poll();
             return call->reply.has_value();
         });
-        call->registry.reset();
+        call->release.set_value();
         const varlink::Reply reply = call->reply.value_or(varlink::Reply{.error = "no reply"});
         ASSERT_EQ(reply.error, "org.handspan.reader.Timeout");
         message = proto::text_at(reply.parameters, "message");
     }
     EXPECT_THAT(message, testing::HasSubstr("The store was still busy"));
-    EXPECT_TRUE(service.store.lock()->subjects().find("bob").deleted);
+    service.store.run([](OpenStore& open) { EXPECT_TRUE(open.store.read().subjects.find("bob").deleted); });
 }
 
 INSTANTIATE_TEST_SUITE_P(Methods, BusyStore, testing::Values("Verify", "Identify", "Enroll"),

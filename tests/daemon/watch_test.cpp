@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "codecs/image_file.h"
-#include "daemon/socket/limits.h"
+#include "daemon/call/limits.h"
 #include "tests/daemon/datagram_sink.h"
 #include "tests/daemon/watching.h"
 #include "tests/support/pictures.h"

@@ -153,7 +153,7 @@ class Retention(FleetCase):
         alice = kiosk.subjects()["alice"]
         return alice["consent"], alice["expires"]
 
-    def test_consent_and_expiry_travel_sealed_and_lose_together(self):
+    def test_consent_and_expiry_travel_sealed_and_each_by_itself(self):
         later = int(time.time()) + 1_000_000
         self.a.enrol("alice", consent="form 117 é", expires=later)
         self.sync(self.a, self.b)
@@ -162,8 +162,8 @@ class Retention(FleetCase):
         self.assertFalse(any(text in dump for text in ("form 117", b"form 117".hex(), str(later))))
         self.b.call("Adjust", subject="alice", consent="")
         self.a.call("Adjust", subject="alice", expires=0)
-        self.sync(self.b, self.a)
-        self.assertEqual([self.terms(self.a), self.terms(self.b)], [(None, later)] * 2)
+        self.sync(self.b, self.a, self.b)
+        self.assertEqual([self.terms(self.a), self.terms(self.b)], [(None, None)] * 2)
 
     def test_an_expired_subject_is_refused_at_every_kiosk(self):
         self.share("alice")
@@ -195,14 +195,13 @@ class Conflicts(FleetCase):
                           for one in self.fleet.status()["conflicts"]], [(kiosk.name, "alice", outcome)])
         self.assertRegex(self.fleet.run("status"), f'conflicts:\n.*{kiosk.name}.*"alice"')
 
-    def test_the_change_that_reaches_the_database_first_wins_whole(self):
+    def test_of_two_changes_to_one_field_the_first_to_reach_the_database_wins(self):
         self.share("alice")
-        original = self.a.record("alice")
         self.b.enrol("alice", "made first, sent last", threshold=50)
         self.a.call("Adjust", subject="alice", threshold=40)
         self.assert_told(self.sync(self.a, self.b, self.a), self.b, "lost_to_earlier_change")
         self.assert_all_hold({"alice": 40})
-        self.assertEqual(self.b.record("alice"), original)
+        self.assertEqual(self.a.record("alice"), records.tagged(b"made first, sent last"))
         self.b.enrol("alice", "repeated", threshold=50)
         self.sync(self.b, self.a)
         self.assert_all_hold({"alice": 50})

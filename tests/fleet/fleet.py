@@ -34,13 +34,14 @@ class Fleet(ExitStack):
         self.database = Database(server)
         self.environment = dict(server.environment)
         self.key = server.folder / f"{self.database.name}.key"
+        self.clocks = server.clocks
         self.kiosks: list[Kiosk] = []
         self.run("init")
 
     def run(self, *arguments: Any, database: str = "", key: Path | None = None,
-            status: int | None = 0) -> str:
+            status: int | None = 0, variables: dict[str, str] | None = None) -> str:
         return run_program("handspan-sync", *arguments, "--database", database or self.database.conninfo,
-                           "--key", key or self.key, status=status, env=self.environment)
+                           "--key", key or self.key, status=status, env=self.environment | (variables or {}))
 
     def status(self, status: int | None = None) -> dict[str, Any]:
         return dict(json.loads(self.run("status", "--json", status=status)))
@@ -60,7 +61,8 @@ class Kiosk(Service):
     """A service and its handspan-sync, which runs only when a test says so."""
 
     def __init__(self, fleet: Fleet, name: str, state: Path | None, settings: str) -> None:
-        super().__init__(SETTINGS + settings, state)
+        super().__init__(settings if "[enroll]" in settings else SETTINGS + settings, state,
+                         fleet.clocks.environment(name))
         self.fleet = fleet
         self.name = name
         self.conninfo = fleet.database.conninfo
@@ -77,11 +79,12 @@ class Kiosk(Service):
 
     def start_sync(self) -> None:
         self.sync.launch([PROGRAMS / "handspan-sync", "--socket", self.socket, "--name", self.name,
-                          "--database", self.conninfo, "--key", self.key], env=self.fleet.environment)
+                          "--database", self.conninfo, "--key", self.key],
+                         env=self.fleet.environment | self.variables)
 
     def sync_once(self, *flags: str, status: int | None = 0) -> str:
         return self.fleet.run("--once", "--socket", self.socket, "--name", self.name, *flags,
-                              database=self.conninfo, key=self.key, status=status)
+                              database=self.conninfo, key=self.key, status=status, variables=self.variables)
 
     def command(self, *arguments: Any, status: int | None = 0) -> str:
         return run_program("handspan", *arguments, "--socket", self.socket, status=status)
@@ -90,7 +93,8 @@ class Kiosk(Service):
         self.put(subject, records.tagged(tag.encode()), **terms)
 
     def put(self, subject: str, record: bytes, **terms: Any) -> None:
-        self.call("Import", subject=subject, record=base64.b64encode(record).decode(), replace=True, **terms)
+        self.call("Import", subject=subject, record=base64.b64encode(record).decode(), replace=True,
+                  undelete=True, **terms)
 
     def delete(self, subject: str) -> None:
         self.call("Delete", subject=subject)
@@ -113,6 +117,10 @@ class Kiosk(Service):
     def finding(self) -> dict[str, Any]:
         """What `handspan doctor` says about the fleet."""
         return next((one for one in self.call("CheckStore")["findings"] if one["name"] == "fleet"), {})
+
+    def metric(self, name: str) -> float:
+        return next(float(one["samples"][0]["value"]) for one in self.call("Metrics")["metrics"]
+                    if one["name"] == f"handspan_{name}")
 
     def await_subjects(self, *subjects: str) -> None:
         wait_for(lambda: set(self.subjects()) == set(subjects), self.fleet.logs)

@@ -1,10 +1,14 @@
 """The operator's commands: status, roles, and what they print."""
 import json
+import socket
+import subprocess
 import time
 import unittest
+from contextlib import closing
 
 from fleet import FleetCase, run_program
-from programs import wait_for
+from postgres import TOOLS, Server
+from programs import PROGRAMS, wait_for
 
 
 class Status(FleetCase):
@@ -39,6 +43,46 @@ class Status(FleetCase):
         self.sync(self.a)
         wait_for(lambda: not self.fleet.status()["unconfirmed_deletions"], self.fleet.logs)
         self.assertEqual(self.b.subjects(), {})
+
+    def test_a_deletion_stays_unconfirmed_though_its_id_is_enrolled_again(self):
+        self.share("alice", "bob")
+        self.a.delete("alice")
+        self.sync(self.a)
+        self.a.delete("bob")
+        for subject in "alice", "bob":
+            self.a.enrol(subject, "another person")
+        for command in ["status"], ["rotate-key"], ["recover"]:
+            self.fleet.run(*command)
+            self.sync(self.a)
+            waiting = self.fleet.status()["unconfirmed_deletions"]
+            self.assertEqual({one["subject"]: one["waiting_for"] for one in waiting},
+                             {"alice": ["door-2"], "bob": ["door-2"]})
+        self.sync(self.b)
+        self.assertIn("Every kiosk has confirmed", self.fleet.run("status"))
+
+    def test_an_unseen_kiosk_an_absent_camera_and_an_old_deletion_are_problems(self):
+        self.share("alice")
+        self.database.sql("UPDATE handspan.kiosks SET last_seen = now() - interval '5 min'")
+        self.assertIn("door-2: It has not reported", self.fleet.run("status", status=1))
+        self.b.call("Simulate", unplugged=True)
+        self.sync(self.a, self.b)
+        self.assertIn("door-2: Its camera is absent", self.fleet.run("status", status=1))
+        self.b.call("Simulate", reset=True)
+        self.a.delete("alice")
+        self.sync(self.b, self.a)
+        self.fleet.status(0)
+        self.database.sql("UPDATE handspan.subjects SET changed = now() - interval '5 min'")
+        self.fleet.status(1)
+
+    def test_the_metrics_show_at_once_that_sync_has_stopped(self):
+        self.a.start_sync()
+        self.a.await_log("Synchronising")
+        self.assertEqual(self.a.metric("sync_ok"), 1)
+        self.a.enrol("alice")
+        wait_for(lambda: self.a.unsent() == 0)
+        self.a.sync.stop()
+        wait_for(lambda: "has stopped" in self.a.finding()["detail"])
+        self.assertEqual(self.a.metric("sync_ok"), 0)
 
     def test_a_retired_kiosk_can_be_forgotten(self):
         self.share("alice")
@@ -97,6 +141,39 @@ class Roles(FleetCase):
         self.assertIsNone(json.loads(self.fleet.run("grant", role, "--json"))["password"])
         self.a.await_subjects("bob")
 
+    def holding(self, conninfo, statement):
+        """Runs the statement in a transaction that stays open."""
+        session = self.enterContext(subprocess.Popen(
+            [TOOLS / "psql", "-XAqt", conninfo], stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT, text=True, env=self.fleet.environment))
+        print(f"BEGIN; {statement}; SELECT 'held';", file=session.stdin, flush=True)
+        return session.stdout.readline()
+
+    def test_a_revoked_role_holds_nothing(self):
+        self.database.restore("")
+        self.server.sql(f"CREATE ROLE warden LOGIN CREATEROLE PASSWORD 'secret'; "
+                        f"ALTER DATABASE {self.database.name} OWNER TO warden")
+        self.database.conninfo += " user=warden password=secret"
+        self.fleet.run("init")
+        self.give_role(self.a, "stolen")
+        self.assertEqual(self.holding(self.a.conninfo, "LOCK handspan.write_lock"), "held\n")
+        self.fleet.run("revoke", "stolen")
+        self.assertIn("permission denied", self.holding(self.a.conninfo, "LOCK handspan.write_lock"))
+        self.holding(self.a.conninfo, "SELECT pg_advisory_lock(1213088851)")
+        self.b.enrol("alice")
+        self.sync(self.b)
+        self.fleet.run("rotate-key")
+
+    def test_a_role_that_reads_all_data_can_dump_and_a_kiosk_changes_only_its_own_row(self):
+        self.give_role(self.a, "humble")
+        self.share("alice")
+        self.database.sql("SET ROLE humble; UPDATE handspan.kiosks SET camera = 'forged'; "
+                          "UPDATE handspan.kiosks SET role = 'other'")
+        self.assertEqual([(one["role"], one["camera"]) for one in self.fleet.status()["kiosks"]],
+                         [("humble", "forged"), ("owner", "ready")])
+        self.server.sql("CREATE ROLE dumper IN ROLE pg_read_all_data")
+        self.assertIn("door-2", self.server.tool("pg_dump", "--role=dumper", self.database.name))
+
     def test_a_kiosks_role_can_read_the_status_but_not_run_the_owners_commands(self):
         self.give_role(self.a, "plain")
         self.share("alice")
@@ -150,6 +227,26 @@ class Usage(FleetCase):
         run_program("handspan-sync", "--once", "--socket", self.a.socket, "--key", self.fleet.key,
                     env=self.fleet.environment | {"PGSERVICEFILE": str(services), "PGSERVICE": "handspan"})
         self.assertEqual([one["role"] for one in self.fleet.status()["kiosks"]], ["packaged"])
+
+    def test_a_service_files_timeout_counts(self):
+        with socket.socket(socket.AF_UNIX) as silent:
+            silent.bind(f"{self.a.folder}/.s.PGSQL.1")
+            silent.listen()
+            services = self.a.folder / "pg_service.conf"
+            services.write_text(f"[patient]\nhost={self.a.folder}\nport=1\nconnect_timeout=40\n")
+            # Our own timeout of 10 s would end it sooner.
+            with self.assertRaises(subprocess.TimeoutExpired):
+                subprocess.run([PROGRAMS / "handspan-sync", "status", "--database", "service=patient"],
+                               env=self.fleet.environment | {"PGSERVICEFILE": str(services)}, timeout=12,
+                               check=False)
+
+    def test_of_several_hosts_it_passes_over_a_standby(self):
+        with closing(Server()) as standby:
+            standby.follow(self.server)
+            self.a.conninfo += (f" host={standby.folder},{self.server.folder}"
+                                f" port={standby.port},{self.server.port}")
+            self.share("alice")
+        self.assertEqual(list(self.b.subjects()), ["alice"])
 
     def test_it_waits_for_a_missing_service_unless_it_runs_once(self):
         self.a.enrol("alice")

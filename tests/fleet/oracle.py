@@ -89,6 +89,13 @@ class History:
             change.kiosk_was_restored |= change.kiosk == kiosk
             change.is_excused |= change.kiosk_was_restored and change.number not in kept
 
+    def restore_keeping_deletions(self, kiosk: int, held: int) -> None:
+        """For `handspan restore`, after which the kiosk holds `held`."""
+        known = self.knowledge[kiosk].deletions | self.backups[kiosk].deletions
+        backup, self.backups[kiosk] = self.backups[kiosk], Knowledge(known, held)
+        self.restore(kiosk)
+        self.backups[kiosk] = backup
+
     def settle(self, held: int, now: int) -> None:
         """Judges what all kiosks hold, once they have become equal."""
         for fault in self.faults(held):

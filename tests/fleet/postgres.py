@@ -9,6 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from clocks import Clocks
 from programs import DEADLINE_S, Program, wait_for
 
 TOOLS = max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), key=lambda path: float(path.parts[-3])).parent
@@ -17,7 +18,8 @@ AS_SERVER_USER: dict[str, Any] = {"user": "postgres", "group": "postgres", "extr
 if os.geteuid() != 0:
     AS_SERVER_USER = {}
 
-ACCESS = "local all owner trust\nlocal all all scram-sha-256\nhost all all 127.0.0.1/32 trust\n"
+ACCESS = ("local all,replication owner trust\nlocal all all scram-sha-256\n"
+          "host all all 127.0.0.1/32 trust\n")
 
 
 def free_port() -> int:
@@ -28,8 +30,10 @@ def free_port() -> int:
 class Server(Program):
     """It listens on a socket in its folder, and on loopback only if `settings` ask for that."""
 
-    def __init__(self, **settings: Any) -> None:
+    def __init__(self, clocks: Clocks | None = None, **settings: Any) -> None:
         super().__init__()
+        self.clocks = clocks or Clocks(self.folder)
+        self.variables = self.clocks.environment("database")
         self.data = self.folder / "data"
         self.port = free_port()
         self.settings = {"listen_addresses": "", "fsync": "off", "jit": "off", **settings}
@@ -61,10 +65,24 @@ class Server(Program):
         def is_ready() -> bool:
             # After a kill, a new server ends at once until the old one's processes have all gone.
             if not self.is_running():
-                self.launch(command, cwd=self.folder, **AS_SERVER_USER)
-            return "ready to accept connections" in self.log()
+                self.launch(command, cwd=self.folder, env=os.environ | self.variables, **AS_SERVER_USER)
+            return "ready to accept" in self.log()
 
         wait_for(is_ready, self.log)
+
+    def follow(self, primary: "Server") -> None:
+        """Drops this server's data, and makes it a standby."""
+        if self.is_running():
+            self.kill()
+        shutil.rmtree(self.data)
+        primary.tool("pg_basebackup", "-D", self.data, "-R", "--checkpoint=fast", "--no-sync",
+                     "--no-manifest", cwd=self.folder, **AS_SERVER_USER)
+        self.start()
+
+    def promote(self) -> None:
+        if not self.is_running():
+            self.start()
+        self.sql("SELECT pg_promote()")
 
     def pids(self) -> list[int]:
         assert self.process

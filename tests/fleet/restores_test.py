@@ -44,7 +44,9 @@ class RestoredKiosk(FleetCase):
         self.sync(self.a, self.b)
         for flags in [], ["--undelete"]:
             with self.subTest(flags):
-                self.b.command("restore", backup, *flags)
+                self.assertIn("In a fleet a deletion stays", " ".join(
+                    self.b.command("restore", backup, *flags).split()))
+                self.assertNotIn("alice", self.b.subjects())
                 self.sync(self.b, self.a)
                 self.assert_all_hold({"bob": None, "carol": None})
         self.fleet.run("purge", "--older-than", "0")
@@ -55,6 +57,26 @@ class RestoredKiosk(FleetCase):
         self.b.await_subjects("bob", "carol")
         self.sync(self.a)
         self.assert_all_hold({"bob": None, "carol": None})
+
+    def test_a_purged_subject_is_not_back_for_a_moment_though_the_database_is_restored_too(self):
+        self.share("alice", "bob")
+        backup = self.b.folder / "kiosk.backup"
+        self.b.command("backup", "-o", backup)
+        dump = self.database.dump()
+        self.a.delete("alice")
+        self.sync(self.a)
+        self.fleet.run("purge", "--older-than", "0")
+        # This kiosk never sees the id, but only its digest.
+        new = self.fleet.add_kiosk()
+        self.sync(self.b, new)
+        self.database.restore(dump)
+        self.b.command("restore", backup)
+        new.command("restore", backup, "--key", self.b.state / "handspan.key")
+        self.fleet.run("recover")
+        for _ in range(2):
+            self.assertEqual([list(kiosk.subjects()) for kiosk in (self.b, new)], [["bob"]] * 2)
+            self.sync(new, self.b)
+        self.assertEqual(self.fleet.status()["subjects"], 1)
 
     def test_a_backup_from_before_it_joined_revives_nobody(self):
         self.a.enrol("alice")
@@ -135,6 +157,8 @@ class Version1(FleetCase):
         self.database.restore((samples / "database.sql").read_text())
         self.fleet.key.write_text((samples / "fleet.key").read_text())
         self.a.command("restore", samples / "kiosk.backup", "--key", samples / "kiosk.key")
+        self.assertIn("`handspan-sync init`", self.a.sync_once(status=1))
+        self.assertTrue(self.a.call("Verify", subject="alice")["match"])
         self.fleet.run("init")
         self.assertNotIn("Joining", self.sync(self.a))
         self.b.enrol("purged")
@@ -146,6 +170,22 @@ class Version1(FleetCase):
             self.assertEqual([subjects["alice"][key] for key in ("consent", "expires")],
                              ["form 7", 32503680000])
             self.assertTrue(kiosk.call("Verify", subject="alice")["match"])
+
+    def test_a_kiosk_that_is_not_upgraded_can_still_say_what_it_needs(self):
+        samples = Path(__file__).parent / "version-1"
+        self.database.restore((samples / "database.sql").read_text())
+        self.fleet.key.write_text((samples / "fleet.key").read_text())
+        self.database.sql("CREATE ROLE old LOGIN PASSWORD 'old'; GRANT USAGE ON SCHEMA handspan TO old; "
+                          "GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA handspan TO old")
+        self.fleet.run("init")
+        # This is the row that 0.2.0 writes when it meets a newer schema.
+        self.database.sql("SET ROLE old; INSERT INTO handspan.kiosks SELECT current_user, 'run', 'old', '', "
+                          "now(), now(), 0, 0, 'ready', 'none', '0.1.0', 'Upgrade handspan-sync.'")
+        self.assertIn("old: Upgrade handspan-sync.", self.fleet.run("status", status=1))
+        self.a.conninfo += " user=old password=old"
+        self.a.enrol("upgraded")
+        self.sync(self.a, self.b)
+        self.assertIn("upgraded", self.b.subjects())
 
 
 class Imports(FleetCase):

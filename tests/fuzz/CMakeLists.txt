@@ -24,11 +24,12 @@ add_executable(fuzz
     target.cpp
     ../usb/rig/camera_descriptors.cpp
     ../usb/rig/sensor.cpp
-    # Only this file is compiled, because the rest of the daemon takes minutes to build with the sanitizers.
+    # Only these files are compiled, because the rest of the daemon takes minutes to build with the sanitizers.
     ${PROJECT_SOURCE_DIR}/daemon/calibration/calibration_format.cpp
+    ${PROJECT_SOURCE_DIR}/daemon/store/subject/subject_version.cpp
 )
 target_link_libraries(fuzz PRIVATE
-    handspan_fleet handspan_gateway handspan_matching handspan_reports handspan_drivers PkgConfig::turbojpeg)
+    handspan_fleet handspan_gateway handspan_matching handspan_imaging_json handspan_drivers PkgConfig::turbojpeg)
 set_target_properties(fuzz PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 foreach(name IN LISTS fuzz_targets)

@@ -68,9 +68,11 @@ class Program:
 
 
 class Service(Program):
-    def __init__(self, settings: str = "", state: Path | None = None) -> None:
+    def __init__(self, settings: str = "", state: Path | None = None,
+                 variables: dict[str, str] | None = None) -> None:
         """With `state`, the service starts on a copy of that folder."""
         super().__init__()
+        self.variables = variables or {}
         self.state = self.folder / "state"
         if state:
             shutil.copytree(state, self.state)
@@ -81,7 +83,7 @@ class Service(Program):
 
     def start(self) -> None:
         self.launch([PROGRAMS / "handspand", "--config", self.folder / "settings.toml", "--camera", "sim",
-                     "--socket", self.socket, "--state", self.state])
+                     "--socket", self.socket, "--state", self.state], env=os.environ | self.variables)
         wait_for(self.answers, self.log)
 
     def answers(self) -> bool:

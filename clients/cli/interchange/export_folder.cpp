@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <boost/json/parse.hpp>
 #include <boost/json/value_to.hpp>
+#include <map>
 
 #include "base/file.h"
 #include "base/text.h"
@@ -79,7 +80,16 @@ ExportIndex read_index(const std::filesystem::path& file) {
             const std::filesystem::path name = std::string(entry.at("file").as_string());
             subjects.push_back(exported_subject(entry, file.parent_path() / name.filename()));
         }
-        return {subjects, deletions_in_index(index.as_object(), file)};
+        ExportIndex whole = {subjects, deletions_in_index(index.as_object(), file)};
+        // An index of 0.2.0 has a subject's earlier deletions only in that list.
+        std::map<std::string, std::string> listed;
+        for (const ExportedDeletions& one : whole.deletions.value_or(std::vector<ExportedDeletions>())) {
+            listed[one.id] = one.deletions;
+        }
+        for (ExportedSubject& subject : whole.subjects) {
+            subject.deletions = subject.deletions == "" ? listed[subject.id] : subject.deletions;
+        }
+        return whole;
     } catch (const FileError&) {
         throw;
     } catch (const std::exception&) {
@@ -116,12 +126,21 @@ void begin_export(const std::filesystem::path& folder) {
     write_index(folder, nullptr);
 }
 
+void abandon_export(const std::filesystem::path& folder, const std::vector<ExportedSubject>& written) {
+    for (const ExportedSubject& subject : written) {
+        std::filesystem::remove(subject.file);
+    }
+    std::filesystem::remove(folder / index_name);
+}
+
 void finish_export(const std::filesystem::path& folder, const ExportIndex& index) {
     json::array entries;
     for (const ExportedSubject& subject : index.subjects) {
-        entries.emplace_back(subject.terms.added_to({{"subject", subject.id},
-                                                     {"file", subject.file.filename().string()},
-                                                     {"threshold", proto::or_null(subject.threshold)}}));
+        entries.emplace_back(
+            subject.terms.added_to({{"subject", subject.id},
+                                    {"file", subject.file.filename().string()},
+                                    {"threshold", proto::or_null(subject.threshold)},
+                                    {"deletions", proto::or_null(subject.deletions.value_or(""))}}));
     }
     json::value deletions;
     if (index.deletions) {
@@ -137,7 +156,14 @@ ExportedSubject exported_subject(const json::value& details, const std::filesyst
     return {std::string(details.at("subject").as_string()),
             file,
             optional_at<double>(details, "threshold"),
-            {optional_at<std::string>(details, "consent"), optional_at<std::int64_t>(details, "expires")}};
+            {optional_at<std::string>(details, "consent"), optional_at<std::int64_t>(details, "expires")},
+            optional_at<std::string>(details, "deletions").value_or("")};
+}
+
+std::vector<std::string> terms_set_in(const json::value& details) {
+    std::vector<std::string> names = {"threshold", "consent", "expires"};
+    std::erase_if(names, [&](const std::string& name) { return details.at(name).is_null(); });
+    return names;
 }
 
 ExportIndex index_of_folder(const std::filesystem::path& folder) {

@@ -16,6 +16,8 @@ struct ExportedSubject {
     std::filesystem::path file;
     std::optional<double> threshold;
     RetentionTerms terms;
+    /// The deletions of the id that came before this enrolment. Not set for a record without an index.
+    std::optional<std::string> deletions;
 };
 
 /// The deletions of one id, which may have been enrolled again since.
@@ -34,6 +36,9 @@ struct ExportIndex {
 /// Reads an entry of the index, or a Subject of the Varlink interface, whose keys are the same.
 ExportedSubject exported_subject(const json::value& details, const std::filesystem::path& file);
 
+/// Those of threshold, consent and expires that a Subject has. A record file holds none of them.
+std::vector<std::string> terms_set_in(const json::value& details);
+
 /// A file name, without an extension, that is safe on any file system: the number, and a sanitised prefix of
 /// the id.
 std::string export_file_name(std::size_t number, const std::string& id);
@@ -41,6 +46,8 @@ std::string export_file_name(std::size_t number, const std::string& id);
 /// Creates the folder, which must be new or empty, and marks its index as unfinished. Throws FileError.
 void begin_export(const std::filesystem::path& folder);
 void finish_export(const std::filesystem::path& folder, const ExportIndex& index);
+/// Leaves the folder empty, so that no records lie about that nobody knows of.
+void abandon_export(const std::filesystem::path& folder, const std::vector<ExportedSubject>& written);
 
 /// Lists the subjects in an export folder. If it has no index, as when it comes from another vendor, each
 /// file's name is taken as the subject's id. Throws FileError.

@@ -21,7 +21,7 @@ Outcome failure(ExitStatus exit_status, std::string_view name, const std::string
 
 ExitStatus exit_status_for(const std::string& error) {
     if (error == "Timeout" || error == "Locked" || error == "PlacementsDiffer" || error == "DuplicateHand" ||
-        error == "CalibrationFailed") {
+        error == "DifferentHand" || error == "DeletedSince" || error == "CalibrationFailed") {
         return ExitStatus::no;
     }
     const bool bad_input = error == "NoSuchSubject" || error == "SubjectExists" || error == "BadRecord" ||
@@ -52,7 +52,13 @@ Outcome outcome_of(const proto::varlink::Error& error) {
         outcome.exit_status = ExitStatus::bad_input;
         outcome.error_message += refused == "expires" ? " The flag is --expires." : "";
     }
-    outcome.error_message += name == "SubjectExists" ? " The flag is --replace." : "";
+    for (const auto& [refusal, remedy] :
+         {std::pair("SubjectExists", " The flag is --replace."),
+          {"DuplicateHand", " If it is another person's, give --allow-duplicate."},
+          {"DifferentHand", " The flag is --different-hand."},
+          {"DeletedSince", " The flag is --undelete."}}) {
+        outcome.error_message += name == refusal ? remedy : "";
+    }
     outcome.error_message += how_to_type(proto::text_at(error.parameters(), "similar_id"));
     outcome.report["error"] = name;
     outcome.report["message"] = outcome.error_message;

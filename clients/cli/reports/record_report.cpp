@@ -12,8 +12,8 @@
 #include "base/text.h"
 #include "clients/cli/reports/vascular_report.h"
 #include "clients/cli/show/text.h"
+#include "imaging/json/imaging_json.h"
 #include "proto/record/skin_pattern.h"
-#include "reports/imaging_json.h"
 
 namespace handspan::cli {
 namespace {
@@ -48,8 +48,8 @@ json::object view_report(const proto::View& view) {
         {"index", view.index},
         {"hand", name_of(view.hand)},
         {"side", name_of(view.side)},
-        {"fingers", reports::names_of(imaging::fingers_in_field(view.imaged_fingers))},
-        {"impaired_fingers", reports::names_of(imaging::fingers_in_field(view.impaired_fingers))},
+        {"fingers", imaging::names_of(imaging::fingers_in_field(view.imaged_fingers))},
+        {"impaired_fingers", imaging::names_of(imaging::fingers_in_field(view.impaired_fingers))},
         {"impaired_hand", view.impaired_hand},
         {"quality", view.quality >= 0 ? json::value(view.quality) : json::value()},
         {"ppcm", view.resolution_ppcm > 0 ? json::value(view.resolution_ppcm) : json::value()},

@@ -11,7 +11,8 @@
 namespace handspan::sync {
 
 Outcome init(Connection& database, const std::filesystem::path& key_file) {
-    database.begin_write();
+    // The table that writers lock may not exist yet.
+    database.script("BEGIN");
     const bool is_new = schema_version_of(database) == 0;
     const bool makes_key = is_new && !path_exists(key_file);
     const FleetKeys keys = makes_key ? new_fleet_keys() : read_key_file(key_file);

@@ -68,6 +68,8 @@ Outcome purge(Connection& database, const std::filesystem::path& key_file, std::
         database.query("DELETE FROM handspan.conflicts WHERE subject = ANY ($1)", {ids});
     }
     database.query("DELETE FROM handspan.conflicts WHERE time <= now() - $1 * interval '1 day'", {days});
+    // A kiosk that is off still names the pairs that it last knew. Those that run report theirs again.
+    database.script("UPDATE handspan.kiosks SET duplicates = NULL");
     database.commit();
     return {
         {{"purged", purged}},

@@ -91,6 +91,7 @@ Outcome recover(Connection& database, const std::filesystem::path& key_file) {
         "DELETE FROM handspan.log; INSERT INTO handspan.log SELECT * FROM new_log; ANALYZE new_log; "
         "DELETE FROM handspan.subjects WHERE NOT EXISTS (SELECT FROM new_log WHERE digest = "
         "subjects.digest); "
+        "UPDATE handspan.subjects SET deletion_position = position WHERE deletion_position IS NOT NULL; "
         "UPDATE handspan.kiosks SET position = 0");
     commit_header(database, renewed.fleet());
     return {{{"kept", counts.authentic}, {"damaged", counts.damaged}},

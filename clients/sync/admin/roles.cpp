@@ -30,6 +30,31 @@ bool may_synchronise(Connection& database, const std::string& role) {
                .integer(0, 0) != 0;
 }
 
+/// An open transaction would keep the locks that the role took while it had its rights.
+void end_sessions(Connection& database, const std::string& role) {
+    const std::string sessions = "FROM pg_stat_activity WHERE usename = $1 AND datname = current_database()";
+    if (database.query("SELECT " + sessions, {role}).size() == 0) {
+        return;
+    }
+    // Only a member of a role may end its sessions. The membership is rolled back.
+    database.script("BEGIN");
+    try {
+        if (database
+                .query("SELECT pg_has_role($1::name, 'USAGE') OR pg_has_role('pg_signal_backend', 'USAGE')",
+                       {role})
+                .integer(0, 0) == 0) {
+            database.script(fmt::format("GRANT {} TO CURRENT_USER", database.quoted_name(role)));
+        }
+        database.query("SELECT pg_terminate_backend(pid) " + sessions, {role});
+    } catch (const Unavailable& error) {
+        throw Unavailable(
+            fmt::format("{} The role has lost its rights, but its open connections remain. Run "
+                        "`revoke` again as a user who may end them.",
+                        error.what()));
+    }
+    database.script("ROLLBACK");
+}
+
 }  // namespace
 
 Outcome grant(Connection& database, const std::string& role) {
@@ -49,7 +74,7 @@ Outcome grant(Connection& database, const std::string& role) {
     database.script(fmt::format(
         "GRANT USAGE ON SCHEMA handspan TO {0}; GRANT SELECT ON ALL TABLES IN SCHEMA handspan TO {0}; "
         "GRANT INSERT ON handspan.log, handspan.conflicts TO {0}; "
-        "GRANT INSERT, UPDATE ON handspan.subjects TO {0}; "
+        "GRANT INSERT, UPDATE ON handspan.subjects, handspan.write_lock TO {0}; "
         "GRANT INSERT, UPDATE, DELETE ON handspan.uses, handspan.kiosks TO {0}",
         name));
     if (!may_synchronise(database, role)) {
@@ -64,7 +89,8 @@ Outcome grant(Connection& database, const std::string& role) {
 }
 
 Outcome revoke(Connection& database, const std::string& role) {
-    database.begin_write();
+    // It does not wait for the writers' lock, which the role may hold.
+    database.script("BEGIN");
     if (!role_exists(database, role)) {
         throw std::invalid_argument(
             fmt::format("There is no role {}. `handspan-sync status` shows each kiosk's.", role));
@@ -83,8 +109,9 @@ Outcome revoke(Connection& database, const std::string& role) {
                         "role in PostgreSQL.",
                         role));
     }
-    database.query("DELETE FROM handspan.kiosks WHERE role = $1", {role});
     database.commit();
+    end_sessions(database, role);
+    database.query("DELETE FROM handspan.kiosks WHERE role = $1", {role});
     return {{{"role", role}},
             fmt::format("The role {} may no longer synchronise. Its kiosk keeps what it holds. If it was "
                         "stolen, run `handspan-sync rotate-key` too.\n",

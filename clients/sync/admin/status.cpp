@@ -21,7 +21,8 @@ namespace {
 constexpr std::int64_t max_listed_kiosks = 10'000;
 constexpr std::int64_t max_listed_deletions = 100;
 constexpr std::int64_t max_listed_conflicts = 20;
-/// A kiosk writes its row every ten seconds.
+/// A kiosk writes its row every ten seconds. One that is unseen for longer is a problem, like a deletion that
+/// is unconfirmed for longer.
 constexpr std::int64_t live_for_s = 120;
 /// The JSON report has them all.
 constexpr std::size_t max_names_in_text = 10;
@@ -38,6 +39,8 @@ struct KioskRow {
     std::string calibration;
     std::string version;
     std::string problem;
+    /// The store had every change up to here, in the log as it is now.
+    std::int64_t confirmed = 0;
 };
 
 std::string seconds_in(const char* column, int per_second = 1) {
@@ -46,22 +49,24 @@ std::string seconds_in(const char* column, int per_second = 1) {
 
 std::vector<KioskRow> kiosks_in(Connection& database) {
     // A kiosk that has been given another role leaves its row under the old one behind.
-    const Rows rows =
-        database.query(fmt::format("SELECT name, role::text, signing_key, {}, {}, position, unsent, camera, "
-                                   "calibration, version, problem "
-                                   "FROM handspan.kiosks AS one WHERE NOT EXISTS (SELECT FROM "
-                                   "handspan.kiosks WHERE signing_key = one.signing_key AND "
-                                   "signing_key <> '' AND (started > one.last_seen OR (run = one.run AND "
-                                   "last_seen > one.last_seen))) "
-                                   "ORDER BY name, started LIMIT $1",
-                                   seconds_in("started", 1'000'000), seconds_in("last_seen", 1'000'000)),
-                       {max_listed_kiosks});
+    const Rows rows = database.query(
+        fmt::format(
+            "SELECT name, role::text, signing_key, {}, {}, position, unsent, camera, "
+            "calibration, version, problem, "
+            "(SELECT position FROM handspan.log WHERE position = one.position AND tag = confirmed) "
+            "FROM handspan.kiosks AS one WHERE NOT EXISTS (SELECT FROM "
+            "handspan.kiosks WHERE signing_key = one.signing_key AND "
+            "signing_key <> '' AND ((run <> one.run AND started > one.last_seen) OR (run = one.run AND "
+            "last_seen > one.last_seen))) "
+            "ORDER BY name, started LIMIT $1",
+            seconds_in("started", 1'000'000), seconds_in("last_seen", 1'000'000)),
+        {max_listed_kiosks});
     std::vector<KioskRow> kiosks;
     kiosks.reserve(rows.size());
     for (int i = 0; i < rows.size(); ++i) {
         kiosks.push_back({rows.text(i, 0), rows.text(i, 1), rows.text(i, 2), rows.integer(i, 3),
                           rows.integer(i, 4), rows.integer(i, 5), rows.integer(i, 6), rows.text(i, 7),
-                          rows.text(i, 8), rows.text(i, 9), rows.text(i, 10)});
+                          rows.text(i, 8), rows.text(i, 9), rows.text(i, 10), rows.integer(i, 11)});
     }
     return kiosks;
 }
@@ -103,6 +108,19 @@ std::string table_text(const std::vector<std::vector<std::string>>& lines) {
     return text;
 }
 
+std::string problem_of(const KioskRow& kiosk, std::int64_t unseen_s) {
+    if (!kiosk.problem.empty()) {
+        return kiosk.problem;
+    }
+    if (unseen_s > live_for_s) {
+        return "It has not reported, so changes and deletions do not reach it or leave it. Check its "
+               "handspan-sync and its network. If it is retired, run `handspan-sync forget`.";
+    }
+    return kiosk.camera == "ready" || kiosk.camera == "starting"
+               ? ""
+               : fmt::format("Its camera is {}. Run `handspan doctor` there.", kiosk.camera);
+}
+
 void add_kiosks(Outcome& outcome, const std::vector<KioskRow>& kiosks, std::int64_t head,
                 std::int64_t now_s) {
     json::array& report = outcome.report["kiosks"].emplace_array();
@@ -112,6 +130,7 @@ void add_kiosks(Outcome& outcome, const std::vector<KioskRow>& kiosks, std::int6
     for (const KioskRow& kiosk : kiosks) {
         const std::int64_t last_seen = kiosk.last_seen_us / 1'000'000;
         const std::int64_t behind = std::max<std::int64_t>(head - kiosk.position, 0);
+        const std::string problem = problem_of(kiosk, now_s - last_seen);
         report.push_back({{"name", kiosk.name},
                           {"role", kiosk.role},
                           {"last_seen", last_seen},
@@ -120,12 +139,12 @@ void add_kiosks(Outcome& outcome, const std::vector<KioskRow>& kiosks, std::int6
                           {"camera", kiosk.camera},
                           {"calibration", kiosk.calibration},
                           {"version", kiosk.version},
-                          {"problem", proto::or_null(kiosk.problem)}});
+                          {"problem", proto::or_null(problem)}});
         lines.push_back({kiosk.name, kiosk.role, age_text(now_s - last_seen),
                          kiosk.problem.empty() ? std::to_string(behind) : "stopped",
                          std::to_string(kiosk.unsent), kiosk.camera, kiosk.calibration, kiosk.version});
-        if (!kiosk.problem.empty()) {
-            problems += fmt::format("\n{}: {}\n", printable(kiosk.name), printable(kiosk.problem));
+        if (!problem.empty()) {
+            problems += fmt::format("\n{}: {}\n", printable(kiosk.name), printable(problem));
         }
     }
     outcome.text += kiosks.empty() ? "No kiosk has reported yet.\n" : table_text(lines) + problems;
@@ -152,26 +171,50 @@ void add_clones(Outcome& outcome, const std::vector<KioskRow>& kiosks, std::int6
     }
 }
 
-void add_deletions(Outcome& outcome, Connection& database, const std::vector<KioskRow>& kiosks) {
+void add_duplicates(Outcome& outcome, Connection& database) {
+    // A kiosk that is off may still name an id that has been deleted since.
+    const Rows rows = database.query(
+        "SELECT DISTINCT duplicates[i], duplicates[i + 1] FROM handspan.kiosks, "
+        "generate_series(1, cardinality(duplicates), 2) AS i WHERE last_seen > now() - $1 * interval '1 s' "
+        "AND NOT EXISTS (SELECT FROM handspan.subjects WHERE deleted AND id = ANY (duplicates[i:i + 1])) "
+        "LIMIT $2",
+        {live_for_s, max_listed_conflicts});
+    json::array& report = outcome.report["duplicates"].emplace_array();
+    for (int i = 0; i < rows.size(); ++i) {
+        report.push_back(
+            {{"subject", valid_utf8(rows.text(i, 0))}, {"duplicate_of", valid_utf8(rows.text(i, 1))}});
+        outcome.text +=
+            fmt::format("\n\"{}\" and \"{}\" have the same hand, so a search finds neither. Delete one.\n",
+                        printable(rows.text(i, 0)), printable(rows.text(i, 1)));
+        outcome.found_problem = true;
+    }
+}
+
+void add_deletions(Outcome& outcome, Connection& database, const std::vector<KioskRow>& kiosks,
+                   std::int64_t now_s) {
     const std::int64_t slowest =
-        kiosks.empty() ? INT64_MAX : std::ranges::min(kiosks, {}, &KioskRow::position).position;
-    const Rows rows = database.query(fmt::format("SELECT id, position, {}, count(*) OVER () FROM "
-                                                 "handspan.subjects WHERE deleted AND position > $1 "
-                                                 "ORDER BY position DESC LIMIT $2",
-                                                 seconds_in("changed")),
+        kiosks.empty() ? INT64_MAX : std::ranges::min(kiosks, {}, &KioskRow::confirmed).confirmed;
+    const Rows rows = database.query(fmt::format("SELECT *, count(*) OVER (), min(time) OVER () FROM "
+                                                 "(SELECT id, position, {} AS time FROM handspan.subjects "
+                                                 "WHERE deleted AND position > $1 UNION ALL "
+                                                 "SELECT id, deletion_position, {} FROM handspan.subjects "
+                                                 "WHERE NOT deleted AND deletion_position > $1) "
+                                                 "AS deletions ORDER BY position DESC LIMIT $2",
+                                                 seconds_in("changed"), seconds_in("deletion_time")),
                                      {slowest, max_listed_deletions});
+    outcome.found_problem |= rows.size() > 0 && now_s - rows.integer(0, 4) > live_for_s;
     const std::int64_t count = rows.size() > 0 ? rows.integer(0, 3) : 0;
     outcome.report["unconfirmed_deletion_count"] = count;
     json::array& report = outcome.report["unconfirmed_deletions"].emplace_array();
     if (count > 0) {
         outcome.text += fmt::format("\nDeletions that some kiosks have yet to confirm: {}\n", count);
     } else if (!kiosks.empty()) {
-        outcome.text += "\nEvery kiosk has confirmed every deletion.\n";
+        outcome.text += "\nEvery kiosk has confirmed every deletion that has reached the database.\n";
     }
     for (int i = 0; i < rows.size(); ++i) {
         std::vector<std::string> names;
         for (const KioskRow& kiosk : kiosks) {
-            if (kiosk.position < rows.integer(i, 1)) {
+            if (kiosk.confirmed < rows.integer(i, 1)) {
                 names.push_back(kiosk.name);
             }
         }
@@ -216,7 +259,8 @@ Outcome status(Connection& database) {
                        fmt::format("Subjects in the fleet: {}\n\n", totals.integer(0, 1))};
     add_kiosks(outcome, kiosks, totals.integer(0, 0), now_s);
     add_clones(outcome, kiosks, now_s);
-    add_deletions(outcome, database, kiosks);
+    add_duplicates(outcome, database);
+    add_deletions(outcome, database, kiosks, now_s);
     add_conflicts(outcome, database);
     database.commit();
     return outcome;

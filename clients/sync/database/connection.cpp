@@ -10,7 +10,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "clients/sync/database/tls_default.h"
+#include "clients/sync/database/connection_defaults.h"
 #include "clients/sync/messages/errors.h"
 
 namespace handspan::sync {
@@ -110,13 +110,14 @@ Parameter::Parameter(const std::vector<std::int64_t>& numbers) : type(bigint_arr
 
 Connection::Connection(const std::string& conninfo, std::chrono::seconds timeout)
     : handle_(nullptr, PQfinish), timeout_(timeout) {
-    set_tls_default(conninfo);
-    // What `conninfo` sets overrides the entries before it. With these, a silent network is noticed in 20 s.
-    const std::array<const char*, 8> keys = {
-        "connect_timeout",           "keepalives_idle", "keepalives_interval", "tcp_user_timeout",
-        "fallback_application_name", "dbname",          "client_encoding",     nullptr};
-    const std::array<const char*, 8> values = {
-        "10", "10", "5", "20000", "handspan-sync", conninfo.c_str(), "UTF8", nullptr};
+    std::vector<const char*> keys = {"fallback_application_name", "dbname", "client_encoding"};
+    std::vector<const char*> values = {"handspan-sync", conninfo.c_str(), "UTF8"};
+    for (const auto& [key, value] : apply_connection_defaults(conninfo)) {
+        keys.push_back(key);
+        values.push_back(value);
+    }
+    keys.push_back(nullptr);
+    values.push_back(nullptr);
     handle_.reset(PQconnectdbParams(keys.data(), values.data(), 1));
     if (PQstatus(handle_.get()) != CONNECTION_OK || PQsetnonblocking(handle_.get(), 1) != 0) {
         throw Unavailable(
@@ -164,8 +165,8 @@ void Connection::begin_snapshot() {
 }
 
 void Connection::begin_write() {
-    // The lock's number is "HNDS". Each statement after it must see what the writer before has committed.
-    script("BEGIN ISOLATION LEVEL READ COMMITTED; SELECT pg_advisory_xact_lock(1213088851)");
+    // Each statement after the lock must see what the writer before has committed.
+    script("BEGIN ISOLATION LEVEL READ COMMITTED; LOCK handspan.write_lock IN EXCLUSIVE MODE");
 }
 
 /// Sends what is queued, and returns the last statement's rows.

@@ -13,7 +13,8 @@ namespace handspan::sync {
 namespace {
 
 /// The script at index N takes the schema from version N to the next. A released one must never change.
-constexpr std::array migrations = {R"(
+constexpr std::array migrations = {
+    R"(
     CREATE SCHEMA IF NOT EXISTS handspan;
     CREATE TABLE handspan.fleet (
         is_only_row boolean PRIMARY KEY DEFAULT true CHECK (is_only_row),
@@ -50,6 +51,35 @@ constexpr std::array migrations = {R"(
     ALTER TABLE handspan.kiosks ENABLE ROW LEVEL SECURITY;
     CREATE POLICY read_all ON handspan.kiosks FOR SELECT USING (true);
     CREATE POLICY write_own ON handspan.kiosks USING (role = current_user);
+)",
+    // Only a role with a right can lock a table, and any can take an advisory lock.
+    // A trigger keeps kiosks to their own rows, because row security stops pg_dump.
+    R"(
+    CREATE TABLE handspan.write_lock ();
+    DO $$ DECLARE kiosk text; BEGIN
+        FOR kiosk IN SELECT grantee::regrole FROM pg_class, aclexplode(relacl)
+            WHERE oid = 'handspan.subjects'::regclass AND privilege_type = 'INSERT' AND grantee <> 0 LOOP
+            EXECUTE 'GRANT SELECT, UPDATE ON handspan.write_lock TO ' || kiosk;
+        END LOOP;
+    END $$;
+    ALTER TABLE handspan.subjects ADD deletion_position bigint, ADD deletion_time timestamptz;
+    CREATE INDEX ON handspan.subjects (deletion_position) WHERE deletion_position IS NOT NULL;
+    ALTER TABLE handspan.kiosks DISABLE ROW LEVEL SECURITY,
+        ADD confirmed bytea CHECK (length(confirmed) <= 32),
+        ADD duplicates bytea[] CHECK (pg_column_size(duplicates) <= 16384);
+    DROP POLICY read_all ON handspan.kiosks;
+    DROP POLICY write_own ON handspan.kiosks;
+    UPDATE handspan.kiosks SET confirmed = (SELECT tag FROM handspan.log WHERE position = kiosks.position);
+    CREATE FUNCTION handspan.keep_to_own_rows() RETURNS trigger LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+    BEGIN
+        IF pg_has_role((SELECT relowner FROM pg_class WHERE oid = TG_RELID), 'USAGE')
+            OR current_user = ALL (ARRAY[coalesce(OLD.role, NEW.role), coalesce(NEW.role, OLD.role)]) THEN
+            RETURN coalesce(NEW, OLD);
+        END IF;
+        RETURN NULL;
+    END $$;
+    CREATE TRIGGER own_rows BEFORE INSERT OR UPDATE OR DELETE ON handspan.kiosks
+        FOR EACH ROW EXECUTE FUNCTION handspan.keep_to_own_rows();
 )"};
 constexpr auto current_schema = static_cast<std::int64_t>(migrations.size());
 
@@ -61,9 +91,10 @@ void check_schema_version(std::int64_t version) {
                         version, current_schema));
     }
     if (version < current_schema) {
-        throw Refused(fmt::format(
-            "The database has the older schema version {}. Run `handspan-sync init` to migrate it.",
-            version));
+        throw Refused(
+            fmt::format("The database has the older schema version {}. Run `handspan-sync init` as its owner "
+                        "to migrate it.",
+                        version));
     }
 }
 

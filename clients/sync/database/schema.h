@@ -13,7 +13,7 @@ std::int64_t schema_version_of(Connection& database);
 /// Throws Refused unless the database has this program's schema.
 void check_schema(Connection& database);
 
-/// Makes the schema or migrates it, inside a writer's transaction. Throws Refused if it is newer than this
+/// Makes the schema or migrates it, inside a transaction. Throws Refused if it is newer than this
 /// program's.
 void migrate_schema(Connection& database, const FleetKeys& keys);
 

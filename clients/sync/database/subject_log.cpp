@@ -26,6 +26,7 @@ struct Columns {
     std::vector<std::int64_t> revisions;
     std::vector<std::int64_t> deleted;
     std::vector<Bytes> sealed;
+    std::vector<std::int64_t> deletes;
 };
 
 Columns columns_of(const std::vector<SubjectRow>& rows, const Fleet& fleet) {
@@ -38,6 +39,7 @@ Columns columns_of(const std::vector<SubjectRow>& rows, const Fleet& fleet) {
         columns.ids.emplace_back(row.id.begin(), row.id.end());
         columns.revisions.push_back(row.revision);
         columns.deleted.push_back(subject.at("deleted") == true ? 1 : 0);
+        columns.deletes.push_back(row.deletes ? 1 : 0);
         columns.sealed.push_back(fleet.seal_subject(subject, row.revision, row.entry));
     }
     return columns;
@@ -130,18 +132,24 @@ void SubjectLog::append(std::vector<SubjectRow> rows) {
     }
     const Columns columns = columns_of(rows, fleet_);
     database_->query(
-        "WITH new AS (SELECT * FROM unnest($1, $2, $3, $4, $5, $6, $7) "
-        "AS new (digest, position, tag, id, revision, deleted, sealed)), "
+        "WITH new AS (SELECT *, deleted = 1 OR deletes = 1 AS is_deletion FROM unnest($1, $2, $3, $4, $5, "
+        "$6, $7, $8) "
+        "AS new (digest, position, tag, id, revision, deleted, sealed, deletes)), "
         "entries AS (INSERT INTO handspan.log SELECT position, digest, tag FROM new), "
         "uses AS (DELETE FROM handspan.uses "
-        "WHERE digest = ANY (ARRAY(SELECT digest FROM new WHERE deleted = 1))) "
-        "INSERT INTO handspan.subjects "
-        "SELECT digest, nullif(id, ''), revision, position, deleted = 1, now(), sealed FROM new "
-        "ON CONFLICT (digest) DO UPDATE SET (id, revision, position, deleted, changed, sealed) = "
-        "(excluded.id, excluded.revision, excluded.position, excluded.deleted, "
-        "excluded.changed, excluded.sealed)",
+        "WHERE digest = ANY (ARRAY(SELECT digest FROM new WHERE is_deletion))) "
+        "INSERT INTO handspan.subjects AS was "
+        "SELECT digest, nullif(id, ''), revision, position, deleted = 1, now(), sealed, "
+        "CASE WHEN is_deletion THEN position END, CASE WHEN is_deletion THEN now() END FROM new "
+        "ON CONFLICT (digest) DO UPDATE "
+        "SET (id, revision, position, deleted, changed, sealed, deletion_position, deletion_time) = "
+        "(excluded.id, excluded.revision, excluded.position, excluded.deleted, excluded.changed, "
+        "excluded.sealed, "
+        "coalesce(excluded.deletion_position, CASE WHEN was.deleted THEN was.position END, "
+        "was.deletion_position), "
+        "coalesce(excluded.deletion_time, CASE WHEN was.deleted THEN was.changed END, was.deletion_time))",
         {columns.digests, columns.positions, columns.tags, columns.ids, columns.revisions, columns.deleted,
-         columns.sealed});
+         columns.sealed, columns.deletes});
     database_->script(fmt::format("NOTIFY {}", change_channel));
 }
 

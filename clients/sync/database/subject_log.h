@@ -21,6 +21,8 @@ struct SubjectRow {
     std::string id;
     /// A SharedSubject of the Varlink interface. Empty if the row is missing or not authentic.
     std::optional<json::object> subject;
+    /// For append(): it brings a deletion, which `status` must still find once the id is enrolled again.
+    bool deletes = false;
 };
 
 /// The tables of subjects and of their changes, within one transaction.

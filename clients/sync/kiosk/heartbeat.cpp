@@ -27,6 +27,15 @@ void Heartbeat::write(Kiosk& kiosk, Connection& database, const std::string& pro
         return;
     }
     const json::object store = kiosk.read_changes(0);
+    // A kiosk takes only each subject's last row, so one that is part of the way has skipped some deletions.
+    const LogEntry entry = problem.empty() ? kiosk.cursor().value_or(Cursor()).entry : LogEntry();
+    const Bytes confirmed = kiosk.has_caught_up() ? entry.tag : Bytes();
+    std::vector<Bytes> duplicates;
+    for (const json::value& pair : store.at("duplicates").as_array()) {
+        for (const char* key : {"subject", "duplicate_of"}) {
+            duplicates.emplace_back(pair.at(key).as_string().begin(), pair.at(key).as_string().end());
+        }
+    }
     const json::object status = kiosk.service().call("Status");
     const std::string run = proto::text_at(store, "run");
     // Each run of the service has its own row. A row with this signing key that was last seen before this run
@@ -38,13 +47,16 @@ void Heartbeat::write(Kiosk& kiosk, Connection& database, const std::string& pro
         "AND (run = $11 OR (signing_key = $3 AND ($3 <> '' OR name = $2) "
         "AND last_seen < greatest(own.started, now() - interval '5 min')))) "
         "INSERT INTO handspan.kiosks "
-        "SELECT current_user, $1, $2, $3, started, now(), $5, $6, $7, $8, $9, left($10, 4096) FROM own "
+        "SELECT current_user, $1, $2, $3, started, now(), $5, $6, $7, $8, $9, left($10, 4096), $12, $13 FROM "
+        "own "
         "ON CONFLICT (role, run) DO UPDATE "
-        "SET (name, last_seen, position, unsent, camera, calibration, version, problem) = "
-        "($2, now(), $5, $6, $7, $8, $9, left($10, 4096))",
-        {run, kiosk.name(), proto::text_at(status, "signing_key"), store.at("uptime_ms").as_int64(), position,
-         store.at("unsent").as_int64(), proto::text_at(status.at("camera").as_object(), "state"),
-         calibration_in(status), proto::text_at(status, "version"), printable(problem), run_});
+        "SET (name, last_seen, position, unsent, camera, calibration, version, problem, confirmed, "
+        "duplicates) = "
+        "($2, now(), $5, $6, $7, $8, $9, left($10, 4096), $12, $13)",
+        {run, kiosk.name(), proto::text_at(status, "signing_key"), store.at("uptime_ms").as_int64(),
+         entry.position, store.at("unsent").as_int64(),
+         proto::text_at(status.at("camera").as_object(), "state"), calibration_in(status),
+         proto::text_at(status, "version"), printable(problem), run_, confirmed, duplicates});
     written_ = now;
     next_ = now + heartbeat_period;
     position_ = position;

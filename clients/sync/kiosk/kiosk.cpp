@@ -58,6 +58,12 @@ void Kiosk::restart(const std::optional<Cursor>& cursor) {
     apply_changes({{"restart", true}}, cursor);
 }
 
+void Kiosk::share_hash_key(const Fleet& fleet) {
+    if (!std::exchange(has_hash_key_, true)) {
+        apply_changes({{"hash_key", to_base64(fleet.hash_key())}}, cursor());
+    }
+}
+
 void Kiosk::apply(const std::vector<SubjectRow>& rows, const Cursor& cursor) {
     const std::int64_t position = this->cursor().value_or(Cursor()).entry.position;
     json::array subjects;
@@ -66,6 +72,7 @@ void Kiosk::apply(const std::vector<SubjectRow>& rows, const Cursor& cursor) {
         subject["subject"] = proto::or_null(row.id);
         if (row.subject) {
             subject["digest"] = to_hex(row.entry.digest);
+            subject["revision"] = row.revision;
         }
         subjects.push_back(std::move(subject));
     }
@@ -109,6 +116,7 @@ std::map<std::string, std::string> Kiosk::ids_by_digest(const Fleet& fleet) {
 
 void Kiosk::report_progress(std::int64_t behind, std::int64_t database_time) {
     service_.call("ReportSync", {{"cursor", cursor_}, {"behind", behind}, {"database_time", database_time}});
+    caught_up_at_ = behind == 0 ? cursor().value_or(Cursor()).entry.tag : Bytes();
 }
 
 void Kiosk::report_problem(const std::string& problem) {

@@ -30,6 +30,8 @@ public:
 
     /// Stores the cursor, or none, and has everything compared with the database again.
     void restart(const std::optional<Cursor>& cursor);
+    /// Gives the store the key of the digests, once for each connection.
+    void share_hash_key(const Fleet& fleet);
     /// Merges the rows, which must have ids or be authentic, into the store. Rows beyond the store's cursor
     /// must be in the order of the log. The new cursor is stored with the last of them.
     void apply(const std::vector<SubjectRow>& rows, const Cursor& cursor);
@@ -39,6 +41,10 @@ public:
     std::map<std::string, std::string> ids_by_digest(const Fleet& fleet);
 
     void report_progress(std::int64_t behind, std::int64_t database_time);
+    /// Whether the store had every change of the database when it reached its present place in the log.
+    [[nodiscard]] bool has_caught_up() const {
+        return cursor().value_or(Cursor()).entry.tag == caught_up_at_;
+    }
     void report_problem(const std::string& problem);
 
 private:
@@ -47,6 +53,8 @@ private:
     proto::varlink::Client service_;
     std::string name_;
     std::string cursor_;
+    Bytes caught_up_at_;
+    bool has_hash_key_ = false;
 };
 
 }  // namespace handspan::sync

@@ -111,6 +111,7 @@ Pulled pull(Kiosk& kiosk, Connection& database, const FleetKeys& keys) {
     database.begin_snapshot();
     const SubjectLog subjects(database, open_fleet(database, keys));
     Cursor cursor = checked_cursor(kiosk, subjects);
+    kiosk.share_hash_key(subjects.fleet());
     const std::int64_t head = subjects.head().position;
     const Clock::time_point start = Clock::now();
     if (cursor.entry.position < head) {

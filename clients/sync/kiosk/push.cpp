@@ -11,7 +11,6 @@
 #include "clients/sync/kiosk/pull.h"
 #include "clients/sync/messages/log.h"
 #include "clients/sync/messages/outcome.h"
-#include "proto/fleet/subject_version.h"
 
 namespace handspan::sync {
 namespace {
@@ -19,25 +18,13 @@ namespace {
 /// Other kiosks wait while a batch is written.
 constexpr std::int64_t push_batch_size = 256;
 
-proto::SubjectVersion version_in(const json::object& subject) {
-    return proto::version_from_text(proto::text_at(subject, "version")).value_or(proto::SubjectVersion());
-}
-
-bool wins_against(const json::object& own, const json::object& stored) {
-    const proto::SubjectVersion own_version = version_in(own);
-    const proto::SubjectVersion stored_version = version_in(stored);
-    return proto::winner_of({&own_version, own.at("deleted") == true},
-                            {&stored_version, stored.at("deleted") == true}) == proto::Winner::kiosk;
-}
-
 struct Swap {
     std::vector<SubjectRow> to_write;
     /// Rows that the store has passed in the log, but must look at again.
     std::vector<SubjectRow> to_merge;
 };
 
-/// The comparison of compare-and-swap. A row that the kiosk has not pulled yet is never replaced, because the
-/// service must decide between the two and report the change that loses.
+/// The comparison of compare-and-swap. A row is replaced only by a copy that the service has merged it into.
 Swap compare_with_rows(const json::array& unsent, const SubjectLog& subjects, std::int64_t pulled_position) {
     std::vector<Bytes> digests;
     for (const json::value& subject : unsent) {
@@ -49,17 +36,23 @@ Swap compare_with_rows(const json::array& unsent, const SubjectLog& subjects, st
     }
     Swap swap;
     for (std::size_t i = 0; i < unsent.size(); ++i) {
-        const json::object& own = unsent[i].as_object();
+        json::object own = unsent[i].as_object();
         SubjectRow& row = stored[to_hex(digests[i])];
         row.id = proto::text_at(own, "subject");
         if (row.entry.position > pulled_position) {
             continue;
         }
-        if (row.subject && !wins_against(own, *row.subject)) {
+        if (row.subject && row.subject->at("version") != own.at("replaces")) {
             swap.to_merge.push_back(std::move(row));
-        } else {
-            swap.to_write.push_back({{.digest = digests[i]}, version_in(own).depth, row.id, own});
+            continue;
         }
+        SubjectRow next = {
+            {.digest = digests[i]}, own.at("revision").as_int64(), row.id, {}, own.at("deletes") == true};
+        for (const char* key : {"revision", "replaces", "deletes"}) {
+            own.erase(key);
+        }
+        next.subject = std::move(own);
+        swap.to_write.push_back(std::move(next));
     }
     return swap;
 }

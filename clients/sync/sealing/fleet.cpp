@@ -9,11 +9,11 @@
 #include <utility>
 
 #include "base/text.h"
+#include "proto/fleet/id_digest.h"
 
 namespace handspan::sync {
 namespace {
 
-constexpr std::size_t hash_size = 16;
 constexpr std::size_t tag_nonce_size = 16;
 constexpr int epoch_size = 8;
 
@@ -62,21 +62,15 @@ Fleet Fleet::with(const SealingKey& key, std::int64_t epoch) const {
     return changed;
 }
 
-Bytes Fleet::keyed_hash(std::string_view text) const {
-    Bytes hash(hash_size);
-    crypto_generichash(hash.data(), hash.size(), bytes_of(text).data(), text.size(), hash_key_.data(),
-                       hash_key_.size());
-    return hash;
-}
-
 Bytes Fleet::digest_of(std::string_view subject) const {
-    return keyed_hash(fmt::format("id\n{}", subject));
+    return proto::id_digest(hash_key_, subject);
 }
 
 Bytes Fleet::tag_of(ByteSpan nonce, const Bytes& digest, const LogEntry& previous) const {
     Bytes tag(nonce.begin(), nonce.end());
-    append(tag, keyed_hash(fmt::format("log\n{}\n{}\n{}\n{}\n{}", epoch_, previous.position,
-                                       to_hex(previous.tag), to_hex(digest), to_hex(nonce))));
+    append(tag,
+           proto::keyed_hash(hash_key_, fmt::format("log\n{}\n{}\n{}\n{}\n{}", epoch_, previous.position,
+                                                    to_hex(previous.tag), to_hex(digest), to_hex(nonce))));
     return tag;
 }
 
@@ -109,7 +103,7 @@ std::optional<json::object> Fleet::open_subject(ByteSpan sealed, std::int64_t re
 }
 
 Bytes Fleet::use_tag(std::string_view subject, std::int64_t time) const {
-    return keyed_hash(fmt::format("use\n{}\n{}", time, subject));
+    return proto::keyed_hash(hash_key_, fmt::format("use\n{}\n{}", time, subject));
 }
 
 }  // namespace handspan::sync

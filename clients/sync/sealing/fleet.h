@@ -30,6 +30,7 @@ public:
 
     [[nodiscard]] const Bytes& id() const { return id_; }
     [[nodiscard]] const SealingKey& key() const { return key_; }
+    [[nodiscard]] const SealingKey& hash_key() const { return hash_key_; }
     /// Rises with each `recover`, which starts a new log.
     [[nodiscard]] std::int64_t epoch() const { return epoch_; }
     [[nodiscard]] Fleet with(const SealingKey& key, std::int64_t epoch) const;
@@ -49,7 +50,6 @@ public:
     [[nodiscard]] Bytes use_tag(std::string_view subject, std::int64_t time) const;
 
 private:
-    [[nodiscard]] Bytes keyed_hash(std::string_view text) const;
     [[nodiscard]] Bytes tag_of(ByteSpan nonce, const Bytes& digest, const LogEntry& previous) const;
 
     Bytes id_;

@@ -96,10 +96,6 @@ void Database::script(const char* sql) {
 }
 
 void Database::transact(Durability durability, const std::function<void()>& changes) {
-    if (sqlite3_get_autocommit(handle_.get()) == 0) {
-        changes();
-        return;
-    }
     script(durability == Durability::power_cut ? "PRAGMA synchronous = FULL" : "PRAGMA synchronous = NORMAL");
     script("BEGIN IMMEDIATE");
     try {
@@ -123,20 +119,18 @@ bool Database::checkpoint() {
            SQLITE_OK;
 }
 
-void Database::copy_to(Database& copy, const std::function<void()>& between_steps) {
-    constexpr int pages_per_step = 512;
-    std::unique_ptr<sqlite3_backup, int (*)(sqlite3_backup*)> backup(
+std::function<bool()> Database::copier_to(Database& copy) {
+    const std::shared_ptr<sqlite3_backup> backup(
         sqlite3_backup_init(copy.handle_.get(), "main", handle_.get(), "main"), sqlite3_backup_finish);
     if (!backup) {
         copy.check(sqlite3_errcode(copy.handle_.get()));
     }
-    int result = SQLITE_OK;
-    while ((result = sqlite3_backup_step(backup.get(), pages_per_step)) == SQLITE_OK) {
-        between_steps();
-    }
-    // Finishing sets the error message.
-    backup.reset();
-    copy.check(result);
+    return [backup, &copy] {
+        constexpr int pages_per_step = 512;
+        const int result = sqlite3_backup_step(backup.get(), pages_per_step);
+        copy.check(result);
+        return result == SQLITE_OK;
+    };
 }
 
 std::optional<std::string> Database::first_damage(const char* table) const {
@@ -156,7 +150,9 @@ void Database::check(int result) const {
     if (result == SQLITE_OK || result == SQLITE_ROW || result == SQLITE_DONE) {
         return;
     }
-    const std::string detail = sqlite3_errmsg(handle_.get());
+    // A step of a copy sets no message.
+    const std::string detail =
+        sqlite3_errcode(handle_.get()) == result ? sqlite3_errmsg(handle_.get()) : sqlite3_errstr(result);
     switch (result) {
         case SQLITE_FULL:
             throw StoreError(path_,

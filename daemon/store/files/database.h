@@ -7,9 +7,11 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "base/bytes.h"
 #include "daemon/store/files/store_error.h"
+#include "daemon/system/clock.h"
 
 struct sqlite3;
 struct sqlite3_stmt;
@@ -38,6 +40,7 @@ public:
 
     // Each of these binds the statement's next "?" parameter.
     void bind(std::int64_t value);
+    void bind(Time time) { bind(seconds_of(time)); }
     void bind(std::string_view text);
     void bind(ByteSpan bytes);
     void bind(const std::optional<double>& value);
@@ -73,9 +76,18 @@ public:
         }
         return first;
     }
+    /// Returns the first column of every row.
+    template <class... Values>
+    [[nodiscard]] std::vector<std::string> texts(std::string_view sql, const Values&... values) const {
+        std::vector<std::string> column;
+        for (Statement row = query(sql, values...); row.step();) {
+            column.push_back(row.text(0));
+        }
+        return column;
+    }
+
     void script(const char* sql);
 
-    /// Runs `changes` in a transaction. If one is already open, they become part of it.
     void transact(Durability durability, const std::function<void()>& changes);
     /// Writes over a blob of the same size, in the place where it lies in the file.
     void overwrite(const std::string& table, const char* column, std::int64_t row, ByteSpan bytes);
@@ -83,9 +95,11 @@ public:
     /// is reading.
     bool checkpoint();
 
-    /// Copies the database a few megabytes at a time, and calls `between_steps` after each. Changes that this
-    /// connection makes meanwhile are copied too, so the copy is of the moment at which this returns.
-    void copy_to(Database& copy, const std::function<void()>& between_steps);
+    /// Starts a copy. Each call of the result copies a few megabytes, and returns whether more is left.
+    /// Changes that this connection makes meanwhile are copied too, so the copy is of the moment of the last
+    /// call.
+    std::function<bool()> copier_to(Database& copy);
+
     /// Reads every page of the table and its indexes, or of the whole file if `table` is null. Returns
     /// SQLite's description of the first damage, if there is any.
     [[nodiscard]] std::optional<std::string> first_damage(const char* table = nullptr) const;

@@ -10,96 +10,31 @@
 #include <vector>
 
 #include "base/file.h"
-#include "base/text.h"
+#include "daemon/store/files/schema.h"
 #include "daemon/system/log.h"
+#include "daemon/system/systemd.h"
 
 namespace handspan::daemon {
 namespace {
 
 constexpr std::int64_t application_id = 0x484E4453;  // "HNDS"
-constexpr std::int64_t schema_version = 3;
 constexpr const char* key_check_associated_data = "key check";
 /// Checking a larger file completely would delay the start. Damage in it is found when a subject is used.
 constexpr std::uintmax_t largest_checked_whole = std::uintmax_t{64} << 20;
 
-constexpr const char* schema_1 = R"(
-    CREATE TABLE store (key_check BLOB NOT NULL, template_version INTEGER NOT NULL);
-    CREATE TABLE subjects (
-        id TEXT PRIMARY KEY, revision INTEGER NOT NULL, deleted INTEGER NOT NULL, changed INTEGER NOT NULL,
-        threshold REAL, record_slot INTEGER NOT NULL, templates_slot INTEGER NOT NULL,
-        failures INTEGER NOT NULL DEFAULT 0, last_failure INTEGER NOT NULL DEFAULT 0) WITHOUT ROWID;
-    CREATE TABLE records (slot INTEGER PRIMARY KEY, sealed BLOB NOT NULL);
-    CREATE TABLE templates (slot INTEGER PRIMARY KEY, sealed BLOB NOT NULL);
-    CREATE TABLE free_slots (shelf TEXT, size INTEGER, slot INTEGER, PRIMARY KEY (shelf, size, slot)) WITHOUT ROWID;
-    CREATE TABLE audit (
-        number INTEGER PRIMARY KEY, time INTEGER NOT NULL, uid INTEGER NOT NULL, pid INTEGER NOT NULL,
-        method TEXT NOT NULL, subject TEXT NOT NULL, outcome TEXT NOT NULL, count INTEGER NOT NULL DEFAULT 1);
-)";
-
-/// Schema 2 also has another layout of the sealed templates. With template_version 0 they are made again.
-constexpr const char* schema_1_to_2 = R"(
-    ALTER TABLE subjects ADD COLUMN history_slot INTEGER NOT NULL DEFAULT 0;
-    CREATE TABLE histories (slot INTEGER PRIMARY KEY, sealed BLOB NOT NULL);
-    UPDATE store SET template_version = 0;
-    PRAGMA user_version = 2;
-)";
-
-/// Each subject gets a first version, and counts as enrolled now, because its last use is unknown.
-/// A use is sent to the fleet if it is an hour later than the last one that was.
-constexpr const char* schema_2_to_3 = R"(
-    ALTER TABLE subjects ADD COLUMN consent TEXT NOT NULL DEFAULT '';
-    ALTER TABLE subjects ADD COLUMN expires INTEGER NOT NULL DEFAULT 0;
-    ALTER TABLE subjects ADD COLUMN enrolled INTEGER NOT NULL DEFAULT 0;
-    ALTER TABLE subjects ADD COLUMN last_used INTEGER NOT NULL DEFAULT 0;
-    ALTER TABLE subjects ADD COLUMN sent_use INTEGER NOT NULL DEFAULT 0;
-    ALTER TABLE subjects ADD COLUMN version TEXT NOT NULL DEFAULT '';
-    ALTER TABLE subjects ADD COLUMN unsent INTEGER NOT NULL DEFAULT 1;
-    ALTER TABLE subjects ADD COLUMN folded_id TEXT;
-    CREATE INDEX folded_ids ON subjects (folded_id) WHERE folded_id IS NOT NULL;
-    UPDATE subjects SET enrolled = iif(deleted, 0, unixepoch()),
-        version = max(revision, 1) || ':' || lower(hex(randomblob(8)) || ':' || iif(deleted, hex(randomblob(8)), ''));
-    CREATE INDEX unsent_changes ON subjects (deleted) WHERE unsent;
-    CREATE INDEX unsent_uses ON subjects (id) WHERE last_used > sent_use + 3600;
-    CREATE TABLE fleet (cursor TEXT NOT NULL);
-    INSERT INTO fleet VALUES ('');
-    CREATE TABLE fleet_deletions (digest TEXT PRIMARY KEY, version TEXT NOT NULL) WITHOUT ROWID;
-    CREATE TABLE conflicts (
-        number INTEGER PRIMARY KEY AUTOINCREMENT, time INTEGER NOT NULL, subject TEXT NOT NULL, outcome TEXT NOT NULL);
-    CREATE INDEX expiries ON subjects (expires) WHERE expires > 0;
-    CREATE INDEX activity ON subjects (max(last_used, enrolled)) WHERE NOT deleted;
-    CREATE TABLE retention_clock (
-        number INTEGER PRIMARY KEY, wall INTEGER NOT NULL, doubt INTEGER NOT NULL, longest_stop INTEGER NOT NULL,
-        needs_operator INTEGER NOT NULL);
-    CREATE TABLE uncounted_time (until INTEGER NOT NULL, seconds INTEGER NOT NULL);
-    PRAGMA user_version = 3;
-)";
-
-/// folded_id finds ids that look alike. It is null where it would equal the id.
-void fill_folded_ids(Database& database) {
-    std::vector<std::string> ids;
-    for (Statement row = database.query("SELECT id FROM subjects"); row.step();) {
-        ids.push_back(row.text(0));
+/// The store as the earlier version left it, for an operator who has to go back. A full disk must not keep a
+/// kiosk from starting, and the migration is atomic, so it goes ahead without the copy.
+void keep_copy(Database& database, const std::filesystem::path& file) try {
+    systemd::extend_start_timeout(std::chrono::minutes(30));
+    require_free_space(file.parent_path(), std::filesystem::file_size(database.path()));
+    write_file(file, "");
+    Database copy(file);
+    copy.script("PRAGMA journal_mode = OFF");
+    for (const auto step = database.copier_to(copy); step();) {
     }
-    for (const std::string& id : ids) {
-        database.run("UPDATE subjects SET folded_id = ?1 WHERE id = ?2 AND id != ?1", folded(id), id);
-    }
-}
-
-void migrate_schema(Database& database) {
-    const auto is_below = [&](std::int64_t version) { return database.run("PRAGMA user_version") < version; };
-    if (!is_below(schema_version)) {
-        return;
-    }
-    database.transact(Database::Durability::power_cut, [&] {
-        // Another program may have migrated the store while this one waited for the lock.
-        if (is_below(2)) {
-            database.script(schema_1_to_2);
-        }
-        if (is_below(3)) {
-            database.script(schema_2_to_3);
-            fill_folded_ids(database);
-        }
-    });
+} catch (const StoreError& error) {
+    std::filesystem::remove(file);
+    log(LogLevel::warning, fmt::format("migrating the store without a copy: {}", error.what()));
 }
 
 }  // namespace
@@ -131,12 +66,12 @@ StoreFile::StoreFile(const std::filesystem::path& state) {
         throw StoreError(file, fmt::format("the store is damaged (the file is empty). {}", restore_advice));
     }
     fs::remove(draft);
-    open(file);
+    open(file, state / upgrade_copy_name);
 }
 
 StoreFile::StoreFile(const std::filesystem::path& file, std::unique_ptr<StoreKey> key)
     : key_(std::move(key)) {
-    open(file);
+    open(file, {});
 }
 
 void StoreFile::change_key(const StoreKey& new_key, const std::function<void()>& reseal) {
@@ -147,12 +82,24 @@ void StoreFile::change_key(const StoreKey& new_key, const std::function<void()>&
     key_->assign(new_key);
 }
 
-void StoreFile::open(const std::filesystem::path& file) {
+void StoreFile::open(const std::filesystem::path& file, const std::filesystem::path& upgrade_copy) {
     database_ = std::make_unique<Database>(file);
     check_format();
     database_->checkpoint_on_close();
     database_->script("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 4194304");
-    migrate_schema(*database_);
+    if (database_->run("PRAGMA user_version") == schema_version) {
+        return;
+    }
+    if (!upgrade_copy.empty()) {
+        keep_copy(*database_, upgrade_copy);
+    }
+    try {
+        database_->transact(Database::Durability::power_cut, [this] { migrate_schema(*database_); });
+    } catch (const StoreError&) {
+        // The earlier version can still run on this store, and its deletions would not reach the copy.
+        std::filesystem::remove(upgrade_copy);
+        throw;
+    }
 }
 
 /// Builds the database under the name `draft` first, so that a crash leaves no file that looks damaged.
@@ -161,10 +108,9 @@ void StoreFile::create(const std::filesystem::path& draft, const std::filesystem
         Database database(draft);
         database.script("PRAGMA journal_mode = MEMORY");
         database.transact(Database::Durability::power_cut, [&] {
-            database.script(schema_1);
+            migrate_schema(database);
             database.run(fmt::format("PRAGMA application_id = {}", application_id));
             database.run("INSERT INTO store VALUES (?, 0)", key_->seal({}, key_check_associated_data));
-            migrate_schema(database);
         });
     }
     write_file(file, read_file(draft, largest_checked_whole));

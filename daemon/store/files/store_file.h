@@ -16,6 +16,8 @@ namespace handspan::daemon {
 class StoreFile {
 public:
     static constexpr const char* file_name = "handspan.db";
+    /// The copy from before a migration. The service removes it when it has started, before any deletion.
+    static constexpr const char* upgrade_copy_name = "handspan.db.before-upgrade";
 
     explicit StoreFile(const std::filesystem::path& state);
     /// Opens an existing database with a key that need not be the one in the state folder.
@@ -30,7 +32,7 @@ public:
 
 private:
     void create(const std::filesystem::path& draft, const std::filesystem::path& file) const;
-    void open(const std::filesystem::path& file);
+    void open(const std::filesystem::path& file, const std::filesystem::path& upgrade_copy);
     void check_format() const;
 
     std::unique_ptr<StoreKey> key_;

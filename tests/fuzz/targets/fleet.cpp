@@ -5,7 +5,7 @@
 #include <sodium.h>
 
 #include "base/text.h"
-#include "proto/fleet/subject_version.h"
+#include "daemon/store/subject/subject_version.h"
 #include "tests/fuzz/target.h"
 
 namespace handspan::fuzz {
@@ -23,12 +23,11 @@ void check_fleet(ByteSpan input) {
         require(again && again->keys == keys->keys && again->fleet_id == keys->fleet_id,
                 "a key file is written and read back the same");
     }
-    if (const auto version = proto::version_from_text(as_text(input))) {
-        require(proto::version_from_text(to_text(*version)) == version,
+    if (const auto version = daemon::version_from_text(as_text(input))) {
+        require(daemon::version_from_text(to_text(*version)) == version,
                 "a version is written and read back the same");
-        require(proto::winner_of({&*version}, {&*version}) == proto::Winner::fleet,
-                "no version replaces itself");
     }
+
     const sync::Fleet fleet(fleet_keys());
     const sync::LogEntry entry = {1, fleet.digest_of("alice"), {input.begin(), input.end()}};
     require(!fleet.follows(entry, {}) && !fleet.open_subject(input, 1, entry) &&
@@ -37,7 +36,8 @@ void check_fleet(ByteSpan input) {
 }
 
 std::vector<Bytes> fleet_seeds() {
-    return {bytes_in(to_text(fleet_keys())), bytes_in(to_text(proto::SubjectVersion{3, {1, 2, 3}, {2}})),
+    return {bytes_in(to_text(fleet_keys())),
+            bytes_in("2:00000000000000ab:00000000000000cd 3=1:00000000000000ef expired unused=7"),
             Bytes(552, 1)};
 }
 

@@ -45,6 +45,12 @@ std::string restored_text(const json::object& reply) {
           {"lost", "Enrolled since the backup, and now gone"}}) {
         text += reply.at(key) == 0 ? "" : fmt::format("{}: {}.\n", label, subjects(key));
     }
+    if (reply.at("in_fleet") == true) {
+        text += wrapped(
+            "The fleet will send this kiosk its later changes again. In a fleet a deletion stays, whatever a "
+            "restore is told. To bring someone back, enroll them again, or use `handspan import "
+            "--undelete`.");
+    }
     if (reply.at("fingerprint") != reply.at("backup_fingerprint")) {
         text += fmt::format(
             "The store keeps its own key {}, which later backups need. Save it with `handspan backup "
@@ -61,7 +67,8 @@ public:
         app.add_option("FILE", file_, "A file from `handspan backup`")->required()->type_name("FILE");
         app.add_option("--key", key_file_, "The key that the backup was made with, if this store has another")
             ->type_name("FILE");
-        app.add_flag("--undelete", undelete_, "Also restore the subjects who were deleted since the backup");
+        app.add_flag("--undelete", undelete_,
+                     "Also restore the subjects who were deleted since the backup. Not in a fleet");
         app.add_flag("--replace-calibration", replace_calibration_,
                      "Take the backup's calibration even if it is older, or for another camera");
         service_.declare(app);

@@ -15,7 +15,7 @@
 #include "codecs/image_folder.h"
 #include "imaging/calibration/lens/board_finder.h"
 #include "imaging/calibration/lens/lens_views.h"
-#include "reports/imaging_json.h"
+#include "imaging/json/imaging_json.h"
 
 namespace handspan::cli {
 namespace {
@@ -67,7 +67,7 @@ public:
         for (const codecs::SkippedFile& other : other_files) {
             photographs.push_back({.name = other.file.filename(), .skip_reason = other.reason});
         }
-        json::object report = reports::report_of(fit);
+        json::object report = imaging::report_of(fit);
         json::array skipped;
         std::string text;
         for (const Photograph& photograph : photographs) {

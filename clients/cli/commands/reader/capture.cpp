@@ -9,7 +9,7 @@
 #include "clients/cli/interchange/signature_check.h"
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/service/service_call.h"
-#include "reports/imaging_json.h"
+#include "imaging/json/imaging_json.h"
 
 namespace handspan::cli {
 namespace {
@@ -41,7 +41,7 @@ public:
         const json::object parameters = {{"wrap", name_of(wrapper)},
                                          {"fcc", directions_},
                                          {"outline", true},
-                                         {"impaired_fingers", reports::names_of(impaired_)},
+                                         {"impaired_fingers", imaging::names_of(impaired_)},
                                          {"vascular", vascular_},
                                          {"skin_pattern", skin_pattern_},
                                          {"nonce", proto::or_null(nonce_)}};

@@ -7,7 +7,7 @@
 #include "clients/cli/flags/subject_flags.h"
 #include "clients/cli/service/service_call.h"
 #include "config/flags.h"
-#include "reports/imaging_json.h"
+#include "imaging/json/imaging_json.h"
 
 namespace handspan::cli {
 namespace {
@@ -31,7 +31,7 @@ public:
             std::lround(1000 * seconds_.value_or(view.draws() ? 600 : 1)));
         const json::object reply = service_.follow(
             "Preview",
-            {{"duration_ms", duration.count()}, {"impaired_fingers", reports::names_of(impaired_)}},
+            {{"duration_ms", duration.count()}, {"impaired_fingers", imaging::names_of(impaired_)}},
             std::chrono::seconds(15), view);
         view.show(reply);
         return {.report = reply};

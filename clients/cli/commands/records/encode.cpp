@@ -26,11 +26,11 @@
 #include "codecs/image_file.h"
 #include "codecs/image_folder.h"
 #include "config/flags.h"
+#include "imaging/json/imaging_json.h"
 #include "imaging/pipeline/advice.h"
 #include "imaging/pipeline/explain.h"
 #include "matching/hand_encoder.h"
 #include "proto/record/skin_pattern.h"
-#include "reports/imaging_json.h"
 
 namespace handspan::cli {
 namespace {
@@ -192,8 +192,8 @@ private:
                                      ? std::optional(product_.value_or(proto::unregistered_product))
                                      : std::nullopt;
             write_file(output, write_record_file({{view}}, wrapper, {.product = product}));
-            outcome.report = reports::report_of(placement, view.hand);
-            outcome.report["outline"] = reports::report_of(placement.shape.outline);
+            outcome.report = imaging::report_of(placement, view.hand);
+            outcome.report["outline"] = imaging::report_of(placement.shape.outline);
             outcome.report["skin_pattern"] = has_skin_pattern_;
             outcome.report["output"] = output.string();
             outcome.text = summary_of(outcome.report);
@@ -203,7 +203,7 @@ private:
         } else {
             const auto& refusal = std::get<imaging::Refusal>(encoded);
             outcome = {.exit_status = ExitStatus::no,
-                       .report = reports::report_of(refusal.hint, refusal.fingers),
+                       .report = imaging::report_of(refusal.hint, refusal.fingers),
                        .error_message = fmt::format("{}: no usable hand ({}). {}",
                                                     codecs::page_name(pages.source(), page, pages.count()),
                                                     text_of(refusal.hint).name,

@@ -19,7 +19,7 @@ public:
         app.add_flag("--default-threshold", to_default_, "Go back to the service's threshold")
             ->excludes("--threshold");
         add_terms_flags(app, terms_);
-        app.add_flag("--unlock", unlock_, "Forget its failed verifications");
+        app.add_flag("--unlock", unlock_, "Forget its failed verifications, on every kiosk");
         service_.declare(app);
         app.footer(
             "Without a flag, it shows the subject.\n\nExample:\n  handspan adjust alice --threshold 25 "

@@ -11,7 +11,7 @@
 #include "clients/cli/interchange/record_files.h"
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/service/service_call.h"
-#include "reports/imaging_json.h"
+#include "imaging/json/imaging_json.h"
 
 namespace handspan::cli {
 namespace {
@@ -23,6 +23,9 @@ public:
         app.add_option("--hand", hand_, "The hand to ask for (default: any)")
             ->check(CLI::IsMember({"any", "left", "right", "both"}));
         app.add_flag("--replace", replace_, "Replace the subject if it exists");
+        app.add_flag("--different-hand", different_hand_,
+                     "Replace it even by another hand, or by fewer hands, or without its skin pattern");
+        app.add_flag("--allow-duplicate", allow_duplicate_, "Take a hand that is enrolled under another id");
         add_threshold_flag(app, threshold_, "A threshold of the subject's own");
         add_terms_flags(app, terms_);
         app.add_option("-o,--output", output_, std::string("Also write the record: ") + record_extensions)
@@ -44,9 +47,11 @@ public:
                                    terms_.added_to({{"subject", id_},
                                                     {"hand", hand_},
                                                     {"replace", replace_},
+                                                    {"different_hand", different_hand_},
+                                                    {"allow_duplicate", allow_duplicate_},
                                                     {"threshold", proto::or_null(threshold_)},
                                                     {"wrap", name_of(wrapper)},
-                                                    {"impaired_fingers", reports::names_of(impaired_)}}),
+                                                    {"impaired_fingers", imaging::names_of(impaired_)}}),
                                    timeout_ms_, view);
         view.show({});
         const Bytes record = take_record(report);
@@ -71,6 +76,8 @@ private:
     std::string hand_ = "any";
     std::string output_;
     bool replace_ = false;
+    bool different_hand_ = false;
+    bool allow_duplicate_ = false;
     std::optional<double> threshold_;
     RetentionTerms terms_;
     imaging::Fingers impaired_;

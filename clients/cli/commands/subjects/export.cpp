@@ -1,10 +1,12 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <filesystem>
 #include <memory>
 #include <string>
 #include <vector>
 
+#include "base/deferred_signals.h"
 #include "base/file.h"
 #include "clients/cli/commands/command.h"
 #include "clients/cli/flags/subject_flags.h"
@@ -41,7 +43,19 @@ public:
             throw FileError(output_,
                             "each subject gets a record of its own. Give an ID, or give -o a folder.");
         }
-        return id_.empty() ? export_all(human_readable) : export_one(id_, output_);
+        if (id_.empty()) {
+            return export_all(human_readable);
+        }
+        Outcome outcome = export_one(id_, output_);
+        const std::vector<std::string> terms = terms_set_in(outcome.report.at("details"));
+        outcome.report["left_out"] = json::array(terms.begin(), terms.end());
+        if (!terms.empty()) {
+            outcome.text +=
+                wrapped(fmt::format("Warning: a record does not hold these terms, so they are lost unless "
+                                    "you give them to `import` as --{}. The folder of --all keeps them.",
+                                    fmt::join(terms, ", --")));
+        }
+        return outcome;
     }
 
 private:
@@ -69,10 +83,15 @@ private:
         const std::vector<ExportedDeletions> deletions =
             with_deletions_ ? all_deletions() : std::vector<ExportedDeletions>();
         const json::array ids = service_.all_pages("List", {}, "subjects", "after");
+        const DeferredSignals signals;
         begin_export(output_);
         std::vector<ExportedSubject> written;
         Batch batch(ids.size(), human_readable);
         for (const json::value& listed : ids) {
+            if (DeferredSignals::is_any_waiting()) {
+                abandon_export(output_, written);
+                return {};
+            }
             const std::string id(listed.as_string());
             batch.run("subject", id, [&] {
                 ExportedSubject subject = {

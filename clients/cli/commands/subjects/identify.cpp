@@ -5,7 +5,7 @@
 #include "clients/cli/flags/subject_flags.h"
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/service/service_call.h"
-#include "reports/imaging_json.h"
+#include "imaging/json/imaging_json.h"
 
 namespace handspan::cli {
 namespace {
@@ -23,7 +23,7 @@ public:
     Outcome run(bool human_readable) override {
         LiveView view(human_readable);
         const json::object reply = service_.wait_for_hand(
-            "Identify", {{"impaired_fingers", reports::names_of(impaired_)}}, timeout_ms_, view);
+            "Identify", {{"impaired_fingers", imaging::names_of(impaired_)}}, timeout_ms_, view);
         view.show({});
         return outcome_of_match(reply);
     }

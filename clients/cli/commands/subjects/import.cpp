@@ -3,7 +3,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
-#include <map>
 #include <memory>
 #include <optional>
 #include <stdexcept>
@@ -47,10 +46,11 @@ public:
             ->expected(1, 2)
             ->required();
         app.add_flag("--replace", replace_, "Replace subjects that exist");
+        app.add_flag("--undelete", undelete_, "Bring back subjects who were deleted here");
+        app.add_flag("--allow-duplicate", allow_duplicate_, "Take hands that are enrolled under other ids");
         add_threshold_flag(app, threshold_, "A threshold of the subjects' own");
         add_terms_flags(app, terms_);
-        app.add_flag("--deletions", with_deletions_,
-                     "Apply the folder's deletions, and bring back nobody who was deleted here");
+        app.add_flag("--deletions", with_deletions_, "Apply the folder's deletions");
         service_.declare(app);
         app.footer(
             "Takes any vendor's ISO/IEC 19794-10 records, and leaves vascular images out. Importing a folder "
@@ -70,8 +70,13 @@ public:
             if (with_deletions_) {
                 throw CLI::ValidationError("--deletions", "it needs a folder that `handspan export` wrote");
             }
-            return import_one(
-                with_flags({arguments_.size() == 2 ? arguments_[0] : path.stem().string(), path}));
+            Outcome outcome =
+                import_one(with_flags({arguments_.size() == 2 ? arguments_[0] : path.stem().string(), path}));
+            if (terms_set_in(outcome.report.at("details")).empty()) {
+                outcome.text +=
+                    "It has no expiry, consent or threshold of its own, because a record holds none.\n";
+            }
+            return outcome;
         }
         return import_folder(index_of_folder(path), human_readable);
     }
@@ -123,7 +128,6 @@ private:
             throw std::invalid_argument(
                 fmt::format("A deletion in the index is damaged: {}.", error_message));
         }
-        known_deletions_[one.id] = one.deletions;
         const json::object reply = service_.ask(
             "ImportDeletion", {{"subject", one.id}, {"deletions", one.deletions}, {"time", one.time}});
         const std::string name = in_quotes(reply.at("details").at("subject"));
@@ -144,20 +148,18 @@ private:
         if (const std::string error_message = subject_id_error(subject.id); !error_message.empty()) {
             throw FileError(subject.file, error_message + ". Import it under another.");
         }
-        json::object parameters = subject.terms.added_to({{"subject", subject.id},
-                                                          {"record", to_base64(record)},
-                                                          {"replace", replace_},
-                                                          {"threshold", proto::or_null(subject.threshold)}});
-        if (with_deletions_) {
-            parameters["deletions"] = known_deletions_[subject.id];
-        }
-        const json::object reply = service_.ask("Import", parameters);
+        const json::object reply = service_.ask(
+            "Import", subject.terms.added_to({{"subject", subject.id},
+                                              {"record", to_base64(record)},
+                                              {"replace", replace_},
+                                              {"undelete", undelete_},
+                                              {"allow_duplicate", allow_duplicate_},
+                                              {"threshold", proto::or_null(subject.threshold)},
+                                              {"deletions", proto::or_null(subject.deletions)}}));
         ++imported_;
         warned_ += enrolment_warnings(reply).empty() ? 0 : 1;
-        const bool was_deleted = !replace_ && !with_deletions_ && reply.at("details").at("revision") != 1;
         return {.report = reply,
-                .text = fmt::format("Imported {}{}{}", details_text(reply.at("details")),
-                                    was_deleted ? "Warning: this id had been deleted here.\n" : "",
+                .text = fmt::format("Imported {}{}", details_text(reply.at("details")),
                                     enrolment_warnings(reply))};
     }
 
@@ -175,21 +177,31 @@ private:
         return import_one(subject);
     } catch (const proto::varlink::Error& error) {
         const json::value name = outcome_of(error).report.at("error");
-        if (name == "DeletedSince") {
-            return skip(subject, "deleted", "it was deleted here, and the export does not know of that");
+        const bool is_deleted = name == "DeletedSince";
+        if (const std::optional<json::object> stored =
+                is_deleted || name == "SubjectExists" ? stored_copy_of(subject) : std::nullopt) {
+            ++unchanged_;
+            return {.report = *stored, .text = "Already there: " + details_text(stored->at("details"))};
         }
-        if (name != "SubjectExists") {
+        if (!is_deleted) {
             throw;
         }
+        return skip(subject, "deleted", "it was deleted here since the export. --undelete brings it back");
+    }
+
+    /// The reply of Export, if the store has this very record with these terms.
+    [[nodiscard]] std::optional<json::object> stored_copy_of(const ExportedSubject& subject) const try {
         json::object stored = service_.ask("Export", {{"subject", subject.id}, {"wrap", "none"}});
-        const Bytes record = record_for_service(subject.file);
         const json::value details = stored.at("details");
-        if (take_record(stored) != rewrapped(record, proto::Wrapper::none) ||
-            details.at("hands").as_array().empty() || changes_terms(subject, exported_subject(details, {}))) {
+        const bool is_same =
+            take_record(stored) == rewrapped(record_for_service(subject.file), proto::Wrapper::none) &&
+            !details.at("hands").as_array().empty() && !changes_terms(subject, exported_subject(details, {}));
+        return is_same ? std::optional(stored) : std::nullopt;
+    } catch (const proto::varlink::Error& error) {
+        if (outcome_of(error).report.at("error") != "NoSuchSubject") {
             throw;
         }
-        ++unchanged_;
-        return {.report = stored, .text = "Already there: " + details_text(details)};
+        return std::nullopt;
     }
 
     ServiceCall service_;
@@ -198,7 +210,8 @@ private:
     std::optional<double> threshold_;
     RetentionTerms terms_;
     bool with_deletions_ = false;
-    std::map<std::string, std::string> known_deletions_;
+    bool undelete_ = false;
+    bool allow_duplicate_ = false;
     std::size_t imported_ = 0;
     std::size_t warned_ = 0;
     std::size_t unchanged_ = 0;

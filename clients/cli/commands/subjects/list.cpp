@@ -35,6 +35,9 @@ public:
             if (const json::value& used = subject.at("last_used"); !used.is_null()) {
                 text.insert(text.size() - 1, ", last used " + in_utc(used));
             }
+            if (const json::value& other = subject.at("duplicate_of"); !other.is_null()) {
+                text.insert(text.size() - 1, ", the same hand as " + in_quotes(other));
+            }
             if (subject.at("shape_only") == true) {
                 text.insert(text.size() - 1, ", shape only");
                 ++shape_only;

@@ -23,7 +23,8 @@ public:
             ->excludes("ID");
         service_.declare(app);
         app.footer(
-            "Afterwards, nothing here keeps an old export from bringing the subject back.\n\nExamples:\n  "
+            "Only a keyed hash of the id stays, so that no old export or backup brings the subject "
+            "back.\n\nExamples:\n  "
             "handspan purge alice\n  handspan purge --older-than 90");
     }
 

@@ -41,16 +41,7 @@ std::string dry_run_text(const json::object& report) {
     text += days == 0 ? fmt::format("{} would be erased as expired. Unused subjects are kept.\n", count)
                       : fmt::format("{} would be erased as expired, or unused for {}.\n", count,
                                     counted(days, "day"));
-    if (!report.at("held").is_null()) {
-        return text + wrapped(plain(report.at("held")));
-    }
-    if (const auto hours = (report.at("delay_s").to_number<std::size_t>() + 1800) / 3600; hours > 0) {
-        text +=
-            wrapped(fmt::format("Erasure comes about {} late, in case the clock jumped while the service was "
-                                "stopped. --confirm-clock ends that.",
-                                counted(hours, "hour")));
-    }
-    return text;
+    return report.at("held").is_null() ? text : text + wrapped(plain(report.at("held")));
 }
 
 class RetentionCommand : public Command {

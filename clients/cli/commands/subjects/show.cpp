@@ -45,6 +45,15 @@ std::string enrolment_rows(const json::object& held) {
     return text;
 }
 
+std::string fleet_note(const json::object& held) {
+    return held.at("in_fleet") == true
+               ? wrapped(
+                     "Each other kiosk of the fleet keeps its own placements, scores, failures and audit "
+                     "entries. "
+                     "Run `handspan show` there too. `handspan-sync status` lists the kiosks.")
+               : "";
+}
+
 class ShowCommand : public Command {
 public:
     void declare(CLI::App& app) override {
@@ -63,7 +72,8 @@ public:
         const json::array& conflicts = held.at("conflicts").as_array();
         const std::string name = in_quotes(json::value(id_));
         if (details.is_null() && entries.empty() && conflicts.empty()) {
-            return {ExitStatus::no, held, fmt::format("Nothing is held about {}.\n", name)};
+            return {ExitStatus::no, held,
+                    fmt::format("Nothing is held about {}.\n{}", name, fleet_note(held))};
         }
         std::string text = details.is_null() ? name + ": not enrolled\n" : details_text(details);
         if (!details.is_null()) {
@@ -74,11 +84,12 @@ public:
         for (const json::value& conflict : conflicts) {
             text += row("conflict", in_utc(conflict.at("time")) + " " + plain(conflict.at("outcome")));
         }
-        text += entries.empty() ? "No audit entries.\n" : "Audit entries, newest first:\n";
+        text += entries.empty() ? "This kiosk has no audit entries.\n"
+                                : "This kiosk's audit entries, newest first:\n";
         for (const json::value& entry : entries) {
             text += "  " + audit_entry_text(entry);
         }
-        return {.report = held, .text = text};
+        return {.report = held, .text = text + fleet_note(held)};
     }
 
 private:

@@ -11,7 +11,7 @@
 #include "clients/cli/interchange/signature_check.h"
 #include "clients/cli/reports/reply_text.h"
 #include "clients/cli/service/service_call.h"
-#include "reports/imaging_json.h"
+#include "imaging/json/imaging_json.h"
 
 namespace handspan::cli {
 namespace {
@@ -67,7 +67,7 @@ private:
     }
 
     [[nodiscard]] Outcome compare(const char* method, json::object parameters, bool human_readable) const {
-        parameters["impaired_fingers"] = reports::names_of(impaired_);
+        parameters["impaired_fingers"] = imaging::names_of(impaired_);
         LiveView view(human_readable);
         const json::object reply = service_.wait_for_hand(method, std::move(parameters), timeout_ms_, view);
         view.show({});

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <atomic>
+#include <boost/asio/steady_timer.hpp>
+#include <functional>
+#include <memory>
+#include <utility>
+
+#include "daemon/backup/upload.h"
+#include "daemon/call/store_calls.h"
+
+namespace handspan::daemon {
+
+/// The thread that runs backups, restores and rotations of the key, one after another.
+struct MaintenanceWorker {
+    explicit MaintenanceWorker(const StoreCalls& calls) : store_calls(&calls), upload_expiry(*calls.io) {}
+
+    const StoreCalls* store_calls;
+    // For the socket thread.
+    int queued_calls = 0;
+    boost::asio::steady_timer upload_expiry;
+
+    /// For the maintenance thread. A new upload takes the place of an unfinished one.
+    std::unique_ptr<Upload> upload;
+    Worker worker{"maintenance"};
+};
+
+/// A call whose work runs on the maintenance thread. Any thread may use it.
+class MaintenanceCall : public std::enable_shared_from_this<MaintenanceCall> {
+public:
+    /// It must call answer() or throw, or have another thread call answer() later.
+    using Job = std::function<void(MaintenanceCall&)>;
+
+    /// Queues the job. Throws the error Busy if too many are queued.
+    static void start(MaintenanceWorker& maintenance, const CallPointer& call, Job job);
+
+    MaintenanceCall(MaintenanceWorker& maintenance, CallPointer call)
+        : maintenance_(&maintenance), call_(std::move(call)) {}
+
+    /// Throws if the client has hung up or the service is stopping. It counts as progress for the watchdog.
+    void check_cancelled() const;
+    /// Sends an intermediate reply, and waits while the client has too much unread.
+    void send(const json::object& parameters);
+    void answer(varlink::Reply reply);
+
+private:
+    MaintenanceWorker* maintenance_;
+    CallPointer call_;  ///< Only the socket thread uses it, and releases it with the answer.
+    std::atomic<bool> has_hung_up_ = false;
+};
+
+}  // namespace handspan::daemon

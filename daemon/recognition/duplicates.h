@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+#include "base/bytes.h"
+#include "daemon/recognition/loaded_gallery.h"
+
+namespace handspan::daemon {
+
+/// The subject other than `id` under which a hand of the record is already enrolled, or else an empty string.
+/// `hands` are the record's templates. Every finger that the silhouettes show is compared, so declaring
+/// fingers impaired does not hide a duplicate.
+std::string duplicate_in(LoadedGallery& gallery, ByteSpan record, const matching::Templates& hands,
+                         const std::string& id);
+
+/// Finds hands that two kiosks enrolled before either had the other's subject. The kiosk whose subject
+/// reaches the database second has both, and tells the rest. It stops after a few milliseconds.
+void find_fleets_duplicates(Store& store, LoadedGallery& gallery);
+
+}  // namespace handspan::daemon

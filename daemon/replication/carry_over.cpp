@@ -1,0 +1,82 @@
+#include "daemon/replication/carry_over.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "daemon/replication/deletions.h"
+#include "daemon/replication/merge.h"
+
+namespace handspan::daemon {
+namespace {
+
+bool was_renewed(const Subject& backup, const Subject& present) {
+    return !backup.hands.empty() && !present.hands.empty() && backup.terms.expires &&
+           !present.terms.have_expired_by(*backup.terms.expires) &&
+           !backup.version[Field::expires].descends_from(present.version[Field::expires]);
+}
+
+/// What the restored store is to hold for an id that the replaced one holds as `present`.
+Subject restored_copy(const Subject& backup, Subject present, bool undelete) {
+    Subject next = backup;
+    next.begin_change();
+    if (was_renewed(backup, present)) {
+        next.terms.expires = present.terms.expires;
+        next.version[Field::expires] = present.version[Field::expires];
+    }
+    // A restore goes back on all other changes, so of the present copy only its deletions take part.
+    present.mark_deleted();
+    if (undelete && !backup.deleted && merge(next, present).subject.deleted) {
+        present.version.make_erasure_final();
+        next.version.deletions.insert(present.version.deletions.begin(), present.version.deletions.end());
+    }
+    next = merge(std::move(next), present).subject;
+    next.changed = next.deleted ? std::max(backup.changed, present.changed) : next.changed;
+    return next;
+}
+
+}  // namespace
+
+RestoredSubjects carry_over(const Tables& replaced, Tables& restored, Time made, bool undelete,
+                            const CancelCheck& check_cancelled) {
+    RestoredSubjects count = {.is_in_fleet = replaced.fleet.is_member() || restored.fleet.is_member()};
+    restored.purged.take_over(replaced.purged);
+    restored.times.take_over(replaced.times);
+
+    std::vector<std::string> purged_ids;
+    for (const std::string& id : restored.subjects.ids_differing_from(replaced.subjects)) {
+        check_cancelled();
+        const Subject backup = restored.subjects.find(id);
+        const Subject present = with_purged_deletions(replaced, replaced.subjects.find(id));
+        // The same record under the same id is someone who has been brought back already.
+        const bool is_back =
+            !present.deleted && !backup.version.knows_deletions_of(present.version) &&
+            replaced.subjects.record_if_intact(present) == restored.subjects.record_if_intact(backup);
+        Subject next = restored_copy(backup, present, is_back || (undelete && !count.is_in_fleet));
+        const bool is_changed = next.deleted ? next.version.deletions != backup.version.deletions ||
+                                                   next.version.erasure != backup.version.erasure
+                                             : next.version != backup.version && !backup.is_damaged();
+        if (is_changed) {
+            restored.subjects.save(next);
+        }
+        restored.times.add_activity(id, present.last_used, present.enrolled);
+
+        const bool is_purged = !present.is_held() && present.version.was_ever_deleted();
+        if (is_purged && next.deleted) {
+            purged_ids.push_back(id);
+        }
+        count.kept_deleted += !backup.deleted && next.deleted ? 1 : 0;
+        count.undeleted +=
+            !next.deleted && !is_back && next.version.deletions != backup.version.deletions ? 1 : 0;
+        count.unknown += !backup.deleted && !present.is_held() && !is_purged ? 1 : 0;
+        count.lost += next.deleted && !present.deleted ? 1 : 0;
+    }
+    restored.purged.purge(purged_ids);
+    count.subjects = restored.subjects.count();
+    // The store that saw these people since the backup is gone. A fleet has their uses.
+    if (count.unknown > count.subjects / 2 && !count.is_in_fleet) {
+        restored.times.add_lost_uses(made, now());
+    }
+    return count;
+}
+
+}  // namespace handspan::daemon

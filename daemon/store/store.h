@@ -1,0 +1,60 @@
+#pragma once
+
+#include <functional>
+#include <utility>
+
+#include "daemon/store/tables/audit_trail.h"
+#include "daemon/store/tables/fleet_tables.h"
+#include "daemon/store/tables/purged_ids.h"
+#include "daemon/store/tables/subject_table.h"
+#include "daemon/store/tables/time_tables.h"
+
+namespace handspan::daemon {
+
+/// Their const functions read, and the others need a transaction.
+struct Tables {
+    Effects effects;
+    SubjectTable subjects;
+    TimeTables times;
+    FleetTables fleet;
+    PurgedIds purged;
+    AuditTrail audit;
+};
+
+/// The one way to the tables. Only one thread at a time may use it. Throws StoreError.
+class Store {
+public:
+    using Durability = Database::Durability;
+
+    /// Extracts all templates again from their records if another version of the matcher made them.
+    explicit Store(StoreFile file);
+    Store(const Store&) = delete;
+    Store& operator=(const Store&) = delete;
+    ~Store() = default;
+
+    [[nodiscard]] const Tables& read() const { return tables_; }
+
+    /// Runs `changes` in one transaction. Its commit empties the write-ahead log of whatever was erased, and
+    /// then calls the observers.
+    void write(const std::function<void(Tables&)>& changes, Durability durability = Durability::power_cut);
+
+    std::function<void(const Subject&)> on_saved = [](const Subject&) {};
+    /// Called when there is something new for the fleet.
+    std::function<void()> on_unsent = [] {};
+
+    void set_audit_capacity(std::int64_t capacity) { tables_.audit.set_capacity(capacity); }
+    /// It changes when another program writes to the store.
+    [[nodiscard]] std::int64_t outside_changes() const { return file_.database().run("PRAGMA data_version"); }
+    /// For work on the file as a whole: backups, keys and checks.
+    [[nodiscard]] StoreFile& file() { return file_; }
+
+private:
+    void rebuild_templates();
+    void empty_log();
+
+    StoreFile file_;
+    Tables tables_;
+    bool log_holds_erased_ = true;
+};
+
+}  // namespace handspan::daemon

@@ -1,0 +1,90 @@
+#include "daemon/store/trusted_clock.h"
+
+#include <sys/timex.h>
+
+#include <algorithm>
+#include <ctime>
+#include <tuple>
+#include <utility>
+
+namespace handspan::daemon {
+namespace {
+
+/// A kiosk may be switched off for a long weekend. A longer stop cannot be told from a jump.
+constexpr std::chrono::days longest_ordinary_stop{4};
+/// The time since the last save counts as part of the next stop.
+constexpr std::chrono::hours clock_save_period{1};
+constexpr std::chrono::seconds no_time{0};
+
+}  // namespace
+
+TrustedClock::Reading TrustedClock::system_reading() {
+    timespec boot{};
+    ::clock_gettime(CLOCK_BOOTTIME, &boot);
+    timex query{};
+    const int state = ::adjtimex(&query);
+    return {daemon::now(), std::chrono::seconds(boot.tv_sec), state >= 0 && state != TIME_ERROR};
+}
+
+TrustedClock::TrustedClock(Store& store, Source source) : store_(&store), source_(std::move(source)) {
+    state_ = store.read().times.clock().value_or(state_);
+    const std::chrono::seconds stop = last_.wall - state_.wall;
+    // After a clock that was wrong, a long stop is taken for its correction.
+    if (stop > longest_ordinary_stop && !jump() && state_.wall >= earliest_plausible) {
+        state_.long_stops += stop;
+    }
+    state_.jump += stop < no_time || stop > longest_ordinary_stop ? stop : no_time;
+}
+
+std::chrono::seconds TrustedClock::jump_since_update(Reading reading) const {
+    const std::chrono::seconds jump = (reading.wall - last_.wall) - (reading.since_boot - last_.since_boot);
+    // Both clocks are read in whole seconds, so their difference wavers by one.
+    return std::abs(jump.count()) > 1 ? jump : no_time;
+}
+
+Time TrustedClock::now() const {
+    const Reading reading = source_();
+    const std::chrono::seconds jump = state_.jump + jump_since_update(reading);
+    return reading.wall - (jump < -tolerance && !reading.is_synchronised ? jump : no_time);
+}
+
+std::optional<std::chrono::seconds> TrustedClock::jump() const {
+    return std::chrono::abs(state_.jump) > tolerance ? std::optional(state_.jump) : std::nullopt;
+}
+
+void TrustedClock::update(std::optional<std::chrono::seconds> database_offset) {
+    advance(database_offset, false);
+}
+
+void TrustedClock::confirm() {
+    advance(std::nullopt, true);
+}
+
+void TrustedClock::advance(std::optional<std::chrono::seconds> database_offset, bool confirms) {
+    const Reading reading = source_();
+    ClockState next = state_;
+    next.wall = reading.wall;
+    next.jump += jump_since_update(reading);
+    const bool is_confirmed = confirms || (is_confirmed_ && std::chrono::abs(next.jump) <= tolerance);
+    const bool is_trusted = is_confirmed || reading.is_synchronised ||
+                            (database_offset && std::chrono::abs(*database_offset) <= tolerance);
+    // If the clock was behind by this much, then so are the times that it gave to enrolments and uses.
+    const std::chrono::seconds lag = next.jump - next.long_stops;
+    if (is_trusted) {
+        next = {.wall = reading.wall, .trusted = reading.wall};
+    }
+    const bool corrects = is_trusted && lag > tolerance;
+    if (corrects || next.jump != state_.jump || !saved_at_ ||
+        reading.since_boot - *saved_at_ >= clock_save_period) {
+        store_->write([&](Tables& tables) {
+            if (corrects) {
+                tables.times.move_activity(state_.trusted, lag, reading.wall);
+            }
+            tables.times.set_clock(next);
+        });
+        saved_at_ = reading.since_boot;
+    }
+    std::tie(last_, state_, is_confirmed_, is_trusted_) = std::tie(reading, next, is_confirmed, is_trusted);
+}
+
+}  // namespace handspan::daemon

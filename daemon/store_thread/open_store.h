@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <utility>
+
+#include "config/settings.h"
+#include "daemon/recognition/matcher.h"
+#include "daemon/subjects/enroller.h"
+#include "daemon/subjects/retention.h"
+#include "matching/model_file.h"
+
+namespace handspan::daemon {
+
+/// The store, and the parts that keep something in memory about it. A restore replaces them all together.
+struct OpenStore {
+    config::Settings settings;
+    Store store;
+    TrustedClock clock;
+    SyncMonitor sync;
+    Locks locks{store, settings.matching};
+    LoadedGallery gallery{store, locks, settings.matching};
+    MatchRecorder recorder{store, settings.matching};
+    Matcher matcher{store.read().subjects, store.read().times, clock, gallery, locks, recorder,
+                    settings.matching};
+    Enroller enroller{store, clock, gallery, settings};
+    Retention retention{store, clock, sync, settings};
+
+    OpenStore(const std::filesystem::path& state, const config::Settings& initial,
+              TrustedClock::Source time = TrustedClock::system_reading)
+        : settings(initial), store(StoreFile(state)), clock(store, std::move(time)) {
+        store.on_saved = [this](const Subject& subject) { gallery.update(subject); };
+        configure(initial);
+    }
+
+    void configure(const config::Settings& next) {
+        gallery.note_new_settings(next.matching.model != settings.matching.model &&
+                                  model_text(*next.matching.model) != model_text(*settings.matching.model));
+        settings = next;
+        store.set_audit_capacity(settings.audit_entries);
+        recorder.erase_unwanted_placements();
+        gallery.get();
+    }
+};
+
+}  // namespace handspan::daemon

@@ -1,0 +1,65 @@
+#include "daemon/subjects/administration.h"
+
+namespace handspan::daemon {
+namespace {
+
+Purged purge_sent(Store& store, std::vector<std::string> ids) {
+    const Tables& held = store.read();
+    const bool is_member = held.fleet.is_member();
+    const std::size_t unsent =
+        std::erase_if(ids, [&](const std::string& id) { return is_member && held.subjects.find(id).unsent; });
+    Purged purged;
+    store.write([&](Tables& tables) { purged = tables.purged.purge(ids); });
+    purged.unsent = static_cast<std::int64_t>(unsent);
+    return purged;
+}
+
+}  // namespace
+
+Subject adjust_subject(Store& store, const std::string& id, const TermsChange& change, bool unlock) {
+    Subject subject = store.read().subjects.enrolled(id);
+    std::vector<Field> fields = change.apply_to(subject.terms);
+    if (fields.empty() && !unlock) {
+        return subject;
+    }
+    if (subject.is_damaged()) {
+        // Its other terms may have been tampered with, and saving would authenticate them.
+        store.read().subjects.fail_damaged(subject);
+    }
+    if (unlock) {
+        subject.failures = {};
+    }
+    if (unlock && store.read().fleet.is_member()) {
+        fields.push_back(Field::unlock);
+    }
+    if (!fields.empty()) {
+        subject.begin_change(fields);
+    }
+    store.write([&](Tables& tables) { tables.subjects.save(subject); });
+    return subject;
+}
+
+Subject delete_subject(Store& store, const std::string& id) {
+    const SubjectTable& subjects = store.read().subjects;
+    Subject subject = subjects.find(id).version.erasure ? subjects.find(id) : subjects.enrolled(id);
+    subject.begin_change();
+    subject.mark_deleted();
+    subject.version.erasure = {};
+    subject.version.deletions.insert(random_change_id());
+    store.write([&](Tables& tables) { tables.subjects.save(subject); });
+    return subject;
+}
+
+Purged purge_subject(Store& store, const std::string& id) {
+    if (!store.read().subjects.find(id).deleted) {
+        throw refused_parameter("about",
+                                fmt::format("\"{}\" is enrolled. Delete it first, and then purge it.", id));
+    }
+    return purge_sent(store, {id});
+}
+
+Purged purge_until(Store& store, Time time) {
+    return purge_sent(store, store.read().purged.ids_gone_by(time));
+}
+
+}  // namespace handspan::daemon

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+#include "daemon/store/store.h"
+#include "daemon/subjects/terms_change.h"
+
+// What a clerk does to a subject after its enrolment.
+namespace handspan::daemon {
+
+Subject adjust_subject(Store& store, const std::string& id, const TermsChange& change, bool unlock);
+
+/// It also takes a subject who was erased by rule, whom no kiosk can then send back. Returns the mark.
+Subject delete_subject(Store& store, const std::string& id);
+
+// These two keep the marks that the store's fleet does not have yet.
+Purged purge_subject(Store& store, const std::string& id);
+Purged purge_until(Store& store, Time time);
+
+}  // namespace handspan::daemon
