@@ -7,6 +7,8 @@ namespace handspan::matching {
 /// A score is -10 log10 of the estimated false-match rate: 30 means that one other hand in 1,000 comes as
 /// close.
 constexpr double default_threshold = 30;
+/// Calling a hand a duplicate turns a new person away, so that takes ten times the evidence of a match.
+constexpr double duplicate_threshold = 40;
 constexpr double min_threshold = 1;
 constexpr double max_score = 200;
 

@@ -10,9 +10,6 @@
 namespace handspan::daemon {
 namespace {
 
-/// A refusal turns a new person away, so it takes ten times the evidence of a match.
-constexpr double duplicate_threshold = matching::default_threshold + 10;
-
 /// One sample for all the placements of a hand, because each search is another chance of a false alarm. It
 /// combines those that show the most fingers.
 matching::Sample combined_sample(const matching::HandTemplate& hand, std::vector<matching::Sample> samples) {
@@ -42,7 +39,8 @@ std::string duplicate_in(LoadedGallery& gallery, ByteSpan record, const matching
     const auto search = [&](const matching::Sample& sample, matching::ScoreCorrection correction) {
         // A new hand without a pattern may still be one that is enrolled with a pattern.
         const auto found = enrolled.search(sample, {id}, {!sample.measures.skin_pattern, correction});
-        const double needed = matching::identification_threshold(duplicate_threshold, found.candidates);
+        const double needed =
+            matching::identification_threshold(matching::duplicate_threshold, found.candidates);
         return found.best.score >= needed ? found.subject : "";
     };
     for (const matching::HandTemplate& hand : hands) {

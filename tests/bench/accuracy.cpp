@@ -7,7 +7,10 @@
 #include <numeric>
 #include <span>
 
+#include "matching/gallery.h"
+#include "matching/model_file.h"
 #include "tests/support/camera_changes.h"
+#include "tests/support/records.h"
 #include "tests/support/research_data.h"
 
 namespace handspan::tests {
@@ -45,6 +48,41 @@ void print_other_cameras(const ResearchData& data) {
     print_counts("other cameras, pattern", with_pattern);
 }
 
+/// Searches 10,000 simulated enrolments as the duplicate check does, with and without the hands' sizes.
+void print_duplicates() {
+    constexpr std::uint32_t subjects = 10'000;
+    constexpr std::uint32_t tries = 1'000;
+    const auto enrolment_of = [](std::uint32_t person, std::uint32_t first) {
+        matching::Templates placements;
+        for (std::uint32_t placement = first; placement < first + 3; ++placement) {
+            if (const auto hand = matching::template_of(simulated_view(person, placement))) {
+                placements.push_back(*hand);
+            }
+        }
+        return matching::combined(placements);
+    };
+    matching::Gallery gallery(matching::built_in_model());
+    for (std::uint32_t person = 1; person <= subjects; ++person) {
+        gallery.add(std::to_string(person), {enrolment_of(person, 1)});
+    }
+    for (const auto& [people, first] :
+         {std::pair("new people", subjects + 1), {"people who are enrolled", 1}}) {
+        std::array<int, 2> refused{};
+        for (std::uint32_t person = first; person < first + tries; ++person) {
+            matching::HandTemplate hand = enrolment_of(person, 4);
+            for (int& count : refused) {
+                const matching::Gallery::Search found = gallery.search({hand});
+                const double needed =
+                    matching::identification_threshold(matching::duplicate_threshold, subjects);
+                count += found.best.score >= needed ? 1 : 0;
+                hand.has_size = 0;
+            }
+        }
+        fmt::print("Of {} simulated {}, {} are refused as duplicates, and {} by shape alone.\n", tries,
+                   people, refused[0], refused[1]);
+    }
+}
+
 void print_accuracy(const std::filesystem::path& folder, std::span<char*> chosen) {
     using matching::Evaluation;
     const ResearchData data(folder);
@@ -70,6 +108,7 @@ void print_accuracy(const std::filesystem::path& folder, std::span<char*> chosen
         "worst.\n",
         100 * std::reduce(rates.begin(), rates.end()) / static_cast<double>(rates.size()),
         100 * std::ranges::max(rates));
+    print_duplicates();
 }
 
 }  // namespace

@@ -110,10 +110,13 @@ class Server(Program):
 
 class Database:
     def __init__(self, server: Server) -> None:
-        self.server = server
         self.name = f"fleet{next(server.numbers)}"
-        self.conninfo = f"host={server.folder} port={server.port} dbname={self.name} user=owner"
+        self.move_to(server)
         server.sql(f"CREATE DATABASE {self.name}")
+
+    def move_to(self, server: Server) -> None:
+        self.server = server
+        self.conninfo = f"host={server.folder} port={server.port} dbname={self.name} user=owner"
 
     def sql(self, script: str) -> str:
         return self.server.sql(script, self.name)

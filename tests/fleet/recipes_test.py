@@ -80,7 +80,8 @@ class Recipes(unittest.TestCase):
         self.expect_all_changes()
 
     def test_a_replaced_kiosk(self):
-        self.a.command("backup", "-o", self.folder / "door-1.backup", "--save-key", self.folder / "door-1.key")
+        self.a.command("backup", "-o", self.folder / "door-1.backup",
+                       "--save-key", self.folder / "door-1.key")
         self.b.delete("leaver")
         self.b.enrol("joiner")
         self.sync(self.b)

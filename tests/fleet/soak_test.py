@@ -33,8 +33,6 @@ class Soak:
         self.clocks = fleet.clocks
         self.server, self.standby = fleet.database.server, standby
         standby.follow(self.server)
-        fleet.database.conninfo += (f" host={standby.folder},{self.server.folder}"
-                                    f" port={standby.port},{self.server.port}")
         self.kiosks = [fleet.add_kiosk(settings=f"[retention]\nunused_days = {UNUSED_DAYS}")
                        for _ in range(KIOSKS)]
         self.random = random.Random(SEED)
@@ -54,6 +52,8 @@ class Soak:
         self.clocks.pass_days(UNUSED_DAYS - 2)
         self.dump = fleet.database.dump()
         for index, kiosk in enumerate(self.kiosks):
+            kiosk.conninfo += (f" host={standby.folder},{self.server.folder}"
+                               f" port={standby.port},{self.server.port}")
             self.back_up_kiosk(index)
             kiosk.start_sync()
 
@@ -127,10 +127,12 @@ class Soak:
                 kiosk.reply_to("Verify", subject=subject or "nobody")
             elif not subject:
                 self.counts["hired"] += 1
-                kiosk.enrol(f"staff-{self.counts['hired']}", expires=now + self.random.randrange(1, 9) * DAY_S)
+                kiosk.enrol(f"staff-{self.counts['hired']}",
+                            expires=now + self.random.randrange(1, 9) * DAY_S)
             elif self.staff.renewable.get(subject) == held[subject]["expires"] and self.random.random() < 0.5:
                 expires = max(now, self.staff.renewable.pop(subject)) + 5 * DAY_S
-                self.counts["renewed"] += "error" not in kiosk.reply_to("Adjust", subject=subject, expires=expires)
+                reply = kiosk.reply_to("Adjust", subject=subject, expires=expires)
+                self.counts["renewed"] += "error" not in reply
             else:
                 self.counts["used"] += "error" not in kiosk.reply_to("Verify", subject=subject)
             self.look_at(index)
@@ -155,6 +157,7 @@ class Soak:
         """A kiosk that `status` does not wait for must have each deletion that is in the database."""
         senders = {index for index, kiosk in enumerate(self.kiosks) if not kiosk.unsent()}
         status = self.fleet.status()
+        assert "kiosks" in status, status
         for index, kiosk in enumerate(self.kiosks):
             if index in self.replaced_kiosks or kiosk.name not in [one["name"] for one in status["kiosks"]]:
                 continue
@@ -246,7 +249,7 @@ class Soak:
         self.server.kill()
         self.standby.promote()
         self.server, self.standby = self.standby, self.server
-        self.fleet.database.server = self.server
+        self.fleet.database.move_to(self.server)
         self.standby.follow(self.server)
         self.note_lost_changes()
 
@@ -268,8 +271,8 @@ class Soak:
         steps = [*kills, *self.random.choices(kills[:2], k=KILLS_IN_A_ROUND - len(kills)), *faults,
                  *self.random.choices(faults[:3], k=2), *[self.start_sync, self.check_confirmations] * 3,
                  *[self.change_staff, self.erase_due] * 6, *[self.change] * 25]
-        steps += [[], [self.restore_database, self.recover], [self.stop_standby, self.fail_over, self.recover],
-                  [self.restore_database]][self.counts["round"] % 4]
+        steps += [[], [self.restore_database, self.recover],
+                  [self.stop_standby, self.fail_over, self.recover], [self.restore_database]][self.counts["round"] % 4]
         self.random.shuffle(steps)
         for step in steps:
             step(self.random.randrange(KIOSKS))
@@ -301,7 +304,8 @@ class Soak:
         for index in range(KIOSKS):
             self.start_sync(index)
             self.clocks.set_error(self.kiosks[index].name, 0)
-        wait_for(lambda: self.await_rest() and self.is_nobody_overdue() and self.await_rest(), self.fleet.logs)
+        wait_for(lambda: self.await_rest() and self.is_nobody_overdue() and self.await_rest(),
+                 self.fleet.logs)
         held = [self.look_at(index) for index in range(KIOSKS)]
         for subject, history in self.histories.items():
             with self.explaining(subject):
@@ -364,7 +368,8 @@ class Oracle(unittest.TestCase):
 
     def test_an_erasure_of_someone_who_is_not_due(self):
         staff = Staff(Mock(now=lambda: 1000), 1)
-        staff.see(0, {"staff-1": {"deleted": False, "enrolled": 900, "last_used": None, "expires": 9 * DAY_S}})
+        staff.see(0, {"staff-1": {"deleted": False, "enrolled": 900, "last_used": None,
+                                  "expires": 9 * DAY_S}})
         self.assertRaisesRegex(AssertionError, "knew better", staff.see, 0, {})
 
     def test_the_later_change_wins(self):

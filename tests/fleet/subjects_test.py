@@ -127,7 +127,8 @@ class Subjects(FleetCase):
         enrolled = self.a.subjects()["alice"]["enrolled"]
         wait_for(lambda: time.time() > enrolled + 1.1)
         self.sync(self.a, self.b)
-        self.assertEqual(json.loads(self.b.command("show", "alice", "--json"))["details"]["enrolled"], enrolled)
+        shown = json.loads(self.b.command("show", "alice", "--json"))
+        self.assertEqual(shown["details"]["enrolled"], enrolled)
         self.assertIn("Each other kiosk", self.b.command("show", "alice"))
 
     def test_an_unlock_travels(self):
