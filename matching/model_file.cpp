@@ -129,6 +129,7 @@ float check_versions(ModelReader& reader) {
     return version;
 }
 
+// NOLINTBEGIN(misc-no-recursion): the built-in model is of the current version, so it needs no migration.
 /// Version 1 has no camera effects, and its scales are for higher likelihood ratios and another similarity of
 /// patterns. The effects and the patterns' scale do not depend on the blocks, so the built-in ones fit.
 void migrate_from_version_1(Model& model) {
@@ -208,5 +209,6 @@ const std::shared_ptr<const Model>& built_in_model() {
         ));
     return model;
 }
+// NOLINTEND(misc-no-recursion)
 
 }  // namespace handspan::matching

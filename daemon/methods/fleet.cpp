@@ -222,6 +222,12 @@ void report_sync(Service& service, const CallPointer& call) {
             if (cursor && *cursor != open.store.read().fleet.cursor()) {
                 return json::object();
             }
+            if (time) {
+                // The next changes that are sent must not have the times of a slow clock.
+                FailureLog("keep the clock's state").attempt([&] {
+                    open.clock.update(open.clock.wall() - *time);
+                });
+            }
             const bool was_caught_up = open.sync.is_caught_up();
             open.sync.behind = behind.value_or(open.sync.behind);
             open.sync.problem = problem;

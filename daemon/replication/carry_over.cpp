@@ -26,12 +26,23 @@ Subject restored_copy(const Subject& backup, Subject present, bool undelete) {
     // A restore goes back on all other changes, so of the present copy only its deletions take part.
     present.mark_deleted();
     if (undelete && !backup.deleted && merge(next, present).subject.deleted) {
+        // It counts as a new enrolment, so that a later erasure is not taken for this one.
+        next.version[Field::record].add(random_change_id());
         present.version.make_erasure_final();
         next.version.deletions.insert(present.version.deletions.begin(), present.version.deletions.end());
     }
     next = merge(std::move(next), present).subject;
     next.changed = next.deleted ? std::max(backup.changed, present.changed) : next.changed;
     return next;
+}
+
+void add_to(RestoredSubjects& count, const Subject& backup, const Subject& present, const Subject& next,
+            bool is_back) {
+    count.kept_deleted += !backup.deleted && next.deleted ? 1 : 0;
+    count.undeleted +=
+        !next.deleted && !is_back && next.version.deletions != backup.version.deletions ? 1 : 0;
+    count.unknown += !backup.deleted && !present.is_held() && !present.version.was_ever_deleted() ? 1 : 0;
+    count.lost += next.deleted && !present.deleted ? 1 : 0;
 }
 
 }  // namespace
@@ -60,15 +71,10 @@ RestoredSubjects carry_over(const Tables& replaced, Tables& restored, Time made,
         }
         restored.times.add_activity(id, present.last_used, present.enrolled);
 
-        const bool is_purged = !present.is_held() && present.version.was_ever_deleted();
-        if (is_purged && next.deleted) {
+        if (!present.is_held() && present.version.was_ever_deleted() && next.deleted) {
             purged_ids.push_back(id);
         }
-        count.kept_deleted += !backup.deleted && next.deleted ? 1 : 0;
-        count.undeleted +=
-            !next.deleted && !is_back && next.version.deletions != backup.version.deletions ? 1 : 0;
-        count.unknown += !backup.deleted && !present.is_held() && !is_purged ? 1 : 0;
-        count.lost += next.deleted && !present.deleted ? 1 : 0;
+        add_to(count, backup, present, next, is_back);
     }
     restored.purged.purge(purged_ids);
     count.subjects = restored.subjects.count();

@@ -68,17 +68,22 @@ void TrustedClock::advance(std::optional<std::chrono::seconds> database_offset, 
     const bool is_confirmed = confirms || (is_confirmed_ && std::chrono::abs(next.jump) <= tolerance);
     const bool is_trusted = is_confirmed || reading.is_synchronised ||
                             (database_offset && std::chrono::abs(*database_offset) <= tolerance);
-    // If the clock was behind by this much, then so are the times that it gave to enrolments and uses.
-    const std::chrono::seconds lag = next.jump - next.long_stops;
+    // The times that enrolments and uses have got since the clock was last trusted may be too early by this.
+    std::chrono::seconds lag = no_time;
     if (is_trusted) {
+        lag = next.jump - next.long_stops;
         next = {.wall = reading.wall, .trusted = reading.wall};
+    } else if (database_offset && *database_offset < std::min(next.jump, no_time) - tolerance) {
+        // A clock that is behind the database's counts as set back, though it may never have jumped.
+        lag = next.jump - next.long_stops - *database_offset;
+        next.jump = *database_offset;
+        next.long_stops = no_time;
     }
-    const bool corrects = is_trusted && lag > tolerance;
-    if (corrects || next.jump != state_.jump || !saved_at_ ||
+    if (next.jump != state_.jump || lag > tolerance || !saved_at_ ||
         reading.since_boot - *saved_at_ >= clock_save_period) {
         store_->write([&](Tables& tables) {
-            if (corrects) {
-                tables.times.move_activity(state_.trusted, lag, reading.wall);
+            if (lag > tolerance) {
+                tables.times.move_activity(state_.trusted, lag, reading.wall - next.jump);
             }
             tables.times.set_clock(next);
         });

@@ -1,5 +1,7 @@
 #include "daemon/subjects/administration.h"
 
+#include "daemon/replication/deletions.h"
+
 namespace handspan::daemon {
 namespace {
 
@@ -41,7 +43,8 @@ Subject adjust_subject(Store& store, const std::string& id, const TermsChange& c
 
 Subject delete_subject(Store& store, const std::string& id) {
     const SubjectTable& subjects = store.read().subjects;
-    Subject subject = subjects.find(id).version.erasure ? subjects.find(id) : subjects.enrolled(id);
+    const Subject known = with_purged_deletions(store.read(), subjects.find(id));
+    Subject subject = known.version.erasure ? known : subjects.enrolled(id);
     subject.begin_change();
     subject.mark_deleted();
     subject.version.erasure = {};

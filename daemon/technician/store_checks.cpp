@@ -120,7 +120,7 @@ json::object duplicates_finding(const std::vector<std::pair<std::string, std::st
                                 bool names_subjects) {
     std::string detail = "Some hands are enrolled under two ids, so a search finds neither";
     for (const auto& [first, second] : pairs) {
-        detail += names_subjects ? fmt::format("; \"{}\" and \"{}\"", first, second) : "";
+        detail += names_subjects ? fmt::format(R"(; "{}" and "{}")", first, second) : "";
     }
     return proto::finding("duplicates", "warning", detail + ".",
                           "`handspan list` names them. Delete one id of each pair.");

@@ -22,13 +22,14 @@ cv::Mat1f ones_where(const cv::Mat1b& mask) {
 cv::Mat1f local_contrast(const cv::Mat2f& vectors, const cv::Mat1b& clear) {
     constexpr double sigma_cells = 0.8;
     cv::Mat1f contrast(vectors.size());
-    std::transform(vectors.begin(), vectors.end(), clear.begin(), contrast.begin(),
-                   [](Vec vector, std::uint8_t is_clear) { return is_clear != 0 ? length_of(vector) : 0; });
+    std::ranges::transform(vectors, clear, contrast.begin(), [](Vec vector, std::uint8_t is_clear) {
+        return is_clear != 0 ? length_of(vector) : 0;
+    });
     cv::Mat1f weight = ones_where(clear);
     cv::GaussianBlur(contrast, contrast, {}, sigma_cells);
     cv::GaussianBlur(weight, weight, {}, sigma_cells);
-    std::transform(contrast.begin(), contrast.end(), weight.begin(), contrast.begin(),
-                   [](float sum, float total) { return sum / (total + 1e-3F); });
+    std::ranges::transform(contrast, weight, contrast.begin(),
+                           [](float sum, float total) { return sum / (total + 1e-3F); });
     return contrast;
 }
 
@@ -85,11 +86,10 @@ cv::Mat1b inked_cells(const cv::Mat2f& vectors, const cv::Mat1b& clear) {
     cv::blur(ones_where(bold), bold_share, square);
     cv::blur(ones_where(clear), clear_share, square);
     cv::Mat1b inked(clear.size());
-    std::transform(bold_share.begin(), bold_share.end(), clear_share.begin(), inked.begin(),
-                   [](float of_bold, float of_clear) -> std::uint8_t {
-                       return of_bold > tuning::min_inked_share * std::max(of_clear, least_clear_share) ? 255
-                                                                                                        : 0;
-                   });
+    std::ranges::transform(
+        bold_share, clear_share, inked.begin(), [](float of_bold, float of_clear) -> std::uint8_t {
+            return of_bold > tuning::min_inked_share * std::max(of_clear, least_clear_share) ? 255 : 0;
+        });
     cv::dilate(inked, inked, cv::Mat1b::ones(square));
     cv::bitwise_and(inked, bold, inked);
     // The line filter sees a bold line from two cells away.

@@ -19,7 +19,7 @@ Spectrum::Spectrum(const cv::Mat2f& field)
 cv::Mat1f Spectrum::power() const {
     cv::Mat1f power(waves_.size());
     std::transform(waves_[0], waves_[0] + waves_.total(), power[0],
-                   [](cv::Vec2f wave) { return wave.dot(wave); });
+                   [](const cv::Vec2f& wave) { return wave.dot(wave); });
     return power;
 }
 

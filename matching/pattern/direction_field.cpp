@@ -42,7 +42,7 @@ DirectionField::DirectionField(const SkinPattern& pattern) : vectors_(SkinPatter
 DirectionField DirectionField::whitened() const {
     cv::Mat1f is_visible(vectors_.size());
     std::transform(vectors_[0], vectors_[0] + vectors_.total(), is_visible[0],
-                   [](cv::Vec2f vector) { return vector != cv::Vec2f() ? 1.0F : 0.0F; });
+                   [](const cv::Vec2f& vector) { return vector != cv::Vec2f() ? 1.0F : 0.0F; });
     cv::Mat2f sums;
     cv::Mat1f counts;
     cv::GaussianBlur(vectors_, sums, {}, local_mean_sigma, 0, cv::BORDER_CONSTANT);
@@ -57,7 +57,7 @@ DirectionField DirectionField::whitened() const {
     gains.convertTo(gains, CV_32F, 1 / (cv::mean(gains)[0] + 1e-9), least_power_share);
     cv::pow(gains, -0.5, gains);
     const cv::Mat2f white = spectrum.filtered(gains);
-    std::transform(white.begin(), white.end(), is_visible[0], detail[0], std::multiplies());
+    std::ranges::transform(white, is_visible, detail[0], std::multiplies());
     // Stripes take most of a field's strength with them, and the rest must still fill a grid's few levels.
     const double mean_square = detail.dot(detail) / std::max(cv::sum(is_visible)[0], 1.0);
     detail /= std::sqrt(mean_square + 1e-9);
@@ -76,7 +76,7 @@ DirectionField DirectionField::warped(const cv::Matx22f& to_source) const {
     const float turn = -2 * std::atan2(to_source(1, 0) - to_source(0, 1), to_source(0, 0) + to_source(1, 1));
     const cv::Matx22f rotation(std::cos(turn), -std::sin(turn), std::sin(turn), std::cos(turn));
     std::transform(moved[0], moved[0] + moved.total(), moved[0],
-                   [&](cv::Vec2f vector) { return rotation * vector; });
+                   [&](const cv::Vec2f& vector) { return rotation * vector; });
     return DirectionField(std::move(moved));
 }
 

@@ -109,6 +109,25 @@ TEST_F(Merging, AnErasureLosesOnlyToWhatItDidNotSee) {
     EXPECT_EQ(merged(enrolment(unused, 2), with_use(first, 120)).record, Bytes{2});
 }
 
+/// Merges a kiosk with the database, and checks the result. A subject is unused after five steps of `time`.
+void synchronise(Subject& kiosk, Subject& fleet, std::int64_t time) {
+    const Subject next = merge(kiosk, fleet).subject;
+    EXPECT_EQ(shared_part_of(merge(next, fleet).subject), shared_part_of(next));
+    EXPECT_EQ(shared_part_of(merge(fleet, next).subject), shared_part_of(next));
+    EXPECT_TRUE(next.version.knows_deletions_of(kiosk.version) &&
+                next.version.knows_deletions_of(fleet.version));
+    for (const Subject* copy : {&kiosk, &fleet}) {
+        // The person of a copy that lacks a deletion is gone, and not only the copy.
+        const bool is_outdated = !copy->deleted && copy->version.deletions != next.version.deletions;
+        EXPECT_FALSE(is_outdated && next.record == copy->record);
+        // A copy that is not due by anything that the other knows is never erased.
+        const bool is_due = copy->terms.expires || next.version.erasure.has_expired ||
+                            std::max(copy->enrolled, copy->last_used) < time_of(time - 5);
+        EXPECT_FALSE(!copy->deleted && !is_outdated && !is_due && next.deleted);
+    }
+    kiosk = fleet = next;
+}
+
 /// Kiosks change, erase, fall back to backups and synchronise at random, and so does the database fall back.
 TEST(MergeRule, EndsEqualAndNeitherRevivesNorErasesAnyoneWrongly) {
     std::mt19937 random(17);
@@ -118,30 +137,13 @@ TEST(MergeRule, EndsEqualAndNeitherRevivesNorErasesAnyoneWrongly) {
         std::vector<Subject> kiosks(4, fleet);
         std::vector<Subject> backups = {fleet};
         std::int64_t time = 1;
-        const auto synchronise = [&](Subject& kiosk) {
-            const Subject next = merge(kiosk, fleet).subject;
-            EXPECT_EQ(shared_part_of(merge(next, fleet).subject), shared_part_of(next));
-            EXPECT_EQ(shared_part_of(merge(fleet, next).subject), shared_part_of(next));
-            EXPECT_TRUE(next.version.knows_deletions_of(kiosk.version) &&
-                        next.version.knows_deletions_of(fleet.version));
-            for (const Subject* copy : {&kiosk, &fleet}) {
-                // The person of a copy that lacks a deletion is gone, and not only the copy.
-                const bool is_outdated = !copy->deleted && copy->version.deletions != next.version.deletions;
-                EXPECT_FALSE(is_outdated && next.record == copy->record);
-                // A copy that is not due by anything that the other knows is never erased.
-                const bool is_due = copy->terms.expires || next.version.erasure.has_expired ||
-                                    std::max(copy->enrolled, copy->last_used) < time_of(time - 5);
-                EXPECT_FALSE(!copy->deleted && !is_outdated && !is_due && next.deleted);
-            }
-            kiosk = fleet = next;
-        };
         for (; time < 60; ++time) {
             Subject& kiosk = kiosks.at(random() % kiosks.size());
             const auto action = random() % 16;
             if (action == 0) {
                 (random() % 2 == 0 ? kiosk : fleet) = backups.at(random() % backups.size());
             } else if (action > 7) {
-                synchronise(kiosk);
+                synchronise(kiosk, fleet, time);
                 backups.push_back(kiosk);
             } else if (kiosk.deleted) {
                 kiosk = action < 3 ? enrolment(kiosk, time, time_of(time)) : kiosk;
@@ -156,7 +158,7 @@ TEST(MergeRule, EndsEqualAndNeitherRevivesNorErasesAnyoneWrongly) {
             }
         }
         for (std::size_t i = 0; i < 3 * kiosks.size(); ++i) {
-            synchronise(kiosks.at(i % kiosks.size()));
+            synchronise(kiosks.at(i % kiosks.size()), fleet, time);
         }
         for (const Subject& kiosk : kiosks) {
             EXPECT_EQ(shared_part_of(kiosk), shared_part_of(fleet));

@@ -23,7 +23,7 @@ struct Offsets {
 const Offsets* map_offsets() noexcept {
     const char* path = std::getenv("HANDSPAN_TEST_CLOCK");  // NOLINT(concurrency-mt-unsafe): before main().
     const int file = ::open(path != nullptr ? path : "", O_RDONLY | O_CLOEXEC);
-    void* memory = ::mmap(nullptr, sizeof(Offsets), PROT_READ, MAP_SHARED, file, 0);
+    const void* memory = ::mmap(nullptr, sizeof(Offsets), PROT_READ, MAP_SHARED, file, 0);
     ::close(file);
     return memory != MAP_FAILED ? static_cast<const Offsets*>(memory) : nullptr;
 }

@@ -271,8 +271,9 @@ class Soak:
         steps = [*kills, *self.random.choices(kills[:2], k=KILLS_IN_A_ROUND - len(kills)), *faults,
                  *self.random.choices(faults[:3], k=2), *[self.start_sync, self.check_confirmations] * 3,
                  *[self.change_staff, self.erase_due] * 6, *[self.change] * 25]
-        steps += [[], [self.restore_database, self.recover],
-                  [self.stop_standby, self.fail_over, self.recover], [self.restore_database]][self.counts["round"] % 4]
+        losses = [[], [self.restore_database, self.recover],
+                  [self.stop_standby, self.fail_over, self.recover], [self.restore_database]]
+        steps += losses[self.counts["round"] % len(losses)]
         self.random.shuffle(steps)
         for step in steps:
             step(self.random.randrange(KIOSKS))

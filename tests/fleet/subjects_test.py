@@ -81,9 +81,51 @@ class ErasureByRule(unittest.TestCase):
         self.a.call("Adjust", subject="bob", expires=0)
         self.clocks.pass_days(3)
         self.await_erasure(self.b)
+        self.sync(self.b)
+        self.fleet.run("purge", "--older-than", "0")
+        self.sync(self.b)
         self.b.delete("bob")
         self.sync(self.b, self.a, self.b)
         self.assertEqual([self.a.subjects(), self.b.subjects()], [{}, {}])
+
+    def test_a_kiosk_whose_clock_stood_still_makes_nobody_look_unused(self):
+        self.sync(self.a)
+        self.a.stop()
+        self.clocks.pass_days(40)
+        self.clocks.set_error(self.a.name, -40 * DAY_S)
+        self.a.start()
+        self.a.enrol("alice")
+        for _ in range(4):
+            self.sync(self.a, self.b)
+            self.assertEqual(self.b.call("ListDue")["due"], [])
+            self.assertIn("alice", self.b.subjects())
+            self.clocks.pass_days(20)
+            self.assertTrue(self.a.call("Verify", subject="alice")["match"])
+
+    def test_a_kiosk_that_comes_back_learns_of_a_use_from_the_database_alone(self):
+        self.a.enrol("alice")
+        self.sync(self.a, self.b)
+        self.fleet.run("leave", "--socket", self.b.socket)
+        self.clocks.pass_days(29)
+        self.a.call("Verify", subject="alice")
+        self.sync(self.a)
+        self.clocks.pass_days(2)
+        self.await_erasure(self.b)
+        self.sync(self.b)
+        self.assertIn("alice", self.b.subjects())
+
+    def test_an_erasure_after_an_undeleting_restore_holds_against_an_export(self):
+        backup, folder = self.a.folder / "kiosk.backup", self.a.folder / "export"
+        self.a.enrol("alice", expires=self.clocks.now() + 90 * DAY_S)
+        self.clocks.pass_days(20)
+        self.a.command("backup", "-o", backup)
+        self.clocks.pass_days(11)
+        self.await_erasure(self.a)
+        self.a.command("restore", backup, "--undelete")
+        self.a.command("export", "--all", "-o", folder)
+        self.clocks.pass_days(31)
+        self.await_erasure(self.a)
+        self.assertIn("Skipped", self.a.command("import", folder))
 
     def test_a_clock_that_has_jumped_holds_it_back_and_a_metric_says_so(self):
         self.a.enrol("alice", expires=self.clocks.now() + DAY_S)

@@ -169,8 +169,13 @@ std::vector<double> simulated_false_match_rates(std::uint32_t subjects, std::uin
     };
     matching::Templates enrolments;
     for (std::uint32_t person = 1; person <= subjects; ++person) {
-        enrolments.push_back(matching::combined(
-            std::array{hand_of(person, 1).value(), hand_of(person, 2).value(), hand_of(person, 3).value()}));
+        matching::Templates placements;
+        for (const std::uint32_t placement : {1, 2, 3}) {
+            if (const std::optional<matching::HandTemplate> hand = hand_of(person, placement)) {
+                placements.push_back(*hand);
+            }
+        }
+        enrolments.push_back(matching::combined(placements));
     }
     std::vector<double> rates(subjects);
     for (std::uint32_t stranger = 1; stranger <= strangers; ++stranger) {

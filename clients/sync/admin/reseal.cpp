@@ -97,7 +97,9 @@ Outcome recover(Connection& database, const std::filesystem::path& key_file) {
     return {{{"kept", counts.authentic}, {"damaged", counts.damaged}},
             fmt::format("Subjects kept: {}. Rows dropped because they are not authentic: {}.\n"
                         "Each kiosk now sends what the database lacks. `handspan-sync status` shows when "
-                        "they are done.\n",
+                        "they are done.\nA kiosk that joined after the backup is missing from that list "
+                        "until it reports, "
+                        "so check that all are there.\n",
                         counts.authentic, counts.damaged)};
 }
 

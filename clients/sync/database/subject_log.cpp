@@ -103,9 +103,12 @@ std::vector<SubjectRow> SubjectLog::rows_of(const std::vector<Bytes>& digests) c
 std::vector<SubjectRow> SubjectLog::rows_for(const std::string& entries, const Parameter& parameter) const {
     const Rows found = database_->query(
         fmt::format(
-            "SELECT entry.position, entry.digest, tag, revision, id, sealed FROM ({}) AS entry "
+            "SELECT entry.position, entry.digest, entry.tag, revision, id, sealed, use.time, use.tag "
+            "FROM ({}) AS entry "
             "LEFT JOIN LATERAL (SELECT * FROM handspan.subjects WHERE digest = entry.digest OFFSET 0) "
-            "AS subject ON true ORDER BY entry.position",
+            "AS subject ON true "
+            "LEFT JOIN LATERAL (SELECT * FROM handspan.uses WHERE digest = entry.digest OFFSET 0) "
+            "AS use ON true ORDER BY entry.position",
             entries),
         {parameter});
     std::vector<SubjectRow> rows;
@@ -114,6 +117,13 @@ std::vector<SubjectRow> SubjectLog::rows_for(const std::string& entries, const P
         row.subject = fleet_.open_subject(found.span(i, 5), row.revision, row.entry);
         if (row.subject) {
             row.id = proto::text_at(*row.subject, "subject");
+            // A kiosk that has erased the subject as unused must see the latest use together with the row.
+            const json::value* own = row.subject->if_contains("last_used");
+            if (const std::int64_t use = found.integer(i, 6);
+                use > (own != nullptr ? own->as_int64() : 0) &&
+                fleet_.use_tag(row.id, use) == found.bytes(i, 7)) {
+                row.subject->insert_or_assign("last_used", use);
+            }
         } else if (fleet_.digest_of(row.id) != row.entry.digest) {
             row.id.clear();
         }

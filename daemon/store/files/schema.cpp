@@ -65,7 +65,7 @@ constexpr const char* schema_3_to_4 = R"(
     ALTER TABLE subjects ADD COLUMN duplicate_of TEXT NOT NULL DEFAULT '';
     ALTER TABLE subjects ADD COLUMN unchecked INTEGER NOT NULL DEFAULT 1;
     CREATE INDEX duplicates ON subjects (duplicate_of) WHERE duplicate_of != '';
-    CREATE INDEX unchecked_ids ON subjects (id) WHERE unchecked AND NOT unsent;
+    CREATE INDEX unchecked_ids ON subjects (changed) WHERE unchecked AND NOT unsent;
     CREATE TABLE hash_keys (sealed BLOB NOT NULL);
     CREATE TABLE purged (digest TEXT, version TEXT, PRIMARY KEY (digest, version)) WITHOUT ROWID;
     INSERT INTO purged SELECT * FROM fleet_deletions;

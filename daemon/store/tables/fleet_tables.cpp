@@ -26,7 +26,9 @@ std::vector<SubjectUse> FleetTables::unsent_uses(std::int64_t limit) const {
 
 std::vector<std::string> FleetTables::unchecked_ids(std::int64_t limit) const {
     return database_->texts(
-        "SELECT id FROM subjects INDEXED BY unchecked_ids WHERE unchecked AND NOT unsent LIMIT ?", limit);
+        "SELECT id FROM subjects INDEXED BY unchecked_ids WHERE unchecked AND NOT unsent ORDER BY changed "
+        "DESC LIMIT ?",
+        limit);
 }
 
 std::vector<Conflict> FleetTables::conflicts(std::int64_t limit, const std::string& subject) const {
