@@ -98,7 +98,7 @@ void fill(const std::string& state, const Population& population) {
 void measure_searches(const std::string& state, const Population& population, json::object& report) {
     const std::uint32_t count = population.count;
     constexpr std::uint32_t probes = 200;
-    daemon::OpenStore kiosk(state, {});
+    daemon::OpenStore kiosk(state, {.matching = {.skin_pattern = population.has_patterns}});
     std::vector<double> times;
     std::vector<double> stranger_times;
     std::map<std::string, int> outcomes = {
