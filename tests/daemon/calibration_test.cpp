@@ -282,9 +282,10 @@ TEST_F(Calibrating, DeclaredFingersAreRememberedOrGivenWithTheCall) {
         return daemon->command("identify --impaired ring --timeout-ms 60000").report.at("subject");
     };
     EXPECT_EQ(identified(), "whole");
-    const json::object enrolled =
-        call("Enroll",
-             {{"subject", "injured"}, {"impaired_fingers", json::array({"ring"})}, {"timeout_ms", 120000}});
+    const json::object enrolled = call("Enroll", {{"subject", "injured"},
+                                                  {"allow_duplicate", true},
+                                                  {"impaired_fingers", json::array({"ring"})},
+                                                  {"timeout_ms", 120000}});
     EXPECT_EQ(views_in(enrolled).at(0).impaired_fingers, 0x02);
     EXPECT_EQ(enrolled.at("details").at("unmeasured_fingers"), json::array({"ring"}));
     EXPECT_EQ(daemon->command("verify injured --timeout-ms 60000").status, 0);
@@ -294,7 +295,7 @@ TEST_F(Calibrating, DeclaredFingersAreRememberedOrGivenWithTheCall) {
     EXPECT_EQ(daemon->command("verify injured --timeout-ms 60000").report.at("match"), false);
     start("[reader]\nfingers = ['index', 'middle']");
     EXPECT_EQ(captured().imaged_fingers, 0x0C);
-    EXPECT_EQ(daemon->command("enroll two --timeout-ms 60000").status, 0);
+    EXPECT_EQ(daemon->command("enroll two --allow-duplicate --timeout-ms 60000").status, 0);
     EXPECT_EQ(daemon->command("verify whole --timeout-ms 60000").status, 0);
     std::ignore = call("Delete", {{"subject", "whole"}});
     std::ignore = call("Delete", {{"subject", "two"}});
