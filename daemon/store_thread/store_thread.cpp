@@ -71,7 +71,16 @@ void StoreThread::post(Job job) {
 bool StoreThread::run(const Job& job, const std::function<bool()>& give_up) {
     // Whichever thread claims the job first decides whether it runs.
     const auto is_claimed = std::make_shared<std::atomic<bool>>(false);
-    const auto task = std::make_shared<std::packaged_task<void()>>([&] { job(open()); });
+    // An exception in the future would be shared by both threads, in a way that ThreadSanitizer cannot
+    // follow.
+    std::exception_ptr failure;
+    const auto task = std::make_shared<std::packaged_task<void()>>([&] {
+        try {
+            job(open());
+        } catch (...) {
+            failure = std::current_exception();
+        }
+    });
     std::future<void> done = task->get_future();
     worker_.post_first([is_claimed, task] {
         if (!is_claimed->exchange(true)) {
@@ -85,7 +94,9 @@ bool StoreThread::run(const Job& job, const std::function<bool()>& give_up) {
             return false;
         }
     }
-    done.get();
+    if (failure) {
+        std::rethrow_exception(failure);
+    }
     return true;
 }
 
