@@ -81,7 +81,7 @@ bool StoreThread::run(const Job& job, const std::function<bool()>& give_up) {
             failure = std::current_exception();
         }
     });
-    std::future<void> done = task->get_future();
+    const std::future<void> done = task->get_future();
     worker_.post_first([is_claimed, task] {
         if (!is_claimed->exchange(true)) {
             (*task)();
