@@ -48,6 +48,7 @@ TEST(Lock, OutlastsARestartWithTheClockSetBack) {
     OpenStore kiosk(scratch / "state", settings);
     EXPECT_EQ(tests::refusal_of([&] { std::ignore = kiosk.matcher.verifiable("alice"); }), "Locked");
     EXPECT_LE(kiosk.locks.locked_for(tests::enrolled(kiosk, "alice")), 1h);
+    EXPECT_EQ(store_findings(kiosk, "/", false).back().at("state"), "warning") << "the clock's finding";
 }
 
 TEST(ClockFinding, NoticesAClockThatIsUnsetOrBehindTheStore) {

@@ -141,6 +141,14 @@ class Roles(FleetCase):
         self.assertIsNone(json.loads(self.fleet.run("grant", role, "--json"))["password"])
         self.a.await_subjects("bob")
 
+    def start_anew_under(self, owner):
+        """The new owner is no superuser."""
+        self.database.restore("")
+        self.server.sql(f"CREATE ROLE {owner} LOGIN CREATEROLE PASSWORD 'secret'; "
+                        f"ALTER DATABASE {self.database.name} OWNER TO {owner}")
+        self.database.conninfo += f" user={owner} password=secret"
+        self.fleet.run("init")
+
     def holding(self, conninfo, statement):
         """Runs the statement in a transaction that stays open."""
         session = self.enterContext(subprocess.Popen(
@@ -150,11 +158,7 @@ class Roles(FleetCase):
         return session.stdout.readline()
 
     def test_a_revoked_role_holds_nothing(self):
-        self.database.restore("")
-        self.server.sql(f"CREATE ROLE warden LOGIN CREATEROLE PASSWORD 'secret'; "
-                        f"ALTER DATABASE {self.database.name} OWNER TO warden")
-        self.database.conninfo += " user=warden password=secret"
-        self.fleet.run("init")
+        self.start_anew_under("warden")
         self.give_role(self.a, "stolen")
         self.assertEqual(self.holding(self.a.conninfo, "LOCK handspan.write_lock"), "held\n")
         self.fleet.run("revoke", "stolen")
@@ -189,11 +193,7 @@ class Roles(FleetCase):
         self.fleet.run("forget", "door-2", database=self.a.conninfo, status=2)
 
     def test_the_owner_need_not_be_a_superuser(self):
-        self.database.restore("")
-        self.server.sql(f"CREATE ROLE keeper LOGIN CREATEROLE PASSWORD 'secret'; "
-                        f"ALTER DATABASE {self.database.name} OWNER TO keeper")
-        self.database.conninfo += " user=keeper password=secret"
-        self.fleet.run("init")
+        self.start_anew_under("keeper")
         self.give_role(self.a, "kept")
         self.share("alice")
         for command in ["rotate-key"], ["recover"], ["forget", "door-1"], ["revoke", "kept"]:
