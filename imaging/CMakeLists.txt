@@ -24,6 +24,7 @@ add_library(handspan_imaging STATIC
     edge/guide.cpp
     edge/ranks.cpp
     edge/shift.cpp
+    frame/flicker_removal.cpp
     frame/frame_memory.cpp
     frame/thumbnail.cpp
     kernels/sampling_kernels.cpp
@@ -32,6 +33,8 @@ add_library(handspan_imaging STATIC
     kernels/search_kernels_simd.cpp
     kernels/segment_kernels.cpp
     kernels/segment_kernels_simd.cpp
+    model/hand_model.cpp
+    model/model_reader.cpp
     outline/concavities.cpp
     outline/curve.cpp
     outline/drawing.cpp
@@ -39,36 +42,34 @@ add_library(handspan_imaging STATIC
     outline/silhouette.cpp
     pipeline/advice.cpp
     pipeline/average.cpp
+    pipeline/confidence.cpp
     pipeline/explain.cpp
     pipeline/pipeline.cpp
     pipeline/quality.cpp
     pipeline/refusal.cpp
     records/vascular.cpp
     records/views.cpp
-    segment/background.cpp
     segment/blobs.cpp
-    segment/cue_search.cpp
     segment/cues.cpp
     segment/downscaled_image.cpp
-    segment/flooding.cpp
-    segment/hand_regions.cpp
+    segment/hand_map.cpp
     segment/margins.cpp
-    segment/morphology.cpp
     segment/regions.cpp
+    segment/seeds.cpp
     segment/segment.cpp
-    segment/watershed.cpp
     shape/hand.cpp
-    shape/imputation.cpp
     shape/landmarks.cpp
     shape/normalise.cpp
-    shape/proportions.cpp
+    shape/shape_fit.cpp
     skin/foreign_lines.cpp
     skin/line_directions.cpp
     skin/palm_region.cpp
+    skin/side.cpp
     skin/spectrum.cpp
 )
 handspan_product(handspan_imaging)
 target_link_libraries(handspan_imaging PUBLIC handspan_proto opencv PRIVATE PkgConfig::highway)
+handspan_embed(handspan_imaging ${CMAKE_CURRENT_SOURCE_DIR}/model/built-in-hand.model)
 
 # Highway includes these files again for each instruction set.
 set_source_files_properties(kernels/sampling_kernels_simd.cpp kernels/search_kernels_simd.cpp

@@ -25,6 +25,7 @@ enum class Hint : std::uint8_t {
     move_closer,
     flat_object,
     straighten_hand,
+    flatten_hand,
 };
 
 struct HintText {
@@ -33,7 +34,7 @@ struct HintText {
 };
 
 /// In the order of Hint.
-constexpr std::array<HintText, 17> hint_texts = {{
+constexpr std::array<HintText, 18> hint_texts = {{
     {"place_hand", "Place one hand flat on the reader."},
     {"spread_fingers", "Spread your fingers and thumb apart."},
     {"out_of_frame", "Move your hand so that every finger and the thumb are in view."},
@@ -53,6 +54,7 @@ constexpr std::array<HintText, 17> hint_texts = {{
     {"flat_object", "What lies on the reader has no thickness. Place a real hand."},
     {"straighten_hand",
      "Your hand cannot be seen from the side. Lay it straight, in the middle of the reader."},
+    {"flatten_hand", "Hold your hand flat, with straight fingers, and do not tilt it."},
 }};
 
 constexpr bool shows_no_hand(Hint hint) {

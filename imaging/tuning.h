@@ -18,93 +18,122 @@ constexpr int thumbnail_edge_divisor = 32;
 constexpr int min_thumbnail_edges = 24;
 /// A scene is unchanged if less than this share of its thumbnail differs. A fingertip covers more.
 constexpr double max_changed_share = 0.002;
+/// Two levels that differ by less than this are the same but for noise.
+constexpr double min_cue_contrast = 6;
 /// An unchanged scene may be brighter or darker overall by up to this factor.
 constexpr float max_light_factor = 1.6F;
 
-// Segmentation
+// Downscaling
 
 /// The area of the downscaled frame. At 320 x 240 a finger is some 20 cells wide and the gap beside it still
 /// shows.
 constexpr double downscaled_cells = 320 * 240;
-/// Where the scale is known, cells are no larger than this, so that a wide view needs no watershed.
-constexpr double max_cell_mm = 1;
+/// Where the scale is known, cells are no larger than this.
+constexpr double max_cell_cm = 0.1;
 constexpr int min_frame_side = 64;
-/// The background is estimated on square blocks with this many cells a side.
-constexpr int background_block = 8;
-/// The kernel of the opening that estimates the background, as a share of the frame's short side. No palm is
-/// that wide.
-constexpr double background_kernel_share = 0.8;
-/// Added to luma before taking its logarithm, so that noise in dark areas is not amplified.
-constexpr double log_luma_offset = 48;
-/// The least difference between the means on the two sides of a threshold, in levels. Less is noise.
-constexpr double min_cue_contrast = 6;
-/// The share of a cue's variance that its threshold must explain. Plain noise reaches 0.64.
-constexpr double min_separability = 0.68;
-/// If brightness reaches this separability, it is tried before any other cue is computed.
-constexpr double fast_path_separability = 0.9;
-/// Once a cue has shown a closed hand, cues whose separability is lower by more than this are skipped.
-constexpr double max_separability_loss = 0.06;
-/// The thresholds to try, as shares of the way from the background's mean to the hand's: the midpoint, then
-/// one that excludes shadows, then one that includes dim skin.
-constexpr std::array<double, 3> threshold_shares = {0.5, 0.7, 0.3};
-/// The largest share of the frame's border that may be foreground. Only the arm should cross the border.
-constexpr double max_edge_share = 0.4;
-/// The same limit for a reader of two or four fingers, whose frame may show little background.
-constexpr double max_close_view_edge_share = 0.7;
+/// The samples along one side of a tile.
+constexpr int tile_samples = 4;
+
+// A scanner's margins
+
+/// A margin is sought in this many steps across the picture, with this many samples on each line.
+constexpr int margin_steps = 160;
+constexpr int margin_samples = 40;
+constexpr double max_margin_share = 1.0 / 3;
+/// A plain margin varies by no more than the first number of levels, and the picture inside differs by the
+/// second.
+constexpr double margin_tolerance = 16;
+constexpr double min_margin_step = 48;
+/// The shares of a line that may differ from the margin within it, and that must differ inside it.
+constexpr double max_unlike_in_margin = 0.05;
+constexpr double min_unlike_inside_margin = 0.6;
+
+// Cues and seeds. Their levels are logarithmic, and 10 of them make about 10 % of light.
+
+/// How far the surroundings of a tile reach, as a share of the picture's short side. No palm is twice as
+/// wide.
+constexpr double surroundings_reach = 0.3;
+/// Redness is red less this share of blue, and less green for the rest, times the gain.
+constexpr float redness_blue_share = 0.25F;
+constexpr float redness_gain = 2;
+/// The middle of a picture is this many times smaller than it, along each side.
+constexpr int middle_divisor = 4;
+/// Colours this far apart are taken to be different.
+constexpr float distinct_colour_levels = 14;
+/// The least difference between the means of a cue's two classes. Less is noise.
+constexpr double min_class_contrast = 4;
+/// Seeds need the first separability to be tried, and the second to end the search. With the third in
+/// brightness alone, colour would add nothing.
+constexpr double min_separability = 0.55;
+constexpr double trusted_separability = 0.75;
+constexpr double grey_separability = 0.91;
+/// The levels that part the seeds from the unsure samples, as shares of the way from the background's mean to
+/// the hand's.
+constexpr double background_seed_share = 0.4;
+constexpr double hand_seed_share = 0.7;
+/// The largest share of the picture's border that may be hand. Only the arm should cross it.
+constexpr double max_border_share = 0.5;
+
+// The hand map
+
+/// The whole picture's colours count as much as this many seeds nearby.
+constexpr float prior_seeds = 1.8F;
+/// The hand's share of the scatter that the discriminant avoids. It is above a half, so that nails and
+/// creases stay in the hand.
+constexpr float hand_scatter_share = 0.7F;
+/// Added to that scatter: noise in each channel, and a change of light in all three.
+constexpr float noise_variance = 2;
+constexpr float light_variance = 20;
+/// How far the midpoint moves to where both classes are equally many spreads away. A spread is at least the
+/// second value, as a share of the way between their means.
+constexpr float midpoint_lean = 0.5F;
+constexpr float least_class_spread = 0.1F;
+/// The amount of unsharp masking, and the steps of its blur in cells. They span about half a finger's width.
+constexpr double map_sharpening = 1.5;
+constexpr std::array map_blur_distances = {1, 2, 3};
+/// The levels at which the map is cut, as shares of the way from background to hand. The second opens shaded
+/// gaps.
+constexpr std::array map_thresholds = {0.47, 0.78};
+
+// Regions
+
 /// Strips along the frame's border up to this thick are removed from a mask.
 constexpr int edge_strip_cells = 4;
+/// In cells. No smaller blob is a part of a hand.
+constexpr double min_blob_area = 2;
+/// The largest regions and the largest detached parts that are examined.
+constexpr std::size_t max_regions = 3;
+constexpr std::size_t max_parts = 12;
 constexpr double min_hand_area_share = 0.004;
+/// Each segment of a finger may be a detached part.
+constexpr int finger_segments = 3;
 /// The widest gap that a ring or a crease leaves in a finger, about 6 mm, as a share of the square root of
 /// the hand's area.
 constexpr double max_part_gap_share = 0.055;
+/// A gap is filled where it is within this many cells of its narrowest, and no further from there than this
+/// many of the widest gaps.
+constexpr double part_gap_slack = 2;
+constexpr double max_join_width = 3;
 /// The limits on the area of a detached part, as shares of the hand's. The largest is one finger.
 constexpr double max_part_area_share = 0.12;
 constexpr double min_part_area_share = 0.005;
 /// The distance between the points of an outline, in cells.
 constexpr float outline_spacing = 1.5F;
-/// A longer outline is a pattern's. The time to examine one grows with the square of its length.
-constexpr unsigned max_outline_points = 20'000;
+/// A longer border is a pattern's. The time to examine one grows with the square of its length.
+constexpr std::size_t max_border_cells = 20'000;
 
+/// A hand-like region covers this much of the picture, and its squared perimeter is at most this many areas.
+constexpr float min_hand_like_share = 0.015F;
+constexpr float max_hand_like_share = 0.7F;
+constexpr float max_raggedness = 130;
+/// It has this many notches, whose depth is this share of the square root of its area.
+constexpr int min_notches = 2;
+constexpr float min_notch_depth = 0.02F;
+/// This share of its outline has a step, between the cells this far to each side.
+constexpr double min_edge_share = 0.75;
+constexpr float edge_step_cells = 2;
 /// A second hand has at least this share of the first one's area.
 constexpr float min_second_hand_share = 0.3F;
-/// A hand-like region with this many tips shows fingers, and so is no sleeve.
-constexpr unsigned min_fingered_tips = 3;
-/// A plain margin varies by no more than this many levels.
-constexpr double margin_tolerance = 16;
-/// The valleys that are cut from a mask without a hand: narrower than this share of the square root of the
-/// region's area, and darker by this many levels of log luma or lower by this share of the cue's contrast.
-constexpr double valley_width_share = 0.08;
-constexpr double valley_darkness = 25;
-constexpr double valley_cue_share = 0.3;
-
-// The watershed
-
-/// The watershed works with this many cells to a finger's width, however large the hand is in the frame.
-constexpr float cells_per_finger = 20;
-/// The watershed covers the hand within this many finger lengths of the middle finger's base.
-constexpr float watershed_reach = 1.8F;
-/// The levels below which a cell is surely background and above which it is surely hand, as shares of the way
-/// from the background's mean to the hand's. Cells between the two are ambiguous.
-constexpr double sure_background_share = 0.2;
-constexpr double sure_hand_share = 0.7;
-/// A background seed must also lie below this share in each chroma plane, whichever cue found the hand.
-constexpr double background_chroma_share = 0.35;
-/// A sharp edge has one ambiguous cell for each cell of its length. With more than this, the watershed runs.
-constexpr double max_ambiguous_per_edge_cell = 1.5;
-/// A point of an outline has a step if the level falls by this share of the way from the hand's mean to the
-/// background's. It is clear if it also has sure background outside.
-constexpr double clear_step_share = 0.4;
-/// A hand of about typical shape needs no watershed if these shares of its fingers' outline have a step and
-/// are clear, and if this share of each fingertip's is clear.
-constexpr float max_clear_shape_deviation = 0.25F;
-constexpr double min_step_edge_share = 0.92;
-constexpr double min_clear_edge_share = 0.8;
-constexpr double min_clear_tip_share = 0.7;
-/// The watershed always runs if a finger is fewer than this many cells wide.
-constexpr float min_cells_per_finger = 14;
-/// A shaded gap between fingers may continue this many finger widths below the web found so far. A gap that
-/// is deeper still is left to the stage that follows gaps.
-constexpr float hidden_gap_depth = 2;
 
 // Concavities. The limits are shares of the hand's perimeter, which is about 1,100 mm.
 
@@ -113,6 +142,10 @@ constexpr float max_concavity_arc = 1.0F / 22;
 
 // Landmarks
 
+/// In finger widths. A tip and a web are the middle of the outline's part that lies within this of its
+/// extreme.
+constexpr float tip_cap_depth = 1.0F / 6;
+constexpr float web_cap_depth = 0.1F;
 /// The angle of a tip is measured between points this share of the perimeter to each side, about 30 mm.
 constexpr float tip_reach_share = 1.0F / 44;
 /// Factors on that share for a hand with fingers missing, whose perimeter is shorter.
@@ -122,17 +155,40 @@ constexpr float min_tip_cosine = 0.17F;
 
 /// A sleeve or a watch adds a few tips to the hand's five. A region with more than this is a pattern.
 constexpr unsigned max_tips = 10;
-/// Once a hand's shape deviation is below this, the cue's remaining thresholds are skipped.
-constexpr float typical_shape_deviation = 0.2F;
-/// The weight of edge strength against shape deviation, when hands from several cues are ranked.
-constexpr float edge_support_weight = 0.5F;
-/// A later hand must rank higher by this much. Otherwise noise would choose between cues that differ in
-/// whether they take in a sleeve or a watch.
-constexpr float min_score_gain = 0.06F;
+/// In points of the outline, as shares of those from a finger's tip to its nearer web: where its shaft begins
+/// and ends, how far its true tip may lie from the sharpest turn, and where the gaps beside it are measured.
+constexpr double shaft_start = 0.25;
+constexpr double shaft_end = 0.85;
+constexpr double tip_search_share = 1.0 / 3;
+constexpr double upper_finger_share = 2.0 / 3;
+/// No tip's or web's cap takes more of the outline than this, to each side.
+constexpr double max_cap_share = 1.0 / 16;
+/// Where its shaft begins, a finger has at least this share of its width.
+constexpr float min_tip_roundness = 0.68F;
+
+// The shape model. A flat hand deviates from it by about 1.
+
+/// The errors of a traced and of a rough point, and of a rough web's depth, in lengths of the middle finger.
+constexpr float traced_point_error = 0.008F;
+constexpr float rough_point_error = 0.02F;
+constexpr float rough_web_error = 0.12F;
+/// The deviation of the share by which a picture is stretched one way and squeezed the other.
+constexpr float pixel_stretch = 0.15F;
+/// Tips that deviate more than this are no hand's, and those above the second value may be wrongly assigned.
+constexpr float max_deviation = 3;
+constexpr float doubtful_deviation = 1.5F;
+/// Added for each finger that is not visible. It favours the assignment that explains the most tips.
+constexpr float missing_finger_deviation = 0.2F;
+/// A hand whose deviation from the shape model is below this ends the search.
+constexpr float typical_deviation = 0.85F;
+/// A later hand must deviate less by this much. Otherwise noise would choose between the cues.
+constexpr float min_deviation_gain = 0.2F;
 
 // Gaps and finger edges
 /// Added to each channel before taking its logarithm, so that noise in dark areas is not amplified.
 constexpr float log_colour_offset = 24;
+/// The same for the luma by which an edge is located.
+constexpr double log_luma_offset = 48;
 /// How much brightness counts against chroma when a colour is compared with the skin's. Shading changes the
 /// skin's brightness a lot.
 constexpr float skin_luma_weight = 0.3F;
@@ -151,15 +207,8 @@ constexpr float gap_background_share = 0.6F;
 /// Log luma counts only up to this far above the skin's, so that a highlight does not make a valley of the
 /// plain skin beside it.
 constexpr float max_skin_highlight = 0.1F;
-/// A line with this share of that evidence may be the contact between two fingers.
-constexpr float faint_gap_share = 0.52F;
-/// If such a line goes on for more finger widths than this below a shallow gap, the web cannot be seen.
-constexpr float max_hidden_gap = 0.9F;
-/// A gap is shallow below this many finger widths, or below this share of the deepest gap.
-constexpr float shallow_gap_depth = 2.3F;
-constexpr float shallow_gap_share = 0.8F;
-/// Below this share of the deepest gap, a web is wrong even without such a line.
-constexpr float min_gap_depth_share = 0.68F;
+/// What a gap pays in each row for each finger width that it lies below the web that the shape model expects.
+constexpr float gap_depth_cost = 0.7F;
 /// What a path pays for moving one sample sideways, against a gain of about 1 for each row on an edge or a
 /// gap.
 constexpr float gap_move_cost = 0.1F;
@@ -207,6 +256,16 @@ constexpr float max_wave_prominence = 6;
 constexpr float bold_line_factor = 2.2F;
 constexpr float min_bold_line_contrast = 4.5e-3F;
 constexpr float max_bold_line_contrast = 9e-3F;
+/// Strong ink is darker in red than this share of the skin around it, by a few levels more than noise makes.
+constexpr double strong_ink_share = 0.65;
+constexpr double least_ink_levels = 4;
+/// In pixels of about 0.4 mm: the widest stroke, the square that is erased around each of its pixels, and the
+/// reach of the skin that replaces it.
+constexpr int max_stroke_px = 9;
+constexpr int ink_fringe_px = 5;
+constexpr double ink_fill_sigma = 2.5;
+/// A cell is masked if more of it than this was erased.
+constexpr double max_erased_share = 0.8;
 /// Bold lines are ink if they fill this share of a square of this many cells a side, about 25 mm. The main
 /// creases are as bold, but have bare skin between them.
 constexpr float min_inked_share = 0.7F;
@@ -224,25 +283,11 @@ constexpr float typical_hand_extent = 1.5F;
 /// The thickest part of any real hand is thicker than this.
 constexpr float min_hand_thickness_mm = 10;
 
-/// The least depth and width of the gaps between fingers, in finger widths. Spread fingers have a depth of 3
-/// to 5, and fingers that touch half way up have less.
-constexpr float min_gap_depth = 1.9F;
-constexpr float min_thumb_gap_depth = 1.2F;
-constexpr float min_gap_width = 0.1F;
-/// The thumb's web may seem this many finger widths higher than the little finger's, as when shadow fills its
-/// gap.
-constexpr float max_thumb_web_rise = 0.4F;
-/// Cutting out a valley also takes the shaded sides of touching fingers, so such a gap must be wider.
-constexpr float min_valley_gap_width = 0.5F;
-/// A finger's edge cannot be trusted if a stretch of it, or its tip, has less than these shares of its median
-/// step. A bright stretch needs more: shade only dims an edge, whereas glare hides it.
-constexpr float min_weakest_edge_share = 0.2F;
-constexpr float min_bright_edge_share = 0.3F;
-constexpr float min_tip_edge_share = 0.3F;
-/// A finger that narrows below this share of its width nearer the tip has an object at its tip.
-constexpr float min_neck_share = 0.7F;
-/// A finger is moving if its edge's blur exceeds the sharpest finger's by this much.
-constexpr float max_extra_blur = 0.55F;
+/// A point this many cells from the frame's edge touches it. The outermost cells' centres lie half a cell
+/// inside.
+constexpr float frame_contact_cells = 0.75F;
+/// Two contacts with the frame's edge are separate if this share of the outline lies between them.
+constexpr double min_contact_distance = 0.05;
 /// The longest contact of a wrist with the frame's border, as a multiple of the square root of the hand's
 /// area.
 constexpr float max_wrist_contact = 1.15F;
@@ -256,6 +301,56 @@ constexpr float max_resting_shift = 0.08F;
 /// than this factor. Otherwise the finger may have gone, and left the search to find noise.
 constexpr float max_followed_step_factor = 1.4F;
 
+// Confidence and quality
+
+/// What an ordinary hand may have before it is doubted. About one real hand in ten is worse in each. The
+/// weight of each doubt is fitted. EdgeEvidence describes the first six, and the others are in finger widths.
+namespace usual {
+constexpr float noise_share = 0.18F;
+constexpr float roughness = 0.0035F;
+constexpr float weakest_share = 0.45F;
+constexpr float tip_share = 0.65F;
+constexpr float blur = 0.55F;
+constexpr float extra_blur = 0.35F;
+constexpr float narrowing = 0.14F;
+constexpr float gap_width = 0.2F;
+constexpr float web_rise = 0.32F;
+constexpr float deviation = 1.1F;
+constexpr float shortening = 0.7F;
+}  // namespace usual
+/// In finger widths. Fingers that are shorter than this may be bent or tilted.
+constexpr float flat_finger_length = 4.4F;
+/// This much of the doubt about short fingers lowers only the quality. Some people have such fingers, and
+/// pixels of 4:3 give them to everyone.
+constexpr float tolerated_shortening = 0.75F;
+/// A hand is refused below these log odds. It would fail in about one of five comparisons.
+constexpr float min_log_odds = 1.5F;
+/// The higher this is, the less a measure counts while it is better than the usual.
+constexpr float doubt_sharpness = 4;
+/// No measure counts as more than this many times as bad as the usual.
+constexpr float max_doubt_ratio = 10;
+/// A finger's width is measured at this many places, between these shares of its length.
+constexpr std::size_t width_stations = 12;
+constexpr float first_width_station = 0.1F;
+constexpr float last_width_station = 0.85F;
+/// The share of its doubt by which the hand's posture competes for the hint.
+constexpr float posture_blame = 0.5F;
+
+/// The values of a measure that earn a quality of 0 and of 100.
+struct Grading {
+    float useless;
+    float ideal;
+};
+constexpr Grading confidence_grading = {0.5F, 3};
+constexpr Grading contrast_grading = {0.5F, 5.5F};
+constexpr Grading blur_grading = {3.2F, 1.15F};
+constexpr Grading gap_width_grading = {0, 0.8F};
+constexpr Grading gap_depth_grading = {0, 2.8F};
+constexpr Grading completeness_grading = {0.3F, 1};
+constexpr Grading roughness_grading = {0.0065F, 0.0015F};
+/// The noise in logarithmic colour that rounding and compression hide.
+constexpr float hidden_noise = 0.004F;
+
 // Normalisation
 
 /// The wrist cut lies this many times as far from the middle fingertip as the three finger webs do on
@@ -264,6 +359,9 @@ constexpr float cut_distance = 1.8F;
 /// In finger widths. A wrist measures 3 or more, so where the outline is narrower the arm has faded out or
 /// left the picture.
 constexpr float min_wrist_width = 2.4F;
+
+/// The last full chord is found to a thousandth of the palm.
+constexpr int chord_halvings = 10;
 
 // Records
 

@@ -28,8 +28,11 @@ add_library(handspan_matching STATIC
     training/camera_effect.cpp
     training/fit_block.cpp
     training/fit_scale.cpp
+    training/hand_model_training.cpp
+    training/logistic_regression.cpp
     training/pattern_scale.cpp
     training/selection.cpp
+    training/spoiling.cpp
     training/train.cpp
     training/training_sample.cpp
     training/unscaled_model.cpp

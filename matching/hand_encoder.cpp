@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "imaging/hint.h"
+#include "imaging/skin/side.h"
 #include "matching/record_templates.h"
 
 namespace handspan::matching {
@@ -18,7 +19,11 @@ std::variant<EncodedHand, imaging::Refusal> encode_hand(const cv::Mat& image,
         return std::move(*refusal);
     }
     auto& placement = std::get<imaging::Placement>(analysis);
-    proto::View view = view_of(placement, reader, code);
+    imaging::ReaderOptions seen = reader;
+    if (!seen.side) {
+        seen.side = shows_palm(image, placement.shape) ? proto::ViewSide::palm : proto::ViewSide::back;
+    }
+    proto::View view = view_of(placement, seen, code);
     // The matcher finds the fingers again in the silhouette, where a narrow gap may have closed.
     if (!template_of(view)) {
         return imaging::Refusal{imaging::Hint::spread_fingers, std::move(placement.shape.outline)};

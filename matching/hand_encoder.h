@@ -16,6 +16,7 @@ struct EncodedHand {
 };
 
 /// Finds the hand in an image and makes its top view. A view that the matcher could not use is a refusal.
+/// Unless `reader` states the side, the skin tells it.
 std::variant<EncodedHand, imaging::Refusal> encode_hand(const cv::Mat& image,
                                                         const imaging::ReaderOptions& reader,
                                                         imaging::SkinPatternUse skin_pattern,

@@ -4,30 +4,19 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <boost/crc.hpp>
-#include <charconv>
 #include <cmath>
 
 #include "base/file.h"
 #include "base/text.h"
+#include "imaging/model/model_reader.h"
 
 namespace handspan::matching {
 namespace {
 
 constexpr int model_format_version = 2;
 constexpr float max_camera_effects = 64;
-constexpr std::string_view white_space = " \t\r\n";
 
-/// The checksum passes over white space, so that an editor's line ends do not matter.
-std::string checksum_of(std::string_view text) {
-    boost::crc_32_type crc;
-    for (const char character : text) {
-        if (white_space.find(character) == std::string_view::npos) {
-            crc.process_byte(static_cast<unsigned char>(character));
-        }
-    }
-    return fmt::format("{:08x}", crc.checksum());
-}
+using imaging::ModelReader;
 
 std::string block_text(const Block& block) {
     std::string text =
@@ -38,79 +27,37 @@ std::string block_text(const Block& block) {
     return text;
 }
 
-[[noreturn]] void fail_damaged_model() {
-    throw std::invalid_argument("the model is damaged. Copy it again, or make it with `handspan train`.");
+Block read_block(ModelReader& reader, std::size_t inputs) {
+    std::vector<Block::Component> components(
+        static_cast<std::size_t>(reader.after("components").number(0, Block::max_components)));
+    std::vector<float> mean = reader.after("mean").numbers(inputs);
+    for (Block::Component& component : components) {
+        component.variance = reader.number(1);
+        component.weights = reader.numbers(inputs);
+    }
+    return {std::move(mean), std::move(components)};
 }
 
-class ModelReader {
-public:
-    explicit ModelReader(std::string_view text) : rest_(text) {}
-
-    std::string_view word() {
-        rest_.remove_prefix(std::min(rest_.find_first_not_of(white_space), rest_.size()));
-        const std::string_view next = rest_.substr(0, rest_.find_first_of(white_space));
-        rest_.remove_prefix(next.size());
-        return next;
+ScoreScale read_scale(ModelReader& reader) {
+    ScoreScale scale;
+    reader.after("scale").read(scale.ratios);
+    if (std::ranges::adjacent_find(scale.ratios, std::greater_equal()) != scale.ratios.end()) {
+        imaging::fail_damaged_model();
     }
+    return scale;
+}
 
-    ModelReader& after(std::string_view expected) {
-        if (word() != expected) {
-            fail_damaged_model();
-        }
-        return *this;
+std::vector<OutlineFeatures> read_camera_effects(ModelReader& reader) {
+    std::vector<OutlineFeatures> effects(
+        static_cast<std::size_t>(reader.after("camera-effects").number(0, max_camera_effects)));
+    for (OutlineFeatures& effect : effects) {
+        TemplateRow row{};
+        std::ranges::generate(
+            row, [&] { return static_cast<HandTemplate::Feature>(reader.number(INT16_MIN, INT16_MAX)); });
+        effect = std::bit_cast<OutlineFeatures>(row);
     }
-
-    float number(float least = -1e6F, float most = 1e6F) {
-        const std::string_view text = word();
-        float value = 0;
-        const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
-        if (error != std::errc() || end != text.end() || std::isnan(value) || value < least || value > most) {
-            fail_damaged_model();
-        }
-        return value;
-    }
-
-    std::vector<float> numbers(std::size_t count) {
-        std::vector<float> values(count);
-        std::ranges::generate(values, [&] { return number(); });
-        return values;
-    }
-
-    Block block(std::size_t inputs) {
-        std::vector<Block::Component> components(
-            static_cast<std::size_t>(after("components").number(0, Block::max_components)));
-        std::vector<float> mean = after("mean").numbers(inputs);
-        for (Block::Component& component : components) {
-            component.variance = number(1);
-            component.weights = numbers(inputs);
-        }
-        return {std::move(mean), std::move(components)};
-    }
-
-    ScoreScale scale() {
-        ScoreScale scale;
-        std::ranges::copy(after("scale").numbers(scale.ratios.size()), scale.ratios.begin());
-        if (std::ranges::adjacent_find(scale.ratios, std::greater_equal()) != scale.ratios.end()) {
-            fail_damaged_model();
-        }
-        return scale;
-    }
-
-    std::vector<OutlineFeatures> camera_effects() {
-        std::vector<OutlineFeatures> effects(
-            static_cast<std::size_t>(after("camera-effects").number(0, max_camera_effects)));
-        for (OutlineFeatures& effect : effects) {
-            TemplateRow row{};
-            std::ranges::generate(
-                row, [&] { return static_cast<HandTemplate::Feature>(number(INT16_MIN, INT16_MAX)); });
-            effect = std::bit_cast<OutlineFeatures>(row);
-        }
-        return effects;
-    }
-
-private:
-    std::string_view rest_;
-};
+    return effects;
+}
 
 /// Returns the version of the format.
 float check_versions(ModelReader& reader) {
@@ -165,7 +112,7 @@ std::string model_text(const Model& model) {
     for (const OutlineFeatures& effect : model.camera_effects()) {
         text += fmt::format("{}\n", fmt::join(row_of(effect), " "));
     }
-    return fmt::format("{}\ncrc32 {}\n", text, checksum_of(text));
+    return imaging::with_checksum(text);
 }
 
 Model parse_model(std::string_view text) {
@@ -177,23 +124,23 @@ Model parse_model(std::string_view text) {
     model.least_bend = reader.after("least-bend").number(0);
     for (std::size_t finger = 0; finger < model.fingers.size(); ++finger) {
         reader.after("finger").after(imaging::finger_names.at(finger + 1));
-        model.fingers[finger] = reader.block(finger_inputs({}, finger, 0).size());
+        model.fingers[finger] = read_block(reader, finger_inputs({}, finger, 0).size());
     }
     for (std::size_t mask = 0; mask < finger_masks; ++mask) {
         if (is_comparable(mask)) {
-            model.geometry[mask] =
-                reader.after("geometry").after(std::to_string(mask)).block(geometry_inputs({}, mask).size());
-            model.scales[mask] = reader.scale();
+            model.geometry[mask] = read_block(reader.after("geometry").after(std::to_string(mask)),
+                                              geometry_inputs({}, mask).size());
+            model.scales[mask] = read_scale(reader);
         }
     }
-    model.pattern_scale = reader.after("pattern").scale();
+    model.pattern_scale = read_scale(reader.after("pattern"));
     if (version < 2) {
-        reader.after("fused").scale();
+        read_scale(reader.after("fused"));
         migrate_from_version_1(model);
     } else {
-        model.set_camera_effects(reader.camera_effects());
+        model.set_camera_effects(read_camera_effects(reader));
     }
-    reader.after("crc32").after(checksum_of(text.substr(0, text.rfind("crc32")))).after("");
+    reader.finish();
     return model;
 }
 

@@ -6,6 +6,7 @@
 
 #include "imaging/edge/edge.h"
 #include "imaging/shape/landmarks.h"
+#include "imaging/tuning.h"
 #include "matching/features.h"
 #include "proto/record/record_file.h"
 
@@ -18,8 +19,6 @@ using imaging::Outline;
 /// About one to a millimetre, whatever the resolution.
 constexpr float template_outline_points = 1200;
 constexpr std::size_t min_silhouette_points = 100;
-/// Few real hands deviate more from typical proportions. Wrongly assigned fingers do.
-constexpr float doubtful_shape_deviation = 0.25F;
 
 bool is_top_view(const proto::View& view) {
     return view.side == proto::ViewSide::palm || view.side == proto::ViewSide::back;
@@ -104,7 +103,7 @@ std::optional<imaging::HandShape> shape_of(const proto::View& view, Fingers left
     // The landmarks are found on the border, because the two sides of a narrow gap can cross in the edge.
     const Outline border = border_of(view);
     std::optional<imaging::Candidate> found = imaging::find_hand_shape(border, usable);
-    if (usable[imaging::thumb] && (!found || found->shape_deviation > doubtful_shape_deviation)) {
+    if (usable[imaging::thumb] && (!found || found->shape_deviation > imaging::tuning::doubtful_deviation)) {
         // The thumb is not matched, so one that is folded or cut off by the frame must not hide the right
         // fingers.
         auto without_thumb = imaging::find_hand_shape(border, usable & imaging::long_fingers);

@@ -10,7 +10,7 @@ target_compile_definitions(test_support PRIVATE
 target_compile_options(test_support PRIVATE -O0)
 add_dependencies(test_support handspan handspand)
 
-add_library(research_data STATIC support/camera_changes.cpp support/research_data.cpp)
+add_library(research_data STATIC support/camera_changes.cpp support/light_changes.cpp support/research_data.cpp)
 target_link_libraries(research_data PUBLIC handspan_matching handspan_drivers)
 
 include(GoogleTest)

@@ -65,7 +65,7 @@ void status(Service& service, const CallPointer& call) {
                    {"calibrating", service.reader.calibrating()},
                    {"calibration", calibration_report(calibration)},
                    {"simd", proto::simd_target()},
-                   {"side", name_of(service.settings.reader.side)},
+                   {"side", name_of(service.settings.reader.side_or_back())},
                    {"ppcm", proto::or_null(ppcm)},
                    {"fingers", imaging::names_of(service.settings.reader.imaged)},
                    {"vascular", service.settings.vascular.illumination != 0 && calibration.reader != nullptr},

@@ -48,10 +48,10 @@ Colour skin_of(const cv::Mat& frame, const Finger& finger) {
     return median_of(colours);
 }
 
-float chroma_noise_of(std::span<const Colour> line) {
+float noise_of(std::span<const Colour> line, float luma_weight) {
     FrameVector<float> steps(line.size() - 1);
     for (std::size_t i = 0; i < steps.size(); ++i) {
-        steps[i] = norm(line[i + 1] - line[i], 0);
+        steps[i] = norm(line[i + 1] - line[i], luma_weight);
     }
     return median_of(std::move(steps));
 }

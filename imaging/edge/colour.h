@@ -34,13 +34,13 @@ Colour median_of(std::span<const Colour> colours);
 /// The median colour along a finger's axis.
 Colour skin_of(const cv::Mat& frame, const Finger& finger);
 
-/// The median step in chroma between neighbouring samples. There must be at least two.
-float chroma_noise_of(std::span<const Colour> line);
+/// The median step in colour between neighbouring samples. There must be at least two.
+float noise_of(std::span<const Colour> line, float luma_weight);
 
 struct SceneColours {
     Colour skin;
     Colour background;
-    float chroma_noise = 0;  ///< The result of chroma_noise_of(), for samples like those that will be tested.
+    float chroma_noise = 0;  ///< The noise in chroma, for samples like those that will be tested.
 
     /// Whether a colour is neither skin nor background, in any light or mixture. No grey is.
     [[nodiscard]] bool is_foreign(Colour colour) const;

@@ -46,7 +46,7 @@ FrameVector<int> path_through(const cv::Mat1f& steps, FrameVector<float> stronge
 /// Sets the weight of each point at which a foreign object lies against the finger's side to 0.
 void ignore_hidden_points(FrameVector<float>& weights, const FrameVector<Colour>& outside, Colour skin,
                           int tip) {
-    const SceneColours scene = {skin, median_of(outside), chroma_noise_of(outside)};
+    const SceneColours scene = {skin, median_of(outside), noise_of(outside, 0)};
     constexpr int kept_at_ends = 4;
     for (int i = kept_at_ends; i + kept_at_ends < std::ssize(weights); ++i) {
         if (static_cast<float>(std::abs(i - tip)) > points_per_finger && scene.is_foreign(outside[i])) {
@@ -64,7 +64,7 @@ float mean_around(const FrameVector<float>& values, int centre) {
 }
 
 EdgeEvidence evidence_along(const ColourLines& lines, const FrameVector<int>& path,
-                            const FrameVector<float>& strengths, int tip, Colour skin) {
+                            const FrameVector<float>& strengths, int tip) {
     FrameVector<float> blurs(path.size());
     for (int i = 0; i < std::ssize(path); ++i) {
         const auto step_over = [&](int reach) {
@@ -80,11 +80,7 @@ EdgeEvidence evidence_along(const ColourLines& lines, const FrameVector<int>& pa
     const int reach =
         std::min(tip, static_cast<int>(strengths.size()) - 1 - tip) - static_cast<int>(points_per_finger);
     for (int i = tip - reach; i <= tip + reach; i += 2) {
-        const float share = mean_around(strengths, i) / evidence.step;
-        evidence.weakest_share = std::min(evidence.weakest_share, share);
-        if (lines.at(i, path[i]).luma > skin.luma) {
-            evidence.weakest_bright_share = std::min(evidence.weakest_bright_share, share);
-        }
+        evidence.weakest_share = std::min(evidence.weakest_share, mean_around(strengths, i) / evidence.step);
     }
     return evidence;
 }
@@ -116,8 +112,9 @@ FingerEdge edge_near(const cv::Mat& frame, const Curve& guide, const Finger& fin
         strengths[i] = steps(i, path[i]);
         outside[i] = lines.at(i, path[i] + 2 * search_margin);
     }
-    FingerEdge edge = {.evidence = evidence_along(lines, path, strengths, tip, skin)};
+    FingerEdge edge = {.evidence = evidence_along(lines, path, strengths, tip)};
 
+    edge.evidence.noise = noise_of(outside, tuning::edge_luma_weight);
     Curve points = guide;
     FrameVector<float> weights(count, pinned_weight);
     for (int i = 1; i + 1 < count; ++i) {

@@ -7,11 +7,10 @@ namespace handspan::imaging {
 
 /// How well the frame shows one finger's edge. Steps are differences in logarithmic colour.
 struct EdgeEvidence {
-    float step = 0;  ///< The median step across the edge.
+    float step = 0;   ///< The median step across the edge.
+    float noise = 0;  ///< The median step between neighbouring points of the background beside it.
     /// The mean step along the weakest stretch that is one finger width long, as a share of the median.
     float weakest_share = 1;
-    float weakest_bright_share =
-        1;                ///< The same among the stretches that are brighter than the finger's skin.
     float tip_share = 1;  ///< The mean step around the fingertip, as such a share.
     /// The median step over 0.15 finger widths divided by that over 0.05: 1 for a sharp edge, 3 for a blur.
     float blur = 1;

@@ -94,10 +94,8 @@ TracedHand trace_fingers(const cv::Mat& frame, HandShape hand, EdgeSearch search
 TracedHand trace_hand(const cv::Mat& frame, const HandShape& rough, float cell_size) {
     HandShape hand = measure_hand(refine_edge(frame, rough.outline, cell_size), rough.landmarks);
     deepen_webs(frame, hand, cell_size);
-    const Fingers beside_hidden_gap = follow_gaps(frame, hand);
-    TracedHand traced = trace_fingers(frame, std::move(hand), edge_from_rough);
-    traced.beside_hidden_gap = beside_hidden_gap;
-    return traced;
+    follow_gaps(frame, hand);
+    return trace_fingers(frame, std::move(hand), edge_from_rough);
 }
 
 std::optional<TracedHand> trace_again(const cv::Mat& frame, const HandShape& before,

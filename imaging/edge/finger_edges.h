@@ -11,8 +11,6 @@ namespace handspan::imaging {
 struct TracedHand {
     HandShape shape;
     std::array<EdgeEvidence, 5> edges;  ///< Only those of the usable fingers are set.
-    /// The fingers beside a gap that goes on below its web as a line too faint to follow.
-    Fingers beside_hidden_gap;
 };
 
 /// Turns the segmentation's outline, which is exact to `cell_size`, into the hand's true edge. It follows

@@ -27,8 +27,7 @@ float covered_length(const cv::Mat& frame, const Finger& finger) {
     std::array<Colour, 3 * samples_per_finger> line{};
     const float pitch = finger.width / samples_per_finger;
     sample_line(frame, finger.tip + finger.axis * pitch, finger.axis * pitch, line);
-    const SceneColours scene = {skin_of(frame, finger), background_beside(frame, finger),
-                                chroma_noise_of(line)};
+    const SceneColours scene = {skin_of(frame, finger), background_beside(frame, finger), noise_of(line, 0)};
 
     int length = 0;
     for (int i = 0; i < std::ssize(line) && i < length + least_samples; ++i) {

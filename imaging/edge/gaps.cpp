@@ -56,8 +56,9 @@ cv::Mat1f gap_evidence(const cv::Mat& frame, const GapStrip& strip, const SceneC
     return evidence;
 }
 
-/// The column of the gap in each row, for as many rows as the evidence stays above `least` on the whole.
-FrameVector<int> valley_in(const cv::Mat1f& evidence, float least) {
+/// The column of the gap in each row, for as many rows as the evidence stays above 1 on the whole.
+/// The shape model expects the web `expected_depth` finger widths below the first row.
+FrameVector<int> valley_in(const cv::Mat1f& evidence, float expected_depth) {
     // Both limits let the valley pass a ring or a peg, if it goes on for about as far again.
     constexpr float most_gain = 0.6F;
     constexpr float most_loss = 0.5F;
@@ -67,13 +68,16 @@ FrameVector<int> valley_in(const cv::Mat1f& evidence, float least) {
         const float aside = (static_cast<float>(x) - gap_centre) / gap_columns_per_finger;
         aside_costs[x] = 2 * aside * aside;
     }
-    const float per_least = 1 / least;
     cv::Mat1f gains(gap_rows, in_whole_lanes(gap_columns));
     for (int row = 0; row < gap_rows; ++row) {
         const float* values = evidence[row];
         float* gain = gains[row];
+        // This keeps the valley from following ink into the palm.
+        const float depth_cost =
+            tuning::gap_depth_cost *
+            std::max(static_cast<float>(row) / gap_rows_per_finger - expected_depth, 0.0F);
         for (int x = 0; x < gap_columns; ++x) {
-            gain[x] = std::max(std::min(values[x] * per_least - 1, most_gain) - aside_costs[x], -most_loss);
+            gain[x] = std::max(std::min(values[x] - 1, most_gain) - aside_costs[x], -most_loss) - depth_cost;
         }
         std::fill(gain + gap_columns, gain + gains.cols, -HUGE_VALF);
     }
@@ -131,33 +135,6 @@ void insert_sides(HandShape& hand, int web, const Curve& sides, Vec up) {
     hand.webs[web] = *bottom;
 }
 
-/// Whether a faint line goes on well below the followed gap. It may be the contact between two fingers, or
-/// only a crease of the palm or the groove between two knuckles.
-bool goes_on_faintly(const cv::Mat1f& evidence, std::size_t followed_rows) {
-    const std::size_t rows = valley_in(evidence, tuning::faint_gap_share).size();
-    return static_cast<float>(rows) >
-           static_cast<float>(followed_rows) + tuning::max_hidden_gap * gap_rows_per_finger;
-}
-
-/// A gap's depth as a share of the deepest gap's. Depths are taken from the further tip, so that one short
-/// finger does not count. They are then about equal in any hand.
-float relative_depth(const HandShape& hand, int web) {
-    const auto depth = [&](int gap) {
-        const auto height = [&](const Finger& finger) {
-            return (finger.tip - hand.webs[gap]).dot(finger.axis);
-        };
-        return hand.landmarks.is_usable_web(gap)
-                   ? std::max(height(hand.fingers[gap]), height(hand.fingers[gap + 1]))
-                   : 0;
-    };
-    return depth(web) / std::max({depth(1), depth(2), depth(3)});
-}
-
-bool is_hidden(const HandShape& hand, int web, bool is_faint) {
-    return relative_depth(hand, web) < (is_faint ? tuning::shallow_gap_share : tuning::min_gap_depth_share) ||
-           (is_faint && depth_at(hand, web) < tuning::shallow_gap_depth);
-}
-
 /// Moves one side of a gap, which runs from the web in steps of 1 or -1, by half of what the gap lacks.
 void widen_gap_side(Outline& outline, const HandShape& hand, int web, int step) {
     const float least = std::max(tuning::min_gap_px, tuning::min_gap_share * hand.finger_width());
@@ -186,11 +163,11 @@ void widen_gap_side(Outline& outline, const HandShape& hand, int web, int step) 
 
 }  // namespace
 
-Fingers follow_gaps(const cv::Mat& frame, HandShape& hand) {
+void follow_gaps(const cv::Mat& frame, HandShape& hand) {
     // A shorter valley is the shade at the bottom of any gap.
     constexpr std::size_t least_rows = 3;
     const float width = hand.finger_width();
-    std::array<bool, 4> is_faint{};
+    const ShapeFit by_fingers(without_long_webs(hand.points()));
     for (int web = index_finger; web < 4; ++web) {
         if (!hand.landmarks.is_usable_web(web)) {
             continue;
@@ -198,21 +175,15 @@ Fingers follow_gaps(const cv::Mat& frame, HandShape& hand) {
         const Vec up = unit(hand.fingers[web].axis + hand.fingers[web + 1].axis);
         const GapStrip strip = {hand.webs[web], -hand.thumbward(up) * (width / gap_columns_per_finger),
                                 -up * (width / gap_rows_per_finger)};
+        const float expected_depth =
+            (hand.webs[web] - by_fingers.point(ShapeModel::first_web + web)).dot(up) / width;
         const cv::Mat1f evidence = gap_evidence(frame, strip, colours_around(frame, hand, web));
-        const FrameVector<int> path = valley_in(evidence, 1);
+        const FrameVector<int> path = valley_in(evidence, expected_depth);
         if (path.size() >= least_rows) {
             insert_sides(hand, web, sides_along(path, evidence, strip), up);
         }
-        is_faint[web] = goes_on_faintly(evidence, path.size());
     }
     hand = measure_hand(std::move(hand.outline), hand.landmarks);
-    Fingers beside_hidden_gap;
-    for (int web = index_finger; web < 4; ++web) {
-        if (hand.landmarks.is_usable_web(web) && is_hidden(hand, web, is_faint[web])) {
-            beside_hidden_gap.set(web).set(web + 1);
-        }
-    }
-    return beside_hidden_gap;
 }
 
 void keep_gaps_open(HandShape& hand) {

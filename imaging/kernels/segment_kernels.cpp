@@ -21,19 +21,11 @@ void blend_rows_scalar(const std::uint8_t* first, const std::uint8_t* second, in
 
 void downscale_row_scalar(const std::uint8_t* row, const RowSampling& sampling,
                           std::array<std::uint8_t*, 3> planes) {
-    const auto as_byte = [](int value) { return static_cast<std::uint8_t>(std::clamp(value, 0, 255)); };
-    for (std::size_t x = 0; x < sampling.offsets.size(); ++x) {
-        const auto level = [&](int channel) {
-            const std::uint8_t* left = row + sampling.offsets[x] + channel % sampling.channels;
-            return blend(left[0], left[sampling.channels], sampling.weights[x]);
-        };
-        const int blue = level(0);
-        const int green = level(1);
-        const int red = level(2);
-        planes[0][x] = as_byte((29 * blue + 150 * green + 77 * red + 128) / 256);
-        if (sampling.channels == 3) {
-            planes[1][x] = as_byte(128 + red - green);
-            planes[2][x] = as_byte(128 + (red + green) / 2 - blue);
+    for (int channel = 0; channel < sampling.channels; ++channel) {
+        for (std::size_t x = 0; x < sampling.offsets.size(); ++x) {
+            const std::uint8_t* left = row + sampling.offsets[x] + channel;
+            planes[channel][x] =
+                static_cast<std::uint8_t>(blend(left[0], left[sampling.channels], sampling.weights[x]));
         }
     }
 }
@@ -52,6 +44,24 @@ void blur_row_scalar(std::array<const std::uint8_t*, 3> rows, std::span<std::uin
     for (int x = 0; x <= last; ++x) {
         out[x] = static_cast<std::uint8_t>(
             (column(std::max(x - 1, 0)) + 2 * column(x) + column(std::min(x + 1, last)) + 8) / 16);
+    }
+}
+
+void weigh_row_scalar(std::array<const std::uint8_t*, 3> planes, const float* weights,
+                      std::span<std::uint8_t> out) {
+    const int last_tile = (static_cast<int>(out.size()) - 1) / tile_cells;
+    for (int x = 0; x < std::ssize(out); ++x) {
+        const int next = (x + tile_cells / 2) / tile_cells;
+        const float share = (static_cast<float>((x + tile_cells / 2) % tile_cells) + 0.5F) / tile_cells;
+        const auto weight = [&](int i) {
+            return std::lerp(weights[4 * std::max(next - 1, 0) + i],
+                             weights[4 * std::min(next, last_tile) + i], share);
+        };
+        float sum = weight(3);
+        for (int i = 0; i < 3; ++i) {
+            sum += weight(i) * static_cast<float>(planes[i][x]);
+        }
+        out[x] = static_cast<std::uint8_t>(std::clamp(sum, 0.0F, 255.0F));
     }
 }
 
@@ -78,13 +88,17 @@ void concave_arcs_scalar(const float* x, const float* y, const ConcavityLimits& 
 
 }  // namespace
 
+float level_of_log(float log) {
+    return tuning::log_colour_offset * std::expm1(log / 255 * std::log1p(256 / tuning::log_colour_offset));
+}
+
 const std::array<std::uint8_t, 17>& log_level_knots() {
     static const auto knots = [] {
         std::array<std::uint8_t, 17> logs{};
         for (int i = 0; i < std::ssize(logs); ++i) {
             logs[i] =
-                static_cast<std::uint8_t>(std::lround(255 * std::log1p(16 * i / tuning::log_luma_offset) /
-                                                      std::log1p(256 / tuning::log_luma_offset)));
+                static_cast<std::uint8_t>(std::lround(255 * std::log1p(16 * i / tuning::log_colour_offset) /
+                                                      std::log1p(256 / tuning::log_colour_offset)));
         }
         return logs;
     }();
@@ -92,6 +106,6 @@ const std::array<std::uint8_t, 17>& log_level_knots() {
 }
 
 const SegmentKernels scalar_segment_kernels = {blend_rows_scalar, downscale_row_scalar, log_levels_scalar,
-                                               blur_row_scalar, concave_arcs_scalar};
+                                               blur_row_scalar,   weigh_row_scalar,     concave_arcs_scalar};
 
 }  // namespace handspan::imaging

@@ -9,6 +9,9 @@ namespace handspan::imaging {
 /// The weight of an interpolation's second value has this many binary places, and is less than 1.
 constexpr int weight_bits = 15;
 
+/// A tile is a square of cells that share their weights in the hand map.
+constexpr int tile_cells = 16;
+
 /// Where the cells of a downscaled row lie in a row of pixels. Both spans have a value for each cell.
 struct RowSampling {
     int channels = 1;
@@ -31,8 +34,7 @@ struct SegmentKernels {
     /// Interpolates between two rows of bytes.
     void (*blend_rows)(const std::uint8_t* first, const std::uint8_t* second, int weight,
                        std::span<std::uint8_t> out);
-    /// Writes each cell's luma into the first plane. For a colour row, red minus green and yellow minus
-    /// blue go into the others, around 128. Eight bytes must be readable at each offset.
+    /// Writes each channel of each cell into its plane. Eight bytes must be readable at each offset.
     void (*downscale_row)(const std::uint8_t* row, const RowSampling& sampling,
                           std::array<std::uint8_t*, 3> planes);
     /// Takes the logarithm of each level, on a scale of 0 to 255.
@@ -40,12 +42,19 @@ struct SegmentKernels {
     /// Filters the middle one of three rows with the weights 1:2:1 in both directions. The first and the last
     /// cell count once more, in place of the neighbours that they lack.
     void (*blur_row)(std::array<const std::uint8_t*, 3> rows, std::span<std::uint8_t> out);
+    /// Writes a weighted sum of each cell's three levels. `weights` has three weights and a constant for the
+    /// middle of each tile that the row crosses, and they are interpolated in between.
+    void (*weigh_row)(std::array<const std::uint8_t*, 3> planes, const float* weights,
+                      std::span<std::uint8_t> out);
     /// For each point of a clockwise outline, writes the longest arc from there whose chord is short enough,
     /// whose middle lies deep enough, and whose extension's ends stay inside; or 0. The size of `arcs` is a
     /// multiple of `kernel_lanes`. `x` and `y` must be readable for all of those arcs and extensions.
     void (*concave_arcs)(const float* x, const float* y, const ConcavityLimits& limits,
                          std::span<std::int32_t> arcs);
 };
+
+/// The inverse of SegmentKernels::log_levels.
+float level_of_log(float log);
 
 /// The logarithms of the levels 0, 16 and so on up to 256. Those in between are interpolated.
 const std::array<std::uint8_t, 17>& log_level_knots();

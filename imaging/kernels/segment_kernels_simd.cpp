@@ -112,17 +112,9 @@ void downscale_batch(const std::uint8_t* row, const RowSampling sampling, int fi
         } else {
             const Bytes right = hn::LoadU(u8, &pixels[1][4 * i]);
             const Words blue_and_red = blend(even(left), even(right), weights);
-            const Ints blue = low(blue_and_red);
-            const Ints green = low(blend(odd(left), odd(right), weights));
-            const Ints red = hn::ShiftRight<16>(hn::BitCast(i32, blue_and_red));
-            // Each product fits the lower word of its lane.
-            const auto share = [](Ints level, std::int16_t weight_in_256ths) HWY_ATTR {
-                return hn::BitCast(i32, hn::BitCast(i16, level) * hn::Set(i16, weight_in_256ths));
-            };
-            store(0, hn::ShiftRight<8>(share(blue, 29) + share(green, 150) + share(red, 77) +
-                                       hn::Set(i32, 128)));
-            store(1, hn::Set(i32, 128) + red - green);
-            store(2, hn::Set(i32, 128) + hn::ShiftRight<1>(red + green) - blue);
+            store(0, low(blue_and_red));
+            store(1, low(blend(odd(left), odd(right), weights)));
+            store(2, hn::ShiftRight<16>(hn::BitCast(i32, blue_and_red)));
         }
     }
 }
@@ -196,6 +188,35 @@ void blur_row(std::array<const std::uint8_t*, 3> rows, std::span<std::uint8_t> o
     }
 }
 
+void weigh_row(std::array<const std::uint8_t*, 3> planes, const float* weights, std::span<std::uint8_t> out) {
+    const auto count = static_cast<int>(out.size());
+    const int last_tile = (count - 1) / tile_cells;
+    const hn::Rebind<std::uint8_t, decltype(i32)> cells;
+    // No block may reach across the middle of a tile, so the reference takes a row that ends within a block.
+    if (count % lanes != 0) {
+        scalar_segment_kernels.weigh_row(planes, weights, out);
+        return;
+    }
+    const Floats first_shares = (hn::Iota(f32, 0.5F))*hn::Set(f32, 1.0F / tile_cells);
+    for (int next = 0, x = 0; x < count; ++next) {
+        const float* from = weights + 4 * std::max(next - 1, 0);
+        const float* to = weights + 4 * std::min(next, last_tile);
+        const int start = next * tile_cells - tile_cells / 2;
+        for (const int end = std::min(start + tile_cells, count); x < end; x += lanes) {
+            const Floats shares = first_shares + hn::Set(f32, static_cast<float>(x - start) / tile_cells);
+            Floats before = hn::Set(f32, from[3]);
+            Floats after = hn::Set(f32, to[3]);
+            for (int i = 0; i < 3; ++i) {
+                const Floats levels = hn::ConvertTo(f32, hn::PromoteTo(i32, hn::LoadU(cells, planes[i] + x)));
+                before = hn::MulAdd(levels, hn::Set(f32, from[i]), before);
+                after = hn::MulAdd(levels, hn::Set(f32, to[i]), after);
+            }
+            hn::StoreU(hn::DemoteTo(cells, hn::ConvertTo(i32, hn::MulAdd(after - before, shares, before))),
+                       cells, &out[x]);
+        }
+    }
+}
+
 /// Each lane takes one first point.
 void concave_arcs(const float* x, const float* y, const ConcavityLimits& limits,
                   std::span<std::int32_t> arcs) {
@@ -230,7 +251,8 @@ void concave_arcs(const float* x, const float* y, const ConcavityLimits& limits,
 }
 
 const SegmentKernels* segment_kernels_on_target() {
-    static constexpr SegmentKernels kernels = {blend_rows, downscale_row, log_levels, blur_row, concave_arcs};
+    static constexpr SegmentKernels kernels = {blend_rows, downscale_row, log_levels,
+                                               blur_row,   weigh_row,     concave_arcs};
     return &kernels;
 }
 

@@ -42,6 +42,12 @@ inline int count_of(const Outline& outline) {
     return static_cast<int>(outline.size());
 }
 
+/// A share of a number of points, rounded down.
+inline int share_of(int count, double share) {
+    // A share such as a third is not exact in binary.
+    return static_cast<int>(count * share + 1e-9);
+}
+
 /// Wraps an index from the range [-count, 2 * count) into [0, count).
 inline int wrap(int index, int count) {
     if (index < 0) {

@@ -3,11 +3,14 @@
 #include <utility>
 #include <variant>
 
+#include "imaging/frame/channels.h"
+#include "imaging/frame/flicker_removal.h"
 #include "imaging/frame/thumbnail.h"
 #include "imaging/pipeline/refusal.h"
 #include "imaging/segment/margins.h"
 #include "imaging/segment/segment.h"
 #include "imaging/skin/line_directions.h"
+#include "imaging/tuning.h"
 
 namespace handspan::imaging {
 namespace {
@@ -45,35 +48,55 @@ cv::Mat scene_of(const cv::Mat& frame, const Conditions& conditions) {
     return reader != nullptr ? reader->background_model().inpainted(frame) : frame;
 }
 
-/// The stages that follow the tracing. They refuse a hand that misses the pegs, hides its skin, or does not
-/// show in the mirror.
-Analysis placement_of(const cv::Mat& frame, const cv::Mat& scene, TracedHand traced,
-                      const Conditions& conditions, bool brightness_suffices) {
+/// What scene_of() gives for the empty platen, in the frame's format. It is empty if the calibration has
+/// none.
+cv::Mat empty_scene_of(const cv::Mat& frame, const CalibratedReader& reader) {
+    const cv::Mat& empty = reader.background();
+    return empty.empty() ? empty
+                         : reader.background_model().inpainted(frame.channels() == 1 ? cv::Mat(luma_of(empty))
+                                                                                     : in_colour(empty));
+}
+
+/// The stages that follow the tracing. They refuse a hand that is too small or in doubt, misses the pegs,
+/// hides its skin, or does not show in the mirror.
+Analysis placement_of(const cv::Mat& frame, TracedHand traced, const Conditions& conditions,
+                      bool brightness_suffices) {
     const CalibratedReader* reader = reader_for(frame.size(), conditions);
     const bool calibrated = reader != nullptr;
     HandShape& in_frame = traced.shape;
+    const auto refusal = [&](FingerHint why) {
+        return Refusal{why.hint, std::move(in_frame.outline), why.fingers, brightness_suffices};
+    };
+    const Confidence confidence(traced);
+    if (in_frame.finger_length() < tuning::min_finger_length_px) {
+        return refusal({Hint::move_closer});
+    }
+    if (conditions.refuses_doubtful && confidence.is_too_low()) {
+        // Colour may clear up a doubt.
+        brightness_suffices = false;
+        return refusal(confidence.remedy());
+    }
     const RectifiedHand hand = calibrated ? reader->rectified(in_frame) : RectifiedHand{in_frame};
     if (const auto& [fingers, web] = hand.peg_faults; web || fingers.any()) {
-        return Refusal{web ? Hint::slide_forward : Hint::touch_pegs, std::move(in_frame.outline), fingers,
-                       brightness_suffices};
+        return refusal({web ? Hint::slide_forward : Hint::touch_pegs, fingers});
     }
     std::optional<proto::SkinPattern> skin_pattern;
     if (conditions.skin_pattern != SkinPatternUse::none) {
         skin_pattern = skin_pattern_of(frame, in_frame);
     }
     if (!skin_pattern && conditions.skin_pattern == SkinPatternUse::required) {
-        return Refusal{Hint::show_skin, std::move(in_frame.outline), {}, brightness_suffices};
+        return refusal({Hint::show_skin});
     }
     NormalisedHand normalised = normalise(hand.shape, hand.axis);
     std::optional<SideView> side;
     if (calibrated && reader->mirror()) {
         std::variant<SideView, Hint> seen = reader->side_view(frame, normalised, *reader->mirror());
         if (const Hint* hint = std::get_if<Hint>(&seen)) {
-            return Refusal{*hint, std::move(in_frame.outline), {}, brightness_suffices};
+            return refusal({*hint});
         }
         side = std::get<SideView>(std::move(seen));
     }
-    const Quality quality = quality_of(scene, traced, normalised.visible_share);
+    const Quality quality = quality_of(traced, confidence.log_odds(), normalised.visible_share);
     return Placement{.frame_size = frame.size(),
                      .shape = std::move(in_frame),
                      .normalised = std::move(normalised),
@@ -83,32 +106,6 @@ Analysis placement_of(const cv::Mat& frame, const cv::Mat& scene, TracedHand tra
                      .skin_pattern = skin_pattern,
                      .brightness_suffices = brightness_suffices,
                      .edges = traced.edges};
-}
-
-/// The stages that follow the segmentation.
-Analysis analysis_of(const cv::Mat& frame, const cv::Mat& scene, const Segmentation& segmentation,
-                     const Conditions& conditions, Observer& observer) {
-    // The skin pattern is clearest in the green channel.
-    const bool brightness_suffices = segmentation.is_unambiguous && segmentation.cue.plane == 0 &&
-                                     conditions.skin_pattern == SkinPatternUse::none;
-    const Outline& rough = segmentation.hand ? segmentation.hand->outline : segmentation.hand_like_region;
-    if (const auto refusal = refusal_of(scene, segmentation); refusal || !segmentation.hand) {
-        const auto [hint, fingers] = refusal.value_or(FingerHint{Hint::place_hand});
-        return Refusal{hint, rough, fingers, brightness_suffices};
-    }
-    TracedHand traced = trace_hand(scene, *segmentation.hand, segmentation.cell_size);
-    observer.measured(scene, traced.shape);
-    if (const auto refusal = refusal_of(traced, segmentation.is_split_by_valleys)) {
-        return Refusal{refusal->hint, std::move(traced.shape.outline), refusal->fingers, brightness_suffices};
-    }
-    return placement_of(frame, scene, std::move(traced), conditions, brightness_suffices);
-}
-
-/// Whether the result is a hint that a wrong rough outline can cause.
-bool may_be_badly_segmented(const Analysis& analysis) {
-    const auto* refusal = std::get_if<Refusal>(&analysis);
-    return refusal != nullptr &&
-           (refusal->hint == Hint::spread_fingers || refusal->hint == Hint::uncover_finger);
 }
 
 }  // namespace
@@ -126,31 +123,42 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& o
         return Refusal{.hint = *hint, .brightness_suffices = true};
     }
     const cv::Mat scene = scene_of(frame, conditions);
-    const auto ppcm = calibrated ? std::optional(reader->platen().ppcm(0)) : std::nullopt;
-
-    const cv::Rect picture = calibrated ? cv::Rect({}, frame.size()) : inside_margins(frame);
-    Segmenter segmenter(scene, picture, conditions.usable, ppcm, observer);
-    Analysis analysis = analysis_of(frame, scene, segmenter.result(), conditions, observer);
-    if (may_be_badly_segmented(analysis) && segmenter.resume_search()) {
-        if (Analysis second = analysis_of(frame, scene, segmenter.result(), conditions, observer);
-            std::holds_alternative<Placement>(second)) {
-            return second;
-        }
+    const KnownPlaten platen = {calibrated ? reader->platen().ppcm(0) : 0,
+                                [&] { return empty_scene_of(frame, *reader); }};
+    const Segmentation segmentation =
+        calibrated ? segment(scene, {{}, frame.size()}, conditions.usable, &platen, observer)
+                   : segment(scene, inside_margins(frame), conditions.usable, nullptr, observer);
+    // The skin pattern is clearest in the green channel.
+    const bool brightness_suffices =
+        segmentation.brightness_suffices && conditions.skin_pattern == SkinPatternUse::none;
+    if (const std::optional<Hint> hint = refusal_of(scene, segmentation); hint || !segmentation.hand) {
+        return Refusal{hint.value_or(Hint::place_hand),
+                       segmentation.hand ? segmentation.hand->outline : segmentation.hand_like_region,
+                       {},
+                       brightness_suffices};
+    }
+    TracedHand traced = trace_hand(segmentation.has_bands ? without_bands(scene) : scene, *segmentation.hand,
+                                   segmentation.cell_size);
+    observer.measured(scene, traced.shape);
+    Analysis analysis = placement_of(frame, std::move(traced), conditions, brightness_suffices);
+    if (auto* placement = std::get_if<Placement>(&analysis)) {
+        placement->has_bands = segmentation.has_bands;
     }
     return analysis;
 }
 
 std::optional<Placement> follow(const cv::Mat& frame, const Placement& before, const Conditions& conditions) {
-    if (frame.size() != before.frame_size || conditions.usable != before.shape.landmarks.usable) {
+    if (before.has_bands || frame.size() != before.frame_size ||
+        conditions.usable != before.shape.landmarks.usable) {
         return std::nullopt;
     }
     const cv::Mat scene = scene_of(frame, conditions);
     std::optional<TracedHand> traced = trace_again(scene, before.shape, before.edges);
-    if (!traced || refusal_of(*traced, false)) {
+    if (!traced) {
         return std::nullopt;
     }
     Analysis analysis =
-        placement_of(frame, scene, std::move(*traced), conditions,
+        placement_of(frame, std::move(*traced), conditions,
                      before.brightness_suffices && conditions.skin_pattern == SkinPatternUse::none);
     auto* placement = std::get_if<Placement>(&analysis);
     if (placement == nullptr) {

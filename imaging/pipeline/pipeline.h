@@ -5,6 +5,7 @@
 
 #include "imaging/calibration/calibrated_reader.h"
 #include "imaging/hint.h"
+#include "imaging/pipeline/confidence.h"
 #include "imaging/pipeline/quality.h"
 #include "imaging/segment/observer.h"
 #include "proto/record/skin_pattern.h"
@@ -30,6 +31,7 @@ struct Placement {
     std::optional<proto::SkinPattern> skin_pattern;
     /// Whether the colour channels could not have improved the result.
     bool brightness_suffices = false;
+    bool has_bands = false;             ///< Of a flickering lamp. Only a search takes them out.
     std::array<EdgeEvidence, 5> edges;  ///< What the last search found, and follow() expects.
     cv::Mat frame;  ///< The source frame. analyse() leaves it empty for the caller to set.
 };
@@ -69,6 +71,7 @@ struct Conditions {
     /// Ignored for a frame whose size differs from the calibrated one.
     const CalibratedReader* reader = nullptr;
     SkinPatternUse skin_pattern = SkinPatternUse::none;
+    bool refuses_doubtful = true;  ///< Only the training of the confidence needs the hands that it refuses.
 };
 
 /// Finds, measures and normalises the hand in an 8-bit grey or BGR frame.

@@ -9,31 +9,29 @@
 namespace handspan::imaging {
 namespace {
 
-/// The centres of the outermost cells lie half a cell inside the frame.
 bool touches_frame(Vec point, const Segmentation& segmentation) {
     return near_edge(point - Vec(segmentation.picture.tl()), segmentation.picture.size(),
-                     segmentation.cell_size * 0.75F);
+                     segmentation.cell_size * tuning::frame_contact_cells);
 }
 
-/// Whether the frame's edge cuts the hand-like region. A whole hand meets that edge at most once, along its
+/// Whether the frame's edge cuts a region. A whole hand meets that edge at most once, along its
 /// wrist.
-bool is_cropped(const Segmentation& segmentation) {
-    const Outline& hand_like_region = segmentation.hand_like_region;
-    const int count = count_of(hand_like_region);
+bool is_cropped(const Outline& region, float extent, const Segmentation& segmentation) {
+    const int count = count_of(region);
     int touching = 0;
     int contacts = 0;
     int previous = -1;
     for (int i = 0; i < 2 * count; ++i) {
-        if (touches_frame(around(hand_like_region, i), segmentation)) {
+        if (touches_frame(around(region, i), segmentation)) {
             if (i >= count) {
                 ++touching;
-                contacts += static_cast<int>(i - previous > count / 20);
+                contacts += static_cast<int>(i - previous > share_of(count, tuning::min_contact_distance));
             }
             previous = i;
         }
     }
     const float contact = static_cast<float>(touching) * tuning::outline_spacing * segmentation.cell_size;
-    return contacts > 1 || contact > tuning::max_wrist_contact * std::sqrt(signed_area(hand_like_region));
+    return contacts > 1 || contact > tuning::max_wrist_contact * extent;
 }
 
 bool finger_touches_frame(const HandShape& hand, const Segmentation& segmentation) {
@@ -46,67 +44,18 @@ bool finger_touches_frame(const HandShape& hand, const Segmentation& segmentatio
     return false;
 }
 
-Fingers touching_fingers(const HandShape& hand, float min_width) {
-    Fingers touching = beside_narrow_gaps(hand, min_width);
-    for (int web = 0; web < 4; ++web) {
-        const float min_depth = web == 0 ? tuning::min_thumb_gap_depth : tuning::min_gap_depth;
-        if (hand.landmarks.is_usable_web(web) && depth_at(hand, web) < min_depth) {
-            touching.set(web).set(web + 1);
-        }
+/// The hint for a region in which the fingers were not found.
+Hint hint_for_region(const Outline& region, const Segmentation& segmentation) {
+    // Such a region may have taken in its background, and so says nothing about the hand's place or posture.
+    if (segmentation.separability < tuning::trusted_separability) {
+        return Hint::uncover_finger;
     }
-    // Gaps that seemed shallow in the mask can make the little finger pass for the thumb. Its web then turns
-    // out to lie higher than the last one.
-    if (hand.landmarks.usable.all() && (hand.webs[0] - hand.webs[3]).dot(hand.fingers[middle_finger].axis) >
-                                           tuning::max_thumb_web_rise * hand.finger_width()) {
-        touching.set();
+    const float extent = std::sqrt(std::abs(signed_area(region)));
+    if (is_cropped(region, extent, segmentation)) {
+        return Hint::out_of_frame;
     }
-    return touching;
-}
-
-/// The narrowest width in a finger's upper part, as a share of the widest that lies nearer to the tip.
-float neck_share(const HandShape& hand, int finger) {
-    constexpr int slack = 6;
-    const int tip = hand.landmarks.tips[finger];
-    const int reach = std::min(hand.landmarks.side_count(finger) * 2 / 3, tip);
-    float widest = 1e-3F;
-    float neck = 1;
-    for (int i = slack; i < reach && tip + i + slack < count_of(hand.outline); ++i) {
-        float width = HUGE_VALF;
-        for (int across = std::max(i - slack, slack); across <= i + slack; ++across) {
-            width = std::min(width, length_of(hand.outline[tip - i] - hand.outline[tip + across]));
-        }
-        widest = std::max(widest, width);
-        neck = std::min(neck, width / widest);
-    }
-    return neck;
-}
-
-/// The usable long fingers that pass a test. The thumb is not matched, so its faults do no harm.
-Fingers long_fingers_where(const HandShape& hand, auto test) {
-    Fingers fingers;
-    for (int finger = index_finger; finger <= little_finger; ++finger) {
-        fingers[finger] = hand.landmarks.usable[finger] && test(finger);
-    }
-    return fingers;
-}
-
-Fingers unclear_fingers(const TracedHand& hand) {
-    return long_fingers_where(hand.shape, [&](int finger) {
-        const EdgeEvidence& edge = hand.edges[finger];
-        return edge.weakest_share < tuning::min_weakest_edge_share ||
-               edge.weakest_bright_share < tuning::min_bright_edge_share ||
-               edge.tip_share < tuning::min_tip_edge_share ||
-               neck_share(hand.shape, finger) < tuning::min_neck_share;
-    });
-}
-
-Fingers moving_fingers(const TracedHand& hand) {
-    return long_fingers_where(hand.shape, [&](int finger) {
-        const auto is_much_sharper = [&](int other) {
-            return hand.edges[finger].blur - hand.edges[other].blur > tuning::max_extra_blur;
-        };
-        return long_fingers_where(hand.shape, is_much_sharper).any();
-    });
+    return extent < tuning::typical_hand_extent * tuning::min_finger_length_px ? Hint::move_closer
+                                                                               : Hint::spread_fingers;
 }
 
 }  // namespace
@@ -119,44 +68,22 @@ Hint hint_for_empty(const cv::Mat& thumbnail) {
     return luma > tuning::too_bright_luma ? Hint::too_bright : Hint::place_hand;
 }
 
-std::optional<FingerHint> refusal_of(const cv::Mat& frame, const Segmentation& segmentation) {
+std::optional<Hint> refusal_of(const cv::Mat& frame, const Segmentation& segmentation) {
     if (!segmentation.hand) {
-        if (segmentation.hand_like_region.empty()) {
-            return FingerHint{hint_for_empty(thumbnail_of(frame(segmentation.picture)))};
-        }
-        if (is_cropped(segmentation)) {
-            return FingerHint{Hint::out_of_frame};
-        }
-        const bool is_small = std::sqrt(signed_area(segmentation.hand_like_region)) <
-                              tuning::typical_hand_extent * tuning::min_finger_length_px;
-        return FingerHint{is_small ? Hint::move_closer : Hint::spread_fingers};
+        return segmentation.hand_like_region.empty()
+                   ? hint_for_empty(thumbnail_of(frame(segmentation.picture)))
+                   : hint_for_region(segmentation.hand_like_region, segmentation);
     }
     if (segmentation.has_second_hand) {
-        return FingerHint{Hint::one_hand};
+        return Hint::one_hand;
     }
-    if (finger_touches_frame(*segmentation.hand, segmentation)) {
-        return FingerHint{Hint::out_of_frame};
+    if (!finger_touches_frame(*segmentation.hand, segmentation)) {
+        return std::nullopt;
     }
-    const Fingers touching = segmentation.is_split_by_valleys
-                                 ? beside_narrow_gaps(*segmentation.hand, tuning::min_valley_gap_width)
-                                 : Fingers();
-    return touching.any() ? std::optional(FingerHint{Hint::spread_fingers, touching}) : std::nullopt;
-}
-
-std::optional<FingerHint> refusal_of(const TracedHand& hand, bool is_split_by_valleys) {
-    if (hand.shape.finger_length() < tuning::min_finger_length_px) {
-        return FingerHint{Hint::move_closer};
-    }
-    const float min_width = is_split_by_valleys ? tuning::min_valley_gap_width : tuning::min_gap_width;
-    for (const FingerHint refusal :
-         {FingerHint{Hint::spread_fingers, touching_fingers(hand.shape, min_width) | hand.beside_hidden_gap},
-          {Hint::hold_still, moving_fingers(hand)},
-          {Hint::uncover_finger, unclear_fingers(hand)}}) {
-        if (refusal.fingers.any()) {
-            return refusal;
-        }
-    }
-    return std::nullopt;
+    // A closed hand lacks a tip, and then a corner of its wrist may pass for a finger that is cut off.
+    return segmentation.deviation < tuning::doubtful_deviation
+               ? Hint::out_of_frame
+               : hint_for_region(segmentation.hand->outline, segmentation);
 }
 
 }  // namespace handspan::imaging

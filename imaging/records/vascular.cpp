@@ -39,17 +39,18 @@ cv::Mat1b mask_of(const Outline& outline, cv::Rect box) {
 proto::VascularImage vascular_header(const ReaderOptions& reader, const VascularOptions& options,
                                      const HandShape* hand) {
     const auto ppcm = static_cast<std::uint16_t>(std::lround(reader.ppcm.value_or(0)));
-    proto::VascularImage header = {
-        .part = reader.side == proto::ViewSide::back ? proto::BodyPart::hand_back : proto::BodyPart::palm,
-        .method = options.method,
-        .illumination = options.illumination,
-        .horizontal_ppcm = ppcm,
-        .vertical_ppcm = ppcm,
-        .aspect_y = 1,
-        .aspect_x = 1};
+    proto::VascularImage header = {.part = reader.side_or_back() == proto::ViewSide::back
+                                               ? proto::BodyPart::hand_back
+                                               : proto::BodyPart::palm,
+                                   .method = options.method,
+                                   .illumination = options.illumination,
+                                   .horizontal_ppcm = ppcm,
+                                   .vertical_ppcm = ppcm,
+                                   .aspect_y = 1,
+                                   .aspect_x = 1};
     if (hand != nullptr) {
-        header.hand = hand_of(*hand, reader.side) == proto::Hand::left ? proto::WhichHand::left
-                                                                       : proto::WhichHand::right;
+        header.hand = hand_of(*hand, reader.side_or_back()) == proto::Hand::left ? proto::WhichHand::left
+                                                                                 : proto::WhichHand::right;
         header.rotation = rotation_of(*hand);
     }
     return header;

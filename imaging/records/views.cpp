@@ -49,8 +49,8 @@ proto::View view_of(const Placement& placement, const ReaderOptions& reader, pro
     const double refinement = refinement_of(placement.normalised);
     const double stated_ppcm = ppcm ? std::min(std::round(*ppcm * refinement), 255.0) : 0;
     const auto scale = static_cast<float>(ppcm ? stated_ppcm / *ppcm : refinement);
-    proto::View view = {.side = reader.side,
-                        .hand = hand_of(placement.shape, reader.side),
+    proto::View view = {.side = reader.side_or_back(),
+                        .hand = hand_of(placement.shape, reader.side_or_back()),
                         .imaged_fingers = field_of(reader.imaged),
                         .impaired_fingers = field_of(reader.impaired),
                         .resolution_ppcm = static_cast<std::uint8_t>(stated_ppcm),

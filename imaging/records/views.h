@@ -13,12 +13,13 @@ constexpr double max_ppcm = 10000;
 
 /// The properties of a reader that cannot be derived from its frames.
 struct ReaderOptions {
-    proto::ViewSide side = proto::ViewSide::back;
-    std::optional<double> ppcm;  ///< A calibration overrides this.
+    std::optional<proto::ViewSide> side;  ///< The side of the hand that the camera sees, if that is known.
+    std::optional<double> ppcm;           ///< A calibration overrides this.
     proto::Technology technology = proto::Technology::unspecified;
     Fingers imaged = five_fingers;
     Fingers impaired;  ///< The fingers declared impaired for the current capture.
 
+    [[nodiscard]] proto::ViewSide side_or_back() const { return side.value_or(proto::ViewSide::back); }
     /// The fingers that can be measured: imaged, and not declared impaired.
     [[nodiscard]] Fingers usable() const { return imaged & ~impaired; }
 };

@@ -5,8 +5,7 @@
 #include <cstdint>
 #include <cstring>
 #include <functional>
-
-#include "imaging/segment/morphology.h"
+#include <opencv2/core.hpp>
 
 namespace handspan::imaging {
 namespace {
@@ -59,7 +58,8 @@ std::int64_t follow_border(cv::Mat1b& cells, cv::Point start, FrameVector<cv::Po
 
 FrameVector<Blob> blobs_of(const cv::Mat1b& mask, double min_area) {
     constexpr int row_step = 3;
-    cv::Mat1b cells = with_margin<std::uint8_t>(mask, 1, 0);
+    cv::Mat1b cells;
+    cv::copyMakeBorder(mask, cells, 1, 1, 1, 1, cv::BORDER_CONSTANT | cv::BORDER_ISOLATED);
     FrameVector<Blob> blobs;
     FrameVector<cv::Point> border;
     for (int y = 1; y <= mask.rows; y += row_step) {

@@ -1,159 +1,140 @@
 #include "imaging/segment/cues.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <cstdint>
-#include <functional>
 #include <opencv2/imgproc.hpp>
-#include <span>
-#include <utility>
 
+#include "imaging/edge/ranks.h"
+#include "imaging/kernels/segment_kernels.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
 namespace {
 
-constexpr std::array<Cue, 6> all_cues = {{{"lighter", 0, false},
-                                          {"darker", 0, true},
-                                          {"redder", 1, false},
-                                          {"greener", 1, true},
-                                          {"yellower", 2, false},
-                                          {"bluer", 2, true}}};
-
-/// The histogram of every third cell of every third row.
-Histogram histogram_of(const cv::Mat1b& response) {
-    // Neighbours mostly have the same level, and would each wait for the count of the one before.
-    std::array<Histogram, 4> parts{};
-    for (int y = 1; y < response.rows; y += 3) {
-        const std::uint8_t* row = response[y];
-        for (int x = 1, columns = response.cols; x < columns; x += 3) {
-            ++parts[x % parts.size()][row[x]];
+/// The least value within `reach` of each tile, along both axes.
+cv::Mat1b eroded(cv::Mat1b tiles, int reach) {
+    for (int axis = 0; axis < 2; ++axis) {
+        cv::Mat1b transposed(tiles.cols, tiles.rows);
+        for (int y = 0; y < tiles.rows; ++y) {
+            for (int x = 0; x < tiles.cols; ++x) {
+                transposed(x, y) = *std::min_element(tiles[y] + std::max(x - reach, 0),
+                                                     tiles[y] + std::min(x + reach + 1, tiles.cols));
+            }
         }
+        tiles = transposed;
     }
-    Histogram histogram{};
-    for (const Histogram& part : parts) {
-        std::ranges::transform(histogram, part, histogram.begin(), std::plus());
-    }
-    return histogram;
+    return tiles;
 }
 
-/// Fills in the class means and the separability by Otsu's method. cv::threshold does not report the
-/// separability.
-Threshold otsu(Threshold threshold, const Histogram& histogram) {
-    double count = 0;
-    double sum = 0;
-    double squares = 0;
-    for (int level = 0; level < 256; ++level) {
-        count += histogram[level];
-        sum += level * histogram[level];
-        squares += static_cast<double>(level * level) * histogram[level];
-    }
-    const double spread = squares - sum * sum / count;
-    double count_below = 0;
-    double sum_below = 0;
-    for (int level = 0; level < 255; ++level) {
-        count_below += histogram[level];
-        sum_below += level * histogram[level];
-        if (histogram[level] == 0 || count_below == count) {
-            continue;
-        }
-        const double foreground_mean = (sum - sum_below) / (count - count_below);
-        const double background_mean = sum_below / count_below;
-        const double explained = count_below * (count - count_below) / count *
-                                 (foreground_mean - background_mean) * (foreground_mean - background_mean) /
-                                 spread;
-        if (explained > threshold.separability &&
-            foreground_mean - background_mean >= tuning::min_cue_contrast) {
-            threshold.separability = explained;
-            threshold.background_mean = background_mean;
-            threshold.foreground_mean = foreground_mean;
-        }
-    }
-    return threshold;
+cv::Mat1b negative(const cv::Mat1b& plane) {
+    cv::Mat1b result;
+    cv::bitwise_not(plane, result);
+    return result;
 }
 
-/// The mean of `function` over the cells on the plane's border.
-double mean_along_edge(const cv::Mat1b& plane, auto function) {
-    int sum = 0;
-    for (int x = 0; x < plane.cols; ++x) {
-        sum += function(plane(0, x)) + function(plane(plane.rows - 1, x));
-    }
-    for (int y = 0; y < plane.rows; ++y) {
-        sum += function(plane(y, 0)) + function(plane(y, plane.cols - 1));
-    }
-    return sum / (2.0 * (plane.rows + plane.cols));
+/// A top-hat transform. It subtracts all that is wider than a palm, and so removes uneven light.
+cv::Mat1b above_surroundings(const cv::Mat1b& plane) {
+    cv::Mat1b tiles;
+    cv::resize(plane, tiles, plane.size() / tuning::tile_samples);
+    const int reach = cvRound(std::min(tiles.rows, tiles.cols) * tuning::surroundings_reach);
+    cv::Mat1b result;
+    cv::resize(negative(eroded(negative(eroded(tiles, reach)), reach)), result, plane.size());
+    cv::subtract(plane, result, result);
+    return result;
 }
 
-double share_of_edge_above(const Threshold& threshold) {
-    return mean_along_edge(threshold.response, [level = cvFloor(threshold.level(0.5))](int cell) {
-        return static_cast<int>(cell > level);
+/// Red against mostly green. `level_of` gives the scale on which the channels are compared.
+cv::Mat1b redness(const Planes& samples, auto level_of) {
+    if (samples.size() == 1) {
+        return {};
+    }
+    cv::Mat1b plane(samples[0].size());
+    for (std::size_t i = 0; i < plane.total(); ++i) {
+        const float blue = level_of(samples[0].data[i]);
+        const float green = level_of(samples[1].data[i]);
+        const float excess =
+            level_of(samples[2].data[i]) - green - (blue - green) * tuning::redness_blue_share;
+        plane.data[i] =
+            static_cast<std::uint8_t>(std::clamp(mid_level + tuning::redness_gain * excess, 0.0F, 255.0F));
+    }
+    return above_surroundings(plane);
+}
+
+/// Lit skin has more red than a brown table, although their hues are alike.
+cv::Mat1b more_red(const Planes& samples) {
+    static const std::array<float, 256> levels = [] {
+        std::array<float, 256> table{};
+        for (std::size_t i = 0; i < table.size(); ++i) {
+            table[i] = level_of_log(static_cast<float>(i)) / tuning::redness_gain;
+        }
+        return table;
+    }();
+    return redness(samples, [](std::uint8_t log) { return levels[log]; });
+}
+
+/// Skin keeps its hue in deep shade.
+cv::Mat1b redder_hue(const Planes& samples) {
+    return redness(samples, [](std::uint8_t log) { return static_cast<float>(log); });
+}
+
+/// Each sample's distance from the median within `part`. Brightness counts for less than hue.
+cv::Mat1f distance_from_median(const FrameVector<cv::Mat1s>& colours, cv::Rect part) {
+    const cv::Mat1s& green = colours[colours.size() / 2];
+    cv::Mat1f squares(green.size(), 0.0F);
+    for (const cv::Mat1s& channel : colours) {
+        cv::Mat1f values;
+        cv::addWeighted(channel, 1, green, &channel == &green ? tuning::skin_luma_weight - 1 : -1, 0, values,
+                        CV_32F);
+        const cv::Mat1f within = values(part);
+        cv::subtract(values, median_of(FrameVector<float>(within.begin(), within.end())), values);
+        cv::accumulateSquare(values, squares);
+    }
+    cv::sqrt(squares, squares);
+    return squares;
+}
+
+/// Rises from 0 for equal colours towards 255, so that no very different colour outweighs the others.
+cv::Mat1b unlikeness(const cv::Mat1f& distances) {
+    cv::Mat1b result(distances.size());
+    std::ranges::transform(distances, result.begin(), [](float distance) {
+        const float ratio = distance / tuning::distinct_colour_levels;
+        return static_cast<std::uint8_t>(255 - 255 / (1 + ratio * ratio));
     });
+    return result;
+}
+
+/// Whatever the colour of the hand or glove, it is likely to lie in the middle of the picture.
+cv::Mat1b like_the_middle(const Planes& samples) {
+    const cv::Size size = samples[0].size();
+    const cv::Size middle = size / tuning::middle_divisor;
+    return negative(unlikeness(distance_from_median(FrameVector<cv::Mat1s>(samples.begin(), samples.end()),
+                                                    {cv::Point(size - middle) / 2, middle})));
 }
 
 }  // namespace
 
-cv::Mat1b above(const cv::Mat1b& plane, double level) {
-    cv::Mat1b mask;
-    cv::threshold(plane, mask, level, 255, cv::THRESH_BINARY);
-    return mask;
+cv::Mat1b lighter(const Planes& samples) {
+    return above_surroundings(samples[samples.size() / 2]);
 }
 
-cv::Mat1b Cue::pick(const FrameVector<cv::Mat1b>& planes) const {
-    if (!inverted) {
-        return planes.at(plane);
+cv::Mat1b darker(const Planes& samples) {
+    return above_surroundings(negative(samples[samples.size() / 2]));
+}
+
+const std::array<Cue, 7> cues = {{{"redder", more_red},
+                                  {"redder-hue", redder_hue},
+                                  {"lighter", lighter},
+                                  {"darker", darker},
+                                  {"a-little-lighter", lighter, true},
+                                  {"a-little-darker", darker, true},
+                                  {"like-the-middle", like_the_middle}}};
+
+cv::Mat1b changed(const Planes& samples, const Planes& of_empty_platen) {
+    FrameVector<cv::Mat1s> differences(samples.size());
+    for (std::size_t i = 0; i < samples.size(); ++i) {
+        cv::subtract(samples[i], of_empty_platen.at(i), differences[i], cv::noArray(), CV_16S);
     }
-    cv::Mat1b negative;
-    cv::bitwise_not(planes.at(plane), negative);
-    return negative;
-}
-
-CueThresholds::CueThresholds(const FrameVector<cv::Mat1b>& planes)
-    : planes_(&planes), brightness_background_(planes[0]) {
-    const Cue& cue = all_cues[cv::mean(planes[0])[0] >= mean_along_edge(planes[0], std::identity()) ? 0 : 1];
-    const cv::Mat1b response = brightness_background_.response(cue.inverted);
-    brightness_histogram_ = histogram_of(response);
-    brightness_ = otsu({.cue = cue, .response = response}, brightness_histogram_);
-}
-
-std::optional<Threshold> CueThresholds::of_brightness() const {
-    const bool is_reliable = brightness_.separability >= tuning::fast_path_separability &&
-                             share_of_edge_above(brightness_) < tuning::max_edge_share;
-    return is_reliable ? std::optional(brightness_) : std::nullopt;
-}
-
-FrameVector<Threshold> CueThresholds::ranked(bool hand_may_fill_frame) const {
-    const FrameVector<cv::Mat1b>& planes = *planes_;
-    FrameVector<Threshold> thresholds;
-    const auto add = [&](Threshold threshold, double max_edge_share) {
-        if (threshold.separability >= tuning::min_separability &&
-            share_of_edge_above(threshold) < max_edge_share) {
-            thresholds.push_back(std::move(threshold));
-        }
-    };
-    FrameVector<BackgroundEstimate> backgrounds = {brightness_background_};
-    std::for_each(planes.begin() + 1, planes.end(),
-                  [&](const cv::Mat1b& plane) { backgrounds.emplace_back(plane); });
-    for (const Cue& cue : std::span(all_cues).first(2 * planes.size())) {
-        const bool is_known = cue.name == brightness_.cue.name;
-        const cv::Mat1b response =
-            is_known ? brightness_.response : backgrounds[cue.plane].response(cue.inverted);
-        Histogram histogram = is_known ? brightness_histogram_ : histogram_of(response);
-        const Threshold primary = otsu({.cue = cue, .response = response}, histogram);
-        add(primary, tuning::max_edge_share);
-        std::fill(histogram.begin() + cvCeil(primary.level(0.5)), histogram.end(), 0);
-        add(otsu({.cue = cue, .response = response, .is_secondary = true}, histogram),
-            tuning::max_edge_share);
-        if (hand_may_fill_frame) {
-            const cv::Mat1b plane = cue.pick(planes);
-            add(otsu({.cue = cue, .response = plane, .is_background_subtracted = false}, histogram_of(plane)),
-                tuning::max_close_view_edge_share);
-        }
-    }
-    std::ranges::sort(thresholds, {}, [](const Threshold& threshold) {
-        return std::pair(threshold.is_secondary, -threshold.separability);
-    });
-    return thresholds;
+    return unlikeness(distance_from_median(differences, {{}, samples[0].size()}));
 }
 
 }  // namespace handspan::imaging

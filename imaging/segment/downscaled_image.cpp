@@ -4,8 +4,11 @@
 #include <array>
 #include <cstdint>
 #include <span>
+#include <utility>
 
+#include "imaging/kernels/lanes.h"
 #include "imaging/kernels/segment_kernels.h"
+#include "imaging/tuning.h"
 
 namespace handspan::imaging {
 namespace {
@@ -37,11 +40,12 @@ const std::uint8_t* row_of_cells(const cv::Mat& picture, int y, int rows, std::s
     if (weight == 0 && upper + 1 < picture.rows && picture.cols >= row_overrun) {
         return picture.ptr(upper);
     }
-    interpolate_row(picture, y, rows, buffer.data());
+    segment_kernels().blend_rows(picture.ptr(upper), picture.ptr(weight > 0 ? upper + 1 : upper), weight,
+                                 buffer.first(picture.cols * picture.elemSize()));
     return buffer.data();
 }
 
-FrameVector<cv::Mat1b> downscaled_planes(const cv::Mat& picture, cv::Size cells) {
+Planes downscaled_planes(const cv::Mat& picture, cv::Size cells) {
     const int channels = picture.channels();
     FrameVector<std::int32_t> offsets(cells.width);
     FrameVector<std::int32_t> weights(cells.width);
@@ -50,22 +54,23 @@ FrameVector<cv::Mat1b> downscaled_planes(const cv::Mat& picture, cv::Size cells)
         offsets[x] = column * channels;
         weights[x] = weight;
     }
-    FrameVector<cv::Mat1b> planes(channels);
+    Planes planes(channels);
     for (cv::Mat1b& plane : planes) {
         plane.create(cells);
     }
     const SegmentKernels& kernels = segment_kernels();
     FrameVector<std::uint8_t> row(picture.cols * channels + row_overrun);
-    FrameVector<std::uint8_t> luma(cells.width);
+    cv::Mat1b levels(3, cells.width);
     for (int y = 0; y < cells.height; ++y) {
         // The rows lie too far apart for the processor to foresee them, so the next ones are asked for early.
         const auto [next, weight] =
             pixel_and_weight(std::min(y + 1, cells.height - 1), cells.height, picture.rows);
         const std::array upcoming = {picture.ptr(next), picture.ptr(weight > 0 ? next + 1 : next)};
         kernels.downscale_row(row_of_cells(picture, y, cells.height, row),
-                              {channels, offsets, weights, upcoming},
-                              {luma.data(), planes[channels / 2][y], planes.back()[y]});
-        kernels.log_levels(luma.data(), {planes[0][y], luma.size()});
+                              {channels, offsets, weights, upcoming}, {levels[0], levels[1], levels[2]});
+        for (int channel = 0; channel < channels; ++channel) {
+            kernels.log_levels(levels[channel], {planes[channel][y], offsets.size()});
+        }
     }
     std::ranges::transform(planes, planes.begin(), blurred);
     return planes;
@@ -73,15 +78,9 @@ FrameVector<cv::Mat1b> downscaled_planes(const cv::Mat& picture, cv::Size cells)
 
 }  // namespace
 
-void interpolate_row(const cv::Mat& picture, int y, int rows, std::uint8_t* out) {
-    const auto [upper, weight] = pixel_and_weight(y, rows, picture.rows);
-    segment_kernels().blend_rows(picture.ptr(upper), picture.ptr(weight > 0 ? upper + 1 : upper), weight,
-                                 {out, picture.cols * picture.elemSize()});
-}
-
 DownscaledImage::DownscaledImage(const cv::Mat& frame, cv::Rect part, float cell_size) {
     const cv::Size2f size = part.size();
-    const cv::Size cells(std::max(1, cvRound(size.width / cell_size)),
+    const cv::Size cells(in_whole_lanes(std::max(1, cvRound(size.width / cell_size))),
                          std::max(1, cvRound(size.height / cell_size)));
     planes_ = downscaled_planes(frame(part), cells);
     cell_ = {size.width / static_cast<float>(cells.width), size.height / static_cast<float>(cells.height)};
@@ -95,11 +94,17 @@ Outline DownscaledImage::in_pixels(Outline cells) const {
     return cells;
 }
 
-Outline DownscaledImage::in_cells(Outline pixels) const {
-    for (Vec& point : pixels) {
-        point = {(point.x - first_centre_.x) / cell_.x, (point.y - first_centre_.y) / cell_.y};
+Planes DownscaledImage::samples() const {
+    constexpr int step = tile_cells / tuning::tile_samples;
+    Planes samples;
+    for (const cv::Mat1b& plane : planes_) {
+        cv::Mat1b& sampled = samples.emplace_back(plane.size() / step);
+        for (int y = 0; y < sampled.rows; ++y) {
+            const std::uint8_t* cell = plane[y * step + step / 2] + step / 2;
+            std::generate_n(sampled[y], sampled.cols, [&] { return *std::exchange(cell, cell + step); });
+        }
     }
-    return pixels;
+    return samples;
 }
 
 }  // namespace handspan::imaging

@@ -6,23 +6,25 @@
 
 namespace handspan::imaging {
 
-/// Writes the row `y` of a picture that is scaled to a height of `rows`.
-void interpolate_row(const cv::Mat& picture, int y, int rows, std::uint8_t* out);
+/// The logarithm of blue, green and red, or of grey. Light multiplies, so in these planes shade or a lamp's
+/// colour adds the same to the hand as to its background.
+using Planes = FrameVector<cv::Mat1b>;
+constexpr int mid_level = 128;
 
 /// A part of a frame at a lower resolution. Its pixels are called cells.
 class DownscaledImage {
 public:
     DownscaledImage(const cv::Mat& frame, cv::Rect part, float cell_size);
 
-    /// Log luma, and for a colour frame also red minus green and yellow minus blue, all lightly smoothed.
-    /// Illumination is multiplicative, so in log luma a hand has as much contrast in shade as in full light.
-    [[nodiscard]] const FrameVector<cv::Mat1b>& planes() const { return planes_; }
+    /// They are lightly smoothed.
+    [[nodiscard]] const Planes& planes() const { return planes_; }
+    /// The cells on a coarser grid, which are enough for statistics.
+    [[nodiscard]] Planes samples() const;
     [[nodiscard]] float cell_size() const { return cell_.x; }
     [[nodiscard]] Outline in_pixels(Outline cells) const;
-    [[nodiscard]] Outline in_cells(Outline pixels) const;
 
 private:
-    FrameVector<cv::Mat1b> planes_;
+    Planes planes_;
     Vec cell_;
     Vec first_centre_;
 };

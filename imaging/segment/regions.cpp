@@ -10,16 +10,12 @@
 #include <utility>
 #include <vector>
 
+#include "imaging/edge/edge.h"
 #include "imaging/segment/blobs.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
 namespace {
-
-constexpr std::size_t max_regions = 3;
-constexpr std::size_t max_parts = 12;
-/// In cells. No smaller blob is a part of a hand.
-constexpr double min_blob_area = 2;
 
 /// Scanners and cropping leave thin strips along a picture's edge, which would connect the fingertips.
 void drop_edge_strips(cv::Mat1b& mask) {
@@ -74,8 +70,8 @@ bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
     const double closest = cv::norm(nearest.first - nearest.second);
     FrameVector<cv::Point> strip;
     for (const auto& [from, to] : pairs) {
-        if (cv::norm(to - from) <= std::min(reach, closest + 2) &&
-            cv::norm(to - nearest.second) <= 3 * reach) {
+        if (cv::norm(to - from) <= std::min(reach, closest + tuning::part_gap_slack) &&
+            cv::norm(to - nearest.second) <= tuning::max_join_width * reach) {
             strip.insert(strip.end(), {from, to});
         }
     }
@@ -90,7 +86,7 @@ bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
 
 bool join_parts(cv::Mat1b& mask, const FrameVector<Blob>& blobs) {
     bool joined = false;
-    for (std::size_t i = 1; i < std::min(blobs.size(), max_parts); ++i) {
+    for (std::size_t i = 1; i < std::min(blobs.size(), tuning::max_parts); ++i) {
         const double share = blobs[i].area / blobs[0].area;
         if (share > tuning::min_part_area_share && share < tuning::max_part_area_share) {
             joined |= join(mask, blobs[i], blobs[0], std::sqrt(blobs[0].area) * tuning::max_part_gap_share);
@@ -99,24 +95,60 @@ bool join_parts(cv::Mat1b& mask, const FrameVector<Blob>& blobs) {
     return joined;
 }
 
+int notches_of(const Outline& region, float depth) {
+    std::vector<Vec> corners;
+    cv::approxPolyDP(as_array(region), corners, depth, true);
+    const auto corner = [&](std::size_t i) { return corners[i % corners.size()]; };
+    int notches = 0;
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+        notches += static_cast<int>(cross(corner(i + 1) - corner(i), corner(i + 2) - corner(i + 1)) < 0);
+    }
+    return notches;
+}
+
+/// Whether some plane has a step across most of the outline that is not on the picture's border.
+bool has_edge(const Outline& region, const Planes& planes) {
+    int points = 0;
+    int steps = 0;
+    for (int i = 0; i < count_of(region); ++i) {
+        if (!near_edge(region[i], planes[0].size(), tuning::edge_step_cells)) {
+            const Vec across = normal_at(region, i, tuning::edge_step_cells);
+            ++points;
+            steps += static_cast<int>(std::ranges::any_of(planes, [&](const cv::Mat1b& plane) {
+                return std::abs(plane(region[i] + across) - plane(region[i] - across)) >=
+                       tuning::min_class_contrast;
+            }));
+        }
+    }
+    return steps > tuning::min_edge_share * points;
+}
+
 }  // namespace
 
 FrameVector<Outline> regions_of(cv::Mat1b& mask) {
     drop_edge_strips(mask);
-    FrameVector<Blob> blobs = blobs_of(mask, min_blob_area);
-    // A finger has three segments, and each may be a separate blob.
-    for (int round = 0; round < 3 && join_parts(mask, blobs); ++round) {
-        blobs = blobs_of(mask, min_blob_area);
+    FrameVector<Blob> blobs = blobs_of(mask, tuning::min_blob_area);
+    for (int round = 0; round < tuning::finger_segments && join_parts(mask, blobs); ++round) {
+        blobs = blobs_of(mask, tuning::min_blob_area);
     }
     FrameVector<Outline> regions;
     for (const Blob& blob : blobs) {
-        if (regions.size() < max_regions &&
+        if (regions.size() < tuning::max_regions && blob.border.size() <= tuning::max_border_cells &&
             blob.area >= static_cast<double>(mask.total()) * tuning::min_hand_area_share) {
             const Outline border(blob.border.begin(), blob.border.end());
             regions.push_back(resampled(smoothed(border), tuning::outline_spacing));
         }
     }
     return regions;
+}
+
+bool is_hand_like(const Outline& region, const Planes& planes) {
+    const float area = signed_area(region);
+    const float share = area / static_cast<float>(planes[0].total());
+    const float perimeter = static_cast<float>(region.size()) * tuning::outline_spacing;
+    return share > tuning::min_hand_like_share && share < tuning::max_hand_like_share &&
+           perimeter * perimeter < tuning::max_raggedness * area && has_edge(region, planes) &&
+           notches_of(region, tuning::min_notch_depth * std::sqrt(area)) >= tuning::min_notches;
 }
 
 }  // namespace handspan::imaging

@@ -7,7 +7,7 @@
 #include <optional>
 #include <utility>
 
-#include "imaging/shape/imputation.h"
+#include "imaging/tuning.h"
 
 namespace handspan::imaging {
 namespace {
@@ -32,7 +32,7 @@ Vec centre_of_cap(const Outline& outline, int extreme, Vec direction, float cap_
     Vec sum;
     float total = cap_depth;
     for (const int step : {-1, 1}) {
-        for (int i = 1; i < count_of(outline) / 16; ++i) {
+        for (int i = 1; i < share_of(count_of(outline), tuning::max_cap_share); ++i) {
             const Vec offset = around(outline, extreme + i * step) - peak;
             const float weight = cap_depth + offset.dot(direction);
             if (weight <= 0) {
@@ -50,8 +50,8 @@ Vec centre_of_cap(const Outline& outline, int extreme, Vec direction, float cap_
 /// and measures its mean width.
 Finger fit_shaft(const Outline& outline, int tip, int side_count) {
     // The tip's curve and the flare into the web are left out.
-    const int first = side_count / 4;
-    const int last = std::max(first + 1, side_count * 17 / 20);
+    const int first = share_of(side_count, tuning::shaft_start);
+    const int last = std::max(first + 1, share_of(side_count, tuning::shaft_end));
     const float centre = static_cast<float>(first + last) / 2;
     Vec slope;
     Vec across;
@@ -69,11 +69,51 @@ void measure_finger(HandShape& hand, int number) {
     int& tip = hand.landmarks.tips[number];
     const int side_count = hand.landmarks.side_count(number);
     const Finger rough = fit_shaft(hand.outline, tip, side_count);
-    tip = furthest(hand.outline, std::max(tip - side_count / 3, 0),
-                   std::min(tip + side_count / 3, count_of(hand.outline) - 1), rough.axis);
+    const int reach = share_of(side_count, tuning::tip_search_share);
+    tip = furthest(hand.outline, std::max(tip - reach, 0), std::min(tip + reach, count_of(hand.outline) - 1),
+                   rough.axis);
     Finger& finger = hand.fingers[number];
     finger = fit_shaft(hand.outline, tip, side_count);
-    finger.tip = centre_of_cap(hand.outline, tip, finger.axis, finger.width / 6);
+    finger.tip = centre_of_cap(hand.outline, tip, finger.axis, finger.width * tuning::tip_cap_depth);
+}
+
+/// Beside a missing finger, a web shows only as the base of its neighbour, and only between two long fingers.
+bool is_seen_web(const Landmarks& marks, int web) {
+    return (marks.visible[web] && marks.visible[web + 1]) ||
+           ((marks.visible[web] || marks.visible[web + 1]) && marks.neighbour(web + 1, -1) > thumb &&
+            marks.neighbour(web, 1));
+}
+
+void measure_webs(HandShape& hand) {
+    Landmarks& marks = hand.landmarks;
+    const Fingers measured = marks.visible & Fingers().set(index_finger).set(middle_finger).set(ring_finger);
+    const float width = hand.finger_width() * 3 / static_cast<float>(measured.count());
+    for (int i = 0; i < 4; ++i) {
+        hand.webs[i] = hand.outline[marks.webs[i]];
+        if (marks.visible[i] && marks.visible[i + 1]) {
+            const Vec inward = -unit(hand.fingers[i].axis + hand.fingers[i + 1].axis);
+            marks.webs[i] = furthest(hand.outline, marks.tips[i], marks.tips[i + 1], inward);
+            hand.webs[i] = centre_of_cap(hand.outline, marks.webs[i], inward, width * tuning::web_cap_depth);
+        }
+    }
+}
+
+/// Fills in what cannot be measured, so that the pose and the wrist cut need no special cases.
+void impute(HandShape& hand) {
+    const ShapeFit fit(hand.points(), Exactness::rough);
+    for (int i = thumb; i <= little_finger; ++i) {
+        // An impaired thumb that is visible stays, because the wrist cut must avoid the real one.
+        if (!(i == thumb ? hand.landmarks.visible : hand.landmarks.usable)[i]) {
+            const Vec last_segment = fit.point(i) - fit.point(ShapeModel::first_joint + i);
+            hand.fingers[i] = {.tip = fit.point(i),
+                               .axis = unit(last_segment),
+                               .width = length_of(last_segment) / ShapeModel::joint_depth};
+        }
+    }
+    for (int web = 0; web < 4; ++web) {
+        hand.webs[web] =
+            is_seen_web(hand.landmarks, web) ? hand.webs[web] : fit.point(ShapeModel::first_web + web);
+    }
 }
 
 }  // namespace
@@ -96,7 +136,8 @@ std::pair<int, int> HandShape::finger_span() const {
     const auto bits = static_cast<unsigned>(landmarks.usable.to_ulong());
     const int first = std::countr_zero(bits);
     const int last = static_cast<int>(std::bit_width(bits)) - 1;
-    return {std::max(landmarks.tips[first] - landmarks.side_count(first) * 2 / 3, 0),
+    return {std::max(
+                landmarks.tips[first] - share_of(landmarks.side_count(first), tuning::upper_finger_share), 0),
             std::min(landmarks.tips[last] + landmarks.side_count(last), count_of(outline) - 1)};
 }
 
@@ -116,6 +157,24 @@ Vec HandShape::base_of(int finger) const {
     return (webs[before] + webs[std::min(finger, 3)]) / 2;
 }
 
+ShapePoints HandShape::points() const {
+    ShapePoints points = {.mirrored = mirrored};
+    const auto set = [&](int number, Vec at, bool is_seen) {
+        points.at[number] = at;
+        points.seen[number] = is_seen;
+    };
+    for (int i = thumb; i <= little_finger; ++i) {
+        set(i, fingers[i].tip, landmarks.usable[i]);
+        set(ShapeModel::first_joint + i,
+            fingers[i].tip - fingers[i].axis * (ShapeModel::joint_depth * fingers[i].width),
+            landmarks.usable[i]);
+    }
+    for (int web = 0; web < 4; ++web) {
+        set(ShapeModel::first_web + web, webs[web], is_seen_web(landmarks, web));
+    }
+    return points;
+}
+
 void replace_points(Outline& outline, Landmarks& marks, int first, int last, std::span<const Vec> points) {
     outline.insert(outline.erase(outline.begin() + first, outline.begin() + last + 1), points.begin(),
                    points.end());
@@ -129,46 +188,30 @@ void replace_points(Outline& outline, Landmarks& marks, int first, int last, std
 HandShape measure_hand(Outline outline, Landmarks landmarks) {
     HandShape hand = {.outline = std::move(outline), .landmarks = landmarks};
     hand.mirrored = signed_area(hand.outline) < 0;
-    Landmarks& marks = hand.landmarks;
+    const Landmarks& marks = hand.landmarks;
     for (int i = 0; i < 5; ++i) {
         if (marks.visible[i]) {
             measure_finger(hand, i);
         }
     }
-    impute_shafts(hand);
-    for (int i = 0; i < 4; ++i) {
-        hand.webs[i] = hand.outline[marks.webs[i]];
-        if (marks.visible[i] && marks.visible[i + 1]) {
-            const Vec inward = -unit(hand.fingers[i].axis + hand.fingers[i + 1].axis);
-            marks.webs[i] = furthest(hand.outline, marks.tips[i], marks.tips[i + 1], inward);
-            hand.webs[i] = centre_of_cap(hand.outline, marks.webs[i], inward, hand.finger_width() / 10);
-        }
+    measure_webs(hand);
+    if (!marks.usable.all()) {
+        impute(hand);
     }
-    impute_webs(hand);
     for (int i = 0; i < 5; ++i) {
         Finger& finger = hand.fingers[i];
         finger.length = (finger.tip - hand.base_of(i)).dot(finger.axis);
     }
-    impute_tips(hand);
     return hand;
 }
 
 float gap_at(const HandShape& hand, int web) {
     const Landmarks& marks = hand.landmarks;
     const int at = marks.webs[web];
-    const int reach = std::min(at - marks.tips[web], marks.tips[web + 1] - at) * 2 / 3;
+    const int reach =
+        share_of(std::min(at - marks.tips[web], marks.tips[web + 1] - at), tuning::upper_finger_share);
     const Vec up = unit(hand.fingers[web].axis + hand.fingers[web + 1].axis);
     return std::abs(cross(up, hand.outline[at + reach] - hand.outline[at - reach])) / hand.finger_width();
-}
-
-Fingers beside_narrow_gaps(const HandShape& hand, float min_width) {
-    Fingers fingers;
-    for (int web = 0; web < 4; ++web) {
-        if (hand.landmarks.is_usable_web(web) && gap_at(hand, web) < min_width) {
-            fingers.set(web).set(web + 1);
-        }
-    }
-    return fingers;
 }
 
 float depth_at(const HandShape& hand, int web) {

@@ -9,6 +9,7 @@
 
 #include "imaging/outline/outline.h"
 #include "imaging/shape/fingers.h"
+#include "imaging/shape/shape_fit.h"
 
 namespace handspan::imaging {
 
@@ -38,7 +39,8 @@ struct Finger {
 };
 
 /// A measured hand. Its outline runs from the wrist over the thumb to the little finger, so the landmarks'
-/// indices ascend. Fingers and webs that cannot be measured are imputed from typical proportions.
+/// indices ascend. Fingers and webs that cannot be measured come from the shape model, and never reach a
+/// silhouette or a template.
 struct HandShape {
     Outline outline;
     Landmarks landmarks;
@@ -61,6 +63,7 @@ struct HandShape {
     [[nodiscard]] Vec thumbward(Vec axis) const { return Vec(axis.y, -axis.x) * (mirrored ? -1 : 1); }
     /// The midpoint of the webs on both sides of a finger.
     [[nodiscard]] Vec base_of(int finger) const;
+    [[nodiscard]] ShapePoints points() const;
 };
 
 /// Replaces the points from index `first` to `last` by `points`. Landmarks from `last` on move with their
@@ -72,9 +75,6 @@ HandShape measure_hand(Outline outline, Landmarks landmarks);
 
 /// The width of the gap between fingers `web` and `web + 1`, two thirds up the shorter one, in finger widths.
 float gap_at(const HandShape& hand, int web);
-
-/// The usable fingers beside each gap that is narrower than `min_width` finger widths.
-Fingers beside_narrow_gaps(const HandShape& hand, float min_width);
 
 /// How far the web lies below the nearer tip, in finger widths.
 float depth_at(const HandShape& hand, int web);

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "imaging/shape/proportions.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
@@ -103,6 +102,20 @@ bool thumb_comes_first(const Outline& outline, const Landmarks& landmarks) {
     return outline[landmarks.webs[3]].dot(up) >= outline[landmarks.webs[0]].dot(up);
 }
 
+/// Among few fingers, the gaps between them could pass for fingers. But a gap tapers to a point.
+bool has_round_tips(const HandShape& hand) {
+    for (int i = index_finger; i <= little_finger && !hand.landmarks.usable.all(); ++i) {
+        const int tip = hand.landmarks.tips[i];
+        const int near_tip = share_of(hand.landmarks.side_count(i), tuning::shaft_start);
+        if (hand.landmarks.usable[i] &&
+            length_of(around(hand.outline, tip + near_tip) - around(hand.outline, tip - near_tip)) <
+                tuning::min_tip_roundness * hand.fingers[i].width) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /// Tries each run of consecutive tips as the visible fingers, in both directions, and keeps the most typical
 /// hand in `best`.
 void try_assignments(const Outline& outline, const Tips& tips, const Landmarks& fingers,
@@ -117,9 +130,11 @@ void try_assignments(const Outline& outline, const Tips& tips, const Landmarks& 
                 continue;
             }
             HandShape hand = measure_hand(std::move(rotated), landmarks);
-            const std::optional<float> shape_deviation = shape_deviation_of(hand);
-            if (shape_deviation && (!best || *shape_deviation < best->shape_deviation)) {
-                best = {std::move(hand), *shape_deviation};
+            const float deviation =
+                ShapeFit(hand.points(), Exactness::rough).deviation() +
+                static_cast<float>((~landmarks.visible).count()) * tuning::missing_finger_deviation;
+            if (deviation < (best ? best->shape_deviation : tuning::max_deviation) && has_round_tips(hand)) {
+                best = {std::move(hand), deviation};
             }
             if (landmarks.visible.all()) {
                 break;

@@ -52,7 +52,7 @@ Chord last_full_chord(const Outline& outline, const Landmarks& landmarks, float 
     Chord best = chord_at(outline, landmarks, nearest, 0)
                      .value_or(Chord{nearest, end_at(landmarks.first_tip()), end_at(count_of(outline) - 1)});
     float too_far = cut;
-    for (int halving = 0; halving < 10; ++halving) {
+    for (int halving = 0; halving < tuning::chord_halvings; ++halving) {
         const float x = (best.x + too_far) / 2;
         if (const auto chord = chord_at(outline, landmarks, x, min_width)) {
             best = *chord;

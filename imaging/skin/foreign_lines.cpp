@@ -76,6 +76,33 @@ cv::Mat2f without_stripes(const cv::Mat2f& vectors, const cv::Mat1b& clear) {
     return spectrum.filtered(gains);
 }
 
+cv::Mat1b erase_strong_ink(cv::Mat1b& green, const cv::Mat& colours) {
+    // Creases are dark in green, but much less so in red.
+    cv::Mat1b red;
+    cv::extractChannel(colours, red, colours.channels() - 1);
+    const cv::Size stroke(tuning::max_stroke_px, tuning::max_stroke_px);
+    cv::Mat1b bare;
+    cv::morphologyEx(red, bare, cv::MORPH_CLOSE, cv::Mat1b::ones(stroke));
+    cv::Mat1b ink;
+    cv::addWeighted(bare, tuning::strong_ink_share, red, -1, -tuning::least_ink_levels, ink);
+    if (cv::countNonZero(ink) == 0) {
+        return {};
+    }
+    cv::threshold(ink, ink, 0, 255, cv::THRESH_BINARY);
+    cv::dilate(ink, ink, cv::Mat1b::ones(tuning::ink_fringe_px, tuning::ink_fringe_px));
+    // A normalised convolution, in which the ink hardly counts.
+    cv::Mat1f weights(ink.size(), 1.0F);
+    weights.setTo(1e-3, ink);
+    cv::Mat1f sums;
+    cv::multiply(green, weights, sums, 1, CV_32F);
+    cv::GaussianBlur(sums, sums, {}, tuning::ink_fill_sigma);
+    cv::GaussianBlur(weights, weights, {}, tuning::ink_fill_sigma);
+    cv::Mat1b around;
+    cv::divide(sums, weights, around, 1, CV_8U);
+    around.copyTo(green, ink);
+    return ink;
+}
+
 cv::Mat1b inked_cells(const cv::Mat2f& vectors, const cv::Mat1b& clear) {
     // At the palm's edge, a few bold cells must not pass for a filled square.
     static constexpr float least_clear_share = 0.6F;

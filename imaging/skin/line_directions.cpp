@@ -115,7 +115,7 @@ void drop_foreign_cells(cv::Mat1b& clear, const cv::Mat& patch) {
     if (of_clear_cells.size() < 2) {
         return;
     }
-    const SceneColours scene = {median_of(of_clear_cells), {}, chroma_noise_of(of_clear_cells)};
+    const SceneColours scene = {median_of(of_clear_cells), {}, noise_of(of_clear_cells, 0)};
     for (int i = 0; i < SkinPattern::cell_count; ++i) {
         clear(i) = scene.is_foreign(colours[i]) ? 0 : clear(i);
     }
@@ -201,14 +201,19 @@ std::optional<SkinPattern> skin_pattern_of(const cv::Mat& frame, const HandShape
     if (!std::isfinite(length_of(region.corner + region.across + region.down))) {
         return std::nullopt;
     }
-    const cv::Mat1b levels = levels_in_patch(frame, region);
+    cv::Mat1b levels = levels_in_patch(frame, region);
     cv::Mat1b clear = clear_cells(levels, region, hand.outline);
+    const cv::Mat colours = colours_in_patch(frame, region);
+    const cv::Mat1b strong_ink = erase_strong_ink(levels, colours);
     const cv::Mat2f lines = line_vectors(levels);
     cv::Mat2f vectors = without_stripes(lines, clear);
     // Ink is found before its colour masks it, because the skin between its lines shows them too.
-    const cv::Mat1b inked = inked_cells(vectors, clear);
+    cv::Mat1b inked = inked_cells(vectors, clear);
+    if (!strong_ink.empty()) {
+        inked.setTo(255, cell_means(strong_ink) > 255 * tuning::max_erased_share);
+    }
     if (frame.channels() > 1) {
-        drop_foreign_cells(clear, colours_in_patch(frame, region));
+        drop_foreign_cells(clear, colours);
     }
     // The inked cells still count here. Ink may leave only the palm's rim, whose lines are too fine to pass.
     if (!shows_lines(vectors, directions_of(vectors, clear))) {

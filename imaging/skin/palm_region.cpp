@@ -5,18 +5,17 @@
 namespace handspan::imaging {
 namespace {
 
-// Points are complex numbers, so that a turn with a change of scale is one product. On the typical hand, the
-// unit is the middle finger's length, the origin lies among the webs, x runs towards the little finger and y
-// to the wrist.
+// Points are complex numbers, so that a turn with a change of scale is one product. The typical hand is the
+// shape model's mean.
 using Complex = std::complex<float>;
 
-/// On each long finger's axis, a tenth of a unit below its webs.
-constexpr std::array<Complex, 4> typical_bases = {
-    {{-0.437F, 0.07F}, {-0.144F, 0.052F}, {0.126F, 0.122F}, {0.379F, 0.224F}}};
-constexpr std::array<Complex, 3> typical_webs = {{{-0.285F, -0.046F}, {0.006F, -0.051F}, {0.279F, 0.096F}}};
-constexpr std::array<Complex, 3> typical_outer_edge = {{{0.49F, 0.3F}, {0.481F, 0.45F}, {0.467F, 0.6F}}};
-constexpr Complex region_corner = {-0.55F, 0.02F};
-
+/// A finger's root lies on its axis, this far below its webs.
+constexpr float root_depth = 0.1F;
+/// The mean length of the middle and the ring finger.
+constexpr float typical_finger_length = 0.97F;
+/// The region on the typical hand. Stored patterns depend on it.
+constexpr Complex region_corner = {-0.54F, 0.02F};
+constexpr float region_side = 0.991F;
 /// A point further than this from where the fit expects it counts as an outlier.
 constexpr float fit_tolerance = 0.06F;
 /// The weight of a finger or web that was imputed. It is not 0, because two fingers alone fix the turn
@@ -64,43 +63,89 @@ Similarity fit_similarity(const FrameVector<Correspondence>& points) {
     return fit;
 }
 
-}  // namespace
+HandShape typical_hand() {
+    const ShapeModel::Coordinates& mean = built_in_hand_model().shape.mean;
+    const auto point = [&](int number) { return Vec(mean[2 * number], mean[2 * number + 1]); };
+    HandShape hand;
+    for (int web = 0; web < 4; ++web) {
+        hand.webs[web] = point(ShapeModel::first_web + web);
+    }
+    for (int i = thumb; i <= little_finger; ++i) {
+        const Vec axis = unit(point(i) - point(ShapeModel::first_joint + i));
+        hand.fingers[i] = {point(i), axis, (point(i) - hand.base_of(i)).dot(axis)};
+    }
+    return hand;
+}
 
-PalmRegion palm_region_of(const HandShape& hand) {
-    const float handedness = hand.mirrored ? -1 : 1;
-    const Vec origin = hand.webs[middle_finger];
-    const auto complex_of = [&](Vec point) {
-        return Complex((point.x - origin.x) * handedness, point.y - origin.y);
+float size_of(const HandShape& hand) {
+    return (hand.fingers[middle_finger].length + hand.fingers[ring_finger].length) /
+           (2 * typical_finger_length);
+}
+
+/// A point of the hand, mirrored if needed, from the web below the middle finger.
+Complex complex_of(const HandShape& hand, Vec point) {
+    const Vec offset = point - hand.webs[middle_finger];
+    return {hand.mirrored ? -offset.x : offset.x, offset.y};
+}
+
+/// The long fingers' roots and webs.
+FrameVector<Correspondence> roots_and_webs(const HandShape& hand) {
+    static const HandShape typical = typical_hand();
+    const auto root_of = [](const Finger& finger, float size) {
+        return finger.tip - finger.axis * (finger.length + root_depth * size);
     };
-    const auto vec_of = [&](Complex number) { return Vec(number.real() * handedness, number.imag()); };
-    const float length = (hand.fingers[middle_finger].length + hand.fingers[ring_finger].length) / 1.94F;
-
     FrameVector<Correspondence> points;
-    for (int finger = index_finger; finger <= little_finger; ++finger) {
-        const Finger& own = hand.fingers[finger];
-        points.push_back({typical_bases[finger - 1],
-                          complex_of(own.tip - own.axis * (own.length + length / 10)),
-                          hand.landmarks.usable[finger] ? 1 : imputed_weight});
-        if (finger < little_finger) {
-            points.push_back({typical_webs[finger - 1], complex_of(hand.webs[finger]),
-                              hand.landmarks.is_usable_web(finger) ? 1 : imputed_weight});
+    const auto add = [&](Vec on_typical, Vec seen, bool is_measured) {
+        points.push_back(
+            {{on_typical.x, on_typical.y}, complex_of(hand, seen), is_measured ? 1 : imputed_weight});
+    };
+    for (int i = index_finger; i <= little_finger; ++i) {
+        add(root_of(typical.fingers[i], 1), root_of(hand.fingers[i], size_of(hand)),
+            hand.landmarks.usable[i]);
+        if (i < little_finger) {
+            add(typical.webs[i], hand.webs[i], hand.landmarks.is_usable_web(i));
         }
     }
-    const Similarity by_fingers = fit_similarity(points);
+    return points;
+}
+
+cv::Vec3f outer_edge_by(const HandShape& hand, const Similarity& by_fingers) {
     int at = hand.landmarks.last_tip();
-    for (const Complex typical : typical_outer_edge) {
-        const auto on_typical_hand = [&] {
-            return (complex_of(hand.outline[at]) - by_fingers.shift) / by_fingers.factor;
-        };
-        while (at + 1 < count_of(hand.outline) && on_typical_hand().imag() < typical.imag()) {
+    const auto on_typical_hand = [&] {
+        return (complex_of(hand, hand.outline[at]) - by_fingers.shift) / by_fingers.factor;
+    };
+    cv::Vec3f edge;
+    std::ranges::transform(ShapeModel::outer_edge_y, edge.val, [&](float y) {
+        while (at + 1 < count_of(hand.outline) && on_typical_hand().imag() < y) {
             ++at;
         }
-        points.push_back({typical, by_fingers({on_typical_hand().real(), typical.imag()}), 1});
+        return on_typical_hand().real();
+    });
+    return edge;
+}
+
+}  // namespace
+
+cv::Vec3f outer_edge_of(const HandShape& hand) {
+    return outer_edge_by(hand, fit_similarity(roots_and_webs(hand)));
+}
+
+PalmRegion palm_region_of(const HandShape& hand) {
+    FrameVector<Correspondence> points = roots_and_webs(hand);
+    const Similarity by_fingers = fit_similarity(points);
+    const cv::Vec3f edge = outer_edge_by(hand, by_fingers);
+    for (int i = 0; i < cv::Vec3f::rows; ++i) {
+        const float y = ShapeModel::outer_edge_y.at(i);
+        points.push_back({{built_in_hand_model().shape.outer_edge[i], y}, by_fingers({edge[i], y}), 1});
     }
     Similarity fit = fit_similarity(points);
     // Spreading widens the palm and shortens the fingers, so the mean of both scales is the steadiest.
-    fit.factor *= std::sqrt(length / std::abs(fit.factor));
-    return {origin + vec_of(fit(region_corner)), vec_of(fit.factor), vec_of(fit.factor * Complex(0, 1))};
+    fit.factor *= std::sqrt(size_of(hand) / std::abs(fit.factor));
+    const auto vec_of = [&](Complex number) {
+        return Vec(hand.mirrored ? -number.real() : number.real(), number.imag());
+    };
+    return {hand.webs[middle_finger] + vec_of(fit(region_corner)), vec_of(fit.factor * region_side),
+            vec_of(fit.factor * Complex(0, region_side))};
 }
 
 }  // namespace handspan::imaging

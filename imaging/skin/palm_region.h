@@ -11,8 +11,11 @@ struct PalmRegion {
     Vec down;    ///< The whole side from there towards the wrist.
 };
 
-/// Fits a typical hand to the fingers' bases, the webs and the palm's outer edge. No single misplaced one
-/// moves it far.
+/// Fits the shape model's mean to the fingers' bases, the webs and the palm's outer edge. No single misplaced
+/// one moves it far.
 PalmRegion palm_region_of(const HandShape& hand);
+
+/// What ShapeModel::outer_edge is the mean of.
+cv::Vec3f outer_edge_of(const HandShape& hand);
 
 }  // namespace handspan::imaging

@@ -48,6 +48,15 @@ void print_other_cameras(const ResearchData& data) {
     print_counts("other cameras, pattern", with_pattern);
 }
 
+void print_light_changes(const std::filesystem::path& folder) {
+    fmt::print("\n{:28} {:>8} {:>8} {:>10} {:>8} {:>10}\n", "against the plain picture", "pictures",
+               "records", "mismatches", "patterns", "mismatches");
+    for (const auto& [name, outcomes] : under_light_changes(folder, 1)) {
+        fmt::print("{:28} {:8} {:8} {:10} {:8} {:10}\n", name, outcomes.pictures, outcomes.records,
+                   outcomes.mismatches, outcomes.patterns, outcomes.pattern_mismatches);
+    }
+}
+
 /// Searches 10,000 simulated enrolments as the duplicate check does, with and without the hands' sizes.
 void print_duplicates() {
     constexpr std::uint32_t subjects = 10'000;
@@ -101,6 +110,10 @@ void print_accuracy(const std::filesystem::path& folder, std::span<char*> chosen
         }
     }
     print_other_cameras(data);
+    const auto [all, better] = data.with_and_without_lowest_quality();
+    print_counts("all sets", all);
+    print_counts("without the lowest quality", better);
+    print_light_changes(folder);
 
     const std::vector<double> rates = simulated_false_match_rates(20, 5000);
     fmt::print(

@@ -14,30 +14,10 @@
 namespace handspan::tests {
 namespace {
 
-/// The research data, without subjects for the id moving-0000, whose pictures show at least four people.
-std::string research_data_in(const Scratch& scratch) {
-    std::filesystem::create_directory_symlink(shared("data/pegs"), scratch / "pegs");
-    std::filesystem::create_directory_symlink(shared("data/hands"), scratch / "hands");
-    std::filesystem::create_directory(scratch / "moving");
-    std::filesystem::create_directory_symlink(shared("data/moving"), scratch / "moving/images");
-    std::string manifest = "file,subject,hand,side\n";
-    for (const auto& row : csv_rows(shared("data/moving/manifest.csv"))) {
-        manifest += fmt::format("images/{},{},{},{}\n", row[0],
-                                row[1].starts_with("moving-0000") ? "" : row[1], row[2], row[3]);
-    }
-    scratch.write("moving/manifest.csv", manifest);
-    return scratch / "";
-}
-
 void expect_at_most(const json::value& figures, const char* rate, double limit) {
     EXPECT_GT(figures.at("genuine_pairs").to_number<int>(), 0) << rate;
     EXPECT_GT(figures.at("impostor_pairs").to_number<int>(), 0) << rate;
     EXPECT_LE(figures.at(rate).to_number<double>(), limit) << rate << " in " << figures;
-}
-
-long false_rejects_in(const json::value& figures) {
-    return std::lround(figures.at("false_reject_rate").to_number<double>() *
-                       figures.at("genuine_pairs").to_number<double>());
 }
 
 TEST(ResearchData, CrossValidatedErrorRatesStayWithinTheirLimits) {
@@ -48,7 +28,7 @@ TEST(ResearchData, CrossValidatedErrorRatesStayWithinTheirLimits) {
     const Scratch scratch;
     const CommandResult result = shell(
         fmt::format("HANDSPAN='{}' '{}' {} --cross-validate --json -o {}", program("handspan"),
-                    project("scripts/train-model").string(), research_data_in(scratch), scratch / "model"));
+                    project("scripts/train-model").string(), shared("data").string(), scratch / "model"));
     ASSERT_EQ(result.status, 0) << result.err;
     const json::array sets = json::parse(result.out).at("manifests").as_array();
     ASSERT_EQ(sets.size(), 4);
@@ -66,8 +46,8 @@ TEST(ResearchData, CrossValidatedErrorRatesStayWithinTheirLimits) {
     expect_at_most(moving, "false_match_rate", 0.0007);
     expect_at_most(moving, "eer", 0.01);
     expect_at_most(moving, "failure_to_acquire_rate", 0.54);
-    // Half is rounded up, because the set has so few false rejects.
-    EXPECT_LE(false_rejects_in(moving.at("without_lowest_quality")), (false_rejects_in(moving) + 1) / 2);
+    expect_at_most(moving.at("without_lowest_quality"), "false_reject_rate",
+                   moving.at("false_reject_rate").to_number<double>() / 2);
 
     const json::value& scans = sets[2].at("cross_validation");
     expect_at_most(scans, "false_match_rate", 0.0014);
@@ -138,6 +118,38 @@ TEST_F(HardCases, DimSkinMatchesOrGetsAHintAboutTheLight) {
 
 TEST_F(HardCases, AScannersBorderMatches) {
     EXPECT_EQ(verdict("border/border.jpg", "border/plain.jpg", scan), "match");
+}
+
+TEST_F(HardCases, HennaAndBallpointMatch) {
+    EXPECT_EQ(verdict("henna/fresh.jpg", "henna/plain.jpg"), "match");
+    EXPECT_EQ(verdict("henna/fresh.jpg", "henna/plain.jpg", "--skin-pattern"), "match");
+    EXPECT_EQ(verdict("henna/ballpoint.jpg", "henna/plain.jpg", "--skin-pattern"), "match");
+    EXPECT_EQ(verdict("henna/dark-tips.jpg", "../data/pegs/PLAIN", ""), "match");
+}
+
+TEST_F(HardCases, StripesShadeAndABlueLampMatch) {
+    for (const char* flags : {"", "--skin-pattern"}) {
+        EXPECT_EQ(verdict("stripes/rejected.jpg", "stripes/plain.jpg", flags), "match") << flags;
+        EXPECT_THAT(verdict("light/half-shade.jpg", "light/plain.jpg", flags), is_match_or(".+")) << flags;
+        EXPECT_THAT(verdict("light/blue.jpg", "light/plain.jpg", flags), is_match_or(".+")) << flags;
+    }
+}
+
+TEST_F(HardCases, TipsThatTheSunBurnsOutGetAHint) {
+    EXPECT_THAT(verdict("sun/burnt-tips.jpg", "sun/plain.jpg"), testing::StartsWith("hint "));
+}
+
+TEST_F(HardCases, AWedgeOfSunIsNoHand) {
+    EXPECT_EQ(proto::text_at(encode("sun/empty-wedge.jpg", "sun.bir", "").report, "hint"), "place_hand");
+}
+
+TEST_F(HardCases, APalmIsNamedWithoutItsSide) {
+    const auto [status, report] = encode("../data/hands/white/0007882.jpg", "palm.bir", "");
+    ASSERT_EQ(status, 0);
+    EXPECT_EQ(report.at("hand"),
+              encode("../data/hands/white/0007882.jpg", "palm.bir", "--side palm").report.at("hand"));
+    EXPECT_NE(report.at("hand"),
+              encode("../data/hands/white/0007882.jpg", "palm.bir", "--side back").report.at("hand"));
 }
 
 TEST_F(HardCases, TwoHandsGetAHint) {

@@ -13,8 +13,7 @@
 #include "imaging/frame/thumbnail.h"
 #include "imaging/segment/blobs.h"
 #include "imaging/segment/downscaled_image.h"
-#include "imaging/segment/flooding.h"
-#include "imaging/segment/morphology.h"
+#include "imaging/tuning.h"
 #include "tests/support/calibrated.h"
 #include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
@@ -83,32 +82,15 @@ TEST(Downscaling, EqualsOpenCv) {
     const cv::Mat frame = random_picture({150, 100}, CV_8UC3);
     const cv::Rect part(3, 5, 140, 92);
     for (const float cell_size : {1.0F, 2.3F, 4.0F, 30.0F}) {
-        const cv::Mat1b red_over_green = DownscaledImage(frame, part, cell_size).planes()[1];
+        const cv::Mat1b red = DownscaledImage(frame, part, cell_size).planes()[2];
         cv::Mat expected;
-        cv::resize(frame(part), expected, red_over_green.size(), 0, 0, cv::INTER_LINEAR);
-        cv::transform(expected, expected, cv::Matx14f(0, -1, 1, 128));
-        cv::GaussianBlur(expected, expected, {3, 3}, 0, 0, cv::BORDER_REPLICATE);
-        EXPECT_LE(cv::norm(red_over_green, expected, cv::NORM_INF), 2) << cell_size;
-    }
-}
-
-TEST(Morphology, EqualsOpenCv) {
-    const cv::Mat1b plane = random_picture({61, 40}, CV_8U)(cv::Rect(2, 3, 50, 31)).clone();
-    for (const int side : {1, 3, 5, 17, 25, 81}) {
-        cv::Mat expected;
-        cv::erode(plane, expected, cv::Mat1b::ones(side, side));
-        EXPECT_EQ(cv::norm(eroded(plane, side), expected, cv::NORM_INF), 0) << side;
-        cv::dilate(cv::Mat1s(plane), expected, cv::Mat1b::ones(side, side));
-        EXPECT_EQ(cv::norm(dilated(cv::Mat1s(plane), side), expected, cv::NORM_INF), 0) << side;
-    }
-}
-
-TEST(Morphology, MediansEqualOpenCvs) {
-    for (const cv::Size size : {cv::Size(40, 30), {8, 8}, {9, 70}, {1, 1}}) {
-        const cv::Mat1b plane = random_picture(size, CV_8U);
-        cv::Mat expected;
-        cv::medianBlur(plane, expected, 3);
-        EXPECT_EQ(cv::norm(medians_of_nine(plane), expected, cv::NORM_INF), 0) << size;
+        cv::extractChannel(frame(part), expected, 2);
+        cv::resize(expected, expected, red.size(), 0, 0, cv::INTER_LINEAR);
+        expected.convertTo(expected, CV_32F, 1 / tuning::log_colour_offset, 1);
+        cv::log(expected, expected);
+        cv::GaussianBlur(expected * (255 / std::log1p(256 / tuning::log_colour_offset)), expected, {3, 3}, 0,
+                         0, cv::BORDER_REPLICATE);
+        EXPECT_LE(cv::norm(cv::Mat1f(red), expected, cv::NORM_INF), 3) << cell_size;
     }
 }
 
@@ -136,21 +118,6 @@ TEST(Blobs, HaveTheOuterBordersThatOpenCvFinds) {
         }
         EXPECT_FALSE(expected.empty());
         EXPECT_EQ(found, expected) << seed;
-    }
-}
-
-TEST(Flooding, EqualsOpenCv) {
-    cv::Mat1b plane = random_picture({60, 45}, CV_8U);
-    cv::blur(plane, plane, {5, 5});
-    cv::Mat1b seeds(plane.size(), unlabelled);
-    seeds(cv::Rect(20, 15, 9, 9)) = hand_label;
-    seeds(cv::Rect(50, 0, 10, 45)) = background_label;
-    // OpenCV overwrites the outermost cells.
-    cv::Mat1i labels(with_margin<std::uint8_t>(seeds, 1, 0));
-    cv::watershed(in_colour(with_margin<std::uint8_t>(plane, 1, 0)), labels);
-    const cv::Mat1b ours = flooded(std::array{plane}, seeds);
-    for (const int label : {hand_label, background_label}) {
-        EXPECT_EQ(cv::countNonZero((labels(cv::Rect({1, 1}, plane.size())) == label) != (ours == label)), 0);
     }
 }
 

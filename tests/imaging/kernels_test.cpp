@@ -152,6 +152,20 @@ TEST_F(Kernels, FilterRowsOfAnyLength) {
     }
 }
 
+TEST_F(Kernels, WeighRowsOfAnyLength) {
+    for (const int length : {1, 8, 15, 16, 24, 320, 328}) {
+        const std::array planes = {random_values<Levels>(length, 0, 256),
+                                   random_values<Levels>(length, 0, 256),
+                                   random_values<Levels>(length, 0, 256)};
+        const auto weights = random_values<std::vector<float>>(4 * ((length - 1) / tile_cells + 1), -1, 2);
+        expect_equal(scalar_segment_kernels, segment_kernels, 1, [&](const SegmentKernels& kernels) {
+            Levels out(length);
+            kernels.weigh_row({planes[0].data(), planes[1].data(), planes[2].data()}, weights.data(), out);
+            return out;
+        });
+    }
+}
+
 TEST_F(Kernels, DownscaleRowsOfAnyLength) {
     constexpr int last_offset = 500;
     const auto row = random_values<Levels>(last_offset + 8, 0, 256);

@@ -47,6 +47,28 @@ TEST(ResearchData, StrangersDoNotMatchWhateverTheCameraDoes) {
     // OpenCV 4.6 gives 14.7 %, and 4.10 gives 15.0 %.
     EXPECT_LE(by_outline.false_rejects, 0.155 * by_outline.genuine_pairs);
     EXPECT_LE(with_pattern.false_rejects, 0.04 * with_pattern.genuine_pairs);
+
+    const auto [all, better] = data.with_and_without_lowest_quality();
+    EXPECT_GT(all.false_rejects, 0);
+    EXPECT_LE(2.0 * better.false_rejects / better.genuine_pairs, 1.0 * all.false_rejects / all.genuine_pairs);
+}
+
+TEST(ResearchData, UnderSunShadeAndInkARecordMatchesItsPlainPicture) {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+    GTEST_SKIP() << "1,500 pictures take too long under a sanitizer";
+#endif
+    SKIP_WITHOUT(shared("data/cameras"));
+    int records = 0;
+    int mismatches = 0;
+    for (const auto& [change, outcomes] : under_light_changes(shared("data"), 6)) {
+        // Sun burns fingers out, and that must give a hint.
+        EXPECT_GE(outcomes.records,
+                  outcomes.pictures * (change.find("sun") == std::string_view::npos ? 0.8 : 0.4))
+            << change;
+        records += outcomes.records;
+        mismatches += outcomes.mismatches;
+    }
+    EXPECT_LE(200 * mismatches, records);
 }
 
 TEST(SimulatedStrangers, RarelyMatchASimulatedSubject) {

@@ -7,11 +7,16 @@
 #include <stdexcept>
 #include <string>
 
+#include "imaging/frame/channels.h"
+#include "imaging/pipeline/pipeline.h"
+#include "matching/training/spoiling.h"
+
 namespace handspan::tests {
 namespace {
 
 using imaging::Vec;
-using Apply = decltype(CameraChange::apply);
+using matching::lit;
+using Apply = CameraChange::Apply;
 
 constexpr float full_turn = 2 * std::numbers::pi_v<float>;
 
@@ -68,26 +73,6 @@ Apply tilted(float degrees, Vec towards) {
     });
 }
 
-/// Multiplies each pixel by the blue, green and red factors that `light_at` gives.
-cv::Mat lit(const cv::Mat& pixels, const std::function<cv::Vec3f(Vec)>& light_at) {
-    cv::Mat3b result = pixels.clone();
-    for (auto pixel = result.begin(); pixel != result.end(); ++pixel) {
-        *pixel = cv::Vec3f(*pixel).mul(light_at(pixel.pos()));
-    }
-    return result;
-}
-
-/// The bands that a rolling shutter makes of a flickering lamp. A `hardness` of 1 gives a sine wave.
-Apply stripes(float depth, float period_px, float hardness, Vec across = {0, 1}) {
-    return [=](const Photograph& photograph) {
-        const float phase = cv::RNG(photograph.seed + 1).uniform(0.F, full_turn);
-        return lit(photograph.pixels, [=](Vec pixel) {
-            const float wave = hardness * std::sin(full_turn * pixel.dot(across) / period_px + phase);
-            return cv::Vec3f::all(1 - depth * (1 + std::clamp(wave, -1.F, 1.F)) / 2);
-        });
-    };
-}
-
 /// Scalloped rings in the middle of each palm, whose dye lets this share of blue, green and red through.
 Apply henna(const cv::Vec3f& dye) {
     return [=](const Photograph& photograph) {
@@ -126,6 +111,26 @@ cv::Mat scratched(const Photograph& photograph) {
 
 }  // namespace
 
+std::optional<Photograph> photograph_of(const cv::Mat& pixels, std::uint32_t seed) {
+    const double scale = std::min(800.0 / std::max(pixels.cols, pixels.rows), 1.0);
+    const cv::Mat small = resized(imaging::in_colour(pixels), cv::Size2d(pixels.size()) * scale);
+    const imaging::Analysis analysis = imaging::analyse(small);
+    const auto* found = std::get_if<imaging::Placement>(&analysis);
+    return found != nullptr
+               ? std::optional(Photograph{small, found->shape, palm_region_of(found->shape), seed})
+               : std::nullopt;
+}
+
+Apply stripes(float depth, float period_px, float hardness, Vec across) {
+    return [=](const Photograph& photograph) {
+        const float phase = cv::RNG(photograph.seed + 1).uniform(0.F, full_turn);
+        return lit(photograph.pixels, [=](Vec pixel) {
+            const float wave = hardness * std::sin(full_turn * pixel.dot(across) / period_px + phase);
+            return cv::Vec3f::all(1 - depth * (1 + std::clamp(wave, -1.F, 1.F)) / 2);
+        });
+    };
+}
+
 const std::vector<CameraChange>& camera_changes() {
     using In = const cv::Mat&;
     using Out = cv::Mat&;
@@ -147,6 +152,7 @@ const std::vector<CameraChange>& camera_changes() {
         {"soft stripes", stripes(0.1F, 9, 1)},
         {"faded henna", henna({0.61F, 0.72F, 0.85F})},
         {"faint henna", henna({0.8F, 0.86F, 0.92F})},
+        {"fresh henna", henna({0.17F, 0.25F, 0.45F})},
         {"deep stripes", stripes(0.3F, 20, 3)},
         {"barrel lens", warped([](Vec point) { return point * (1 + 0.2F * point.dot(point)); })},
         {"sheared", warped([](Vec point) { return Vec(point.x + 0.2F * point.y, point.y); })},

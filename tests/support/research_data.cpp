@@ -7,6 +7,7 @@
 #include "matching/model_file.h"
 #include "proto/record/record_file.h"
 #include "tests/support/camera_changes.h"
+#include "tests/support/light_changes.h"
 #include "tests/support/real_hands.h"
 #include "tests/support/records.h"
 
@@ -58,6 +59,10 @@ std::optional<proto::View> view_in(const cv::Mat& pixels, proto::ViewSide side, 
     return hand != nullptr ? std::optional(std::move(hand->view)) : std::nullopt;
 }
 
+matching::MeasuredRecord record_of(const proto::View& view) {
+    return matching::MeasuredRecord(proto::write_record_file({{view}}, proto::Wrapper::none));
+}
+
 std::vector<matching::TrainingSample> training_samples_in(const std::filesystem::path& folder) {
     auto hands = pictures_in(folder / "hands");
     std::vector<matching::TrainingSample> samples;
@@ -87,9 +92,7 @@ Accuracy accuracy_of(const std::vector<Picture>& pictures, const matching::Model
         if (const auto view =
                 view_in(pixels_of(picture), picture.side, imaging::SkinPatternUse::if_visible)) {
             picture.labels.side = view->hand;
-            all.push_back(
-                {picture.file.filename(), picture.labels,
-                 matching::MeasuredRecord(proto::write_record_file({{*view}}, proto::Wrapper::none))});
+            all.push_back({picture.file.filename(), picture.labels, record_of(*view)});
             if (proto::has_skin_pattern(*view)) {
                 with_pattern.push_back(all.back());
             }
@@ -107,18 +110,31 @@ cv::Mat as_photographed(const Picture& picture) {
     return codecs::read_image(picture.file);
 }
 
-const Photograph& photograph_of(const Picture& picture) {
+const Photograph& cached_photograph(const Picture& picture) {
     static std::map<std::filesystem::path, Photograph> photographs;
     const auto [entry, is_new] = photographs.try_emplace(picture.file);
-    if (Photograph& photograph = entry->second; is_new) {
-        cv::resize(as_photographed(picture), photograph.pixels, {800, 600}, 0, 0, cv::INTER_AREA);
-        photograph.seed = 7919 * photographs.size();
-        const imaging::Analysis analysis = imaging::analyse(photograph.pixels);
-        const auto* placement = std::get_if<imaging::Placement>(&analysis);
-        photograph.palm =
-            placement != nullptr ? palm_region_of(placement->shape) : imaging::PalmRegion{{}, {1, 0}, {0, 1}};
+    if (is_new) {
+        std::optional<Photograph> photograph =
+            photograph_of(as_photographed(picture), 7919 * photographs.size());
+        if (!photograph) {
+            throw std::runtime_error(picture.file.string() + " shows no usable hand.");
+        }
+        entry->second = std::move(*photograph);
     }
     return entry->second;
+}
+
+/// The sets on which the models are trained, and then the folders of cameras/.
+std::vector<std::vector<Picture>> all_sets_in(const std::filesystem::path& folder) {
+    std::vector<std::vector<Picture>> sets;
+    for (const char* part : {"pegs", "moving", "hands", "cameras"}) {
+        for (auto& [name, pictures] : pictures_in(folder / part)) {
+            if (name != "white") {
+                sets.push_back(std::move(pictures));
+            }
+        }
+    }
+    return sets;
 }
 
 matching::ModelChoice unseen_by(const matching::HeldOutModels& models) {
@@ -137,8 +153,9 @@ Accuracy ResearchData::of_pegs() const {
 }
 
 Accuracy ResearchData::of_pegs_with(std::string_view change) const {
-    return accuracy_of(pictures_in(folder_ / "pegs").at("pegs"), unseen_by(models_),
-                       [&](const Picture& picture) { return with_change(change, photograph_of(picture)); });
+    return accuracy_of(
+        pictures_in(folder_ / "pegs").at("pegs"), unseen_by(models_),
+        [&](const Picture& picture) { return with_change(change, cached_photograph(picture)); });
 }
 
 std::map<std::string, Accuracy> ResearchData::of_other_cameras() const {
@@ -150,6 +167,60 @@ std::map<std::string, Accuracy> ResearchData::of_other_cameras() const {
         folders[name] = accuracy_of(pictures, built_in, as_photographed);
     }
     return folders;
+}
+
+std::array<ErrorCounts, 2> ResearchData::with_and_without_lowest_quality() const {
+    std::vector<LabelledSample> samples;
+    for (const std::vector<Picture>& set : all_sets_in(folder_)) {
+        for (Picture picture : set) {
+            if (const auto view =
+                    view_in(as_photographed(picture), picture.side, imaging::SkinPatternUse::none)) {
+                picture.labels.side = view->hand;
+                samples.push_back({picture.file.filename(), picture.labels, record_of(*view), view->quality});
+            }
+        }
+    }
+    std::array<ErrorCounts, 2> counts;
+    counts[0] += evaluate(samples, unseen_by(models_), {.outline_only = true});
+    std::ranges::stable_sort(samples, std::greater(), &LabelledSample::quality);
+    counts[1] += evaluate(std::span(samples).first(samples.size() - samples.size() / 10), unseen_by(models_),
+                          {.outline_only = true});
+    return counts;
+}
+
+std::map<std::string_view, LightOutcomes> under_light_changes(const std::filesystem::path& folder,
+                                                              std::size_t stride) {
+    const auto hand_in = [](const cv::Mat& pixels) {
+        const auto view = view_in(pixels, proto::ViewSide::back, imaging::SkinPatternUse::if_visible);
+        return view ? matching::template_of(*view) : std::nullopt;
+    };
+    std::map<std::string_view, LightOutcomes> outcomes;
+    std::uint32_t seed = 0;
+    for (const std::vector<Picture>& set : all_sets_in(folder)) {
+        for (std::size_t i = 0; i < set.size(); i += stride) {
+            const std::optional<Photograph> photograph =
+                photograph_of(as_photographed(set[i]), seed += 104'729);
+            const auto plain = photograph ? hand_in(photograph->pixels) : std::nullopt;
+            for (std::size_t kind = 0; photograph && plain && kind < light_changes().size(); ++kind) {
+                outcomes[light_changes()[kind].name].add(*plain,
+                                                         hand_in(light_changes()[kind].apply(*photograph)));
+            }
+        }
+    }
+    return outcomes;
+}
+
+void LightOutcomes::add(const matching::HandTemplate& plain,
+                        const std::optional<matching::HandTemplate>& changed) {
+    ++pictures;
+    if (changed) {
+        const matching::Comparison comparison = compare(plain, *changed, *matching::built_in_model());
+        ++records;
+        mismatches += comparison.outline_score < matching::default_threshold ? 1 : 0;
+        patterns += comparison.skin_pattern ? 1 : 0;
+        pattern_mismatches +=
+            comparison.skin_pattern && comparison.score < matching::default_threshold ? 1 : 0;
+    }
 }
 
 ErrorCounts& ErrorCounts::operator+=(const matching::Evaluation& evaluation) {

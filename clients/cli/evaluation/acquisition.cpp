@@ -118,4 +118,22 @@ std::vector<SampleSet> acquire(std::span<const Manifest> manifests, imaging::Ski
     return sets;
 }
 
+matching::HandModelTraining hand_model_training_of(std::span<const Manifest> manifests) {
+    matching::HandModelTraining training;
+    Labeller labeller;
+    for (std::size_t set = 0; set < manifests.size(); ++set) {
+        for (const ManifestRow& row : manifests[set].rows) {
+            try {
+                if (!row.subject.empty()) {
+                    training.add(codecs::read_image(row.file),
+                                 labeller.labels_of(row, set, proto::Hand::right), row.reader.side);
+                }
+            } catch (const FileError&) {
+                continue;
+            }
+        }
+    }
+    return training;
+}
+
 }  // namespace handspan::cli

@@ -11,6 +11,7 @@
 #include "imaging/hint.h"
 #include "imaging/pipeline/pipeline.h"
 #include "matching/evaluation/pairing.h"
+#include "matching/training/hand_model_training.h"
 
 namespace handspan::cli {
 
@@ -40,5 +41,9 @@ struct SampleSet {
 /// standard error shows a count of the rows.
 std::vector<SampleSet> acquire(std::span<const Manifest> manifests, imaging::SkinPatternUse skin_pattern,
                                bool show_progress);
+
+/// Reads each labelled image of the manifests. Records and unreadable files are passed over, as acquire()
+/// names them.
+matching::HandModelTraining hand_model_training_of(std::span<const Manifest> manifests);
 
 }  // namespace handspan::cli

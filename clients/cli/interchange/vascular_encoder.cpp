@@ -78,8 +78,8 @@ proto::VascularImage VascularEncoder::header_for(const codecs::Samples& samples,
     header.hand = hand_.empty() ? header.hand : field_named<proto::WhichHand>(vascular_names::hands, hand_);
     if (!finger_.empty()) {
         header.finger = field_named<proto::WhichFinger>(vascular_names::fingers, finger_);
-        header.part = reader.side == proto::ViewSide::back ? proto::BodyPart::finger_back
-                                                           : proto::BodyPart::finger_front;
+        header.part = reader.side_or_back() == proto::ViewSide::back ? proto::BodyPart::finger_back
+                                                                     : proto::BodyPart::finger_front;
     }
     return header;
 }

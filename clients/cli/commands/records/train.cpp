@@ -54,9 +54,9 @@ matching::HeldOutModels held_out_models(const TrainingSet& training) try {
 }
 
 /// A model holds no secret, and the service reads it as another user.
-void write_model(const std::filesystem::path& file, const matching::Model& model) {
+void write_model(const std::filesystem::path& file, const std::string& text) {
     using std::filesystem::perms;
-    write_file(file, matching::model_text(model));
+    write_file(file, text);
     std::error_code error;
     std::filesystem::permissions(
         file, perms::owner_read | perms::owner_write | perms::group_read | perms::others_read, error);
@@ -82,6 +82,9 @@ public:
             ->needs(cross_validate);
         app.add_flag("--skin-pattern", uses_skin_pattern_,
                      "Also fit the score of the skin's lines, on the samples that show them");
+        app.add_option("--hand-model", hand_model_,
+                       "For developers: also fit the imaging's own model, from the images")
+            ->type_name("FILE");
         config::add_reader_flags(app, reader_);
         app.footer(
             fmt::format("It needs {} people, {} of them with a hand in two placements. Use the model with "
@@ -95,12 +98,19 @@ public:
         check_writable(output_);
         const auto skin_pattern =
             uses_skin_pattern_ ? imaging::SkinPatternUse::if_visible : imaging::SkinPatternUse::none;
-        const std::vector<SampleSet> sets = acquire(read_manifests(), skin_pattern, human_readable);
+        if (!hand_model_.empty()) {
+            check_writable(hand_model_);
+        }
+        const std::vector<Manifest> manifests = read_manifests();
+        const std::vector<SampleSet> sets = acquire(manifests, skin_pattern, human_readable);
         const TrainingSet training = training_set_of(sets);
         const matching::Model model = trained_model(training);
         const std::vector<Evaluation> evaluations =
             cross_validate_ ? cross_validated(sets, training) : std::vector<Evaluation>();
-        write_model(output_, model);
+        if (!hand_model_.empty()) {
+            write_model(hand_model_, hand_model_text(hand_model_training_of(manifests).fit(model)));
+        }
+        write_model(output_, model_text(model));
 
         Outcome outcome = {.report = {{"output", output_},
                                       {"people", training.people},
@@ -143,9 +153,11 @@ private:
                 }
             }
             manifests.push_back(read_manifest(file, reader_));
-            if (manifests.back().uses(output_)) {
-                throw FileError(output_,
-                                "the model would replace a manifest or a sample. Give -o another name.");
+            for (const std::string& output : {output_, hand_model_}) {
+                if (manifests.back().uses(output)) {
+                    throw FileError(output,
+                                    "the model would replace a manifest or a sample. Give it another name.");
+                }
             }
         }
         return manifests;
@@ -168,6 +180,7 @@ private:
 
     std::vector<std::string> manifests_;
     std::string output_;
+    std::string hand_model_;
     bool cross_validate_ = false;
     bool uses_skin_pattern_ = false;
     std::optional<double> threshold_;

@@ -1,0 +1,79 @@
+#include "imaging/segment/seeds.h"
+
+#include <array>
+#include <cmath>
+#include <span>
+
+#include "imaging/outline/outline.h"
+#include "imaging/tuning.h"
+
+namespace handspan::imaging {
+namespace {
+
+struct Classes {
+    double low_mean = 0;
+    double high_mean = 0;
+    double separability = 0;
+
+    [[nodiscard]] double level(double share) const { return std::lerp(low_mean, high_mean, share); }
+};
+
+/// cv::threshold does not report the classes.
+Classes otsu(std::span<const int> histogram) {
+    double count = 0;
+    double sum = 0;
+    double squares = 0;
+    for (int level = 0; level < std::ssize(histogram); ++level) {
+        count += histogram[level];
+        sum += level * histogram[level];
+        squares += static_cast<double>(level * level) * histogram[level];
+    }
+    Classes best;
+    double count_below = 0;
+    double sum_below = 0;
+    for (int level = 0; level < std::ssize(histogram) && count_below + histogram[level] < count; ++level) {
+        count_below += histogram[level];
+        sum_below += level * histogram[level];
+        const double low = sum_below / count_below;
+        const double high = (sum - sum_below) / (count - count_below);
+        const double explained =
+            count_below * (count - count_below) * (high - low) * (high - low) / (squares * count - sum * sum);
+        if (explained > best.separability && high - low >= tuning::min_class_contrast) {
+            best = {low, high, explained};
+        }
+    }
+    return best;
+}
+
+}  // namespace
+
+std::optional<Seeds> seeds_in(const cv::Mat1b& response, bool is_middle_class) {
+    std::array<int, 256> histogram{};
+    for (const std::uint8_t level : std::span(response.data, response.total())) {
+        ++histogram[level];
+    }
+    Classes classes = otsu(histogram);
+    if (is_middle_class) {
+        classes = otsu(std::span(histogram).first(cvCeil((classes.low_mean + classes.high_mean) / 2)));
+    }
+    if (classes.separability < tuning::min_separability) {
+        return std::nullopt;
+    }
+    Seeds seeds = {cv::Mat1b(response.size()), classes.separability};
+    const auto label_of = [low = cvCeil(classes.level(tuning::background_seed_share)),
+                           high = cvFloor(classes.level(tuning::hand_seed_share))](int level) {
+        const Seeds::Label unless_hand = level < low ? Seeds::background : Seeds::unsure;
+        return level > high ? Seeds::hand : unless_hand;
+    };
+    std::transform(response.data, response.data + response.total(), seeds.labels.data, label_of);
+
+    cv::Mat1b hand;
+    cv::bitwise_and(seeds.labels, cv::Scalar(Seeds::hand), hand);
+    const cv::Mat1b inner = hand(padded({{}, hand.size()}, -1));
+    const int on_border = cv::countNonZero(hand) - cv::countNonZero(inner);
+    return on_border <= tuning::max_border_share * static_cast<double>(hand.total() - inner.total())
+               ? std::optional(seeds)
+               : std::nullopt;
+}
+
+}  // namespace handspan::imaging
