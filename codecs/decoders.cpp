@@ -47,9 +47,10 @@ void fail_cut_short(std::string_view format) {
 }
 
 void fail_damaged(std::string_view format, std::string_view detail) {
+    const std::string_view cause = detail.substr(0, detail.find('\n'));
     throw DecodeError(
         fmt::format("this {} file is damaged or of a rare kind ({}). Save it again as a plain PNG or JPEG.",
-                    format, detail.substr(0, detail.find('\n'))));
+                    format, cause.empty() ? "its data does not fit its header" : cause));
 }
 
 }  // namespace handspan::codecs

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <ranges>
 #include <span>
 #include <string_view>
 
@@ -68,7 +69,17 @@ int orientation_of(const Box& property) {
                                : top_to_bottom_and_left_to_right.at(property.number(0, 1) & 1);
 }
 
-/// Detaches every rotation and mirroring from its item, and returns those of the primary item.
+bool is_orientation(const Box& property) {
+    return property.is("irot") || property.is("imir");
+}
+
+/// Gives a box a type that libheif ignores.
+void hide(const Box& box) {
+    std::ranges::copy(std::string_view("free"), box.type.begin());
+}
+
+/// Hides every rotation and mirroring, and returns those of the primary item. Each stays in its item's list
+/// of properties, because libheif reads that list no further than an index of 0.
 std::vector<int> take_orientations(const Box& ipma, const std::vector<Box>& properties, std::size_t primary) {
     const std::size_t width = 1 + (ipma.number(3, 1) & 1);
     // Properties are numbered from 1, and 0 means none. The top bit only marks a property as essential.
@@ -80,8 +91,9 @@ std::vector<int> take_orientations(const Box& ipma, const std::vector<Box>& prop
         for (at += ipma.id_size() + 1; count > 0; --count, at += width) {
             const std::size_t number = ipma.number(at, width) & mask;
             const Box property = number >= 1 && number <= properties.size() ? properties[number - 1] : Box();
-            if (property.is("irot") || property.is("imir")) {
-                std::ranges::fill(ipma.content.subspan(at, width), 0);
+            if (is_orientation(property)) {
+                // An unknown property must not be essential.
+                ipma.content[at] &= 0x7F;
                 // An image has at most one of each.
                 if (item == primary && orientations.size() < 2) {
                     orientations.push_back(orientation_of(property));
@@ -89,10 +101,10 @@ std::vector<int> take_orientations(const Box& ipma, const std::vector<Box>& prop
             }
         }
     }
+    std::ranges::for_each(properties | std::views::filter(is_orientation), hide);
     return orientations;
 }
 
-/// Gives the references that no decoding needs a type that libheif ignores.
 void hide_unneeded_references(const Box& iref, std::size_t primary) {
     for (const Box& reference : boxes_in(iref, version_and_flags_size).all) {
         const bool has_one_target = reference.number(iref.id_size(), 2) == 1;
@@ -100,7 +112,7 @@ void hide_unneeded_references(const Box& iref, std::size_t primary) {
             has_one_target && reference.number(iref.id_size() + 2, iref.id_size()) == primary;
         if ((reference.is("cdsc") && !is_of_primary) || reference.is("thmb") ||
             (reference.is("auxl") && !has_one_target)) {
-            std::ranges::copy(std::string_view("free"), reference.type.begin());
+            hide(reference);
         }
     }
 }

@@ -15,6 +15,7 @@
 #include "codecs/decoders.h"
 #include "codecs/file_kind.h"
 #include "codecs/orientation.h"
+#include "codecs/out_of_memory.h"
 #include "codecs/samples.h"
 
 namespace handspan::codecs {
@@ -106,14 +107,23 @@ Bytes read_image_file(const std::filesystem::path& path) {
     return decoder_for(start) == nullptr ? start : read_file(path, max_image_file_size);
 }
 
-StoredImage decode_stored(ByteSpan bytes, int directory, const std::string& name) try {
+StoredImage decode_stored(ByteSpan bytes, int directory, const std::string& name) {
     const Decoder decode = decoder_for(bytes);
     if (decode == nullptr) {
         throw DecodeError(describe_unsupported(bytes, name));
     }
     return decode == decode_tiff ? decode_tiff_directory(bytes, directory) : decode(bytes);
-} catch (const DecodeError& error) {
+}
+
+/// Call it in a handler. It throws the fault of reading an image again, with the image's name.
+[[noreturn]] void rethrow_for_image(const std::string& name) try { throw; } catch (const DecodeError& error) {
     throw FileError(name, error.what());
+} catch (const std::exception& error) {
+    if (is_out_of_memory(error)) {
+        throw FileError(name,
+                        "there is not enough memory to read this image. Scale it down, or free some memory.");
+    }
+    throw;
 }
 
 }  // namespace
@@ -131,7 +141,7 @@ ImagePages::ImagePages(Bytes bytes, std::filesystem::path source)
     }
 }
 
-cv::Mat ImagePages::image(int page) const {
+cv::Mat ImagePages::image(int page) const try {
     const StoredImage stored =
         decode_stored(bytes_, directories_.at(page), page_name(source_, page, count()));
     // These codings are lossy, and leave areas of 0 and 1 in a photograph that is merely dark.
@@ -141,9 +151,11 @@ cv::Mat ImagePages::image(int page) const {
     return turn_upright(
         !mask.empty() && is_opaque(stored.pixels) ? mask : without_alpha(to_eight_bits(stored)),
         stored.orientation);
+} catch (const std::exception&) {
+    rethrow_for_image(page_name(source_, page, count()));
 }
 
-Samples ImagePages::samples(int page) const {
+Samples ImagePages::samples(int page) const try {
     const StoredImage stored =
         decode_stored(bytes_, directories_.at(page), page_name(source_, page, count()));
     cv::Mat pixels = turn_upright(stored.pixels, stored.orientation);
@@ -153,6 +165,8 @@ Samples ImagePages::samples(int page) const {
     const int bits =
         stored.white > 0 ? static_cast<int>(std::bit_width(static_cast<unsigned>(stored.white))) : 16;
     return {pixels, pixels.depth() == CV_8U ? 8 : bits};
+} catch (const std::exception&) {
+    rethrow_for_image(page_name(source_, page, count()));
 }
 
 std::string page_name(const std::filesystem::path& file, int page, int page_count) {

@@ -13,6 +13,8 @@ namespace handspan::codecs {
 constexpr std::size_t max_image_megapixels = 110;
 constexpr std::size_t max_image_file_size = std::size_t{1} << 30;
 constexpr std::size_t max_image_pages = 1000;
+/// Blank pages take almost no bytes, so the size of a file does not bound the work on it.
+constexpr std::size_t max_megapixels_of_all_pages = 500;
 
 constexpr const char* image_formats = "JPEG, PNG, HEIC, AVIF, WebP, JPEG 2000, TIFF, BMP or PNM";
 

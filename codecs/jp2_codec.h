@@ -3,6 +3,7 @@
 #include <openjpeg.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <cstdint>
 #include <memory>
 #include <new>
@@ -30,7 +31,10 @@ public:
         if (!codec_ || !stream_) {
             throw std::bad_alloc();
         }
+        errno = 0;
         opj_set_error_handler(codec, on_error, this);
+        opj_set_warning_handler(
+            codec, [](const char* message, void* self) { of(self).warning_ = message; }, this);
         opj_stream_set_user_data(stream(), this, nullptr);
         opj_stream_set_user_data_length(stream(), file_.size());
         opj_stream_set_read_function(stream(), on_read);
@@ -54,7 +58,12 @@ public:
 
     void check(OPJ_BOOL succeeded) const {
         if (succeeded == OPJ_FALSE) {
-            fail_damaged(jp2_name, error_.substr(0, error_.find('\n')));
+            // OpenJPEG gives no reason for a failed allocation, or one that blames the file.
+            if (errno == ENOMEM) {
+                throw std::bad_alloc();
+            }
+            // OpenJPEG reports some failures only as a warning, such as a channel without any data.
+            fail_damaged(jp2_name, error_.empty() ? warning_ : error_);
         }
     }
 
@@ -89,7 +98,8 @@ private:
 
     Bytes file_;
     std::size_t at_ = 0;
-    std::string error_;
+    std::string error_;    ///< The first one.
+    std::string warning_;  ///< The last one.
     std::unique_ptr<opj_codec_t, void (*)(opj_codec_t*)> codec_;
     std::unique_ptr<opj_stream_t, void (*)(opj_stream_t*)> stream_;
 };

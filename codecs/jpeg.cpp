@@ -2,7 +2,6 @@
 #include <turbojpeg.h>
 
 #include <algorithm>
-#include <array>
 #include <cstdint>
 #include <opencv2/imgproc.hpp>
 #include <stdexcept>
@@ -68,14 +67,7 @@ Bytes jpeg_at_quality(const cv::Mat& pixels, int quality) {
 }
 
 StoredImage decode_jpeg(ByteSpan file) {
-    // The decoder does without the end marker, as some cameras do. A file without it was cut short.
-    constexpr std::array<std::uint8_t, 2> scan = {0xFF, scan_marker};
-    constexpr std::array<std::uint8_t, 2> end = {0xFF, 0xD9};
-    const auto first_scan = std::ranges::search(file, scan);
-    if (std::ranges::search(ByteSpan(first_scan.end(), file.end()), end).empty()) {
-        fail_cut_short("JPEG");
-    }
-    JpegDecoder decoder;
+    JpegDecoder decoder(JpegDecoder::Trailer::ignored);
     const auto header = decoder.read_header(file);
     cv::Mat pixels(header.size, CV_8UC(header.channels));
     decoder.decode(pixels);

@@ -30,7 +30,7 @@ constexpr std::array harmless_jpeg_warnings = {JWRN_EXTRANEOUS_DATA, JWRN_JFIF_M
 /// is the padding, and a hole in the data would go unnoticed.
 class JpegDecoder::Libjpeg {
 public:
-    Libjpeg() {
+    explicit Libjpeg(Trailer trailer) : trailer_(trailer) {
         state_.err = jpeg_std_error(&errors_);
         state_.client_data = this;
         errors_.error_exit = on_error;
@@ -71,7 +71,9 @@ public:
             // A hole in the data shifts all later blocks, and shows only when the data ends too soon. libjpeg
             // would not look at the rest if every remaining row were skipped.
             read_rows(pixels, left, std::max(part.br().y, pixels.rows - 1), pixels.rows);
-            jpeg_finish_decompress(&state_);
+            if (trailer_ == Trailer::checked || ends_in_zeros_) {
+                jpeg_finish_decompress(&state_);
+            }
         });
     }
 
@@ -127,8 +129,9 @@ private:
         // follow it.
         const bool lacks_end = state->err->msg_code == JWRN_JPEG_EOF;
         self.ran_out_ = self.ran_out_ || lacks_end;
-        if (!lacks_end || self.state_.progressive_mode != 0 || self.state_.arith_code != 0 ||
-            self.ends_in_zeros_) {
+        const bool has_one_scan =
+            self.state_.progressive_mode == 0 && self.state_.comps_in_scan == self.state_.num_components;
+        if (!lacks_end || !has_one_scan || self.state_.arith_code != 0 || self.ends_in_zeros_) {
             on_error(state);
         }
     }
@@ -141,6 +144,7 @@ private:
         }
     }
 
+    Trailer trailer_;
     jpeg_decompress_struct state_{};
     jpeg_error_mgr errors_{};
     jpeg_progress_mgr progress_{.progress_monitor = on_progress};
@@ -149,7 +153,7 @@ private:
     bool ends_in_zeros_ = false;
 };
 
-JpegDecoder::JpegDecoder() : libjpeg_(std::make_unique<Libjpeg>()) {}
+JpegDecoder::JpegDecoder(Trailer trailer) : libjpeg_(std::make_unique<Libjpeg>(trailer)) {}
 JpegDecoder::JpegDecoder(JpegDecoder&&) noexcept = default;
 JpegDecoder& JpegDecoder::operator=(JpegDecoder&&) noexcept = default;
 JpegDecoder::~JpegDecoder() = default;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <opencv2/core/mat.hpp>
 #include <optional>
@@ -24,7 +25,12 @@ public:
         }
     };
 
-    JpegDecoder();
+    /// What is done with the bytes after the last pixel. Some phones write data of their own there, in place
+    /// of the end marker. In a camera's frame, stray markers there are a sign of damage.
+    enum class Trailer : std::uint8_t { checked, ignored };
+
+    JpegDecoder() : JpegDecoder(Trailer::checked) {}
+    explicit JpegDecoder(Trailer trailer);
     JpegDecoder(JpegDecoder&&) noexcept;
     JpegDecoder& operator=(JpegDecoder&&) noexcept;
     ~JpegDecoder();

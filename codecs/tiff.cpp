@@ -6,7 +6,8 @@
 #include <cstdint>
 #include <cstring>
 #include <memory>
-#include <opencv2/imgproc.hpp>
+#include <opencv2/core.hpp>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
@@ -199,18 +200,39 @@ bool is_flat(const cv::Mat& pixels) {
                                [&](const cv::Vec4b& pixel) { return pixel == pixels.at<cv::Vec4b>(0, 0); });
 }
 
+/// 0 for a page beyond the limit of one image, which is refused by itself and so takes no work.
+double megapixels_to_decode(TIFF* tiff) {
+    const double megapixels = tiff_field<std::uint32_t>(tiff, TIFFTAG_IMAGEWIDTH) / 1e6 *
+                              tiff_field<std::uint32_t>(tiff, TIFFTAG_IMAGELENGTH);
+    return megapixels > max_image_megapixels ? 0 : megapixels;
+}
+
+/// Works in place, whereas cv::cvtColor would first copy the whole image.
+void swap_red_and_blue(cv::Mat4b pixels) {
+    for (cv::Vec4b& pixel : std::span(pixels[0], pixels.total())) {
+        std::swap(pixel[0], pixel[2]);
+    }
+}
+
 }  // namespace
 
 std::vector<int> tiff_pages(ByteSpan file) {
     TiffSource source = {.file = file};
     const TiffHandle tiff = open_tiff(source);
     std::vector<int> pages;
+    double megapixels = 0;
     for (int directory = 0;; ++directory) {
         // A directory that cannot be read counts as a page, so that reading it gives the error.
         const bool is_damaged = directory > 0 && TIFFReadDirectory(tiff.get()) == 0;
         if (is_damaged || (tiff_field<std::uint32_t>(tiff.get(), TIFFTAG_SUBFILETYPE) &
                            (FILETYPE_REDUCEDIMAGE | FILETYPE_MASK)) == 0) {
             pages.push_back(directory);
+            megapixels += is_damaged ? 0 : megapixels_to_decode(tiff.get());
+        }
+        if (megapixels > max_megapixels_of_all_pages) {
+            throw DecodeError(fmt::format(
+                "its pages together have more than the limit of {} megapixels. Split it, or scale them down.",
+                max_megapixels_of_all_pages));
         }
         if (pages.size() > max_image_pages || std::cmp_greater(directory, 10 * max_image_pages)) {
             throw DecodeError(
@@ -243,7 +265,7 @@ StoredImage decode_tiff_directory(ByteSpan file, int directory) {
                                                        orientation, 1) != 0;
         // A 16-bit mask of 0 and 1 has nothing in its top 8 bits.
         if (is_read && (!deep.is_readable() || !is_flat(pixels))) {
-            cv::cvtColor(pixels, pixels, cv::COLOR_RGBA2BGRA);
+            swap_red_and_blue(pixels);
             return {pixels, orientation};
         }
         if (!deep.is_readable()) {

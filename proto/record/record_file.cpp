@@ -18,7 +18,30 @@
 namespace handspan::proto {
 namespace {
 
-constexpr std::array<std::uint8_t, 4> skeleton_format_identifier = {'F', 'S', 'K', 0};
+/// A part of ISO/IEC 19794 that we name, but do not read.
+struct OtherPart {
+    int part;
+    std::string_view identifier;
+    std::array<int, 3> format_types;  ///< Those that we know, followed by zeros.
+};
+
+constexpr auto other_parts = std::to_array<OtherPart>({{2, "FMR", {2}},
+                                                       {3, "FSP", {}},
+                                                       {4, "FIR", {7}},
+                                                       {5, "FAC", {8}},
+                                                       {6, "IIR", {9}},
+                                                       {7, "SDI", {}},
+                                                       {7, "SCD", {}},
+                                                       {8, "FSK", {0x11, 0x12, 0x13}},
+                                                       {11, "SPD", {}}});
+
+/// The part whose format identifier starts the record, or null.
+const OtherPart* other_part_of(ByteSpan record) {
+    const auto* const found = std::ranges::find_if(other_parts, [&](const OtherPart& other) {
+        return record.size() > 3 && record[3] == 0 && as_text(record).starts_with(other.identifier);
+    });
+    return found == other_parts.end() ? nullptr : found;
+}
 
 bool has_extended_data(const HandRecord& record) {
     return std::ranges::any_of(record.views, [](const View& view) { return !view.extended_data.empty(); });
@@ -53,8 +76,8 @@ std::string vein_site_of(const VascularRecord& record) {
 /// then reports the identifier as a violation.
 bool looks_like(ByteSpan bytes, ByteSpan identifier) {
     return starts_with(bytes, identifier) ||
-           (bytes.size() >= general_header_size && bytes[4] == '0' && bytes[7] == 0 &&
-            big_endian(bytes.subspan(8, 4)) == bytes.size() &&
+           (other_part_of(bytes) == nullptr && bytes.size() >= general_header_size && bytes[4] == '0' &&
+            bytes[7] == 0 && big_endian(bytes.subspan(8, 4)) == bytes.size() &&
             (bytes[0] == identifier[0] || bytes[1] == identifier[1]));
 }
 
@@ -166,7 +189,7 @@ std::optional<RecordFile> read_record_file(ByteSpan file) {
             block.hand = read_hand_record(file, result.violations);
         } else if (looks_like(file, vascular_format_identifier)) {
             block.vascular = read_vascular_record(file, result.violations);
-        } else if (!starts_with(file, skeleton_format_identifier)) {
+        } else if (other_part_of(file) == nullptr) {
             return std::nullopt;
         }
         append(block.data, file);
@@ -184,26 +207,11 @@ std::string format_name(const RecordFile::Block& block) {
     }
     const RegistryId format = block.header ? block.header->format : RegistryId();
     const int type = format.owner == hand_geometry_format.owner ? format.type : 0;
-    const auto has_identifier = [&](std::string_view name) {
-        return as_text(block.data).starts_with(std::string(name) + '\0');
-    };
-    if ((type >= 0x11 && type <= 0x13) || has_identifier("FSK")) {
-        return "ISO/IEC 19794-8";
-    }
-    struct Other {
-        int type;
-        const char* identifier;
-        const char* name;
-    };
-    for (const Other& other : {Other{2, "FMR", "ISO/IEC 19794-2"},
-                               {7, "FIR", "ISO/IEC 19794-4"},
-                               {8, "FAC", "ISO/IEC 19794-5"},
-                               {9, "IIR", "ISO/IEC 19794-6"}}) {
-        if (type == other.type || (format.owner == 0 && has_identifier(other.identifier))) {
-            return other.name;
-        }
-    }
-    return "unknown";
+    const auto* named = std::ranges::find_if(other_parts, [&](const OtherPart& other) {
+        return type != 0 && std::ranges::count(other.format_types, type) > 0;
+    });
+    named = named != other_parts.end() ? named : other_part_of(block.data);
+    return named != nullptr ? fmt::format("ISO/IEC 19794-{}", named->part) : "unknown";
 }
 
 }  // namespace handspan::proto

@@ -27,7 +27,8 @@ CbeffHeader header_for(const RecordFile::Block& block, std::optional<RegistryId>
         return header;
     }
     if (!block.hand && !block.vascular) {
-        throw std::invalid_argument("a bare finger skeleton does not tell us its CBEFF format type");
+        throw std::invalid_argument(
+            fmt::format("a bare {} record does not tell us its CBEFF format type", format_name(block)));
     }
     return (block.hand ? block_of(*block.hand, {.product = product})
                        : block_of(*block.vascular, {.product = product}))

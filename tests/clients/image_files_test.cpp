@@ -91,5 +91,66 @@ TEST(Decoders, AreNotLoadedAtTheStart) {
                 testing::AllOf(HasSubstr("libc.so"), testing::Not(HasSubstr("libheif"))));
 }
 
+TEST_F(BroughtFiles, AnImageThatDoesNotFitInMemoryIsRefusedInPlainWords) {
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+    GTEST_SKIP() << "a sanitizer needs more address space than the limit";
+#endif
+    make(
+        "convert hand.png -resize 8x8 a.tif && tiffset -s 278 9000 a.tif && tiffset -s 256 12000 a.tif && "
+        "tiffset -s 257 9000 a.tif");
+    make(
+        "ffmpeg -f lavfi -i color=s=6000x5000 -frames 1 -pix_fmt rgb24 -c:v jpeg2000 a.jp2 && "
+        "tail -c +$(($(grep -abo jp2c a.jp2 | cut -d: -f1) + 5)) a.jp2 >a.j2k");
+    for (const std::string name : {"a.tif", "a.jp2", "a.j2k"}) {
+        const CommandResult result = shell("ulimit -v 300000; " + program("handspan") + " encode " +
+                                           scratch / name + " -o " + scratch / "a.bir");
+        EXPECT_EQ(result.status, 2);
+        EXPECT_THAT(result.err,
+                    HasSubstr(name + ": there is not enough memory to read this image. Scale it"));
+    }
+}
+
+TEST_F(BroughtFiles, ABareRecordOfAnotherPartOfTheStandardIsNamed) {
+    using namespace std::string_literals;
+    for (const auto& [identifier, part] : {std::pair("FMR", "2"),
+                                           {"FSP", "3"},
+                                           {"FIR", "4"},
+                                           {"FAC", "5"},
+                                           {"IIR", "6"},
+                                           {"SDI", "7"},
+                                           {"FSK", "8"},
+                                           {"SPD", "11"}}) {
+        const std::string file = scratch.write("a", identifier +
+                                                        "\0"
+                                                        "020\0\0\0\0\x40"s +
+                                                        std::string(52, '\0'));
+        const std::string name = "ISO/IEC 19794-"s + part;
+        EXPECT_EQ(proto::text_at(handspan_json("inspect " + file).report, "format"), name);
+        EXPECT_THAT(run_handspan("convert " + file + " -o " + scratch / "a.bir").err, HasSubstr(name));
+        EXPECT_THAT(run_handspan("compare " + file + " " + file).err, HasSubstr("no hand geometry block"));
+    }
+}
+
+TEST_F(BroughtFiles, AWrongValueInAnExportsIndexIsNamed) {
+    const Daemon daemon("--camera sim");
+    const std::string start = R"({"version": 1, "subjects": [{"subject": "a", "file": "a"}, )";
+    for (const auto& [rest, cause] :
+         {std::pair(R"({"subject": "b", "file": "b", "threshold": "40"}]})",
+                    R"(entry 2 of "subjects", "threshold" must be a number, without quotes)"),
+          {R"({"subject": "b", "file": "b", "expires": 1.5}]})", R"("expires" must be a whole number.)"},
+          {R"({"subject": 7, "file": "b"}]})", R"("subject" must be text in quotes)"},
+          {R"({"subject": "b"}]})", R"("file" is missing)"},
+          {R"(7]})", "it must be an object"},
+          {R"(], "deletions": [{"subject": "b", "deletions": "x", "time": "1"}]})",
+           R"(entry 1 of "deletions", "time" must be)"},
+          {R"(], "deletions": 1})", R"("deletions" must be a list)"},
+          {"{", "is not JSON"}}) {
+        scratch.write("subjects.json", start + rest);
+        const JsonResult result = daemon.command("import " + scratch / "");
+        EXPECT_EQ(result.status, 2);
+        EXPECT_THAT(proto::text_at(result.report, "message"), HasSubstr(cause));
+    }
+}
+
 }  // namespace
 }  // namespace handspan::tests

@@ -115,5 +115,19 @@ TEST_F(Heif, ASequenceGivesItsStillImageOrSaysThatItHasNone) {
                 HasSubstr("a sequence"));
 }
 
+TEST_F(Heif, RotationAndMirroringMayComeBeforeTheOtherProperties) {
+    tests::HeifGrid grid = grid_of("png24");
+    grid.first_property = heif_box("irot", "\1");
+    grid.second_property = heif_box("imir", "\1");
+    const cv::Mat expected = decoded(grid);
+    grid.rotation_comes_first = true;
+    EXPECT_EQ(mean_difference(decoded(grid), expected), 0);
+
+    SKIP_WITHOUT(tests::shared("cases/sony-heif"));
+    EXPECT_EQ(mean_difference(read_image(tests::shared("cases/sony-heif/rotation-first.heic")),
+                              read_image(tests::shared("cases/sony-heif/rotation-last.heic"))),
+              0);
+}
+
 }  // namespace
 }  // namespace handspan::codecs

@@ -265,5 +265,34 @@ TEST(File, IsWrittenPrivatelyAndLeavesNothingBehind) {
     EXPECT_EQ(tests::shell("cd " + scratch / "" + " && ls -A && stat -c %a a && cat a").out, "a\n600\nnew");
 }
 
+TEST_F(ImageFile, AJpegNeedsNoEndMarkerAfterItsLastPixel) {
+    const std::string whole = tests::contents(saved_as("-resize 640x480! jpg"));
+    const cv::Mat expected = read_image(scratch / "image");
+    const std::string open_ended = whole.substr(0, whole.size() - 2);
+    for (const std::string& trailer : {""s, "\0\0\1\x0AImage_UTC_Data\xFF\x35SEFT"s, "\0\0"s + whole}) {
+        EXPECT_EQ(mean_difference(read_image(scratch.write("a", open_ended + trailer)), expected), 0);
+    }
+    const std::string half = whole.substr(0, whole.size() / 2);
+    EXPECT_THAT(refusal(scratch.write("a", half + "SEFT")), HasSubstr("cut short"));
+    EXPECT_THAT(refusal(scratch.write("a", half + std::string(99999, '\0'))), HasSubstr("cut short"));
+
+    SKIP_WITHOUT(tests::shared("cases/samsung-jpeg"));
+    EXPECT_EQ(mean_difference(read_image(tests::shared("cases/samsung-jpeg/no-end-marker-trailer.jpg")),
+                              read_image(tests::shared("cases/samsung-jpeg/plain.jpg"))),
+              0);
+}
+
+TEST_F(ImageFile, TheLimitOnATiffCountsAllItsPages) {
+    saved_as("-duplicate 5 tif");
+    const auto enlarge = [&](int page) {
+        const std::string set = "tiffset -d " + std::to_string(page) + " -s ";
+        return made_by(set + "278 10000 image && " + set + "256 10000 image && " + set + "257 9000", "image");
+    };
+    for (int page = 0; page < 5; ++page) {
+        EXPECT_EQ(ImagePages(enlarge(page)).count(), 6);
+    }
+    EXPECT_THAT(refusal(enlarge(5)), HasSubstr("together have more than the limit of 500 megapixels"));
+}
+
 }  // namespace
 }  // namespace handspan::codecs

@@ -26,7 +26,8 @@ struct HeifGrid {
     std::string first_property = heif_box("irot", {'\0'});
     std::string second_property = heif_box("free", "");
     std::string brand = "heic";
-    bool shares_exif = true;  ///< Otherwise the EXIF block belongs to the grid alone.
+    bool shares_exif = true;            ///< Otherwise the EXIF block belongs to the grid alone.
+    bool rotation_comes_first = false;  ///< Among the grid's properties, as in Sony's files.
 
     /// Items 1 to 4 are the tiles and 5 is the grid. Item 6 is a thumbnail. A gain map (7) and an EXIF block
     /// with the orientation 6 (8) belong both to the grid and to a tone-mapped image (9).
@@ -49,7 +50,7 @@ struct HeifGrid {
             if (id == 5) {
                 type = "grid";
                 extent = n(tile_at - exif.size() - grid.size(), 4) + n(grid.size(), 4);
-                own = "\3\3\x84\5";
+                own = rotation_comes_first ? "\3\x84\5\3" : "\3\3\x84\5";
             } else if (id >= 8) {
                 type = id == 8 ? "Exif" : "tmap";
                 extent = n(tile_at - exif.size(), 4) + n(exif.size(), 4);

@@ -5,7 +5,11 @@
 #include <algorithm>
 #include <boost/json/parse.hpp>
 #include <boost/json/value_to.hpp>
+#include <iterator>
 #include <map>
+#include <stdexcept>
+#include <type_traits>
+#include <utility>
 
 #include "base/file.h"
 #include "base/text.h"
@@ -32,71 +36,106 @@ std::vector<ExportedSubject> subjects_by_name(const std::filesystem::path& folde
     return subjects;
 }
 
+/// A value in the index has the wrong type. The message says which, and what it must be.
+class WrongValue : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
 template <class Value>
 std::optional<Value> optional_at(const json::value& entry, const char* key) {
-    const json::value* value = entry.as_object().if_contains(key);
-    return value == nullptr || value->is_null() ? std::nullopt : std::optional(json::value_to<Value>(*value));
+    if (!entry.is_object()) {
+        throw WrongValue("it must be an object");
+    }
+    const json::value* value = entry.get_object().if_contains(key);
+    if (value == nullptr || value->is_null()) {
+        return std::nullopt;
+    }
+    if (const auto converted = json::try_value_to<Value>(*value)) {
+        return *converted;
+    }
+    const char* number = std::is_integral_v<Value> ? "a whole number" : "a number";
+    throw WrongValue(fmt::format("\"{}\" must be {}{}", key,
+                                 std::is_arithmetic_v<Value> ? number : "text in quotes",
+                                 value->is_string() ? ", without quotes" : ""));
 }
 
-std::optional<std::vector<ExportedDeletions>> deletions_in_index(const json::object& index,
-                                                                 const std::filesystem::path& file) try {
-    const json::value* list = index.if_contains("deletions");
+template <class Value>
+Value required_at(const json::value& entry, const char* key) {
+    if (std::optional<Value> value = optional_at<Value>(entry, key)) {
+        return std::move(*value);
+    }
+    throw WrongValue(fmt::format("\"{}\" is missing", key));
+}
+
+/// Reads each entry of the index's list `key`. Returns nothing if that is null or missing.
+template <class Entry>
+std::optional<std::vector<Entry>> list_in_index(const json::value& index, const char* key, auto read_entry) {
+    const json::value* list = index.as_object().if_contains(key);
     if (list == nullptr || list->is_null()) {
         return std::nullopt;
     }
-    std::vector<ExportedDeletions> deletions;
-    for (const json::value& entry : list->as_array()) {
-        deletions.push_back({std::string(entry.at("subject").as_string()),
-                             std::string(entry.at("deletions").as_string()),
-                             entry.at("time").to_number<std::int64_t>()});
+    if (!list->is_array()) {
+        throw WrongValue(fmt::format("\"{}\" must be a list", key));
     }
-    return deletions;
-} catch (const std::exception&) {
-    throw FileError(file, "the index's list of deletions is damaged. Copy or export it again.");
+    std::vector<Entry> entries;
+    try {
+        std::ranges::transform(list->get_array(), std::back_inserter(entries), read_entry);
+    } catch (const WrongValue& error) {
+        throw WrongValue(fmt::format("in entry {} of \"{}\", {}", entries.size() + 1, key, error.what()));
+    }
+    return entries;
+}
+
+ExportedDeletions deletions_in_entry(const json::value& entry) {
+    return {required_at<std::string>(entry, "subject"), required_at<std::string>(entry, "deletions"),
+            required_at<std::int64_t>(entry, "time")};
 }
 
 /// A program that rewrote the index may have made 1.0 or "1" of the version.
-void check_index_version(const json::value& version, const std::filesystem::path& file) {
-    const json::value number = version.is_string() ? json::parse(version.get_string()) : version;
-    if (number.to_number<double>() > index_version) {
+void check_index_version(const json::value& index, const std::filesystem::path& file) {
+    const json::value* stated = index.is_object() ? index.get_object().if_contains("version") : nullptr;
+    json::error_code no_number;
+    const json::value quoted =
+        stated != nullptr && stated->is_string() ? json::parse(stated->get_string(), no_number) : nullptr;
+    const double version =
+        quoted.is_number() ? quoted.to_number<double>() : required_at<double>(index, "version");
+    if (version > index_version) {
         throw FileError(file, "a newer Handspan wrote this. Import it with that version.");
     }
-    if (number.to_number<double>() < index_version) {
+    if (version < index_version) {
         throw FileError(file, "no Handspan writes this version. Copy or export it again.");
     }
 }
 
-ExportIndex read_index(const std::filesystem::path& file) {
-    const std::string text = text_of_file(read_file(file, max_index_size));
-    std::vector<ExportedSubject> subjects;
-    try {
-        const json::value index =
-            json::parse(text, {}, {.allow_comments = true, .allow_trailing_commas = true});
-        check_index_version(index.at("version"), file);
-        if (index.at("subjects").is_null()) {
-            throw FileError(file, "the export was cut off. Export again, into an empty folder.");
-        }
-        for (const json::value& entry : index.at("subjects").as_array()) {
-            const std::filesystem::path name = std::string(entry.at("file").as_string());
-            subjects.push_back(exported_subject(entry, file.parent_path() / name.filename()));
-        }
-        ExportIndex whole = {subjects, deletions_in_index(index.as_object(), file)};
-        // An index of 0.2.0 has a subject's earlier deletions only in that list.
-        std::map<std::string, std::string> listed;
-        for (const ExportedDeletions& one : whole.deletions.value_or(std::vector<ExportedDeletions>())) {
-            listed[one.id] = one.deletions;
-        }
-        for (ExportedSubject& subject : whole.subjects) {
-            subject.deletions = subject.deletions == "" ? listed[subject.id] : subject.deletions;
-        }
-        return whole;
-    } catch (const FileError&) {
-        throw;
-    } catch (const std::exception&) {
-        throw FileError(
-            file, fmt::format("the index is damaged at entry {}, or is not JSON. Copy or export it again.",
-                              subjects.size() + 1));
+ExportIndex read_index(const std::filesystem::path& file) try {
+    json::error_code fault;
+    const json::value index = json::parse(text_of_file(read_file(file, max_index_size)), fault, {},
+                                          {.allow_comments = true, .allow_trailing_commas = true});
+    if (fault) {
+        throw FileError(file,
+                        fmt::format("the index is not JSON ({}). Copy or export it again.", fault.message()));
     }
+    check_index_version(index, file);
+    const auto subjects = list_in_index<ExportedSubject>(index, "subjects", [&](const json::value& entry) {
+        const std::filesystem::path name = required_at<std::string>(entry, "file");
+        return exported_subject(entry, file.parent_path() / name.filename());
+    });
+    if (!subjects) {
+        throw FileError(file, "the export was cut off. Export again, into an empty folder.");
+    }
+    ExportIndex whole = {*subjects, list_in_index<ExportedDeletions>(index, "deletions", deletions_in_entry)};
+    // An index of 0.2.0 has a subject's earlier deletions only in that list.
+    std::map<std::string, std::string> listed;
+    for (const ExportedDeletions& one : whole.deletions.value_or(std::vector<ExportedDeletions>())) {
+        listed[one.id] = one.deletions;
+    }
+    for (ExportedSubject& subject : whole.subjects) {
+        subject.deletions = subject.deletions == "" ? listed[subject.id] : subject.deletions;
+    }
+    return whole;
+} catch (const WrongValue& error) {
+    throw FileError(file, fmt::format("{}. Correct the index, or export again.", error.what()));
 }
 
 void write_index(const std::filesystem::path& folder, const json::value& subjects,
@@ -153,7 +192,7 @@ void finish_export(const std::filesystem::path& folder, const ExportIndex& index
 }
 
 ExportedSubject exported_subject(const json::value& details, const std::filesystem::path& file) {
-    return {std::string(details.at("subject").as_string()),
+    return {required_at<std::string>(details, "subject"),
             file,
             optional_at<double>(details, "threshold"),
             {optional_at<std::string>(details, "consent"), optional_at<std::int64_t>(details, "expires")},

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "base/text.h"
+#include "codecs/out_of_memory.h"
 #include "config/command_line/command_line.h"
 #include "imaging/calibration/lens/board.h"
 #include "proto/varlink/interface.h"
@@ -78,11 +79,10 @@ Outcome outcome_of_exception() {
         return failure(ExitStatus::bad_input, "BadUsage", error.what());
     } catch (const CLI::ParseError& error) {
         return failure(ExitStatus::bad_input, "BadUsage", std::string(error.what()) + ". See --help.");
-    } catch (const std::bad_alloc&) {
-        return failure(ExitStatus::bad_input, "BadInput",
-                       "There is not enough memory. Give a smaller input.");
     } catch (const std::exception& error) {
-        return failure(ExitStatus::bad_input, "BadInput", error.what());
+        return failure(ExitStatus::bad_input, "BadInput",
+                       codecs::is_out_of_memory(error) ? "There is not enough memory. Give a smaller input."
+                                                       : error.what());
     }
 }
 
