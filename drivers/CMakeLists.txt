@@ -6,6 +6,7 @@ add_library(handspan_drivers STATIC
     live/faults.cpp
     live/frame_decoder.cpp
     live/frame_mailbox.cpp
+    live/freeze_detector.cpp
     live/live_camera.cpp
     live/mailbox_camera.cpp
     live/modes.cpp
@@ -22,6 +23,7 @@ add_library(handspan_drivers STATIC
     sim/simulated_person.cpp
     sim/simulated_reader.cpp
     stream/frame_parser.cpp
+    stream/growth_check.cpp
     stream/stream_camera.cpp
     stream/stream_input.cpp
     stream/y4m_header.cpp
@@ -42,6 +44,7 @@ add_library(handspan_drivers STATIC
     usb/video_stream.cpp
     usb_identity.cpp
     v4l2/buffer_stream.cpp
+    v4l2/capabilities.cpp
     v4l2/discovery.cpp
     v4l2/formats.cpp
     v4l2/v4l2_backend.cpp

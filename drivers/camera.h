@@ -121,6 +121,10 @@ public:
     /// earlier one valid. The result is empty if the frame turns out to be damaged.
     virtual cv::Mat last_frame(const Decoding& decoding) = 0;
 
+    /// A live camera returns no further frame that only repeats the last one, byte for byte. Such a frame is
+    /// no evidence that a hand is still there.
+    virtual void skip_repeats_of_last_frame() {}
+
     /// Whether the frame that was last returned has colour that was not decoded.
     [[nodiscard]] virtual bool skipped_colour() const { return false; }
 

@@ -40,6 +40,9 @@ public:
     /// Waits for data for at most `timeout`, and delivers the frames that are complete. Throws if the stream
     /// has broken.
     virtual void poll(std::chrono::milliseconds timeout) = 0;
+    /// Whether a damaged frame may be counted only when a later one arrives whole. uvcvideo drops such frames
+    /// silently, so a stream that loses them all looks like one that sends none.
+    [[nodiscard]] virtual bool hides_damaged_frames() const { return false; }
 };
 
 enum class ControlQuery : std::uint8_t { value, minimum, maximum, step };
@@ -60,6 +63,8 @@ public:
     virtual std::optional<int> read(Control control, ControlQuery query) = 0;
     virtual bool write(Control control, int value) = 0;
     virtual bool set_automatic(Control control, bool automatic) = 0;
+    /// Whether read() may go on returning a value once it has, although the camera has changed it.
+    [[nodiscard]] virtual bool caches_values() const { return false; }
 };
 
 /// An open camera. It must outlive its streams.
@@ -88,6 +93,8 @@ struct DeviceInfo {
     Source source = Source::usb;
     bool is_physical = true;
     std::vector<std::string> warnings;  ///< To be logged once for each connection.
+    /// Is reported if the camera gives no frames, in place of the usual advice about its cable.
+    std::optional<CameraError> cause_of_failure;
 };
 
 /// Finds and opens the cameras of one kind, such as USB Video Class devices.

@@ -14,6 +14,10 @@ namespace {
 constexpr std::chrono::milliseconds first_control_retry{125};
 constexpr int max_retry_doublings = 9;
 
+bool exists(const ControlStatus& control) {
+    return control.value || control.min || control.automatic;
+}
+
 }  // namespace
 
 ControlRequests with_overrides(ControlRequests requests, const ControlOverrides& overrides) {
@@ -52,8 +56,7 @@ bool Controls::is_applied() const {
 
 bool Controls::any_to_lock() const {
     return std::ranges::any_of(entries_, [this](const Entry& entry) {
-        return (entry.status.value || entry.status.automatic) &&
-               (*requests_)[entry.control].kind == ControlRequest::Kind::lock;
+        return exists(entry.status) && (*requests_)[entry.control].kind == ControlRequest::Kind::lock;
     });
 }
 
@@ -76,7 +79,7 @@ void Controls::refresh() {
 std::vector<ControlStatus> Controls::status() const {
     std::vector<ControlStatus> all;
     for (const Entry& entry : entries_) {
-        if (entry.status.value || entry.status.automatic || (!entry.has_answered && entry.failures > 0)) {
+        if (exists(entry.status) || (!entry.has_answered && entry.failures > 0)) {
             all.push_back(entry.status);
             all.back().answers = entry.has_answered;
         }
@@ -101,9 +104,11 @@ void Controls::apply_request(Entry& entry) {
     const bool fixed = request.kind == ControlRequest::Kind::fixed;
     entry.due = Clock::time_point::max();
     const bool automatic = !fixed && device_->set_automatic(control, true);
-    entry.status.value = device_->read(control, ControlQuery::value);
+    // A value that is cached now would be the one that is locked later, also by a calibration.
+    const bool stays_unread = !fixed && control != Control::mains && device_->caches_values();
+    entry.status.value = stays_unread ? std::nullopt : device_->read(control, ControlQuery::value);
     entry.status.automatic = automatic;
-    if (entry.status.value && control != Control::mains) {
+    if ((entry.status.value || stays_unread) && control != Control::mains) {
         read_range(entry);
     }
     if (fixed) {

@@ -50,4 +50,12 @@ CameraError failing(std::string_view camera, std::string_view symptom) {
                                               camera, symptom)};
 }
 
+CameraError frozen(std::string_view camera) {
+    return {
+        CameraState::failing,
+        fmt::format("{} is frozen: it repeats one frame, byte for byte. Restart the camera, or the program "
+                    "that supplies the frames. It is used again when the picture changes.",
+                    camera)};
+}
+
 }  // namespace handspan::drivers::live

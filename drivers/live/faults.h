@@ -20,5 +20,7 @@ CameraError modes_refused(std::string_view camera);
 CameraError no_bandwidth(const UsbIdentity& camera);
 /// `symptom` follows the camera's name in the message, such as "sends no frames".
 CameraError failing(std::string_view camera, std::string_view symptom);
+/// The source repeats one frame.
+CameraError frozen(std::string_view camera);
 
 }  // namespace handspan::drivers::live

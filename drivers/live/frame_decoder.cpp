@@ -126,8 +126,14 @@ cv::Mat FrameDecoder::decode(RawFrame& frame, bool colour, const std::optional<c
     if (frame.format.layout == PixelLayout::mjpeg) {
         return from_jpeg(frame, colour, wanted, full_size_);
     }
-    return frame.bytes.size() == frame_bytes(frame.format) ? from_raw(frame, colour, wanted, full_size_)
-                                                           : cv::Mat();
+    if (frame.bytes.size() != frame_bytes(frame.format)) {
+        return {};
+    }
+    if (const std::optional<cv::Size>& size = frame.format.stretched_size) {
+        cv::resize(from_raw(frame, colour, whole, full_size_), stretched_, *size);
+        return stretched_;
+    }
+    return from_raw(frame, colour, wanted, full_size_);
 }
 
 cv::Mat FrameDecoder::decode_reduced(RawFrame& frame, bool colour) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 
 #include "base/bytes.h"
@@ -12,6 +13,7 @@ namespace handspan::drivers::live {
 struct RawFrame {
     FrameFormat format;
     Bytes bytes;
+    std::uint64_t picture_number = 0;  ///< A frame that only repeats the one before has the same number.
 };
 
 /// Turns raw frames into 8-bit grey or BGR, in buffers that it reuses. Each result is empty for a damaged
@@ -41,6 +43,7 @@ private:
     codecs::JpegDecoder jpeg_;
     Buffers full_size_;
     Buffers reduced_;
+    cv::Mat stretched_;
     RawFrame sampled_rows_;
     double white_ = 1023;
 };

@@ -123,11 +123,13 @@ bool FrameMailbox::report_fault(const CameraError& error) {
     return is_new;
 }
 
-void FrameMailbox::put(const FrameFormat& format, Bytes& bytes) {
+void FrameMailbox::put(const FrameFormat& format, Bytes& bytes, bool is_repeat) {
     const std::scoped_lock lock(mutex_);
     ++status_.good_frames;
+    pictures_ += is_repeat ? 0 : 1;
     if (!std::exchange(next_is_stale_, false) && status_.state == CameraState::ready) {
         slot_.format = format;
+        slot_.picture_number = pictures_;
         slot_.bytes.swap(bytes);
         filled_ = true;
         changed_.notify_all();

@@ -50,7 +50,7 @@ public:
     /// Returns whether the message differs from the one that was last reported.
     bool report_fault(const CameraError& error);
     /// Counts a complete frame and, if the camera is ready, swaps it into the slot.
-    void put(const FrameFormat& format, Bytes& bytes);
+    void put(const FrameFormat& format, Bytes& bytes, bool is_repeat = false);
     void count_dropped();
 
 private:
@@ -62,6 +62,7 @@ private:
     std::optional<CameraError> fault_;
     std::optional<ControlOverrides> new_overrides_;
     RawFrame slot_;
+    std::uint64_t pictures_ = 0;
     bool filled_ = false;
     bool next_is_stale_ = false;
     bool has_reported_ = false;

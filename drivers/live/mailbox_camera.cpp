@@ -30,7 +30,8 @@ void MailboxCamera::prompt(Prompt prompt) {
 }
 
 cv::Mat MailboxCamera::next_frame(std::chrono::milliseconds timeout) {
-    if (!mailbox_->take(frame_, timeout) || passes_over_frame()) {
+    if (!mailbox_->take(frame_, timeout) || frame_.picture_number == skipped_picture_ ||
+        passes_over_frame()) {
         return {};
     }
     cv::Mat pixels = last_frame(decoding_);

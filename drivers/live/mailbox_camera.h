@@ -2,7 +2,9 @@
 
 #include <chrono>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "drivers/live/frame_mailbox.h"
@@ -22,6 +24,7 @@ public:
     cv::Mat next_frame(std::chrono::milliseconds timeout) override;
     void set_decoding(const Decoding& decoding) override { decoding_ = decoding; }
     cv::Mat last_frame(const Decoding& decoding) override;
+    void skip_repeats_of_last_frame() override { skipped_picture_ = frame_.picture_number; }
     [[nodiscard]] bool skipped_colour() const override { return allows_colour_ && decoder_.skipped_colour(); }
     void override_controls(const ControlOverrides& controls) override {
         mailbox_->override_controls(controls);
@@ -43,6 +46,7 @@ private:
     Prompt prompt_ = Prompt::nothing;
     int undecodable_in_a_row_ = 0;
     RawFrame frame_;
+    std::optional<std::uint64_t> skipped_picture_;
     FrameDecoder decoder_;
     std::string camera_id_;
 };

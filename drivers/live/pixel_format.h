@@ -21,6 +21,8 @@ struct FrameFormat {
     cv::Size chroma_size;
     int bits = 8;                ///< With more than 8, a sample takes two bytes.
     bool is_full_range = false;  ///< Whether levels use all of their bits, and not the range of video.
+    /// If its pixels are not square: the size to which the frame is stretched so that they are.
+    std::optional<cv::Size> stretched_size;
 
     bool operator==(const FrameFormat&) const = default;
 };

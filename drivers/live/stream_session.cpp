@@ -25,13 +25,28 @@ constexpr auto controls_start_time = 5s;
 constexpr auto controls_refresh_time = 5s;
 /// Bounds how long a stop request goes unnoticed.
 constexpr auto poll_timeout = 50ms;
+/// A mode is given up when it loses more than this many frames for each good one, by this many in all. One
+/// burst of losses that is too short to stall the stream stays below that.
+constexpr int tolerated_losses_per_frame = 2;
+constexpr int max_excess_losses = 100;
+/// A stream that stalls before it has given this many frames has never worked.
+constexpr std::uint64_t min_working_frames = 10;
+/// How long a stream that was restarted because it froze may go on repeating the old frame.
+constexpr auto thawing_time = 500ms;
 
 }  // namespace
 
 StreamSession::StreamSession(const DeviceInfo& camera, Device& device, std::vector<Mode>& modes,
-                             const Options& options, FrameMailbox& mailbox, const CameraLog& log)
-    : camera_(&camera), device_(&device), mailbox_(&mailbox), log_(&log), stall_time_(options.stall_time) {
+                             const Options& options, FrameMailbox& mailbox, FreezeDetector& freeze,
+                             const CameraLog& log)
+    : camera_(&camera),
+      device_(&device),
+      mailbox_(&mailbox),
+      freeze_(&freeze),
+      log_(&log),
+      stall_time_(options.stall_time) {
     start(modes, options.keep_size);
+    has_fallback_ = !lower_bandwidth_modes(modes, options.keep_size).empty();
     last_good_ = Clock::now();
 }
 
@@ -63,25 +78,56 @@ void StreamSession::start(std::vector<Mode>& modes, bool keep_size) {
 }
 
 FrameCallbacks StreamSession::callbacks() {
-    return {.on_frame =
-                [this](Bytes& frame) {
-                    delivered_ = true;
-                    dropped_since_good_ = 0;
-                    last_good_ = Clock::now();
-                    mailbox_->put({mode_.layout, mode_.size}, frame);
-                },
+    return {.on_frame = [this](Bytes& frame) { on_frame(frame); },
             .on_drop =
                 [this] {
                     ++dropped_since_good_;
+                    excess_losses_ = std::min(excess_losses_ + 1, 2 * max_excess_losses);
                     mailbox_->count_dropped();
                 }};
+}
+
+void StreamSession::on_frame(Bytes& frame) {
+    const FrameFormat format = {mode_.layout, mode_.size};
+    freeze_->add_frame(format, frame, Clock::now());
+    is_frozen_ = freeze_->is_frozen();
+    if (!is_frozen_) {
+        ++good_frames_;
+        dropped_since_good_ = 0;
+        excess_losses_ = std::max(excess_losses_ - tolerated_losses_per_frame, 0);
+        last_good_ = Clock::now();
+        mailbox_->put(format, frame, freeze_->is_repeat());
+    }
+}
+
+bool StreamSession::loses_frames() const {
+    return (good_frames_ == 0 && dropped_since_good_ > 2) || excess_losses_ > max_excess_losses;
+}
+
+bool StreamSession::may_lose_frames_unseen() const {
+    return stream_->hides_damaged_frames() && good_frames_ < min_working_frames && !is_frozen_;
+}
+
+void StreamSession::check_frames(Clock::time_point now) const {
+    using Seconds = std::chrono::duration<double>;
+    const Seconds allowed =
+        std::max<Seconds>(stall_time_, Seconds(std::min(stall_frames / mode_.fps(), 30.0)));
+    if (is_frozen_ && now - last_good_ > thawing_time) {
+        throw frozen(camera_->name);
+    }
+    if (now - last_good_ > (good_frames_ > 0 ? allowed : std::max<Seconds>(allowed, first_frame_time))) {
+        throw failing(camera_->name, dropped_since_good_ > 0 ? "sends no whole frames" : "sends no frames");
+    }
+    if (has_fallback_ && excess_losses_ > max_excess_losses) {
+        throw failing(camera_->name, "loses most of its frames");
+    }
 }
 
 void StreamSession::run(const std::stop_token& stop, const std::function<ControlRequests&()>& requests,
                         const std::function<void()>& on_stable) {
     // The controls are set only after the first frame, because some cameras reset them when the stream
     // starts.
-    for (bool first = true; poll_until(stop, [this] { return delivered_; }); first = false) {
+    for (bool first = true; poll_until(stop, [this] { return good_frames_ > 0; }); first = false) {
         Controls controls(device_->controls(), requests(), *log_);
         const Clock::time_point deadline = Clock::now() + controls_start_time;
         do {
@@ -112,18 +158,12 @@ void StreamSession::run(const std::stop_token& stop, const std::function<Control
 }
 
 bool StreamSession::poll_until(const std::stop_token& stop, const std::function<bool()>& done) {
-    using Seconds = std::chrono::duration<double>;
-    const Seconds allowed =
-        std::max<Seconds>(stall_time_, Seconds(std::min(stall_frames / mode_.fps(), 30.0)));
     while (!stop.stop_requested() && !done()) {
         // The time is read before polling. Otherwise a thread that was descheduled after the poll would
         // report a stall although frames are waiting.
         const Clock::time_point now = Clock::now();
         stream_->poll(poll_timeout);
-        if (now - last_good_ > (delivered_ ? allowed : std::max<Seconds>(allowed, first_frame_time))) {
-            throw failing(camera_->name,
-                          dropped_since_good_ > 0 ? "sends no whole frames" : "sends no frames");
-        }
+        check_frames(now);
     }
     return !stop.stop_requested();
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <stop_token>
@@ -7,6 +8,7 @@
 
 #include "drivers/live/backend.h"
 #include "drivers/live/frame_mailbox.h"
+#include "drivers/live/freeze_detector.h"
 #include "drivers/live/options.h"
 
 namespace handspan::drivers::live {
@@ -17,7 +19,7 @@ public:
     /// Starts the first of `modes` that the camera accepts and the bus can carry. That mode is left at the
     /// front of `modes`, with the frame rate that the camera chose.
     StreamSession(const DeviceInfo& camera, Device& device, std::vector<Mode>& modes, const Options& options,
-                  FrameMailbox& mailbox, const CameraLog& log);
+                  FrameMailbox& mailbox, FreezeDetector& freeze, const CameraLog& log);
 
     /// Puts frames into the mailbox until a stop is requested. It calls `requests` after the first frame, and
     /// again whenever the control overrides change. It calls `on_stable` each time that the stream has run
@@ -25,12 +27,18 @@ public:
     void run(const std::stop_token& stop, const std::function<ControlRequests&()>& requests,
              const std::function<void()>& on_stable);
 
-    /// Whether several frames have arrived, but none of them complete.
-    [[nodiscard]] bool all_frames_damaged() const { return !delivered_ && dropped_since_good_ > 2; }
+    /// Whether all or most of the frames have arrived damaged.
+    [[nodiscard]] bool loses_frames() const;
+    /// Whether hardly a frame has arrived, from a stream that does not show the damaged ones.
+    [[nodiscard]] bool may_lose_frames_unseen() const;
+    [[nodiscard]] bool is_frozen() const { return is_frozen_; }
 
 private:
     void start(std::vector<Mode>& modes, bool keep_size);
     FrameCallbacks callbacks();
+    void on_frame(Bytes& frame);
+    /// Throws if the frames that arrive are of no use.
+    void check_frames(Clock::time_point now) const;
     /// Returns false if a stop was requested before `done` became true.
     bool poll_until(const std::stop_token& stop, const std::function<bool()>& done);
     /// Returns false if a stop request or new control overrides cut the time short.
@@ -39,10 +47,15 @@ private:
     const DeviceInfo* camera_;
     Device* device_;
     FrameMailbox* mailbox_;
+    FreezeDetector* freeze_;
     const CameraLog* log_;
     Clock::duration stall_time_;
-    bool delivered_ = false;
+    bool has_fallback_ = false;
+    bool is_frozen_ = false;
+    std::uint64_t good_frames_ = 0;
     int dropped_since_good_ = 0;
+    /// Rises with each dropped frame, and falls with each good one.
+    int excess_losses_ = 0;
     Clock::time_point last_good_;
     Mode mode_;
     std::unique_ptr<FrameStream> stream_;

@@ -8,7 +8,6 @@
 
 #include "drivers/live/controls.h"
 #include "drivers/live/faults.h"
-#include "drivers/live/stream_session.h"
 
 namespace handspan::drivers::live {
 namespace {
@@ -45,11 +44,15 @@ void Supervisor::run(const std::stop_token& stop) {
                           fmt::format("The camera driver failed: {}. Report it if it stays.", error.what()));
         }
         if (fault) {
-            if (mailbox_->report_fault(*fault)) {
-                log_.warning(fault->what());
-            }
+            report(*fault);
             mailbox_->await_retry(stop, retry_period);
         }
+    }
+}
+
+void Supervisor::report(const CameraError& fault) {
+    if (mailbox_->report_fault(fault)) {
+        log_.warning(fault.what());
     }
 }
 
@@ -78,9 +81,9 @@ void Supervisor::attempt(const std::stop_token& stop) {
         if (++connection_.failures <= unreported_failures && may_have_hung(error)) {
             return;
         }
-        connection_.fault = error;
+        connection_.fault = may_have_hung(error) ? camera.cause_of_failure.value_or(error) : error;
         connection_.retry_at = Clock::now() + back_off_after(connection_.failures);
-        throw;
+        throw CameraError(*connection_.fault);
     }
 }
 
@@ -116,20 +119,34 @@ void Supervisor::open_and_stream(const DeviceInfo& camera, const std::stop_token
 
 void Supervisor::stream(const DeviceInfo& camera, Device& device, const std::stop_token& stop) {
     std::vector<Mode> modes = connection_.modes;
-    StreamSession session(camera, device, modes, options_, *mailbox_, log_);
+    StreamSession session(camera, device, modes, options_, *mailbox_, freeze_, log_);
     try {
         session.run(
             stop, [&]() -> ControlRequests& { return control_requests_for(camera); },
             [this] { connection_ = {connection_.node, connection_.modes}; });
-    } catch (const CameraError&) {
-        // A bus can grant the bandwidth for a mode and still lose a part of every frame.
-        if (auto fallbacks = lower_bandwidth_modes(modes, options_.keep_size);
-            session.all_frames_damaged() && !fallbacks.empty()) {
-            log_.warning(fmt::format("no frame of {} arrives whole, so a mode with less bandwidth is tried",
-                                     text_of(modes[0])));
-            connection_.modes = std::move(fallbacks);
+    } catch (const CameraError& error) {
+        if (session.is_frozen()) {
+            // The camera stays `failing` while it is restarted and reset, until its picture changes.
+            connection_.fault = error;
+            report(error);
         }
+        choose_fallback(session, modes);
         throw;
+    }
+}
+
+/// A bus can grant the bandwidth for a mode and still lose a part of every frame.
+void Supervisor::choose_fallback(const StreamSession& failed, const std::vector<Mode>& modes) {
+    // A camera that has hung is silent too, so it is first restarted and reset in the same mode.
+    const bool stays_silent = failed.may_lose_frames_unseen() && connection_.failures >= unreported_failures;
+    std::vector<Mode> fallbacks = lower_bandwidth_modes(modes, options_.keep_size);
+    if ((failed.loses_frames() || stays_silent) && !fallbacks.empty()) {
+        log_.warning(fmt::format("too few frames of {} arrive whole, so a mode with less bandwidth is tried",
+                                 text_of(modes[0])));
+        connection_.modes = std::move(fallbacks);
+    } else if (stays_silent) {
+        // Bandwidth was not the cause, so the best mode is tried again.
+        connection_.modes.clear();
     }
 }
 

@@ -8,7 +8,9 @@
 
 #include "drivers/live/backend.h"
 #include "drivers/live/frame_mailbox.h"
+#include "drivers/live/freeze_detector.h"
 #include "drivers/live/options.h"
+#include "drivers/live/stream_session.h"
 
 namespace handspan::drivers::live {
 
@@ -37,6 +39,9 @@ private:
     void attempt(const std::stop_token& stop);
     void open_and_stream(const DeviceInfo& camera, const std::stop_token& stop);
     void stream(const DeviceInfo& camera, Device& device, const std::stop_token& stop);
+    /// Has the next stream started in a mode that needs less bandwidth, if this one's fault suggests that.
+    void choose_fallback(const StreamSession& failed, const std::vector<Mode>& modes);
+    void report(const CameraError& fault);
     ControlRequests& control_requests_for(const DeviceInfo& camera);
 
     Backend* backend_;
@@ -44,6 +49,8 @@ private:
     FrameMailbox* mailbox_;
     CameraLog log_;
     Connection connection_;
+    /// Outlasts a restart of the stream, after which a frozen camera may send the same frame again.
+    FreezeDetector freeze_;
     ControlOverrides overrides_;
     /// The settings' requests, with the overrides and the values locked so far. They are valid only for the
     /// camera with the id `requests_camera_id_`.

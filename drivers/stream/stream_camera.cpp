@@ -9,7 +9,10 @@
 #include <optional>
 #include <utility>
 
+#include "drivers/live/faults.h"
+#include "drivers/live/freeze_detector.h"
 #include "drivers/stream/frame_parser.h"
+#include "drivers/stream/growth_check.h"
 #include "drivers/stream/stream_input.h"
 
 namespace handspan::drivers::stream {
@@ -69,9 +72,13 @@ private:
         if (!input_) {
             input_ = std::make_unique<StreamInput>(path_);
             begin_stream();
+            // What was wrong with a file says nothing about the FIFO that has replaced it.
+            fault_ = fault_ && !input_->is_file() ? no_writer() : fault_;
         }
         StreamInput& input = *input_;
-        if (parser_.next(frame_)) {
+        if (input.is_file() && !is_finished(input)) {
+            std::this_thread::sleep_for(read_timeout);
+        } else if (parser_.next(frame_)) {
             deliver(input, stop);
         } else if (const std::optional<ByteSpan> bytes = input.read(read_timeout)) {
             parser_.add(*bytes);
@@ -85,6 +92,18 @@ private:
         for (int dropped = parser_.take_dropped(); dropped > 0; --dropped) {
             mailbox_->count_dropped();
         }
+    }
+
+    /// Throws for a file that grows.
+    bool is_finished(const StreamInput& file) {
+        const GrowthCheck::Verdict verdict = growth_.verdict_on(file.descriptor(), Clock::now());
+        if (verdict == GrowthCheck::Verdict::grows) {
+            throw StreamError(
+                "is a file that a program has been writing to, and not a FIFO, so its frames are old. Stop "
+                "that "
+                "program, remove the file, make a FIFO with mkfifo, and start the program again.");
+        }
+        return verdict == GrowthCheck::Verdict::finished;
     }
 
     void begin_stream() {
@@ -131,12 +150,21 @@ private:
     }
 
     void deliver(const StreamInput& input, const std::stop_token& stop) {
+        // A file is a recording, and may well hold one picture.
+        if (!input.is_file()) {
+            freeze_.add_frame(frame_.format, frame_.bytes, Clock::now());
+            if (freeze_.is_frozen()) {
+                last_frame_ = Clock::now();
+                fault_ = live::frozen("The stream " + name_);
+                return;
+            }
+        }
         if (fault_ || frame_.format != format_) {
             format_ = frame_.format;
             fault_.reset();
             const std::string mode =
                 fmt::format("{} {}", format_.layout == live::PixelLayout::mjpeg ? "MJPG" : "Y4M",
-                            live::text_of(format_.size));
+                            live::text_of(format_.stretched_size.value_or(format_.size)));
             mailbox_->report_ready(
                 {.name = name_, .id = "stream:" + path_.string(), .mode = mode, .source = Source::stream});
             log_.info(fmt::format("{} streams {}", name_, mode));
@@ -151,7 +179,7 @@ private:
         }
         has_frames_ = true;
         last_frame_ = Clock::now();
-        mailbox_->put(format_, frame_.bytes);
+        mailbox_->put(format_, frame_.bytes, !input.is_file() && freeze_.is_repeat());
     }
 
     [[nodiscard]] CameraError no_writer() const {
@@ -173,6 +201,8 @@ private:
     live::FrameMailbox* mailbox_;
     CameraLog log_;
     std::unique_ptr<StreamInput> input_;
+    GrowthCheck growth_;
+    live::FreezeDetector freeze_;
     FrameParser parser_;
     live::RawFrame frame_;
     live::FrameFormat format_;

@@ -18,6 +18,7 @@ public:
     /// For messages.
     static std::string name_of(const std::filesystem::path& path);
 
+    [[nodiscard]] int descriptor() const { return file_.get(); }
     [[nodiscard]] bool is_file() const { return is_file_; }
     /// Whether the path no longer names what was opened, as after a FIFO is removed and made again.
     [[nodiscard]] bool was_replaced() const;

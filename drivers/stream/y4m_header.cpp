@@ -26,6 +26,28 @@ int leading_number(std::string_view text) {
     return number;
 }
 
+/// Reads a ratio such as 4:3. The ratio 0:0 stands for "unknown".
+std::optional<double> ratio_in(std::string_view text) {
+    const double above = leading_number(text);
+    const double below = leading_number(text.substr(text.find(':') + 1));
+    return above > 0 && below > 0 ? std::optional(above / below) : std::nullopt;
+}
+
+/// `aspect` is a pixel's width over its height. The frame is only ever enlarged, so that no detail is lost.
+void set_pixel_aspect(live::FrameFormat& format, double aspect) {
+    constexpr int max_aspect = 4;
+    if (std::max(aspect, 1 / aspect) > max_aspect) {
+        throw StreamError(
+            fmt::format("has pixels whose sides differ by more than the limit of {} to 1. Give ffmpeg -vf "
+                        "scale=iw*sar:ih,setsar=1.",
+                        max_aspect));
+    }
+    const cv::Size size(cvRound(format.size.width * std::max(aspect, 1.0)),
+                        cvRound(format.size.height / std::min(aspect, 1.0)));
+    check_frame_size(size);
+    format.stretched_size = size != format.size ? std::optional(size) : std::nullopt;
+}
+
 /// `name` is a subsampling, which a number of bits or the siting of chroma may follow: 420p10, 420jpeg,
 /// mono16.
 void set_colour_space(live::FrameFormat& format, std::string_view name) {
@@ -49,15 +71,16 @@ Y4mHeader parse_y4m_header(std::string_view parameters) {
     Y4mHeader header = {{live::PixelLayout::planar}};
     std::string colour_space = "420";
     std::string range;
+    double aspect = 1;
     std::istringstream words{std::string(parameters)};
     for (std::string word; words >> word;) {
         const std::string value = word.substr(1);
         if (word[0] == 'W' || word[0] == 'H') {
             (word[0] == 'W' ? header.format.size.width : header.format.size.height) = leading_number(value);
         } else if (word[0] == 'F') {
-            const double frames = leading_number(value);
-            const double seconds = leading_number(value.substr(value.find(':') + 1));
-            header.fps = frames > 0 && seconds > 0 ? std::optional(frames / seconds) : std::nullopt;
+            header.fps = ratio_in(value);
+        } else if (word[0] == 'A') {
+            aspect = ratio_in(value).value_or(1);
         } else if (word[0] == 'C') {
             colour_space = value;
         } else if (word.starts_with("XCOLORRANGE=")) {
@@ -65,6 +88,7 @@ Y4mHeader parse_y4m_header(std::string_view parameters) {
         }
     }
     check_frame_size(header.format.size);
+    set_pixel_aspect(header.format, aspect);
     set_colour_space(header.format, colour_space);
     header.format.is_full_range = range.empty() ? header.format.chroma_size.empty() : range.ends_with("FULL");
     return header;

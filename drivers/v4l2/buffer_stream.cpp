@@ -15,6 +15,9 @@ namespace {
 
 /// At 30 frames a second, the camera thread can be late by 100 ms without losing a frame.
 constexpr std::uint32_t buffer_count = 4;
+/// A stream stalls long before it loses this many frames in a row. So a larger step in the sequence numbers
+/// means that the driver has started them again, or does not set them.
+constexpr std::uint32_t max_sequence_gap = 10'000;
 
 }  // namespace
 
@@ -94,9 +97,19 @@ void BufferStream::poll(std::chrono::milliseconds timeout) {
             return;
         }
         node_->check(error, "keep streaming");
+        count_gap(buffer.fields.sequence);
         const bool is_whole = copy_frame(buffer);
         node_->require(VIDIOC_QBUF, &buffer.fields, "take a buffer");
         is_whole ? callbacks_.on_frame(frame_) : callbacks_.on_drop();
+    }
+    // All buffers were full, so the next gap comes from this thread's being late, and not from the cable.
+    next_sequence_.reset();
+}
+
+void BufferStream::count_gap(std::uint32_t sequence) {
+    const std::uint32_t gap = sequence - std::exchange(next_sequence_, sequence + 1).value_or(sequence);
+    for (std::uint32_t lost = 0; gap <= max_sequence_gap && lost < gap; ++lost) {
+        callbacks_.on_drop();
     }
 }
 

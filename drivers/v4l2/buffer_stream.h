@@ -2,6 +2,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "drivers/live/backend.h"
@@ -21,6 +22,7 @@ public:
     ~BufferStream() override { stop(); }
 
     void poll(std::chrono::milliseconds timeout) override;
+    [[nodiscard]] bool hides_damaged_frames() const override { return true; }
 
 private:
     struct Unmap {
@@ -33,6 +35,8 @@ private:
     void map_buffers();
     /// Fills `frame_`, and returns whether the buffer held a whole frame.
     bool copy_frame(const Descriptor& buffer);
+    /// Counts the frames that the kernel has left out before this one.
+    void count_gap(std::uint32_t sequence);
     void stop();
 
     const VideoNode* node_;
@@ -42,6 +46,7 @@ private:
     /// The memory planes of each buffer.
     std::vector<std::vector<Mapping>> buffers_;
     Bytes frame_;
+    std::optional<std::uint32_t> next_sequence_;
 };
 
 }  // namespace handspan::drivers::v4l2

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "drivers/sysfs.h"
+#include "drivers/v4l2/capabilities.h"
 #include "drivers/v4l2/formats.h"
 
 namespace handspan::drivers::v4l2 {
@@ -67,8 +68,10 @@ VideoCamera camera_behind(const fs::path& node_folder) {
 
 void add_function(VideoCamera& camera, const fs::path& path, std::optional<cv::Size> wanted_size) try {
     const VideoNode node(path, camera.name());
-    if (const std::optional<v4l2_buf_type> type = capture_type_of(node)) {
-        camera.functions.push_back({path, formats_of(node, *type, wanted_size)});
+    const Capabilities capabilities = capabilities_of(node);
+    if (capabilities.capture_type) {
+        camera.functions.push_back({path, formats_of(node, *capabilities.capture_type, wanted_size)});
+        camera.is_pipeline = camera.is_pipeline || capabilities.is_pipeline_stage;
     }
 } catch (const CameraError& error) {
     if (!camera.fault) {
@@ -81,6 +84,14 @@ void add_function(VideoCamera& camera, const fs::path& path, std::optional<cv::S
 
 std::string VideoCamera::camera_id() const {
     return usb ? usb->camera_id() : "v4l2:" + product + (is_virtual ? "" : ":" + device.filename().string());
+}
+
+CameraError VideoCamera::needs_libcamera() const {
+    return {CameraState::no_format,
+            fmt::format("{} is part of an image processor, which gives pictures only through libcamera. Set "
+                        "camera.source to stream:FIFO, and let rpicam-vid or GStreamer's libcamerasrc write "
+                        "MJPEG to that FIFO.",
+                        name())};
 }
 
 std::vector<std::vector<live::Format>> VideoCamera::formats() const {
@@ -101,7 +112,12 @@ std::vector<VideoCamera> video_cameras(const fs::path& only_node, std::optional<
         }
     }
     std::erase_if(cameras, [](const VideoCamera& camera) { return camera.functions.empty(); });
-    // A laptop's or a board's image processor has video nodes too, which give nothing unless they are set up.
+    for (VideoCamera& camera : cameras) {
+        // Whoever names one node may have set the other stages up, as with media-ctl.
+        if (camera.is_pipeline && (only_node.empty() || ranked_modes(camera.formats(), {}).empty())) {
+            camera.fault = camera.needs_libcamera();
+        }
+    }
     std::ranges::stable_sort(
         cameras, {}, [](const VideoCamera& camera) { return std::pair(!camera.usb, camera.is_virtual); });
     return cameras;

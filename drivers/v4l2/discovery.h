@@ -25,14 +25,17 @@ struct VideoCamera {
     /// Whether the kernel has no hardware for it, as for a loopback device. What such a device says of its
     /// own bus is not trusted.
     bool is_virtual = false;
+    bool is_pipeline = false;  ///< Whether its nodes are stages of an image processor.
     std::vector<Function> functions;
-    /// Set if a node cannot be opened. It is then listed as a function without formats.
+    /// Why it cannot be used. A node that cannot be opened is listed as a function without formats.
     std::optional<CameraError> fault;
 
     [[nodiscard]] std::string name() const { return usb ? usb->name() : product; }
     /// Identifies the camera for a calibration. A USB camera has the same id under either driver.
     [[nodiscard]] std::string camera_id() const;
     [[nodiscard]] Source source() const { return usb ? Source::usb : Source::v4l2; }
+    /// The error of an image processor that gives no pictures.
+    [[nodiscard]] CameraError needs_libcamera() const;
     [[nodiscard]] std::vector<std::vector<live::Format>> formats() const;
 };
 

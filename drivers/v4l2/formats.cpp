@@ -175,20 +175,6 @@ std::vector<PlaneLayout> planes_of(const live::Mode& mode, const std::vector<std
 
 }  // namespace
 
-std::optional<v4l2_buf_type> capture_type_of(const VideoNode& node) {
-    v4l2_capability answer{};
-    node.attempt(VIDIOC_QUERYCAP, &answer);
-    const std::uint32_t abilities =
-        (answer.capabilities & V4L2_CAP_DEVICE_CAPS) != 0 ? answer.device_caps : answer.capabilities;
-    if ((abilities & V4L2_CAP_STREAMING) == 0 ||
-        (abilities & (V4L2_CAP_VIDEO_CAPTURE | V4L2_CAP_VIDEO_CAPTURE_MPLANE)) == 0 ||
-        (abilities & (V4L2_CAP_VIDEO_M2M | V4L2_CAP_VIDEO_M2M_MPLANE)) != 0) {
-        return std::nullopt;
-    }
-    return (abilities & V4L2_CAP_VIDEO_CAPTURE) != 0 ? V4L2_BUF_TYPE_VIDEO_CAPTURE
-                                                     : V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE;
-}
-
 std::vector<live::Format> formats_of(const VideoNode& node, v4l2_buf_type type,
                                      std::optional<cv::Size> wanted) {
     std::vector<live::Format> formats;

@@ -11,9 +11,6 @@
 // Lists and sets the formats, sizes and frame rates of a V4L2 node. Throws CameraError.
 namespace handspan::drivers::v4l2 {
 
-/// How the node delivers video: single-planar, multi-planar, or not at all, as a UVC metadata node.
-std::optional<v4l2_buf_type> capture_type_of(const VideoNode& node);
-
 /// From a range of sizes, this lists a few that suit a reader, and `wanted` if the range has it.
 std::vector<live::Format> formats_of(const VideoNode& node, v4l2_buf_type type,
                                      std::optional<cv::Size> wanted);

@@ -12,6 +12,7 @@
 #include "drivers/live/camera_selector.h"
 #include "drivers/live/faults.h"
 #include "drivers/v4l2/buffer_stream.h"
+#include "drivers/v4l2/capabilities.h"
 #include "drivers/v4l2/discovery.h"
 #include "drivers/v4l2/v4l2_controls.h"
 
@@ -25,7 +26,7 @@ public:
 
     std::unique_ptr<live::FrameStream> start(live::Mode& mode,
                                              const live::FrameCallbacks& callbacks) override {
-        const v4l2_buf_type type = capture_type_of(node_).value_or(V4L2_BUF_TYPE_VIDEO_CAPTURE);
+        const v4l2_buf_type type = capabilities_of(node_).capture_type.value_or(V4L2_BUF_TYPE_VIDEO_CAPTURE);
         return std::make_unique<BufferStream>(
             node_, type, set_mode(node_, type, mode), callbacks,
             usb_ ? live::no_bandwidth(*usb_) : live::failing(node_.name(), "has too little bandwidth"));
@@ -73,9 +74,14 @@ public:
             throw none_among(cameras);
         }
         found_ = cameras[*chosen];
-        return {found_.name(),         found_.camera_id(),
-                connection_of(found_), ranked_modes(candidates[*chosen].functions, request),
-                found_.source(),       !found_.is_virtual};
+        return {
+            .name = found_.name(),
+            .id = found_.camera_id(),
+            .node = connection_of(found_),
+            .modes = ranked_modes(candidates[*chosen].functions, request),
+            .source = found_.source(),
+            .is_physical = !found_.is_virtual,
+            .cause_of_failure = found_.is_pipeline ? std::optional(found_.needs_libcamera()) : std::nullopt};
     }
 
     std::unique_ptr<live::Device> open(std::size_t function) override {
@@ -95,12 +101,22 @@ private:
                         "lists the right ones.",
                         node_.string())};
         }
+        if (node_.empty() && !cameras.empty() && std::ranges::all_of(cameras, &VideoCamera::is_pipeline)) {
+            return {
+                CameraState::absent,
+                fmt::format("No camera is connected that V4L2 alone can use. A USB camera is picked up by "
+                            "itself when you plug it in. {}",
+                            cameras[0].needs_libcamera().what())};
+        }
         std::string message = node_.empty() ? "No camera is connected."
                                             : fmt::format("The camera {} is not connected.", node_.string());
         message +=
             " Plug it in or check its cable, and it is picked up by itself. Linux does not see a camera "
             "while a service with the source usb has it.";
         for (const VideoCamera& other : cameras) {
+            if (other.is_pipeline && node_.empty()) {
+                continue;
+            }
             if (other.fault) {
                 return *other.fault;
             }

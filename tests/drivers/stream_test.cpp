@@ -1,14 +1,17 @@
+#include <fcntl.h>
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <sys/stat.h>
 
 #include <chrono>
+#include <fstream>
 #include <string>
 #include <thread>
 
 #include "base/file.h"
 #include "codecs/image_file.h"
 #include "drivers/stream/frame_parser.h"
+#include "drivers/stream/growth_check.h"
 #include "tests/support/pictures.h"
 #include "tests/support/process.h"
 #include "tests/support/real_hands.h"
@@ -131,6 +134,8 @@ TEST(FrameParser, RefusesWhatIsBeyondItsLimitsAndThenGoesOn) {
          {std::pair<std::string, const char*>("YUV4MPEG2 W60000 H60000\n", "36 megapixels"),
           {"YUV4MPEG2 W-4 H4\n", "-4x4"},
           {"YUV4MPEG2 W4 H4 C444alpha\n", "-pix_fmt"},
+          {"YUV4MPEG2 W4 H4 A9:1\n", "setsar"},
+          {"YUV4MPEG2 W6000 H6000 A2:1\n", "12000x6000"},
           {std::string(70000, 'x'), "neither"},
           {"\xFF\xD8\xFF\x01" + std::string(FrameParser::max_jpeg_size, 'x'), "32 MiB"}}) {
         FrameParser parser;
@@ -204,6 +209,72 @@ TEST_F(Streams, RealHandsThatSlideInAreEnrolledAndVerified) {
     with_hand(pair[0], "enroll a", 0);
     with_hand(pair[1], "verify a", 0);
     with_hand(hands.back(), "verify a", 1);
+}
+
+TEST_F(Streams, PixelsThatAreNotSquareAreStretched) {
+    cv::Mat picture;
+    cv::resize(simulated_frame(1), picture, {320, 240}, 0, 0, cv::INTER_AREA);
+    codecs::write_png(scratch / "hand.png", picture);
+    for (const auto& [filter, tag] : {std::pair("scale=240:240,setsar=4/3", "A4:3"),
+                                      {"scale=320:120,setsar=1/2", "A1:2"},
+                                      {"setsar=0", "A0:0"}}) {
+        const std::string stream = ffmpeg(
+            fmt::format("-i {} -vf {} -pix_fmt yuv420p -f yuv4mpegpipe -", scratch / "hand.png", filter));
+        ASSERT_THAT(stream.substr(0, 60), HasSubstr(tag));
+        FrameParser parser;
+        RawFrame frame = frames_in(parser, stream, 1000).at(0);
+        drivers::live::FrameDecoder decoder;
+        EXPECT_GT(cv::PSNR(decoder.decode(frame, true), picture), 30) << tag;
+        EXPECT_GT(cv::PSNR(decoder.decode(frame, false, cv::Rect(0, 0, 9, 9)), in_grey(picture)), 30) << tag;
+        EXPECT_FALSE(decoder.decode_reduced(frame, true).empty());
+    }
+}
+
+TEST_F(Streams, TheSampleWithWidePixelsMatchesItsPhotograph) {
+    SKIP_WITHOUT(shared("cases/streams"));
+    const Daemon daemon("--camera stream:" + shared("cases/streams/aspect-4-3.y4m").string());
+    EXPECT_EQ(daemon.command("capture -o " + scratch / "a.bir").status, 0);
+    EXPECT_EQ(daemon.status().at("camera").at("mode"), "Y4M 640x480");
+    run_handspan("encode " + shared("cases/streams/hand.jpg").string() + " -o " + scratch / "b.bir");
+    EXPECT_EQ(run_handspan("compare " + scratch / "a.bir " + scratch / "b.bir").status, 0);
+}
+
+TEST_F(Streams, AFileThatGrowsInPlaceOfTheFifoIsRefused) {
+    const Daemon daemon("--camera stream:" + fifo);
+    const auto message = [&] { return proto::text_at(daemon.status().at("camera").as_object(), "message"); };
+    std::ofstream file(fifo);
+    file << "YUV4MPEG2 W2 H2 Cmono\n";
+    EXPECT_TRUE(eventually([&] {
+        file << "FRAME\nabcd" << std::flush;
+        return message().find("not a FIFO") != std::string::npos;
+    }));
+    std::filesystem::remove(fifo);
+    ::mkfifo(fifo.c_str(), 0600);
+    EXPECT_TRUE(eventually([&] { return message().starts_with("No program writes"); }));
+}
+
+TEST_F(Streams, ACopiedFileIsPlayedButARecordedOneNotEvenAfterItsWriterHasGone) {
+    using drivers::stream::GrowthCheck;
+    using enum GrowthCheck::Verdict;
+    GrowthCheck check;
+    GrowthCheck::TimePoint now;
+    const auto verdict_after = [&](int milliseconds, const char* appended) {
+        std::ofstream(fifo, std::ios::app) << appended;
+        const FileDescriptor file(::open(fifo.c_str(), O_RDONLY | O_CLOEXEC));
+        return check.verdict_on(file.get(), now += std::chrono::milliseconds(milliseconds));
+    };
+    scratch.write("frames", "a");
+    std::filesystem::last_write_time(fifo, std::filesystem::last_write_time(fifo) + std::chrono::hours(1));
+    EXPECT_EQ(verdict_after(0, ""), too_new);
+    EXPECT_EQ(verdict_after(100, "b"), grows);
+    EXPECT_EQ(verdict_after(700, ""), finished);
+    for (int i = 0; i < 4; ++i) {
+        EXPECT_EQ(verdict_after(400, "c"), grows);
+    }
+    EXPECT_EQ(verdict_after(3'600'000, ""), grows);
+    std::filesystem::remove(fifo);
+    verdict_after(0, "another file");
+    EXPECT_EQ(verdict_after(700, ""), finished);
 }
 
 }  // namespace

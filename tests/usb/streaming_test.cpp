@@ -291,5 +291,17 @@ TEST_F(OnUsb, LastingDarknessEndsAtTheDeadline) {
     EXPECT_THAT(daemon->log(), Not(HasSubstr("restarting")));
 }
 
+TEST_F(OnUsb, AFrozenCameraGivesNoHandAndFailsUntilItsPictureChanges) {
+    Usbfs& plugged = bus.plug({.is_frozen = true});
+    start();
+    EXPECT_EQ(daemon->command("capture -o " + scratch / "hand.bir").report["state"], "failing");
+    EXPECT_TRUE(refuses("failing", "frozen"));
+    EXPECT_TRUE(eventually([&] { return plugged.count("reset") > 0; }));
+    EXPECT_EQ(status_text("state"), "failing");
+    plugged.change([](Behaviour& now) { now.is_frozen = false; });
+    EXPECT_TRUE(becomes("ready"));
+    EXPECT_TRUE(captures());
+}
+
 }  // namespace
 }  // namespace handspan::tests

@@ -114,5 +114,66 @@ TEST_F(OnUsb, ACameraThatAnotherProgramStreamsFromIsNotTakenAway) {
     EXPECT_TRUE(captures());
 }
 
+TEST_F(OnV4l2, FramesThatTheKernelDropsSilentlyAreCounted) {
+    bus.add_video_node(0, {.silent_losses = 1});
+    start("source = 'v4l2'");
+    EXPECT_TRUE(captures());
+    const json::object status = camera();
+    EXPECT_NEAR(status.at("dropped_frames").to_number<int>(), status.at("good_frames").to_number<int>(), 1);
+    EXPECT_THAT(status_text("mode"), HasSubstr("30 fps"));
+}
+
+TEST_F(OnV4l2, AModeThatSilentlyLosesMostOrAllFramesFallsBack) {
+    stall_ms = 1500;
+    start("source = 'v4l2'");
+    for (const VideoBehaviour& behaviour : {VideoBehaviour{.silent_losses = 9}, {.loses_all_frames = true}}) {
+        VideoNodeModel& node = bus.add_video_node(0, behaviour);
+        EXPECT_TRUE(eventually([&] { return status_text("mode") == "YUYV 640x480 at 15 fps"; }))
+            << daemon->log();
+        EXPECT_TRUE(captures());
+        node.unplug();
+        EXPECT_TRUE(becomes("absent"));
+    }
+}
+
+TEST_F(OnV4l2, TheNodesOfAnImageProcessorAreNoCameraAndTheRemedyIsAStream) {
+    bus.add_video_node(0, {.device = "pci/ipu",
+                           .driver = "isys",
+                           .further_capabilities = V4L2_CAP_IO_MC,
+                           .failures = {{VIDIOC_STREAMON, ENOLINK}}});
+    bus.add_video_node(
+        1, {.device = "platform/pisp_be", .driver = "pispbe", .failures = {{VIDIOC_STREAMON, EINVAL}}});
+    const std::string listing = shell(bus.environment() + " " + program("handspan") + " cameras --json").out;
+    const json::array devices = json::parse(listing).at("v4l2").as_array();
+    EXPECT_EQ(devices.size(), 2);
+    for (const json::value& device : devices) {
+        EXPECT_THAT(proto::text_at(device.as_object(), "message"), HasSubstr("stream:"));
+    }
+    for (const auto& [source, state] :
+         {std::pair("/dev/video0", "no_format"), {"/dev/video1", "no_format"}, {"v4l2", "absent"}}) {
+        daemon.reset();
+        start("", std::string("--camera ") + source);
+        EXPECT_TRUE(refuses(state, "stream:")) << source;
+        EXPECT_THAT(status_text("message"), testing::Not(HasSubstr("cable")));
+    }
+    bus.add_video_node(2);
+    EXPECT_TRUE(captures());
+}
+
+TEST_F(OnV4l2, AnImageProcessorThatWasSetUpWorksWhenItsNodeIsNamed) {
+    bus.add_video_node(
+        0, {.device = "platform/csi", .driver = "rp1-cfe", .further_capabilities = V4L2_CAP_IO_MC});
+    start("source = '/dev/video0'");
+    EXPECT_EQ(daemon->command("capture -o " + scratch / "hand.bir").status, 0);
+}
+
+TEST_F(OnV4l2, TheSettledValueIsLockedAlthoughTheKernelCachesTheFirstThatIsRead) {
+    const VideoNodeModel& node = bus.add_video_node(0, {.settled_focus = 130});
+    start("source = 'v4l2'");
+    EXPECT_TRUE(eventually([&] { return daemon->log().find("locked focus") != std::string::npos; }));
+    EXPECT_EQ(node.control(V4L2_CID_FOCUS_ABSOLUTE), 130);
+    EXPECT_THAT(daemon->log(), HasSubstr("locked focus at 130"));
+}
+
 }  // namespace
 }  // namespace handspan::tests

@@ -101,7 +101,8 @@ def vivid(kiosk: Kiosk) -> Iterator[None]:
     kiosk.guest.run("modprobe vivid n_devs=2 node_types=1,1 multiplanar=1,2 num_inputs=1,1 input_types=0,0 "
                     "vid_cap_nr=20,21; udevadm settle")
     for node in 20, 21:
-        kiosk.guest.run(f"v4l2-ctl --device {node} --set-ctrl osd_text_mode=2")
+        # Without its frame counter, vivid would count as frozen.
+        kiosk.guest.run(f"v4l2-ctl --device {node} --set-ctrl osd_text_mode=1")
     with settings_put_back(kiosk):
         yield
     kiosk.await_camera()
@@ -126,7 +127,7 @@ def expect_colour_bars(kiosk: Kiosk, what: str) -> None:
     """The eight bars get darker from left to right, in every row. A wrong stride would shear them."""
     picture = kiosk.ask("preview --seconds 0", "root")["picture"]
     grey, width = base64.b64decode(picture["grey"]), picture["width"]
-    for row in 0, picture["height"] // 2, picture["height"] - 1:
+    for row in picture["height"] // 4, picture["height"] // 2, picture["height"] - 1:
         bars = [grey[row * width + (2 * bar + 1) * width // 16] for bar in range(8)]
         expect(all(left > right + 5 for left, right in zip(bars, bars[1:])), f"{what} gives the bars {bars}")
 

@@ -209,10 +209,14 @@ Payloads& CameraModel::payloads() {
 
 const Bytes& CameraModel::frame(Scene scene) {
     // Shared by all models, which run on one thread, because drawing takes longer than a plug cycle.
-    static std::map<std::tuple<Scene, std::string, int, int, bool>, Bytes> frames;
-    Bytes& bytes = frames[{scene, format_, size_.width, size_.height, behaviour_->huffman_tables}];
+    static std::map<std::tuple<Scene, std::string, int, int, bool, int>, Bytes> frames;
+    const int variant = behaviour_->is_frozen ? 0 : frame_number_ % frame_variants;
+    Bytes& bytes = frames[{scene, format_, size_.width, size_.height, behaviour_->huffman_tables, variant}];
     if (bytes.empty()) {
-        bytes = frame_of(picture_of(scene, size_), format_);
+        static std::map<std::tuple<Scene, int, int>, cv::Mat> pictures;
+        cv::Mat& picture = pictures[{scene, size_.width, size_.height}];
+        picture = picture.empty() ? picture_of(scene, size_) : picture;
+        bytes = frame_of(variant_of(picture, variant), format_);
         bytes = behaviour_->huffman_tables ? bytes : without_huffman_tables(bytes);
     }
     return bytes;

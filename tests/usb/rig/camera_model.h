@@ -46,6 +46,7 @@ struct Behaviour {
 
     std::function<Scene(int frame)> scene = [](int) { return Scene::right_hand; };
     std::function<void(int frame, Payloads&)> tamper = [](int, Payloads&) {};
+    bool is_frozen = false;  ///< Each frame of a scene has the same bytes.
     bool huffman_tables = true;
     std::size_t bulk_payload = 32768;
     /// The payload and frame sizes that the camera reports, as multiples of the true ones.

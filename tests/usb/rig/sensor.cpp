@@ -50,6 +50,12 @@ cv::Mat picture_of(Scene scene, cv::Size size) {
     return scene == Scene::left_hand ? mirrored(picture) : picture;
 }
 
+cv::Mat variant_of(const cv::Mat& picture, int variant) {
+    cv::Mat changed = picture.clone();
+    changed(cv::Rect(0, 0, 16, 8)) += cv::Scalar::all(3 * variant);
+    return changed;
+}
+
 Bytes frame_of(const cv::Mat& picture, const std::string& format) {
     if (format == "MJPG" || format == "GREY") {
         return format == "MJPG" ? jpeg_of(picture) : bytes_of(in_grey(picture));

@@ -39,8 +39,12 @@ VideoNodeModel::VideoNodeModel(VideoBehaviour behaviour, std::filesystem::path f
                 {V4L2_CID_EXPOSURE_ABSOLUTE, 156},
                 {V4L2_CID_FOCUS_AUTO, 1},
                 {V4L2_CID_FOCUS_ABSOLUTE, 70},
-                {V4L2_CID_POWER_LINE_FREQUENCY, 2}},
-      frames_{planes_of(Scene::right_hand), planes_of(Scene::left_hand)} {
+                {V4L2_CID_POWER_LINE_FREQUENCY, 2}} {
+    const cv::Mat hand = picture_of(Scene::right_hand, video_size);
+    for (int variant = 0; variant < frame_variants; ++variant) {
+        frames_.push_back(planes_of(variant_of(hand, variant)));
+    }
+    frames_.push_back(planes_of(picture_of(Scene::left_hand, video_size)));
     std::ofstream(file_).seekp(std::streamoff{8} * buffer_size).put(0);
     g_signal_connect_data(handler_.get(), "handle-ioctl", reinterpret_cast<GCallback>(on_ioctl), this,
                           nullptr, G_CONNECT_DEFAULT);
@@ -71,11 +75,10 @@ std::uint32_t VideoNodeModel::stride() const {
     return video_size.width * (behaviour_.format == "YUYV" ? 2 : 1) + behaviour_.padding;
 }
 
-std::vector<Bytes> VideoNodeModel::planes_of(Scene scene) const {
+std::vector<Bytes> VideoNodeModel::planes_of(const cv::Mat& picture) const {
     const std::map<std::string, std::string> packings = {{"NM12", "NV12"}, {"Y10 ", "GREY"}};
     const std::string& format = behaviour_.format;
-    const Bytes frame =
-        frame_of(picture_of(scene, video_size), packings.contains(format) ? packings.at(format) : format);
+    const Bytes frame = frame_of(picture, packings.contains(format) ? packings.at(format) : format);
     if (format == "MJPG") {
         return {frame};
     }
@@ -121,6 +124,10 @@ int VideoNodeModel::answer(UMockdevIoctlClient* client) {
         case VIDIOC_QBUF:
         case VIDIOC_DQBUF:
             return exchange_buffer(request, data.get());
+        case VIDIOC_ENUM_FRAMEINTERVALS:
+        case VIDIOC_G_PARM:
+        case VIDIOC_S_PARM:
+            return choose_rate(request, data->data);
         case VIDIOC_QUERYCTRL:
         case VIDIOC_G_CTRL:
         case VIDIOC_S_CTRL:
@@ -137,19 +144,18 @@ int VideoNodeModel::describe(unsigned long request, void* argument) const {
     if (request == VIDIOC_QUERYCAP) {
         const int video = behaviour_.is_multiplanar ? V4L2_CAP_VIDEO_CAPTURE_MPLANE : V4L2_CAP_VIDEO_CAPTURE;
         // Every model claims to be on USB, as a loopback device can.
-        *static_cast<v4l2_capability*>(argument) = {
-            .driver = "uvcvideo",
-            .bus_info = "usb-0000:00:14.0-2",
-            .capabilities = V4L2_CAP_DEVICE_CAPS | V4L2_CAP_VIDEO_CAPTURE,
-            .device_caps = static_cast<std::uint32_t>(
-                V4L2_CAP_STREAMING | (behaviour_.is_metadata ? V4L2_CAP_META_CAPTURE : video))};
+        auto& answer = *static_cast<v4l2_capability*>(argument);
+        answer = {.bus_info = "usb-0000:00:14.0-2",
+                  .capabilities = V4L2_CAP_DEVICE_CAPS | V4L2_CAP_VIDEO_CAPTURE,
+                  .device_caps =
+                      static_cast<std::uint32_t>(V4L2_CAP_STREAMING | behaviour_.further_capabilities |
+                                                 (behaviour_.is_metadata ? V4L2_CAP_META_CAPTURE : video))};
+        std::ranges::copy(behaviour_.driver, std::begin(answer.driver));
     } else if (request == VIDIOC_ENUM_FMT && is_first) {
         static_cast<v4l2_fmtdesc*>(argument)->pixelformat = fourcc;
     } else if (request == VIDIOC_ENUM_FRAMESIZES && is_first) {
         static_cast<v4l2_frmsizeenum*>(argument)->type = V4L2_FRMSIZE_TYPE_STEPWISE;
         static_cast<v4l2_frmsizeenum*>(argument)->stepwise = {160, 640, 160, 120, 480, 120};
-    } else if (request == VIDIOC_G_PARM) {
-        static_cast<v4l2_streamparm*>(argument)->parm.capture.timeperframe = {1, 30};
     } else if (request == VIDIOC_S_FMT && behaviour_.is_multiplanar) {
         static_cast<v4l2_format*>(argument)->fmt.pix_mp = {640,
                                                            480,
@@ -166,6 +172,19 @@ int VideoNodeModel::describe(unsigned long request, void* argument) const {
     return 0;
 }
 
+int VideoNodeModel::choose_rate(unsigned long request, void* argument) {
+    if (request == VIDIOC_ENUM_FRAMEINTERVALS) {
+        auto& item = *static_cast<v4l2_frmivalenum*>(argument);
+        item.type = V4L2_FRMIVAL_TYPE_DISCRETE;
+        item.discrete = {item.index + 1, 30};
+        return item.index < 2 ? 0 : EINVAL;
+    }
+    v4l2_fract& interval = static_cast<v4l2_streamparm*>(argument)->parm.capture.timeperframe;
+    fps_ = request == VIDIOC_S_PARM ? cvRound(1.0 * interval.denominator / interval.numerator) : fps_;
+    interval = {1, fps_};
+    return 0;
+}
+
 int VideoNodeModel::adjust(unsigned long request, void* argument) {
     auto& control = *static_cast<v4l2_control*>(argument);
     if (!controls_.contains(control.id)) {
@@ -174,11 +193,14 @@ int VideoNodeModel::adjust(unsigned long request, void* argument) {
     if (request == VIDIOC_QUERYCTRL) {
         *static_cast<v4l2_queryctrl*>(argument) = {.id = control.id, .maximum = 250, .step = 1};
     } else if (request == VIDIOC_G_CTRL) {
-        control.value = controls_[control.id];
+        control.value = cached_controls_.try_emplace(control.id, controls_[control.id]).first->second;
     } else if (control.id == V4L2_CID_FOCUS_ABSOLUTE && controls_[V4L2_CID_FOCUS_AUTO] != 0) {
         return EACCES;
     } else {
-        controls_[control.id] = control.value;
+        if (control.id == V4L2_CID_FOCUS_AUTO && control.value < controls_[control.id]) {
+            controls_[V4L2_CID_FOCUS_ABSOLUTE] = behaviour_.settled_focus;
+        }
+        controls_[control.id] = cached_controls_[control.id] = control.value;
     }
     return 0;
 }
@@ -192,18 +214,20 @@ int VideoNodeModel::exchange_buffer(unsigned long request, UMockdevIoctlData* ar
     // Each frame is followed by one call that finds none.
     const int call = request == VIDIOC_DQBUF ? calls_for_frames_++ : 0;
     if (request == VIDIOC_DQBUF) {
-        if (queued_.empty() || call % 2 == 1) {
+        if (queued_.empty() || call % 2 == 1 || (behaviour_.loses_all_frames && fps_ == 30)) {
             return EAGAIN;
         }
         buffer.index = queued_.front();
         queued_.pop_front();
+        buffer.sequence = sequence_;
+        sequence_ += 1 + (fps_ == 30 ? behaviour_.silent_losses : 0);
     }
     const bool is_damaged = behaviour_.damages_frames && call % 4 == 2;
     const bool is_short = is_damaged && call % 8 == 2;
     buffer.flags = is_damaged && !is_short ? V4L2_BUF_FLAG_ERROR : 0;
     std::vector<v4l2_plane> planes;
     std::ofstream file(file_, std::ios::in);
-    for (const Bytes& bytes : frames_.at(is_damaged ? 1 : 0)) {
+    for (const Bytes& bytes : frames_.at(is_damaged ? frame_variants : call / 2 % frame_variants)) {
         const auto offset =
             static_cast<std::uint32_t>(buffer.index * buffer_size + planes.size() * plane_size);
         file.seekp(offset) << as_text(bytes);

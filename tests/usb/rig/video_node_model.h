@@ -15,7 +15,8 @@
 
 namespace handspan::tests {
 
-/// How a modelled V4L2 device behaves. It has one format, in 640x480 at 30 fps, and shows the right hand.
+/// How a modelled V4L2 device behaves. It has one format, in 640x480 at 30 and 15 fps, and shows the right
+/// hand.
 struct VideoBehaviour {
     /// The folder of its hardware below /sys/devices; empty for a loopback device.
     std::string device = "usb1/1-2/1-2:1.0";
@@ -26,6 +27,12 @@ struct VideoBehaviour {
     int padding = 0;
     /// Each second frame shows the left hand, and is flagged as damaged or cut short.
     bool damages_frames = false;
+    /// At 30 fps, the kernel silently drops this many frames after each whole one. At 15 fps it drops none.
+    std::uint32_t silent_losses = 0;
+    bool loses_all_frames = false;  ///< At 30 fps.
+    int settled_focus = 70;  ///< The autofocus starts at 70, and has this value when it is switched off.
+    std::string driver = "uvcvideo";
+    std::uint32_t further_capabilities = 0;
     bool accessible = true;
     /// An ioctl that fails, with its errno.
     std::map<unsigned long, int> failures;
@@ -47,13 +54,14 @@ private:
     // These return an errno, or 0.
     int answer(UMockdevIoctlClient* client);
     int describe(unsigned long request, void* argument) const;
+    int choose_rate(unsigned long request, void* argument);
     int adjust(unsigned long request, void* argument);
     int exchange_buffer(unsigned long request, UMockdevIoctlData* argument);
 
     [[nodiscard]] v4l2_buf_type type() const;
     [[nodiscard]] std::uint32_t stride() const;
     /// The memory planes of a frame, with their padding.
-    [[nodiscard]] std::vector<Bytes> planes_of(Scene scene) const;
+    [[nodiscard]] std::vector<Bytes> planes_of(const cv::Mat& picture) const;
 
     mutable std::mutex mutex_;
     VideoBehaviour behaviour_;
@@ -61,8 +69,12 @@ private:
     std::filesystem::path class_entry_;
     std::unique_ptr<UMockdevIoctlBase, void (*)(gpointer)> handler_;
     std::map<std::uint32_t, int> controls_;
-    /// For the right hand and the left.
-    std::array<std::vector<Bytes>, 2> frames_;
+    /// As uvcvideo does, the node answers with the value that was first read or last written.
+    std::map<std::uint32_t, int> cached_controls_;
+    /// The variants of the right hand, and then the left hand.
+    std::vector<std::vector<Bytes>> frames_;
+    std::uint32_t fps_ = 30;
+    std::uint32_t sequence_ = 0;
     std::deque<std::uint32_t> queued_;
     int calls_for_frames_ = 0;
     bool gone_ = false;
