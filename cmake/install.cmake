@@ -19,6 +19,7 @@ endforeach()
 install(FILES systemd/handspan.socket DESTINATION lib/systemd/system)
 install(FILES systemd/70-handspan.rules DESTINATION lib/udev/rules.d)
 install(FILES systemd/handspan.conf DESTINATION lib/sysusers.d)
+install(FILES systemd/handspan.tmpfiles RENAME handspan.conf DESTINATION lib/tmpfiles.d)
 
 # A unit holds its program's path. It is written at install time, because --prefix can change that path.
 function(handspan_install_service unit program component)

@@ -78,6 +78,18 @@ protected:
         EXPECT_EQ(exposure.status, 0) << exposure.out;
     }
 
+    /// The service's user and group need not exist here, so the test's own take their place.
+    void expect_fifo_replaces_a_file() const {
+        const CommandResult result =
+            shell("cd " + prefix / "" +
+                  " && mkdir -p run/handspan && echo old >run/handspan/frames && "
+                  "grep -qx 'g handspan-camera -' lib/sysusers.d/handspan.conf && "
+                  "sed -E \"s/(root root|_handspan handspan-camera)$/$(id -u) $(id -g)/\" "
+                  "lib/tmpfiles.d/handspan.conf | "
+                  "systemd-tmpfiles --create --root=\"$PWD\" - && stat -c '%F %a' run/handspan/frames");
+        EXPECT_EQ(result.out, "fifo 620\n") << result.err;
+    }
+
     void expect_library_works() const {
         const CommandResult result =
             shell("'" + project("tests/clients/check-installed-library").string() + "' " + prefix / "");
@@ -103,6 +115,8 @@ TEST_F(Installed, ProgramsUnitsPagesAndCompletionWorkFromAnyPrefix) {
     expect_sound_unit("handspan.service", "handspand");
     expect_sound_unit("handspan-sync.service", "handspan-sync");
     expect_sound_unit("handspan-web.service", "handspan-web");
+
+    expect_fifo_replaces_a_file();
 
     EXPECT_EQ(completions("handspan ver"), "verify\n");
     EXPECT_EQ(completions("handspan calibrate lens --squ"), "--square-mm\n");

@@ -14,6 +14,8 @@ def installs(kiosk: Kiosk) -> None:
     kiosk.guest.run(f"dpkg -i {PACKAGE}")
     kiosk.await_start()
     expect_equal("the camera's driver", kiosk.camera_driver(), "usbfs")
+    expect_equal("the FIFO", kiosk.guest.run("stat -c '%F %U %G' /run/handspan/frames"),
+                 "fifo _handspan handspan-camera")
 
 
 def groups_decide(kiosk: Kiosk) -> None:
