@@ -19,7 +19,10 @@ add_library(handspan_daemon STATIC
     capture/enrolment_session.cpp
     capture/frame_analyser.cpp
     capture/hand_follower.cpp
+    capture/hand_snapshot.cpp
+    capture/known_scenes.cpp
     capture/placement_selector.cpp
+    capture/presence_judge.cpp
     capture/progress_reporter.cpp
     capture/steady_hand_detector.cpp
     dispatch.cpp

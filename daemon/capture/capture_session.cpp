@@ -98,7 +98,7 @@ void CaptureSession::wait_for_lift() {
     LiftDetector detector;
     for (bool is_lifted = false; !is_lifted;) {
         const auto [frame, analysis] = analyser_.analyse_next_frame(reader().usable());
-        is_lifted = detector.add_frame(analysis);
+        is_lifted = detector.add_frame(analyser_.sight());
         progress_.report({.hint = Hint::lift_hand}, frame, outline_in(analysis));
     }
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <memory>
 #include <optional>
 #include <utility>
 
@@ -37,11 +38,13 @@ public:
     };
 
     CaptureSession(drivers::Camera& camera, const CalibrationStore& calibrations, ReaderLease& lease,
-                   const Options& options, ProgressReporter::Sink sink)
+                   const Options& options, ProgressReporter::Sink sink,
+                   std::shared_ptr<PresenceJudge> judge = std::make_shared<PresenceJudge>())
         : camera_(&camera),
           calibrations_(&calibrations),
           lease_(&lease),
-          analyser_(camera, calibrations, lease, options.with_picture || options.keeps_frame),
+          analyser_(camera, calibrations, lease, options.with_picture || options.keeps_frame,
+                    std::move(judge)),
           progress_(std::move(sink), options.with_outline, options.with_picture, options.jpeg_side_px),
           options_(options),
           hand_is_down_(options.lift_first) {}

@@ -11,17 +11,6 @@ namespace {
 
 /// How soon a call that waits for a frame notices that it was cancelled.
 constexpr std::chrono::milliseconds frame_wait{20};
-/// A hand may differ from the background in colour alone, so two empty frames in this many are analysed in
-/// colour. They follow each other, because an infrared camera lights only one of them.
-constexpr unsigned colour_check_frames = 8;
-/// An empty platen is searched again after this many reduced frames, even if none of them has changed. A
-/// camera may be slow or skip frames, so the time is limited too.
-constexpr int max_reduced_frames = 150;
-constexpr std::chrono::seconds max_unsearched_time{5};
-
-bool checks_colour_after(unsigned empty_frames) {
-    return empty_frames % colour_check_frames >= colour_check_frames - 2;
-}
 
 }  // namespace
 
@@ -41,49 +30,43 @@ void FrameAnalyser::prompt(drivers::Prompt prompt) {
     forget();
 }
 
+void FrameAnalyser::forget() {
+    state_ = State::searching;
+    empty_platen_.clear();
+}
+
 AnalysedFrame FrameAnalyser::analyse_next_frame(imaging::Fingers required,
                                                 imaging::SkinPatternUse skin_pattern) {
-    imaging::Conditions conditions = {required, calibration_.reader, skin_pattern};
-    const bool knows_platen = empty_platen_.is_complete();
-    const std::optional<drivers::Decoding> for_following =
-        view_check_is_due() ? std::nullopt : follower_.next_decoding(conditions);
-    const drivers::Decoding whole = {.colour =
-                                         needs_colour_ || skin_pattern != imaging::SkinPatternUse::none};
-    cv::Mat frame;
-    if (knows_platen || for_following) {
-        if (auto unchanged = for_following ? follow_hand(*for_following) : recognise_empty_platen()) {
-            return std::move(*unchanged);
-        }
-        frame = camera_->last_frame(whole);
+    const imaging::Conditions conditions = {required, calibration_.reader, skin_pattern};
+    const auto last_frame = [&] { return camera_->last_frame(whole_frame(conditions)); };
+    switch (state_) {
+        case State::idle:
+            if (std::optional<AnalysedFrame> empty = recognise_empty_platen()) {
+                return std::move(*empty);
+            }
+            return search(last_frame(), conditions, true);
+        case State::following:
+            if (const auto part = view_check_is_due() ? std::nullopt : follower_.next_decoding(conditions)) {
+                std::optional<AnalysedFrame> hand = follow_hand(*part);
+                return hand ? std::move(*hand) : search(last_frame(), conditions, false);
+            }
+            break;
+        case State::searching:
+            break;
     }
-    if (frame.empty()) {
-        frame = wait_for_frame(*camera_, *lease_, whole);
-    }
-    update_calibration(frame);
-    conditions.reader = calibration_.reader;
-    AnalysedFrame next = search(frame, conditions, knows_platen || checks_colour_after(empty_frames_));
-    remember(next, conditions);
-    return next;
+    return search({}, conditions, empty_platen_.wants_next_frame());
 }
 
-/// Takes the next frame, and returns nothing if that must be searched.
 std::optional<AnalysedFrame> FrameAnalyser::recognise_empty_platen() {
-    const imaging::Refusal* verdict =
-        empty_platen_.verdict_on(wait_for_frame(*camera_, *lease_, {.is_reduced = true}));
-    if (verdict == nullptr) {
-        forget_platen();
+    std::optional<imaging::Refusal> verdict =
+        empty_platen_.recognise(wait_for_frame(*camera_, *lease_, {.is_reduced = true}));
+    state_ = empty_platen_.is_complete() ? State::idle : State::searching;
+    if (!verdict) {
         return std::nullopt;
     }
-    AnalysedFrame empty = {cv::Mat(frame_size_, CV_8UC1), *verdict};
-    if (++reduced_frames_ == max_reduced_frames ||
-        std::chrono::steady_clock::now() - last_search_ > max_unsearched_time) {
-        forget_platen();
-        empty_frames_ = colour_check_frames - 2;
-    }
-    return empty;
+    return AnalysedFrame{cv::Mat(frame_size_, CV_8UC1), std::move(*verdict)};
 }
 
-/// Takes the next frame, and returns nothing if that must be searched.
 std::optional<AnalysedFrame> FrameAnalyser::follow_hand(drivers::Decoding decoding) {
     if (delivers_pictures_) {
         decoding.part.reset();
@@ -93,14 +76,42 @@ std::optional<AnalysedFrame> FrameAnalyser::follow_hand(drivers::Decoding decodi
     if (!hand) {
         return std::nullopt;
     }
-    was_empty_ = false;
-    forget_platen();
+    sight_ = Sight::hand;
+    empty_platen_.clear();
+    camera_->skip_repeats_of_last_frame();
     return AnalysedFrame{frame, std::move(*hand)};
 }
 
+AnalysedFrame FrameAnalyser::search(cv::Mat frame, imaging::Conditions conditions, bool checks_colour) {
+    if (frame.empty()) {
+        frame = wait_for_frame(*camera_, *lease_, whole_frame(conditions));
+    }
+    update_calibration(frame);
+    conditions.reader = calibration_.reader;
+    AnalysedFrame next = analyse_in_enough_colour(frame, conditions, checks_colour);
+    needs_colour_ = !brightness_suffices(next.analysis);
+    const Sight before = std::exchange(sight_, judge(next));
+
+    if (const auto* hand = std::get_if<imaging::Placement>(&next.analysis)) {
+        state_ = State::following;
+        empty_platen_.clear();
+        follower_.start(next.frame, *hand, conditions);
+        camera_->skip_repeats_of_last_frame();
+    } else if (sight_ == Sight::hand) {
+        forget();
+    } else {
+        // A single frame without the hand may be an unlit one of an infrared camera.
+        const bool goes_on_following = state_ == State::following && before == Sight::hand;
+        const State otherwise = learn_empty_platen(std::get<imaging::Refusal>(next.analysis));
+        state_ = goes_on_following ? State::following : otherwise;
+    }
+    return next;
+}
+
 /// With `checks_colour`, a grey frame that seems empty is analysed again in colour.
-AnalysedFrame FrameAnalyser::search(const cv::Mat& frame, const imaging::Conditions& conditions,
-                                    bool checks_colour) {
+AnalysedFrame FrameAnalyser::analyse_in_enough_colour(const cv::Mat& frame,
+                                                      const imaging::Conditions& conditions,
+                                                      bool checks_colour) {
     imaging::Analysis analysis = analyse(frame, conditions);
     const bool is_in_doubt = !brightness_suffices(analysis) || (checks_colour && shows_no_hand(analysis));
     if (is_in_doubt && camera_->skipped_colour()) {
@@ -111,9 +122,31 @@ AnalysedFrame FrameAnalyser::search(const cv::Mat& frame, const imaging::Conditi
     return {frame, std::move(analysis)};
 }
 
+Sight FrameAnalyser::judge(AnalysedFrame& searched) {
+    // A virtual camera has no dropouts, and its hands are still pictures.
+    if (!is_live_) {
+        return shows_no_hand(searched.analysis) ? Sight::empty_platen : Sight::hand;
+    }
+    const Sight sight = judge_->add_frame(searched.frame, searched.analysis);
+    if (sight != Sight::hand && !shows_no_hand(searched.analysis)) {
+        searched.analysis = imaging::Refusal{.hint = imaging::Hint::place_hand};
+    }
+    return sight;
+}
+
+FrameAnalyser::State FrameAnalyser::learn_empty_platen(const imaging::Refusal& verdict) {
+    const bool is_wanted = empty_platen_.wants_next_frame() && !delivers_pictures_;
+    empty_platen_.add(is_wanted ? camera_->last_frame({.is_reduced = true}) : cv::Mat(), verdict);
+    return empty_platen_.is_complete() ? State::idle : State::searching;
+}
+
+drivers::Decoding FrameAnalyser::whole_frame(const imaging::Conditions& conditions) const {
+    return {.colour = needs_colour_ || conditions.skin_pattern != imaging::SkinPatternUse::none};
+}
+
 bool FrameAnalyser::view_check_is_due() const {
     // A hand that has hidden the marks goes on hiding them, so an open check waits for an empty platen.
-    return calibration_.checks_view && (calibration_.reader == nullptr || was_empty_);
+    return calibration_.checks_view && (calibration_.reader == nullptr || sight_ != Sight::hand);
 }
 
 void FrameAnalyser::update_calibration(const cv::Mat& frame) {
@@ -124,40 +157,10 @@ void FrameAnalyser::update_calibration(const cv::Mat& frame) {
     }
     if (is_first || view_check_is_due()) {
         const drivers::CameraStatus camera = camera_->status();
+        is_live_ = is_streaming(camera.source);
         calibrations_->check_view(frame, camera);
         calibration_ = calibrations_->status(camera);
     }
-}
-
-void FrameAnalyser::remember(const AnalysedFrame& searched, const imaging::Conditions& conditions) {
-    const imaging::Analysis& analysis = searched.analysis;
-    last_search_ = std::chrono::steady_clock::now();
-    if (const auto* hand = std::get_if<imaging::Placement>(&analysis)) {
-        follower_.start(searched.frame, *hand, conditions);
-    } else if (was_empty_ || !shows_no_hand(analysis)) {
-        // A single frame without a hand may be an unlit one of an infrared camera.
-        follower_.clear();
-    }
-    was_empty_ = shows_no_hand(analysis);
-    needs_colour_ = !brightness_suffices(analysis);
-    if (!was_empty_) {
-        forget_platen();
-    } else if (checks_colour_after(empty_frames_++) && !delivers_pictures_) {
-        if (const cv::Mat reduced = camera_->last_frame({.is_reduced = true}); !reduced.empty()) {
-            empty_platen_.add(reduced, std::get<imaging::Refusal>(analysis));
-        }
-    }
-}
-
-void FrameAnalyser::forget_platen() {
-    empty_platen_.clear();
-    empty_frames_ = 0;
-    reduced_frames_ = 0;
-}
-
-void FrameAnalyser::forget() {
-    forget_platen();
-    follower_.clear();
 }
 
 bool FrameAnalyser::confirm_calibration() {

@@ -12,7 +12,6 @@ class HandFollower {
 public:
     /// `frame` is the one in which the search found the hand.
     void start(const cv::Mat& frame, const imaging::Placement& found, const imaging::Conditions& conditions);
-    void clear() { hand_.reset(); }
 
     /// What follow() needs of the next frame, or nothing if that frame must be searched.
     [[nodiscard]] std::optional<drivers::Decoding> next_decoding(const imaging::Conditions& conditions) const;

@@ -84,7 +84,7 @@ std::shared_ptr<ReaderLease> Reader::start_in_background(const CaptureSession::O
     auto lease = std::make_shared<ReaderLease>();
     worker_.post([this, lease, options, sink = std::move(sink), job = std::move(job)] {
         if (!lease->has_ended()) {
-            CaptureSession session(*camera_, *calibrations_, *lease, options, sink);
+            CaptureSession session(*camera_, *calibrations_, *lease, options, sink, presence_);
             job(session);
             camera_->prompt(drivers::Prompt::nothing);
         }
@@ -123,7 +123,7 @@ void Reader::run_job(const std::shared_ptr<ReaderLease>& lease, const CaptureSes
             call_->progress(parameters);
         });
     };
-    CaptureSession session(*camera_, *calibrations_, *lease, options, send_progress);
+    CaptureSession session(*camera_, *calibrations_, *lease, options, send_progress, presence_);
     varlink::Reply reply;
     try {
         reply.parameters = job(session);
@@ -207,6 +207,7 @@ varlink::Reply Reader::timeout_reply(std::chrono::milliseconds timeout, bool wai
 void Reader::replace_camera(std::function<CameraPointer()> open) {
     worker_.post([this, open = std::move(open)] {
         exchange_camera(nullptr).reset();
+        *presence_ = {};
         const CameraPointer camera = open();
         camera->override_controls(calibrations_->saved_controls());
         exchange_camera(camera);

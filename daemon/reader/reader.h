@@ -101,6 +101,8 @@ private:
     mutable std::mutex camera_mutex_;
     CameraPointer camera_;
     const CalibrationStore* calibrations_;
+    /// Only the imaging thread uses it.
+    std::shared_ptr<PresenceJudge> presence_ = std::make_shared<PresenceJudge>();
     CallPointer call_;  ///< The call that has the reader, if any.
     bool calibrating_ = false;
     std::shared_ptr<ReaderLease> lease_ = std::make_shared<ReaderLease>();

@@ -17,7 +17,7 @@ void PlatenMonitor::run() {
         if (is_first) {
             sink_({WatchEvent::Kind::waiting});
         }
-        if (lift.add_frame(next.analysis)) {
+        if (lift.add_frame(session_->analyser().sight())) {
             on_empty_platen();
         } else {
             on_frame(std::move(next));
@@ -30,6 +30,7 @@ void PlatenMonitor::on_empty_platen() {
         return;
     }
     sink_({WatchEvent::Kind::left});
+    has_announced_hand_ = false;
     detector_ = SteadyHandDetector(session_->steady_frames());
     search_is_prepared_ = false;
     session_->waive_skin_pattern();
@@ -39,8 +40,10 @@ void PlatenMonitor::on_empty_platen() {
 
 void PlatenMonitor::on_frame(AnalysedFrame next) {
     const bool shows_hand = !shows_no_hand(next.analysis);
-    if (shows_hand && state_->presence == Presence::nobody) {
-        state_->presence = Presence::arrived;
+    // A hand that another call has served arrives too, so that its hint is followed by `left`.
+    if (shows_hand && !std::exchange(has_announced_hand_, true)) {
+        Presence nobody = Presence::nobody;
+        state_->presence.compare_exchange_strong(nobody, Presence::arrived);
         sink_({WatchEvent::Kind::arrived});
     }
     session_->progress().set_with_outline(state_->draws_outline);

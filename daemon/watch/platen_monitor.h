@@ -53,6 +53,7 @@ private:
     Sink sink_;
     drivers::Prompt prompt_ = drivers::Prompt::nothing;
     SteadyHandDetector detector_{session_->steady_frames()};
+    bool has_announced_hand_ = false;
     bool search_is_prepared_ = false;
 };
 

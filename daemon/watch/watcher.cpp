@@ -13,7 +13,9 @@ void Watcher::tell(const WatchEvent& event) {
     bool is_news = false;
     switch (event.kind) {
         case hint:
-            tell_hint(event);
+            if (knows_hand_) {
+                tell_hint(event);
+            }
             return;
         case waiting:
         case paused:

@@ -8,7 +8,8 @@
 namespace handspan::daemon {
 
 /// One call of Watch. It passes on the events that its client asked for and does not know yet, so that the
-/// client sees them in pairs whenever it joined: `arrived` and `left`, `paused` and `waiting`.
+/// client sees them in pairs whenever it joined: `arrived` and `left`, `paused` and `waiting`. Hints come
+/// only between `arrived` and `left`.
 class Watcher {
 public:
     struct Options {

@@ -73,7 +73,7 @@ TEST_F(Watched, EachPersonArrivesHasOneResultAndLeaves) {
     EXPECT_THAT(daemon.log(), testing::Not(HasSubstr("Watch")));
 }
 
-TEST_F(Watched, APersonWhoHasJustEnrolledIsNotReported) {
+TEST_F(Watched, APersonWhoHasJustEnrolledArrivesAndLeavesWithoutAResult) {
     WatchClient watch(daemon);
     proto::varlink::Client enrolment = daemon.connect();
     ASSERT_EQ(watch.next(), "waiting");
@@ -84,10 +84,10 @@ TEST_F(Watched, APersonWhoHasJustEnrolledIsNotReported) {
     EXPECT_EQ(watch.last().at("uid"), ::geteuid());
     direct(daemon, {{"person", 2}, {"present", true}});
     ASSERT_EQ(enrolment.receive().error, "");
-    EXPECT_EQ(watch.until_hint("lift_hand"), "waiting ");
+    EXPECT_EQ(watch.until_hint("lift_hand"), "waiting arrived ");
 
     direct(daemon, {{"person", 1}});
-    EXPECT_EQ(watch.until("result"), "arrived result");
+    EXPECT_EQ(watch.until("result"), "left arrived result");
     EXPECT_EQ(watch.last().at("subject"), "alice");
 }
 
@@ -170,6 +170,16 @@ TEST_F(Watched, SeveralClientsEachGetWhatTheyAskedFor) {
     direct(daemon, {{"present", false}});
     EXPECT_EQ(drawing.until("left"), "left");
     EXPECT_EQ(drawing.until("left"), "arrived left");
+}
+
+TEST_F(Watched, AClientThatJoinsGetsNoHintForAHandThatItWasNotToldOf) {
+    WatchClient first(daemon);
+    direct(daemon, {{"present", true}});
+    ASSERT_EQ(first.until_hint("lift_hand"), "waiting arrived result ");
+    WatchClient second(daemon);
+    ASSERT_EQ(second.next(), "waiting");
+    direct(daemon, {{"person", 2}});
+    EXPECT_EQ(second.next(), "arrived");
 }
 
 TEST_F(Watched, ItNeedsMoreAndHasALimit) {
