@@ -9,11 +9,13 @@ add_library(handspan_imaging STATIC
     calibration/pictures.cpp
     calibration/platen/background_model.cpp
     calibration/platen/empty_platen.cpp
+    calibration/platen/flicker.cpp
     calibration/platen/mirror.cpp
     calibration/platen/pegs.cpp
     calibration/platen/platen.cpp
     calibration/platen/rectification_map.cpp
     calibration/platen/reference_marks.cpp
+    calibration/platen/stray_light.cpp
     edge/best_path.cpp
     edge/colour.cpp
     edge/edge.cpp

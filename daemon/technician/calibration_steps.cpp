@@ -112,7 +112,8 @@ std::string obstruction_on(const cv::Mat& picture, const imaging::Platen* platen
         return "The board still lies on the platen. Take it away.";
     }
     return fmt::format(
-        "A hand or some other thing lies on the platen. Take it away: the platen must be plain.{}",
+        "A hand or some other thing lies on the platen. Take it away: the platen must be plain. If nothing "
+        "does, shade it from stray light.{}",
         fittings.mirror == imaging::FrameEdge::none
             ? " If the reader has a mirror, set `mirror` under [reader]."
             : "");

@@ -12,6 +12,7 @@
 #include "base/text.h"
 #include "daemon/technician/calibration_steps.h"
 #include "daemon/technician/focal_length.h"
+#include "daemon/technician/light_checks.h"
 #include "imaging/calibration/checks.h"
 #include "imaging/tuning.h"
 #include "proto/varlink/finding.h"
@@ -97,27 +98,10 @@ json::object uncalibrated_drift(const CalibrationStatus& calibration) {
                : not_calibrated();
 }
 
-}  // namespace
-
-json::array platen_findings(CaptureSession& session, const CalibrationStore& calibrations,
-                            SkinVisibility skin) try {
-    session.camera().prompt(drivers::Prompt::empty_platen);
-    const cv::Mat first = session.next_frame();
-    calibrations.check_view(first, session.camera().status());
-    const CalibrationStatus calibration = session.calibration();
+/// The findings that need a picture of the empty platen at rest.
+json::array empty_platen_findings(CaptureSession& session, const CalibrationStore& calibrations,
+                                  const CalibrationStatus& calibration, SkinVisibility skin) try {
     const imaging::Platen* platen = calibration.reader != nullptr ? &calibration.reader->platen() : nullptr;
-    if (platen == nullptr && calibrations.fittings().mirror != imaging::FrameEdge::none) {
-        // Until the mirror is located, what it shows would be taken for a thing that lies on the platen.
-        json::array findings;
-        findings.push_back(finding(
-            "platen", "skipped",
-            "Light and dirt are checked only while a calibration that locates the mirror is in force."));
-        if (skin != SkinVisibility::not_needed) {
-            findings.push_back(skin_finding(skin, cv::mean(first)[0]));
-        }
-        findings.push_back(uncalibrated_drift(calibration));
-        return findings;
-    }
     const cv::Mat picture =
         photograph_empty_platen(session, platen, calibrations.fittings(), empty_platen_timeout);
     const auto mirror =
@@ -160,6 +144,33 @@ json::array platen_findings(CaptureSession& session, const CalibrationStore& cal
 } catch (const imaging::CalibrationError& error) {
     return json::array(
         {finding("platen", "failed", "Light, dirt and drift cannot be checked.", error.what())});
+}
+
+}  // namespace
+
+json::array platen_findings(CaptureSession& session, const CalibrationStore& calibrations,
+                            SkinVisibility skin) {
+    session.camera().prompt(drivers::Prompt::empty_platen);
+    const cv::Mat first = session.next_frame();
+    calibrations.check_view(first, session.camera().status());
+    const CalibrationStatus calibration = session.calibration();
+    if (calibration.reader == nullptr && calibrations.fittings().mirror != imaging::FrameEdge::none) {
+        // Until the mirror is located, what it shows would be taken for a thing that lies on the platen.
+        json::array findings;
+        findings.push_back(finding(
+            "platen", "skipped",
+            "Light and dirt are checked only while a calibration that locates the mirror is in force."));
+        if (skin != SkinVisibility::not_needed) {
+            findings.push_back(skin_finding(skin, cv::mean(first)[0]));
+        }
+        findings.push_back(uncalibrated_drift(calibration));
+        return findings;
+    }
+    json::array findings =
+        light_findings(session, calibration.reader != nullptr ? calibration.reader->background() : cv::Mat());
+    const json::array others = empty_platen_findings(session, calibrations, calibration, skin);
+    findings.insert(findings.end(), others.begin(), others.end());
+    return findings;
 }
 
 json::array board_findings(CaptureSession& session) try {

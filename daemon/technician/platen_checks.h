@@ -7,7 +7,8 @@
 
 namespace handspan::daemon {
 
-/// Checks light, dirt and drift on the empty platen. Returns values of the interface's type Finding.
+/// Checks flicker, stray light, evenness, dirt and drift on the empty platen. Returns values of the
+/// interface's type Finding.
 json::array platen_findings(CaptureSession& session, const CalibrationStore& calibrations,
                             SkinVisibility skin);
 

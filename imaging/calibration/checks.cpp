@@ -15,18 +15,6 @@ constexpr double min_resolution_ppcm = 20;
 constexpr double min_coverage_percent = 60;
 constexpr double max_board_error_mm = 0.15;
 
-std::string side_towards(Vec direction) {
-    const auto part = [&](float along, const char* less, const char* more) -> std::string {
-        if (std::abs(along) < 0.38F * length_of(direction)) {
-            return "";
-        }
-        return along < 0 ? less : more;
-    };
-    const std::string vertical = part(direction.y, "top", "bottom");
-    const std::string horizontal = part(direction.x, "left", "right");
-    return vertical + (vertical.empty() || horizontal.empty() ? "" : " ") + horizontal;
-}
-
 Check with_verdict(Check check, double minimum, double maximum, const std::string& advice) {
     const auto fits = [=](double value) { return value >= minimum && value <= maximum; };
     check.raw_passes = fits(check.raw);
@@ -52,6 +40,18 @@ void add_platen_checks(std::vector<Check>& checks, const CalibratedReader& reade
 }
 
 }  // namespace
+
+std::string side_towards(Vec direction) {
+    const auto part = [&](float along, const char* less, const char* more) -> std::string {
+        if (std::abs(along) < 0.38F * length_of(direction)) {
+            return "";
+        }
+        return along < 0 ? less : more;
+    };
+    const std::string vertical = part(direction.y, "top", "bottom");
+    const std::string horizontal = part(direction.x, "left", "right");
+    return vertical + (vertical.empty() || horizontal.empty() ? "" : " ") + horizontal;
+}
 
 std::vector<Check> checks_of(const LensFit& fit, const CalibratedReader& reader) {
     const Platen& platen = reader.platen();

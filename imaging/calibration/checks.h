@@ -24,6 +24,9 @@ struct Check {
 
 constexpr double min_evenness_percent = 70;
 
+/// The side of the picture in this direction from its centre, such as "top left".
+std::string side_towards(Vec direction);
+
 std::vector<Check> checks_of(const LensFit& fit, const CalibratedReader& reader);
 
 }  // namespace handspan::imaging
