@@ -116,14 +116,18 @@ StoredImage decode_stored(ByteSpan bytes, int directory, const std::string& name
 }
 
 /// Call it in a handler. It throws the fault of reading an image again, with the image's name.
-[[noreturn]] void rethrow_for_image(const std::string& name) try { throw; } catch (const DecodeError& error) {
-    throw FileError(name, error.what());
-} catch (const std::exception& error) {
-    if (is_out_of_memory(error)) {
-        throw FileError(name,
-                        "there is not enough memory to read this image. Scale it down, or free some memory.");
+[[noreturn]] void rethrow_for_image(const std::string& name) {
+    try {
+        throw;
+    } catch (const DecodeError& error) {
+        throw FileError(name, error.what());
+    } catch (const std::exception& error) {
+        if (is_out_of_memory(error)) {
+            throw FileError(
+                name, "there is not enough memory to read this image. Scale it down, or free some memory.");
+        }
+        throw;
     }
-    throw;
 }
 
 }  // namespace

@@ -29,7 +29,8 @@ cv::Mat followed_scene(const cv::Mat& scene, const cv::Mat& thumbnail) {
     const auto brightness = [](const cv::Mat& picture) { return cv::mean(picture.reshape(1))[0] + 1; };
     const auto exposure = static_cast<float>(brightness(thumbnail) / brightness(scene));
     const std::size_t count = scene.total() * scene.channels();
-    cv::Mat next = thumbnail.clone();
+    cv::Mat next;
+    thumbnail.copyTo(next);
     int abrupt = 0;
     for (std::size_t i = 0; i < count; ++i) {
         const float expected = exposure * static_cast<float>(scene.data[i]);
@@ -60,8 +61,8 @@ bool KnownScenes::recognise(const cv::Mat& thumbnail) {
 
 void KnownScenes::add(const cv::Mat& thumbnail) {
     if (!recognise(thumbnail)) {
-        std::shift_right(scenes_.begin(), scenes_.end(), 1);
-        scenes_.front() = thumbnail;
+        scenes_.back() = thumbnail;
+        std::ranges::rotate(scenes_, &scenes_.back());
     }
 }
 

@@ -127,7 +127,8 @@ TEST_F(BroughtFiles, ABareRecordOfAnotherPartOfTheStandardIsNamed) {
         const std::string name = "ISO/IEC 19794-"s + part;
         EXPECT_EQ(proto::text_at(handspan_json("inspect " + file).report, "format"), name);
         EXPECT_THAT(run_handspan("convert " + file + " -o " + scratch / "a.bir").err, HasSubstr(name));
-        EXPECT_THAT(run_handspan("compare " + file + " " + file).err, HasSubstr("no hand geometry block"));
+        EXPECT_THAT(run_handspan("compare " + scratch / "a " + scratch / "a").err,
+                    HasSubstr("no hand geometry block"));
     }
 }
 
