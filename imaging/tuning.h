@@ -90,10 +90,10 @@ constexpr float midpoint_lean = 0.5F;
 constexpr float least_class_spread = 0.1F;
 /// The amount of unsharp masking, and the steps of its blur in cells. They span about half a finger's width.
 constexpr double map_sharpening = 1.5;
-constexpr std::array map_blur_distances = {1, 2, 3};
+constexpr std::array<int, 3> map_blur_distances = {1, 2, 3};
 /// The levels at which the map is cut, as shares of the way from background to hand. The second opens shaded
 /// gaps.
-constexpr std::array map_thresholds = {0.47, 0.78};
+constexpr std::array<double, 2> map_thresholds = {0.47, 0.78};
 
 // Regions
 

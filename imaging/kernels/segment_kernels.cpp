@@ -97,7 +97,7 @@ const std::array<std::uint8_t, 17>& log_level_knots() {
         std::array<std::uint8_t, 17> logs{};
         for (int i = 0; i < std::ssize(logs); ++i) {
             logs[i] =
-                static_cast<std::uint8_t>(std::lround(255 * std::log1p(16 * i / tuning::log_colour_offset) /
+                static_cast<std::uint8_t>(std::lround(255 * std::log1p(16.0 * i / tuning::log_colour_offset) /
                                                       std::log1p(256 / tuning::log_colour_offset)));
         }
         return logs;

@@ -124,7 +124,7 @@ TEST_F(HardCases, HennaAndBallpointMatch) {
     EXPECT_EQ(verdict("henna/fresh.jpg", "henna/plain.jpg"), "match");
     EXPECT_EQ(verdict("henna/fresh.jpg", "henna/plain.jpg", "--skin-pattern"), "match");
     EXPECT_EQ(verdict("henna/ballpoint.jpg", "henna/plain.jpg", "--skin-pattern"), "match");
-    EXPECT_EQ(verdict("henna/dark-tips.jpg", "../data/pegs/PLAIN", ""), "match");
+    EXPECT_EQ(verdict("henna/dark-tips.jpg", "../data/pegs/008_1.jpg", ""), "match");
 }
 
 TEST_F(HardCases, StripesShadeAndABlueLampMatch) {

@@ -64,10 +64,8 @@ double pattern_score_of(const HandTemplate& a, const HandTemplate& b) {
 class SharedByAllPalms : public testing::TestWithParam<std::string_view> {
 protected:
     static HandTemplate changed(std::uint32_t seed, std::uint32_t placement) {
-        cv::Mat frame;
-        cv::resize(simulated_frame(seed, placement), frame, {800, 600}, 0, 0, cv::INTER_AREA);
-        return patterned(
-            tests::with_change(GetParam(), {frame, palm_region_of(placement_in(frame).shape), seed}));
+        const auto photograph = tests::photograph_of(simulated_frame(seed, placement), seed);
+        return patterned(tests::with_change(GetParam(), photograph.value_or(tests::Photograph())));
     }
 };
 

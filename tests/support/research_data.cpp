@@ -1,6 +1,7 @@
 #include "tests/support/research_data.h"
 
 #include <opencv2/imgproc.hpp>
+#include <stdexcept>
 
 #include "codecs/image_file.h"
 #include "matching/hand_encoder.h"
