@@ -53,6 +53,8 @@ constexpr double min_unlike_inside_margin = 0.6;
 /// How far the surroundings of a tile reach, as a share of the picture's short side. No palm is twice as
 /// wide.
 constexpr double surroundings_reach = 0.3;
+/// The shares of blue, green and red in brightness.
+constexpr std::array<float, 3> luma_shares = {0.114F, 0.587F, 0.299F};
 /// Redness is red less this share of blue, and less green for the rest, times the gain.
 constexpr float redness_blue_share = 0.25F;
 constexpr float redness_gain = 2;
@@ -122,6 +124,10 @@ constexpr float outline_spacing = 1.5F;
 /// A longer border is a pattern's. The time to examine one grows with the square of its length.
 constexpr std::size_t max_border_cells = 20'000;
 
+/// The part of the palm that is filled in where ink or glare cuts into it, in finger widths below the webs.
+constexpr float filled_palm_start = 0.7F;
+constexpr float filled_palm_end = 2.8F;
+
 /// A hand-like region covers this much of the picture, and its squared perimeter is at most this many areas.
 constexpr float min_hand_like_share = 0.015F;
 constexpr float max_hand_like_share = 0.7F;
@@ -129,9 +135,12 @@ constexpr float max_raggedness = 130;
 /// It has this many notches, whose depth is this share of the square root of its area.
 constexpr int min_notches = 2;
 constexpr float min_notch_depth = 0.02F;
-/// This share of its outline has a step, between the cells this far to each side.
+/// This share of its outline has a step of this many levels, between the cells this far to each side.
 constexpr double min_edge_share = 0.75;
+constexpr int min_edge_step = 8;
 constexpr float edge_step_cells = 2;
+/// A hand-like region with less than this share of another cue's gives way to that.
+constexpr float max_sleeve_share = 0.6F;
 /// A second hand has at least this share of the first one's area.
 constexpr float min_second_hand_share = 0.3F;
 
@@ -173,10 +182,14 @@ constexpr float traced_point_error = 0.008F;
 constexpr float rough_point_error = 0.02F;
 constexpr float rough_web_error = 0.12F;
 /// The deviation of the share by which a picture is stretched one way and squeezed the other.
-constexpr float pixel_stretch = 0.15F;
+constexpr float pixel_stretch = 0.04F;
 /// Tips that deviate more than this are no hand's, and those above the second value may be wrongly assigned.
 constexpr float max_deviation = 3;
 constexpr float doubtful_deviation = 1.5F;
+/// Nearly all whole hands stay below this.
+constexpr float ordinary_deviation = 1.2F;
+/// Once a cue has clearly shown a hand without its five fingers, no other may find them with more than this.
+constexpr float max_late_deviation = 2;
 /// Added for each finger that is not visible. It favours the assignment that explains the most tips.
 constexpr float missing_finger_deviation = 0.2F;
 /// A hand whose deviation from the shape model is below this ends the search.
@@ -286,8 +299,6 @@ constexpr float min_hand_thickness_mm = 10;
 /// A point this many cells from the frame's edge touches it. The outermost cells' centres lie half a cell
 /// inside.
 constexpr float frame_contact_cells = 0.75F;
-/// Two contacts with the frame's edge are separate if this share of the outline lies between them.
-constexpr double min_contact_distance = 0.05;
 /// The longest contact of a wrist with the frame's border, as a multiple of the square root of the hand's
 /// area.
 constexpr float max_wrist_contact = 1.15F;
@@ -311,8 +322,8 @@ constexpr float roughness = 0.0035F;
 constexpr float weakest_share = 0.45F;
 constexpr float tip_share = 0.65F;
 constexpr float blur = 0.55F;
-constexpr float extra_blur = 0.35F;
-constexpr float narrowing = 0.14F;
+constexpr float extra_blur = 0.28F;
+constexpr float narrowing = 0.13F;
 constexpr float gap_width = 0.2F;
 constexpr float web_rise = 0.32F;
 constexpr float deviation = 1.1F;
@@ -322,26 +333,26 @@ constexpr float shortening = 0.7F;
 constexpr float flat_finger_length = 4.4F;
 /// This much of the doubt about short fingers lowers only the quality. Some people have such fingers, and
 /// pixels of 4:3 give them to everyone.
-constexpr float tolerated_shortening = 0.75F;
+constexpr float tolerated_shortening = 0.5F;
 /// A hand is refused below these log odds. It would fail in about one of five comparisons.
-constexpr float min_log_odds = 1.5F;
+constexpr float min_log_odds = 1.4F;
+/// A hidden or misshapen part refuses a hand by itself at twice the usual. The matcher forgives one spoiled
+/// finger, so the fit gives such doubts little weight, but a hint can name the finger.
+constexpr float max_decisive_doubt = 0.7F;
 /// The higher this is, the less a measure counts while it is better than the usual.
 constexpr float doubt_sharpness = 4;
 /// No measure counts as more than this many times as bad as the usual.
 constexpr float max_doubt_ratio = 10;
-/// A finger's width is measured at this many places, between these shares of its length.
-constexpr std::size_t width_stations = 12;
-constexpr float first_width_station = 0.1F;
-constexpr float last_width_station = 0.85F;
-/// The share of its doubt by which the hand's posture competes for the hint.
-constexpr float posture_blame = 0.5F;
+/// Any fault also distorts the shape and blurs an edge, so those doubts count only this much for the hint.
+constexpr float indirect_blame = 0.65F;
 
+/// The overall quality rises from these log odds to those of a hand without any doubt.
+constexpr float useless_log_odds = 0.5F;
 /// The values of a measure that earn a quality of 0 and of 100.
 struct Grading {
     float useless;
     float ideal;
 };
-constexpr Grading confidence_grading = {0.5F, 3};
 constexpr Grading contrast_grading = {0.5F, 5.5F};
 constexpr Grading blur_grading = {3.2F, 1.15F};
 constexpr Grading gap_width_grading = {0, 0.8F};

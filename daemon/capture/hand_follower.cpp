@@ -7,9 +7,13 @@ namespace {
 
 /// Only a search notices a second hand.
 constexpr int max_followed_frames = 7;
-/// A resting hand keeps its skin pattern, unless a frame's quality is higher by this many points. Noise alone
-/// seldom changes the quality as much.
+/// A resting hand keeps its skin pattern, unless a frame is clearer by this many points. Noise alone
+/// seldom changes the clarity as much.
 constexpr int better_pattern_points = 3;
+
+int clarity_of(const imaging::Quality& quality) {
+    return (quality.contrast + quality.sharpness) / 2;
+}
 
 }  // namespace
 
@@ -19,7 +23,7 @@ void HandFollower::start(const cv::Mat& frame, const imaging::Placement& found,
     conditions_ = conditions;
     frame_type_ = frame.type();
     followed_frames_ = 0;
-    pattern_quality_ = found.quality.overall;
+    pattern_clarity_ = clarity_of(found.quality);
 }
 
 std::optional<drivers::Decoding> HandFollower::next_decoding(const imaging::Conditions& conditions) const {
@@ -40,8 +44,8 @@ std::optional<imaging::Placement> HandFollower::follow(const cv::Mat& frame) {
         return std::nullopt;
     }
     next->skin_pattern = hand_->skin_pattern;
-    if (next->skin_pattern && next->quality.overall >= pattern_quality_ + better_pattern_points) {
-        pattern_quality_ = next->quality.overall;
+    if (next->skin_pattern && clarity_of(next->quality) >= pattern_clarity_ + better_pattern_points) {
+        pattern_clarity_ = clarity_of(next->quality);
         next->skin_pattern = imaging::skin_pattern_of(frame, next->shape);
         if (!next->skin_pattern) {
             return std::nullopt;

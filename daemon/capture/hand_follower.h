@@ -23,7 +23,7 @@ private:
     imaging::Conditions conditions_;
     int frame_type_ = 0;
     int followed_frames_ = 0;
-    int pattern_quality_ = 0;  ///< The quality of the frame from which the hand's skin pattern comes.
+    int pattern_clarity_ = 0;  ///< Of the frame from which the hand's skin pattern comes.
 };
 
 }  // namespace handspan::daemon

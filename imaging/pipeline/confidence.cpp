@@ -30,37 +30,25 @@ Doubt worst_of(const HandShape& hand, Hint hint, int together, auto ratio_of) {
     return {doubt_for(worst), remedy};
 }
 
-/// A finger's widths from below its tip to above its webs, as shares of its mean width.
-using Widths = std::array<float, tuning::width_stations>;
-
-Widths widths_of(const HandShape& hand, int number) {
+/// How much a finger narrows again below a wider place, as it does below a coin, in its own widths.
+float narrowing_of(const HandShape& hand, int number) {
     const Finger& finger = hand.fingers[number];
-    Widths widths{};
-    for (const int step : {-1, 1}) {
-        int i = hand.landmarks.tips[number];
-        for (std::size_t station = 0; station < widths.size(); ++station) {
-            const float depth =
-                finger.length * std::lerp(tuning::first_width_station, tuning::last_width_station,
-                                          static_cast<float>(station) / (widths.size() - 1));
-            while (std::abs(i - hand.landmarks.tips[number]) < hand.landmarks.side_count(number) &&
-                   (finger.tip - hand.outline[i]).dot(finger.axis) < depth) {
-                i += step;
-            }
-            widths[station] += std::abs(cross(finger.axis, hand.outline[i] - finger.tip)) / finger.width;
-        }
-    }
-    return widths;
-}
-
-/// How much a finger narrows again below a wider place, as it does below a coin or a ring.
-float narrowing_of(const Widths& widths) {
+    const int tip = hand.landmarks.tips[number];
+    const int side_count = hand.landmarks.side_count(number);
+    const auto below_tip = [&](int i) { return finger.tip - hand.outline[i]; };
     float widest = 0;
     float most = 0;
-    for (const float width : widths) {
+    for (int before = tip, after = tip; tip - before < share_of(side_count, tuning::upper_finger_share);
+         --before) {
+        while (after - tip < side_count &&
+               below_tip(after).dot(finger.axis) < below_tip(before).dot(finger.axis)) {
+            ++after;
+        }
+        const float width = std::abs(cross(finger.axis, hand.outline[after] - hand.outline[before]));
         widest = std::max(widest, width);
         most = std::max(most, widest - width);
     }
-    return most;
+    return most / finger.width;
 }
 
 }  // namespace
@@ -84,23 +72,30 @@ Confidence::Confidence(const TracedHand& hand) {
                    .dot(shape.fingers[web].axis) /
                shape.finger_width();
     };
+    // Webs that all lie high only tell that the fingers are short.
+    float least_rise = HUGE_VALF;
+    for (int web = index_finger; web < little_finger; ++web) {
+        least_rise = std::min(least_rise, shape.landmarks.is_usable_web(web) ? rise_of(web) : HUGE_VALF);
+    }
+    const auto decisive = [](Doubt doubt) { return Doubt{doubt.value, doubt.remedy, true}; };
+    const float shortening = tuning::flat_finger_length - shape.finger_length() / shape.finger_width();
     doubts_ = {
         of_edges([](const EdgeEvidence& edge) { return edge.noise / edge.step / usual::noise_share; }),
         of_edges([](const EdgeEvidence& edge) { return edge.roughness / usual::roughness; }),
-        of_edges([](const EdgeEvidence& edge) { return usual::weakest_share / edge.weakest_share; }),
-        of_edges([](const EdgeEvidence& edge) { return usual::tip_share / edge.tip_share; }),
-        of_fingers(Hint::uncover_finger,
-                   [&](int finger) { return narrowing_of(widths_of(shape, finger)) / usual::narrowing; }),
+        decisive(
+            of_edges([](const EdgeEvidence& edge) { return usual::weakest_share / edge.weakest_share; })),
+        decisive(of_edges([](const EdgeEvidence& edge) { return usual::tip_share / edge.tip_share; })),
+        decisive(of_fingers(Hint::uncover_finger,
+                            [&](int i) { return narrowing_of(shape, i) / usual::narrowing; })),
         Doubt{doubt_for((least_blur - 1) / usual::blur), {Hint::hold_still}},
-        of_fingers(Hint::hold_still,
-                   [&](int finger) { return (edges[finger].blur - least_blur) / usual::extra_blur; }),
-        of_gaps([&](int web) { return usual::gap_width / gap_at(shape, web); }),
-        of_gaps([&](int web) { return rise_of(web) / usual::web_rise; }),
-        Doubt{doubt_for(ShapeFit(shape.points()).deviation() / usual::deviation), {Hint::flatten_hand}},
+        decisive(of_fingers(Hint::hold_still,
+                            [&](int i) { return (edges[i].blur - least_blur) / usual::extra_blur; })),
+        decisive(of_gaps([&](int web) { return usual::gap_width / gap_at(shape, web); })),
+        decisive(
+            of_gaps([&](int web) { return (rise_of(web) - std::max(least_rise, 0.0F)) / usual::web_rise; })),
+        decisive({doubt_for(ShapeFit(shape.points()).deviation() / usual::deviation), {Hint::flatten_hand}}),
         // is_too_low() expects this one last.
-        Doubt{doubt_for((tuning::flat_finger_length - shape.finger_length() / shape.finger_width()) /
-                        usual::shortening),
-              {Hint::flatten_hand}},
+        Doubt{doubt_for(shortening / usual::shortening), {Hint::flatten_hand}},
     };
 }
 
@@ -118,15 +113,26 @@ bool Confidence::is_too_low() const {
     ConfidenceModel::Measures values = measures();
     float& shortening = values[ConfidenceModel::Measures::rows - 1];
     shortening = std::max(shortening - tuning::tolerated_shortening, 0.0F);
-    return built_in_hand_model().confidence.log_odds(values) < tuning::min_log_odds;
+    return built_in_hand_model().confidence.log_odds(values) < tuning::min_log_odds ||
+           std::ranges::any_of(
+               doubts_,
+               [](const Doubt& doubt) {
+                   return doubt.is_decisive && doubt.value > tuning::max_decisive_doubt;
+               });
 }
 
 FingerHint Confidence::remedy() const {
-    // Any fault also distorts the shape, so the posture is blamed only if nothing else stands out as much.
-    const auto blame = [](const Doubt& doubt) {
-        return doubt.value * (doubt.remedy.hint == Hint::flatten_hand ? tuning::posture_blame : 1);
-    };
-    return std::ranges::max_element(doubts_, {}, blame)->remedy;
+    std::array<float, hint_texts.size()> blame{};
+    for (const Doubt& doubt : doubts_) {
+        const bool is_indirect =
+            doubt.remedy.hint == Hint::flatten_hand || doubt.remedy.hint == Hint::hold_still;
+        blame.at(static_cast<std::size_t>(doubt.remedy.hint)) +=
+            std::pow(doubt.value * (is_indirect ? tuning::indirect_blame : 1), 2.0F);
+    }
+    const auto hint = static_cast<Hint>(std::ranges::max_element(blame) - blame.begin());
+    return std::ranges::max_element(
+               doubts_, {}, [&](const Doubt& doubt) { return doubt.remedy.hint == hint ? doubt.value : -1; })
+        ->remedy;
 }
 
 }  // namespace handspan::imaging

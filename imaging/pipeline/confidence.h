@@ -15,6 +15,7 @@ struct FingerHint {
 struct Doubt {
     float value = 0;  ///< Near 0 for an ordinary hand. Beyond that, it grows by 1 for each factor of e.
     FingerHint remedy;
+    bool is_decisive = false;  ///< Whether it can refuse a hand by itself.
 };
 
 /// Weighs all that can be wrong with a traced hand, by the built-in model.
@@ -26,7 +27,7 @@ public:
     /// The log odds that the outline matches another of the same hand.
     [[nodiscard]] float log_odds() const;
     [[nodiscard]] bool is_too_low() const;
-    /// The hint for the strongest doubt.
+    /// The hint that answers most of the doubts.
     [[nodiscard]] FingerHint remedy() const;
 
 private:

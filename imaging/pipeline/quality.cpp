@@ -49,12 +49,14 @@ Quality quality_of(const TracedHand& traced, float log_odds, float visible_share
         return std::log2(edge.step / (edge.noise + tuning::hidden_noise));
     };
     // The overall quality is at least 1, because in a record 0 also means unknown (7.2.7).
-    return {.overall = std::max(1, percent(grade(log_odds, tuning::confidence_grading))),
-            .contrast = of_worst_finger(contrast_of, tuning::contrast_grading),
-            .sharpness = of_worst_finger(&EdgeEvidence::blur, tuning::blur_grading),
-            .separation = percent(separation_of(traced.shape)),
-            .completeness = percent(grade(visible_share, tuning::completeness_grading)),
-            .regularity = of_worst_finger(&EdgeEvidence::roughness, tuning::roughness_grading)};
+    return {
+        .overall = std::max(
+            1, percent(grade(log_odds, {tuning::useless_log_odds, built_in_hand_model().confidence.bias}))),
+        .contrast = of_worst_finger(contrast_of, tuning::contrast_grading),
+        .sharpness = of_worst_finger(&EdgeEvidence::blur, tuning::blur_grading),
+        .separation = percent(separation_of(traced.shape)),
+        .completeness = percent(grade(visible_share, tuning::completeness_grading)),
+        .regularity = of_worst_finger(&EdgeEvidence::roughness, tuning::roughness_grading)};
 }
 
 }  // namespace handspan::imaging

@@ -1,5 +1,8 @@
 #include "imaging/pipeline/refusal.h"
 
+#include <algorithm>
+#include <iterator>
+
 #include <cmath>
 #include <opencv2/core.hpp>
 
@@ -9,35 +12,25 @@
 namespace handspan::imaging {
 namespace {
 
-bool touches_frame(Vec point, const Segmentation& segmentation) {
+bool touches_frame(Vec point, const Segmentation& segmentation, float within_cells) {
     return near_edge(point - Vec(segmentation.picture.tl()), segmentation.picture.size(),
-                     segmentation.cell_size * tuning::frame_contact_cells);
+                     segmentation.cell_size * within_cells);
 }
 
-/// Whether the frame's edge cuts a region. A whole hand meets that edge at most once, along its
-/// wrist.
+/// Whether the frame's edge cuts a region. A whole hand meets that edge only along its wrist.
 bool is_cropped(const Outline& region, float extent, const Segmentation& segmentation) {
-    const int count = count_of(region);
-    int touching = 0;
-    int contacts = 0;
-    int previous = -1;
-    for (int i = 0; i < 2 * count; ++i) {
-        if (touches_frame(around(region, i), segmentation)) {
-            if (i >= count) {
-                ++touching;
-                contacts += static_cast<int>(i - previous > share_of(count, tuning::min_contact_distance));
-            }
-            previous = i;
-        }
-    }
-    const float contact = static_cast<float>(touching) * tuning::outline_spacing * segmentation.cell_size;
-    return contacts > 1 || contact > tuning::max_wrist_contact * extent;
+    Outline touching;
+    std::ranges::copy_if(region, std::back_inserter(touching), [&](Vec point) {
+        return touches_frame(point, segmentation, tuning::edge_strip_cells);
+    });
+    return !touching.empty() &&
+           length_of(cv::Point(bounds_of(touching).size())) > tuning::max_wrist_contact * extent;
 }
 
 bool finger_touches_frame(const HandShape& hand, const Segmentation& segmentation) {
     const auto [first, last] = hand.finger_span();
     for (int i = first; i <= last; ++i) {
-        if (touches_frame(hand.outline[i], segmentation)) {
+        if (touches_frame(hand.outline[i], segmentation, tuning::frame_contact_cells)) {
             return true;
         }
     }

@@ -11,14 +11,17 @@
 namespace handspan::imaging {
 namespace {
 
-/// The least value within `reach` of each tile, along both axes.
-cv::Mat1b eroded(cv::Mat1b tiles, int reach) {
+/// The least value within `reach` of each tile, along both axes. At the border, the window is moved inside if
+/// `keeps_size`, and else cut short.
+cv::Mat1b eroded(cv::Mat1b tiles, int reach, bool keeps_size) {
     for (int axis = 0; axis < 2; ++axis) {
         cv::Mat1b transposed(tiles.cols, tiles.rows);
-        for (int y = 0; y < tiles.rows; ++y) {
-            for (int x = 0; x < tiles.cols; ++x) {
-                transposed(x, y) = *std::min_element(tiles[y] + std::max(x - reach, 0),
-                                                     tiles[y] + std::min(x + reach + 1, tiles.cols));
+        for (int x = 0; x < tiles.cols; ++x) {
+            const int middle = keeps_size ? std::max(std::min(x, tiles.cols - 1 - reach), reach) : x;
+            const int first = std::max(middle - reach, 0);
+            const int end = std::min(middle + reach + 1, tiles.cols);
+            for (int y = 0; y < tiles.rows; ++y) {
+                transposed(x, y) = *std::min_element(tiles[y] + first, tiles[y] + end);
             }
         }
         tiles = transposed;
@@ -36,11 +39,24 @@ cv::Mat1b negative(const cv::Mat1b& plane) {
 cv::Mat1b above_surroundings(const cv::Mat1b& plane) {
     cv::Mat1b tiles;
     cv::resize(plane, tiles, plane.size() / tuning::tile_samples);
+    // Otherwise one dark spot would lower the surroundings of all tiles within reach.
+    cv::medianBlur(tiles, tiles, 3);
     const int reach = cvRound(std::min(tiles.rows, tiles.cols) * tuning::surroundings_reach);
     cv::Mat1b result;
-    cv::resize(negative(eroded(negative(eroded(tiles, reach)), reach)), result, plane.size());
+    cv::resize(negative(eroded(negative(eroded(tiles, reach, true)), reach, false)), result, plane.size());
     cv::subtract(plane, result, result);
     return result;
+}
+
+cv::Mat1b brightness_of(const Planes& samples) {
+    if (samples.size() == 1) {
+        return samples[0];
+    }
+    const auto [blue, green, red] = tuning::luma_shares;
+    cv::Mat1b plane;
+    cv::addWeighted(samples[0], blue, samples[2], red, 0, plane);
+    cv::addWeighted(plane, 1, samples[1], green, 0, plane);
+    return plane;
 }
 
 /// Red against mostly green. `level_of` gives the scale on which the channels are compared.
@@ -114,11 +130,11 @@ cv::Mat1b like_the_middle(const Planes& samples) {
 }  // namespace
 
 cv::Mat1b lighter(const Planes& samples) {
-    return above_surroundings(samples[samples.size() / 2]);
+    return above_surroundings(brightness_of(samples));
 }
 
 cv::Mat1b darker(const Planes& samples) {
-    return above_surroundings(negative(samples[samples.size() / 2]));
+    return above_surroundings(negative(brightness_of(samples)));
 }
 
 const std::array<Cue, 7> cues = {{{"redder", more_red},
@@ -129,12 +145,15 @@ const std::array<Cue, 7> cues = {{{"redder", more_red},
                                   {"a-little-darker", darker, true},
                                   {"like-the-middle", like_the_middle}}};
 
-cv::Mat1b changed(const Planes& samples, const Planes& of_empty_platen) {
-    FrameVector<cv::Mat1s> differences(samples.size());
-    for (std::size_t i = 0; i < samples.size(); ++i) {
-        cv::subtract(samples[i], of_empty_platen.at(i), differences[i], cv::noArray(), CV_16S);
+cv::Mat1b changed(const Planes& cells, const Planes& of_empty_platen) {
+    FrameVector<cv::Mat1s> differences(cells.size());
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+        cv::subtract(cells[i], of_empty_platen.at(i), differences[i], cv::noArray(), CV_16S);
     }
-    return unlikeness(distance_from_median(differences, {{}, samples[0].size()}));
+    cv::Mat1b change = unlikeness(distance_from_median(differences, {{}, cells[0].size()}));
+    // Along each edge of a pattern, some cells happen to have the hand's colour.
+    cv::morphologyEx(change, change, cv::MORPH_CLOSE, cv::Mat());
+    return change;
 }
 
 }  // namespace handspan::imaging

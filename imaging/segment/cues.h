@@ -22,7 +22,7 @@ cv::Mat1b darker(const Planes& samples);
 /// In the order in which they are tried.
 extern const std::array<Cue, 7> cues;
 
-/// How far each sample differs from the same one of the empty platen, beyond a change in the overall light.
-cv::Mat1b changed(const Planes& samples, const Planes& of_empty_platen);
+/// How far each cell differs from the same one of the empty platen, beyond a change in the overall light.
+cv::Mat1b changed(const Planes& cells, const Planes& of_empty_platen);
 
 }  // namespace handspan::imaging

@@ -94,10 +94,10 @@ Outline DownscaledImage::in_pixels(Outline cells) const {
     return cells;
 }
 
-Planes DownscaledImage::samples() const {
+Planes samples_of(const Planes& cells) {
     constexpr int step = tile_cells / tuning::tile_samples;
     Planes samples;
-    for (const cv::Mat1b& plane : planes_) {
+    for (const cv::Mat1b& plane : cells) {
         cv::Mat1b& sampled = samples.emplace_back(plane.size() / step);
         for (int y = 0; y < sampled.rows; ++y) {
             const std::uint8_t* cell = plane[y * step + step / 2] + step / 2;

@@ -11,6 +11,9 @@ namespace handspan::imaging {
 using Planes = FrameVector<cv::Mat1b>;
 constexpr int mid_level = 128;
 
+/// The cells on a coarser grid, which are enough for statistics.
+Planes samples_of(const Planes& cells);
+
 /// A part of a frame at a lower resolution. Its pixels are called cells.
 class DownscaledImage {
 public:
@@ -18,8 +21,6 @@ public:
 
     /// They are lightly smoothed.
     [[nodiscard]] const Planes& planes() const { return planes_; }
-    /// The cells on a coarser grid, which are enough for statistics.
-    [[nodiscard]] Planes samples() const;
     [[nodiscard]] float cell_size() const { return cell_.x; }
     [[nodiscard]] Outline in_pixels(Outline cells) const;
 

@@ -88,7 +88,9 @@ bool join_parts(cv::Mat1b& mask, const FrameVector<Blob>& blobs) {
     bool joined = false;
     for (std::size_t i = 1; i < std::min(blobs.size(), tuning::max_parts); ++i) {
         const double share = blobs[i].area / blobs[0].area;
-        if (share > tuning::min_part_area_share && share < tuning::max_part_area_share) {
+        const auto is_on_border = [&](cv::Point cell) { return near_edge(cell, mask.size(), 1); };
+        if (share > tuning::min_part_area_share && share < tuning::max_part_area_share &&
+            std::ranges::none_of(blobs[i].border, is_on_border)) {
             joined |= join(mask, blobs[i], blobs[0], std::sqrt(blobs[0].area) * tuning::max_part_gap_share);
         }
     }
@@ -116,7 +118,7 @@ bool has_edge(const Outline& region, const Planes& planes) {
             ++points;
             steps += static_cast<int>(std::ranges::any_of(planes, [&](const cv::Mat1b& plane) {
                 return std::abs(plane(region[i] + across) - plane(region[i] - across)) >=
-                       tuning::min_class_contrast;
+                       tuning::min_edge_step;
             }));
         }
     }
@@ -140,6 +142,28 @@ FrameVector<Outline> regions_of(cv::Mat1b& mask) {
         }
     }
     return regions;
+}
+
+bool fill_in_palm(cv::Mat1b& mask, const HandShape& hand) {
+    const ShapeFit by_fingers(without_long_webs(hand.points()), Exactness::rough);
+    const Vec down = -hand.fingers[middle_finger].axis * hand.finger_width();
+    const Vec corner =
+        by_fingers.point(ShapeModel::first_web + index_finger) + down * tuning::filled_palm_start;
+    const Vec across = by_fingers.point(ShapeModel::first_web + ring_finger) -
+                       by_fingers.point(ShapeModel::first_web + index_finger);
+    const Vec along = down * (tuning::filled_palm_end - tuning::filled_palm_start);
+    const auto is_in_palm = [&, area = cross(across, along)](Vec point) {
+        const auto [low, high] =
+            std::minmax({cross(point - corner, along) / area, cross(across, point - corner) / area});
+        return low > 0 && high < 1 && !near_edge(point, mask.size(), 1);
+    };
+    if (std::ranges::none_of(hand.outline, is_in_palm)) {
+        return false;
+    }
+    cv::fillConvexPoly(
+        mask, std::array<cv::Point, 4>{corner, corner + across, corner + across + along, corner + along},
+        255);
+    return true;
 }
 
 bool is_hand_like(const Outline& region, const Planes& planes) {

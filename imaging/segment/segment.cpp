@@ -37,58 +37,92 @@ std::optional<Seeds> clear_seeds_in_grey(const Planes& samples) {
 /// Keeps the best that the hand maps of one frame show.
 class HandSearch {
 public:
-    HandSearch(const DownscaledImage& image, const Planes& samples, Fingers usable, Segmentation& result,
-               Observer& observer)
-        : image_(&image), samples_(&samples), usable_(usable), result_(&result), observer_(&observer) {}
+    HandSearch(const DownscaledImage& image, Fingers usable, Segmentation& result, Observer& observer)
+        : image_(&image), usable_(usable), result_(&result), observer_(&observer) {}
 
     /// Returns whether a hand is found that no other seeds are likely to improve.
-    bool try_seeds(std::string_view cue, const std::optional<Seeds>& seeds) {
+    bool try_seeds(std::string_view cue, const Planes& cells, const Planes& samples,
+                   const std::optional<Seeds>& seeds) {
         if (!seeds) {
             return false;
         }
-        const cv::Mat1b map = hand_map(image_->planes(), *samples_, *seeds);
+        const cv::Mat1b map = hand_map(cells, samples, *seeds);
         return std::ranges::any_of(tuning::map_thresholds, [&](double share) {
             cv::Mat1b mask;
             cv::threshold(map, mask, std::lerp(map_background_level, map_hand_level, share), 255,
                           cv::THRESH_BINARY);
             FrameVector<Outline> regions = regions_of(mask);
+            std::optional<Pick> pick = hand_among(regions);
+            if (pick && fill_in_palm(mask, pick->found.hand)) {
+                regions = regions_of(mask);
+                pick = hand_among(regions);
+            }
             observer_->segmented(cue, map, mask, regions);
-            return examine(regions, seeds->separability) && result_->deviation < tuning::typical_deviation &&
+            if (!pick) {
+                note_hand_like(regions, seeds->separability);
+                return false;
+            }
+            keep(*pick, regions, seeds->separability);
+            return result_->deviation < tuning::typical_deviation &&
                    seeds->separability > tuning::trusted_separability;
         });
     }
 
 private:
-    /// Returns whether one of the regions is the best hand so far.
-    bool examine(const FrameVector<Outline>& regions, double separability) {
-        for (const Outline& region : regions) {
-            std::optional<Candidate> found =
-                find_hand_shape(image_->in_pixels(bridge_concavities(region)), usable_);
-            if (found && found->shape_deviation < result_->deviation - tuning::min_deviation_gain) {
-                result_->deviation = found->shape_deviation;
-                result_->hand = std::move(found->hand);
-                result_->separability = separability;
-                result_->has_second_hand = std::ranges::any_of(regions, [&](const Outline& other) {
-                    return &other != &region &&
-                           signed_area(other) >= tuning::min_second_hand_share * signed_area(region) &&
-                           find_hand_shape(other);
-                });
-                return true;
-            }
-            if (!result_->hand && separability > result_->separability &&
-                is_hand_like(region, image_->planes())) {
-                result_->hand_like_region = image_->in_pixels(region);
-                result_->separability = separability;
+    struct Pick {
+        Candidate found;  ///< In cells.
+        std::size_t region;
+    };
+
+    /// The largest region that is a better hand than any so far.
+    [[nodiscard]] std::optional<Pick> hand_among(const FrameVector<Outline>& regions) const {
+        for (std::size_t i = 0; i < regions.size(); ++i) {
+            std::optional<Candidate> found = find_hand_shape(bridge_concavities(regions[i]), usable_);
+            if (found && found->shape_deviation < deviation_to_beat_) {
+                return Pick{std::move(*found), i};
             }
         }
-        return false;
+        return std::nullopt;
+    }
+
+    void keep(const Pick& pick, const FrameVector<Outline>& regions, double separability) {
+        deviation_to_beat_ = pick.found.shape_deviation - tuning::min_deviation_gain;
+        result_->hand = measure_hand(image_->in_pixels(pick.found.hand.outline), pick.found.hand.landmarks);
+        result_->deviation = pick.found.shape_deviation;
+        result_->separability = separability;
+        const Outline& own = regions[pick.region];
+        result_->has_second_hand = std::ranges::any_of(regions, [&](const Outline& other) {
+            return &other != &own && signed_area(other) >= tuning::min_second_hand_share * signed_area(own) &&
+                   find_hand_shape(other);
+        });
+    }
+
+    void note_hand_like(const FrameVector<Outline>& regions, double separability) {
+        const auto found = std::ranges::find_if(
+            regions, [&](const Outline& one) { return is_hand_like(one, image_->planes()); });
+        if (result_->hand || found == regions.end()) {
+            return;
+        }
+        Outline region = image_->in_pixels(*found);
+        const bool is_trusted = separability > tuning::trusted_separability;
+        // The first trusted region stays, unless it is so much smaller that it may be only a sleeve.
+        if (result_->separability > tuning::trusted_separability
+                ? !is_trusted ||
+                      signed_area(result_->hand_like_region) > tuning::max_sleeve_share * signed_area(region)
+                : separability <= result_->separability) {
+            return;
+        }
+        result_->hand_like_region = std::move(region);
+        result_->separability = separability;
+        // Another cue could make five odd fingers out of the highlights on a closed hand.
+        deviation_to_beat_ = is_trusted ? tuning::max_late_deviation : deviation_to_beat_;
     }
 
     const DownscaledImage* image_;
-    const Planes* samples_;
     Fingers usable_;
     Segmentation* result_;
     Observer* observer_;
+    float deviation_to_beat_ = tuning::max_deviation;
 };
 
 }  // namespace
@@ -101,23 +135,29 @@ Segmentation segment(const cv::Mat& frame, cv::Rect picture, Fingers usable, con
     }
     const float cell_size = cell_size_for(picture.size(), platen);
     const DownscaledImage image(frame, picture, cell_size);
-    const Planes samples = image.samples();
-    const cv::Mat1b& green = image.planes()[image.planes().size() / 2];
-    observer.downscaled(green);
-    result.has_bands = has_bands(green);
+    const Planes& cells = image.planes();
+    const Planes samples = samples_of(cells);
+    observer.downscaled(cells[cells.size() / 2]);
+    result.has_bands = has_bands(cells[cells.size() / 2]);
     result.cell_size = image.cell_size();
-    HandSearch search(image, samples, usable, result, observer);
+
+    HandSearch search(image, usable, result, observer);
     // An evenly lit platen needs only brightness, and then gives the same outline in grey as in colour.
     const std::optional<Seeds> by_brightness = clear_seeds_in_grey(samples);
     result.brightness_suffices = by_brightness.has_value();
-    const bool is_found =
-        search.try_seeds("brightness", by_brightness) || std::ranges::any_of(cues, [&](const Cue& cue) {
-            return search.try_seeds(cue.name, seeds_in(cue.response(samples), cue.is_middle_class));
-        });
-    if (const cv::Mat empty = !is_found && platen != nullptr ? platen->empty_picture() : cv::Mat();
-        !empty.empty()) {
-        search.try_seeds("changed",
-                         seeds_in(changed(samples, DownscaledImage(empty, picture, cell_size).samples())));
+    const auto try_cue = [&](const Cue& cue) {
+        return search.try_seeds(cue.name, cells, samples,
+                                seeds_in(cue.response(samples), cue.is_middle_class));
+    };
+    if (search.try_seeds("brightness", cells, samples, by_brightness) || std::ranges::any_of(cues, try_cue) ||
+        platen == nullptr || result.brightness_suffices) {
+        return result;
+    }
+    // On a patterned platen, a hand may differ from its background in another way at each place.
+    if (const cv::Mat empty = platen->empty_picture(); !empty.empty()) {
+        const Planes change = {changed(cells, DownscaledImage(empty, picture, cell_size).planes())};
+        const Planes sampled = samples_of(change);
+        search.try_seeds("changed", change, sampled, seeds_in(sampled[0]));
     }
     return result;
 }

@@ -177,10 +177,17 @@ FrameVector<int> find_tips(const Outline& outline, float reach_factor) {
 
 std::optional<Candidate> find_hand_shape(const Outline& outline, Fingers usable) {
     std::optional<Candidate> best;
+    try_assignments(outline, with_webs(outline, find_tips(outline)), {}, best);
     if (usable.all()) {
-        try_assignments(outline, with_webs(outline, find_tips(outline)), {}, best);
         return best;
     }
+    // Five ordinary fingers tell which is which, even if some of them are not to be measured.
+    if (best && best->shape_deviation < tuning::ordinary_deviation) {
+        best->hand.landmarks.usable = usable;
+        return Candidate{measure_hand(std::move(best->hand.outline), best->hand.landmarks),
+                         best->shape_deviation};
+    }
+    best.reset();
     FrameVector<Tips> tip_sets;
     for (const float reach_factor : tuning::tip_reach_factors) {
         FrameVector<int> tips = find_tips(outline, reach_factor);

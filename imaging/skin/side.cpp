@@ -102,7 +102,12 @@ SideModel::Measures side_measures_of(const cv::Mat& frame, const HandShape& hand
 }
 
 bool shows_palm(const cv::Mat& frame, const HandShape& hand) {
-    return built_in_hand_model().side.log_odds(side_measures_of(frame, hand)) > 0;
+    // Every palm has creases at its fingers' bases. Without them, the fitted odds would only weigh noise.
+    constexpr int base_crease = 2;
+    constexpr float least_base_crease = 0.009F;
+    const SideModel::Measures measures = side_measures_of(frame, hand);
+    return measures[base_crease] > std::log(least_crease + least_base_crease) &&
+           built_in_hand_model().side.log_odds(measures) > 0;
 }
 
 }  // namespace handspan::imaging

@@ -18,7 +18,7 @@ using imaging::Vec;
 /// "match", "no match", or the hint that refuses `changed`.
 std::string outcome_of(const cv::Mat& changed, const cv::Mat& plain,
                        imaging::SkinPatternUse use = imaging::SkinPatternUse::none) {
-    const auto encoded = encode_hand(changed, {}, use);
+    const auto encoded = encode_hand(changed, {.side = proto::ViewSide::back}, use);
     if (const auto* refusal = std::get_if<imaging::Refusal>(&encoded)) {
         return std::string(text_of(refusal->hint).name);
     }

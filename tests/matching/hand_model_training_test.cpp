@@ -29,19 +29,26 @@ TEST(HandModelTraining, FitsTheShapeOfItsOwnHandsAndDoubtsOddOnes) {
     HandModelTraining training;
     EXPECT_THAT([&] { std::ignore = training.fit(*built_in_model()); },
                 testing::ThrowsMessage<std::invalid_argument>(testing::HasSubstr("Label more pictures")));
-    float thumb_x = 0;
+    imaging::ShapeModel::Coordinates shift;
     constexpr int people = 34;
     for (std::uint16_t person = 0; person < people; ++person) {
         for (const std::uint32_t placement : {1, 2}) {
             const cv::Mat picture = reader.with_noise(reader.picture({person, placement}));
             training.add(picture, {.person = person, .hand = person, .placement = placement},
                          person % 2 == 0 ? proto::ViewSide::palm : proto::ViewSide::back);
-            thumb_x +=
-                imaging::ShapeFit(imaging::placement_in(picture).shape.points()).residual()[0] / (2 * people);
+            shift +=
+                imaging::ShapeFit(imaging::placement_in(picture).shape.points()).residual() / (2 * people);
         }
     }
     const imaging::HandModel model = training.fit(*built_in_model());
-    EXPECT_NEAR(model.shape.mean[0], imaging::built_in_hand_model().shape.mean[0] + thumb_x, 0.03);
+    const auto length_of_thumb = [](const imaging::ShapeModel::Coordinates& points) {
+        return std::hypot(points[0] - points[2 * imaging::ShapeModel::first_web],
+                          points[1] - points[2 * imaging::ShapeModel::first_web + 1]);
+    };
+    const imaging::ShapeModel::Coordinates& built_in = imaging::built_in_hand_model().shape.mean;
+    const float simulated = length_of_thumb(built_in + shift);
+    EXPECT_NEAR(length_of_thumb(model.shape.mean), simulated,
+                std::abs(simulated - length_of_thumb(built_in)) / 3);
     EXPECT_THAT(model.confidence.weights.val,
                 testing::AllOf(testing::Each(testing::Le(0)), testing::Contains(testing::Lt(-1))));
     EXPECT_THAT(hand_model_text(model), testing::StartsWith("handspan-hand-model 1\n"));
