@@ -29,7 +29,7 @@ inline void add_reader_flags(CLI::App& app, imaging::ReaderOptions& reader) {
            "--side",
            [&](const std::string& side) { reader.side = side == "palm" ? ViewSide::palm : ViewSide::back; },
            "The side of the hand that is seen; it decides between left and right (default: encode tells it "
-           "from the skin, and the service takes back)")
+           "from the skin, and the service takes what it has learnt, or else back)")
         ->check(CLI::IsMember({"back", "palm"}));
     app.add_option("--ppcm", reader.ppcm, "Pixels per cm on the platen (default: unknown)")
         ->check(number_between(imaging::min_ppcm, imaging::max_ppcm));

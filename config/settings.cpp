@@ -83,7 +83,8 @@ constexpr auto keys = std::to_array<Key>({
     {"camera", "mains_hz", [](Settings& s, const Value& v) { s.live_camera.controls[Control::mains] = mains_in(v); }},
     {"reader", "side",
      [](Settings& s, const Value& v) {
-         s.reader.side = static_cast<proto::ViewSide>(v.choice({"palm", "back"}));
+         const std::size_t choice = v.choice({"palm", "back", "auto"});
+         s.reader.side = v.is("auto") ? std::nullopt : std::optional(static_cast<proto::ViewSide>(choice));
      }},
     {"reader", "ppcm",
      [](Settings& s, const Value& v) { s.reader.ppcm = v.number(imaging::min_ppcm, imaging::max_ppcm); }},
