@@ -97,6 +97,7 @@ add_library(handspan_daemon STATIC
     technician/calibration_run.cpp
     technician/calibration_steps.cpp
     technician/focal_length.cpp
+    technician/hand_step.cpp
     technician/light_checks.cpp
     technician/platen_checks.cpp
     technician/step_monitor.cpp

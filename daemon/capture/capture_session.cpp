@@ -46,6 +46,9 @@ std::optional<CapturedHand> CaptureSession::take_if_steady(SteadyHandDetector& d
         source_ = camera.source;
         options_.reader.technology =
             camera.is_physical ? proto::Technology::optical_camera : proto::Technology::unspecified;
+        if (orientation_ != nullptr) {
+            options_.reader.learnt = *orientation_;
+        }
         std::vector<proto::View> views = views_of(*steady, reader(), code);
         if (const std::optional<matching::HandTemplate> measures = matching::template_of(views[0], views)) {
             return CapturedHand{std::move(*steady), {*measures, std::move(views)}};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <memory>
 #include <optional>
@@ -55,6 +56,9 @@ public:
     CapturedHand wait_for_hand(imaging::Hint when_empty = imaging::Hint::place_hand,
                                proto::ChainCode code = proto::ChainCode::eight_way);
 
+    /// Has each hand named by what `learnt` holds when it is taken. A restore can change that during a watch.
+    void follow_orientation(const std::atomic<imaging::Orientation>& learnt) { orientation_ = &learnt; }
+
     /// Whether wait_for_hand() has returned a hand.
     [[nodiscard]] bool has_taken_hand() const { return has_taken_hand_; }
     /// wait_for_hand() takes no hand before this time, and gives the hint wait until then.
@@ -102,6 +106,7 @@ private:
     ProgressReporter progress_;
     Options options_;
     bool hand_is_down_;
+    const std::atomic<imaging::Orientation>* orientation_ = nullptr;
     drivers::Source source_ = drivers::Source::replay;
     bool has_taken_hand_ = false;
     std::chrono::steady_clock::time_point delay_end_;

@@ -27,6 +27,7 @@ struct StepPosition {
     std::string_view name;
     std::size_t number = 0;  ///< The first step is 1.
     std::size_t count = 0;
+    bool is_in_step_type = true;  ///< The interface's enumeration Step is released, and cannot grow.
     bool operator==(const StepPosition&) const = default;
 };
 

@@ -24,6 +24,14 @@ CalibrationPlan plan_in(const Parameters& parameters, bool rollback) {
     if (rollback && steps != 0) {
         Parameters::refuse("steps", "must be empty or absent if rollback is set");
     }
+    plan.with_hand = parameters.flag("hand").value_or(false);
+    plan.swap_hands = parameters.flag("swap_hands").value_or(false);
+    if (rollback && plan.with_hand) {
+        Parameters::refuse("hand", "must not be set if rollback is set");
+    }
+    if (plan.swap_hands && !plan.with_hand) {
+        Parameters::refuse("swap_hands", "needs the step hand");
+    }
     const auto text = parameters.text("board");
     const auto square_mm = parameters.number("square_mm", Board::min_square_mm, Board::max_square_mm);
     const auto ruler_mm = parameters.number("ruler_mm", imaging::ruler_mm / 2, imaging::ruler_mm * 2);
@@ -76,22 +84,28 @@ json::object measurements_of(const LoadedCalibration& loaded, bool with_pictures
     return reply;
 }
 
-json::object calibration_reply(const CalibrationStatus& calibration, bool with_pictures) {
+json::object calibration_reply(const CalibrationStatus& calibration, const json::object& orientation,
+                               bool with_pictures) {
     json::object reply = calibration.loaded ? measurements_of(*calibration.loaded, with_pictures)
                                             : json::object{{"checks", json::array()}};
     reply["calibration"] = report_of(calibration);
+    reply["orientation"] = orientation;
     return reply;
 }
 
-json::object run_calibrate(CaptureSession& session, CalibrationStore& calibrations,
+json::object run_calibrate(CaptureSession& session, CalibrationStore& calibrations, StoreThread& store,
                            const CalibrationPlan& plan, bool rollback, bool with_pictures) {
+    std::string hand_problem;
     if (rollback) {
         session.commit();
         calibrations.roll_back();
     } else {
-        run_calibration_steps(session, calibrations, plan);
+        hand_problem = run_calibration_steps(session, calibrations, store, plan);
     }
-    return calibration_reply(session.calibration(), with_pictures);
+    json::object reply = calibration_reply(
+        session.calibration(), orientation_report(session.reader(), store.orientation()), with_pictures);
+    reply["hand_problem"] = proto::or_null(hand_problem);
+    return reply;
 }
 
 }  // namespace
@@ -99,26 +113,27 @@ json::object run_calibrate(CaptureSession& session, CalibrationStore& calibratio
 void calibrate(Service& service, const CallPointer& call) {
     const Parameters parameters(
         *call, {"steps", "board", "square_mm", "ruler_mm", "board_height_mm", "rollback", "timeout_ms",
-                "outline", "picture", "picture_side", "report_pictures"});
+                "outline", "picture", "picture_side", "report_pictures", "hand", "swap_hands"});
     const bool rollback = parameters.flag("rollback").value_or(false);
     const CalibrationPlan plan = plan_in(parameters, rollback);
     CaptureSession::Options options = session_options(service.settings, parameters);
     options.calibrates = true;
     const std::chrono::milliseconds timeout = timeout_in(parameters, varlink::max_timeout);
     const bool with_pictures = parameters.flag("report_pictures").value_or(false);
-    if (!rollback && plan.steps.empty()) {
+    if (!rollback && plan.steps.empty() && !plan.with_hand) {
         // Drawing the pictures is too slow for the socket thread.
         service.store_calls.answer(
-            call, [calibration = service.calibrations.status(service.reader.camera_status()), with_pictures] {
-                return calibration_reply(calibration, with_pictures);
-            });
+            call, [calibration = service.calibrations.status(service.reader.camera_status()),
+                   orientation = orientation_report(service.settings.reader, service.store.orientation()),
+                   with_pictures] { return calibration_reply(calibration, orientation, with_pictures); });
         return;
     }
-    service.reader.start(
-        call, timeout, options,
-        [&calibrations = service.calibrations, plan, rollback, with_pictures](CaptureSession& session) {
-            return run_calibrate(session, calibrations, plan, rollback, with_pictures);
-        });
+    service.reader.start(call, timeout, options,
+                         [&calibrations = service.calibrations, &store = service.store, plan, rollback,
+                          with_pictures](CaptureSession& session) {
+                             return run_calibrate(session, calibrations, store, plan, rollback,
+                                                  with_pictures);
+                         });
 }
 
 }  // namespace handspan::daemon::methods

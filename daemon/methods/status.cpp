@@ -56,6 +56,7 @@ void status(Service& service, const CallPointer& call) {
     const std::optional<double> ppcm =
         calibration.reader != nullptr ? calibration.reader->ppcm() : service.settings.reader.ppcm;
     const std::optional<Reader::Holder> holder = service.reader.holder();
+    const json::object orientation = orientation_report(service.settings.reader, service.store.orientation());
     call->answer({{{"version", HANDSPAN_VERSION},
                    {"source", name_of(camera.source)},
                    {"camera", camera_report(camera)},
@@ -65,7 +66,8 @@ void status(Service& service, const CallPointer& call) {
                    {"calibrating", service.reader.calibrating()},
                    {"calibration", calibration_report(calibration)},
                    {"simd", proto::simd_target()},
-                   {"side", name_of(service.settings.reader.side_or_back())},
+                   {"side", orientation.at("side")},
+                   {"orientation", orientation},
                    {"ppcm", proto::or_null(ppcm)},
                    {"fingers", imaging::names_of(service.settings.reader.imaged)},
                    {"vascular", service.settings.vascular.illumination != 0 && calibration.reader != nullptr},

@@ -30,8 +30,9 @@ void log_outcome(const Call& call, const varlink::Reply& reply) {
 
 }  // namespace
 
-Reader::Reader(boost::asio::io_context& io, CameraPointer camera, const CalibrationStore& calibrations)
-    : deadline_(io), camera_(std::move(camera)), calibrations_(&calibrations) {
+Reader::Reader(boost::asio::io_context& io, CameraPointer camera, const CalibrationStore& calibrations,
+               const std::atomic<imaging::Orientation>& orientation)
+    : deadline_(io), camera_(std::move(camera)), calibrations_(&calibrations), orientation_(&orientation) {
     camera_->override_controls(calibrations.saved_controls());
     user_names_.name_of(::geteuid());
 }
@@ -85,6 +86,7 @@ std::shared_ptr<ReaderLease> Reader::start_in_background(const CaptureSession::O
     worker_.post([this, lease, options, sink = std::move(sink), job = std::move(job)] {
         if (!lease->has_ended()) {
             CaptureSession session(*camera_, *calibrations_, *lease, options, sink, presence_);
+            session.follow_orientation(*orientation_);
             job(session);
             camera_->prompt(drivers::Prompt::nothing);
         }
@@ -124,6 +126,7 @@ void Reader::run_job(const std::shared_ptr<ReaderLease>& lease, const CaptureSes
         });
     };
     CaptureSession session(*camera_, *calibrations_, *lease, options, send_progress, presence_);
+    session.follow_orientation(*orientation_);
     varlink::Reply reply;
     try {
         reply.parameters = job(session);

@@ -38,7 +38,8 @@ public:
         bool calibrates = false;
     };
 
-    Reader(boost::asio::io_context& io, CameraPointer camera, const CalibrationStore& calibrations);
+    Reader(boost::asio::io_context& io, CameraPointer camera, const CalibrationStore& calibrations,
+           const std::atomic<imaging::Orientation>& orientation);
     Reader(const Reader&) = delete;
     Reader& operator=(const Reader&) = delete;
     ~Reader();
@@ -101,6 +102,7 @@ private:
     mutable std::mutex camera_mutex_;
     CameraPointer camera_;
     const CalibrationStore* calibrations_;
+    const std::atomic<imaging::Orientation>* orientation_;
     /// Only the imaging thread uses it.
     std::shared_ptr<PresenceJudge> presence_ = std::make_shared<PresenceJudge>();
     CallPointer call_;  ///< The call that has the reader, if any.

@@ -52,6 +52,13 @@ RestoredSubjects carry_over(const Tables& replaced, Tables& restored, Time made,
     RestoredSubjects count = {.is_in_fleet = replaced.fleet.is_member() || restored.fleet.is_member()};
     restored.purged.take_over(replaced.purged);
     restored.times.take_over(replaced.times);
+    // What this reader has learnt fits its camera. But subjects who were enrolled before anything was learnt
+    // need the names of that time, unless a fleet has named them.
+    const bool needs_old_names =
+        !restored.orientation.get().is_learnt && restored.subjects.count() > 0 && !count.is_in_fleet;
+    if (const imaging::Orientation own = replaced.orientation.get(); own.is_learnt && !needs_old_names) {
+        restored.orientation.set(own);
+    }
 
     std::vector<std::string> purged_ids;
     for (const std::string& id : restored.subjects.ids_differing_from(replaced.subjects)) {

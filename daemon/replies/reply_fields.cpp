@@ -35,7 +35,10 @@ json::object report_of(const Progress& progress, const LiveView& view) {
         report["placements_odd"] = placements->odd;
     }
     if (const auto& step = progress.step) {
-        report["step"] = step->name;
+        if (step->is_in_step_type) {
+            report["step"] = step->name;
+        }
+        report["step_name"] = step->name;
         report["step_number"] = step->number;
         report["step_count"] = step->count;
     }
@@ -67,6 +70,31 @@ json::object report_of(const CalibrationStatus& calibration) {
             {"message", proto::or_null(calibration.message)},
             {"made", loaded ? json::value(seconds_of(loaded->stored.made)) : nullptr},
             {"failed_checks", failed_checks}};
+}
+
+json::object orientation_report(imaging::ReaderOptions reader, imaging::Orientation learnt) {
+    reader.learnt = learnt;
+    std::string summary = name_of(reader.side_or_back());
+    if (reader.side) {
+        summary += learnt.shows_palm && reader.side != proto::ViewSide::palm
+                       ? ", as stated, although the skin showed a palm."
+                       : ", as stated.";
+    } else {
+        summary += learnt.shows_palm ? ", as the skin showed." : ", assumed.";
+    }
+    summary += learnt.is_learnt ? " Left and right are learnt." : " Left and right are not learnt.";
+    const std::optional<bool> mirrors = reader.mirrors();
+    if (mirrors) {
+        summary += *mirrors ? " The camera mirrors." : " The camera does not mirror.";
+    } else if (learnt.right_is_mirrored) {
+        summary += " Either it is a palm, or the camera mirrors.";
+    }
+    const char* unstated = learnt.shows_palm ? "skin" : "assumed";
+    return {{"side", name_of(reader.side_or_back())},
+            {"side_from", reader.side ? "stated" : unstated},
+            {"learnt", learnt.is_learnt},
+            {"mirrors", proto::or_null(mirrors)},
+            {"summary", summary}};
 }
 
 json::object report_of(const Subject& subject, const OpenStore& open) {

@@ -3,6 +3,7 @@
 #include "daemon/calibration/calibration_store.h"
 #include "daemon/capture/progress.h"
 #include "daemon/store_thread/open_store.h"
+#include "imaging/records/views.h"
 #include "proto/varlink/json.h"
 
 // The daemon's values as JSON, where more than one method sends them.
@@ -13,6 +14,9 @@ json::object report_of(const Progress& progress, const LiveView& view = {});
 
 /// The interface's type Calibration.
 json::object report_of(const CalibrationStatus& calibration);
+
+/// The interface's type Orientation.
+json::object orientation_report(imaging::ReaderOptions reader, imaging::Orientation learnt);
 
 /// The interface's type Subject.
 json::object report_of(const Subject& subject, const OpenStore& open);

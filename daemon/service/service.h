@@ -51,7 +51,7 @@ struct Service {
           store(loop, initial, [this] { change_waiters.notify(); }),
           signing_key(store.state()),
           calibrations(store.state(), initial.fittings),
-          reader(loop, open_camera(), calibrations),
+          reader(loop, open_camera(), calibrations, store.orientation()),
           watchers(loop, reader, store, settings, [this] { return recogniser(); }) {
         watchers.on_event([this](const WatchEvent& event) { counters.count_event(event); });
     }

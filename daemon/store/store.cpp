@@ -14,7 +14,8 @@ Store::Store(StoreFile file)
               {file_.database(), tables_.effects},
               FleetTables(file_.database()),
               {file_, tables_.effects},
-              AuditTrail(file_.database())} {
+              AuditTrail(file_.database()),
+              OrientationTable(file_.database())} {
     if (file_.database().run("SELECT template_version FROM store") != matching::template_version) {
         rebuild_templates();
     }

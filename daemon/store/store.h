@@ -5,6 +5,7 @@
 
 #include "daemon/store/tables/audit_trail.h"
 #include "daemon/store/tables/fleet_tables.h"
+#include "daemon/store/tables/orientation_table.h"
 #include "daemon/store/tables/purged_ids.h"
 #include "daemon/store/tables/subject_table.h"
 #include "daemon/store/tables/time_tables.h"
@@ -19,6 +20,7 @@ struct Tables {
     FleetTables fleet;
     PurgedIds purged;
     AuditTrail audit;
+    OrientationTable orientation;
 };
 
 /// The one way to the tables. Only one thread at a time may use it. Throws StoreError.

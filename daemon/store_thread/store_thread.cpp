@@ -57,8 +57,14 @@ OpenStore& StoreThread::open() {
     if (!open_) {
         open_ = std::make_unique<OpenStore>(state_, settings_);
         open_->store.on_unsent = [this] { boost::asio::post(*io_, on_unsent_); };
+        orientation_ = open_->store.read().orientation.get();
     }
     return *open_;
+}
+
+void StoreThread::save_orientation(imaging::Orientation learnt) {
+    open().store.write([&](Tables& tables) { tables.orientation.set(learnt); });
+    orientation_ = learnt;
 }
 
 void StoreThread::post(Job job) {

@@ -28,6 +28,8 @@ public:
 
     [[nodiscard]] const std::filesystem::path& state() const { return state_; }
     [[nodiscard]] Worker& worker() { return worker_; }
+    /// A copy of the store's, which any thread may read.
+    [[nodiscard]] const std::atomic<imaging::Orientation>& orientation() const { return orientation_; }
 
     /// Queues a job, and logs its failure. Without a store, it does nothing.
     void post(Job job);
@@ -54,6 +56,7 @@ public:
     void replace_store(const std::filesystem::path& file, std::int64_t audit_shift);
     /// The sum of those shifts, for a call whose entry was added before a restore.
     [[nodiscard]] std::int64_t audit_shift() const { return audit_shift_; }
+    void save_orientation(imaging::Orientation learnt);
 
 private:
     void queue_retention_batch(std::size_t erased);
@@ -66,6 +69,7 @@ private:
     /// Null if the store could not be opened again after a restore. The next job tries again.
     std::unique_ptr<OpenStore> open_;
     std::int64_t audit_shift_ = 0;
+    std::atomic<imaging::Orientation> orientation_;
     std::atomic<int> queued_audit_writes_ = 0;
     FailureLog audit_log_{"write the audit trail"};
     std::atomic<bool> retention_is_running_ = false;

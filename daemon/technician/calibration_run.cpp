@@ -6,11 +6,14 @@
 #include <cstddef>
 #include <map>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 
+#include "daemon/reader/recogniser.h"
 #include "daemon/system/clock.h"
 #include "daemon/technician/calibration_steps.h"
+#include "daemon/technician/hand_step.h"
 
 namespace handspan::daemon {
 namespace {
@@ -61,9 +64,7 @@ void run_step(Step step, CaptureSession& session, const CalibrationPlan& plan,
     }
 }
 
-}  // namespace
-
-void run_calibration_steps(CaptureSession& session, CalibrationStore& calibrations,
+Calibration measure_reader(CaptureSession& session, const CalibrationStore& calibrations,
                            const CalibrationPlan& plan) {
     calibrations.check_writable();
     // Only a camera that streams has an id and a mode.
@@ -85,7 +86,7 @@ void run_calibration_steps(CaptureSession& session, CalibrationStore& calibratio
     std::size_t number = 0;
     for (const Step step : plan.steps) {
         const std::string_view name = step_names.at(static_cast<std::size_t>(step));
-        session.progress().set_step({name, ++number, plan.steps.size()});
+        session.progress().set_step({name, ++number, plan.steps.size() + (plan.with_hand ? 1 : 0)});
         try {
             run_step(step, session, plan, calibrations.fittings(), made);
         } catch (const CalibrationError& error) {
@@ -108,8 +109,42 @@ void run_calibration_steps(CaptureSession& session, CalibrationStore& calibratio
     }
     made.controls = fixed_controls_of(afterwards);
     made.made = now();
-    session.commit();
-    calibrations.save(made);
+    return made;
+}
+
+}  // namespace
+
+std::string run_calibration_steps(CaptureSession& session, CalibrationStore& calibrations, StoreThread& store,
+                                  const CalibrationPlan& plan) {
+    const auto made =
+        plan.steps.empty() ? std::nullopt : std::optional(measure_reader(session, calibrations, plan));
+    std::optional<imaging::Orientation> seen;
+    if (plan.with_hand) {
+        const std::size_t last = plan.steps.size() + 1;
+        session.progress().set_step(
+            {.name = "hand", .number = last, .count = last, .is_in_step_type = false});
+        seen = observe_right_hand(session);
+    }
+    if (made) {
+        session.commit();
+        calibrations.save(*made);
+    }
+    try {
+        if (plan.with_hand) {
+            run_on_store(session, store, [&](OpenStore&) {
+                if (!made) {
+                    session.commit();
+                }
+                adopt_orientation(store, session.reader(), seen, plan.swap_hands);
+            });
+        }
+    } catch (const std::runtime_error& error) {
+        if (!made) {
+            throw;
+        }
+        return error.what();
+    }
+    return {};
 }
 
 }  // namespace handspan::daemon

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 #include <numbers>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -22,6 +23,14 @@ constexpr float max_reach_mm = 250;
 std::uint16_t rotation_of(const HandShape& hand) {
     const Vec axis = hand.fingers[middle_finger].axis;
     return static_cast<std::uint16_t>(std::lround(std::atan2(axis.x, -axis.y) / std::numbers::pi * 32768));
+}
+
+proto::Flip flip_of(const ReaderOptions& reader) {
+    if (const std::optional<bool> mirrors = reader.mirrors()) {
+        return *mirrors ? proto::Flip::horizontal : proto::Flip::none;
+    }
+    // The picture is either a palm or the mirror image of a back.
+    return reader.learnt.right_is_mirrored ? proto::Flip::undefined : proto::Flip::none;
 }
 
 cv::Mat1b mask_of(const Outline& outline, cv::Rect box) {
@@ -49,8 +58,8 @@ proto::VascularImage vascular_header(const ReaderOptions& reader, const Vascular
                                    .aspect_y = 1,
                                    .aspect_x = 1};
     if (hand != nullptr) {
-        header.hand = hand_of(*hand, reader.side_or_back()) == proto::Hand::left ? proto::WhichHand::left
-                                                                                 : proto::WhichHand::right;
+        header.hand = reader.hand_of(hand->mirrored) == proto::Hand::left ? proto::WhichHand::left
+                                                                          : proto::WhichHand::right;
         header.rotation = rotation_of(*hand);
     }
     return header;
@@ -81,7 +90,7 @@ VascularView vascular_view(const cv::Mat& frame, const HandShape& seen, const Pl
     const HandShape hand = measure_hand(std::move(outline), seen.landmarks);
     VascularView view = {.header = vascular_header(reader, options, &hand)};
     cv::remap(luma_of(frame), view.pixels, sources, {}, cv::INTER_CUBIC, cv::BORDER_CONSTANT);
-    view.header.flip = proto::Flip::none;
+    view.header.flip = flip_of(reader);
     view.header.plain_background = true;
     view.header.technology = reader.technology == proto::Technology::optical_camera ? 1 : 0;
     return view;

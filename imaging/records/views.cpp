@@ -37,9 +37,18 @@ void set_silhouette(proto::View& view, Silhouette silhouette, Vec origin, std::o
 
 }  // namespace
 
-proto::Hand hand_of(const HandShape& shape, proto::ViewSide side) {
+std::optional<bool> ReaderOptions::mirrors() const {
+    if (!learnt.is_learnt || (!side && !learnt.shows_palm)) {
+        return std::nullopt;
+    }
+    return learnt.right_is_mirrored != (side_or_back() == proto::ViewSide::palm);
+}
+
+proto::Hand ReaderOptions::hand_of(bool is_mirrored) const {
     // The standard pose shows a right hand's back, or a left hand's palm.
-    return shape.mirrored == (side == proto::ViewSide::back) ? proto::Hand::left : proto::Hand::right;
+    const bool right_is_mirrored =
+        learnt.is_learnt ? learnt.right_is_mirrored : side == proto::ViewSide::palm;
+    return is_mirrored == right_is_mirrored ? proto::Hand::right : proto::Hand::left;
 }
 
 proto::View view_of(const Placement& placement, const ReaderOptions& reader, proto::ChainCode code) {
@@ -50,7 +59,7 @@ proto::View view_of(const Placement& placement, const ReaderOptions& reader, pro
     const double stated_ppcm = ppcm ? std::min(std::round(*ppcm * refinement), 255.0) : 0;
     const auto scale = static_cast<float>(ppcm ? stated_ppcm / *ppcm : refinement);
     proto::View view = {.side = reader.side_or_back(),
-                        .hand = hand_of(placement.shape, reader.side_or_back()),
+                        .hand = reader.hand_of(placement.shape.mirrored),
                         .imaged_fingers = field_of(reader.imaged),
                         .impaired_fingers = field_of(reader.impaired),
                         .resolution_ppcm = static_cast<std::uint8_t>(stated_ppcm),

@@ -74,8 +74,9 @@ TEST(Calibrate, FitsATerminalOf80By24) {
         shell("cd " + scratch / "" + " && TERM=xterm LC_ALL=C script -qec \"" + command + "\" /dev/null");
     EXPECT_EQ(run.status, 1);
     EXPECT_THAT(run.out,
-                testing::AllOf(HasSubstr("Step 2 of 4: lens"), HasSubstr("ooo"), HasSubstr("Aim the camera"),
-                               HasSubstr("Report: handspan-calibration-")));
+                testing::AllOf(HasSubstr("Step 2 of 5: lens"), HasSubstr("Step 5 of 5: hand"),
+                               HasSubstr("Left and right are learnt"), HasSubstr("ooo"),
+                               HasSubstr("Aim the camera"), HasSubstr("Report: handspan-calibration-")));
     std::vector<std::string> screens;
     boost::iter_split(screens, run.out, boost::first_finder("\x1b[J"));
     for (const std::string& screen : screens) {
@@ -87,6 +88,16 @@ TEST(Calibrate, FitsATerminalOf80By24) {
                         std::regex_replace(line, std::regex("\x1b\\[[0-9]*[A-Z]"), "").size() < 80)
                 << line;
         }
+    }
+}
+
+TEST(Calibrate, LeavesTheHandOutIfAskedToOrWithoutATerminal) {
+    const Scratch scratch;
+    const Daemon daemon("--camera sim --config " + scratch.write("a.toml", "simulator.size = '640x480'"));
+    const std::string command = "'" + program("handspan") + "' calibrate --socket " + daemon.socket();
+    for (const std::string& line : {command, "script -qec \"" + command + " --skip-hand\" /dev/null"}) {
+        EXPECT_THAT(shell("cd " + scratch / "" + " && " + line).out,
+                    HasSubstr("Left and right are not learnt"));
     }
 }
 

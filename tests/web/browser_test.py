@@ -318,6 +318,7 @@ class Technicians(BrowserCase):
         self.assertIn("pass", find("#checks .pass").text)
         self.assertIn("is in force. It fails 1 of", find("#conclusion").text)
         self.assertEqual(self.service.call("Status")["calibration"]["failed_checks"], ["tilt"])
+        self.assertIn("Left and right are learnt.", find("#orientation").text)
         screenshot("tech-checks")
 
 

@@ -102,6 +102,12 @@ bool passes_all(const json::object& reply) {
                                [](const json::value& check) { return check.at("passes") == true; });
 }
 
+std::string orientation_text(const json::object& reply) {
+    const std::string problem = printable(proto::text_at(reply, "hand_problem"));
+    return wrapped("Side: " + plain(reply.at("orientation").at("summary"))) +
+           (problem.empty() ? "" : wrapped(problem));
+}
+
 std::string calibration_text(const json::object& reply) {
     const auto line = [](const std::array<std::string, 5>& cells) {
         return fmt::format("{}{}{}  {}{}\n", padded(cells[0], 19), padded(cells[1], -7),
@@ -119,7 +125,7 @@ std::string calibration_text(const json::object& reply) {
                 : wrapped(fmt::format("- {}: {}", plain(check.at("title")), plain(check.at("advice"))), 2);
     }
     text += reply.contains("board") ? fmt::format("Board: {}.\n", board_text(reply)) : "";
-    return text + advice + wrapped(conclusion_of(reply));
+    return text + advice + wrapped(conclusion_of(reply)) + orientation_text(reply);
 }
 
 std::string calibration_page(const json::object& reply) {
@@ -129,6 +135,7 @@ std::string calibration_page(const json::object& reply) {
     html += "<h2>The reader</h2>\n<table>\n";
     html += table_row({"camera", fmt::format("{}, {}", plain(reply.at("camera")), plain(reply.at("mode")))});
     html += table_row({"calibrated", in_utc(reply.at("calibration").at("made"))});
+    html += table_row({"side", plain(reply.at("orientation").at("summary"))});
     for (const auto& control : reply.at("controls").as_object()) {
         html += table_row({control.key(), "held at " + plain(control.value())});
     }

@@ -16,4 +16,7 @@ std::string calibration_text(const json::object& reply);
 /// A self-contained HTML report. The call must have asked for `report_pictures`.
 std::string calibration_page(const json::object& reply);
 
+/// The side, and why the step hand changed nothing, if it did not.
+std::string orientation_text(const json::object& reply);
+
 }  // namespace handspan::cli

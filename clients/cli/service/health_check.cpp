@@ -48,6 +48,13 @@ json::object calibration_finding(const json::object& reply) {
                                     "`handspan calibrate --show` says what to adjust.");
 }
 
+json::object side_finding(const json::value& orientation) {
+    const std::string detail = "Side: " + plain(orientation.at("summary"));
+    return orientation.at("learnt") == true
+               ? finding("side", "ok", detail)
+               : finding("side", "skipped", detail, "Run `handspan calibrate --steps hand`.");
+}
+
 }  // namespace
 
 HealthCheck::HealthCheck(const ServiceCall& service, bool with_board, bool human_readable) {
@@ -92,6 +99,7 @@ void HealthCheck::check_camera(const ServiceCall& service) {
                   : finding("camera", "failed", fmt::format("Its state is {}.", plain(camera.at("state"))),
                             plain(camera.at("message"))));
     findings_.push_back(frames_finding(camera));
+    findings_.push_back(side_finding(facts_.at("status").at("orientation")));
 }
 
 void HealthCheck::check_reader(const ServiceCall& service, bool with_board, bool human_readable) {

@@ -32,14 +32,15 @@ std::string advice_in(const json::object& reply) {
 }
 
 std::string step_in(const json::object& reply) {
-    return reply.contains("step") ? fmt::format("Step {} of {}: {}", plain(reply.at("step_number")),
-                                                plain(reply.at("step_count")), plain(reply.at("step")))
-                                  : "";
+    return reply.contains("step_name")
+               ? fmt::format("Step {} of {}: {}", plain(reply.at("step_number")),
+                             plain(reply.at("step_count")), plain(reply.at("step_name")))
+               : "";
 }
 
 std::string heading_of(const json::object& reply) {
     constexpr int bar_width = 20;
-    if (!reply.contains("step")) {
+    if (!reply.contains("step_name")) {
         return {};
     }
     const double progress = std::clamp(reply.at("progress").to_number<double>(), 0.0, 1.0);

@@ -25,7 +25,8 @@ function addCheck(check) {
 }
 
 /** @param {import("./client.js").Reply} reply The last reply of Calibrate. */
-export function showChecks({ calibration, checks }) {
+export function showChecks({ calibration, checks, orientation, hand_problem }) {
+  byId("orientation", HTMLElement).textContent = `Side: ${orientation.summary} ${hand_problem ?? ""}`;
   /** @type {Record<string, any>[]} */
   const all = checks ?? [];
   rows.replaceChildren();

@@ -27,14 +27,14 @@ let activityEnd = Promise.resolve();
 
 /** @param {import("./client.js").Reply} reply */
 function showProgress(reply) {
-  const stepText = reply.step ? `Step ${reply.step_number} of ${reply.step_count}: ${reply.step}` : "";
+  const stepText = reply.step_name ? `Step ${reply.step_number} of ${reply.step_count}: ${reply.step_name}` : "";
   const adviceText = reply.advice ?? "";
   // A screen reader repeats a text each time that it is set.
   if (step.textContent !== stepText || advice.textContent !== adviceText) {
     step.textContent = stepText;
     advice.textContent = adviceText;
   }
-  progress.hidden = !reply.step;
+  progress.hidden = !reply.step_name;
   progress.value = reply.progress ?? 0;
   showPicture(reply);
 }
@@ -82,13 +82,15 @@ function calibrate(event) {
   event.preventDefault();
   const fields = new FormData(form);
   const steps = fields.getAll("steps");
-  if (steps.length === 0) {
+  const hand = fields.has("hand");
+  if (steps.length === 0 && !hand) {
     problem.textContent = "No step is chosen. Tick at least one.";
     return;
   }
   const number = (/** @type {string} */ name) => (fields.get(name) ? Number(fields.get(name)) : null);
   start("Calibrate", {
     steps,
+    hand,
     board: fields.get("board") || null,
     square_mm: number("square_mm"),
     ruler_mm: number("ruler_mm"),

@@ -74,6 +74,8 @@ constexpr const char* schema_3_to_4 = R"(
         trusted INTEGER NOT NULL);
     INSERT INTO clock SELECT number, wall, doubt, max(doubt, 0), wall FROM retention_clock;
     INSERT INTO uncounted_time SELECT wall, doubt FROM retention_clock WHERE doubt > 0;
+    CREATE TABLE orientation (
+        number INTEGER PRIMARY KEY, right_is_mirrored INTEGER NOT NULL, shows_palm INTEGER NOT NULL);
     DROP TABLE fleet_deletions;
     DROP TABLE retention_clock;
 )";

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <memory>
@@ -23,7 +24,14 @@ public:
         app.add_option("--steps,--step", steps_,
                        "Repeat only these, with commas between, on the same board as last time")
             ->delimiter(',')
-            ->check(CLI::IsMember({"exposure", "lens", "platen", "empty"}));
+            ->check(CLI::IsMember({"exposure", "lens", "platen", "empty", "hand"}));
+        app.add_flag("--skip-hand", skips_hand_,
+                     "Leave out the step hand, which a run in a terminal ends with")
+            ->excludes("--steps");
+        app.add_flag("--swap-hands", swaps_hands_,
+                     "Let the step hand swap left and right although people are enrolled. Whoever matches "
+                     "now then no longer does")
+            ->needs("--steps");
         flags_ = &app;
         add_board_flags(app, board_);
         app.add_option("--ruler-mm", ruler_mm_, "What the target's 200 mm ruler measures")
@@ -45,7 +53,7 @@ public:
             "Without a subcommand, it guides you through the steps. Ctrl-C ends it and saves nothing.\nExits "
             "with 1 if a step fails, or a line of the table does.\n\nExamples:\n  handspan calibrate "
             "target\n  handspan calibrate --ruler-mm 199.5 --board-height-mm 2\n  handspan calibrate --steps "
-            "empty");
+            "empty\n  handspan calibrate --steps hand");
     }
 
     Outcome run(bool human_readable) override {
@@ -53,25 +61,36 @@ public:
             check_writable(report_);
         }
         const bool runs_steps = !show_ && !rollback_;
-        const bool with_page = !report_.empty() || (human_readable && runs_steps);
+        json::array steps(steps_.begin(), steps_.end());
+        steps.erase(std::remove(steps.begin(), steps.end(), "hand"), steps.end());
+        const bool only_hand = repeats("hand") && steps.empty();
+        const bool with_page = !report_.empty() || (human_readable && runs_steps && !only_hand);
+        const bool with_hand = repeats("hand") || (runs_steps && steps_.empty() && !skips_hand_ &&
+                                                   human_readable && is_attended());
         LiveView view(human_readable);
-        json::object reply = service_.wait_for_hand(
-            "Calibrate",
-            {{"steps",
-              runs_steps && steps_.empty() ? json::value() : json::array(steps_.begin(), steps_.end())},
-             {"board", if_given("--board", imaging::text_of(board_.corners).c_str())},
-             {"square_mm", if_given("--square-mm", board_.square_mm)},
-             {"ruler_mm", proto::or_null(ruler_mm_)},
-             {"board_height_mm", proto::or_null(board_height_mm_)},
-             {"rollback", rollback_},
-             {"picture", view.draws()},
-             {"report_pictures", with_page}},
-            timeout_ms_, view);
+        json::object reply =
+            service_.wait_for_hand("Calibrate",
+                                   {{"steps", runs_steps && steps_.empty() ? json::value() : steps},
+                                    {"hand", with_hand},
+                                    {"swap_hands", swaps_hands_},
+                                    {"board", if_given("--board", imaging::text_of(board_.corners).c_str())},
+                                    {"square_mm", if_given("--square-mm", board_.square_mm)},
+                                    {"ruler_mm", proto::or_null(ruler_mm_)},
+                                    {"board_height_mm", proto::or_null(board_height_mm_)},
+                                    {"rollback", rollback_},
+                                    {"picture", view.draws()},
+                                    {"report_pictures", with_page}},
+                                   timeout_ms_, view);
         view.show({});
         const bool in_force = reply.at("calibration").at("state") == "calibrated";
         Outcome outcome = {
             .exit_status = passes_all(reply) && (in_force || runs_steps) ? ExitStatus::yes : ExitStatus::no,
             .text = calibration_text(reply)};
+        if (only_hand) {
+            outcome = {.text = orientation_text(reply)};
+        } else if (repeats("hand") && !reply.at("hand_problem").is_null()) {
+            outcome.exit_status = ExitStatus::no;
+        }
         if (in_force && repeats("lens") && !repeats("platen")) {
             outcome.text +=
                 "Height and tilt are from the earlier run. If the camera moved, repeat 'platen'.\n";
@@ -85,6 +104,11 @@ public:
     }
 
 private:
+    /// Whether somebody is there to place a hand. Replayed pictures may show anyone's left hand.
+    [[nodiscard]] bool is_attended() const {
+        return ::isatty(STDIN_FILENO) != 0 && ::isatty(STDOUT_FILENO) != 0 &&
+               service_.ask("Status").at("source") != "replay";
+    }
     [[nodiscard]] json::value if_given(const char* flag, const json::value& value) const {
         return flags_->count(flag) > 0 ? value : nullptr;
     }
@@ -110,6 +134,8 @@ private:
     imaging::Board board_;
     std::optional<double> ruler_mm_;
     std::optional<double> board_height_mm_;
+    bool skips_hand_ = false;
+    bool swaps_hands_ = false;
     bool show_ = false;
     bool rollback_ = false;
     std::string report_;

@@ -81,7 +81,8 @@ public:
         }
         text += wrapped(row("calibration", calibration_summary(status.at("calibration"))), 22);
         text.pop_back();
-        text += row("side", plain(status.at("side")));
+        text += wrapped(row("side", plain(status.at("orientation").at("summary"))), 22);
+        text.pop_back();
         text += row("pixels per cm", plain(status.at("ppcm")));
         text += row("encoder", plain(status.at("simd")));
         return {.exit_status = camera.at("state") == "ready" ? ExitStatus::yes : ExitStatus::unavailable,

@@ -88,6 +88,12 @@ bool is_blank(const cv::Mat& image) {
     return darkest == brightest;
 }
 
+std::string side_note(proto::ViewSide side, bool is_stated) {
+    const char* unstated =
+        side == proto::ViewSide::palm ? "as the skin shows" : "because the skin shows no palm";
+    return fmt::format("  side: {}, {}\n", name_of(side), is_stated ? "as stated" : unstated);
+}
+
 void report_page(Outcome& outcome, int page, int page_count) {
     if (page_count > 1) {
         outcome.report["page"] = page + 1;
@@ -196,7 +202,8 @@ private:
             outcome.report["outline"] = imaging::report_of(placement.shape.outline);
             outcome.report["skin_pattern"] = has_skin_pattern_;
             outcome.report["output"] = output.string();
-            outcome.text = summary_of(outcome.report);
+            outcome.report["side"] = name_of(view.side);
+            outcome.text = summary_of(outcome.report) + side_note(view.side, reader_.side.has_value());
             if (!explain.empty()) {
                 explainer.traced(view.silhouette);
             }
