@@ -232,7 +232,7 @@ TEST_F(Streams, PixelsThatAreNotSquareAreStretched) {
 
 TEST_F(Streams, TheSampleWithWidePixelsMatchesItsPhotograph) {
     SKIP_WITHOUT(shared("cases/streams"));
-    const Daemon daemon("--camera stream:" + shared("cases/streams/aspect-4-3.y4m").string());
+    const Daemon daemon("--side palm --camera stream:" + shared("cases/streams/aspect-4-3.y4m").string());
     EXPECT_EQ(daemon.command("capture -o " + scratch / "a.bir").status, 0);
     EXPECT_EQ(daemon.status().at("camera").at("mode"), "Y4M 640x480");
     run_handspan("encode " + shared("cases/streams/hand.jpg").string() + " -o " + scratch / "b.bir");
