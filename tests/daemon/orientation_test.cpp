@@ -50,7 +50,7 @@ protected:
 
     [[nodiscard]] json::value side_finding() const {
         const json::array findings = daemon->command("doctor").report.at("findings").as_array();
-        const auto found =
+        const auto* found =
             std::ranges::find_if(findings, [](const json::value& one) { return one.at("name") == "side"; });
         return found == findings.end() ? json::value() : *found;
     }

@@ -61,26 +61,27 @@ public:
             check_writable(report_);
         }
         const bool runs_steps = !show_ && !rollback_;
-        json::array steps(steps_.begin(), steps_.end());
-        steps.erase(std::remove(steps.begin(), steps.end(), "hand"), steps.end());
+        std::vector<std::string> steps = steps_;
+        std::erase(steps, "hand");
         const bool only_hand = repeats("hand") && steps.empty();
         const bool with_page = !report_.empty() || (human_readable && runs_steps && !only_hand);
         const bool with_hand = repeats("hand") || (runs_steps && steps_.empty() && !skips_hand_ &&
                                                    human_readable && is_attended());
         LiveView view(human_readable);
-        json::object reply =
-            service_.wait_for_hand("Calibrate",
-                                   {{"steps", runs_steps && steps_.empty() ? json::value() : steps},
-                                    {"hand", with_hand},
-                                    {"swap_hands", swaps_hands_},
-                                    {"board", if_given("--board", imaging::text_of(board_.corners).c_str())},
-                                    {"square_mm", if_given("--square-mm", board_.square_mm)},
-                                    {"ruler_mm", proto::or_null(ruler_mm_)},
-                                    {"board_height_mm", proto::or_null(board_height_mm_)},
-                                    {"rollback", rollback_},
-                                    {"picture", view.draws()},
-                                    {"report_pictures", with_page}},
-                                   timeout_ms_, view);
+        json::object reply = service_.wait_for_hand(
+            "Calibrate",
+            {{"steps",
+              runs_steps && steps_.empty() ? json::value() : json::array(steps.begin(), steps.end())},
+             {"hand", with_hand},
+             {"swap_hands", swaps_hands_},
+             {"board", if_given("--board", imaging::text_of(board_.corners).c_str())},
+             {"square_mm", if_given("--square-mm", board_.square_mm)},
+             {"ruler_mm", proto::or_null(ruler_mm_)},
+             {"board_height_mm", proto::or_null(board_height_mm_)},
+             {"rollback", rollback_},
+             {"picture", view.draws()},
+             {"report_pictures", with_page}},
+            timeout_ms_, view);
         view.show({});
         const bool in_force = reply.at("calibration").at("state") == "calibrated";
         Outcome outcome = {
