@@ -78,6 +78,9 @@ constexpr double max_border_share = 0.5;
 
 // The hand map
 
+/// The levels of the map at the mean colours of the background and of the hand nearby.
+constexpr int map_background_level = 64;
+constexpr int map_hand_level = 192;
 /// The whole picture's colours count as much as this many seeds nearby.
 constexpr float prior_seeds = 1.8F;
 /// The hand's share of the scatter that the discriminant avoids. It is above a half, so that nails and
@@ -99,16 +102,12 @@ constexpr std::array<double, 2> map_thresholds = {0.47, 0.78};
 
 // Regions
 
-/// Strips along the frame's border up to this thick are removed from a mask.
-constexpr int edge_strip_cells = 4;
 /// In cells. No smaller blob is a part of a hand.
 constexpr double min_blob_area = 2;
 /// The largest regions and the largest detached parts that are examined.
 constexpr std::size_t max_regions = 3;
 constexpr std::size_t max_parts = 12;
 constexpr double min_hand_area_share = 0.004;
-/// Each segment of a finger may be a detached part.
-constexpr int finger_segments = 3;
 /// The widest gap that a ring or a crease leaves in a finger, about 6 mm, as a share of the square root of
 /// the hand's area.
 constexpr double max_part_gap_share = 0.055;
@@ -299,6 +298,8 @@ constexpr float min_hand_thickness_mm = 10;
 /// A point this many cells from the frame's edge touches it. The outermost cells' centres lie half a cell
 /// inside.
 constexpr float frame_contact_cells = 0.75F;
+/// The same for a hand-like region, whose outline is less sure.
+constexpr float region_contact_cells = 4;
 /// The longest contact of a wrist with the frame's border, as a multiple of the square root of the hand's
 /// area.
 constexpr float max_wrist_contact = 1.15F;
@@ -373,6 +374,13 @@ constexpr float min_wrist_width = 2.4F;
 
 /// The last full chord is found to a thousandth of the palm.
 constexpr int chord_halvings = 10;
+
+// Averaging the frames of a resting hand
+
+/// In finger widths, about 2 mm. An edge that is further away is not the same part of a resting hand.
+constexpr float max_edge_distance = 0.1F;
+/// In finger widths, about 0.2 mm. No frame counts as further than this from the median of all.
+constexpr float max_edge_deviation = 0.01F;
 
 // Records
 

@@ -6,15 +6,13 @@
 #include <optional>
 #include <span>
 
+#include "imaging/tuning.h"
+
 namespace handspan::imaging {
 namespace {
 
 /// The points at each end of a normalised outline that belong to the cut, and not to the hand's edge.
 constexpr int cut_points = 2;
-/// In finger widths, about 2 mm. An edge that is further away is not the same part of a resting hand.
-constexpr float max_edge_distance = 0.1F;
-/// In finger widths, about 0.2 mm. No frame counts as further than this from the median of all.
-constexpr float max_edge_deviation = 0.01F;
 
 /// How far along the normal at `point` the outline lies. Only a segment that runs the way of `tangent`
 /// counts, which rules out the other side of a narrow gap. The search starts at `segment` and leaves the
@@ -66,14 +64,15 @@ Outline averaged(const Outline& best, std::span<const Outline> frames, float fin
         const Vec tangent = unit(best[i + 1] - best[i - 1]);
         distances.clear();
         for (std::size_t frame = 0; frame < frames.size(); ++frame) {
-            if (const std::optional<float> distance = distance_along_normal(
-                    best[i], tangent, frames[frame], max_edge_distance * finger_width, segments[frame])) {
+            if (const std::optional<float> distance =
+                    distance_along_normal(best[i], tangent, frames[frame],
+                                          tuning::max_edge_distance * finger_width, segments[frame])) {
                 distances.push_back(*distance);
             }
         }
         if (!distances.empty()) {
-            mean[i] +=
-                Vec(-tangent.y, tangent.x) * winsorised_mean(distances, max_edge_deviation * finger_width);
+            mean[i] += Vec(-tangent.y, tangent.x) *
+                       winsorised_mean(distances, tuning::max_edge_deviation * finger_width);
             mean[i].x = std::min(mean[i].x, best[0].x);
         }
     }

@@ -21,7 +21,7 @@ bool touches_frame(Vec point, const Segmentation& segmentation, float within_cel
 bool is_cropped(const Outline& region, float extent, const Segmentation& segmentation) {
     Outline touching;
     std::ranges::copy_if(region, std::back_inserter(touching), [&](Vec point) {
-        return touches_frame(point, segmentation, tuning::edge_strip_cells);
+        return touches_frame(point, segmentation, tuning::region_contact_cells);
     });
     return !touching.empty() &&
            length_of(cv::Point(bounds_of(touching).size())) > tuning::max_wrist_contact * extent;

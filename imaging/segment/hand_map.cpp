@@ -61,8 +61,9 @@ cv::Vec4f discriminant_of(const Gaussian& background, const Gaussian& hand) {
     const float lean =
         tuning::midpoint_lean * (of_hand / (of_hand + background.spread_along(weights)) - 0.5F);
     const float constant = lean - weights.dot(background.mean + cv::Vec3f::all(mid_level));
-    return cv::Vec4f(weights[0], weights[1], weights[2], constant) * (map_hand_level - map_background_level) +
-           cv::Vec4f(0, 0, 0, map_background_level);
+    return cv::Vec4f(weights[0], weights[1], weights[2], constant) *
+               (tuning::map_hand_level - tuning::map_background_level) +
+           cv::Vec4f(0, 0, 0, tuning::map_background_level);
 }
 
 cv::Mat4f discriminants_of(const FrameVector<TileMoments>& moments, cv::Size tiles) {

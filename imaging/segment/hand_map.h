@@ -5,10 +5,6 @@
 
 namespace handspan::imaging {
 
-/// The levels of the map at the mean colours of the background and of the hand nearby.
-constexpr int map_background_level = 64;
-constexpr int map_hand_level = 192;
-
 /// How much each cell looks like the hand. Around each tile, the colours of the seeds give Fisher's linear
 /// discriminant. So the map uses whatever tells the hand from its background at that place, in that light.
 cv::Mat1b hand_map(const Planes& cells, const Planes& samples, const Seeds& seeds);

@@ -17,26 +17,6 @@
 namespace handspan::imaging {
 namespace {
 
-/// Scanners and cropping leave thin strips along a picture's edge, which would connect the fingertips.
-void drop_edge_strips(cv::Mat1b& mask) {
-    const int depth = std::min({tuning::edge_strip_cells, mask.rows - 1, mask.cols - 1});
-    const int columns = mask.cols;
-    const auto keep_common = [&](int row, int inner_row) {
-        std::transform(mask[row], mask[row] + columns, mask[inner_row], mask[row], std::bit_and());
-    };
-    for (int i = 0; i < depth; ++i) {
-        keep_common(i, depth);
-        keep_common(mask.rows - 1 - i, mask.rows - 1 - depth);
-    }
-    for (int y = 0; y < mask.rows; ++y) {
-        std::uint8_t* const row = mask[y];
-        for (int i = 0; i < depth; ++i) {
-            row[i] &= row[depth];
-            row[columns - 1 - i] &= row[columns - 1 - depth];
-        }
-    }
-}
-
 /// Fills the gap where `part` comes closest to `whole`. Returns false if they are more than `reach` apart.
 bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
     const auto near_to = [reach](const FrameVector<cv::Point>& other, const FrameVector<cv::Point>& points) {
@@ -128,9 +108,8 @@ bool has_edge(const Outline& region, const Planes& planes) {
 }  // namespace
 
 FrameVector<Outline> regions_of(cv::Mat1b& mask) {
-    drop_edge_strips(mask);
     FrameVector<Blob> blobs = blobs_of(mask, tuning::min_blob_area);
-    for (int round = 0; round < tuning::finger_segments && join_parts(mask, blobs); ++round) {
+    if (join_parts(mask, blobs)) {
         blobs = blobs_of(mask, tuning::min_blob_area);
     }
     FrameVector<Outline> regions;

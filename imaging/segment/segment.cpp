@@ -49,8 +49,8 @@ public:
         const cv::Mat1b map = hand_map(cells, samples, *seeds);
         return std::ranges::any_of(tuning::map_thresholds, [&](double share) {
             cv::Mat1b mask;
-            cv::threshold(map, mask, std::lerp(map_background_level, map_hand_level, share), 255,
-                          cv::THRESH_BINARY);
+            cv::threshold(map, mask, std::lerp(tuning::map_background_level, tuning::map_hand_level, share),
+                          255, cv::THRESH_BINARY);
             FrameVector<Outline> regions = regions_of(mask);
             std::optional<Pick> pick = hand_among(regions);
             if (pick && fill_in_palm(mask, pick->found.hand)) {
