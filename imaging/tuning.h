@@ -74,7 +74,7 @@ constexpr double grey_separability = 0.91;
 constexpr double background_seed_share = 0.4;
 constexpr double hand_seed_share = 0.7;
 /// The largest share of the picture's border that may be hand. Only the arm should cross it.
-constexpr double max_border_share = 0.5;
+constexpr double max_border_share = 0.45;
 
 // The hand map
 
@@ -171,6 +171,8 @@ constexpr double tip_search_share = 1.0 / 3;
 constexpr double upper_finger_share = 2.0 / 3;
 /// No tip's or web's cap takes more of the outline than this, to each side.
 constexpr double max_cap_share = 1.0 / 16;
+/// No finger is shorter than this many of its widths, even where a shadow fills the gaps beside it.
+constexpr float min_finger_length = 1;
 /// Where its shaft begins, a finger has at least this share of its width.
 constexpr float min_tip_roundness = 0.68F;
 
@@ -219,8 +221,10 @@ constexpr float gap_background_share = 0.6F;
 /// Log luma counts only up to this far above the skin's, so that a highlight does not make a valley of the
 /// plain skin beside it.
 constexpr float max_skin_highlight = 0.1F;
-/// What a gap pays in each row for each finger width that it lies below the web that the shape model expects.
-constexpr float gap_depth_cost = 0.7F;
+/// A web may well lie this many finger widths below the one that the shape model expects. For each further
+/// width, a gap pays the cost in each row.
+constexpr float free_gap_depth = 0.35F;
+constexpr float gap_depth_cost = 1.1F;
 /// What a path pays for moving one sample sideways, against a gain of about 1 for each row on an edge or a
 /// gap.
 constexpr float gap_move_cost = 0.1F;
@@ -345,7 +349,7 @@ constexpr float doubt_sharpness = 4;
 /// No measure counts as more than this many times as bad as the usual.
 constexpr float max_doubt_ratio = 10;
 /// Any fault also distorts the shape and blurs an edge, so those doubts count only this much for the hint.
-constexpr float indirect_blame = 0.65F;
+constexpr float indirect_blame = 0.8F;
 
 /// The overall quality rises from these log odds to those of a hand without any doubt.
 constexpr float useless_log_odds = 0.5F;

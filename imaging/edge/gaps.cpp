@@ -75,7 +75,8 @@ FrameVector<int> valley_in(const cv::Mat1f& evidence, float expected_depth) {
         // This keeps the valley from following ink into the palm.
         const float depth_cost =
             tuning::gap_depth_cost *
-            std::max(static_cast<float>(row) / gap_rows_per_finger - expected_depth, 0.0F);
+            std::max(static_cast<float>(row) / gap_rows_per_finger - expected_depth - tuning::free_gap_depth,
+                     0.0F);
         for (int x = 0; x < gap_columns; ++x) {
             gain[x] = std::max(std::min(values[x] - 1, most_gain) - aside_costs[x], -most_loss) - depth_cost;
         }

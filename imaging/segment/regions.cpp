@@ -77,32 +77,38 @@ bool join_parts(cv::Mat1b& mask, const FrameVector<Blob>& blobs) {
     return joined;
 }
 
-int notches_of(const Outline& region, float depth) {
-    std::vector<Vec> corners;
-    cv::approxPolyDP(as_array(region), corners, depth, true);
-    const auto corner = [&](std::size_t i) { return corners[i % corners.size()]; };
-    int notches = 0;
-    for (std::size_t i = 0; i < corners.size(); ++i) {
-        notches += static_cast<int>(cross(corner(i + 1) - corner(i), corner(i + 2) - corner(i + 1)) < 0);
-    }
-    return notches;
+/// Whether some plane has a step across the outline at a point. The picture's border is no edge.
+bool has_edge_at(const Outline& region, int i, const Planes& planes) {
+    const Vec across = normal_at(region, i, tuning::edge_step_cells);
+    return !near_edge(region[i], planes[0].size(), tuning::edge_step_cells) &&
+           std::ranges::any_of(planes, [&](const cv::Mat1b& plane) {
+               return std::abs(plane(region[i] + across) - plane(region[i] - across)) >=
+                      tuning::min_edge_step;
+           });
 }
 
-/// Whether some plane has a step across most of the outline that is not on the picture's border.
-bool has_edge(const Outline& region, const Planes& planes) {
+bool has_edge_around(const Outline& region, const Planes& planes) {
     int points = 0;
-    int steps = 0;
+    int edges = 0;
     for (int i = 0; i < count_of(region); ++i) {
-        if (!near_edge(region[i], planes[0].size(), tuning::edge_step_cells)) {
-            const Vec across = normal_at(region, i, tuning::edge_step_cells);
-            ++points;
-            steps += static_cast<int>(std::ranges::any_of(planes, [&](const cv::Mat1b& plane) {
-                return std::abs(plane(region[i] + across) - plane(region[i] - across)) >=
-                       tuning::min_edge_step;
-            }));
-        }
+        points += near_edge(region[i], planes[0].size(), tuning::edge_step_cells) ? 0 : 1;
+        edges += has_edge_at(region, i, planes) ? 1 : 0;
     }
-    return steps > tuning::min_edge_share * points;
+    return edges > tuning::min_edge_share * points;
+}
+
+int notches_of(const Outline& region, float depth, const Planes& planes) {
+    cv::Mat2f simplified;
+    cv::approxPolyDP(as_array(region), simplified, depth, true);
+    const Outline corners(simplified.begin(), simplified.end());
+    int notches = 0;
+    for (int i = 0; i < count_of(corners); ++i) {
+        const auto at = static_cast<int>(std::ranges::find(region, corners[i]) - region.begin());
+        const bool turns_inwards =
+            cross(corners[i] - around(corners, i - 1), around(corners, i + 1) - corners[i]) < 0;
+        notches += turns_inwards && at < count_of(region) && has_edge_at(region, at, planes) ? 1 : 0;
+    }
+    return notches;
 }
 
 }  // namespace
@@ -150,8 +156,8 @@ bool is_hand_like(const Outline& region, const Planes& planes) {
     const float share = area / static_cast<float>(planes[0].total());
     const float perimeter = static_cast<float>(region.size()) * tuning::outline_spacing;
     return share > tuning::min_hand_like_share && share < tuning::max_hand_like_share &&
-           perimeter * perimeter < tuning::max_raggedness * area && has_edge(region, planes) &&
-           notches_of(region, tuning::min_notch_depth * std::sqrt(area)) >= tuning::min_notches;
+           perimeter * perimeter < tuning::max_raggedness * area && has_edge_around(region, planes) &&
+           notches_of(region, tuning::min_notch_depth * std::sqrt(area), planes) >= tuning::min_notches;
 }
 
 }  // namespace handspan::imaging

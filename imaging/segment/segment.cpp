@@ -24,16 +24,6 @@ float cell_size_for(cv::Size picture, const KnownPlaten* platen) {
         std::max(1.0, std::min<double>({by_area, by_scale, static_cast<double>(by_side)})));
 }
 
-std::optional<Seeds> clear_seeds_in_grey(const Planes& samples) {
-    for (const auto response : {lighter, darker}) {
-        if (std::optional<Seeds> seeds = seeds_in(response(samples));
-            seeds && seeds->separability > tuning::grey_separability) {
-            return seeds;
-        }
-    }
-    return std::nullopt;
-}
-
 /// Keeps the best that the hand maps of one frame show.
 class HandSearch {
 public:
@@ -142,15 +132,14 @@ Segmentation segment(const cv::Mat& frame, cv::Rect picture, Fingers usable, con
     result.cell_size = image.cell_size();
 
     HandSearch search(image, usable, result, observer);
-    // An evenly lit platen needs only brightness, and then gives the same outline in grey as in colour.
-    const std::optional<Seeds> by_brightness = clear_seeds_in_grey(samples);
-    result.brightness_suffices = by_brightness.has_value();
+    result.brightness_suffices = std::ranges::any_of(std::array{lighter, darker}, [&](auto response) {
+        return seeds_in(response(samples)).value_or(Seeds()).separability > tuning::grey_separability;
+    });
     const auto try_cue = [&](const Cue& cue) {
         return search.try_seeds(cue.name, cells, samples,
                                 seeds_in(cue.response(samples), cue.is_middle_class));
     };
-    if (search.try_seeds("brightness", cells, samples, by_brightness) || std::ranges::any_of(cues, try_cue) ||
-        platen == nullptr || result.brightness_suffices) {
+    if (std::ranges::any_of(cues, try_cue) || platen == nullptr || result.brightness_suffices) {
         return result;
     }
     // On a patterned platen, a hand may differ from its background in another way at each place.

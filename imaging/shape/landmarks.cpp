@@ -116,6 +116,13 @@ bool has_round_tips(const HandShape& hand) {
     return true;
 }
 
+/// A stump, or a corner of the wrist, has a tip too.
+bool has_long_fingers(const HandShape& hand) {
+    return std::ranges::all_of(hand.usable_fingers(), [](const Finger& finger) {
+        return finger.length > tuning::min_finger_length * finger.width;
+    });
+}
+
 /// Tries each run of consecutive tips as the visible fingers, in both directions, and keeps the most typical
 /// hand in `best`.
 void try_assignments(const Outline& outline, const Tips& tips, const Landmarks& fingers,
@@ -133,7 +140,8 @@ void try_assignments(const Outline& outline, const Tips& tips, const Landmarks& 
             const float deviation =
                 ShapeFit(hand.points(), Exactness::rough).deviation() +
                 static_cast<float>((~landmarks.visible).count()) * tuning::missing_finger_deviation;
-            if (deviation < (best ? best->shape_deviation : tuning::max_deviation) && has_round_tips(hand)) {
+            if (deviation < (best ? best->shape_deviation : tuning::max_deviation) &&
+                has_long_fingers(hand) && has_round_tips(hand)) {
                 best = {std::move(hand), deviation};
             }
             if (landmarks.visible.all()) {

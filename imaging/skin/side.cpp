@@ -31,6 +31,8 @@ constexpr int crease_reach = 2;
 /// The contrasts, in logarithmic colour, that noise and compression make on any skin.
 constexpr float least_crease = 0.004F;
 constexpr float least_step = 0.02F;
+/// A bare nail differs from its finger by no more than this in yellowness. A plaster must not count for more.
+constexpr float most_nail_tint = 0.15F;
 
 /// The mean colours of parallel lines that together are `width` wide.
 Profile profile_from(const cv::Mat& frame, Vec start, Vec step, float width) {
@@ -95,7 +97,8 @@ SideModel::Measures side_measures_of(const cv::Mat& frame, const HandShape& hand
         sums += SideModel::Measures(crease_in(along, nail_zone), crease_in(along, first_segment),
                                     crease_in(along, base_zone), crease_in(palm, palm_zone),
                                     std::log(least_step + nail_step),
-                                    yellow_in(along, nail_plate) - yellow_in(along, below_nail));
+                                    std::clamp(yellow_in(along, nail_plate) - yellow_in(along, below_nail),
+                                               -most_nail_tint, most_nail_tint));
         ++count;
     }
     return sums / count;

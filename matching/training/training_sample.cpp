@@ -10,7 +10,7 @@ namespace handspan::matching {
 std::optional<TrainingSample> training_sample_of(const proto::View& view, const Labels& labels) {
     const std::optional<imaging::HandShape> shape = shape_of(view);
     const std::optional<HandTemplate> hand = template_of(view);
-    if (!shape || !hand || hand->finger_mask() != 0 || is_too_doubtful(view)) {
+    if (!shape || !hand || hand->finger_mask() != 0) {
         return std::nullopt;
     }
     TrainingSample sample = {labels, *hand};

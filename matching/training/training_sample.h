@@ -42,15 +42,7 @@ struct TrainingSample {
     std::vector<HandTemplate> with_effects;  ///< The same outline with each of `camera_effect_shares`.
 };
 
-/// A doubtful outline would blur what the model learns of how little one hand varies.
-constexpr int min_training_quality = 50;
-
-/// A quality of 0 or less is an unknown one.
-inline bool is_too_doubtful(const proto::View& view) {
-    return view.quality > 0 && view.quality < min_training_quality;
-}
-
-/// Returns nothing unless the view is a top view with all four long fingers, and not too doubtful.
+/// Returns nothing unless the view is a top view with all four long fingers.
 std::optional<TrainingSample> training_sample_of(const proto::View& view, const Labels& labels);
 
 }  // namespace handspan::matching

@@ -13,6 +13,8 @@ namespace {
 
 using tests::shared;
 
+constexpr std::string_view strongly_tilted = "desk/4_11.jpg";
+
 /// Whether a finger or the thumb reaches the picture's edge. The list is model-labelled.
 bool reaches_the_edge(const std::string& file) {
     static const std::regex listed(
@@ -34,6 +36,10 @@ TEST(OtherCameras, WholeHandsGiveRecordsOfTheRightSideAndHintsAreTrue) {
             EXPECT_THAT(verdict_of(analysis), testing::AnyOf("out_of_frame", "record")) << row[0];
             continue;
         }
+        if (row[0] == strongly_tilted) {
+            EXPECT_EQ(verdict_of(analysis), "flatten_hand");
+            continue;
+        }
         ++whole;
         if (!testing::Value(verdict_of(analysis),
                             testing::AnyOf("record", "flatten_hand", "uncover_finger", "hold_still"))) {
@@ -50,11 +56,6 @@ TEST(OtherCameras, WholeHandsGiveRecordsOfTheRightSideAndHintsAreTrue) {
     EXPECT_THAT(untrue_hints, testing::IsSubsetOf({"flash/04_1.jpg"}));
     EXPECT_GE(records, 0.95 * whole);
     EXPECT_GE(right_sides, 0.97 * records);
-}
-
-TEST(OtherCameras, AStronglyTiltedHandGetsAHint) {
-    SKIP_WITHOUT(shared("data/cameras"));
-    EXPECT_EQ(verdict_of(analyse(codecs::read_image(shared("data/cameras/desk/4_11.jpg")))), "flatten_hand");
 }
 
 }  // namespace

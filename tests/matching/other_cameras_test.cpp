@@ -61,10 +61,9 @@ TEST(ResearchData, UnderSunShadeAndInkARecordMatchesItsPlainPicture) {
     int records = 0;
     int mismatches = 0;
     for (const auto& [change, outcomes] : under_light_changes(shared("data"), 6)) {
-        // Sun burns fingers out, and that must give a hint.
-        EXPECT_GE(outcomes.records,
-                  outcomes.pictures * (change.find("sun") == std::string_view::npos ? 0.8 : 0.4))
-            << change;
+        // Sun burns fingers out and deep shade hides them, and that must give a hint.
+        const bool may_hide = change.find("sun") != std::string_view::npos || change.ends_with("shade");
+        EXPECT_GE(outcomes.records, outcomes.pictures * (may_hide ? 0.4 : 0.85)) << change;
         records += outcomes.records;
         mismatches += outcomes.mismatches;
     }

@@ -36,9 +36,7 @@ std::optional<std::string> add_training_views(std::vector<matching::TrainingSamp
         }
     }
     if (views.size() == before) {
-        return std::ranges::any_of(sample.record.views(), matching::is_too_doubtful)
-                   ? fmt::format("its quality is below {}.", matching::min_training_quality)
-                   : "it leaves out a finger, and training needs all four long fingers.";
+        return "it leaves out a finger, and training needs all four long fingers.";
     }
     return std::nullopt;
 }
