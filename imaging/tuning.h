@@ -47,6 +47,8 @@ constexpr double min_margin_step = 48;
 /// The shares of a line that may differ from the margin within it, and that must differ inside it.
 constexpr double max_unlike_in_margin = 0.05;
 constexpr double min_unlike_inside_margin = 0.6;
+/// The share that may differ in a stripe of the same colour, across which the fingers lie.
+constexpr double max_unlike_in_stripe = 0.4;
 
 // Cues and seeds. Their levels are logarithmic, and 10 of them make about 10 % of light.
 
@@ -131,9 +133,9 @@ constexpr float filled_palm_end = 2.8F;
 constexpr float min_hand_like_share = 0.015F;
 constexpr float max_hand_like_share = 0.7F;
 constexpr float max_raggedness = 130;
-/// It has this many notches, whose depth is this share of the square root of its area.
-constexpr int min_notches = 2;
-constexpr float min_notch_depth = 0.02F;
+/// Even a closed hand has a hollow, at the wrist or the thumb, that is twice as deep as this share of the
+/// square root of its area.
+constexpr float min_hollow_depth = 0.05F;
 /// This share of its outline has a step of this many levels, between the cells this far to each side.
 constexpr double min_edge_share = 0.75;
 constexpr int min_edge_step = 8;
@@ -184,8 +186,11 @@ constexpr float rough_point_error = 0.02F;
 constexpr float rough_web_error = 0.12F;
 /// The deviation of the share by which a picture is stretched one way and squeezed the other.
 constexpr float pixel_stretch = 0.04F;
-/// Tips that deviate more than this are no hand's, and those above the second value may be wrongly assigned.
+/// Tips that deviate more than this are no hand's. A rough outline may lack the part of a finger beyond a
+/// plaster, and a record's silhouette may not.
 constexpr float max_deviation = 3;
+constexpr float max_silhouette_deviation = 2.4F;
+/// Above this, the fingers may be wrongly assigned.
 constexpr float doubtful_deviation = 1.5F;
 /// Nearly all whole hands stay below this.
 constexpr float ordinary_deviation = 1.2F;
@@ -221,10 +226,10 @@ constexpr float gap_background_share = 0.6F;
 /// Log luma counts only up to this far above the skin's, so that a highlight does not make a valley of the
 /// plain skin beside it.
 constexpr float max_skin_highlight = 0.1F;
-/// A web may well lie this many finger widths below the one that the shape model expects. For each further
-/// width, a gap pays the cost in each row.
-constexpr float free_gap_depth = 0.35F;
-constexpr float gap_depth_cost = 1.1F;
+/// What a gap pays in each row, for each finger width that it lies below the web that the shape model
+/// expects. An uninterrupted gap gets the second number of widths for free.
+constexpr float gap_depth_cost = 0.7F;
+constexpr float free_gap_depth = 0.4F;
 /// What a path pays for moving one sample sideways, against a gain of about 1 for each row on an edge or a
 /// gap.
 constexpr float gap_move_cost = 0.1F;
@@ -332,13 +337,17 @@ constexpr float narrowing = 0.13F;
 constexpr float gap_width = 0.2F;
 constexpr float web_rise = 0.32F;
 constexpr float deviation = 1.1F;
-constexpr float shortening = 0.7F;
+constexpr float shortening = 0.6F;
+constexpr float bluntness = 0.09F;
 }  // namespace usual
+/// This many of its widths below its tip, a round finger has about the second share of its width.
+constexpr float bluntness_depth = 0.12F;
+constexpr float round_tip_width = 0.6F;
 /// In finger widths. Fingers that are shorter than this may be bent or tilted.
-constexpr float flat_finger_length = 4.4F;
+constexpr float flat_finger_length = 4.5F;
 /// This much of the doubt about short fingers lowers only the quality. Some people have such fingers, and
 /// pixels of 4:3 give them to everyone.
-constexpr float tolerated_shortening = 0.5F;
+constexpr float tolerated_shortening = 0.6F;
 /// A hand is refused below these log odds. It would fail in about one of five comparisons.
 constexpr float min_log_odds = 1.4F;
 /// A hidden or misshapen part refuses a hand by itself at twice the usual. The matcher forgives one spoiled

@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "imaging/hint.h"
-#include "imaging/skin/side.h"
 #include "matching/record_templates.h"
 
 namespace handspan::matching {
@@ -21,7 +20,7 @@ std::variant<EncodedHand, imaging::Refusal> encode_hand(const cv::Mat& image,
     auto& placement = std::get<imaging::Placement>(analysis);
     imaging::ReaderOptions seen = reader;
     if (!seen.side) {
-        seen.side = shows_palm(image, placement.shape) ? proto::ViewSide::palm : proto::ViewSide::back;
+        seen.side = shows_palm(image, placement) ? proto::ViewSide::palm : proto::ViewSide::back;
     }
     proto::View view = view_of(placement, seen, code);
     // The matcher finds the fingers again in the silhouette, where a narrow gap may have closed.

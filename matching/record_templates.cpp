@@ -111,7 +111,7 @@ std::optional<imaging::HandShape> shape_of(const proto::View& view, Fingers left
             found = std::move(without_thumb);
         }
     }
-    if (!found) {
+    if (!found || found->shape_deviation > imaging::tuning::max_silhouette_deviation) {
         return std::nullopt;
     }
     return imaging::measure_hand(edge_around(std::move(found->hand.outline), view.chain_code),

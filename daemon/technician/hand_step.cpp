@@ -11,7 +11,6 @@
 
 #include "daemon/technician/step_monitor.h"
 #include "imaging/pipeline/advice.h"
-#include "imaging/skin/side.h"
 
 namespace handspan::daemon {
 namespace {
@@ -37,7 +36,7 @@ std::optional<imaging::Orientation> observe_right_hand(CaptureSession& session) 
             if (std::exchange(is_mirrored, hand->shape.mirrored) != hand->shape.mirrored) {
                 frames = palms = 0;
             }
-            palms += shows_palm(monitor.frame(), hand->shape) ? 1 : 0;
+            palms += shows_palm(monitor.frame(), *hand) ? 1 : 0;
             if (++frames == right_hand_frames) {
                 return imaging::Orientation{true, is_mirrored, 2 * palms > frames};
             }

@@ -68,15 +68,17 @@ FrameVector<int> valley_in(const cv::Mat1f& evidence, float expected_depth) {
         const float aside = (static_cast<float>(x) - gap_centre) / gap_columns_per_finger;
         aside_costs[x] = 2 * aside * aside;
     }
+    bool is_interrupted = false;
     cv::Mat1f gains(gap_rows, in_whole_lanes(gap_columns));
     for (int row = 0; row < gap_rows; ++row) {
         const float* values = evidence[row];
         float* gain = gains[row];
         // This keeps the valley from following ink into the palm.
+        is_interrupted |= *std::max_element(values, values + gap_columns) < 1;
+        const float depth = static_cast<float>(row) / gap_rows_per_finger;
         const float depth_cost =
             tuning::gap_depth_cost *
-            std::max(static_cast<float>(row) / gap_rows_per_finger - expected_depth - tuning::free_gap_depth,
-                     0.0F);
+            std::max(depth - expected_depth - (is_interrupted ? 0 : tuning::free_gap_depth), 0.0F);
         for (int x = 0; x < gap_columns; ++x) {
             gain[x] = std::max(std::min(values[x] - 1, most_gain) - aside_costs[x], -most_loss) - depth_cost;
         }

@@ -37,7 +37,7 @@ struct LogisticModel {
     [[nodiscard]] float log_odds(const Measures& measures) const { return bias + weights.dot(measures); }
 };
 
-using ConfidenceModel = LogisticModel<11>;
+using ConfidenceModel = LogisticModel<12>;
 using SideModel = LogisticModel<6>;
 
 /// All that the imaging knows about hands from data. `handspan train --hand-model` fits it. It holds

@@ -30,25 +30,41 @@ Doubt worst_of(const HandShape& hand, Hint hint, int together, auto ratio_of) {
     return {doubt_for(worst), remedy};
 }
 
-/// How much a finger narrows again below a wider place, as it does below a coin, in its own widths.
-float narrowing_of(const HandShape& hand, int number) {
+struct Taper {
+    float at_tip = 0;     ///< The width just below the tip. An object that covers the tip leaves it square.
+    float narrowing = 0;  ///< How much the finger narrows again below a wider place, as it does below a coin.
+};
+
+/// In the finger's own widths.
+Taper taper_of(const HandShape& hand, int number) {
     const Finger& finger = hand.fingers[number];
     const int tip = hand.landmarks.tips[number];
     const int side_count = hand.landmarks.side_count(number);
-    const auto below_tip = [&](int i) { return finger.tip - hand.outline[i]; };
+    const auto depth_of = [&](int i) {
+        return (finger.tip - hand.outline[i]).dot(finger.axis) / finger.width;
+    };
+    const auto aside = [&](int i) { return cross(finger.axis, hand.outline[i] - finger.tip) / finger.width; };
+    Taper taper;
+    for (const int step : {-1, 1}) {
+        int i = tip + step * std::min(side_count, 1);
+        while (std::abs(i - tip) < side_count && depth_of(i) < tuning::bluntness_depth) {
+            i += step;
+        }
+        const int inner = i == tip ? i : i - step;
+        const float past = (depth_of(i) - tuning::bluntness_depth) / (depth_of(i) - depth_of(inner));
+        taper.at_tip += std::abs(std::lerp(aside(i), aside(inner), std::clamp(past, 0.0F, 1.0F)));
+    }
     float widest = 0;
-    float most = 0;
     for (int before = tip, after = tip; tip - before < share_of(side_count, tuning::upper_finger_share);
          --before) {
-        while (after - tip < side_count &&
-               below_tip(after).dot(finger.axis) < below_tip(before).dot(finger.axis)) {
+        while (after - tip < side_count && depth_of(after) < depth_of(before)) {
             ++after;
         }
-        const float width = std::abs(cross(finger.axis, hand.outline[after] - hand.outline[before]));
+        const float width = std::abs(aside(after) - aside(before));
         widest = std::max(widest, width);
-        most = std::max(most, widest - width);
+        taper.narrowing = std::max(taper.narrowing, widest - width);
     }
-    return most / finger.width;
+    return taper;
 }
 
 }  // namespace
@@ -86,7 +102,10 @@ Confidence::Confidence(const TracedHand& hand) {
             of_edges([](const EdgeEvidence& edge) { return usual::weakest_share / edge.weakest_share; })),
         decisive(of_edges([](const EdgeEvidence& edge) { return usual::tip_share / edge.tip_share; })),
         decisive(of_fingers(Hint::uncover_finger,
-                            [&](int i) { return narrowing_of(shape, i) / usual::narrowing; })),
+                            [&](int i) { return taper_of(shape, i).narrowing / usual::narrowing; })),
+        decisive(of_fingers(
+            Hint::uncover_finger,
+            [&](int i) { return (taper_of(shape, i).at_tip - tuning::round_tip_width) / usual::bluntness; })),
         Doubt{doubt_for((least_blur - 1) / usual::blur), {Hint::hold_still}},
         decisive(of_fingers(Hint::hold_still,
                             [&](int i) { return (edges[i].blur - least_blur) / usual::extra_blur; })),
@@ -122,6 +141,12 @@ bool Confidence::is_too_low() const {
 }
 
 FingerHint Confidence::remedy() const {
+    // Fingers that touch also hide and blur each other's edges.
+    for (const Doubt& doubt : doubts_) {
+        if (doubt.remedy.hint == Hint::spread_fingers && doubt.value > tuning::max_decisive_doubt) {
+            return doubt.remedy;
+        }
+    }
     std::array<float, hint_texts.size()> blame{};
     for (const Doubt& doubt : doubts_) {
         const bool is_indirect =

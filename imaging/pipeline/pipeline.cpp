@@ -10,6 +10,7 @@
 #include "imaging/segment/margins.h"
 #include "imaging/segment/segment.h"
 #include "imaging/skin/line_directions.h"
+#include "imaging/skin/side.h"
 #include "imaging/tuning.h"
 
 namespace handspan::imaging {
@@ -167,6 +168,10 @@ std::optional<Placement> follow(const cv::Mat& frame, const Placement& before, c
     // Otherwise the edges could fade a little in each frame.
     placement->edges = before.edges;
     return std::move(*placement);
+}
+
+bool shows_palm(const cv::Mat& frame, const Placement& placement) {
+    return shows_palm(placement.has_bands ? without_bands(frame) : frame, placement.shape);
 }
 
 cv::Rect followed_part(const Placement& before, const Conditions& conditions) {

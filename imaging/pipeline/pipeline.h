@@ -83,6 +83,9 @@ Analysis analyse(const cv::Mat& frame, const Conditions& conditions, Observer& o
 /// notices no second hand.
 std::optional<Placement> follow(const cv::Mat& frame, const Placement& before, const Conditions& conditions);
 
+/// Whether the skin of a hand that was found in `frame` shows that it is a palm.
+bool shows_palm(const cv::Mat& frame, const Placement& placement);
+
 /// The only pixels of the frame that follow() depends on.
 cv::Rect followed_part(const Placement& before, const Conditions& conditions);
 

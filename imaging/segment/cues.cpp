@@ -137,12 +137,13 @@ cv::Mat1b darker(const Planes& samples) {
     return above_surroundings(negative(brightness_of(samples)));
 }
 
-const std::array<Cue, 7> cues = {{{"redder", more_red},
+const std::array<Cue, 8> cues = {{{"redder", more_red},
                                   {"redder-hue", redder_hue},
                                   {"lighter", lighter},
                                   {"darker", darker},
-                                  {"a-little-lighter", lighter, true},
-                                  {"a-little-darker", darker, true},
+                                  {"a-little-lighter", lighter, Split::lower_again},
+                                  {"a-little-darker", darker, Split::lower_again},
+                                  {"much-redder", more_red, Split::upper_again},
                                   {"like-the-middle", like_the_middle}}};
 
 cv::Mat1b changed(const Planes& cells, const Planes& of_empty_platen) {

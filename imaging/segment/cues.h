@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "imaging/segment/downscaled_image.h"
+#include "imaging/segment/seeds.h"
 
 namespace handspan::imaging {
 
@@ -12,15 +13,14 @@ struct Cue {
     std::string_view name;
     /// How far each sample stands out. It is empty if the cue needs colour, and there is none.
     cv::Mat1b (*response)(const Planes& samples);
-    /// Whether the hand is the middle one of three classes, as pale skin is between a black sleeve and white.
-    bool is_middle_class = false;
+    Split split = Split::once;
 };
 
 cv::Mat1b lighter(const Planes& samples);
 cv::Mat1b darker(const Planes& samples);
 
 /// In the order in which they are tried.
-extern const std::array<Cue, 7> cues;
+extern const std::array<Cue, 8> cues;
 
 /// How far each cell differs from the same one of the empty platen, beyond a change in the overall light.
 cv::Mat1b changed(const Planes& cells, const Planes& of_empty_platen);

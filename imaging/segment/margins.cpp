@@ -51,6 +51,12 @@ int margin_at(const cv::Mat& frame, bool is_column, bool from_end) {
     if (depth == 0 || std::abs(mean_of(line_at(inside)) - level) < tuning::min_margin_step) {
         return 0;
     }
+    // A margin whose colour comes back further inside is the first stripe of a cloth.
+    for (int further = inside; further < size / 2; further += stride) {
+        if (share_unlike(further) < tuning::max_unlike_in_stripe) {
+            return 0;
+        }
+    }
     // The margin's edge may be slightly askew. It ends where most of a line is unlike it.
     for (depth -= stride; depth <= inside; ++depth) {
         if (share_unlike(depth) > tuning::min_unlike_inside_margin) {

@@ -58,7 +58,7 @@ bool join(cv::Mat1b& mask, const Blob& part, const Blob& whole, double reach) {
     if (strip.empty()) {
         return false;
     }
-    std::vector<cv::Point> hull;
+    cv::Mat hull;
     cv::convexHull(cv::_InputArray(strip.data(), static_cast<int>(strip.size())), hull);
     cv::fillConvexPoly(mask, hull, 255);
     return true;
@@ -97,30 +97,33 @@ bool has_edge_around(const Outline& region, const Planes& planes) {
     return edges > tuning::min_edge_share * points;
 }
 
-int notches_of(const Outline& region, float depth, const Planes& planes) {
-    cv::Mat2f simplified;
-    cv::approxPolyDP(as_array(region), simplified, depth, true);
-    const Outline corners(simplified.begin(), simplified.end());
-    int notches = 0;
-    for (int i = 0; i < count_of(corners); ++i) {
-        const auto at = static_cast<int>(std::ranges::find(region, corners[i]) - region.begin());
-        const bool turns_inwards =
-            cross(corners[i] - around(corners, i - 1), around(corners, i + 1) - corners[i]) < 0;
-        notches += turns_inwards && at < count_of(region) && has_edge_at(region, at, planes) ? 1 : 0;
+/// Whether the outline has an edge that lies more than `depth` inside its convex hull.
+bool has_hollow(const Outline& region, float depth, const Planes& planes) {
+    cv::Mat hull;
+    cv::convexHull(as_array(region), hull);
+    for (int i = 0; i < count_of(region); i += cvCeil(depth / tuning::outline_spacing / 2)) {
+        if (has_edge_at(region, i, planes) && cv::pointPolygonTest(hull, region[i], true) > depth) {
+            return true;
+        }
     }
-    return notches;
+    return false;
 }
 
 }  // namespace
 
 FrameVector<Outline> regions_of(cv::Mat1b& mask) {
-    FrameVector<Blob> blobs = blobs_of(mask, tuning::min_blob_area);
+    const auto simple_blobs = [&] {
+        FrameVector<Blob> all = blobs_of(mask, tuning::min_blob_area);
+        std::erase_if(all, [](const Blob& blob) { return blob.border.size() > tuning::max_border_cells; });
+        return all;
+    };
+    FrameVector<Blob> blobs = simple_blobs();
     if (join_parts(mask, blobs)) {
-        blobs = blobs_of(mask, tuning::min_blob_area);
+        blobs = simple_blobs();
     }
     FrameVector<Outline> regions;
     for (const Blob& blob : blobs) {
-        if (regions.size() < tuning::max_regions && blob.border.size() <= tuning::max_border_cells &&
+        if (regions.size() < tuning::max_regions &&
             blob.area >= static_cast<double>(mask.total()) * tuning::min_hand_area_share) {
             const Outline border(blob.border.begin(), blob.border.end());
             regions.push_back(resampled(smoothed(border), tuning::outline_spacing));
@@ -157,7 +160,7 @@ bool is_hand_like(const Outline& region, const Planes& planes) {
     const float perimeter = static_cast<float>(region.size()) * tuning::outline_spacing;
     return share > tuning::min_hand_like_share && share < tuning::max_hand_like_share &&
            perimeter * perimeter < tuning::max_raggedness * area && has_edge_around(region, planes) &&
-           notches_of(region, tuning::min_notch_depth * std::sqrt(area), planes) >= tuning::min_notches;
+           has_hollow(region, tuning::min_hollow_depth * std::sqrt(area), planes);
 }
 
 }  // namespace handspan::imaging

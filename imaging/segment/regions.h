@@ -15,7 +15,7 @@ FrameVector<Outline> regions_of(cv::Mat1b& mask);
 /// runs where the shape model has the middle of the palm, this fills that in the mask and returns true.
 bool fill_in_palm(cv::Mat1b& mask, const HandShape& hand);
 
-/// Whether a region of the planes could be a closed or cropped hand: compact, with notches and an edge all
+/// Whether a region of the planes could be a closed or cropped hand: compact, with a hollow and an edge all
 /// around. A pattern is ragged, a patch of sun is convex, and uneven light has no edge.
 bool is_hand_like(const Outline& region, const Planes& planes);
 

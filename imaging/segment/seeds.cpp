@@ -1,5 +1,6 @@
 #include "imaging/segment/seeds.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <span>
@@ -47,14 +48,17 @@ Classes otsu(std::span<const int> histogram) {
 
 }  // namespace
 
-std::optional<Seeds> seeds_in(const cv::Mat1b& response, bool is_middle_class) {
+std::optional<Seeds> seeds_in(const cv::Mat1b& response, Split split) {
     std::array<int, 256> histogram{};
     for (const std::uint8_t level : std::span(response.data, response.total())) {
         ++histogram[level];
     }
     Classes classes = otsu(histogram);
-    if (is_middle_class) {
-        classes = otsu(std::span(histogram).first(cvCeil((classes.low_mean + classes.high_mean) / 2)));
+    if (split != Split::once) {
+        auto* const middle = histogram.begin() + cvCeil((classes.low_mean + classes.high_mean) / 2);
+        std::fill(split == Split::lower_again ? middle : histogram.begin(),
+                  split == Split::lower_again ? histogram.end() : middle, 0);
+        classes = otsu(histogram);
     }
     if (classes.separability < tuning::min_separability) {
         return std::nullopt;

@@ -24,6 +24,14 @@ float cell_size_for(cv::Size picture, const KnownPlaten* platen) {
         std::max(1.0, std::min<double>({by_area, by_scale, static_cast<double>(by_side)})));
 }
 
+/// A lamp's bands cross the whole picture and the palm. A striped cloth's do not cross the palm.
+bool has_bands_on(const HandShape& hand, const cv::Mat1b& plane) {
+    const Vec palm = hand.webs[middle_finger] - hand.fingers[middle_finger].axis * hand.finger_length() / 2;
+    const cv::Rect within =
+        padded({palm, cv::Size(1, 1)}, cvCeil(hand.finger_width())) & cv::Rect({}, plane.size());
+    return has_bands(plane) && !within.empty() && has_bands(plane(within));
+}
+
 /// Keeps the best that the hand maps of one frame show.
 class HandSearch {
 public:
@@ -78,6 +86,7 @@ private:
     void keep(const Pick& pick, const FrameVector<Outline>& regions, double separability) {
         deviation_to_beat_ = pick.found.shape_deviation - tuning::min_deviation_gain;
         result_->hand = measure_hand(image_->in_pixels(pick.found.hand.outline), pick.found.hand.landmarks);
+        result_->has_bands = has_bands_on(pick.found.hand, image_->planes()[image_->planes().size() / 2]);
         result_->deviation = pick.found.shape_deviation;
         result_->separability = separability;
         const Outline& own = regions[pick.region];
@@ -128,7 +137,6 @@ Segmentation segment(const cv::Mat& frame, cv::Rect picture, Fingers usable, con
     const Planes& cells = image.planes();
     const Planes samples = samples_of(cells);
     observer.downscaled(cells[cells.size() / 2]);
-    result.has_bands = has_bands(cells[cells.size() / 2]);
     result.cell_size = image.cell_size();
 
     HandSearch search(image, usable, result, observer);
@@ -136,8 +144,7 @@ Segmentation segment(const cv::Mat& frame, cv::Rect picture, Fingers usable, con
         return seeds_in(response(samples)).value_or(Seeds()).separability > tuning::grey_separability;
     });
     const auto try_cue = [&](const Cue& cue) {
-        return search.try_seeds(cue.name, cells, samples,
-                                seeds_in(cue.response(samples), cue.is_middle_class));
+        return search.try_seeds(cue.name, cells, samples, seeds_in(cue.response(samples), cue.split));
     };
     if (std::ranges::any_of(cues, try_cue) || platen == nullptr || result.brightness_suffices) {
         return result;

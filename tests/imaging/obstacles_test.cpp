@@ -1,6 +1,8 @@
 #include <gmock/gmock.h>
 
 #include "imaging/pipeline/advice.h"
+#include "imaging/segment/margins.h"
+#include "imaging/segment/segment.h"
 #include "tests/support/outlines.h"
 #include "tests/support/pictures.h"
 
@@ -109,6 +111,29 @@ TEST_F(Obstacles, AFingerGoesOnBeyondAPlaster) {
 TEST_F(Obstacles, ACoinAtAFingertipGetsAHintThatNamesTheFinger) {
     disc(on_axis(ring_finger, -9), 9.5F, frame.at<cv::Vec3b>(on_axis(ring_finger, 30)));
     EXPECT_THAT(advice(), testing::StartsWith("Your ring finger cannot be seen clearly."));
+}
+
+TEST_F(Obstacles, AFingertipUnderAnObjectGetsAHintThatNamesTheFinger) {
+    const Vec side = plain.thumbward(plain.fingers[ring_finger].axis) * (13 * px_per_mm);
+    cv::line(frame, on_axis(ring_finger, 6) + side, on_axis(ring_finger, 6) - side, cv::Scalar::all(20),
+             cvRound(18 * px_per_mm));
+    EXPECT_THAT(advice(), testing::StartsWith("Your ring finger cannot be seen clearly."));
+}
+
+TEST_F(Obstacles, TheStripesOfAClothAreNoMarginAndNoFlicker) {
+    const cv::Mat1b is_cloth = tests::in_grey(frame) < 60;
+    for (const int period : {16, 220}) {
+        cv::Mat cloth = frame.clone();
+        for (int y = 0; y < cloth.rows; y += period) {
+            cloth.rowRange(y, std::min(y + period / 2, cloth.rows)).setTo(cv::Scalar::all(200));
+        }
+        cv::Mat scene = frame.clone();
+        cloth.copyTo(scene, is_cloth);
+        EXPECT_EQ(inside_margins(scene), cv::Rect({}, scene.size())) << period;
+        Observer nobody;
+        const Segmentation found = segment(scene, {{}, scene.size()}, five_fingers, nullptr, nobody);
+        EXPECT_TRUE(found.hand && !found.has_bands) << period;
+    }
 }
 
 TEST_F(Obstacles, AMovingFingerGetsAHintThatNamesIt) {
