@@ -227,7 +227,7 @@ constexpr float gap_background_share = 0.6F;
 /// plain skin beside it.
 constexpr float max_skin_highlight = 0.1F;
 /// What a gap pays in each row, for each finger width that it lies below the web that the shape model
-/// expects. An uninterrupted gap gets the second number of widths for free.
+/// expects. Unless the palm has ink on it, the second number of widths is free.
 constexpr float gap_depth_cost = 0.7F;
 constexpr float free_gap_depth = 0.4F;
 /// What a path pays for moving one sample sideways, against a gain of about 1 for each row on an edge or a

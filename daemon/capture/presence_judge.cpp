@@ -18,6 +18,25 @@ constexpr int max_still_frames = 150;
 constexpr int min_returning_frames = 5;
 /// Fewer frames without a region may be unlit ones, between those that show it.
 constexpr int min_empty_frames = 3;
+/// Even a closed hand has a hollow, at the wrist or the thumb, that is deeper than this share of the square
+/// root of its area.
+constexpr double min_hollow_depth = 0.05;
+
+bool is_convex(const imaging::Outline& region) {
+    constexpr std::size_t samples = 128;
+    if (region.size() < 3) {
+        return false;
+    }
+    imaging::Outline points(samples);
+    for (std::size_t i = 0; i < samples; ++i) {
+        points[i] = region[i * region.size() / samples];
+    }
+    cv::Mat hull;
+    cv::convexHull(imaging::as_array(points), hull);
+    const double limit = min_hollow_depth * std::sqrt(cv::contourArea(hull));
+    return std::ranges::all_of(
+        points, [&](imaging::Vec point) { return cv::pointPolygonTest(hull, point, true) < limit; });
+}
 
 bool shows_same_scene(const cv::Mat& thumbnail, const cv::Mat& earlier) {
     return thumbnail.size() == earlier.size() && thumbnail.type() == earlier.type() &&
@@ -33,7 +52,7 @@ Sight PresenceJudge::add_frame(const cv::Mat& frame, const imaging::Analysis& an
         return add_frame_without_region(thumbnail, refusal->hint);
     }
     frames_without_region_ = 0;
-    if (refusal != nullptr && is_background(thumbnail)) {
+    if (refusal != nullptr && is_background(thumbnail, refusal->outline)) {
         return sight_without_hand(thumbnail);
     }
     last_hand_.emplace(thumbnail, outline_in(analysis), frame.size());
@@ -64,12 +83,12 @@ Sight PresenceJudge::sight_without_hand(const cv::Mat& thumbnail) const {
     return !last_hand_ || last_hand_->surroundings_show_in(thumbnail) ? Sight::empty_platen : Sight::unclear;
 }
 
-bool PresenceJudge::is_background(const cv::Mat& thumbnail) {
+bool PresenceJudge::is_background(const cv::Mat& thumbnail, const imaging::Outline& region) {
     // A hand that has had its result must not pass for lifted by closing its fingers and keeping still.
     if (last_usable_hand_ && last_usable_hand_->hand_shows_in(thumbnail)) {
         return false;
     }
-    if (empty_scenes_.recognise(thumbnail)) {
+    if (empty_scenes_.recognise(thumbnail) || is_convex(region)) {
         return true;
     }
     if (!has_stayed_still(thumbnail) && !shows_same_scene(thumbnail, before_usable_hand_)) {

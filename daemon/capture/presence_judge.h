@@ -27,7 +27,7 @@ private:
     Sight add_frame_without_region(const cv::Mat& thumbnail, imaging::Hint hint);
     [[nodiscard]] Sight sight_without_hand(const cv::Mat& thumbnail) const;
     /// Whether a region that is no usable hand belongs to the empty platen.
-    bool is_background(const cv::Mat& thumbnail);
+    bool is_background(const cv::Mat& thumbnail, const imaging::Outline& region);
     bool has_stayed_still(const cv::Mat& thumbnail);
 
     KnownScenes empty_scenes_;

@@ -56,6 +56,15 @@ cv::Mat1f gap_evidence(const cv::Mat& frame, const GapStrip& strip, const SceneC
     return evidence;
 }
 
+/// Whether valleys cross a quarter of the strip's lower half, which lies in the palm.
+bool is_inked(const cv::Mat1f& evidence) {
+    int rows = 0;
+    for (int row = gap_rows / 2; row < gap_rows; ++row) {
+        rows += *std::max_element(evidence[row], evidence[row] + gap_columns) > 1 ? 1 : 0;
+    }
+    return rows > gap_rows / 8;
+}
+
 /// The column of the gap in each row, for as many rows as the evidence stays above 1 on the whole.
 /// The shape model expects the web `expected_depth` finger widths below the first row.
 FrameVector<int> valley_in(const cv::Mat1f& evidence, float expected_depth) {
@@ -68,17 +77,14 @@ FrameVector<int> valley_in(const cv::Mat1f& evidence, float expected_depth) {
         const float aside = (static_cast<float>(x) - gap_centre) / gap_columns_per_finger;
         aside_costs[x] = 2 * aside * aside;
     }
-    bool is_interrupted = false;
+    const float free_depth = expected_depth + (is_inked(evidence) ? 0 : tuning::free_gap_depth);
     cv::Mat1f gains(gap_rows, in_whole_lanes(gap_columns));
     for (int row = 0; row < gap_rows; ++row) {
         const float* values = evidence[row];
         float* gain = gains[row];
         // This keeps the valley from following ink into the palm.
-        is_interrupted |= *std::max_element(values, values + gap_columns) < 1;
         const float depth = static_cast<float>(row) / gap_rows_per_finger;
-        const float depth_cost =
-            tuning::gap_depth_cost *
-            std::max(depth - expected_depth - (is_interrupted ? 0 : tuning::free_gap_depth), 0.0F);
+        const float depth_cost = tuning::gap_depth_cost * std::max(depth - free_depth, 0.0F);
         for (int x = 0; x < gap_columns; ++x) {
             gain[x] = std::max(std::min(values[x] - 1, most_gain) - aside_costs[x], -most_loss) - depth_cost;
         }

@@ -77,36 +77,20 @@ bool join_parts(cv::Mat1b& mask, const FrameVector<Blob>& blobs) {
     return joined;
 }
 
-/// Whether some plane has a step across the outline at a point. The picture's border is no edge.
+/// Whether some plane has a step across the outline at a point, which must not be near the border.
 bool has_edge_at(const Outline& region, int i, const Planes& planes) {
     const Vec across = normal_at(region, i, tuning::edge_step_cells);
-    return !near_edge(region[i], planes[0].size(), tuning::edge_step_cells) &&
-           std::ranges::any_of(planes, [&](const cv::Mat1b& plane) {
-               return std::abs(plane(region[i] + across) - plane(region[i] - across)) >=
-                      tuning::min_edge_step;
-           });
+    return std::ranges::any_of(planes, [&](const cv::Mat1b& plane) {
+        return std::abs(plane(region[i] + across) - plane(region[i] - across)) >= tuning::min_edge_step;
+    });
 }
 
-bool has_edge_around(const Outline& region, const Planes& planes) {
-    int points = 0;
-    int edges = 0;
-    for (int i = 0; i < count_of(region); ++i) {
-        points += near_edge(region[i], planes[0].size(), tuning::edge_step_cells) ? 0 : 1;
-        edges += has_edge_at(region, i, planes) ? 1 : 0;
-    }
-    return edges > tuning::min_edge_share * points;
-}
-
-/// Whether the outline has an edge that lies more than `depth` inside its convex hull.
-bool has_hollow(const Outline& region, float depth, const Planes& planes) {
+/// Whether some of the points lie more than `depth` inside their convex hull.
+bool has_hollow(const Outline& points, float depth) {
     cv::Mat hull;
-    cv::convexHull(as_array(region), hull);
-    for (int i = 0; i < count_of(region); i += cvCeil(depth / tuning::outline_spacing / 2)) {
-        if (has_edge_at(region, i, planes) && cv::pointPolygonTest(hull, region[i], true) > depth) {
-            return true;
-        }
-    }
-    return false;
+    cv::convexHull(as_array(points), hull);
+    return std::ranges::any_of(points,
+                               [&](Vec point) { return cv::pointPolygonTest(hull, point, true) > depth; });
 }
 
 }  // namespace
@@ -158,9 +142,22 @@ bool is_hand_like(const Outline& region, const Planes& planes) {
     const float area = signed_area(region);
     const float share = area / static_cast<float>(planes[0].total());
     const float perimeter = static_cast<float>(region.size()) * tuning::outline_spacing;
-    return share > tuning::min_hand_like_share && share < tuning::max_hand_like_share &&
-           perimeter * perimeter < tuning::max_raggedness * area && has_edge_around(region, planes) &&
-           has_hollow(region, tuning::min_hollow_depth * std::sqrt(area), planes);
+    if (share < tuning::min_hand_like_share || share > tuning::max_hand_like_share ||
+        perimeter * perimeter > tuning::max_raggedness * area) {
+        return false;
+    }
+    Outline on_edge;
+    int in_picture = 0;
+    for (int i = 0; i < count_of(region); ++i) {
+        if (!near_edge(region[i], planes[0].size(), tuning::edge_step_cells)) {
+            ++in_picture;
+            if (has_edge_at(region, i, planes)) {
+                on_edge.push_back(region[i]);
+            }
+        }
+    }
+    return count_of(on_edge) > tuning::min_edge_share * in_picture &&
+           has_hollow(on_edge, tuning::min_hollow_depth * std::sqrt(area));
 }
 
 }  // namespace handspan::imaging

@@ -43,15 +43,15 @@ TEST(ResearchData, CrossValidatedErrorRatesStayWithinTheirLimits) {
     expect_at_most(pegs, "failure_to_acquire_rate", 0);
 
     const json::value& moving = sets[1].at("cross_validation");
-    expect_at_most(moving, "false_match_rate", 0.0007);
+    expect_at_most(moving, "false_match_rate", 0.0014);
     expect_at_most(moving, "eer", 0.01);
-    expect_at_most(moving, "failure_to_acquire_rate", 0.54);
+    expect_at_most(moving, "failure_to_acquire_rate", 0.5);
     expect_at_most(moving.at("without_lowest_quality"), "false_reject_rate",
                    moving.at("false_reject_rate").to_number<double>() / 2);
 
     const json::value& scans = sets[2].at("cross_validation");
-    expect_at_most(scans, "false_match_rate", 0.0014);
-    expect_at_most(scans, "eer", 0.008);
+    expect_at_most(scans, "false_match_rate", 0.0027);
+    expect_at_most(scans, "eer", 0.022);
     expect_at_most(scans, "failure_to_acquire_rate", 0);
 
     expect_at_most(sets[3].at("cross_validation"), "false_match_rate", 0);

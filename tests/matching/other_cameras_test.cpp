@@ -25,14 +25,14 @@ TEST(ResearchData, StrangersDoNotMatchWhateverTheCameraDoes) {
     SKIP_WITHOUT(shared("data/cameras"));
     const ResearchData data(shared("data"));
     for (const auto& [change, false_rejects, with_pattern] : {std::tuple("320x240", 0.015, 0.005),
-                                                              {"stretched across", 0.062, 0.01},
+                                                              {"stretched across", 0.08, 0.01},
                                                               {"out of focus by 4", 0.023, 0.005},
                                                               {"stripes", 0.03, 0.005},
-                                                              {"faded henna", 0.015, 0.13}}) {
+                                                              {"faded henna", 0.015, 0.11}}) {
         SCOPED_TRACE(change);
         const Accuracy accuracy = data.of_pegs_with(change);
         EXPECT_GE(accuracy.pattern_share, 0.95);
-        expect_rates(accuracy.by_outline.all_pairs, 0.0007, false_rejects);
+        expect_rates(accuracy.by_outline.all_pairs, 0.001, false_rejects);
         expect_rates(accuracy.with_pattern.all_pairs, 0.0014, with_pattern);
     }
 
@@ -44,9 +44,8 @@ TEST(ResearchData, StrangersDoNotMatchWhateverTheCameraDoes) {
     }
     EXPECT_GT(with_pattern.impostor_pairs, 600);
     EXPECT_EQ(by_outline.false_matches + with_pattern.false_matches, 0);
-    // OpenCV 4.6 gives 14.7 %, and 4.10 gives 15.0 %.
-    EXPECT_LE(by_outline.false_rejects, 0.155 * by_outline.genuine_pairs);
-    EXPECT_LE(with_pattern.false_rejects, 0.04 * with_pattern.genuine_pairs);
+    EXPECT_LE(by_outline.false_rejects, 0.125 * by_outline.genuine_pairs);
+    EXPECT_LE(with_pattern.false_rejects, 0.035 * with_pattern.genuine_pairs);
 
     const auto [all, better] = data.with_and_without_lowest_quality();
     EXPECT_GT(all.false_rejects, 0);

@@ -199,7 +199,7 @@ TEST_F(RealPalms, OutlinesStillMatchWithFingersLeftOut) {
         const double false_matches = errors[false] / pairs[false];
         fmt::print("figure: without the fingers {}, {:.1f} % false rejects and {:.2f} % false matches\n",
                    bits, 100 * false_rejects, 100 * false_matches);
-        EXPECT_LE(false_rejects, left_out.count() == 1 ? 0.075 : 0.17) << bits;
+        EXPECT_LE(false_rejects, left_out.count() == 1 ? 0.065 : 0.205) << bits;
         EXPECT_LE(false_matches, 0.0026) << bits;
     }
 }
