@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <opencv2/imgproc.hpp>
+#include <span>
 
 #include "imaging/edge/ranks.h"
 #include "imaging/kernels/segment_kernels.h"
@@ -65,12 +66,13 @@ cv::Mat1b redness(const Planes& samples, auto level_of) {
         return {};
     }
     cv::Mat1b plane(samples[0].size());
-    for (std::size_t i = 0; i < plane.total(); ++i) {
+    const std::span levels(plane[0], plane.total());
+    for (std::size_t i = 0; i < levels.size(); ++i) {
         const float blue = level_of(samples[0].data[i]);
         const float green = level_of(samples[1].data[i]);
         const float excess =
             level_of(samples[2].data[i]) - green - (blue - green) * tuning::redness_blue_share;
-        plane.data[i] =
+        levels[i] =
             static_cast<std::uint8_t>(std::clamp(mid_level + tuning::redness_gain * excess, 0.0F, 255.0F));
     }
     return above_surroundings(plane);

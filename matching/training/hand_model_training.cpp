@@ -38,7 +38,9 @@ void check_count(int count, std::string_view what) {
 template <class Logistic>
 class Examples {
 public:
-    void add(const typename Logistic::Measures& measures, double outcome) {
+    using Measures = Logistic::Measures;
+
+    void add(const Measures& measures, double outcome) {
         measures_.push_back(cv::Mat1d(cv::Mat(measures.t())));
         outcomes_.push_back(outcome);
     }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 #include <opencv2/imgproc.hpp>
+#include <utility>
 
 namespace handspan::matching {
 namespace {
@@ -14,8 +15,8 @@ using imaging::Vec;
 /// Draws mishaps on one picture. The ranges reach from harmless to ruinous, so that a fit sees both.
 class Spoiler {
 public:
-    Spoiler(const cv::Mat& picture, const imaging::HandShape& hand, cv::RNG& random)
-        : picture_(picture), hand_(&hand), random_(&random), width_(hand.finger_width()) {}
+    Spoiler(cv::Mat picture, const imaging::HandShape& hand, cv::RNG& random)
+        : picture_(std::move(picture)), hand_(&hand), random_(&random), width_(hand.finger_width()) {}
 
     cv::Mat shade() { return beyond_edge(tint(between(0.25F, 0.6F))); }
 
