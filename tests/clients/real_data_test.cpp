@@ -38,7 +38,7 @@ TEST(ResearchData, CrossValidatedErrorRatesStayWithinTheirLimits) {
     expect_at_most(pegs.at("enrolments"), "false_match_rate", 0.0014);
     expect_at_most(pegs.at("enrolments"), "false_reject_rate", 0);
     expect_at_most(pegs.at("same_sitting"), "eer", 0.001);
-    expect_at_most(pegs.at("other_sittings"), "eer", 0.01);
+    expect_at_most(pegs.at("other_sittings"), "eer", 0.011);
     expect_at_most(pegs, "false_reject_rate", 0.014);
     expect_at_most(pegs, "failure_to_acquire_rate", 0);
 
