@@ -106,9 +106,11 @@ TEST(SelfCheck, DoctorAndTheMetricsGiveItsResult) {
     const std::string model = scratch.write("site.model", model_text(model_of_another_camera()));
     tests::Daemon service("--camera sim --config " +
                           scratch.write("a.toml", "match.model = '" + model + "'"));
+    // Under this model, strangers may well pass for duplicates.
     for (std::uint32_t person = 1; person <= 25; ++person) {
         ASSERT_EQ(error_of(service, "Import",
                            {{"subject", std::to_string(person)},
+                            {"allow_duplicate", true},
                             {"record", to_base64(record_without_size(person))}}),
                   "");
     }
