@@ -19,7 +19,8 @@ LineSamples samples_on(const cv::Mat& frame, bool is_column, int line) {
     for (int i = 0; i < std::ssize(samples); ++i) {
         const auto along = static_cast<int>(std::int64_t{2 * i + 1} * (is_column ? frame.rows : frame.cols) /
                                             (2 * std::ssize(samples)));
-        samples[i] = (is_column ? frame.ptr(along, line) : frame.ptr(line, along))[frame.channels() / 2];
+        const std::uint8_t* pixel = is_column ? frame.ptr(along, line) : frame.ptr(line, along);
+        samples[i] = pixel[frame.channels() / 2];
     }
     return samples;
 }
